@@ -1,0 +1,1 @@
+"""From an automaton and a store to answers, conflicts and explanations."""

@@ -1,0 +1,25 @@
+"""Everything that the library raises on purpose."""
+
+
+class HornGQLError(Exception):
+    """The base of this library's errors. The message is written for the user."""
+
+
+class InputError(HornGQLError):
+    """A file, name, option or query cannot be used."""
+
+
+class StoreError(InputError):
+    """A store could not be reached, or gave a reply that cannot be trusted."""
+
+
+class InconsistentError(HornGQLError):
+    """The data and the ontology contradict each other."""
+
+
+class NoRewritingError(HornGQLError):
+    """The target language has no query for this class, or none within the size limits."""
+
+
+class IncompleteError(HornGQLError):
+    """Strict answers were asked for, and some may be missing."""

@@ -1,0 +1,1 @@
+"""Triples to axioms, and axioms to the normal form of the paper."""

@@ -1,0 +1,1 @@
+"""Files to triples: formats, encodings, imports and prefixes."""

@@ -1,0 +1,1 @@
+"""Where the data lives, behind one read-only protocol."""

@@ -1,0 +1,28 @@
+"""The public ontologies and test suites, which lie beside the checkout and may be absent."""
+
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
+
+
+def folders(pattern):
+    """Parameters for the folders of ../shared that match, or one that skips."""
+    found = sorted(path for path in SHARED.glob(pattern) if path.is_dir())
+    return [pytest.param(path, id=path.name) for path in found] or [
+        pytest.param(None, marks=pytest.mark.skip(reason="../shared is absent"))
+    ]
+
+
+def tbox_of(folder):
+    return next(path for path in sorted(folder.glob("tbox.*")) if path.suffix != ".tsv")
+
+
+def read_pairs(path):
+    """The (individual, class) lines of a file of expected answers; None for INCONSISTENT."""
+    lines = path.read_text(encoding="utf-8").splitlines()
+    return None if lines == ["INCONSISTENT"] else {tuple(line.split("\t")) for line in lines}
