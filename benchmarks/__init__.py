@@ -1,0 +1,1 @@
+"""Benchmarks. `python -m benchmarks.run --help` says how to run them."""
