@@ -1,0 +1,98 @@
+"""An rdflib Graph, Dataset or ConjunctiveGraph."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+import rdflib
+
+from horngql_rdf.logic.terms import STRING, TYPE, Literal, Term, is_literal
+from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
+from horngql_rdf.stores.choice import check_graphs
+from horngql_rdf.stores.oxigraph import select_over
+from horngql_rdf.stores.protocol import Pair, Quad
+
+
+class GraphStore:
+    """The named `graphs` of a dataset; by default, all its graphs as one.
+
+    A plain Graph is a default graph, whatever its identifier.
+    """
+
+    lookup_cost = 3
+
+    def __init__(self, graph: rdflib.Graph, graphs: Collection[Term] = ()) -> None:
+        self._graph = graph
+        self._chosen = frozenset(graphs)
+        # The store beneath a dataset is read directly: Dataset.graphs() adds a graph to it.
+        self._is_dataset = isinstance(graph, rdflib.ConjunctiveGraph)
+        self._default = _default_graph(graph).identifier
+        if graphs:
+            contexts = graph.store.contexts() if self._is_dataset else ()
+            names = {name for name in map(self._name, contexts) if name is not None}
+            check_graphs(graphs, names.__contains__, lambda: sorted(names))
+
+    def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
+        used = {name for name in classes if next(self._triples(None, TYPE, name), None)}
+        return used | {name for name in properties if next(self._triples(None, name, None), None)}
+
+    def pairs(self, predicate: Term) -> Iterator[Pair]:
+        for subject, _, value in self._triples(None, predicate, None):
+            yield from_rdflib(subject), from_rdflib(value)
+
+    def lookup(self, predicate: Term, nodes: Collection[Term], inverse: bool) -> Iterator[Pair]:
+        for node in nodes:
+            pattern = (None, predicate, node) if inverse else (node, predicate, None)
+            for triple in self._triples(*pattern):
+                yield node, from_rdflib(triple[0 if inverse else 2])
+
+    def quads(
+        self, subject: Term | None = None, predicate: Term | None = None, value: Term | None = None
+    ) -> Iterator[Quad]:
+        for (s, p, o), contexts in self._match(subject, predicate, value):
+            for name in map(self._name, contexts):
+                if not self._chosen or name in self._chosen:
+                    yield from_rdflib(s), from_rdflib(p), from_rdflib(o), name
+
+    def select(self, query: str) -> set[Term] | None:
+        # rdflib's engine recurses once for each step of a path, and fails on long ones.
+        return select_over(self.quads(), query)
+
+    def _triples(
+        self, subject: Term | None, predicate: Term | None, value: Term | None
+    ) -> Iterator[Any]:
+        for triple, contexts in self._match(subject, predicate, value):
+            if not self._chosen or not self._chosen.isdisjoint(map(self._name, contexts)):
+                yield triple
+
+    def _match(
+        self, subject: Term | None, predicate: Term | None, value: Term | None
+    ) -> Iterator[tuple[Any, Any]]:
+        """Each matching triple, with the graphs that hold it."""
+        s, p = (None if term is None else to_rdflib(term) for term in (subject, predicate))
+        for o in _spellings(value):
+            pattern: Any = (s, p, o)
+            if self._is_dataset:
+                yield from self._graph.store.triples(pattern, None)
+            else:
+                yield from ((triple, (self._graph,)) for triple in self._graph.triples(pattern))
+
+    def _name(self, context: Any) -> Term | None:
+        identifier = getattr(context, "identifier", context)
+        return None if identifier in (None, self._default) else from_rdflib(identifier)
+
+
+def _default_graph(graph: rdflib.Graph) -> rdflib.Graph:
+    if not isinstance(graph, rdflib.ConjunctiveGraph):
+        return graph
+    # Later releases of rdflib 7 rename the attribute on Dataset, and warn of the old name.
+    return graph.default_graph if hasattr(graph, "default_graph") else graph.default_context
+
+
+def _spellings(term: Term | None) -> list[Any]:
+    """rdflib keeps "a" and "a"^^xsd:string apart, which RDF 1.1 makes one term."""
+    if term is None:
+        return [None]
+    node = to_rdflib(term)
+    if is_literal(term) and Literal.of(term).datatype == STRING:
+        return [node, rdflib.Literal(str(node), datatype=rdflib.URIRef(STRING))]
+    return [node]

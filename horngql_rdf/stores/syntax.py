@@ -1,0 +1,36 @@
+"""The little that stores need to know of the text of a SPARQL query."""
+
+import re
+
+# Oxigraph plans in time quadratic in the branches, and a stack overflow ends the process.
+MAX_OPERATORS = 2000
+MAX_NESTING = 100
+
+_OPAQUE = re.compile(
+    r"""<[^<>"{}|^`\x00-\x20]*>     # an IRI
+      | "(?:[^"\\\n]|\\.)*"         # a string
+      | '(?:[^'\\\n]|\\.)*'
+      | \\.                         # an escape in a prefixed name
+      | \#[^\n\r]*                  # a comment
+    """,
+    re.VERBOSE,
+)
+
+
+def skeleton(query: str) -> str:
+    """The query with its IRIs, strings and comments blanked out, each position kept."""
+    return _OPAQUE.sub(lambda match: " " * len(match[0]), query)
+
+
+def is_modest(query: str) -> bool:
+    """Whether an engine with a recursive parser and planner can be trusted with the query."""
+    depth = operators = 0
+    for sign in re.findall(r"[{(\[\])}|/]|\.\s", skeleton(query)):
+        if sign in "})]":
+            depth -= 1
+            continue
+        depth += sign in "{(["
+        operators += 1
+        if depth > MAX_NESTING or operators > MAX_OPERATORS:
+            return False
+    return True
