@@ -1,0 +1,111 @@
+"""The DL automaton: a two-way alternating automaton with a state for each class.
+
+A node is accepted from a state if one of the state's transitions succeeds there.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TypeAlias
+
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.graphs import components
+from horngql_rdf.logic.rules import Name
+from horngql_rdf.logic.terms import Term
+
+State = Name
+
+
+@dataclass(frozen=True, slots=True)
+class Asserted:
+    """Accept if the data gives the node this class."""
+
+    name: Term
+
+
+@dataclass(frozen=True, slots=True)
+class Named:
+    """Accept if the node is one of these individuals or literals."""
+
+    members: frozenset[Term]
+
+
+@dataclass(frozen=True, slots=True)
+class Epsilon:
+    """Stay at the node, and go on from all the targets. With none, accept."""
+
+    targets: frozenset[State]
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """Follow an edge of one of the roles."""
+
+    roles: frozenset[Role]
+    target: State
+
+
+@dataclass(frozen=True, slots=True)
+class Jump:
+    """Go to any node of the data."""
+
+    target: State
+
+
+Transition: TypeAlias = Asserted | Named | Epsilon | Move | Jump
+# Every target is a key. owl:Thing is the state whose one transition is ACCEPT.
+Automaton: TypeAlias = Mapping[State, tuple[Transition, ...]]
+
+ACCEPT = Epsilon(frozenset())
+
+
+class Kind(IntEnum):
+    """How much recursion a class needs, from least to most."""
+
+    FIRST_ORDER = 0
+    REGULAR = 1
+    NESTED = 2
+    RECURSIVE = 3
+
+    def __str__(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+def targets(transition: Transition) -> Iterable[State]:
+    if isinstance(transition, Epsilon):
+        return sorted(transition.targets)
+    return (transition.target,) if isinstance(transition, Move | Jump) else ()
+
+
+def successors(automaton: Automaton, state: State) -> Iterator[State]:
+    return (target for transition in automaton[state] for target in targets(transition))
+
+
+def strata(automaton: Automaton, starts: Iterable[State]) -> Iterator[list[State]]:
+    """The strongly connected components that the starts reach, lowest first."""
+    return components(starts, lambda state: successors(automaton, state))
+
+
+def reachable(automaton: Automaton, starts: Iterable[State]) -> Automaton:
+    """The part of the automaton that the starts reach, highest stratum first."""
+    states = [state for stratum in strata(automaton, starts) for state in stratum]
+    return {state: automaton[state] for state in reversed(states)}
+
+
+def in_order(transitions: Iterable[Transition]) -> tuple[Transition, ...]:
+    """Without repeats, in an order that is the same in every run."""
+    return tuple(sorted(set(transitions), key=sort_key))
+
+
+def sort_key(transition: Transition) -> tuple[object, ...]:
+    match transition:
+        case Asserted(name):
+            return 0, name
+        case Named(members):
+            return 1, sorted(members)
+        case Epsilon(states):
+            return 2, len(states), sorted(states)
+        case Move(roles, target):
+            return 3, target, sorted(roles)
+        case Jump(target):
+            return 4, target

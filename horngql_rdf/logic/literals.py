@@ -1,0 +1,128 @@
+"""The values of literals, and which datatypes hold them (OWL 2 Structural Specification, §4)."""
+
+import math
+import operator
+import re
+import struct
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from horngql_rdf.logic.concepts import Datatype
+from horngql_rdf.logic.terms import LANG_STRING, OWL, RDF, STRING, XSD, Literal, Term, is_literal
+
+DECIMAL, INTEGER, BOOLEAN = XSD + "decimal", XSD + "integer", XSD + "boolean"
+FLOAT, DOUBLE, DATE_TIME = XSD + "float", XSD + "double", XSD + "dateTime"
+PLAIN_LITERAL = RDF + "PlainLiteral"
+
+_INTEGERS: dict[Term, tuple[float, float]] = {
+    INTEGER: (-math.inf, math.inf),
+    XSD + "nonNegativeInteger": (0, math.inf),
+    XSD + "positiveInteger": (1, math.inf),
+    XSD + "nonPositiveInteger": (-math.inf, 0),
+    XSD + "negativeInteger": (-math.inf, -1),
+}
+for _name, _bits in (("byte", 8), ("short", 16), ("int", 32), ("long", 64)):
+    _INTEGERS[XSD + _name] = (-(2 ** (_bits - 1)), 2 ** (_bits - 1) - 1)
+    _INTEGERS[XSD + "unsigned" + _name.title()] = (0, 2**_bits - 1)
+
+_NUMBERS = {DECIMAL, OWL + "real", OWL + "rational", *_INTEGERS}
+_STRINGS = {
+    XSD + name for name in ("normalizedString", "token", "language", "Name", "NCName", "NMTOKEN")
+}
+# Datatypes in which `canonical` gives each value one spelling.
+_EXACT = {STRING, LANG_STRING, INTEGER, DECIMAL, BOOLEAN, FLOAT, DOUBLE, XSD + "anyURI"}
+_KNOWN = _EXACT | _NUMBERS | {PLAIN_LITERAL, DATE_TIME}
+_DECIMAL = r"([+-]?)0*([0-9]*)(?:\.([0-9]*?)0*)?"
+_FLOATING = r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|INF)|NaN"
+_FACETS: dict[Term, Callable[[Any, Any], bool]] = {
+    XSD + "minInclusive": operator.ge,
+    XSD + "minExclusive": operator.gt,
+    XSD + "maxInclusive": operator.le,
+    XSD + "maxExclusive": operator.lt,
+}
+
+
+def canonical(term: Term) -> Term:
+    """One spelling for all the literals of a value: "01"^^xsd:int and 1.0 are both 1."""
+    if not is_literal(term) or term.endswith('"'):
+        return term
+    return (_parsed(Literal.of(term)) or Literal.of(term)).term
+
+
+def _parsed(literal: Literal) -> Literal | None:
+    """The canonical literal, or None if the text is not one of its datatype."""
+    text, datatype = literal.text.strip(), literal.datatype
+    if datatype == DECIMAL or datatype in _INTEGERS:
+        found = re.fullmatch(_DECIMAL, text)
+        if not found or not any(map(str.isdigit, text)):
+            return None
+        sign, whole, fraction = found.groups("")
+        text = ("-" if sign == "-" and whole + fraction else "") + (whole or "0")
+        return Literal(f"{text}.{fraction}", DECIMAL) if fraction else Literal(text, INTEGER)
+    if datatype == BOOLEAN:
+        truth = {"1": "true", "true": "true", "0": "false", "false": "false"}.get(text)
+        return Literal(truth, BOOLEAN) if truth else None
+    if datatype in (FLOAT, DOUBLE):
+        return (
+            Literal(_floating(text, datatype), datatype) if re.fullmatch(_FLOATING, text) else None
+        )
+    if datatype == PLAIN_LITERAL and "@" in text:
+        text, _, language = literal.text.rpartition("@")
+        return Literal(text, LANG_STRING if language else STRING, language)
+    return Literal(literal.text) if datatype in _STRINGS else literal
+
+
+def _floating(text: str, datatype: Term) -> str:
+    number = float(text)
+    if datatype == FLOAT and abs(number) < 3.4e38:
+        single = struct.pack("f", number)
+        spellings = (float(f"{number:.{digits}g}") for digits in range(1, 18))
+        number = next(n for n in spellings if struct.pack("f", n) == single)
+    return repr(number).replace("inf", "INF").replace("nan", "NaN")
+
+
+def is_number(term: Term) -> bool:
+    """Whether a canonical term is an integer or a decimal, which data spells in many ways."""
+    return is_literal(term) and term.endswith((INTEGER, DECIMAL)) and is_exact(term)
+
+
+def is_exact(term: Term) -> bool:
+    """Whether this canonical literal is sure to differ in value from every other such literal."""
+    literal = Literal.of(term)
+    return literal.datatype in _EXACT and _parsed(literal) is not None
+
+
+def holds(datatype: Datatype, term: Term) -> bool | None:
+    """Whether the value of a canonical literal is in the datatype; None if that is not known."""
+    literal = Literal.of(term)
+    if _parsed(literal) is None:
+        return None
+    inside = _is_in(datatype.name, literal)
+    if not inside:
+        return inside
+    for facet, bound in datatype.facets:
+        limit = Literal.of(bound)
+        numeric = is_number(term) and is_number(bound)
+        floating = literal.datatype == limit.datatype in (FLOAT, DOUBLE) and is_exact(bound)
+        if facet not in _FACETS or not (numeric or floating) or "NaN" in (limit.text, literal.text):
+            inside = None
+        elif not _FACETS[facet](Decimal(literal.text), Decimal(limit.text)):
+            return False
+    return inside
+
+
+def _is_in(name: Term, literal: Literal) -> bool | None:
+    own = literal.datatype
+    if name in _INTEGERS and own == INTEGER:
+        low, high = _INTEGERS[name]
+        return low <= Decimal(literal.text) <= high
+    if name == own or (name, own) == (DATE_TIME, XSD + "dateTimeStamp"):
+        return True
+    if name == PLAIN_LITERAL and own in (STRING, LANG_STRING):
+        return True
+    if name in _NUMBERS and own in (INTEGER, DECIMAL):
+        return name not in _INTEGERS
+    if name in _STRINGS and own == STRING and re.fullmatch("[A-Za-z]{1,8}", literal.text):
+        return True
+    return False if name in _KNOWN and own in _EXACT else None

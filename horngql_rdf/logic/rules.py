@@ -1,0 +1,117 @@
+"""Horn rules: the normal form of the paper, and what nominals and chains add to it.
+
+The paper's forms (1) and (4) are `Conjunction`, (2) and (3) are `Step`, (5) is `Existential`,
+and (6) and (7) are `Inclusion`. Rules of the first four types below are Datalog.
+"""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.terms import Term
+
+# The IRI of a class, or a name that `invented` made.
+Name = str
+
+
+def invented(label: object) -> Name:
+    return f"?{label}"
+
+
+def is_invented(name: Name) -> bool:
+    return name.startswith("?")
+
+
+@dataclass(frozen=True, slots=True)
+class Conjunction:
+    """A₁ ⊓ … ⊓ Aₙ ⊑ head. An empty body is ⊤."""
+
+    body: frozenset[Name]
+    head: Name
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """∃R.filler ⊑ head, for each R of the roles. A ⊑ ∀R.B is the step ∃R⁻.A ⊑ B."""
+
+    roles: frozenset[Role]
+    filler: Name
+    head: Name
+
+
+@dataclass(frozen=True, slots=True)
+class Nominal:
+    """{o₁, …, oₙ} ⊑ head."""
+
+    members: frozenset[Term]
+    head: Name
+
+
+@dataclass(frozen=True, slots=True)
+class Somewhere:
+    """If anything at all is a `filler`, everything is a `head`."""
+
+    filler: Name
+    head: Name
+
+
+@dataclass(frozen=True, slots=True)
+class Existential:
+    """sub ⊑ ∃role.filler. A `count` above one changes no answer, only the shape of a model."""
+
+    sub: Name
+    role: Role
+    filler: Name
+    count: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Value:
+    """sub ⊑ ∃role.{target}."""
+
+    sub: Name
+    role: Role
+    target: Term
+
+
+@dataclass(frozen=True, slots=True)
+class Loop:
+    """sub ⊑ ∃role.Self."""
+
+    sub: Name
+    role: Role
+
+
+@dataclass(frozen=True, slots=True)
+class Inclusion:
+    """R₁ ∘ … ∘ Rₙ ⊑ sup."""
+
+    chain: tuple[Role, ...]
+    sup: Role
+
+
+DatalogRule: TypeAlias = Conjunction | Step | Nominal | Somewhere
+Rule: TypeAlias = DatalogRule | Existential | Value | Loop | Inclusion
+Rules: TypeAlias = tuple[Rule, ...]
+
+
+def premises(rule: Rule) -> frozenset[Name]:
+    """The classes that must have members for the rule to fire."""
+    match rule:
+        case Conjunction():
+            return rule.body
+        case Step() | Somewhere():
+            return frozenset({rule.filler})
+        case Existential() | Value() | Loop():
+            return frozenset({rule.sub})
+    return frozenset()
+
+
+@dataclass(frozen=True)
+class Signature:
+    """The vocabulary that some data uses."""
+
+    classes: frozenset[Term]
+    properties: frozenset[Term]
+    # The ontology's own individuals that owl:sameAs joins, each with the name that stands for it.
+    aliases: frozenset[tuple[Term, Term]] = frozenset()
