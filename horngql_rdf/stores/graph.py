@@ -81,7 +81,7 @@ class GraphStore:
         return None if identifier in (None, self._default) else from_rdflib(identifier)
 
 
-def _default_graph(graph: rdflib.Graph) -> rdflib.Graph:
+def _default_graph(graph: Any) -> Any:
     if not isinstance(graph, rdflib.ConjunctiveGraph):
         return graph
     # Later releases of rdflib 7 rename the attribute on Dataset, and warn of the old name.
