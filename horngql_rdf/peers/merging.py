@@ -1,0 +1,192 @@
+"""The user's files as one self-contained graph that any reasoner can read."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+
+import pyoxigraph as ox
+
+from horngql_rdf.logic.terms import (
+    NAMED_INDIVIDUAL,
+    NOTHING,
+    OWL,
+    RDFS,
+    SAME_AS,
+    SWRL,
+    THING,
+    TYPE,
+    Term,
+    Triple,
+    is_blank,
+    is_iri,
+    is_literal,
+    is_reserved,
+    ntriples,
+)
+from horngql_rdf.peers.vocabulary import (
+    BETWEEN_PROPERTIES,
+    DOMAIN,
+    RANGE,
+    Graph,
+    Vocabulary,
+    owl,
+)
+from horngql_rdf.rdf.blanks import BlankNodes
+from horngql_rdf.rdf.imports import read_ontology
+from horngql_rdf.rdf.reading import Source, parse
+from horngql_rdf.rdf.terms import from_oxigraph
+
+Pair = tuple[Term, Term]
+
+_STAND_IN = "urn:horngql-rdf:stand-in:n"
+_ONTOLOGY = OWL + "Ontology"
+# Without owl:imports, no reasoner has anything to fetch.
+_WITHOUT_MEANING = {RDFS + name for name in ("label", "comment", "seeAlso", "isDefinedBy")} | owl(
+    "imports versionIRI versionInfo priorVersion backwardCompatibleWith incompatibleWith "
+    "deprecated annotatedSource annotatedProperty annotatedTarget"
+)
+_BETWEEN_INDIVIDUALS = (SAME_AS, OWL + "differentFrom")
+_XML_NAME_AT_END = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*$")
+
+
+class Merged:
+    """The logical content of an ontology and its data, with every name declared.
+
+    Annotations and imports are left out. Blank individuals, and IRIs that a strict parser or
+    RDF/XML would refuse, go under stand-in names; neither changes what follows for the rest.
+    """
+
+    def __init__(self, ontology: Iterable[Triple], data: Iterable[Triple] = ()) -> None:
+        ontology = dict.fromkeys(ontology)
+        everything = dict.fromkeys(chain(ontology, data))
+        stated = Graph(triple for triple in everything if not _is_fact(triple))
+        vocabulary = Vocabulary(stated)
+        headers = stated.typed(_ONTOLOGY, OWL + "Axiom", OWL + "Annotation")
+        headers |= stated.typed(*owl("AllDisjointClasses AllDifferent"), SWRL + "Imp")
+        self._terms = vocabulary.classes | vocabulary.properties | vocabulary.annotations | headers
+
+        def is_annotation(s: Term, p: Term) -> bool:
+            if is_reserved(p) or p in vocabulary.properties:
+                return False
+            return p in vocabulary.annotations or s in self._terms
+
+        facts = [t for t in everything if _is_fact(t) and not is_annotation(t[0], t[1])]
+        schema = [t for t in stated.triples if _has_meaning(t, vocabulary)]
+        self._individuals = set(_individuals(stated, facts))
+        self.in_data = {triple for triple in schema if triple not in ontology}
+        schema = list(dict.fromkeys(chain(vocabulary.declarations(facts), schema)))
+
+        data_properties = vocabulary.data_properties(facts)
+        self.mistyped = [t for t in facts if is_literal(t[2]) != (t[1] in data_properties)]
+        self._stand_ins = self._choose_stand_ins(schema, facts)
+        self.schema = Graph(self._rename(schema))
+        self.facts = self._rename(facts)
+        self.in_data = set(self._rename(list(self.in_data)))
+
+    def _choose_stand_ins(self, schema: list[Triple], facts: list[Triple]) -> dict[Term, Term]:
+        unfit = {p for p in {p for _, p, _ in facts} if not _XML_NAME_AT_END.search(p)}
+        unfit.update(filter(is_blank, self._individuals))
+        for iri in filter(is_iri, set(chain.from_iterable(chain(schema, facts)))):
+            try:
+                ox.NamedNode(iri)
+            except ValueError:
+                unfit.add(iri)
+        return {term: f"{_STAND_IN}{number}" for number, term in enumerate(sorted(unfit))}
+
+    def _rename(self, triples: list[Triple]) -> list[Triple]:
+        if not self._stand_ins:
+            return triples
+        name = self._stand_ins.get
+        return [(name(s, s), name(p, p), name(o, o)) for s, p, o in triples]
+
+    @cached_property
+    def _originals(self) -> dict[Term, Term]:
+        return {stand_in: term for term, stand_in in self._stand_ins.items()}
+
+    def original(self, term: Term) -> Term:
+        return self._originals.get(term, term)
+
+    def answers(self, pairs: Iterable[Pair]) -> frozenset[Pair]:
+        """Of a reasoner's (node, class) pairs, those of a named individual and a user's class."""
+        schema_only = self._terms - self._individuals
+        restored = ((self.original(node), self.original(name)) for node, name in pairs)
+        return frozenset(
+            (node, name)
+            for node, name in restored
+            if is_iri(name) and not is_reserved(name) and is_iri(node)
+            if node in self._individuals or not (node in schema_only or is_reserved(node))
+        )
+
+    def write_ntriples(self, path: Path) -> None:
+        with path.open("w", encoding="utf-8") as file:
+            file.writelines(_lines(chain(self.schema.triples, self.facts)))
+
+    def write_rdfxml(self, path: Path) -> None:
+        path.write_bytes(rdfxml(chain(self.schema.triples, self.facts)))
+
+
+def merge_files(ontology: Sequence[Source], data: Sequence[Source] = ()) -> Merged:
+    axioms = chain.from_iterable(file.value for file in read_ontology(ontology).documents)
+    return Merged(axioms, chain.from_iterable(map(_read_data, data, range(len(data)))))
+
+
+def _read_data(source: Source, number: int) -> list[Triple]:
+    def consume(quads: Iterator[ox.Quad]) -> list[Triple]:
+        blanks = BlankNodes(set(), f"d{number}-")
+        known: dict[object, Term] = {}
+
+        def term(node: object) -> Term:
+            if node not in known:
+                text = from_oxigraph(node)
+                known[node] = blanks[text[2:]] if is_blank(text) else text
+            return known[node]
+
+        return [(term(quad.subject), term(quad.predicate), term(quad.object)) for quad in quads]
+
+    return parse(source, consume).value
+
+
+def _is_fact(triple: Triple) -> bool:
+    _, p, o = triple
+    if p == TYPE:
+        return o in (THING, NOTHING) or (is_iri(o) and not is_reserved(o))
+    return p in _BETWEEN_INDIVIDUALS or not is_reserved(p)
+
+
+def _has_meaning(triple: Triple, vocabulary: Vocabulary) -> bool:
+    s, p, o = triple
+    if p == TYPE:
+        return o not in owl("Ontology Axiom Annotation AnnotationProperty") and not (
+            s in vocabulary.annotations or is_reserved(s)
+        )
+    if p in BETWEEN_PROPERTIES or p in (DOMAIN, RANGE):
+        ends = {s, o} if p in BETWEEN_PROPERTIES else {s}
+        return not (ends & vocabulary.annotations or ends & _WITHOUT_MEANING)
+    return p not in _WITHOUT_MEANING
+
+
+def _individuals(schema: Graph, facts: Iterable[Triple]) -> Iterator[Term]:
+    for s, p, o in facts:
+        yield s
+        if p != TYPE and not is_literal(o):
+            yield o
+    for s, p, o in schema.triples:
+        if p == TYPE and (o == NAMED_INDIVIDUAL or is_blank(o)):
+            yield s
+        elif p == OWL + "hasValue":
+            yield o
+        elif p == OWL + "oneOf":
+            yield from schema.items(o)
+
+
+def _lines(triples: Iterable[Triple]) -> Iterator[str]:
+    return (f"{ntriples(s)} {ntriples(p)} {ntriples(o)} .\n" for s, p, o in triples)
+
+
+def rdfxml(triples: Iterable[Triple]) -> bytes:
+    header = ("urn:horngql-rdf:merged", TYPE, _ONTOLOGY)
+    text = "".join(_lines(chain([header], triples)))
+    quads = ox.parse(text, ox.RdfFormat.N_TRIPLES, lenient=True)
+    return ox.serialize(quads, format=ox.RdfFormat.RDF_XML, prefixes={"owl": OWL}) or b""

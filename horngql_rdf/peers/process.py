@@ -1,0 +1,79 @@
+"""Whole processes, measured."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from horngql_rdf.errors import HornGQLError, InputError
+
+Command = Sequence[str | Path]
+
+# -P keeps the working directory, which may hold anything, out of the import path.
+PYTHON = (sys.executable, "-P")
+MAX_TIMEOUT = 1_000_000
+
+
+class PeerError(HornGQLError):
+    """A reasoner could not be given its input, or gave no usable output."""
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    peak_bytes: int
+
+
+@dataclass(frozen=True)
+class Run:
+    """A process that has ended. Its status is None if it was stopped at the time-out."""
+
+    status: int | None
+    usage: Usage
+    folder: Path
+
+    @property
+    def stdout(self) -> str:
+        return (self.folder / "stdout").read_text(encoding="utf-8", errors="replace")
+
+    @property
+    def stderr(self) -> str:
+        return (self.folder / "stderr").read_text(encoding="utf-8", errors="replace")
+
+    def check(self) -> None:
+        """Raise PeerError with the process's last words, unless it succeeded."""
+        if self.status == 0:
+            return
+        code = self.status or 0
+        ending = f"ended by signal {-code}" if code < 0 else f"exit status {code}"
+        # Stack frames are indented, in Java and Python alike.
+        said = [line for line in self.stderr.splitlines() if line[:1].strip()]
+        telling = [line for line in said if "error" in line.lower() or "Exception" in line] or said
+        raise PeerError(f"{ending}: {telling[-1][:300]}" if telling else ending)
+
+
+def measure(command: Command, timeout: float, folder: Path) -> Run:
+    """Run the command to its end or the time-out. Its output goes to files in the folder."""
+    if os.name != "posix":
+        raise InputError("running other reasoners needs Linux, macOS or another POSIX system")
+    folder.mkdir(parents=True, exist_ok=True)
+    launcher = (sys.executable, "-I", "-S", Path(__file__).with_name("launcher.py"))
+    limit = str(min(timeout, MAX_TIMEOUT))
+    with subprocess.Popen(
+        [*launcher, limit, folder / "stdout", folder / "stderr", *command],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,  # Ctrl-C must not end the launcher before its command.
+    ) as process:
+        assert process.stdin and process.stdout
+        with process.stdin:
+            report = process.stdout.read()
+    if process.returncode:
+        raise PeerError(report.strip())
+    status, seconds, peak = report.split()
+    usage = Usage(float(seconds), int(peak))
+    return Run(None if status == "timeout" else int(status), usage, folder)

@@ -1,0 +1,94 @@
+"""One side of a comparison, ours or a reasoner's, run to an outcome."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from pathlib import Path
+
+from horngql_rdf.logic.terms import is_blank
+from horngql_rdf.peers.merging import Merged, Pair
+from horngql_rdf.peers.process import PYTHON, Command, PeerError, Run, Usage, measure
+from horngql_rdf.peers.reasoners import Reasoner
+
+OURS = "horngql-rdf"
+PROGRAM = (*PYTHON, "-c", "from horngql_rdf.cli import main; main()")
+_EXIT_INCONSISTENT = 3
+
+
+class Status(StrEnum):
+    ANSWERED = "answered"
+    INCONSISTENT = "inconsistent"
+    MISSING = "missing"
+    CRASHED = "crashed"
+    TIMED_OUT = "timed out"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    status: Status
+    answers: frozenset[Pair] = frozenset()
+    usage: Usage | None = None
+    # Why it has no verdict.
+    detail: str = ""
+    # Axioms that its input lacks.
+    lost: tuple[str, ...] = ()
+
+    @property
+    def has_verdict(self) -> bool:
+        return self.status in (Status.ANSWERED, Status.INCONSISTENT)
+
+
+def run_reasoner(reasoner: Reasoner, merged: Merged, timeout: float, folder: Path) -> Outcome:
+    """Run the reasoner in a folder of its own. Writing its input is not part of its time."""
+    if advice := reasoner.missing():
+        return Outcome(reasoner.name, Status.MISSING, detail=f"to install it: {advice}")
+    folder.mkdir(parents=True, exist_ok=True)
+    path = folder.absolute() / reasoner.file_name
+    try:
+        lost = reasoner.write(merged, path)
+    except PeerError as error:
+        return Outcome(reasoner.name, Status.CRASHED, detail=str(error))
+
+    def read(run: Run) -> Iterable[Pair] | None:
+        pairs = reasoner.read(run, path)
+        return None if pairs is None else merged.answers(pairs)
+
+    outcome = _run(reasoner.name, reasoner.command(path), read, timeout, folder)
+    return replace(outcome, lost=tuple(lost))
+
+
+def run_ours(arguments: Command, timeout: float, folder: Path) -> Outcome:
+    """Run `horngql-rdf ask` with these arguments."""
+
+    def read(run: Run) -> Iterable[Pair] | None:
+        if run.status == _EXIT_INCONSISTENT:
+            return None
+        run.check()
+        rows = csv.DictReader(io.StringIO(run.stdout))
+        return [(r["individual"], r["class"]) for r in rows if not is_blank(r["individual"])]
+
+    return _run(OURS, (*PROGRAM, "ask", "--format", "csv", *arguments), read, timeout, folder)
+
+
+def _run(
+    name: str,
+    command: Command,
+    read: Callable[[Run], Iterable[Pair] | None],
+    timeout: float,
+    folder: Path,
+) -> Outcome:
+    usage = None
+    try:
+        run = measure(command, timeout, folder)
+        usage = run.usage
+        if run.status is None:
+            return Outcome(name, Status.TIMED_OUT, usage=usage, detail=f"after {timeout:g} s")
+        pairs = read(run)
+    except PeerError as error:
+        return Outcome(name, Status.CRASHED, usage=usage, detail=str(error))
+    if pairs is None:
+        return Outcome(name, Status.INCONSISTENT, usage=usage)
+    return Outcome(name, Status.ANSWERED, frozenset(pairs), usage)
