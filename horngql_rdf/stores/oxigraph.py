@@ -3,13 +3,14 @@
 import os
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
 import pyoxigraph as ox
 
 from horngql_rdf.errors import StoreError
-from horngql_rdf.logic.terms import TYPE, Term, is_iri, is_literal
+from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri, is_literal, ntriples
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.choice import check_graphs
 from horngql_rdf.stores.protocol import Pair, Quad
@@ -96,24 +97,31 @@ class OxigraphStore:
             yield from self._store.quads_for_pattern(s, p, o, graph)
 
 
+def in_memory(quads: Iterable[Quad]) -> ox.Store:
+    """A pyoxigraph store of the quads."""
+    store, node = ox.Store(), cache(to_oxigraph)
+    for quad in quads:
+        try:
+            store.add(ox.Quad(*(node(term) for term in quad if term is not None)))
+        except (TypeError, SyntaxError):
+            raise StoreError(f"not an RDF triple: {' '.join(map(ntriples, quad[:3]))}") from None
+    return store
+
+
 def select_over(quads: Iterable[Quad], query: str) -> set[Term] | None:
     """`Store.select` for data that has no engine of its own, on a copy of it."""
     if not is_modest(query):
         return None
-    store = ox.Store()
-    nodes: dict[Term, Any] = {}
-    for quad in quads:
-        for term in quad[:3]:
-            if term not in nodes:
-                nodes[term] = to_oxigraph(term)
-        if is_literal(quad[0]) or not is_iri(quad[1]):
-            return None
-        store.add(ox.Quad(nodes[quad[0]], nodes[quad[1]], nodes[quad[2]]))
-    found = OxigraphStore(store).select(query)
-    if found is None:
+    triples = [(subject, predicate, value, None) for subject, predicate, value, _ in quads]
+    try:
+        found = OxigraphStore(in_memory(triples)).select(query)
+    except StoreError:
         return None
+    if found is None or not any(map(is_blank, found)):
+        return found
     # Oxigraph knows a blank node with an unusual label by another one.
-    original = {from_oxigraph(node): term for term, node in nodes.items()}
+    blanks = {term for triple in triples for term in triple[::2] if term and is_blank(term)}
+    original = {from_oxigraph(to_oxigraph(term)): term for term in blanks}
     return {original.get(term, term) for term in found}
 
 

@@ -1,0 +1,167 @@
+"""The store protocol over a SPARQL endpoint."""
+
+import re
+import threading
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
+from typing import Self, TypeVar
+
+from horngql_rdf.errors import StoreError
+from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri, is_literal
+from horngql_rdf.stores.protocol import Pair, Quad
+from horngql_rdf.stores.remote import paging
+from horngql_rdf.stores.remote.matching import Matcher
+from horngql_rdf.stores.remote.patterns import Pattern, by_spelling, values
+from horngql_rdf.stores.remote.results import RefusedError, canonical
+from horngql_rdf.stores.syntax import is_modest, skeleton
+
+T = TypeVar("T")
+
+BATCH = 500
+# How many rows a scan reads in the time that one more term in VALUES takes.
+ROWS_PER_TERM = 4
+
+
+class Endpoint:
+    """The data behind a SPARQL 1.1 endpoint: the named `graphs`, or by default all of it.
+
+    A reply is used only once it is known to be whole; otherwise StoreError is raised. Each
+    request may take `timeout` seconds, and is repeated up to `retries` times after a passing
+    fault. Credentials come from HORNGQL_USER and HORNGQL_PASSWORD, or from HORNGQL_TOKEN.
+
+    The server is first contacted when data is needed, or at once if graphs are chosen. Triples
+    with blank nodes are read only once: make a new Endpoint to see changes to them.
+    """
+
+    lookup_cost = 200
+
+    def __init__(
+        self, url: str, graphs: Collection[Term] = (), *, timeout: float = 60, retries: int = 3
+    ) -> None:
+        # httpx is slow to import, and most runs have no endpoint.
+        from horngql_rdf.stores.remote.connection import Connection
+
+        self._service = Connection(url, timeout, retries)
+        chosen = [graphs] if isinstance(graphs, str) else list(graphs)
+        self._graphs = chosen or self._service.default_graphs
+        self._batch = BATCH
+        self._lock = threading.Lock()
+        self._connected: Matcher | None = None
+        try:
+            if self._graphs:
+                self._connect()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._service.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Endpoint({self._service.name!r})"
+
+    def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
+        matcher = self._connect()
+
+        def existing(name: str, triple: str, iris: Sequence[Term]) -> list[Term]:
+            text = f"{values(name, iris)} FILTER EXISTS {{ {matcher.dataset.scope(triple)} }}"
+            return [row[name] for row in paging.all_rows(self._service, f"?{name}", text)]
+
+        class_iris, *other_classes = by_spelling(classes)
+        property_iris, _, odd_properties = by_spelling(properties)
+        used = {
+            *self._in_batches(class_iris, partial(existing, "o", "?s a ?o")),
+            *self._in_batches(property_iris, partial(existing, "p", "?s ?p ?o")),
+            *(name for name in odd_properties if self.pairs(name)),
+        }
+        others = [*other_classes[0], *other_classes[1], *filter(is_blank, classes)]
+        return used | {name for name, _ in self.lookup(TYPE, others, inverse=True)}
+
+    def pairs(self, predicate: Term) -> list[Pair]:
+        return [(quad[0], quad[2]) for quad in self._quads(None, predicate, None, with_graph=False)]
+
+    def lookup(self, predicate: Term, nodes: Collection[Term], inverse: bool) -> list[Pair]:
+        if not is_iri(predicate):
+            return []
+        matcher = self._connect()
+        iris, literals, odd = by_spelling(node for node in nodes if inverse or not is_literal(node))
+
+        def match(terms: Sequence[Term]) -> list[Quad]:
+            pattern = Pattern((), [predicate], terms) if inverse else Pattern(terms, [predicate])
+            return matcher.ground(pattern)
+
+        most = ROWS_PER_TERM * len(iris)
+        if len(iris) > 2 * self._batch and matcher.count(Pattern((), [predicate]), most) < most:
+            wanted = {*iris}
+            quads = [quad for quad in match(()) if quad[2 if inverse else 0] in wanted]
+        else:
+            quads = self._in_batches(iris, match)
+        quads += self._in_batches(literals, match) + self._in_batches(odd, match)
+        found = [(o, s) if inverse else (s, o) for s, _, o, _ in quads]
+        return (
+            [*found, *matcher.blanks.lookup(predicate, nodes, inverse)] if matcher.blanks else found
+        )
+
+    def quads(
+        self, subject: Term | None = None, predicate: Term | None = None, value: Term | None = None
+    ) -> list[Quad]:
+        return self._quads(subject, predicate, value, with_graph=True)
+
+    def select(self, query: str) -> set[Term] | None:
+        dataset = self._connect().dataset
+        start = re.search(r"\bSELECT\s+DISTINCT\s+\?x\b", skeleton(query), re.IGNORECASE)
+        # Virtuoso fails closures on cycles, and takes 1 for `true`.
+        if start is None or dataset.is_virtuoso or not is_modest(query):
+            return None
+        prologue, select = query[: start.start()], query[start.start() :]
+        try:
+            clauses = dataset.clauses()
+            if clauses is None:
+                return None
+            head = f"{prologue}SELECT * {clauses}"
+            reply = paging.at_once(self._service, select + "\n", head, retry=False)
+        except StoreError:
+            return None
+        answers = {canonical(row["x"]) for row in reply.rows if "x" in row}
+        return answers if reply.is_whole and not any(map(is_blank, answers)) else None
+
+    def _connect(self) -> Matcher:
+        with self._lock:
+            self._connected = self._connected or Matcher(self._service, self._graphs)
+            return self._connected
+
+    def _quads(
+        self, subject: Term | None, predicate: Term | None, value: Term | None, with_graph: bool
+    ) -> list[Quad]:
+        if (subject and is_literal(subject)) or (predicate and not is_iri(predicate)):
+            return []
+        matcher, terms = self._connect(), (subject, predicate, value)
+        found = []
+        if not any(term and is_blank(term) for term in terms):
+            pattern = Pattern(*([] if term is None else [term] for term in terms))
+            found = matcher.ground(pattern, with_graph=with_graph)
+        return [*found, *matcher.blanks.quads(*terms)] if matcher.blanks else found
+
+    def _in_batches(
+        self, terms: Sequence[Term], ask: Callable[[Sequence[Term]], Iterable[T]]
+    ) -> list[T]:
+        """A batch that the server refuses is halved, and later batches stay that small."""
+        found: list[T] = []
+        done, size = 0, self._batch
+        while batch := terms[done : done + size]:
+            try:
+                found += ask(batch)
+            except RefusedError:
+                if len(batch) == 1:
+                    raise
+                size = len(batch) // 2
+            else:
+                done += len(batch)
+                self._batch = min(self._batch, size)
+        return found

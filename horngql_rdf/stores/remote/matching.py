@@ -1,0 +1,117 @@
+"""The quads that match a pattern, with blank nodes that keep their names.
+
+A label means nothing outside the reply that it came in. So when the first blank node turns up,
+every quad that has one is fetched in a single reply, and from then on those come from memory.
+"""
+
+import threading
+from collections.abc import Callable, Collection, Iterator
+
+from horngql_rdf.errors import StoreError
+from horngql_rdf.logic.terms import Term, is_blank
+from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory
+from horngql_rdf.stores.protocol import Quad
+from horngql_rdf.stores.remote import paging, virtuoso
+from horngql_rdf.stores.remote.dataset import Dataset
+from horngql_rdf.stores.remote.patterns import Pattern
+from horngql_rdf.stores.remote.results import Row, Service
+
+_IS_BLANK = {"?s": "isBlank(?s)", "?o": "isBlank(?o)", "?g": "(BOUND(?g) && isBlank(?g))"}
+
+
+class _BlankNodeError(Exception):
+    pass
+
+
+class Matcher:
+    def __init__(self, service: Service, graphs: Collection[Term]) -> None:
+        self._service = service
+        self._lock = threading.Lock()
+        self.dataset = Dataset(service, graphs)
+        self.blanks: OxigraphStore | None = None
+        """The quads that have a blank node, once `ground` has met one."""
+
+    def ground(self, pattern: Pattern, *, with_graph: bool = False) -> list[Quad]:
+        """The matches without a blank node. If there are others, they are now in `blanks`."""
+        variables = pattern.variables + (["?g"] if with_graph else [])
+        text = pattern.text(self.dataset.scope)
+        if self.blanks is None:
+            try:
+                return self._quads(pattern, self._rows(variables, text, _refuse_blanks))
+            except _BlankNodeError:
+                with self._lock:
+                    self.blanks = self.blanks or self._fetch_blanks()
+        if test := _any_blank(variables):
+            text += f" FILTER(!({test}))"
+        try:
+            return self._quads(pattern, self._rows(variables, text, _refuse_blanks))
+        except _BlankNodeError:
+            raise StoreError(f"{self._service.name}: the server ignores isBlank()") from None
+
+    def count(self, pattern: Pattern, most: int) -> int:
+        """Roughly how many matches there are, without counting beyond `most`."""
+        text = pattern.text(self.dataset.scope)
+        return paging.count(self._service, f"SELECT ?s WHERE {{ {text} }} LIMIT {most}")
+
+    def _rows(
+        self, variables: list[str], text: str, inspect: Callable[[list[Row]], None]
+    ) -> list[Row]:
+        if not (self.dataset.is_virtuoso and "?o" in variables):
+            return paging.all_rows(self._service, " ".join(variables) or "?none", text, inspect)
+        text = f"{text} {virtuoso.NUMBER_TEXT}"
+        rows = paging.all_rows(self._service, " ".join([*variables, "?t"]), text, inspect)
+        return list(map(virtuoso.with_number_text, rows))
+
+    def _quads(self, pattern: Pattern, rows: list[Row]) -> list[Quad]:
+        try:
+            return list(pattern.quads(rows))
+        except (LookupError, ValueError):
+            raise StoreError(f"{self._service.name}: the reply does not fit the query") from None
+
+    def _fetch_blanks(self) -> OxigraphStore:
+        everything, variables = Pattern(), ["?s", "?p", "?o", "?g"]
+        text = f"{everything.text(self.dataset.scope)} FILTER({_any_blank(variables)})"
+        if self.dataset.is_virtuoso:
+            rows = self._rows(variables, text, self._require_lasting_labels)
+        else:
+            reply = paging.at_once(self._service, paging.distinct(" ".join(variables), text))
+            if not reply.is_whole:
+                raise self._too_many_blanks(len(reply.rows) + (reply.total is not None))
+            rows = reply.rows
+        return OxigraphStore(in_memory(_relabelled(self._quads(everything, rows))))
+
+    def _require_lasting_labels(self, rows: list[Row]) -> None:
+        for label in _labels(rows):
+            if not virtuoso.is_lasting(label):
+                raise StoreError(f"{self._service.name}: Virtuoso sent an unknown kind of label")
+
+    def _too_many_blanks(self, limit: int) -> StoreError:
+        return StoreError(
+            f"{self._service.name}: the triples with blank nodes do not fit in one reply, which"
+            f" the server cuts at {limit:,} rows, and their labels do not last from one reply to"
+            " the next; raise the server's row limit, choose fewer graphs, or use IRIs"
+        )
+
+
+def _any_blank(variables: list[str]) -> str:
+    return " || ".join(_IS_BLANK[name] for name in variables if name in _IS_BLANK)
+
+
+def _labels(rows: list[Row]) -> Iterator[Term]:
+    return (term for row in rows for term in row.values() if is_blank(term))
+
+
+def _refuse_blanks(rows: list[Row]) -> None:
+    if any(_labels(rows)):
+        raise _BlankNodeError
+
+
+def _relabelled(quads: list[Quad]) -> Iterator[Quad]:
+    """With labels that are valid in every syntax, and unlike those of files."""
+    labels: dict[Term, Term] = {}
+
+    def label(term: Term) -> Term:
+        return labels.setdefault(term, f"_:remote{len(labels) + 1}") if is_blank(term) else term
+
+    for subject, predicate, value, graph in quads:
+        yield label(subject), predicate, label(value), graph and label(graph)

@@ -1,0 +1,115 @@
+"""All the rows of a query, or an error.
+
+A server may cut a reply without a sign, so every result is held against the server's own count.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from horngql_rdf.errors import StoreError
+from horngql_rdf.logic.terms import Literal
+from horngql_rdf.stores.remote.results import RefusedError, Row, Service
+
+PAGE = 10_000
+_COUNT = "horngql_count"
+
+# Ways to ask for the same rows in the same order each time, cheapest first. Most servers keep an
+# order unasked. Virtuoso refuses ORDER BY beyond 10,000 rows of OFFSET, except in a subquery.
+# Only the last is promised by SPARQL itself.
+_ORDERS = (
+    "{select}",
+    "SELECT {variables} WHERE {{ {{ {select} ORDER BY {variables} }} }}",
+    "{select} ORDER BY {variables}",
+)
+
+
+@dataclass(frozen=True)
+class Reply:
+    rows: list[Row]
+    total: int | None
+    """How many rows there are; None if that row was itself cut off."""
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.rows) == self.total
+
+
+def distinct(variables: str, pattern: str) -> str:
+    return f"SELECT DISTINCT {variables} WHERE {{ {pattern} }}"
+
+
+def count(service: Service, select: str) -> int:
+    total = _split(service, service.rows(_counting(select))).total
+    if total is None:
+        raise StoreError(f"{service.name}: no number came in reply to COUNT")
+    return total
+
+
+def at_once(service: Service, select: str, head: str = "SELECT *", retry: bool = True) -> Reply:
+    """The rows and their number from one request, and so from one state of the data."""
+    query = f"{head} WHERE {{ {{ {_counting(select)} }} UNION {{ {select} }} }}"
+    return _split(service, service.rows(query, retry=retry))
+
+
+def all_rows(
+    service: Service,
+    variables: str,
+    pattern: str,
+    inspect: Callable[[list[Row]], None] = lambda rows: None,
+) -> list[Row]:
+    """The distinct rows. `inspect` sees each reply, and may raise to give up early."""
+    select = distinct(variables, pattern)
+    try:
+        reply = at_once(service, select)
+    except RefusedError as refusal:
+        if refusal.status in (413, 414, 431):
+            raise
+        size = PAGE
+    else:
+        inspect(reply.rows)
+        if reply.is_whole:
+            return reply.rows
+        size = max(len(reply.rows) + (reply.total is not None), 2)
+    cause = "the pages do not add up to the server's count; is the data changing?"
+    for order in _ORDERS:
+        total = count(service, select)
+        try:
+            ordered = order.format(select=select, variables=variables)
+            rows = _pages(service, ordered, total, size, inspect)
+        except RefusedError as refusal:
+            cause = f"a page was refused: {str(refusal).removeprefix(service.name + ': ')}"
+            continue
+        if rows is not None and count(service, select) == total:
+            return rows
+    raise StoreError(f"{service.name}: a result of {total:,} rows cannot be read whole: {cause}")
+
+
+def _pages(
+    service: Service, query: str, total: int, size: int, inspect: Callable[[list[Row]], None]
+) -> list[Row] | None:
+    """None unless the pages fit together.
+
+    Each begins with the last row of the one before. A count alone would not show that one row
+    was removed, another added, and a third slipped from one page to the page before.
+    """
+    rows: list[Row] = []
+    while len(rows) < total:
+        overlap = rows[-1:]
+        page = service.rows(f"{query} LIMIT {size} OFFSET {len(rows) - len(overlap)}")
+        inspect(page)
+        if len(page) <= len(overlap) or page[: len(overlap)] != overlap:
+            return None
+        rows += page[len(overlap) :]
+    different = len({frozenset(row.items()) for row in rows})
+    return rows if len(rows) == different == total else None
+
+
+def _counting(select: str) -> str:
+    return f"SELECT (COUNT(*) AS ?{_COUNT}) WHERE {{ {{ {select} }} }}"
+
+
+def _split(service: Service, rows: list[Row]) -> Reply:
+    counts = [Literal.of(row[_COUNT]).text for row in rows if _COUNT in row]
+    if counts[1:] or not all(map(str.isdecimal, counts)):
+        raise StoreError(f"{service.name}: the reply to COUNT is not one number")
+    return Reply([row for row in rows if _COUNT not in row], int(counts[0]) if counts else None)
