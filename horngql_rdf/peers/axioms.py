@@ -45,6 +45,8 @@ def axioms(schema: Graph) -> dict[Triple, str]:
     texts: dict[Term, str] = {}
 
     def show(term: Term, depth: int = 0) -> str:
+        if is_literal(term):
+            return Literal.of(term).text  # Converters change the datatype of a cardinality.
         if not is_blank(term):
             return ntriples(term)
         if term not in texts:
@@ -57,7 +59,7 @@ def axioms(schema: Graph) -> dict[Triple, str]:
         if schema.objects(node, FIRST):
             return f"( {' '.join(show(item, depth) for item in schema.items(node))} )"
         parts = (
-            f"{show(_UNQUALIFIED.get(p, p))} {Literal.of(o).text if is_literal(o) else show(o, depth)}"
+            f"{show(_UNQUALIFIED.get(p, p))} {show(o, depth)}"
             for p, objects in schema.about.get(node, {}).items()
             for o in objects
             if p != TYPE and (p not in _AXIOMS or p == OWL + "inverseOf")

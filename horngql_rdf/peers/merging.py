@@ -74,8 +74,9 @@ class Merged:
 
         facts = [t for t in everything if _is_fact(t) and not is_annotation(t[0], t[1])]
         schema = [t for t in stated.triples if _has_meaning(t, vocabulary)]
+        self._terms |= {p for _, p, _ in facts}
         self._individuals = set(_individuals(stated, facts))
-        self.in_data = {triple for triple in schema if triple not in ontology}
+        in_data = [triple for triple in schema if triple not in ontology]
         schema = list(dict.fromkeys(chain(vocabulary.declarations(facts), schema)))
 
         data_properties = vocabulary.data_properties(facts)
@@ -83,7 +84,7 @@ class Merged:
         self._stand_ins = self._choose_stand_ins(schema, facts)
         self.schema = Graph(self._rename(schema))
         self.facts = self._rename(facts)
-        self.in_data = set(self._rename(list(self.in_data)))
+        self.in_data = set(self._rename(in_data))
 
     def _choose_stand_ins(self, schema: list[Triple], facts: list[Triple]) -> dict[Term, Term]:
         unfit = {p for p in {p for _, p, _ in facts} if not _XML_NAME_AT_END.search(p)}

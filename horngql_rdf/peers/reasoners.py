@@ -27,6 +27,7 @@ class Reasoner(ABC):
     profile: Literal["DL", "RL"] = "DL"
     # What it leaves out of its profile.
     gaps = ""
+    finds_inconsistency = True
 
     @abstractmethod
     def missing(self) -> str | None:
@@ -71,7 +72,6 @@ class JavaReasoner(Reasoner):
 
 class HermiT(JavaReasoner):
     name, title = "hermit", "HermiT"
-    gaps = "datatypes outside OWL 2's datatype map"
 
     def command(self, path: Path) -> Command:
         options = ("--classify", "--classifyIs", "--ignoreUnsupportedDatatypes")
@@ -161,9 +161,10 @@ class RuleReasoner(Reasoner):
     profile = "RL"
     file_name = "merged.ttl"
 
-    def __init__(self, name: str, gaps: str = "") -> None:
+    def __init__(self, name: str, gaps: str = "", finds_inconsistency: bool = True) -> None:
         self.name = self.title = name
         self.gaps = gaps
+        self.finds_inconsistency = finds_inconsistency
 
     def missing(self) -> str | None:
         return None if find_spec(self.name) else f"pip install {self.name}"
@@ -205,6 +206,10 @@ REASONERS: dict[str, Reasoner] = {
         Pellet(),
         Konclude(),
         RuleReasoner("owlrl"),
-        RuleReasoner("reasonable", gaps="some of the rules, and reports of inconsistency"),
+        RuleReasoner(
+            "reasonable",
+            "some rules of OWL 2 RL, and reports no inconsistency",
+            finds_inconsistency=False,
+        ),
     )
 }

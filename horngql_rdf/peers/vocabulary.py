@@ -110,6 +110,7 @@ class Vocabulary:
             if self.is_datatype(o):
                 self._with_literals.add(s)
         elif p == ON_PROPERTY:
+            self.classes.add(s)
             self.properties.add(o)
         elif p in FILLERS or p == OWL + "hasValue":
             if is_literal(o) or self.is_datatype(o):
@@ -121,13 +122,12 @@ class Vocabulary:
         """Those declared so, those that only literals follow, and their relatives."""
         objects = self._objects | {p for _, p, o in facts if not is_literal(o)} - self._data
         pending = [*self._data, *self._with_literals, *{p for _, p, o in facts if is_literal(o)}]
-        found = set(self._data)
         seen = set()
         while pending:
             if (name := pending.pop()) not in seen and name not in objects:
                 seen.add(name)
                 pending.extend(self._alike.get(name, ()))
-        return found | seen
+        return self._data | seen
 
     def declarations(self, facts: Collection[Triple]) -> Iterator[Triple]:
         """The typing triples that OWL 2's mapping from RDF asks for."""

@@ -1,0 +1,111 @@
+"""Guesses at why two sides differ: the suspect axiom nearest to the class in question."""
+
+import re
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+
+from horngql_rdf.logic.terms import Term, Triple, is_reserved, local_name, ntriples
+from horngql_rdf.peers.axioms import axioms
+from horngql_rdf.peers.merging import Merged
+from horngql_rdf.peers.owlxml import structure
+from horngql_rdf.peers.process import PeerError
+from horngql_rdf.peers.reasoners import Reasoner
+from horngql_rdf.peers.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY
+
+IRI = re.compile(r"<([^<>\s]+)>")
+
+
+@dataclass(frozen=True, order=True)
+class Cause:
+    reason: str
+    axiom: str = ""
+
+
+class Suspects:
+    """Axioms that one side does not use, any of which may be why it lacks an answer."""
+
+    def __init__(self, causes: Iterable[Cause], needs: Mapping[Term, set[Term]]) -> None:
+        self._needs = needs
+        # The shortest axiom is the easiest to judge.
+        self._causes = sorted(set(causes), key=lambda cause: (len(cause.axiom), cause))
+        self._first_with: dict[str, int] = {}
+        for rank, cause in enumerate(self._causes):
+            for word in re.findall(r"[\w.-]+", cause.axiom):
+                self._first_with.setdefault(word, rank)
+
+    def any(self) -> Cause | None:
+        return next(iter(self._causes), None)
+
+    def nearest(self, name: Term) -> Cause | None:
+        """One that mentions the class, or else what the class most directly depends on."""
+        seen = {name}
+        queue = deque(seen)
+        while queue:
+            term = queue.popleft()
+            if (rank := self._first_with.get(local_name(term))) is not None:
+                return self._causes[rank]
+            queue.extend(sorted(self._needs.get(term, set()) - seen))
+            seen |= self._needs.get(term, set())
+        return self.any()
+
+
+class Diagnosis:
+    """Finds the suspects of each side, given the causes for which we leave axioms out."""
+
+    def __init__(self, merged: Merged, skipped: Iterable[Cause]) -> None:
+        self._merged = merged
+        self._skipped = list(skipped)
+
+    @cached_property
+    def _axioms(self) -> dict[Triple, str]:
+        return axioms(self._merged.schema)
+
+    @cached_property
+    def _needs(self) -> dict[Term, set[Term]]:
+        """For each name, those that share an axiom which can add to it."""
+        needs: dict[Term, set[Term]] = defaultdict(set)
+        for (_, predicate, _), text in self._axioms.items():
+            one_way = predicate in (SUBCLASS, SUBPROPERTY, DOMAIN, RANGE)
+            names = self._names(text)
+            for name in self._names(text.partition(predicate + ">")[2]) if one_way else names:
+                needs[name] |= names
+        return needs
+
+    def _names(self, text: str) -> set[Term]:
+        return {self._merged.original(iri) for iri in IRI.findall(text) if not is_reserved(iri)}
+
+    @cached_property
+    def ours(self) -> Suspects:
+        in_data = (
+            Cause("horngql-rdf takes no axioms from DATA; pass the file with --ontology", text)
+            for triple, text in self._axioms.items()
+            if triple in self._merged.in_data
+        )
+        return Suspects([*self._skipped, *in_data], self._needs)
+
+    def theirs(self, reasoner: Reasoner, lost: Iterable[str]) -> Suspects:
+        causes = [Cause("lost in the conversion to OWL/XML", axiom) for axiom in lost]
+        causes += self._outside(reasoner)
+        if reasoner.profile == "DL":
+            reason = "outside OWL 2 DL, where a property has literals or individuals, not both"
+            mistyped = {fact[1]: fact for fact in self._merged.mistyped}.values()
+            causes += (Cause(reason, " ".join(map(ntriples, fact))) for fact in mistyped)
+        return Suspects(causes, self._needs)
+
+    def _outside(self, reasoner: Reasoner) -> Iterator[Cause]:
+        profile = import_module("pyhornedowl").profile
+
+        try:
+            report = profile.check_profile(structure(self._merged.schema), reasoner.profile)
+        except PeerError:
+            return
+        for violation in report.violations:
+            if axiom := getattr(violation, "axiom", None):
+                reason = f"outside OWL 2 {reasoner.profile}"
+                on_the_right = isinstance(violation, profile.UseOfNonSuperClassExpression)
+                if on_the_right and "SomeValuesFrom" in str(getattr(violation, "ce", "")):
+                    reason += ", which has no existential on the right"
+                yield Cause(reason, str(axiom))

@@ -1,0 +1,72 @@
+"""Our outcome against a reasoner's."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from enum import StrEnum
+
+from horngql_rdf.logic.terms import Term
+from horngql_rdf.peers.causes import Cause, Diagnosis, Suspects
+from horngql_rdf.peers.merging import Pair
+from horngql_rdf.peers.reasoners import REASONERS
+from horngql_rdf.peers.running import OURS, Outcome, Status
+
+
+class Verdict(StrEnum):
+    AGREES = "agrees"
+    DIFFERS = "differs"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Difference:
+    individual: Term
+    name: Term
+    cause: Cause
+
+
+@dataclass(frozen=True)
+class Comparison:
+    peer: Outcome
+    verdict: Verdict
+    agreements: int = 0
+    only_ours: tuple[Difference, ...] = ()
+    only_peer: tuple[Difference, ...] = ()
+    # Set if just one side finds a contradiction, which leaves no answers to compare.
+    inconsistency: Cause | None = None
+
+
+def compare(ours: Outcome, peer: Outcome, diagnosis: Diagnosis) -> Comparison:
+    if not (ours.has_verdict and peer.has_verdict):
+        return Comparison(peer, Verdict.UNKNOWN)
+    if (ours.status, ours.answers) == (peer.status, peer.answers):
+        return Comparison(peer, Verdict.AGREES, len(ours.answers))
+
+    reasoner = REASONERS[peer.name]
+    fault = Cause(f"no axiom explains it: a fault in {reasoner.title} or in {OURS}")
+    gap = Cause(f"{reasoner.title} leaves out {reasoner.gaps}") if reasoner.gaps else fault
+
+    def theirs() -> Suspects:
+        return diagnosis.theirs(reasoner, peer.lost)
+
+    if ours.status is Status.INCONSISTENT:
+        cause = (theirs().any() if reasoner.finds_inconsistency else None) or gap
+        return Comparison(peer, Verdict.DIFFERS, inconsistency=cause)
+    if peer.status is Status.INCONSISTENT:
+        return Comparison(peer, Verdict.DIFFERS, inconsistency=diagnosis.ours.any() or fault)
+    return Comparison(
+        peer,
+        Verdict.DIFFERS,
+        len(ours.answers & peer.answers),
+        _explained(ours.answers - peer.answers, theirs, gap),
+        _explained(peer.answers - ours.answers, lambda: diagnosis.ours, fault),
+    )
+
+
+def _explained(
+    pairs: Collection[Pair], find: Callable[[], Suspects], otherwise: Cause
+) -> tuple[Difference, ...]:
+    if not pairs:
+        return ()
+    suspects = find()
+    causes = {name: suspects.nearest(name) or otherwise for name in {name for _, name in pairs}}
+    return tuple(Difference(individual, name, causes[name]) for individual, name in sorted(pairs))
