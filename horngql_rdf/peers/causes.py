@@ -96,7 +96,7 @@ class Diagnosis:
         return Suspects(causes, self._needs)
 
     def _outside(self, reasoner: Reasoner) -> Iterator[Cause]:
-        profile = import_module("pyhornedowl").profile
+        profile = import_module("pyhornedowl.profile")  # Its type stubs are incomplete.
 
         try:
             report = profile.check_profile(structure(self._merged.schema), reasoner.profile)
