@@ -1,34 +1,143 @@
-"""An ontology's files, with those that it imports."""
+"""An ontology's files, with all that they import."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from horngql_rdf.logic.terms import OWL, TYPE, Term, Triple
+import pyoxigraph as ox
+
+from horngql_rdf.errors import InputError
+from horngql_rdf.logic.terms import RESERVED, Term, Triple
+from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.blanks import BlankNodes
+from horngql_rdf.rdf.headers import Header, key
 from horngql_rdf.rdf.reading import Document, Source, parse
+from horngql_rdf.rdf.sources import is_web, local_path
 from horngql_rdf.rdf.terms import from_oxigraph
+
+if TYPE_CHECKING:
+    from horngql_rdf.rdf.neighbours import Folder
+
+_BUILT_IN = {
+    key(iri.replace("http:", scheme)) for iri in RESERVED for scheme in ("http:", "https:")
+}
 
 
 @dataclass(frozen=True)
 class OntologyFiles:
     documents: tuple[Document[list[Triple]], ...]
-    missing: tuple[Term, ...]
+    missing: tuple[Term, ...]  # imports that were not found
 
 
 def read_ontology(sources: Sequence[Source], *, fetch: bool = False) -> OntologyFiles:
-    taken: set[Term] = set()
-    documents = []
+    """The given sources in their order, and then their imports, each file once."""
+    closure = _Closure(fetch)
     for source in sources:
-        blanks = BlankNodes(taken, "t-")
-        document = parse(source, list, fetch=fetch)
-        triples = []
-        for quad in document.value:
-            s, p, o = (from_oxigraph(node) for node in quad.triple)
-            s, o = (blanks[t[2:]] if t.startswith("_:") else t for t in (s, o))
-            triples.append((s, p, o))
+        closure.add(source)
+    return closure.complete()
+
+
+@dataclass
+class _File:
+    document: Document[list[Triple]]
+    header: Header
+    path: Path | None
+    remote: bool
+
+    def warn(self, warning: str) -> None:
+        self.document = replace(self.document, warnings=(*self.document.warnings, warning))
+
+
+class _Closure:
+    def __init__(self, fetch: bool) -> None:
+        self._fetch = fetch
+        self._files: list[_File] = []
+        self._paths: set[Path] = set()
+        self._known = set(_BUILT_IN)
+        self._blanks: set[Term] = set()
+        self._folders: dict[Path, Folder] = {}
+        self._downloads = 0
+
+    def add(self, source: Source) -> None:
+        path = local_path(source)
+        path = path if path and os.path.isfile(path) else None
+        if path and path.resolve() in self._paths:
+            return
+        document = parse(source, self._triples, fetch=self._fetch)
+        triples, blanks = document.value
         blanks.commit()
-        documents.append(Document(triples, document.name, document.prefixes, document.warnings))
-    everything = [triple for document in documents for triple in document.value]
-    known = {s for s, p, o in everything if (p, o) == (TYPE, OWL + "Ontology")}
-    missing = [o for _, p, o in everything if p == OWL + "imports" and o not in known]
-    return OntologyFiles(tuple(documents), tuple(missing))
+        header, remote = Header.of(triples), is_web(document.name)
+        read = Document(triples, document.name, document.prefixes, document.warnings)
+        self._files.append(_File(read, header, path, remote))
+        self._known |= header.names
+        if path:
+            self._paths.add(path.resolve())
+        elif remote:
+            self._known.add(key(document.name))
+
+    def _triples(self, quads: Iterator[ox.Quad]) -> tuple[list[Triple], BlankNodes]:
+        blanks = BlankNodes(self._blanks, "t-")
+
+        def term(node: object) -> Term:
+            return blanks[node.value] if type(node) is ox.BlankNode else from_oxigraph(node)
+
+        triples = ((term(quad.subject), quad.predicate.value, term(quad.object)) for quad in quads)
+        return list(dict.fromkeys(triples)), blanks
+
+    def complete(self) -> OntologyFiles:
+        missing: dict[str, Term] = {}
+        for file in self._files:  # the list grows as imports are found
+            for iri in file.header.imports:
+                if key(iri) in self._known:
+                    continue
+                if self._import(iri, file):
+                    self._known.add(key(iri))
+                else:
+                    missing.setdefault(key(iri), iri)
+        still_missing = tuple(iri for name, iri in missing.items() if name not in self._known)
+        if still_missing:
+            for folder in self._folders.values():
+                for warning in folder.warnings:
+                    self._files[0].warn(warning)
+        return OntologyFiles(tuple(file.document for file in self._files), still_missing)
+
+    def _import(self, iri: Term, importer: _File) -> bool:
+        for location in self._locations(iri, importer):
+            try:
+                self.add(location)
+            except InputError as error:
+                importer.warn(f"{importer.document.name}: the import {iri} failed: {error}")
+            else:
+                return True
+        return False
+
+    def _locations(self, iri: Term, importer: _File) -> Iterator[Path | str]:
+        folders = self._folders_for(importer)
+        targets = [target for folder in folders if (target := folder.catalogued(iri))]
+        # A document from the web may not name a file on this machine.
+        for target in targets if importer.remote else [*targets, iri]:
+            path = local_path(target) if target.startswith("file:") else None
+            if path and os.path.isfile(path):
+                yield path
+        for folder in folders:
+            found = folder.candidates(iri, self._paths)
+            if len(found) > 1:
+                names = " and ".join(map(str, found))
+                importer.warn(f"the import {iri} could be {names}; the first is used")
+            yield from found[:1]
+        for target in filter(is_web, [*targets, iri] if self._fetch else []):
+            self._downloads += 1
+            if self._downloads <= limits.FETCHED_IMPORTS:
+                yield target
+
+    def _folders_for(self, importer: _File) -> "list[Folder]":
+        """The importer's own folder, and then those of the other files."""
+        from horngql_rdf.rdf.neighbours import Folder
+
+        folders = [file.path.parent for file in (importer, *self._files) if file.path]
+        for folder in folders:
+            if folder.resolve() not in self._folders:
+                self._folders[folder.resolve()] = Folder(folder)
+        return [self._folders[each] for each in dict.fromkeys(map(Path.resolve, folders))]

@@ -1,20 +1,17 @@
-"""Files to quads."""
+"""One file to quads, whatever its syntax, encoding and compression."""
 
-import gzip
-import os
-import re
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
-from typing import IO, Generic, TypeVar
+from typing import Generic
 
-import pyoxigraph as ox
+from horngql_rdf.rdf.sniffing import Syntax, sniff
+from horngql_rdf.rdf.sources import Source, open_bytes
+from horngql_rdf.rdf.syntaxes import turtle
+from horngql_rdf.rdf.syntaxes.oxigraph import Consume, Parsed, T
+from horngql_rdf.rdf.text import NotUTF8, Text
 
-from horngql_rdf.errors import InputError
-
-T = TypeVar("T")
-Source = str | os.PathLike[str] | IO[bytes] | IO[str]
+__all__ = ["Document", "Source", "open_text", "parse"]
 
 
 @dataclass(frozen=True)
@@ -25,31 +22,46 @@ class Document(Generic[T]):
     warnings: tuple[str, ...]
 
 
-def parse(
-    source: Source, consume: Callable[[Iterator[ox.Quad]], T], *, fetch: bool = False
-) -> Document[T]:
-    name, base = "<stream>", Path.cwd().as_uri() + "/"
-    try:
-        if source == "-":
-            name, data = "<stdin>", sys.stdin.buffer.read()
-        elif isinstance(source, str | os.PathLike):
-            name, base = os.fspath(source), Path(source).absolute().as_uri()
-            data = Path(source).read_bytes()
-        else:
-            read = source.read()
-            data = read.encode() if isinstance(read, str) else read
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.decompress(data)
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("latin-1")
-        syntax = ox.RdfFormat.TRIG
-        if re.match(r"\s*<(\?xml|!|rdf:RDF)", text):
-            from xml.etree.ElementTree import canonicalize
+def parse(source: Source, consume: Consume[T], *, fetch: bool = False) -> Document[T]:
+    """Hand the quads of a source to `consume`, and keep what it returns.
 
-            syntax, text = ox.RdfFormat.RDF_XML, canonicalize(text)
-        quads = ox.parse(text, syntax, base_iri=base, lenient=True)
-        return Document(consume(quads), name, quads.prefixes, ())
-    except (OSError, SyntaxError) as error:
-        raise InputError(f"{name}: {error}") from None
+    `consume` must let exceptions pass. It is called again, from the first quad, when the file
+    turns out to need another way of reading, so it must start afresh each time.
+    """
+    with open_text(source, fetch=fetch) as text:
+        try:
+            value, prefixes = _read(text, consume, fetch)
+        except NotUTF8:
+            text.guess_encoding()
+            value, prefixes = _read(text, consume, fetch)
+    return Document(value, text.name, prefixes, tuple(text.warnings))
+
+
+@contextmanager
+def open_text(source: Source, *, fetch: bool = False) -> Iterator[Text]:
+    with open_bytes(source, fetch=fetch) as content:
+        yield Text(content)
+
+
+def _read(text: Text, consume: Consume[T], fetch: bool) -> Parsed[T]:
+    # Each syntax is imported when it is met, which keeps the start short.
+    syntax = sniff(text.head(2))
+    if syntax is Syntax.XML:
+        from horngql_rdf.rdf.syntaxes import xml_documents
+
+        return xml_documents.read(text, consume)
+    if syntax is Syntax.JSON:
+        from horngql_rdf.rdf.syntaxes import jsonld
+
+        return jsonld.read(text, consume, fetch)
+    if syntax in (Syntax.FUNCTIONAL, Syntax.MANCHESTER):
+        from horngql_rdf.rdf.syntaxes import owl
+
+        return (owl.read_functional if syntax is Syntax.FUNCTIONAL else owl.read_manchester)(
+            text, consume
+        )
+    if syntax is Syntax.LINES:
+        return turtle.read_lines(text, consume)
+    if syntax is Syntax.EMPTY and text.head(3) == text.head(2):
+        text.warn("the file is empty")
+    return turtle.read(text, consume)

@@ -1,0 +1,48 @@
+"""What a document says of itself: which ontology it is, and what it imports."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from horngql_rdf.logic.terms import OWL, RDFS, TYPE, Term, Triple, is_iri, is_reserved
+
+IMPORTS = OWL + "imports"
+
+_FACT_WORDS = {
+    *(OWL + name for name in ("Ontology", "NamedIndividual", "Thing", "AllDifferent")),
+    *(OWL + name for name in ("sameAs", "differentFrom", "members", "distinctMembers")),
+    *(OWL + name for name in ("versionIRI", "versionInfo", "priorVersion", "imports")),
+    *(RDFS + name for name in ("label", "comment", "seeAlso", "isDefinedBy")),
+}
+
+
+def key(iri: Term) -> str:
+    return iri.rstrip("#/")
+
+
+@dataclass(frozen=True)
+class Header:
+    names: frozenset[str]  # the keys of its ontology and version IRIs
+    imports: tuple[Term, ...]
+
+    @classmethod
+    def of(cls, triples: list[Triple]) -> "Header":
+        declared = {s for s, p, o in triples if p == TYPE and o == OWL + "Ontology"}
+        links = [each for each in triples if each[0] in declared or each[1] == IMPORTS]
+        imports = dict.fromkeys(o for _, p, o in links if p == IMPORTS and is_iri(o))
+        # Files also give the type owl:Ontology to what they import or refer to.
+        mentioned = {key(o) for s, p, o in links if key(s) != key(o) and p != OWL + "versionIRI"}
+        own = {each for each in declared if key(each) not in mentioned}
+        if not own:
+            imported = {key(o) for s, p, o in links if p == IMPORTS and key(s) != key(o)}
+            own = {each for each in declared if key(each) not in imported}
+        own |= {o for s, p, o in links if p == OWL + "versionIRI" and s in own}
+        return cls(frozenset(key(each) for each in own if is_iri(each)), tuple(imports))
+
+
+def has_schema(triples: Iterable[Triple]) -> bool:
+    words = (o if p == TYPE else p for _, p, o in triples)
+    return any(
+        (word.startswith((OWL, RDFS)) and word not in _FACT_WORDS)
+        or (is_reserved(word) and word.endswith(("#Property", "#Imp")))
+        for word in words
+    )

@@ -1,0 +1,33 @@
+"""What a file may not exceed. Each limit keeps a parser from a crash, a hang or huge memory."""
+
+MEGABYTE = 1 << 20
+
+# Files are read in pieces of this size. The cheap screens for nesting rely on it.
+CHUNK = 1 << 16
+
+TOKEN = 16 * MEGABYTE  # Oxigraph's own limit for one literal, IRI or comment
+DOWNLOAD = 2048 * MEGABYTE
+
+# Small files may expand freely; beyond the allowance, the ratios apply.
+EXPANSION_ALLOWANCE = 16 * MEGABYTE
+GZIP_RATIO = 250
+ENTITY_RATIO = 10
+CONTEXT_RATIO = 50
+
+TURTLE_DEPTH = 100_000
+TRIPLE_TERM_DEPTH = 100
+XML_DEPTH = 10_000
+XML_ATTRIBUTES = 2_000
+XML_ENTITIES = 2_000
+JSON_DEPTH = 500
+CONTEXT_DEPTH = 32
+OWL_DEPTH = 250
+
+OWL_MEMORY = 3072 * MEGABYTE
+OWL_SECONDS = 10
+OWL_SECONDS_PER_MEGABYTE = 10
+
+# How much of a neighbouring file is searched for the ontology IRI that it declares.
+NEIGHBOUR_BYTES = 4 * MEGABYTE
+NEIGHBOUR_TRIPLES = 50_000
+FETCHED_IMPORTS = 1_000

@@ -1,0 +1,1 @@
+"""One reader for each syntax, with the guards and repairs that its parser needs."""
