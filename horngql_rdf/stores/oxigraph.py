@@ -90,9 +90,14 @@ class OxigraphStore:
     ) -> Iterator[ox.Quad]:
         if (subject and is_literal(subject)) or (predicate and not is_iri(predicate)):
             return
-        s, p, o = [
-            None if term is None else to_oxigraph(term) for term in (subject, predicate, value)
-        ]
+        s, p = [None if term is None else to_oxigraph(term) for term in (subject, predicate)]
+        try:
+            o = None if value is None else to_oxigraph(value)
+        except SyntaxError:
+            # RDF/XML lets in language tags, such as en_US, that no query can name.
+            quads = self._match(subject, predicate, None)
+            yield from (quad for quad in quads if from_oxigraph(quad.object) == value)
+            return
         for graph in self._graphs or [None]:
             yield from self._store.quads_for_pattern(s, p, o, graph)
 

@@ -80,7 +80,10 @@ class Connection:
     def _parse(self, url: str) -> httpx.URL:
         with suppress(httpx.InvalidURL, ValueError):
             address = httpx.URL(url)
-            if address.scheme in ("http", "https") and address.host and (address.port or 0) < 2**16:
+            is_http = address.scheme in ("http", "https") and address.host
+            # In http://user:12/34@host, the user would be taken for the host and sent the rest.
+            is_misread = not address.userinfo and re.match(r"\w+://[^/]*:\d*[/?#].*[^/]@", url)
+            if is_http and not is_misread and (address.port or 0) < 2**16:
                 return address
         hint = " (percent-encode the password)" if "@" in url else ""
         raise InputError(f"{self.name}: not an http or https URL{hint}")

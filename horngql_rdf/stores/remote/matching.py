@@ -5,7 +5,7 @@ every quad that has one is fetched in a single reply, and from then on those com
 """
 
 import threading
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 
 from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import Term, is_blank
@@ -53,14 +53,9 @@ class Matcher:
         text = pattern.text(self.dataset.scope)
         return paging.count(self._service, f"SELECT ?s WHERE {{ {text} }} LIMIT {most}")
 
-    def _rows(
-        self, variables: list[str], text: str, inspect: Callable[[list[Row]], None]
-    ) -> list[Row]:
-        if not (self.dataset.is_virtuoso and "?o" in variables):
-            return paging.all_rows(self._service, " ".join(variables) or "?none", text, inspect)
-        text = f"{text} {virtuoso.NUMBER_TEXT}"
-        rows = paging.all_rows(self._service, " ".join([*variables, "?t"]), text, inspect)
-        return list(map(virtuoso.with_number_text, rows))
+    def _rows(self, variables: list[str], text: str, inspect: paging.Inspect) -> list[Row]:
+        fetch = virtuoso.all_rows if self.dataset.is_virtuoso else paging.all_rows
+        return fetch(self._service, " ".join(variables) or "?none", text, inspect)
 
     def _quads(self, pattern: Pattern, rows: list[Row]) -> list[Quad]:
         try:

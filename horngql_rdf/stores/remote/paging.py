@@ -13,6 +13,9 @@ from horngql_rdf.stores.remote.results import RefusedError, Row, Service
 PAGE = 10_000
 _COUNT = "horngql_count"
 
+# Sees the rows of each reply, and may raise to give up early.
+Inspect = Callable[[list[Row]], None]
+
 # Ways to ask for the same rows in the same order each time, cheapest first. Most servers keep an
 # order unasked. Virtuoso refuses ORDER BY beyond 10,000 rows of OFFSET, except in a subquery.
 # Only the last is promised by SPARQL itself.
@@ -55,9 +58,9 @@ def all_rows(
     service: Service,
     variables: str,
     pattern: str,
-    inspect: Callable[[list[Row]], None] = lambda rows: None,
+    inspect: Inspect = lambda rows: None,
 ) -> list[Row]:
-    """The distinct rows. `inspect` sees each reply, and may raise to give up early."""
+    """The distinct rows, from one reply or else in pages."""
     select = distinct(variables, pattern)
     try:
         reply = at_once(service, select)
@@ -85,7 +88,7 @@ def all_rows(
 
 
 def _pages(
-    service: Service, query: str, total: int, size: int, inspect: Callable[[list[Row]], None]
+    service: Service, query: str, total: int, size: int, inspect: Inspect
 ) -> list[Row] | None:
     """None unless the pages fit together.
 

@@ -36,7 +36,7 @@ class Pattern:
             triple.append(written(terms[0]) if _is_constant(terms) else f"?{name}")
             if not terms or _is_constant(terms):
                 continue
-            if not is_writable(terms[0]):
+            if not _is_listable(terms[0]):
                 after.append(by_text(name, terms))
             elif is_literal(terms[0]):
                 before.append(_numbered(terms))
@@ -50,7 +50,7 @@ class Pattern:
         loose = {
             name: set(terms)
             for name, terms in self._positions
-            if terms and not is_writable(terms[0])
+            if terms and not _is_listable(terms[0])
         }
         for row in rows:
             row = row | constants
@@ -68,11 +68,11 @@ class Pattern:
 
 
 def by_spelling(terms: Iterable[Term]) -> tuple[list[Term], list[Term], list[Term]]:
-    """IRIs, literals, and those of either that SPARQL has no syntax for. No blank nodes."""
+    """IRIs, literals, and those of either that cannot stand in VALUES. No blank nodes."""
     groups: tuple[list[Term], list[Term], list[Term]] = [], [], []
     for term in dict.fromkeys(terms):
         if not is_blank(term):
-            groups[is_literal(term) if is_writable(term) else 2].append(term)
+            groups[is_literal(term) if _is_listable(term) else 2].append(term)
     return groups
 
 
@@ -102,6 +102,9 @@ def values(name: str, iris: Iterable[Term]) -> str:
 def by_text(name: str, terms: Sequence[Term]) -> str:
     """A filter that lets at least these terms pass. The server has to scan for it."""
     literals = [Literal.of(term) if is_literal(term) else Literal(term) for term in terms]
+    if not all(literal.text.isascii() for literal in literals):
+        # Virtuoso compares such strings wrongly in IN.
+        return ""
     test = f"STR(?{name}) IN ({', '.join(written(Literal(text).term) for text, *_ in literals)})"
     if any(literal.datatype == TRIPLE_TERM for literal in literals):
         test += f" || !(isIRI(?{name}) || isLiteral(?{name}) || isBlank(?{name}))"
@@ -121,12 +124,17 @@ def _numbered(literals: Sequence[Term]) -> str:
     return f"VALUES (?i ?o) {{ {' '.join(rows)} (0 <urn:horngql:nothing>) }}"
 
 
+def _is_listable(term: Term) -> bool:
+    # Virtuoso silently fails to match a literal with a language tag in VALUES.
+    return is_writable(term) and not (is_literal(term) and Literal.of(term).language)
+
+
 def _is_constant(terms: Sequence[Term]) -> bool:
-    return len(terms) == 1 and not is_literal(terms[0]) and is_writable(terms[0])
+    return len(terms) == 1 and is_writable(terms[0]) and not _are_literals(terms)
 
 
 def _are_literals(terms: Sequence[Term]) -> bool:
-    return bool(terms) and is_literal(terms[0]) and is_writable(terms[0])
+    return bool(terms) and is_literal(terms[0]) and _is_listable(terms[0])
 
 
 def _is_comparable(asked: Term, found: Term) -> bool:

@@ -1,9 +1,13 @@
 """What is peculiar to Virtuoso."""
 
+import math
 import re
+import struct
+from contextlib import suppress
 from urllib.parse import urlsplit
 
-from horngql_rdf.logic.terms import OWL, Literal, Term
+from horngql_rdf.logic.terms import OWL, XSD, Literal, Term
+from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.patterns import is_writable, values
 from horngql_rdf.stores.remote.results import RefusedError, Row, Service
 
@@ -15,9 +19,11 @@ _SYSTEM_GRAPHS = (
     "urn:activitystreams-owl:map",
     "urn:core:services:sparql",
 )
+_MISWRITTEN = tuple(f'"^^{XSD}{name}' for name in ("boolean", "double", "float"))
 
-# Results give a double to six digits and `true` as 1. STR gives both as they are.
-NUMBER_TEXT = 'BIND(IF(isNumeric(?o), STR(?o), "") AS ?t)'
+
+class _MiswrittenError(Exception):
+    pass
 
 
 def is_virtuoso(service: Service) -> bool:
@@ -49,6 +55,42 @@ def is_lasting(blank: Term) -> bool:
     return re.fullmatch(r"_:nodeID://b?\d+", blank) is not None
 
 
-def with_number_text(row: Row) -> Row:
-    text = Literal.of(row.get("t", '""')).text
-    return row | {"o": Literal.of(row["o"])._replace(text=text).term} if text else row
+def all_rows(service: Service, variables: str, pattern: str, inspect: paging.Inspect) -> list[Row]:
+    """`paging.all_rows`, with the numbers in ?o as they are stored.
+
+    Results give a double to six digits and `true` as 1. STR has both right, but takes as long
+    again, so it is only asked for once such a value has turned up.
+    """
+
+    def inspect_numbers(rows: list[Row]) -> None:
+        inspect(rows)
+        if any(row.get("o", "").endswith(_MISWRITTEN) for row in rows):
+            raise _MiswrittenError
+
+    try:
+        return paging.all_rows(service, variables, pattern, inspect_numbers)
+    except _MiswrittenError:
+        pattern += ' BIND(IF(isNumeric(?o), STR(?o), "") AS ?text)'
+        return list(
+            map(_respelled, paging.all_rows(service, variables + " ?text", pattern, inspect))
+        )
+
+
+def _respelled(row: Row) -> Row:
+    text = Literal.of(row.get("text", '""')).text
+    if not text:
+        return row
+    datatype = Literal.of(row["o"]).datatype
+    if datatype == XSD + "float":
+        # STR widens 0.1 to 0.1000000014901161.
+        text = _shortest_float(text)
+    return row | {"o": Literal(text, datatype).term}
+
+
+def _shortest_float(text: str) -> str:
+    with suppress(ValueError, OverflowError):
+        stored = struct.pack("f", float(text))
+        for digits in range(1, 10):
+            if struct.pack("f", shorter := float(f"{float(text):.{digits}g}")) == stored:
+                return repr(shorter) if math.isfinite(shorter) else text
+    return text

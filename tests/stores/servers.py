@@ -1,0 +1,131 @@
+"""Real SPARQL servers, and a mock that misbehaves to order. All listen on loopback."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+import pyoxigraph as ox
+import pytest
+
+from tests.shared import ROOT
+
+PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+PROGRAMS = {"oxigraph": "oxigraph", "virtuoso": "virtuoso-t"}
+
+
+def free_port():
+    with socket.socket() as listener:
+        listener.bind(("127.0.0.1", 0))
+        return listener.getsockname()[1]
+
+
+def script(name, *arguments, **environment):
+    if not shutil.which(PROGRAMS[name], path=PATH):
+        pytest.skip(f"{PROGRAMS[name]} is not on PATH")
+    return subprocess.Popen(
+        ["bash", ROOT / "benchmarks" / "servers" / f"{name}.sh", *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"PATH": PATH} | environment,
+    )
+
+
+@contextmanager
+def real_server(name, data, *options, **environment):
+    """The URL of Oxigraph or Virtuoso, serving the file."""
+    with script(name, data, free_port(), *options, **environment) as process:
+        try:
+            url = process.stdout.readline().strip()
+            assert url, process.stderr.read()
+            yield url
+        finally:
+            process.terminate()
+
+
+@dataclass
+class Request:
+    method: str
+    path: str
+    headers: dict
+    query: str
+
+
+@dataclass
+class Response:
+    status: int = 200
+    body: bytes = b""
+    headers: dict = field(default_factory=dict)
+
+
+class Mock:
+    """An endpoint over pyoxigraph that gives blank nodes new labels in each reply.
+
+    It cuts replies at `row_limit` without a sign. `intercept(request)` may return a Response to
+    send instead.
+    """
+
+    def __init__(self, data="", *, row_limit=None, union=False):
+        self.store = ox.Store()
+        self.store.load(data, ox.RdfFormat.TRIG, lenient=True)
+        self.row_limit = row_limit
+        self.union = union
+        self.intercept = lambda request: None
+        self.requests = []
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server.mock = self
+        self._server.handle_error = lambda *_: None
+        self.url = f"http://127.0.0.1:{self._server.server_port}/sparql"
+        threading.Thread(target=self._server.serve_forever, args=(0.005,), daemon=True).start()
+
+    def close(self):
+        self._server.shutdown()
+        self._server.server_close()
+
+    def rows(self, query):
+        options = {"use_default_graph_as_union": True} if self.union and "FROM" not in query else {}
+        results = self.store.query(query, **options).serialize(format=ox.QueryResultsFormat.JSON)
+        return json.loads(results)["results"]["bindings"]
+
+    def reply(self, rows):
+        rows, labels = rows[: self.row_limit], {}
+        for term in (term for row in rows for term in row.values() if term["type"] == "bnode"):
+            term["value"] = labels.setdefault(term["value"], f"b{len(labels)}")
+        body = json.dumps({"head": {"vars": []}, "results": {"bindings": rows}}).encode()
+        return Response(200, body, {"Content-Type": "application/sparql-results+json"})
+
+    def answer(self, request):
+        try:
+            return self.reply(self.rows(request.query))
+        except (SyntaxError, RuntimeError) as error:
+            return Response(400, str(error).encode())
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        mock = self.server.mock
+        form = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
+        query = parse_qs(form or urlsplit(self.path).query).get("query", [""])[0]
+        request = Request(self.command, self.path, dict(self.headers), query)
+        mock.requests.append(request)
+        response = mock.intercept(request) or mock.answer(request)
+        self.send_response(response.status)
+        for name, value in response.headers.items():
+            self.send_header(name, value)
+        self.end_headers()
+        for chunk in [response.body] if isinstance(response.body, bytes) else response.body:
+            self.wfile.write(chunk)
+
+    do_GET = do_POST
+
+    def log_message(self, *_):
+        pass
