@@ -39,6 +39,10 @@ class Edge(_Tree):
 
     roles: frozenset[Role]
 
+    @cached_property
+    def size(self) -> int:
+        return 1 + len(self.roles) // 10
+
 
 @value
 class Sequence(_Tree):

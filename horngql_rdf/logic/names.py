@@ -119,8 +119,8 @@ class Names:
             text = f"{concepts[0][1:-1]} {kind} {concepts[1]}"
         elif kind == "HasKey":
             text = f"{concepts[0]} {kind} {', '.join(roles)}"
-        elif len(operands := roles + concepts) == 1 or kind in ("Rule", "Unknown"):
-            text = f"{kind}: {', '.join(operands)}"
+        elif len(operands := roles + concepts) == 1 or kind == "Rule":
+            text = f"{kind}: {operands[0]}"
         else:
             text = f"{''.join(operands[:1])} {kind} {', '.join(operands[1:])}"
         return text if len(text) <= _LONGEST_AXIOM else text[:_LONGEST_AXIOM] + "…"

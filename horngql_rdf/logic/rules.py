@@ -93,18 +93,32 @@ class Inclusion:
 DatalogRule: TypeAlias = Conjunction | Step | Nominal | Somewhere
 Rule: TypeAlias = DatalogRule | Existential | Value | Loop | Inclusion
 Rules: TypeAlias = tuple[Rule, ...]
+# A class, or a property as its forward role.
+Item: TypeAlias = Name | Role
 
 
-def premises(rule: Rule) -> frozenset[Name]:
-    """The classes that must have members for the rule to fire."""
+def needs(rule: Rule) -> tuple[Item, ...]:
+    """The classes and properties on the left of the rule."""
     match rule:
-        case Conjunction():
-            return rule.body
-        case Step() | Somewhere():
-            return frozenset({rule.filler})
-        case Existential() | Value() | Loop():
-            return frozenset({rule.sub})
-    return frozenset()
+        case Conjunction(body):
+            return tuple(body)
+        case Step(roles, filler):
+            return filler, *(Role(role.name) for role in roles)
+        case Inclusion(chain):
+            return tuple(Role(role.name) for role in chain)
+        case Somewhere(name) | Existential(name) | Value(name) | Loop(name):
+            return (name,)
+    return ()
+
+
+def gives(rule: Rule) -> tuple[Item, ...]:
+    """The classes and properties on the right of the rule."""
+    match rule:
+        case Inclusion(_, role) | Value(_, role) | Loop(_, role):
+            return (Role(role.name),)
+        case Existential(_, role, filler):
+            return Role(role.name), filler
+    return (rule.head,)
 
 
 @dataclass(frozen=True)

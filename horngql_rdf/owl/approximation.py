@@ -1,0 +1,89 @@
+"""The nearest concepts that may stand on the left of a Horn rule.
+
+Those are built from names, nominals, intersection, union and existential restriction.
+"""
+
+from collections.abc import Iterable
+
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic.concepts import Concept
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_reserved
+
+
+def under(concept: Concept) -> Concept:
+    """A testable concept that implies the given one. A datatype counts as an opaque class."""
+    return _nearest(concept, NOTHING)
+
+
+def over(concept: Concept) -> Concept:
+    """A testable concept that the given one implies."""
+    return _nearest(concept, THING)
+
+
+def is_testable(concept: Concept) -> bool:
+    return under(concept) == over(concept)
+
+
+def is_usable(role: c.Role) -> bool:
+    """Whether the role is one that OWL 2 DL lets an axiom speak of."""
+    name = role.name
+    return not is_reserved(name) or name in c.TOP_PROPERTIES or name in c.BOTTOM_PROPERTIES
+
+
+def pushed(concept: Concept) -> Concept:
+    """With a complement at the top only where it cannot go further in."""
+    while isinstance(concept, c.Complement):
+        inner = c.negated(concept.operand)
+        if isinstance(inner, c.Complement) and inner.operand is concept.operand:
+            break
+        concept = inner
+    return concept
+
+
+def intersection(operands: Iterable[Concept]) -> Concept:
+    return _joined(c.Intersection, operands, THING, NOTHING)
+
+
+def union(operands: Iterable[Concept]) -> Concept:
+    return _joined(c.Union, operands, NOTHING, THING)
+
+
+def _joined(
+    kind: type[c.Intersection | c.Union], operands: Iterable[Concept], unit: Term, zero: Term
+) -> Concept:
+    flat: dict[Concept, None] = {}
+    for operand in operands:
+        flat.update(dict.fromkeys(operand.operands if isinstance(operand, kind) else (operand,)))
+    flat.pop(unit, None)
+    if zero in flat:
+        return zero
+    return kind(tuple(flat)) if len(flat) > 1 else next(iter(flat), unit)
+
+
+def _nearest(concept: Concept, unknown: Term) -> Concept:
+    concept = pushed(concept)
+    if isinstance(concept, str):
+        return unknown if is_reserved(concept) and concept not in (THING, NOTHING) else concept
+    match concept:
+        case c.Intersection(operands):
+            return intersection([_nearest(operand, unknown) for operand in operands])
+        case c.Union(operands):
+            return union([_nearest(operand, unknown) for operand in operands])
+        case c.Some(role, filler) | c.Cardinality(role, filler, 1, None) if is_usable(role):
+            inner = _nearest(filler, unknown)
+            return NOTHING if inner == NOTHING else c.Some(role, inner)
+        case c.Cardinality(_, _, 0, None):
+            return THING
+        case c.Only(_, filler) if pushed(filler) == THING:
+            return THING
+        case c.OneOf():
+            return concept
+        case c.Datatype() if unknown == NOTHING:
+            return concept
+        case c.Cardinality(role, filler, low) if low > 0 and unknown == THING:
+            return over(c.Some(role, filler))
+        case c.HasSelf(role) if unknown == THING:
+            return over(c.Intersection((c.Some(role, THING), c.Some(role.inverted, THING))))
+        case c.Complement(c.Apart(first, second)) if unknown == THING:
+            return over(c.Intersection((c.Some(first, THING), c.Some(second, THING))))
+    return unknown

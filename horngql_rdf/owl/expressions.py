@@ -1,0 +1,196 @@
+"""Class and property expressions, read from the nodes that spell them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic.literals import canonical
+from horngql_rdf.logic.terms import (
+    NOTHING,
+    OWL,
+    RDF,
+    RDFS,
+    THING,
+    TYPE,
+    XSD,
+    Literal,
+    Term,
+    Triple,
+    is_blank,
+    is_iri,
+    is_literal,
+    local_name,
+)
+from horngql_rdf.owl.vocabulary import CLASS_TYPES, CONSTRAINTS, CONSTRUCTORS, DATATYPES
+
+MAX_DEPTH = 1000
+# Blank nodes can be shared, so a short file can spell an expression of any size.
+MAX_PARTS = 2_000_000
+
+
+class Malformed(Exception):
+    """The triples spell no expression. The axiom is listed, and the rest is used."""
+
+
+class Refused(Exception):
+    """The triples loop, or pass a limit. The file is not used at all."""
+
+
+class Expressions:
+    def __init__(self, triples: Iterable[Triple]) -> None:
+        self.about: dict[Term, dict[Term, list[Term]]] = defaultdict(dict)
+        for subject, predicate, value in triples:
+            self.about[subject].setdefault(predicate, []).append(value)
+        self._open: set[Term] = set()
+        self._parts = 0
+        self._limit = MAX_PARTS + 10 * len(self.about)
+
+    def values(self, node: Term, predicate: Term) -> list[Term]:
+        return self.about[node].get(predicate, []) if node in self.about else []
+
+    def one(self, node: Term, predicate: Term) -> Term:
+        found = self.values(node, predicate)
+        if len(found) != 1:
+            raise Malformed(f"{'more than one' if found else 'no'} {local_name(predicate)}")
+        return found[0]
+
+    def items(self, node: Term) -> list[Term]:
+        """The members of an RDF list."""
+        found: dict[Term, Term] = {}
+        while node != RDF + "nil":
+            if node in found:
+                raise Refused("a list loops: rdf:rest leads back to an earlier cell")
+            try:
+                found[node], node = self.one(node, RDF + "first"), self.one(node, RDF + "rest")
+            except Malformed as fault:
+                raise Malformed(f"a list cell with {fault}") from None
+        self._count(len(found))
+        return list(found.values())
+
+    def role(self, node: Term) -> c.Role:
+        inverse = False
+        for _ in range(MAX_DEPTH):
+            if is_iri(node):
+                return c.Role(node, inverse)
+            if not self.values(node, OWL + "inverseOf"):
+                raise Malformed("a literal or blank node in place of a property")
+            node, inverse = self.one(node, OWL + "inverseOf"), not inverse
+        raise Refused(f"owl:inverseOf loops, or nests more than {MAX_DEPTH:,} deep")
+
+    def roles(self, node: Term) -> tuple[c.Role, ...]:
+        return tuple(map(self.role, self.items(node)))
+
+    def concepts(self, node: Term) -> tuple[c.Concept, ...]:
+        return tuple([self.concept(item) for item in self.items(node)])
+
+    def is_datatype(self, node: Term) -> bool:
+        types = self.values(node, TYPE)
+        declared = RDFS + "Datatype" in types and CLASS_TYPES.isdisjoint(types)
+        return is_iri(node) and (declared or node in DATATYPES or node.startswith(XSD))
+
+    def concept(self, node: Term) -> c.Concept:
+        self._count(1)
+        if is_blank(node):
+            return self.described(node)
+        if is_literal(node):
+            return c.Opaque(f"the literal {node} in place of a class")
+        if not self.is_datatype(node):
+            return THING if node == RDFS + "Resource" else node
+        for definition in self.values(node, OWL + "equivalentClass"):
+            if is_blank(definition):
+                return self.described(definition)
+        defined = node in self.about and not CONSTRUCTORS.isdisjoint(self.about[node])
+        return self.described(node) if defined else c.Datatype(node)
+
+    def filler(self, node: Term) -> c.Concept:
+        # Literals are nodes like any other here, so "any literal" asks nothing of a value.
+        return THING if node == RDFS + "Literal" else self.concept(node)
+
+    def described(self, node: Term) -> c.Concept:
+        """The expression that the node's own triples spell."""
+        if node in self._open:
+            raise Refused("a class expression contains itself")
+        if len(self._open) >= MAX_DEPTH:
+            raise Refused(f"class expressions nest more than {MAX_DEPTH:,} deep")
+        self._open.add(node)
+        try:
+            found = [
+                self.constructed(node, predicate, value)
+                for predicate, values in self.about.get(node, {}).items()
+                if predicate in CONSTRUCTORS
+                for value in values
+            ]
+        finally:
+            self._open.remove(node)
+        return _only(found, "class constructor")
+
+    def constructed(self, node: Term, constructor: Term, value: Term) -> c.Concept:
+        try:
+            match local_name(constructor):
+                case "intersectionOf":
+                    return c.Intersection(self.concepts(value))
+                case "unionOf":
+                    return c.Union(self.concepts(value))
+                case "oneOf":
+                    members = tuple(map(canonical, self.items(value)))
+                    return c.OneOf(members) if members else NOTHING
+                case "onProperty":
+                    return self._restriction(node, self.role(self.one(node, constructor)))
+                case "onDatatype":
+                    return self._facets(node, value)
+            return c.Complement(self.concept(value))
+        except Malformed as fault:
+            return c.Opaque(str(fault))
+
+    def _restriction(self, node: Term, role: c.Role) -> c.Concept:
+        found = [
+            self._constraint(node, role, local_name(predicate), value)
+            for predicate, values in self.about[node].items()
+            if predicate in CONSTRAINTS
+            for value in values
+        ]
+        return _only(found, f"constraint on {local_name(role.name)}")
+
+    def _constraint(self, node: Term, role: c.Role, name: str, value: Term) -> c.Concept:
+        if name == "someValuesFrom":
+            return c.Some(role, self.filler(value))
+        if name == "allValuesFrom":
+            return c.Only(role, self.filler(value))
+        if name == "hasValue":
+            return c.Some(role, c.OneOf((canonical(value),)))
+        text = Literal.of(value).text.strip() if is_literal(value) else ""
+        if name == "hasSelf":
+            if text not in ("true", "1"):
+                raise Malformed("hasSelf with a value other than true")
+            return c.HasSelf(role)
+        if not (text.isascii() and text.removeprefix("+").isdigit() and len(text) < 20):
+            raise Malformed(f"{name} with a value that is no whole number")
+        fillers = self.values(node, OWL + "onClass") + self.values(node, OWL + "onDataRange")
+        if len(fillers) > 1 or (not fillers and "qualified" in name.lower()):
+            raise Malformed(f"{name} without exactly one onClass or onDataRange")
+        filler = self.filler(fillers[0]) if fillers else THING
+        low = 0 if name.startswith("max") else int(text)
+        return c.Cardinality(role, filler, low, None if name.startswith("min") else int(text))
+
+    def _facets(self, node: Term, datatype: Term) -> c.Concept:
+        facets = tuple(
+            (facet, canonical(bound))
+            for item in self.items(self.one(node, OWL + "withRestrictions"))
+            for facet, bounds in self.about.get(item, {}).items()
+            if facet != TYPE
+            for bound in bounds
+        )
+        return c.Datatype(datatype, facets)
+
+    def _count(self, parts: int) -> None:
+        self._parts += parts
+        if self._parts > self._limit:
+            raise Refused(f"shared blank nodes spell more than {MAX_PARTS:,} class expressions")
+
+
+def _only(found: list[c.Concept], what: str) -> c.Concept:
+    if len(found) == 1:
+        return found[0]
+    fault = c.Opaque(f"{'more than one' if found else 'no'} {what}")
+    # Whatever the author meant, a member is in each of them.
+    return c.Intersection((*found, fault)) if found else fault

@@ -1,0 +1,71 @@
+"""The parts of axioms that no Horn rule can say."""
+
+from dataclasses import dataclass
+
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic.concepts import Axiom, Concept
+from horngql_rdf.logic.rules import Name
+from horngql_rdf.logic.terms import is_literal, is_reserved, local_name
+from horngql_rdf.owl.approximation import is_usable, pushed
+
+_CHECKED = "is checked against the data, and derives nothing"
+
+
+@dataclass(frozen=True)
+class Leftover:
+    """trigger ⊑ residue: all that the axiom says beyond its Horn part."""
+
+    axiom: Axiom
+    reason: str
+    trigger: Name
+    residue: Concept
+
+
+def reason_for(axiom: Axiom, residue: Concept) -> str:
+    """Why the residue, a concept that would stand on the right of a rule, is not used."""
+    parts = list(c.parts(residue))
+    for part in parts:
+        if isinstance(part, c.Opaque):
+            return f"it is not well-formed OWL: {part.cause}"
+        if isinstance(part, c.Some | c.Only | c.Cardinality) and not is_usable(part.role):
+            return f"it restricts the reserved property {local_name(part.role.name)}"
+    if axiom.kind in ("Functional", "InverseFunctional"):
+        return f"no equality is derived: a functional property {_CHECKED}"
+    if not axiom.concepts:
+        return f"an irreflexive, asymmetric or disjoint property {_CHECKED}"
+    if not isinstance(residue, c.Union):
+        return _alone(residue)
+    # Of several choices, those that were negated come from the left side.
+    for part in parts:
+        if isinstance(part, c.Complement) and (found := _on_the_left(part.operand)):
+            return found
+    return "a union on the right needs reasoning by cases"
+
+
+def _alone(residue: Concept) -> str:
+    match pushed(residue):
+        case c.Cardinality():
+            return f"no equality is derived: a maximum cardinality {_CHECKED}"
+        case c.OneOf(members) if not is_literal(members[0]):
+            return f"no equality is derived: oneOf on the right {_CHECKED}"
+        case c.Complement(operand) if found := _on_the_left(operand):
+            return found
+    return f"a data range {_CHECKED}"
+
+
+def _on_the_left(concept: Concept) -> str | None:
+    for part in c.parts(concept):
+        match part:
+            case c.Only():
+                return "allValuesFrom on the left is not Horn"
+            case c.Complement():
+                return "a complement on the left is not Horn"
+            case c.Cardinality(_, _, low, high) if low > 1 or high is not None:
+                return "counting on the left is not Horn"
+            case c.HasSelf():
+                return "hasSelf on the left is not supported"
+            case c.Datatype():
+                return "a datatype or facet on the left needs datatype reasoning"
+            case str() if is_reserved(part) and not part.endswith(("#Thing", "#Nothing")):
+                return f"the reserved class {local_name(part)} has no members in OWL 2 DL"
+    return None

@@ -1,0 +1,1 @@
+"""From Horn rules to positive queries, one pass to a file. `pipeline` puts them in order."""

@@ -1,0 +1,96 @@
+"""From the automaton to one query for a class: simplify, stratify, then write the formula."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from horngql_rdf.logic import automaton as a
+from horngql_rdf.logic.automaton import Automaton, Kind, State, Transition
+from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.formulas import Formula
+from horngql_rdf.logic.terms import SAME_AS
+from horngql_rdf.rewriting.implication import Implications
+from horngql_rdf.rewriting.positive import PositiveQueries, TooLarge
+from horngql_rdf.rewriting.ranges import use_ranges
+from horngql_rdf.rewriting.strata import Cycle, Strata
+from horngql_rdf.rewriting.unfolding import Unfolded
+
+STEPS = 20_000_000
+
+
+class NotStratified(Exception):
+    def __init__(self, kind: Kind, cycle: Cycle) -> None:
+        super().__init__()
+        self.kind = kind
+        self.cycle = cycle
+
+
+def simplify(automaton: Automaton) -> Automaton:
+    """An automaton that accepts the same nodes from each of this one's states."""
+    budget = Budget(STEPS)
+    try:
+        loosened = use_ranges(automaton, budget)
+        implications = Implications(loosened, budget)
+    except OverBudget:
+        return automaton
+    # From here on each state pays from its own allowance.
+    budget.left = STEPS**2
+    return Unfolded(loosened, implications)
+
+
+class Rewriter:
+    def __init__(self, automaton: Automaton, same_as: bool = False) -> None:
+        self.automaton = automaton
+        self._same_as = same_as
+
+    @cached_property
+    def _simplified(self) -> Automaton:
+        return simplify(self.automaton)
+
+    @cached_property
+    def _routes(self) -> list[PositiveQueries]:
+        """The plain automaton comes second, so that no class fares worse than in the paper."""
+        automata = [self._simplified, self.automaton]
+        return [PositiveQueries(Strata(_SameAs(x) if self._same_as else x)) for x in automata]
+
+    def kind(self, state: State) -> Kind:
+        return min(route.strata.kind(state) for route in self._routes)
+
+    def has_query(self, state: State, most: Kind) -> bool:
+        try:
+            return self.kind(state) <= most and self.formula(state, most) is not None
+        except TooLarge:
+            return False
+
+    def formula(self, state: State, most: Kind = Kind.REGULAR) -> Formula:
+        """Raises NotStratified if the state's kind is past `most`, and TooLarge."""
+        routes = sorted(self._routes, key=lambda route: route.strata.kind(state))
+        if (kind := self.kind(state)) > most:
+            raise NotStratified(kind, list(self._in_own_states(routes[0].strata.blame(state))))
+        if routes[1].strata.kind(state) > most:
+            return routes[0].formula(state)
+        try:
+            return routes[0].formula(state)
+        except TooLarge:
+            return routes[1].formula(state)
+
+    def _in_own_states(self, cycle: Cycle) -> Iterator[tuple[State, Transition]]:
+        origins: dict[State, State] = getattr(self._simplified, "origins", {})
+        for state, transition in cycle:
+            if isinstance(transition, a.Epsilon):
+                transition = a.Epsilon(frozenset(origins.get(s, s) for s in transition.targets))
+            yield origins.get(state, state), transition
+
+
+class _SameAs(dict[State, tuple[Transition, ...]]):
+    """The automaton, free to follow owl:sameAs either way in every state."""
+
+    def __init__(self, automaton: Automaton) -> None:
+        self._automaton = automaton
+
+    def __missing__(self, state: State) -> tuple[Transition, ...]:
+        transitions = self._automaton[state]
+        if transitions and a.ACCEPT not in transitions:
+            transitions += (a.Move(frozenset({Role(SAME_AS), Role(SAME_AS, True)}), state),)
+        self[state] = transitions
+        return transitions

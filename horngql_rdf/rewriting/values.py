@@ -1,0 +1,83 @@
+"""Remove hasValue and hasSelf on the right, by doing in advance each step along their edges."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.rules import Name, Rule, Rules, invented, is_invented
+from horngql_rdf.logic.terms import THING, Term
+
+
+def remove_values(rules: Rules, aliases: Mapping[Term, Term]) -> Rules:
+    """The rules must have no inclusions. Different names are different unless `aliases` says."""
+    holders: dict[tuple[Role, Term], list[Name]] = defaultdict(list)
+    loops = [rule for rule in rules if isinstance(rule, r.Loop)]
+    for rule in rules:
+        if isinstance(rule, r.Value):
+            holders[rule.role, aliases.get(rule.target, rule.target)].append(rule.sub)
+    if not holders and not loops:
+        return rules
+    made = _Shortcuts(rules, aliases)
+    for loop in loops:
+        for step in made.steps[loop.role] + made.steps[loop.role.inverted]:
+            made.conclude(step.head, loop.sub, step.filler)
+    for number, ((role, target), subs) in enumerate(holders.items()):
+        holder = subs[0] if len(subs) == 1 else invented(f"value{number}")
+        for sub in subs:
+            made.conclude(holder, sub)
+        made.along(holder, role, target)
+    kept = [rule for rule in rules if not isinstance(rule, r.Value | r.Loop)]
+    return tuple(dict.fromkeys(kept + made.rules))
+
+
+class _Shortcuts:
+    def __init__(self, rules: Rules, aliases: Mapping[Term, Term]) -> None:
+        self.rules: list[Rule] = []
+        self.steps: dict[Role, list[r.Step]] = defaultdict(list)
+        self._nominals: dict[Term, Name] = {}
+        self._tests: dict[frozenset[Name], Name] = {}
+        self._listed: dict[Name, set[Term]] = defaultdict(set)
+        self._derived: set[Name] = set()
+        for rule in rules:
+            if isinstance(rule, r.Nominal):
+                self._listed[rule.head].update(aliases.get(term, term) for term in rule.members)
+            elif isinstance(rule, r.DatalogRule):
+                self._derived.add(rule.head)
+            if isinstance(rule, r.Step):
+                for role in rule.roles:
+                    self.steps[role].append(rule)
+
+    def along(self, holder: Name, role: Role, target: Term) -> None:
+        """Every holder has an edge to the target, and classes flow both ways along it."""
+        for step in self.steps[role]:
+            for condition in self._has(target, step.filler):
+                self.conclude(step.head, holder, condition)
+        for step in self.steps[role.inverted]:
+            self.conclude(step.head, self._nominal(target), self._exists(holder, step.filler))
+
+    def conclude(self, head: Name, *body: Name) -> None:
+        if head not in body:
+            self.rules.append(r.Conjunction(frozenset(body) - {THING}, head))
+
+    def _has(self, target: Term, name: Name) -> Iterator[Name]:
+        """A class that holds everywhere if the target has `name`; none if it never can."""
+        if name == THING or target in self._listed[name]:
+            yield THING
+        elif name in self._derived or not is_invented(name):
+            yield self._exists(self._nominal(target), name)
+
+    def _nominal(self, target: Term) -> Name:
+        if target not in self._nominals:
+            self._nominals[target] = name = invented(f"name{len(self._nominals)}")
+            self.rules.append(r.Nominal(frozenset({target}), name))
+        return self._nominals[target]
+
+    def _exists(self, *names: Name) -> Name:
+        """A class that holds everywhere if something has all the names."""
+        body = frozenset(names) - {THING}
+        if body not in self._tests:
+            witness = invented(f"witness{len(self._tests)}")
+            self._tests[body] = test = invented(f"exists{len(self._tests)}")
+            self.rules += [r.Conjunction(body, witness), r.Somewhere(witness, test)]
+        return self._tests[body]
