@@ -18,7 +18,7 @@ class GraphStore:
     A plain Graph is a default graph, whatever its identifier.
     """
 
-    lookup_cost = 2
+    lookup_cost = 5
 
     def __init__(self, graph: rdflib.Graph, graphs: Collection[Term] = ()) -> None:
         self._graph = graph

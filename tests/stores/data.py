@@ -6,7 +6,7 @@ from horngql_rdf.logic.terms import TYPE, XSD, ntriples
 
 E = "http://example.org/"
 LINK, HAS, VALUE = E + "link", E + "has", E + "value"
-G1, G2 = E + "g1", E + "g2"
+G1, G2 = E + "g1", E + "gräph2"
 LITERALS = [
     '"plain"',
     '""',

@@ -80,6 +80,14 @@ def test_an_invalid_language_tag_survives(tmp_path, write):
     assert list(store.lookup(VALUE, [literal, '"y"@en_us'], True)) == [(literal, E + "a")]
 
 
+def test_a_file_that_has_to_be_read_again_is_added_once(tmp_path):
+    """Only its last line shows that it is not in UTF-8."""
+    text = f"[] <{LINK}> <{E}a> .\n" * 5000 + f'<{E}a> <{VALUE}> "é" .'
+    (tmp_path / "a.ttl").write_bytes(text.encode("latin-1"))
+    assert load([tmp_path / "a.ttl"], tmp_path / "store").added == 5001
+    assert (E + "a", VALUE, '"é"', None) in stored(tmp_path / "store")
+
+
 def test_an_error_in_any_file_adds_nothing(tmp_path, directory, write):
     files = [write("good.trig", trig(NEW)), write("bad.ttl", trig(edges(200)) + "<a:a> <a:b> .")]
     for target in (directory, tmp_path / "absent"):

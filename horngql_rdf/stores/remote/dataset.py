@@ -6,7 +6,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, is_iri, ntriples
 from horngql_rdf.stores.choice import SHOWN, check_graphs
 from horngql_rdf.stores.remote import paging, virtuoso
-from horngql_rdf.stores.remote.patterns import is_writable, values, written
+from horngql_rdf.stores.remote.patterns import is_writable, written
 from horngql_rdf.stores.remote.results import RefusedError, Service
 
 MAX_FROM = 100
@@ -37,7 +37,9 @@ class Dataset:
     def scope(self, triple: str) -> str:
         """The triple pattern over all the data, with ?g bound in a named graph."""
         if self._chosen:
-            return f"{values('g', self._chosen)} GRAPH ?g {{ {triple} }}"
+            # Given the graphs in VALUES, Oxigraph scans them instead of looking up the nodes.
+            chosen = ", ".join(map(written, self._chosen))
+            return f"GRAPH ?g {{ {triple} }} FILTER(?g IN ({chosen}))"
         if self.is_virtuoso:
             return self._in_named(triple)
         return (

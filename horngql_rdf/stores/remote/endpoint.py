@@ -33,7 +33,7 @@ class Endpoint:
     with blank nodes are read only once: make a new Endpoint to see changes to them.
     """
 
-    lookup_cost = 200
+    lookup_cost = 100
 
     def __init__(
         self, url: str, graphs: Collection[Term] = (), *, timeout: float = 60, retries: int = 3
