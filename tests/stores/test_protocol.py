@@ -11,6 +11,7 @@ from horngql_rdf.logic.terms import RDFS, TYPE, is_blank
 from horngql_rdf.rdf.terms import to_rdflib
 from horngql_rdf.stores.graph import GraphStore
 from horngql_rdf.stores.loading import load
+from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.oxigraph import OxigraphStore
 from horngql_rdf.stores.remote import Endpoint
 from tests.stores.data import G1, G2, HAS, LINK, LITERALS, QUADS, VALUE, E, node, pairs_of, trig
@@ -19,6 +20,7 @@ from tests.stores.servers import Mock, real_server
 pytestmark = pytest.mark.filterwarnings("ignore:.* is deprecated:DeprecationWarning")
 
 KINDS = [
+    "memory",
     "oxigraph",
     "directory",
     "dataset",
@@ -49,7 +51,9 @@ def make(kind, tmp_path_factory):
     file = tmp_path_factory.mktemp("stores") / "data.trig"
     file.write_text(trig(QUADS), encoding="utf-8")
     with ExitStack() as stack:
-        if kind == "oxigraph":
+        if kind == "memory":
+            yield lambda graphs=(): MemoryStore.read([file], graphs)
+        elif kind == "oxigraph":
             store = ox.Store()
             store.load(path=file)
             yield lambda graphs=(): OxigraphStore(store, graphs)
