@@ -63,6 +63,8 @@ class _Closure:
     def add(self, source: Source) -> None:
         path = local_path(source)
         path = path if path and os.path.isfile(path) else None
+        if path and path.parent in (Path("/dev"), Path("/dev/fd")):  # a redirected file
+            path = path.resolve()
         if path and path.resolve() in self._paths:
             return
         document = parse(source, self._triples, fetch=self._fetch)

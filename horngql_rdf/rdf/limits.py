@@ -9,7 +9,7 @@ TOKEN = 16 * MEGABYTE  # Oxigraph's own limit for one literal, IRI or comment
 DOWNLOAD = 2048 * MEGABYTE
 
 # Small files may expand freely; beyond the allowance, the ratios apply.
-EXPANSION_ALLOWANCE = 16 * MEGABYTE
+EXPANSION_ALLOWANCE = 8 * MEGABYTE
 GZIP_RATIO = 250
 ENTITY_RATIO = 10
 CONTEXT_RATIO = 50
@@ -19,7 +19,10 @@ TRIPLE_TERM_DEPTH = 100
 XML_DEPTH = 10_000
 XML_ATTRIBUTES = 2_000
 XML_ENTITIES = 2_000
-JSON_DEPTH = 500
+XML_DEFAULTS = 2_000  # characters, in all the default attributes of a DTD
+JSON_DEPTH = 100
+JSON_MEAN_DEPTH = 8  # applies where the parser would need more than JSON_MEMORY
+JSON_MEMORY = 1024 * MEGABYTE
 CONTEXT_DEPTH = 32
 OWL_DEPTH = 250
 
@@ -28,6 +31,7 @@ OWL_SECONDS = 10
 OWL_SECONDS_PER_MEGABYTE = 10
 
 # How much of a neighbouring file is searched for the ontology IRI that it declares.
-NEIGHBOUR_BYTES = 4 * MEGABYTE
+NEIGHBOUR_WHOLE = 4 * MEGABYTE
+NEIGHBOUR_START = MEGABYTE // 4
 NEIGHBOUR_TRIPLES = 50_000
 FETCHED_IMPORTS = 1_000

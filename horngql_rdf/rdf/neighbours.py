@@ -33,6 +33,7 @@ class Folder:
         self.warnings: list[str] = []
         self._catalog = _Catalog.read(path / CATALOG, self.warnings)
         self._files = [*_files(path), *_files(path / "imports")]
+        self._no_ontology: set[Path] = set()
         self._samples: dict[Path, list[Triple]] = {}
 
     def catalogued(self, iri: Term) -> str | None:
@@ -44,7 +45,7 @@ class Folder:
         declaring, named = [], []
         for path in sorted(self._files, key=lambda path: _stem(path.name) != _stem(name)):
             same_stem = _stem(path.name) == _stem(name)
-            if path.resolve() in taken or not (same_stem or _may_declare(path, iri)):
+            if not same_stem and (path.resolve() in taken or not self._may_declare(path, iri)):
                 continue
             sample = self._sample(path)
             header = Header.of(sample)
@@ -59,6 +60,13 @@ class Folder:
                 if defines or (path.name.lower() == name and name != _stem(name)):
                     named.append(path)
         return declaring or named
+
+    def _may_declare(self, path: Path, iri: Term) -> bool:
+        start = b"" if path in self._no_ontology else _start(path)
+        if b"Ontology" not in start:
+            self._no_ontology.add(path)
+            return False
+        return local_name(iri).encode() in start
 
     def _sample(self, path: Path) -> list[Triple]:
         def first(quads: Iterator[ox.Quad]) -> list[Triple]:
@@ -85,24 +93,22 @@ def _files(folder: Path) -> list[Path]:
         paths = sorted(folder.iterdir())
     except OSError:
         return []
+    wanted = (path for path in paths if not path.suffix or _stem(path.name) != path.name.lower())
     # Opening a FIFO would wait for ever.
-    wanted = (
-        path for path in paths if "." not in _stem(path.name) or _stem(path.name) != path.name
-    )
     return [path for path in wanted if path.name != CATALOG and os.path.isfile(path)]
 
 
-def _may_declare(path: Path, iri: Term) -> bool:
-    """Whether the start of the file has the words that a declaration needs."""
+def _start(path: Path) -> bytes:
+    """As much of a file as is searched for the words of a declaration."""
     try:
+        large = path.stat().st_size > limits.NEIGHBOUR_WHOLE
         with open_text(path) as text:
-            head = text.head(limits.NEIGHBOUR_BYTES // limits.CHUNK)
-    except InputError:
-        return False
+            size = limits.NEIGHBOUR_START if large else limits.NEIGHBOUR_WHOLE
+            start = text.head(size // limits.CHUNK)
+    except (InputError, OSError):
+        return b""
     # JSON-LD cannot be sampled without reading all of it.
-    if len(head) > limits.NEIGHBOUR_BYTES // 2 and sniff(head[: limits.CHUNK]) is Syntax.JSON:
-        return False
-    return b"Ontology" in head and local_name(iri).encode() in head
+    return b"" if large and sniff(start) is Syntax.JSON else start
 
 
 class _Catalog(Converter):

@@ -17,7 +17,10 @@ class Syntax(Enum):
 _COMMENTS = re.compile(rb"(?:\s++|#[^\n]*+)*+")
 _NODE = rb"(?:<[^>\n]*+>|_:[^\s<]++)[ \t]*+"
 _STARTS = (
-    (rb"<\?xml|<!--|<!(?i:doctype)|<[\w:.-]+\s+[\w:.-]+\s*=|<(?i:html)[\s>]", Syntax.XML),
+    (
+        rb"<\?xml|<!--|<!(?i:doctype)|<[\w:.-]+\s+[\w:.-]+\s*=|<(?:(?i:html)|Ontology)[\s>]",
+        Syntax.XML,
+    ),
     # `<a>` could also be a relative IRI, unless `</a>` ends the line or the text.
     (rb"(?s)<([\w:.-]++)>.*</\1>\s*\Z", Syntax.XML),
     (rb'\{\s*"|\[\s*\{|\[\s*\]\s*\Z|\[\s*["\d]', Syntax.JSON),
@@ -33,6 +36,8 @@ _LOOKALIKES = (
         rb"\s*format-version:|(?s:.*)(?m:^\[(?:Term|Typedef)\]\s*id:)",
         "in OBO format; use the ontology's OWL release, or convert it with `robot convert`",
     ),
+    (rb"\s*```", "inside a Markdown code fence; remove the lines with ```"),
+    (rb"\s*/[/*]", "not RDF: no RDF syntax has comments that start with // or /*"),
     (rb"version https://git-lfs", "a Git LFS pointer; run `git lfs pull` to get the file"),
     (rb"\s*(?:HTTP/[\d.]+ )?[345]\d\d:? +[A-Z]", "a web server's error message, not RDF"),
     (

@@ -108,4 +108,8 @@ def padded(source: str, text: Text) -> str:
             endings.append(f" <{PADDING}>" if _VARIADIC.fullmatch(constructor) else "")
         return token
 
-    return _BRACKET.sub(reworded, source)
+    result = _BRACKET.sub(reworded, source)
+    if endings:
+        line = source.rstrip().count("\n") + 1
+        raise text.error("the text ends before its last closing bracket; is it cut off?", line)
+    return result

@@ -64,12 +64,13 @@ def _component(value: Any) -> Tree:
 def _fault(message: str, source: bytes) -> dict[str, Any]:
     """A cause and a line, from the debugging text that py-horned-owl raises."""
     place = re.search(r"Byte(?:Position|Span)\((\d+)[.\d]*\)\)$", message)
-    offset = int(place[1]) if place else None
+    offset = int(place[1]) + len(source) - len(source.lstrip()) if place else None
     if said := re.search(r'ValidityError\("((?:[^"\\]|\\.)*)"', message):
         cause = said[1]
     elif offset is not None and (rest := source[offset:].split(None, 1)):
-        cause = f"unexpected {rest[0][:80].decode(errors='replace')}"
-        cause = re.sub(rf"<{DISGUISE}.*", "IRI", cause)
+        offset = source.index(rest[0], offset)
+        word = re.sub(r"(?<=\w)\(.*", "", rest[0][:80].decode(errors="replace"))
+        cause = f"unexpected {'IRI' if DISGUISE in word else word}"
     elif offset is not None:
         cause = "the text ends too early; is the file cut off?"
     else:
@@ -85,7 +86,7 @@ def main(syntax: Any) -> None:
     sys.setrecursionlimit(20 * limits.OWL_DEPTH)
     source, output = sys.stdin.buffer.read(), sys.stdout.buffer
     try:
-        ontology = pyhornedowl.open_ontology_from_string(source.decode(), syntax)
+        ontology = pyhornedowl.open_ontology_from_string(source.lstrip().decode(), syntax)
         # They come in the order of a hash table, which differs from run to run.
         components = sorted(map(_component, ontology.get_components()), key=repr)
     except ValueError as error:

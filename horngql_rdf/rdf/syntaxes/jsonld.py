@@ -1,39 +1,33 @@
-"""JSON-LD. Oxigraph loads no context by itself, so those named by a URL are written in first."""
+"""JSON-LD."""
 
 import json
 import re
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import pyoxigraph as ox
 
-from horngql_rdf.errors import InputError
 from horngql_rdf.rdf import limits
-from horngql_rdf.rdf.sources import is_web, local_path, open_bytes
 from horngql_rdf.rdf.syntaxes import oxigraph
-from horngql_rdf.rdf.syntaxes.iris import is_absolute, is_valid, resolve
+from horngql_rdf.rdf.syntaxes.contexts import Contexts, decode_json
+from horngql_rdf.rdf.syntaxes.iris import is_absolute, is_valid
 from horngql_rdf.rdf.syntaxes.nesting import check_nesting
 from horngql_rdf.rdf.syntaxes.oxigraph import Consume, Parsed, T
 from horngql_rdf.rdf.text import Text
 
-_CONTEXT = re.compile(r'(?<!\\)"(?:@|\\u0040)context"\s*:\s*')
+_UP_TO_A_BRACE = re.compile(r'(?:[^"{}]++|"(?:[^"\\]++|\\.)*+")*+([{}])')
+_BYTES_PER_VALUE = 150
 
 
 def read(text: Text, consume: Consume[T], fetch: bool) -> Parsed[T]:
-    check_nesting(text, limits.JSON_DEPTH)
-    document = _Contexts(text, fetch).written_in()
-
-    def parser(lenient: bool) -> ox.QuadParser:
-        return ox.parse(document, ox.RdfFormat.JSON_LD, base_iri=text.url, lenient=lenient)
-
+    unclosed = check_nesting(text, limits.JSON_DEPTH) > 0
+    document = Contexts(text, fetch).written_in()
+    _check_buffering(text, document)
     try:
         with oxigraph.token_limit(text):
-            if not _has_invalid_terms(text, parser(lenient=True)):
-                return oxigraph.run(text, parser(lenient=False), consume)
-            lenient = parser(lenient=True)
-            value = consume(quad for quad in lenient if is_absolute(quad.predicate.value))
-            return value, lenient.prefixes
+            return _read(text, document, consume)
     except SyntaxError as error:
+        if unclosed and (error.lineno or 0) > document.rstrip().count("\n"):
+            error.msg = "Unexpected end"
         if error.lineno:
             raise oxigraph.refusal(text, error) from None
         # Only the streaming parser fails where the fault is, and only on keys in its order.
@@ -42,33 +36,71 @@ def read(text: Text, consume: Consume[T], fetch: bool) -> Parsed[T]:
         raise text.error(f"bad JSON-LD: {error.msg}", line) from None
 
 
-def _has_invalid_terms(text: Text, lenient: ox.QuadParser) -> bool:
-    """Warn of all that the strict parser would drop without a word."""
-    keys: dict[ox.NamedNode, None] = {}
+def _check_buffering(text: Text, document: str) -> None:
+    """Oxigraph keeps a copy of a value for each object around it."""
+    depth = position = once = copies = 0
+    while found := _UP_TO_A_BRACE.match(document, position):
+        size = len(found[0]) + _BYTES_PER_VALUE * (1 + found[0].count(","))
+        once, copies, position = once + size, copies + size * depth, found.end()
+        depth += 1 if found[1] == "{" else -1
+    if copies > max(limits.JSON_MEMORY, once * limits.JSON_MEAN_DEPTH):
+        raise text.error(
+            f"its values are nested more than {limits.JSON_MEAN_DEPTH} objects deep on average, "
+            "which at this size takes too much memory; flatten it, or convert it to N-Quads"
+        )
+
+
+def _read(text: Text, document: str, consume: Consume[T]) -> Parsed[T]:
+    """The strict parser drops invalid terms without a word, so a lenient one looks first."""
+
+    def parser(lenient: bool) -> ox.QuadParser:
+        chunks = iter([document.encode()])
+        return oxigraph.quads(text, chunks, ox.RdfFormat.JSON_LD, lenient=lenient)
+
+    keys, invalid = _survey(parser(lenient=True))
+    undefined = [key for key in keys if not is_absolute(key)]
+    if not keys:
+        text.warn("the file holds no statements")
+    elif undefined == keys:
+        raise text.error("is JSON but not JSON-LD: no @context gives its keys an IRI")
+    elif undefined:
+        cause = f"keys that no @context defines were left out: {', '.join(undefined[:10])}"
+        text.warn(cause, text.line_of(json.dumps(undefined[0], ensure_ascii=False)))
+        document = _without(text, document, undefined, keys)
+    if not invalid:
+        return oxigraph.run(text, parser(lenient=False), consume)
+    oxigraph.warn_invalid(text, f"'{invalid[0]}'", text.line_of(invalid[0]), len(invalid))
+    lenient = parser(lenient=True)
+    return consume(quad for quad in lenient if is_absolute(quad.predicate.value)), lenient.prefixes
+
+
+def _without(text: Text, document: str, undefined: list[str], keys: list[str]) -> str:
+    """Oxigraph reads the nodes below an undefined key, unless the key is defined as null."""
+    # Elsewhere in the document, @vocab may give the same key a meaning.
+    meant = {re.split("[#/:]", key)[-1] for key in keys if is_absolute(key)}
+    nulls = {key: None for key in undefined if re.fullmatch(r"[\w$ -]+", key) and key not in meant}
+    top, _ = decode_json(text, document.lstrip(), 0)
+    for node in top if isinstance(top, list) else [top]:
+        if isinstance(node, dict):
+            own = node.get("@context") or []
+            node["@context"] = [nulls, *(own if isinstance(own, list) else [own])]
+    return json.dumps(top)
+
+
+def _survey(lenient: ox.QuadParser) -> tuple[list[str], list[str]]:
+    """The predicates, and the invalid terms."""
+    keys: dict[str, None] = {}
     invalid: dict[str, None] = {}
     seen: set[Any] = set()
     for quad in lenient:
-        keys[quad.predicate] = None
+        keys[quad.predicate.value] = None
         for node in quad:
             if node not in seen:
                 if len(seen) > 100_000:
                     seen.clear()
                 seen.add(node)
                 invalid.update(dict.fromkeys(_invalid_parts(node)))
-    unmapped = [key.value for key in keys if not is_absolute(key.value)]
-    if unmapped and len(unmapped) == len(keys):
-        raise text.error("is JSON but not JSON-LD: no @context gives its keys an IRI")
-    if unmapped:
-        cause = f"keys that no @context defines were left out: {', '.join(unmapped[:10])}"
-        text.warn(cause, text.line_of(json.dumps(unmapped[0], ensure_ascii=False)))
-    elif not keys:
-        text.warn("the file holds no statements")
-    for key in unmapped:
-        invalid.pop(key, None)
-    terms = list(invalid)
-    if terms:
-        oxigraph.warn_invalid(text, f"'{terms[0]}'", text.line_of(terms[0]), len(terms))
-    return bool(terms)
+    return list(keys), [term for term in invalid if is_absolute(term) or term not in keys]
 
 
 def _invalid_parts(node: Any) -> list[str]:
@@ -84,117 +116,3 @@ def _invalid_parts(node: Any) -> list[str]:
     except ValueError:
         return [getattr(node, "language", None) or node.value]
     return []
-
-
-class _Contexts:
-    """Loads the contexts that a document names, each once."""
-
-    def __init__(self, text: Text, fetch: bool) -> None:
-        self._text = text
-        self._fetch = fetch
-        self._loaded: dict[str, tuple[Any, int]] = {}
-        self._budget = 0
-
-    def written_in(self) -> str:
-        source = self._text.whole().decode()
-        self._budget = max(limits.EXPANSION_ALLOWANCE, len(source) * limits.CONTEXT_RATIO)
-        pieces: list[str] = []
-        done = 0
-        while found := _CONTEXT.search(source, done):
-            context, end = _decode(self._text, source, found.end())
-            try:
-                written = json.dumps(self._expand(context, self._text.url, 0))
-            except InputError as error:
-                line = source.count("\n", 0, found.start()) + 1
-                raise self._text.error(str(error), line) from None
-            # The line breaks stay, so that later errors have the right line.
-            pieces += (
-                source[done : found.end()],
-                written,
-                "\n" * source.count("\n", found.end(), end),
-            )
-            done = end
-        return "".join([*pieces, source[done:]])
-
-    def _expand(self, context: Any, base: str, depth: int) -> Any:
-        if depth > limits.CONTEXT_DEPTH:
-            raise InputError(f"contexts include each other more than {limits.CONTEXT_DEPTH} deep")
-        if isinstance(context, str):
-            url = resolve(base, context)
-            return self._expand(self._load(url, base), url, depth + 1)
-        if isinstance(context, list):
-            parts = [self._expand(part, base, depth + 1) for part in context]
-            return [each for part in parts for each in (part if type(part) is list else [part])]
-        if not isinstance(context, dict):
-            return context
-        terms = dict(context)
-        for term, meaning in context.items():
-            if isinstance(meaning, dict) and "@context" in meaning:
-                scoped = self._expand(meaning["@context"], base, depth + 1)
-                terms[term] = meaning | {"@context": scoped}
-        if isinstance(terms.get("@import"), str):
-            imported = self._expand(terms.pop("@import"), base, depth)
-            if not isinstance(imported, dict):
-                raise InputError("the context that @import names is not one JSON object")
-            terms = imported | terms
-        _check_definitions(terms)
-        return terms
-
-    def _load(self, url: str, base: str) -> Any:
-        if url not in self._loaded:
-            if is_web(url) and not self._fetch:
-                raise InputError(
-                    f"the @context {url} is remote, and nothing is fetched without --fetch; "
-                    "or save it beside the file and refer to it by its file name"
-                )
-            path = local_path(url) if url.startswith("file:") and not is_web(base) else None
-            if not is_web(url) and (path is None or not path.is_file()):
-                raise InputError(f"the @context {path or url} is not a file that can be read")
-            with open_bytes(path or url, fetch=self._fetch) as content:
-                self._loaded[url] = _read_context(Text(content))
-        context, size = self._loaded[url]
-        self._budget -= size
-        if self._budget < 0:
-            raise InputError(
-                f"contexts expand to more than {limits.CONTEXT_RATIO} times the file's size; "
-                "name each once, at the top"
-            )
-        return context
-
-
-def _read_context(text: Text) -> tuple[Any, int]:
-    source = text.whole().decode()
-    check_nesting(text, limits.JSON_DEPTH)
-    document, _ = _decode(text, source, len(source) - len(source.lstrip()))
-    if not isinstance(document, dict) or "@context" not in document:
-        raise text.error("has no @context")
-    context = document["@context"]
-    if isinstance(context, dict):
-        context.pop("@base", None)  # it has no effect in a context that is loaded
-    return context, len(source)
-
-
-def _decode(text: Text, source: str, start: int) -> tuple[Any, int]:
-    try:
-        return json.JSONDecoder().raw_decode(source, start)
-    except json.JSONDecodeError as error:
-        raise text.error(f"bad JSON: {error.msg}", error.lineno, error.colno) from None
-    except (ValueError, RecursionError):
-        raise text.error("a context has too long a number or is nested too deep") from None
-
-
-def _check_definitions(terms: dict[str, Any]) -> None:
-    """Oxigraph recurses from a term to those that define it."""
-    uses = {}
-    for term, meaning in terms.items():
-        names = [term, *(meaning.values() if isinstance(meaning, dict) else [meaning])]
-        parts = {part for name in names if type(name) is str for part in (name, name.split(":")[0])}
-        uses[term] = {part for part in parts if part != term and part in terms}
-    depth: dict[str, int] = {}
-    try:
-        for term in TopologicalSorter(uses).static_order():
-            depth[term] = 1 + max((depth[used] for used in uses[term]), default=0)
-    except CycleError as error:
-        raise InputError(f"the term {error.args[1][0]} is defined by way of itself") from None
-    if max(depth.values(), default=0) > limits.CONTEXT_DEPTH:
-        raise InputError(f"terms are defined by each other more than {limits.CONTEXT_DEPTH} deep")

@@ -1,44 +1,36 @@
-"""Manchester syntax, reworded where py-horned-owl would misread it."""
+"""Manchester syntax, reworded so that py-horned-owl takes all of it."""
 
 import re
 
+from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.syntaxes.functional import STRING, Names
+from horngql_rdf.rdf.text import Text
 
+# The parser takes all that follows "# General axioms" for functional syntax. The OWL API writes
+# "some Self" for "Self".
 _TOKEN = re.compile(
-    rf"""{STRING} (?:@[\w-]+|\^\^(?:<[^>]*+>|[^\s,()\[\]{{}}]++))? | \#[^\n]*+ | <[^<>\s=][^<>\n]*+>
-       | [^\s,()\[\]{{}}"<]++ | \S""",
+    rf"""{STRING} | <[^<>\s]*+> | [()]
+       | (?P<dropped> \#\ General\ axioms[^\n]*+(?!\s*+\w++\() | (?<=\s)some(?=\s++Self[\s,)]) )
+       | \#[^\n]*+""",
     re.VERBOSE,
 )
-_KEYWORD = re.compile(r"[A-Z][A-Za-z]+:")
 
 
-def normalise(source: str) -> str:
+def normalise(text: Text) -> str:
     """Every line keeps its number."""
+    source, depth = text.whole().decode(), 0
+
+    def reworded(token: re.Match[str]) -> str:
+        nonlocal depth
+        depth += (token[0] == "(") - (token[0] == ")")
+        if depth > limits.OWL_DEPTH:
+            line = source.count("\n", 0, token.start()) + 1
+            raise text.error(f"brackets are nested more than {limits.OWL_DEPTH} deep", line)
+        return "" if token["dropped"] else token[0]
+
     standard = "".join(
         f"Prefix: {prefix}: <{iri}> "
         for prefix, iri in Names.STANDARD.items()
         if not re.search(rf"Prefix:\s*{prefix}:", source)
     )
-    clause, depth = "", 0
-    annotation_tokens = 0  # still to come in an annotation, whose commas are not the clause's
-
-    def reworded(found: re.Match[str]) -> str:
-        nonlocal clause, depth, annotation_tokens
-        token = found[0]
-        if token.startswith("#"):
-            return ""  # after "# General axioms", the parser would skip the rest of the file
-        if token == "Annotations:":
-            annotation_tokens = max(annotation_tokens - 1, 0) + 3
-        elif _KEYWORD.fullmatch(token):
-            clause, annotation_tokens = token, 0
-        elif token == "," and annotation_tokens:
-            annotation_tokens += 2
-        elif token == "," and not depth and clause in ("DisjointWith:", "DifferentFrom:"):
-            # The parser would make the members of this list disjoint from each other too.
-            return f" {clause} "
-        elif annotation_tokens:
-            annotation_tokens -= 1
-        depth += (token in "([{") - (token in ")]}")
-        return token
-
     return standard + _TOKEN.sub(reworded, source)

@@ -102,6 +102,9 @@ class _Graph:
                     self._add(chain[0], RDFS + "subPropertyOf", role)
                 else:
                     self._add(role, OWL + "propertyChainAxiom", chain)
+            # A blank node with two owl:inverseOf would leave open which of them defines it.
+            case "InverseObjectProperties", ("InverseObjectProperty", role), other:
+                self._add(role, OWL + "equivalentProperty", other)
             case "ClassAssertion", expression, individual:
                 self._add(individual, TYPE, expression)
             case "ObjectPropertyAssertion", ("InverseObjectProperty", role), source, target:

@@ -43,13 +43,14 @@ class Converter:
         self._entities: dict[str, str] = {}
         self._sizes: dict[str, int] = {}
         self._partial_doctype = False
-        self._expansion = self._last_tag = 0
+        self._expansion = self._last_tag = self._defaults = 0
         parser = self.parser = ParserCreate("utf-8")
         parser.buffer_text = True
         parser.StartElementHandler = self.start
         parser.EndElementHandler = self.end
         parser.CharacterDataHandler = self.characters
         parser.EntityDeclHandler = self._declare
+        parser.AttlistDeclHandler = self._declare_attribute
         parser.EndDoctypeDeclHandler = self._measure_entities
         parser.NotStandaloneHandler = self._note_partial_doctype
         parser.ExternalEntityRefHandler = self._refuse_external
@@ -100,6 +101,11 @@ class Converter:
         self._entities.setdefault("%" * is_parameter + name, value or "")
         if len(self._entities) > limits.XML_ENTITIES:
             raise self.error(f"more than {limits.XML_ENTITIES:,} XML entities are declared")
+
+    def _declare_attribute(self, _: str, name: str, __: str, default: str | None, ___: int) -> None:
+        self._defaults += len(name + default) if default is not None else 0
+        if self._defaults > limits.XML_DEFAULTS:
+            raise self.error(f"the DTD's default attributes exceed {limits.XML_DEFAULTS:,} letters")
 
     def _measure_entities(self) -> None:
         self.has_doctype = True

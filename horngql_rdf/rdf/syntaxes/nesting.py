@@ -29,7 +29,8 @@ def whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
     yield b"".join(unfinished)
 
 
-def check_nesting(text: Text, limit: int) -> None:
+def check_nesting(text: Text, limit: int) -> int:
+    """Refuse a text that is nested too deep. Return how many brackets it leaves open."""
     depth, triple_terms, line, rest = 0, 0, 1, b""
     blocks = whole_lines(text.chunks())
     for block in blocks:
@@ -50,3 +51,4 @@ def check_nesting(text: Text, limit: int) -> None:
                 raise text.error(f"{what} are nested more than {most:,} deep", line)
         line += block.count(b"\n", 0, found.end())
         rest = block[found.end() :]
+    return depth

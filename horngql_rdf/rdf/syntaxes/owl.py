@@ -6,6 +6,7 @@ the caller's process.
 
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -35,9 +36,7 @@ def read_xml(text: Text, consume: Consume[T]) -> Parsed[T]:
 
 
 def read_manchester(text: Text, consume: Consume[T]) -> Parsed[T]:
-    check_nesting(text, limits.OWL_DEPTH)
-    source = manchester.normalise(text.whole().decode())
-    return _read(text, source, "omn", "Manchester syntax", consume)
+    return _read(text, manchester.normalise(text), "omn", "Manchester syntax", consume)
 
 
 def _read(text: Text, source: str, syntax: str, title: str, consume: Consume[T]) -> Parsed[T]:
@@ -56,6 +55,9 @@ def _read(text: Text, source: str, syntax: str, title: str, consume: Consume[T])
         said = child.stderr.decode(errors="replace").strip().splitlines()
         cause = said[-1] if child.returncode == 1 and said else "too large or too deeply nested"
         raise text.error(f"the parser for {title} failed: {cause}")
+
+    if skipped := re.search(rb"^warning: ([^(\n]*)", child.stderr, re.MULTILINE):
+        raise text.error(f"bad {title}: {skipped[1].decode(errors='replace').strip()}")
 
     header, _, triples = child.stdout.partition(b"\n")
     report = json.loads(header)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pyoxigraph as ox
 
-from horngql_rdf.logic.terms import RDF
+from horngql_rdf.logic.terms import RDF, STRING
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.syntaxes import oxigraph
 from horngql_rdf.rdf.syntaxes.iris import resolve
@@ -15,6 +15,7 @@ from horngql_rdf.rdf.text import Text
 
 _COMMENT = re.compile(rb"(?<=>)\s*+<!--(?:[^-]++|-(?!-))*+-->(?=\s*+<)")
 _NOT_MARKUP = bytes(set(range(256)) - set(b"<>=!?"))
+_UNKNOWN_PARSE_TYPE = re.compile(rb'parseType(?!="(?:Collection|Resource|Literal)")')
 # One chunk can hide 9,400 more levels, which is still within the limit.
 _PLAIN_DEPTH = 100
 
@@ -86,6 +87,7 @@ def _depth_gained(block: bytes) -> int:
     if (
         tags != markup.count(b">")
         or b"=" * limits.XML_ATTRIBUTES in markup
+        or _UNKNOWN_PARSE_TYPE.search(block)
         or (special and (b"<!" in block or b"<?" in block))
     ):
         raise _NotPlain
@@ -100,8 +102,8 @@ class _Simplifier(Converter):
         self._rdf = next((f"{key}:" for key, iri in prefixes.items() if key and iri == RDF), "")
         self._special = {"xml:lang", "xml:base", *_UNQUALIFIED}
         self._special |= {self._rdf + name for name in ("ID", "nodeID", "parseType")}
-        # For each open element: its base, its language, and whether it holds an XML literal.
-        self._scopes = [(text.url, "", False)]
+        # For each open element: its base, whether xml:lang="" holds, and whether it holds XML.
+        self._scopes = [(text.url, False, False)]
         self._empty_literal: tuple[str, Attributes] | None = None
 
     def start(self, name: str, attributes: Attributes) -> None:
@@ -115,8 +117,8 @@ class _Simplifier(Converter):
         if not outer[2]:
             if not self._special.isdisjoint(attributes):
                 scope = self._repair(attributes, *outer[:2])
-            if scope[1]:
-                attributes["xml:lang"] = scope[1]
+            if scope[1]:  # Oxigraph refuses xml:lang="", but a datatype ends a language too
+                attributes.setdefault(self._rdf + "datatype", STRING)
         self._scopes.append(scope)
         if scope[2] and not outer[2]:
             self._empty_literal = (name, attributes)
@@ -148,10 +150,10 @@ class _Simplifier(Converter):
             name += f' {key}="{value.translate(_ESCAPES) if _ESCAPED.search(value) else value}"'
         self.output.append(f"<{name}>")
 
-    def _repair(self, attributes: Attributes, base: str, language: str) -> tuple[str, str, bool]:
+    def _repair(self, attributes: Attributes, base: str, untagged: bool) -> tuple[str, bool, bool]:
         rdf = self._rdf
-        # xml:lang="" ends a language, so each element is told its own and inherits none.
-        language = attributes.pop("xml:lang", language)
+        if "xml:lang" in attributes and (untagged := not attributes["xml:lang"]):
+            del attributes["xml:lang"]
         if "xml:base" in attributes:
             base = attributes["xml:base"] = resolve(base, attributes["xml:base"])
         for key in _UNQUALIFIED:  # RDF/XML §6.1.4
@@ -166,4 +168,4 @@ class _Simplifier(Converter):
             # Oxigraph would drop the statement.
             self.text.warn(f"rdf:parseType '{kind}' is unknown, so its content is an XML literal")
             kind = attributes[rdf + "parseType"] = "Literal"
-        return base, language, kind == "Literal"
+        return base, untagged, kind == "Literal"
