@@ -10,6 +10,7 @@ DOWNLOAD = 2048 * MEGABYTE
 
 # Small files may expand freely; beyond the allowance, the ratios apply.
 EXPANSION_ALLOWANCE = 8 * MEGABYTE
+GZIP_ALLOWANCE = 2 * MEGABYTE
 GZIP_RATIO = 250
 ENTITY_RATIO = 10
 CONTEXT_RATIO = 50

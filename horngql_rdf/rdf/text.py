@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import zlib
 from collections.abc import Iterator
 from itertools import chain, islice
 
@@ -46,6 +47,7 @@ class Text:
         self.warnings: list[str] = []
         self._source = source
         self._encoding = "utf-8"  # or another codec, "windows" or "mixed"
+        self._refuse_gzip_bomb()
         start = next(self._unpacked(), b"")
         for pattern, what in _NOT_TEXT:
             if re.match(pattern, start):
@@ -170,12 +172,24 @@ class Text:
             cause = f"not valid {self._encoding.upper()}; the file is damaged or cut off"
             raise self.error(cause, line) from None
 
+    def _refuse_gzip_bomb(self) -> None:
+        """Where the start is suspect, meet the limit now, and not after seconds of parsing."""
+        start = self._source.read_at(0)[: limits.GZIP_ALLOWANCE // limits.GZIP_RATIO]
+        if not start.startswith(_GZIP):
+            return
+        try:
+            size = len(zlib.decompressobj(zlib.MAX_WBITS + 16).decompress(start))
+        except zlib.error:
+            return  # reading it will say so
+        if size > limits.GZIP_ALLOWANCE // 2:
+            for _ in self._unpacked():
+                pass
+
     def _unpacked(self) -> Iterator[bytes]:
         if not self._source.read_at(0).startswith(_GZIP):
             yield from self._source.chunks()
             return
         import gzip
-        import zlib
 
         packed = unpacked = 0
 
@@ -191,7 +205,7 @@ class Text:
                 stream = gzip.GzipFile(fileobj=stream)
             while chunk := stream.read(limits.CHUNK):
                 unpacked += len(chunk)
-                if unpacked > max(limits.EXPANSION_ALLOWANCE, packed * limits.GZIP_RATIO):
+                if unpacked > max(limits.GZIP_ALLOWANCE, packed * limits.GZIP_RATIO):
                     raise self.error(
                         f"unpacks to more than {limits.GZIP_RATIO} times its size; "
                         "if you trust it, unpack it first"

@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 import rdflib
 
-from horngql_rdf.logic.terms import Literal, is_blank, is_literal
+from horngql_rdf.logic.terms import Literal, is_blank, is_literal, local_name
 from horngql_rdf.rdf.imports import read_ontology
 from horngql_rdf.rdf.terms import from_rdflib
 from tests.shared import SHARED, folders, needs_shared, tbox_of
@@ -59,13 +59,27 @@ def test_data_and_imports():
     assert ssn.documents[1].name.endswith("import-sosa.ttl") and ssn.missing == ()
 
 
-@needs_shared
-def test_w3c_premises(tmp_path):
+def approved_premises(syntax):
     triples = read(SHARED / "w3c-owl2/all.rdf").value
     approved = {s for s, _, o in triples if o == TEST + "Approved"}
-    premises = [o for s, p, o in triples if s in approved and p == TEST + "rdfXmlPremiseOntology"]
+    wanted = f"{TEST}{syntax}PremiseOntology"
+    return [Literal.of(o).text for s, p, o in triples if s in approved and p == wanted]
+
+
+@needs_shared
+def test_w3c_premises_in_functional_syntax():
+    premises = approved_premises("fs")
+    assert len(premises) > 40
+    for premise in premises[::3]:  # each starts a process
+        names = {local_name(term) for triple in read(premise).value for term in triple}
+        assert set(re.findall(r"[\s(]:(\w+)[\s)]", premise)) <= names
+
+
+@needs_shared
+def test_w3c_premises_in_rdfxml(tmp_path):
+    premises = approved_premises("rdfXml")
     assert len(premises) > 300
     path = tmp_path / "premise.rdf"
     for premise in premises:
-        path.write_bytes(content := Literal.of(premise).text.strip().encode())
+        path.write_bytes(content := premise.strip().encode())
         assert outline(read(path).value) == by_rdflib(content, path.as_uri())

@@ -110,6 +110,7 @@ def test_other_cut_off_files():
     assert "cut off" in refusal(rdf_xml("<A/>").removesuffix("</rdf:RDF>\n"))
     assert "cut off" in refusal(GOOD + GOOD[:-10])
     assert "cut off" in refusal(GOOD.encode("utf-16")[:-1])
+    assert "cut off" in refusal('Ontology(Annotation(<a:p> "' + '\\"' * 500_000)
     assert "cut off" in refusal("Ontology(SubClassOf(<a:A> <a:B>)\n")
 
 
@@ -181,6 +182,7 @@ OVERSIZED = {
     ),
     "entity-loop": (lambda: entities('<!ENTITY a "&b;"><!ENTITY b "&a;">', ""), "contains itself"),
     "gzip": (lambda: gzip.compress(b"\n" * limits.MEGABYTE) * 5000, "unpacks to more"),
+    "gzip-triples": (lambda: gzip.compress(b"<a> <p> (" + b"1 " * 4_000_000), "unpacks to more"),
     "literal": (lambda: f'<a> <p> "{"x" * (limits.TOKEN + 1)}" .', "longer than 16 MB"),
     "xml-literal": (lambda: rdf_xml(f"<A><p>{'x' * (limits.TOKEN + 200_000)}</p></A>"), "longer"),
 }

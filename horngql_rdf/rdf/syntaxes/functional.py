@@ -13,7 +13,8 @@ DISGUISE = "x-horngql:"
 PADDING = DISGUISE + "padding"
 INVERSES = DISGUISE + "inverses"
 
-STRING = r'"(?:[^"\\]++|\\[\s\S])*+"'
+# One that is never closed matches too, or each quotation mark in it would start a new search.
+STRING = r'"(?:[^"\\]++|\\[\s\S])*+"?'
 _BRACKET = re.compile(rf"{STRING}|(?P<close>\))|\b(?P<constructor>\w++)\s*+\(|\(")
 _VARIADIC = re.compile(
     r"(Object|Data)(IntersectionOf|UnionOf|PropertyChain)|(Equivalent|Disjoint)\w+"

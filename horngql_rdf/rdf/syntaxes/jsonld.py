@@ -2,6 +2,8 @@
 
 import json
 import re
+from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 import pyoxigraph as ox
@@ -91,28 +93,25 @@ def _survey(lenient: ox.QuadParser) -> tuple[list[str], list[str]]:
     """The predicates, and the invalid terms."""
     keys: dict[str, None] = {}
     invalid: dict[str, None] = {}
-    seen: set[Any] = set()
-    for quad in lenient:
-        keys[quad.predicate.value] = None
-        for node in quad:
-            if node not in seen:
-                if len(seen) > 100_000:
-                    seen.clear()
-                seen.add(node)
-                invalid.update(dict.fromkeys(_invalid_parts(node)))
+    while batch := list(islice(lenient, 10_000)):
+        keys |= dict.fromkeys(quad.predicate.value for quad in batch)
+        for place in ("subject", "predicate", "object", "graph_name"):
+            for node in dict.fromkeys(map(attrgetter(place), batch)):
+                if (term := _invalid_part(node)) is not None:
+                    invalid[term] = None
     return list(keys), [term for term in invalid if is_absolute(term) or term not in keys]
 
 
-def _invalid_parts(node: Any) -> list[str]:
+def _invalid_part(node: Any) -> str | None:
     if isinstance(node, ox.NamedNode):
-        return [] if is_valid(node.value) else [node.value]
+        return None if is_valid(node.value) else node.value
     try:
         if isinstance(node, ox.BlankNode):
             ox.BlankNode(node.value)
         elif isinstance(node, ox.Literal):
             if node.language is None:
-                return _invalid_parts(node.datatype)
+                return _invalid_part(node.datatype)
             ox.Literal("", language=node.language)
     except ValueError:
-        return [getattr(node, "language", None) or node.value]
-    return []
+        return str(getattr(node, "language", node.value))
+    return None
