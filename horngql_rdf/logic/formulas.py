@@ -6,7 +6,7 @@ writer will print, and `depth` how far they nest.
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import Term
@@ -110,6 +110,15 @@ class Anywhere(_Tree):
 Path: TypeAlias = Edge | Sequence | Alternative | Star | Check
 Formula: TypeAlias = Member | Among | And | Or | Reach | Anywhere
 
+
+class Atom(NamedTuple):
+    """Of a conjunctive query: a test of one variable, or a path between two."""
+
+    test: Member | Among | Path
+    variable: int
+    target: int | None = None
+
+
 EMPTY = Sequence(())
 TRUE = And(())
 FALSE = Or(())
@@ -129,6 +138,16 @@ def conjuncts(formula: Formula) -> tuple[Formula, ...]:
 
 def disjuncts(formula: Formula) -> tuple[Formula, ...]:
     return formula.parts if isinstance(formula, Or) else (formula,)
+
+
+def terms_of(tree: Path | Formula) -> set[Term]:
+    """The classes, properties, individuals and literals that occur."""
+    match tree:
+        case Edge(roles):
+            return {role.name for role in roles}
+        case Member(terms) | Among(terms):
+            return set(terms)
+    return set().union(*map(terms_of, tree.children))
 
 
 def is_nullable(path: Path) -> bool:
@@ -316,15 +335,44 @@ def any_of(formulas: Iterable[Formula]) -> Formula:
     given = dict.fromkeys(part for formula in formulas for part in disjuncts(formula))
     if TRUE in given:
         return TRUE
-    classes = frozenset(name for part in given if isinstance(part, Member) for name in part.classes)
-    members = frozenset(term for part in given if isinstance(part, Among) for term in part.members)
-    parts: list[Formula] = [Member(classes)] if classes else []
-    parts += [Among(members)] if members else []
-    parts += _joined([part for part in given if isinstance(part, Reach)])
-    parts += [part for part in given if isinstance(part, Anywhere)]
+    here = _gathered([part for part in given if not isinstance(part, Reach)])
+    reaches = [part for part in given if isinstance(part, Reach)]
+    # T ∨ ∃p⁺.T is ∃p*.T, and T ∨ ∃p.T says T once as ∃p?.T.
+    whole = Or((*here, *reaches))
+    for index, part in enumerate(reaches):
+        wider = alternative(EMPTY, part.path)
+        if (isinstance(wider, Star) or part.target.size > 2) and _implies(part.target, whole):
+            reaches[index] = Reach(wider, part.target)
+    for part in reaches:
+        if staying(part.path) == TRUE:
+            here = _without(here, part.target)
+    parts = [part for part in here if not isinstance(part, And)] + _joined(reaches)
     simple = Or(tuple(parts))
-    parts += [part for part in given if isinstance(part, And) and not _implies(part, simple)]
-    return parts[0] if len(parts) == 1 else Or(tuple(parts))
+    parts += [part for part in here if isinstance(part, And) and not _implies(part, simple)]
+    parts = list(dict.fromkeys(one for part in parts for one in disjuncts(part)))
+    return TRUE if TRUE in parts else parts[0] if len(parts) == 1 else Or(tuple(parts))
+
+
+def _gathered(parts: list[Formula]) -> list[Formula]:
+    """With one list of classes and one of individuals."""
+    lists = [
+        kind(terms)
+        for kind in (Member, Among)
+        if (terms := frozenset().union(*(terms_of(p) for p in parts if isinstance(p, kind))))
+    ]
+    return [*lists, *(part for part in parts if not isinstance(part, Member | Among))]
+
+
+def _without(parts: list[Formula], covered: Formula) -> list[Formula]:
+    for gone in disjuncts(covered):
+        parts = [
+            type(part)(frozenset(terms_of(part) - terms_of(gone)))
+            if isinstance(part, Member | Among) and type(part) is type(gone)
+            else part
+            for part in parts
+            if not _implies(part, gone)
+        ]
+    return parts
 
 
 def _joined(reaches: list[Reach]) -> list[Formula]:

@@ -67,6 +67,9 @@ def _parsed(literal: Literal) -> Literal | None:
         return (
             Literal(_floating(text, datatype), datatype) if re.fullmatch(_FLOATING, text) else None
         )
+    if datatype in (DATE_TIME, XSD + "dateTimeStamp"):
+        text = re.sub(r"\.0+(?![0-9])|(\.[0-9]*?)0+(?![0-9])", r"\1", text)
+        return Literal(re.sub("[+-]00:00$", "Z", text), DATE_TIME)
     if datatype == PLAIN_LITERAL and "@" in text:
         text, _, language = literal.text.rpartition("@")
         return Literal(text, LANG_STRING if language else STRING, language)
@@ -117,8 +120,10 @@ def _is_in(name: Term, literal: Literal) -> bool | None:
     if name in _INTEGERS and own == INTEGER:
         low, high = _INTEGERS[name]
         return low <= Decimal(literal.text) <= high
-    if name == own or (name, own) == (DATE_TIME, XSD + "dateTimeStamp"):
+    if name == own:
         return True
+    if (name, own) == (XSD + "dateTimeStamp", DATE_TIME):
+        return bool(re.search("(Z|[+-]..:..)$", literal.text))
     if name == PLAIN_LITERAL and own in (STRING, LANG_STRING):
         return True
     if name in _NUMBERS and own in (INTEGER, DECIMAL):

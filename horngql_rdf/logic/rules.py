@@ -121,6 +121,19 @@ def gives(rule: Rule) -> tuple[Item, ...]:
     return (rule.head,)
 
 
+def vocabulary(rules: Rules) -> tuple[set[Name], set[Term]]:
+    """The classes and the properties in the rules."""
+    items = {item for rule in rules for item in (*needs(rule), *gives(rule))}
+    classes = {item for item in items if isinstance(item, str)}
+    return classes, {item.name for item in items if isinstance(item, Role)}
+
+
+def nominals(rules: Rules) -> set[Term]:
+    """The individuals and literals in the rules."""
+    named = {term for rule in rules if isinstance(rule, Nominal) for term in rule.members}
+    return named | {rule.target for rule in rules if isinstance(rule, Value)}
+
+
 @dataclass(frozen=True)
 class Signature:
     """The vocabulary that some data uses."""

@@ -12,52 +12,15 @@ from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.conjunctions import Conjunctions, States
 from horngql_rdf.logic.terms import Term
-
-States = frozenset[State]
-
-
-class Conjunctions:
-    """The ε-transitions of an automaton, read forwards."""
-
-    def __init__(self, automaton: Automaton, budget: Budget) -> None:
-        self._budget = budget
-        self._always: list[State] = []
-        self._supers: dict[State, list[State]] = defaultdict(list)
-        self._joins: dict[State, dict[State, list[tuple[States, State]]]] = defaultdict(dict)
-        self._closures: dict[States, States] = {}
-        for state, transitions in automaton.items():
-            for body in (t.targets for t in transitions if isinstance(t, a.Epsilon)):
-                if len(body) < 2:
-                    (self._supers[min(body)] if body else self._always).append(state)
-                    continue
-                for target in body:
-                    self._joins[target].setdefault(min(body - {target}), []).append((body, state))
-
-    def closure(self, states: Iterable[State]) -> States:
-        seed = frozenset(states)
-        if seed not in self._closures:
-            found = {*seed, *self._always}
-            queue = list(found)
-            for state in queue:
-                heads = self._supers.get(state, [])
-                if joins := self._joins.get(state):
-                    ready = (rule for key in joins.keys() & found for rule in joins[key])
-                    heads = heads + [head for body, head in ready if body <= found]
-                for head in heads:
-                    if head not in found:
-                        found.add(head)
-                        queue.append(head)
-            self._budget.spend(len(found))
-            self._closures[seed] = frozenset(found)
-        return self._closures[seed]
 
 
 class Implications:
     def __init__(self, automaton: Automaton, budget: Budget) -> None:
         self._automaton = automaton
         self._budget = budget
-        self._closure = Conjunctions(automaton, budget).closure
+        self._closure = Conjunctions.of(automaton, budget).closure
         self._moves: dict[State, list[tuple[frozenset[Role], State]]] = defaultdict(list)
         self._jumps: dict[State, list[State]] = defaultdict(list)
         self._naming: dict[Term, set[State]] = defaultdict(set)

@@ -7,13 +7,13 @@ from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.conjunctions import Conjunctions
 from horngql_rdf.logic.terms import THING
-from horngql_rdf.rewriting.implication import Conjunctions
 from horngql_rdf.rewriting.translation import merged
 
 
 def use_ranges(automaton: Automaton, budget: Budget) -> Automaton:
-    closure = Conjunctions(automaton, budget).closure
+    closure = Conjunctions.of(automaton, budget).closure
     while True:
         ranges: dict[Role, list[State]] = defaultdict(list)
         for state, transitions in automaton.items():

@@ -12,9 +12,10 @@ from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.conjunctions import States
 from horngql_rdf.logic.rules import invented, is_invented
 from horngql_rdf.logic.terms import THING
-from horngql_rdf.rewriting.implication import Implications, States
+from horngql_rdf.rewriting.implication import Implications
 from horngql_rdf.rewriting.translation import merged
 
 Transitions = tuple[Transition, ...]

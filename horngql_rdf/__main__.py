@@ -1,0 +1,3 @@
+from horngql_rdf.cli import main
+
+main()

@@ -1,0 +1,62 @@
+"""Answering by running the rewritten SPARQL itself."""
+
+from collections.abc import Callable
+from itertools import chain
+from weakref import WeakKeyDictionary
+
+from horngql_rdf.answering.queries import Queries
+from horngql_rdf.answering.reasoner import Reasoner
+from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.logic import formulas as f
+from horngql_rdf.logic.automaton import Kind
+from horngql_rdf.logic.rules import nominals
+from horngql_rdf.logic.terms import Term, is_blank
+from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
+from horngql_rdf.stores.memory import MemoryStore
+from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory
+
+# Where a look-up costs this much it crosses a network, and one query saves many round trips.
+REMOTE_COST = 50
+SMALL_QUERY = 50
+
+_COPIES: WeakKeyDictionary[Reasoner, OxigraphStore] = WeakKeyDictionary()
+
+
+def prefers_query(reasoner: Reasoner, queries: Callable[[], Queries], name: Term) -> str | None:
+    """The query, where it beats staged evaluation and any server can be trusted with it.
+
+    Stars are left out: servers fail on cycles, and search anew from each start.
+    """
+    if reasoner.facts.store.lookup_cost < REMOTE_COST or reasoner.theory.statements.facts:
+        return None
+    try:
+        if not reasoner.knows(name) or queries().rewriter.kind(name) > Kind.FIRST_ORDER:
+            return None
+        formula = queries().formula(name, "sparql")
+    except NoRewritingError:
+        return None
+    plain = formula != f.TRUE and f.terms_of(formula).isdisjoint(nominals(reasoner.theory.rules))
+    return queries().text(name, "sparql") if plain and formula.size <= SMALL_QUERY else None
+
+
+def members_by_query(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term]:
+    """On the store itself, or on a copy where it has no engine or lacks the ontology's facts."""
+    query, facts = queries.text(name, "sparql"), reasoner.facts
+    found = None
+    if not reasoner.theory.statements.facts and not isinstance(facts.store, MemoryStore):
+        found = facts.store.select(query)
+    if found is None:
+        if reasoner not in _COPIES:
+            quads = chain(facts.store.quads(), facts.own.quads())
+            _COPIES[reasoner] = OxigraphStore(in_memory((*quad[:3], None) for quad in quads))
+        found = _COPIES[reasoner].select(query)
+        if found is not None and any(map(is_blank, found)):
+            # Oxigraph knows a blank node with an unusual label by another one.
+            own = {from_oxigraph(to_oxigraph(x)): x for x in reasoner.individuals if is_blank(x)}
+            found = {own.get(term, term) for term in found}
+    if found is None:
+        raise NoRewritingError(
+            f"the query for {reasoner.names.readable(name)} is too large for the engine;"
+            " `--strategy staged` answers it"
+        )
+    return found

@@ -1,0 +1,204 @@
+"""One model of the Horn rules and the data, with as few unnamed individuals as will do.
+
+Its named individuals have their certain classes and no others. So if the unused axioms hold in
+it too, it is a model of the whole ontology, and no answer is missing.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+
+from horngql_rdf.answering.staged import Evaluation
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
+from horngql_rdf.logic.conjunctions import Conjunctions
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.rules import Name, Rules
+from horngql_rdf.logic.terms import THING, Term, is_literal
+from horngql_rdf.owl.approximation import is_usable
+
+STEPS = 3_000_000
+
+Classes = frozenset[Name]
+
+
+@dataclass(frozen=True)
+class Hidden:
+    """A parent as its child sees it: by its classes alone, so that like children are one."""
+
+    classes: Classes
+
+
+@dataclass(frozen=True)
+class Unnamed:
+    classes: Classes
+    parent: Term | Hidden
+    # Leads from the parent to here.
+    role: Role
+    # Tells apart the children that a minimum cardinality asks for.
+    number: int = 0
+    literal: Term | None = None
+
+
+Node = Term | Hidden | Unnamed
+
+
+class Model:
+    def __init__(
+        self,
+        horn: Rules,
+        datalog: Rules,
+        evaluation: Evaluation,
+        literals: Callable[[Classes, int], list[Term]],
+    ) -> None:
+        """`literals` gives so many values for an unnamed node of those classes, or none."""
+        self._evaluation = evaluation
+        self._facts = evaluation.facts
+        self._literals = cache(literals)
+        self._budget = Budget(STEPS)
+        self.hierarchy = Hierarchy(horn)
+        bodies = ((x.body, x.head) for x in datalog if isinstance(x, r.Conjunction))
+        self._closure = Conjunctions(bodies, Budget(20 * STEPS)).closure
+        self._existentials: dict[Name, list[r.Existential]] = defaultdict(list)
+        self._values = [rule for rule in horn if isinstance(rule, r.Value)]
+        self._loops = [rule for rule in horn if isinstance(rule, r.Loop)]
+        self._targets = {self._facts.node(rule.target) for rule in self._values}
+        self._pushes: dict[Role, dict[Name, list[Name]]] = defaultdict(lambda: defaultdict(list))
+        self._everywhere: list[Name] = []
+        self._in_data = self._facts.in_use((), r.vocabulary(horn)[1])
+        self._types: dict[Term, Classes] | None = None
+        self._children: dict[Node, list[Unnamed]] = {}
+        self._broods: dict[object, list[Unnamed]] = {}
+        self._shortcuts: dict[Role, list[r.Value | r.Loop]] = {}
+        for rule in horn:
+            if isinstance(rule, r.Existential):
+                self._existentials[rule.sub].append(rule)
+        for rule in datalog:
+            if isinstance(rule, r.Step):
+                for role in rule.roles:
+                    self._pushes[role.inverted][rule.filler].append(rule.head)
+            elif isinstance(rule, r.Somewhere) and evaluation.accepted(rule.head) is None:
+                self._everywhere.append(rule.head)
+
+    def has(self, node: Node, name: Name) -> bool:
+        if isinstance(node, str):
+            return self._evaluation.accepts(name, node)
+        return name == THING or name in node.classes
+
+    def neighbours(self, node: Node, role: Role) -> tuple[dict[Node, Node], bool]:
+        """Nodes that the role leads to, by identity, and whether there are surely no others."""
+        if isinstance(node, Hidden) or role.name in TOP_PROPERTIES or not is_usable(role):
+            return {}, False
+        roles = self.hierarchy.below(role)
+        found: dict[Node, Node] = {other: other for other in self._given(node, role)}
+        for child in self.children(node):
+            if child.role in roles:
+                found.setdefault(child.literal or child, child)
+        # Any unnamed individual may point at the target of a hasValue.
+        pointed_at = node in self._targets and any(v.role.inverted in roles for v in self._values)
+        return found, self.hierarchy.is_simple(role) and not pointed_at
+
+    def unnamed(self, individuals: Callable[[], set[Term]]) -> Iterator[Unnamed]:
+        """One of each sort of unnamed node. Raises OverBudget where there are too many."""
+        parents: set[Term] = set()
+        for name in self._existentials:
+            nodes = self._evaluation.accepted(name)
+            parents |= individuals() if nodes is None else nodes
+        queue: list[Node] = [*sorted(parents)]
+        seen = set()
+        for node in queue:
+            for child in self.children(node):
+                if child not in seen:
+                    self._budget.spend(100)
+                    seen.add(child)
+                    queue.append(child)
+                    yield child
+
+    def children(self, node: Node) -> list[Unnamed]:
+        if not self._existentials or isinstance(node, Hidden) or _is_value(node):
+            return []
+        if node not in self._children:
+            classes = self._classes(node)
+            rules = (
+                rule
+                for name in sorted(self._existentials.keys() & classes)
+                for rule in self._existentials[name]
+            )
+            wanted = tuple(
+                (rule, count) for rule in rules if (count := self._lacking(node, rule)) > 0
+            )
+            parent = node if isinstance(node, str) and node in self._targets else Hidden(classes)
+            if (parent, wanted) not in self._broods:
+                self._broods[parent, wanted] = self._brood(parent, classes, wanted)
+            self._children[node] = self._broods[parent, wanted]
+        return self._children[node]
+
+    def _brood(
+        self, parent: Term | Hidden, classes: Classes, wanted: Iterable[tuple[r.Existential, int]]
+    ) -> list[Unnamed]:
+        def child_for(rule: r.Existential) -> Unnamed:
+            pushes = self._pushes[rule.role]
+            pushed = (head for name in pushes.keys() & classes for head in pushes[name])
+            own = self._closure([THING, rule.filler, *pushed, *self._everywhere])
+            return Unnamed(own, parent, rule.role)
+
+        brood: list[Unnamed] = []
+        # The richest first: one of those may serve for several.
+        options = [(child_for(rule), rule, count) for rule, count in wanted]
+        options.sort(key=lambda o: (-len(o[0].classes), len(self.hierarchy.below(o[0].role))))
+        for child, rule, count in options:
+            roles = self.hierarchy.below(rule.role)
+            serving = {
+                c.literal or c for c in brood if c.role in roles and self.has(c, rule.filler)
+            }
+            if (count := count - len(serving)) > 0:
+                self._budget.spend(20 * rule.count)
+                # A value may be one that the parent has already, so none of those count.
+                values = self._literals(child.classes, rule.count)
+                brood += [replace(child, literal=value) for value in values]
+                numbers = () if values else range(len(brood), len(brood) + count)
+                brood += [replace(child, number=number) for number in numbers]
+        return brood
+
+    def _lacking(self, node: Node, rule: r.Existential) -> int:
+        return rule.count - sum(self.has(n, rule.filler) for n in self._given(node, rule.role))
+
+    def _given(self, node: Node, role: Role) -> set[Node]:
+        """The neighbours other than the node's own children."""
+        roles = self.hierarchy.below(role)
+        found: set[Node] = set()
+        if isinstance(node, str):
+            for sub in roles:
+                if sub.name in self._in_data or sub == role:
+                    found.update(self._facts.index(sub.inverted).get(node, ()))
+        elif isinstance(node, Unnamed) and node.role.inverted in roles:
+            found.add(node.parent)
+        if role not in self._shortcuts:
+            loops = [rule for rule in self._loops if {rule.role, rule.role.inverted} & roles]
+            self._shortcuts[role] = [*loops, *(rule for rule in self._values if rule.role in roles)]
+        for rule in self._shortcuts[role]:
+            if self.has(node, rule.sub):
+                found.add(self._facts.node(rule.target) if isinstance(rule, r.Value) else node)
+        return found
+
+    def _classes(self, node: Term | Unnamed) -> Classes:
+        if not isinstance(node, str):
+            return node.classes
+        if self._types is None:
+            types: dict[Term, list[Name]] = defaultdict(list)
+            always = []
+            for state in self._evaluation.automaton:
+                nodes = self._evaluation.accepted(state)
+                always += [state] if nodes is None else []
+                for member in nodes or ():
+                    types[member].append(state)
+            shared = cache(lambda names: frozenset((*names, *always)))
+            self._types = defaultdict(lambda: shared(()))
+            self._types.update({member: shared(tuple(names)) for member, names in types.items()})
+        return self._types[node]
+
+
+def _is_value(node: Term | Unnamed) -> bool:
+    return is_literal(node) if isinstance(node, str) else node.literal is not None

@@ -1,0 +1,102 @@
+"""An ontology that has been read, with what has been compiled from it so far."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.automaton import Automaton
+from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.domain import Domain
+from horngql_rdf.logic.names import Names
+from horngql_rdf.logic.rules import Name, Rules, Signature
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri, is_literal
+from horngql_rdf.owl.axioms import Statements
+from horngql_rdf.owl.normal_form import normalise
+from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
+from horngql_rdf.rewriting.pipeline import to_datalog
+from horngql_rdf.rewriting.rewriter import Rewriter
+from horngql_rdf.rewriting.translation import to_automaton
+
+# Results are kept for this many vocabularies of data.
+REMEMBERED = 16
+
+
+@dataclass(frozen=True)
+class Program:
+    datalog: Rules
+    automaton: Automaton
+
+
+class Theory:
+    def __init__(self, statements: Statements, names: Names, missing: Iterable[Term] = ()) -> None:
+        self.statements = statements
+        self.names = names
+        self.missing_imports = tuple(missing)
+        self.form = normalise(statements.axioms)
+        self.rules: Rules = tuple(self.form.rules)
+        self.goals = (*sorted(statements.classes), NOTHING, THING)
+        self.program = lru_cache(REMEMBERED)(self._program)
+        self.rewriter = lru_cache(REMEMBERED)(self._rewriter)
+
+    def extended(self, more: Statements, axioms: Collection[Axiom]) -> "Theory":
+        """With some axioms of other statements, and the vocabulary of those."""
+        own = self.statements
+        statements = replace(
+            own,
+            axioms=(*own.axioms, *axioms),
+            classes=own.classes | more.classes,
+            properties=own.properties | more.properties,
+        )
+        return Theory(statements, self.names, self.missing_imports)
+
+    @cached_property
+    def domain(self) -> Domain:
+        own = self.statements
+        parts = (part for axiom in own.axioms for top in axiom.concepts for part in c.parts(top))
+        named = (term for part in parts if isinstance(part, c.OneOf) for term in part.members)
+        return Domain(
+            own.properties,
+            frozenset(filter(is_iri, own.annotation_properties)),
+            frozenset(filter(is_iri, own.schema)),
+            SCHEMA_TYPES,
+            frozenset(term for term in named if not is_literal(term)),
+        )
+
+    def _program(self, goals: tuple[Name, ...] | None, signature: Signature | None) -> Program:
+        """For the goals; with none given, for every class, the invented ones too."""
+        try:
+            if goals is None:
+                triggers = (leftover.trigger for leftover in self.form.leftovers)
+                tests = (
+                    p for x in self.form.leftovers for p in c.parts(x.residue) if isinstance(p, str)
+                )
+                wanted = {*self.goals, *triggers, *tests, *r.vocabulary(self.rules)[0]}
+                datalog = to_datalog(self.rules, sorted(wanted), signature)
+                goals = tuple(sorted(wanted | r.vocabulary(datalog)[0]))
+            else:
+                datalog = to_datalog(self.rules, goals, signature)
+        except OverBudget as fault:
+            raise NoRewritingError(self._too_costly(fault.culprits)) from None
+        return Program(datalog, to_automaton(datalog, goals, signature))
+
+    def _rewriter(self, signature: Signature | None, same_as: bool) -> Rewriter:
+        return Rewriter(self.program(self.goals, signature).automaton, same_as)
+
+    def _too_costly(self, culprits: tuple[str, ...]) -> str:
+        """The culprits are a property, and for an existential its filler too."""
+        role = Role(culprits[0])
+        about = [
+            (rule, axiom)
+            for rule, axiom in self.form.rules.items()
+            if role in (*r.gives(rule), *r.needs(rule))
+        ]
+        about.sort(key=lambda pair: not {role, *culprits[1:]} <= set(r.gives(pair[0])))
+        axioms = list(dict.fromkeys(axiom for _, axiom in about))
+        listed = [f"  {self.names.axiom(axiom)}" for axiom in axioms[:6]]
+        listed += [f"  and {len(axioms) - 6:,} more"] * (len(axioms) > 6)
+        opening = "compiling the ontology passed its budget of steps, at these axioms on"
+        return "\n".join([f"{opening} {self.names.role(role)}:", *listed])

@@ -1,0 +1,1 @@
+"""The classes that programs use. `horngql_rdf` exports the public ones."""

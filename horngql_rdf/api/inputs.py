@@ -1,0 +1,94 @@
+"""What a caller may hand over, and how terms go back in the types of the caller's library."""
+
+import os
+import sys
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import pyoxigraph as ox
+
+from horngql_rdf.errors import InputError
+from horngql_rdf.logic.terms import Term
+from horngql_rdf.rdf.reading import Source
+from horngql_rdf.rdf.terms import from_oxigraph, from_rdflib, to_oxigraph, to_rdflib
+from horngql_rdf.stores.memory import MemoryStore
+from horngql_rdf.stores.oxigraph import OxigraphStore
+from horngql_rdf.stores.protocol import Store
+
+if TYPE_CHECKING:
+    import rdflib
+
+    from horngql_rdf.stores.remote import Endpoint
+
+Graph: TypeAlias = "rdflib.Graph | ox.Store"
+Data: TypeAlias = "Source | rdflib.Graph | ox.Store | Endpoint"
+# A full IRI, a prefixed name, a local name or a label; or a term of rdflib or pyoxigraph.
+NameLike: TypeAlias = "str | ox.NamedNode | ox.BlankNode"
+
+
+def is_rdflib(value: object, kind: str = "Graph") -> bool:
+    """Without importing rdflib, which is slow, for callers who never did."""
+    return isinstance(value, getattr(sys.modules.get("rdflib"), kind, ()))
+
+
+def is_source(value: object) -> bool:
+    return isinstance(value, str | os.PathLike) or hasattr(value, "read")
+
+
+def as_text(name: NameLike) -> str:
+    """A term of a library is exact, so it comes back in angle brackets."""
+    if isinstance(name, ox.NamedNode | ox.BlankNode):
+        return f"<{from_oxigraph(name)}>"
+    if is_rdflib(name, "URIRef") or is_rdflib(name, "BNode"):
+        return f"<{from_rdflib(name)}>"
+    if not isinstance(name, str):
+        raise InputError(f"a name must be a string or an RDF term, not {type(name).__name__}")
+    return str(name)
+
+
+def as_term(name: NameLike) -> Term:
+    """For a name that must be a full IRI already."""
+    return as_text(name).removeprefix("<").removesuffix(">")
+
+
+def open_store(
+    data: Sequence[Any], graphs: Collection[Term], fetch: bool, graph_names: bool
+) -> Store:
+    if all(map(is_source, data)):
+        if (
+            len(data) == 1
+            and isinstance(data[0], str | os.PathLike)
+            and os.path.isfile(os.path.join(data[0], "CURRENT"))
+        ):
+            return OxigraphStore.open(data[0], graphs)
+        return MemoryStore.read(data, graphs, fetch=fetch, graph_names=graph_names)
+    if len(data) > 1:
+        raise InputError("give any number of files, or else one graph, store or endpoint")
+    if isinstance(data[0], ox.Store):
+        return OxigraphStore(data[0], graphs)
+    if is_rdflib(data[0]):
+        from horngql_rdf.stores.graph import GraphStore
+
+        return GraphStore(data[0], graphs)
+    if not hasattr(data[0], "lookup_cost"):
+        kind = type(data[0]).__name__
+        raise InputError(
+            f"data must be files, an rdflib graph, a pyoxigraph store or an Endpoint, not {kind}"
+        )
+    if graphs:
+        raise InputError("choose the graphs of an Endpoint when you make it")
+    store: Store = data[0]
+    return store
+
+
+def prefixes_of(value: Any) -> dict[str, str]:
+    if is_rdflib(value):
+        return {prefix: str(iri) for prefix, iri in value.namespaces()}
+    return dict(getattr(value, "prefixes", {}))
+
+
+def term_maker(data: Sequence[object]) -> Callable[[Term], Any] | None:
+    """None where terms stay strings."""
+    if any(map(is_rdflib, data)):
+        return to_rdflib
+    return to_oxigraph if any(isinstance(item, ox.Store) for item in data) else None

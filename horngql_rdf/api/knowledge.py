@@ -1,0 +1,177 @@
+"""An ontology with data: the questions that need both."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+from typing import Any, Literal, get_args
+
+from horngql_rdf.answering.conflicts import conflicts, count_conflicts
+from horngql_rdf.answering.direct import members_by_query, prefers_query
+from horngql_rdf.answering.individuals import is_individual
+from horngql_rdf.answering.queries import Dialect, Queries
+from horngql_rdf.answering.reasoner import Reasoner
+from horngql_rdf.answering.theory import Theory
+from horngql_rdf.answering.verdict import verdict
+from horngql_rdf.api.answers import Answers
+from horngql_rdf.api.inputs import NameLike, as_term, as_text
+from horngql_rdf.api.naming import LABELS, Labels, labels_in, resolve, resolve_class, spelled_out
+from horngql_rdf.api.report import Report, Skipped, classes_in, skipped_in, used_in
+from horngql_rdf.dialects.sparql import is_writable
+from horngql_rdf.errors import InputError
+from horngql_rdf.logic.terms import Term, is_reserved
+from horngql_rdf.stores.protocol import Store
+
+Strategy = Literal["auto", "query", "staged"]
+STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
+
+CONFLICTS_SHOWN = 5
+
+
+class KnowledgeBase:
+    """Made by `Ontology.over`. It never writes to the data.
+
+    It remembers what it has read and derived, so make a new one after the data changes; the
+    ontology is not compiled again for that. Use it from one thread at a time.
+    """
+
+    def __init__(
+        self,
+        theory: Theory,
+        store: Store,
+        prefixes: Mapping[str, str],
+        labels: Labels,
+        warnings: tuple[str, ...],
+        make: Callable[[Term], Any] | None,
+    ) -> None:
+        self._reasoner = Reasoner(theory, store, prefixes)
+        self._theory = self._reasoner.theory
+        self._names = self._reasoner.names
+        self._data_prefixes = prefixes
+        self._labels = labels
+        self.warnings = warnings
+        self._make = make
+
+    def ask(
+        self,
+        classes: "NameLike | Iterable[NameLike] | None" = None,
+        individual: "NameLike | None" = None,
+        *,
+        strategy: Strategy = "auto",
+        strict: bool = False,
+        ignore_conflicts: bool = False,
+    ) -> Answers:
+        """The certain class assertions: all, or those of the given classes and individual.
+
+        Raises InconsistentError unless conflicts are ignored, and with `strict`, IncompleteError
+        where answers may be missing.
+        """
+        if strategy not in STRATEGIES:
+            raise InputError(f"unknown strategy {strategy!r}; choose from {', '.join(STRATEGIES)}")
+        reasoner = self._reasoner
+        wanted = None if classes is None else [self._class(name) for name in _several(classes)]
+        asked = None if individual is None else self._individual(individual)
+        # About one individual of a store, read no more than that individual reaches.
+        local = bool(asked and ignore_conflicts and not strict and reasoner.facts.store.lookup_cost)
+        complete, warnings = verdict(
+            reasoner, strict=strict, ignore_conflicts=ignore_conflicts, quick=local
+        )
+        if asked and strategy != "query":
+            members = {name: {asked} for name in reasoner.classes_of(asked, wanted)}
+        else:
+            names = reasoner.classes if wanted is None else wanted
+            members = {name: self._members(name, strategy, len(names)) for name in names}
+            members = (
+                {name: found & {asked} for name, found in members.items()} if asked else members
+            )
+        return Answers(members, complete, self.warnings + warnings, self._make)
+
+    def rewrite(
+        self, cls: NameLike, *, to: Dialect = "sparql", individual: "NameLike | None" = None
+    ) -> str:
+        """As `Ontology.rewrite`, but only for data with this vocabulary, and so often smaller."""
+        asked = None if individual is None else self._individual(individual)
+        return self._queries.text(self._class(cls), to, asked)
+
+    def check(self) -> Report:
+        """As `Ontology.check`, with conflicts, and whether each unused axiom can matter here."""
+        reasoner, theory = self._reasoner, self._theory
+        reason = "it stands in the data: give that file with --ontology"
+        skipped = skipped_in(theory, reasoner.audit.doubts)
+        skipped += tuple(Skipped(self._names.axiom(x), reason, True) for x in reasoner.ignored)
+        return Report(
+            not any(item.matters for item in skipped),
+            used_in(theory),
+            skipped,
+            classes_in(Queries(theory)),
+            tuple(islice(conflicts(reasoner), CONFLICTS_SHOWN)),
+            count_conflicts(reasoner),
+            self.warnings,
+        )
+
+    def shorten(self, term: NameLike) -> str:
+        """A term as people read it: its prefixed name, with its label if that is only a code."""
+        return self._names.readable(as_term(term))
+
+    def _members(self, name: Term, strategy: Strategy, asked: int) -> set[Term]:
+        reasoner = self._reasoner
+        if strategy == "query":
+            return members_by_query(reasoner, self._queries, name)
+        if (
+            strategy == "auto"
+            and asked == 1
+            and (query := prefers_query(reasoner, lambda: self._queries, name))
+        ):
+            found = reasoner.facts.store.select(query)
+            if found is not None:
+                return found
+        return reasoner.members(name)
+
+    @cached_property
+    def _queries(self) -> Queries:
+        return Queries(self._theory, self._reasoner.signature, self._reasoner.has_aliases)
+
+    def _spellings(self, text: str) -> list[Term]:
+        """The files may bind one prefix differently."""
+        return spelled_out(text, self._names.prefixes) + spelled_out(text, self._data_prefixes)
+
+    def _class(self, name: NameLike) -> Term:
+        text, reasoner = as_text(name), self._reasoner
+        for term in self._spellings(text):
+            if reasoner.knows(term) or (
+                not is_reserved(term) and reasoner.facts.in_use([term], ())
+            ):
+                return term
+        if reasoner.facts.store.lookup_cost:
+            # Listing the classes that only the data has would read all of it.
+            with suppress(InputError):
+                return resolve_class(
+                    text, self._theory.statements.classes, self._names, self._labels
+                )
+        return resolve_class(text, reasoner.classes, self._names, self._labels)
+
+    def _individual(self, name: NameLike) -> Term:
+        text, reasoner = as_text(name), self._reasoner
+        facts, domain = reasoner.facts, self._theory.domain
+        if not facts.store.lookup_cost:
+            found = [term for term in self._spellings(text) if term in reasoner.individuals][:1]
+        elif ":" in text:
+            found = [term for term in self._spellings(text) if is_individual(term, facts, domain)][
+                :1
+            ]
+        else:
+            # Before reading a whole store for a local name, try the namespaces that are known.
+            guesses = {
+                space + text for space in self._names.prefixes.values() if not is_reserved(space)
+            }
+            found = [
+                term for term in guesses if is_writable(term) and is_individual(term, facts, domain)
+            ]
+        if len(found) == 1:
+            return found[0]
+        labels = {**self._labels, **labels_in(t for label in LABELS for t in facts.triples(label))}
+        return resolve(text, "individual", reasoner.individuals, self._names, labels)
+
+
+def _several(classes: Any) -> Iterable[NameLike]:
+    return classes if isinstance(classes, Iterable) and not isinstance(classes, str) else [classes]

@@ -1,0 +1,137 @@
+"""An ontology, read once and then asked many times."""
+
+from collections.abc import Collection
+from functools import cached_property
+from typing import Any
+
+from horngql_rdf.answering.facts import Facts
+from horngql_rdf.answering.individuals import individuals
+from horngql_rdf.answering.queries import Dialect, Queries
+from horngql_rdf.answering.theory import Theory
+from horngql_rdf.api import inputs
+from horngql_rdf.api.inputs import Data, Graph, NameLike
+from horngql_rdf.api.knowledge import KnowledgeBase
+from horngql_rdf.api.naming import labels_in, names_for, resolve, resolve_class, spelled_out
+from horngql_rdf.api.report import Report, Skipped, classes_in, skipped_in, used_in
+from horngql_rdf.errors import InputError
+from horngql_rdf.logic.terms import OWL, RESERVED, Term, Triple, local_name
+from horngql_rdf.owl.axioms import read_statements
+from horngql_rdf.rdf.imports import read_ontology
+from horngql_rdf.rdf.reading import Source
+from horngql_rdf.stores.memory import MemoryStore
+
+
+class Ontology:
+    """The axioms of some files, rdflib graphs or pyoxigraph stores, and of their imports.
+
+    Nothing is fetched from the network unless `fetch` is true.
+    """
+
+    def __init__(self, *sources: "Source | Graph", fetch: bool = False) -> None:
+        if not sources:
+            raise InputError("an ontology needs at least one file or graph")
+        given: list[Any] = list(sources)
+        found = read_ontology([source for source in given if inputs.is_source(source)], fetch=fetch)
+        files: dict[str, list[Triple]] = {}
+        prefixes: dict[str, str] = {}
+        for document in found.documents:
+            files.setdefault(document.name, []).extend(document.value)
+            prefixes = document.prefixes | prefixes
+        for number, graph in enumerate(x for x in given if not inputs.is_source(x)):
+            quads = inputs.open_store([graph], (), False, False).quads()
+            files[f"graph {number + 1}"] = sorted(quad[:3] for quad in quads)
+            prefixes = inputs.prefixes_of(graph) | prefixes
+        triples = [triple for triples in files.values() for triple in triples]
+        statements = read_statements(files)
+        self._labels = labels_in(triples)
+        names = names_for(prefixes, statements.classes | statements.properties, self._labels)
+        missing = _missing(found.missing, triples, len(found.documents) < len(files))
+        self._theory = Theory(statements, names, missing)
+        self._name = next(iter(files))
+        self.warnings = tuple(text for document in found.documents for text in document.warnings)
+        """About the files: an odd encoding, a slightly invalid IRI."""
+
+    @property
+    def classes(self) -> list[str]:
+        return sorted(self._theory.statements.classes)
+
+    @cached_property
+    def skipped(self) -> tuple[Skipped, ...]:
+        return skipped_in(self._theory)
+
+    def over(
+        self,
+        *data: Data,
+        graphs: Collection[str] = (),
+        fetch: bool = False,
+        merge_graphs: bool = False,
+    ) -> KnowledgeBase:
+        """The ontology with data: files, or one store directory, graph, store or Endpoint.
+
+        Facts count from every graph, unless `graphs` names some. With `merge_graphs`, files are
+        read faster and their graph names forgotten; only GRAPH in a query needs those.
+        """
+        chosen = [inputs.as_term(g) for g in ([graphs] if isinstance(graphs, str) else graphs)]
+        store = inputs.open_store(data, chosen, fetch, not merge_graphs)
+        prefixes = inputs.prefixes_of(data[0] if data else None) | inputs.prefixes_of(store)
+        warnings = (*self.warnings, *getattr(store, "warnings", ()))
+        knowledge = KnowledgeBase(
+            self._theory, store, prefixes, self._labels, warnings, inputs.term_maker(data)
+        )
+        if knowledge._reasoner.ignored and not self._theory.statements.axioms:
+            raise InputError(
+                f"{self._name}: has no axioms, while the data has. Are the arguments swapped?"
+                " The ontology comes first."
+            )
+        return knowledge
+
+    def rewrite(
+        self, cls: NameLike, *, to: Dialect = "sparql", individual: "NameLike | None" = None
+    ) -> str:
+        """One query that gives the class's certain members on any data, with no reasoner."""
+        theory = self._theory
+        name = resolve_class(
+            inputs.as_text(cls), theory.statements.classes, theory.names, self._labels
+        )
+        asked = None if individual is None else self._individual(inputs.as_text(individual), name)
+        return self._queries.text(name, to, asked)
+
+    def check(self) -> Report:
+        """What is used and what is not, and which classes get one query."""
+        classes = classes_in(self._queries)
+        return Report(
+            not self.skipped, used_in(self._theory), self.skipped, classes, warnings=self.warnings
+        )
+
+    def shorten(self, term: NameLike) -> str:
+        """A term as people read it: its prefixed name, with its label if that is only a code."""
+        return self._theory.names.readable(inputs.as_term(term))
+
+    @cached_property
+    def _queries(self) -> Queries:
+        return Queries(self._theory)
+
+    def _individual(self, text: str, beside: Term) -> Term:
+        """With no data to look in, a local name is taken to be in the ontology's namespace."""
+        theory = self._theory
+        if spelled := spelled_out(text, theory.names.prefixes):
+            return spelled[0]
+        known = individuals(Facts(MemoryStore(), theory.statements.facts), theory.domain)
+        if any(local_name(term) == text or text in self._labels.get(term, ()) for term in known):
+            return resolve(text, "individual", known, theory.names, self._labels)
+        return theory.names.prefixes.get("", beside.removesuffix(local_name(beside))) + text
+
+
+def _missing(of_files: Collection[Term], triples: list[Triple], has_graphs: bool) -> list[Term]:
+    """A graph has no neighbouring files, so its imports must be among what was given."""
+    if not has_graphs:
+        return list(of_files)
+    present = {
+        s if o == OWL + "Ontology" else o
+        for s, p, o in triples
+        if o == OWL + "Ontology" or p == OWL + "versionIRI"
+    }
+    present = {iri.rstrip("#/") for iri in (*present, *RESERVED)}
+    return sorted(
+        {o for _, p, o in triples if p == OWL + "imports" and o.rstrip("#/") not in present}
+    )

@@ -1,0 +1,91 @@
+"""What `check` finds."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from horngql_rdf.answering.conflicts import Conflict
+from horngql_rdf.answering.queries import Queries
+from horngql_rdf.answering.theory import Theory
+from horngql_rdf.logic.concepts import Axiom
+from horngql_rdf.logic.terms import ntriples
+from horngql_rdf.owl.leftovers import Leftover
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """An axiom that is not used, or used only in part."""
+
+    axiom: str
+    reason: str
+    # Whether it can matter for the data. None where no data was given.
+    matters: bool | None = None
+
+
+@dataclass(frozen=True)
+class ClassReport:
+    # first-order, regular, nested or recursive
+    kind: str
+    # Whether `rewrite` gives a query.
+    sparql: bool
+    gql: bool
+
+
+@dataclass(frozen=True)
+class Report:
+    complete: bool
+    # How many axioms of each kind are used in full.
+    used: Mapping[str, int]
+    skipped: tuple[Skipped, ...]
+    classes: Mapping[str, ClassReport]
+    # The first few, of `conflict_count`.
+    conflicts: tuple[Conflict, ...] = ()
+    conflict_count: int = 0
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def skipped_in(theory: Theory, doubts: Iterable[Leftover] | None = None) -> tuple[Skipped, ...]:
+    reasons: dict[Axiom, dict[str, None]] = {}
+    for leftover in theory.form.leftovers:
+        reasons.setdefault(leftover.axiom, {})[leftover.reason] = None
+    live = None if doubts is None else {leftover.axiom for leftover in doubts}
+    imports = (
+        Skipped(
+            f"Import: {ntriples(iri)}",
+            "the import was not found: give its file with --ontology",
+            None if live is None else True,
+        )
+        for iri in theory.missing_imports
+    )
+    axioms = (
+        Skipped(
+            theory.names.axiom(axiom), "; ".join(texts), None if live is None else axiom in live
+        )
+        for axiom, texts in reasons.items()
+    )
+    return (*imports, *axioms)
+
+
+def used_in(theory: Theory) -> dict[str, int]:
+    skipped = {leftover.axiom for leftover in theory.form.leftovers}
+    kinds = (
+        "SubPropertyChain" if len(x.roles) > 2 and x.kind == "SubPropertyOf" else x.kind
+        for x in theory.statements.axioms
+        if x not in skipped
+    )
+    return dict(Counter(kinds).most_common())
+
+
+def classes_in(queries: Queries) -> dict[str, ClassReport]:
+    return {
+        name: ClassReport(
+            str(queries.rewriter.kind(name)),
+            queries.has_query(name, "sparql"),
+            queries.has_query(name, "gql"),
+        )
+        for name in sorted(queries.theory.statements.classes)
+    }

@@ -1,0 +1,57 @@
+"""horngql-rdf ask"""
+
+import sys
+from typing import Any
+
+import click
+
+from horngql_rdf.cli import console, formats, options
+from horngql_rdf.cli.options import Inputs
+
+
+@click.command()
+@click.option(
+    "--class",
+    "classes",
+    multiple=True,
+    metavar="C",
+    shell_complete=options.complete_class,
+    help="Only this class: an IRI, a prefixed name, a local name or a label. May be repeated.",
+)
+@click.option(
+    "--individual", metavar="I", help="Only this individual. Exit 1 if it is not an answer."
+)
+@click.option(
+    "--strategy",
+    type=click.Choice(["auto", "query", "staged"]),
+    default="auto",
+    show_default=True,
+    help="Run the rewritten SPARQL, or evaluate the automaton in stages. auto picks the faster.",
+)
+@options.format_option(*formats.FORMATS)
+@options.strict_option
+@options.ignore_conflicts_option
+@options.with_inputs()
+def ask(
+    inputs: Inputs, classes: tuple[str, ...], individual: str | None, output_format: str, **how: Any
+) -> None:
+    """Print the certain answers: who is in which class.
+
+    TBOX is the ontology, and DATA any number of RDF files; - is standard input.
+
+    \b
+    Examples:
+      horngql-rdf ask tbox.ttl data.ttl
+      horngql-rdf ask tbox.ttl data.ttl --class Trust --individual alice
+      horngql-rdf ask tbox.ttl data.ttl --format ntriples > types.nt
+    """
+    knowledge = inputs.knowledge()
+    with console.progress("answering"):
+        answers = knowledge.ask(classes or None, individual, **how)
+    console.warn(answers.warnings)
+    if output_format == "table":
+        console.write(formats.as_table(answers, knowledge.shorten, sys.stdout.isatty()))
+    else:
+        console.write(formats.as_text(answers, output_format))
+    if individual is not None and not answers:
+        sys.exit(1)

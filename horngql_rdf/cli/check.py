@@ -1,0 +1,102 @@
+"""horngql-rdf check"""
+
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+
+import click
+
+from horngql_rdf import Report, Skipped
+from horngql_rdf.cli import console, options
+from horngql_rdf.cli.options import Inputs
+
+_SHOWN = 5
+_KINDS = ("first-order", "regular", "nested", "recursive")
+
+
+@click.command()
+@options.format_option("table", "json")
+@click.option(
+    "--all",
+    "everything",
+    is_flag=True,
+    help="In the table, list every class and every skipped axiom.",
+)
+@options.strict_option
+@options.with_inputs()
+def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) -> None:
+    """Report what is used of an ontology, and which classes get a query.
+
+    With data, also report conflicts (exit 3) and whether the unused axioms can matter.
+
+    \b
+    Examples:
+      horngql-rdf check tbox.ttl
+      horngql-rdf check tbox.ttl data.ttl --format json
+    """
+    ontology = inputs.ontology()
+    source = inputs.knowledge(ontology) if inputs.has_data else ontology
+    with console.progress("checking"):
+        report = source.check()
+    console.warn(report.warnings)
+    if output_format == "json":
+        console.write_json(report.to_json())
+    else:
+        most = None if everything else _SHOWN
+        console.write(_axioms(report, most))
+        console.write(_classes(report, source.shorten, everything))
+        console.write(_verdict(report, inputs.has_data))
+    sys.exit(3 if report.conflict_count else 4 if strict and not report.complete else 0)
+
+
+def _axioms(report: Report, most: int | None) -> Iterator[str]:
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in report.used.items())
+    yield f"Axioms used in full: {sum(report.used.values()):,}" + f" ({kinds})" * bool(kinds) + "\n"
+    yield f"Not used, or only in part: {len(report.skipped):,}\n"
+    groups: dict[str, list[Skipped]] = defaultdict(list)
+    for skipped in sorted(report.skipped, key=lambda skipped: not skipped.matters):
+        groups[skipped.reason].append(skipped)
+    marks = {None: "", True: "[may matter] ", False: "[no effect on this data] "}
+    for reason, group in groups.items():
+        yield f"\n  {reason} ({len(group):,})\n"
+        yield from (f"    {marks[skipped.matters]}{skipped.axiom}\n" for skipped in group[:most])
+        if more := len(group) - len(group[:most]):
+            yield f"    … and {more:,} more (--all)\n"
+
+
+def _classes(report: Report, shorten: Callable[[str], str], everything: bool) -> Iterator[str]:
+    found = report.classes.values()
+    counts = [
+        Counter(x.kind for x in found if test(x))
+        for test in (bool, lambda x: x.sparql, lambda x: x.gql)
+    ]
+    rows = [(kind, *(f"{count[kind]:,}" for count in counts)) for kind in _KINDS]
+    yield "\n"
+    yield from console.table(("kind", "classes", "one SPARQL query", "one GQL query"), rows)
+    few = everything or len(found) <= 4 * _SHOWN
+    listed = [(name, x) for name, x in report.classes.items() if few or not x.sparql]
+    shown = listed if everything else listed[: 4 * _SHOWN]
+    if shown:
+        words = ("no", "yes")
+        yield "\n"
+        rows = [(shorten(name), x.kind, words[x.sparql], words[x.gql]) for name, x in shown]
+        yield from console.table(("class", "kind", "SPARQL", "GQL"), rows)
+    if more := len(found) - len(shown):
+        yield f"… and {more:,} more classes (--all)\n"
+
+
+def _verdict(report: Report, has_data: bool) -> Iterator[str]:
+    yield from (f"\nConflict: {conflict}\n" for conflict in report.conflicts)
+    if report.conflict_count:
+        yield f"\nInconsistent. Individuals in conflict: {report.conflict_count:,}.\n"
+    elif report.complete:
+        scope = (
+            "The data is consistent, and `ask` misses no answer on it"
+            if has_data
+            else "`ask` is exact on any data"
+        )
+        yield f"\n{scope}.\n"
+    else:
+        yield "\nAnswers may be incomplete" + (
+            " on this data.\n" if has_data else "; give DATA to see whether they are.\n"
+        )

@@ -1,0 +1,93 @@
+"""The commands as one program, and how it ends."""
+
+import gc
+import io
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from horngql_rdf import (
+    HornGQLError,
+    IncompleteError,
+    InconsistentError,
+    NoRewritingError,
+    __version__,
+)
+from horngql_rdf.cli import console
+
+COMMANDS = ("ask", "rewrite", "check", "explain", "query", "export", "load", "serve", "compare")
+_STATUS = {InconsistentError: 3, NoRewritingError: 4, IncompleteError: 4}
+
+
+class _Group(click.Group):
+    """Imports a command only when it is used."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"horngql_rdf.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except HornGQLError as error:
+            console.fail(str(error))
+            ctx.exit(_STATUS.get(type(error), 2))
+        except MemoryError:
+            console.fail("out of memory. `load` the data into a store, and ask with --store")
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            ctx.exit(128 + signal.SIGINT)
+        except BrokenPipeError:
+            # The reader has what it wanted. Nothing more may be flushed to it.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except OSError as error:
+            console.fail(
+                f"{error.filename or 'cannot write the output'}: {error.strerror or error}"
+            )
+            ctx.exit(2)
+
+
+@click.group(
+    cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(__version__, prog_name="horngql-rdf")
+def cli() -> None:
+    """Certain answers over RDF data and an OWL ontology, by rewriting the question.
+
+    \b
+    Start with:
+      horngql-rdf ask tbox.ttl data.ttl
+      horngql-rdf rewrite tbox.ttl --class Trust
+
+    \b
+    Exit status:
+      0  done
+      1  the individual is not a certain answer, or compare found a difference
+      2  bad input
+      3  the data contradicts the ontology
+      4  no rewriting, or --strict and answers may be incomplete
+
+    \b
+    Shell completion (or zsh_source, or fish_source):
+      eval "$(_HORNGQL_RDF_COMPLETE=bash_source horngql-rdf)"
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    # A run makes millions of objects and almost no cycles, so collecting only costs time.
+    if sys.argv[1:2] != ["serve"]:
+        gc.disable()
+    cli(prog_name="horngql-rdf")

@@ -1,0 +1,153 @@
+"""The arguments that the commands share, and what they open."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from typing import Any
+
+import click
+
+from horngql_rdf import Endpoint, HornGQLError, InputError, KnowledgeBase, Ontology
+from horngql_rdf.cli import console
+
+Command = Callable[..., Any]
+
+# The library says what is wrong with a path; this type only makes the shell complete one.
+FILE = click.Path(allow_dash=True, readable=False)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    tbox: str
+    ontologies: tuple[str, ...] = ()
+    fetch: bool = False
+    data: tuple[str, ...] = ()
+    store: str | None = None
+    endpoint: str | None = None
+    graphs: tuple[str, ...] = ()
+    timeout: float = 60
+
+    def __post_init__(self) -> None:
+        if bool(self.data) + bool(self.store) + bool(self.endpoint) > 1:
+            raise click.UsageError("give DATA files, --store or --endpoint, but only one of them")
+        if (self.tbox, *self.ontologies, *self.data).count("-") > 1:
+            raise click.UsageError("standard input (-) can be read only once")
+
+    @property
+    def has_data(self) -> bool:
+        return bool(self.data or self.store or self.endpoint)
+
+    def ontology(self) -> Ontology:
+        with console.progress("reading the ontology"):
+            return Ontology(self.tbox, *self.ontologies, fetch=self.fetch)
+
+    def knowledge(
+        self, ontology: Ontology | None = None, *, graph_names: bool = False
+    ) -> KnowledgeBase:
+        ontology = ontology or self.ontology()
+        with console.progress("reading the data"):
+            if self.endpoint:
+                return ontology.over(Endpoint(self.endpoint, self.graphs, timeout=self.timeout))
+            if self.store and not os.path.isfile(os.path.join(self.store, "CURRENT")):
+                cause = (
+                    "not an Oxigraph store" if os.path.exists(self.store) else "no such directory"
+                )
+                raise InputError(f"{self.store}: {cause}; `load` makes a store")
+            data = (self.store,) if self.store else self.data
+            return ontology.over(
+                *data, graphs=self.graphs, fetch=self.fetch, merge_graphs=not graph_names
+            )
+
+
+fetch_option = click.option(
+    "--fetch",
+    is_flag=True,
+    help="Allow fetching imports, JSON-LD contexts and URLs from the network.",
+)
+strict_option = click.option(
+    "--strict",
+    is_flag=True,
+    help="Exit 4 if answers, or the verdict of consistency, may be incomplete.",
+)
+ignore_conflicts_option = click.option(
+    "--ignore-conflicts", is_flag=True, help="Answer even if the data contradicts the ontology."
+)
+
+
+def format_option(*choices: str) -> Callable[[Command], Command]:
+    """The first choice is the default."""
+    kind = click.Choice(choices, case_sensitive=False)
+    return click.option(
+        "--format",
+        "output_format",
+        type=kind,
+        default=choices[0],
+        show_default=True,
+        help="How to print the result.",
+    )
+
+
+def with_inputs(data: Callable[[Command], Command] | None = None) -> Callable[[Command], Command]:
+    """Adds TBOX, DATA and their options, and hands them to the command as `inputs`."""
+    parameters = [
+        click.argument("tbox", type=FILE),
+        data or click.argument("data", nargs=-1, type=FILE),
+        click.option(
+            "--ontology",
+            "ontologies",
+            multiple=True,
+            type=FILE,
+            metavar="FILE",
+            help="Add a file to TBOX, such as an import.",
+        ),
+        click.option(
+            "--store",
+            type=click.Path(readable=False),
+            metavar="DIR",
+            help="Take the data from an Oxigraph directory.",
+        ),
+        click.option("--endpoint", metavar="URL", help="Take the data from a SPARQL endpoint."),
+        click.option(
+            "--endpoint-timeout",
+            "timeout",
+            type=click.FloatRange(0, min_open=True),
+            default=60,
+            metavar="SECONDS",
+            show_default=True,
+            help="For each request to the endpoint.",
+        ),
+        click.option(
+            "--graph",
+            "graphs",
+            multiple=True,
+            metavar="IRI",
+            help="Use only this named graph of the data. May be repeated.",
+        ),
+        fetch_option,
+    ]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def bundled(**given: Any) -> Any:
+            inputs = Inputs(**{field.name: given.pop(field.name) for field in fields(Inputs)})
+            return command(inputs=inputs, **given)
+
+        result: Command = bundled
+        for parameter in reversed(parameters):
+            result = parameter(result)
+        return result
+
+    return decorate
+
+
+def complete_class(ctx: click.Context, _: click.Parameter, start: str) -> list[str]:
+    """For the shell: the ontology's classes, by local name."""
+    tbox = ctx.params.get("tbox") or next(iter(ctx.args), "-")
+    try:
+        classes = [] if tbox == "-" else Ontology(tbox).classes
+    except HornGQLError:
+        return []
+    names = {re.split("[#/]", iri)[-1] for iri in classes}
+    return sorted(name for name in names if name.startswith(start))

@@ -1,0 +1,254 @@
+"""A positive query as SPARQL 1.1 with property paths, right on any data in a bare store.
+
+Each path is walked back from its targets, and each conjunct is a subquery of its own: a plain
+join would multiply the witnesses of one conjunct by those of the next.
+"""
+
+import re
+from collections.abc import Iterable
+from itertools import count
+
+from horngql_rdf.dialects.layout import Lines, block, filled
+from horngql_rdf.dialects.paths import PathWriter
+from horngql_rdf.dialects.sparql_domain import domain_pattern
+from horngql_rdf.logic import formulas as f
+from horngql_rdf.logic.domain import Domain
+from horngql_rdf.logic.formulas import Formula, Path
+from horngql_rdf.logic.literals import BOOLEAN, DOUBLE, FLOAT, is_number
+from horngql_rdf.logic.names import Names
+from horngql_rdf.logic.terms import STRING, Literal, Term, is_blank, is_literal
+
+_UNWRITABLE = re.compile(r'[\x00-\x20<>"{}|^`\\]|%(?![0-9A-Fa-f]{2})')
+
+
+def is_writable(term: Term) -> bool:
+    """Whether a query can name the term. It cannot name a blank node, or a broken IRI."""
+    iri = Literal.of(term).datatype if is_literal(term) else term
+    return not (is_blank(term) or _UNWRITABLE.search(iri))
+
+
+def write_sparql(
+    formula: Formula, names: Names, domain: Domain, individual: Term | None = None
+) -> Lines:
+    writer = SparqlWriter(names, domain)
+    if individual is None:
+        body = [
+            "SELECT DISTINCT ?x WHERE {",
+            *(f"  {x}" for x in writer.answers(formula, "?x")),
+            "}",
+        ]
+    else:
+        body = ["ASK {", *(f"  {line}" for line in writer.holds(formula, individual)), "}"]
+    used = names.prefixes_of(writer.written)
+    return [*(f"PREFIX {prefix}: <{iri}>" for prefix, iri in used.items()), *body]
+
+
+class SparqlWriter:
+    def __init__(self, names: Names, domain: Domain, stem: str = "") -> None:
+        """Variables of its own start with `stem`."""
+        self.written: set[Term] = set()
+        self._names = names
+        self._domain = domain
+        self._stem = stem
+        self._numbers = count(1)
+        self._paths = PathWriter(lambda role: "^" * role.inverse + self.term(role.name), "/", "|")
+
+    def term(self, term: Term) -> str:
+        self.written.add(term)
+        # A parser that expands \\u first must not find one that the text only spells.
+        return re.sub(r"(?<=\\\\)[uU]", lambda u: f"\\U{ord(u[0]):08X}", self._names.term(term))
+
+    def variable(self, letter: str) -> str:
+        return f"?{self._stem}{letter}{next(self._numbers)}"
+
+    def values(self, variable: str, terms: Iterable[Term]) -> Lines:
+        return block(f"VALUES {variable} {{", filled(map(self.term, sorted(terms))), "}")
+
+    def answers(self, formula: Formula, variable: str) -> Lines:
+        """Binds the variable to the individuals of which the formula holds."""
+        lines = self._pattern(formula, variable)
+        if not _binds(formula):
+            lines = domain_pattern(self, self._domain, variable) + lines
+        return lines + [f"FILTER(!isLiteral({variable}))"] * _may_be_literal(formula)
+
+    def holds(self, formula: Formula, individual: Term) -> Lines:
+        """Walks forwards, so that an engine reads only what the individual reaches."""
+        name = self.term(individual)
+        lines = self._filter(self._condition(formula, name, individual))
+        if not _binds(formula):
+            lines += [*domain_pattern(self, self._domain, "?x"), f"FILTER(?x = {name})"]
+        return lines
+
+    def _pattern(self, formula: Formula, x: str) -> Lines:
+        """Leaves `x` unbound where the formula holds of every node."""
+        match formula:
+            case f.Member(classes) if len(classes) == 1:
+                return [f"{x} a {self.term(min(classes))} ."]
+            case f.Member(classes):
+                name = self.variable("c")
+                return [*self.values(name, classes), f"{x} a {name} ."]
+            case f.Among(members):
+                return self.values(x, members)
+            case f.And(parts):
+                ordered = sorted(parts, key=lambda part: not _binds(part))
+                return [line for part in ordered for line in self._once(part, x)]
+            case f.Or(parts):
+                return _union([self._pattern(part, x) for part in parts])
+            case f.Anywhere(target):
+                inner = self._pattern(target, self.variable("y"))
+                return block(
+                    f"{{ SELECT (true AS {self.variable('t')}) WHERE {{", inner, "} LIMIT 1 }"
+                )
+        if (split := _without_empty_path(formula)) is not None:
+            return self._pattern(split, x)
+        return self._reach(formula.path, formula.target, x)
+
+    def _reach(self, path: Path, target: Formula, x: str) -> Lines:
+        if target == f.TRUE:
+            return [self._triple(x, path, "[]")]
+        values, target = _literals_apart(target)
+        options = []
+        if values:
+            y = self.variable("y")
+            options.append([self._triple(x, path, y), f"FILTER({self._is_among(y, values)})"])
+        if isinstance(target, f.Among) and len(target.members) == 1:
+            options.append([self._triple(x, path, self.term(min(target.members)))])
+        elif target != f.FALSE:
+            y = self.variable("y")
+            options.append([*self._once(target, y), self._triple(x, path, y)])
+        return _union(options)
+
+    def _once(self, formula: Formula, x: str) -> Lines:
+        """With one solution for each node."""
+        lines = self._pattern(formula, x)
+        if isinstance(formula, f.Member | f.Among | f.And | f.Anywhere):
+            return lines
+        return block(f"{{ SELECT DISTINCT {x} WHERE {{", lines, "} }")
+
+    def _triple(self, source: str, path: Path, target: str) -> str:
+        if isinstance(path, f.Edge) and all(role.inverse for role in path.roles):
+            forwards = f.Edge(frozenset(role.inverted for role in path.roles))
+            return f"{target} {self._paths.write(forwards)} {source} ."
+        return f"{source} {self._paths.write(path)} {target} ."
+
+    def _condition(self, formula: Formula, x: str, individual: Term | None = None) -> Lines:
+        """An expression about `x`, which is bound, or is the individual's name."""
+        match formula:
+            case f.Among(members) if individual:
+                return [str(individual in members).lower()]
+            case f.Among(members):
+                return [self._is_among(x, members)]
+            case f.And(parts) | f.Or(parts):
+                sign, unit = ("&&", "true") if isinstance(formula, f.And) else ("||", "false")
+                lines: Lines = []
+                for part in parts:
+                    first, *rest = self._condition(part, x, individual)
+                    lines += [f"{sign} {first}" if lines else first, *rest]
+                return block("(", lines, ")") if lines else [unit]
+            case f.Reach(path, target):
+                if individual and (split := _without_empty_path(formula)) is not None:
+                    return self._condition(split, x, individual)
+                y = self.variable("y")
+                if isinstance(target, f.Member):
+                    then = self._pattern(target, y)
+                else:
+                    then = [] if target == f.TRUE else self._filter(self._condition(target, y))
+                return block("EXISTS {", [self._triple(x, path, y), *then], "}")
+        return block("EXISTS {", self._pattern(formula, x), "}")
+
+    def _filter(self, condition: Lines) -> Lines:
+        first, *rest = condition
+        bare = first.startswith("EXISTS") or (first == "(" and rest)
+        return [f"FILTER {first}", *rest] if bare else [f"FILTER({first})"]
+
+    def _is_among(self, x: str, members: Iterable[Term]) -> str:
+        return " || ".join(self._is(x, member) for member in sorted(members))
+
+    def _is(self, x: str, term: Term) -> str:
+        """By value, as OWL has it: 1 is "01"^^xsd:int, but it is no float."""
+        datatype = Literal.of(term).datatype if is_literal(term) else None
+        equal = f"{x} = {self.term(term)}"
+        if is_number(term):
+            return f"({equal} && DATATYPE({x}) NOT IN ({self.term(FLOAT)}, {self.term(DOUBLE)}))"
+        if datatype in (FLOAT, DOUBLE):
+            return f"({equal} && DATATYPE({x}) = {self.term(datatype)})"
+        return equal if datatype in (STRING, BOOLEAN) else f"sameTerm({x}, {self.term(term)})"
+
+
+def _union(options: list[Lines]) -> Lines:
+    if len(options) < 2:
+        return options[0] if options else ["FILTER(1 = 0)"]
+    lines: Lines = []
+    for option in options:
+        first, *rest = block("{", option, "}")
+        lines += [f"UNION {first}" if lines else first, *rest]
+    return lines
+
+
+def _binds(formula: Formula) -> bool:
+    """Whether every solution of the pattern names a node."""
+    match formula:
+        case f.And(parts):
+            return any(map(_binds, parts))
+        case f.Or(parts):
+            return all(map(_binds, parts))
+        case f.Reach(path, target):
+            return not f.is_nullable(path) or _binds(target)
+    return not isinstance(formula, f.Anywhere)
+
+
+def _is_in_graph(formula: Formula) -> bool:
+    """Whether the formula holds only of nodes that some triple has."""
+    match formula:
+        case f.And(parts):
+            return any(map(_is_in_graph, parts))
+        case f.Or(parts):
+            return all(map(_is_in_graph, parts))
+        case f.Reach(path, target):
+            return not f.is_nullable(path) or _is_in_graph(target)
+    return isinstance(formula, f.Member)
+
+
+def _without_empty_path(formula: f.Reach) -> Formula | None:
+    """Engines differ on a path of no edges from a term outside the graph, so spell that case."""
+    if _is_in_graph(formula):
+        return None
+    loose = [part for part in f.disjuncts(formula.target) if not _is_in_graph(part)]
+    firm = f.any_of(part for part in f.disjuncts(formula.target) if _is_in_graph(part))
+    options = [*loose, *([f.Reach(formula.path, firm)] if firm != f.FALSE else [])]
+    if moving := f.moving(formula.path):
+        options.append(f.Reach(moving, f.any_of(loose)))
+    return f.Or(tuple(options))
+
+
+def _literals_apart(target: Formula) -> tuple[frozenset[Term], Formula]:
+    parts = f.disjuncts(target)
+    named = frozenset(term for p in parts if isinstance(p, f.Among) for term in p.members)
+    if not (values := frozenset(filter(is_literal, named))):
+        return values, target
+    rest = [part for part in parts if not isinstance(part, f.Among)]
+    return values, f.any_of(rest + [f.Among(named - values)] * (named != values))
+
+
+def _may_be_literal(formula: Formula) -> bool:
+    match formula:
+        case f.And(parts):
+            return all(map(_may_be_literal, parts))
+        case f.Or(parts):
+            return any(map(_may_be_literal, parts))
+        case f.Among(members):
+            return any(map(is_literal, members))
+        case f.Reach(path, target):
+            return _starts_backwards(path) or (f.is_nullable(path) and _may_be_literal(target))
+    return isinstance(formula, f.Anywhere)
+
+
+def _starts_backwards(path: Path) -> bool:
+    if isinstance(path, f.Edge):
+        return any(role.inverse for role in path.roles)
+    for part in path.children:
+        if _starts_backwards(part):  # type: ignore[arg-type]
+            return True
+        if isinstance(path, f.Sequence) and not f.is_nullable(part):  # type: ignore[arg-type]
+            break
+    return False
