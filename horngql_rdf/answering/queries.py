@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from horngql_rdf.answering.facts import Facts
 from horngql_rdf.answering.refusals import not_stratified, too_large
 from horngql_rdf.answering.theory import Theory
 from horngql_rdf.dialects.datalog import write_datalog
-from horngql_rdf.dialects.dot import write_dot
+from horngql_rdf.dialects.dot import drawing, write_dot
 from horngql_rdf.dialects.layout import Lines, comment
 from horngql_rdf.dialects.notation import Notation
 from horngql_rdf.dialects.sparql import is_writable, write_sparql
@@ -58,6 +58,9 @@ class Queries:
         """The paper's automaton of a class, with nothing simplified."""
         return reachable(self.theory.program((name,), self._signature).automaton, [name])
 
+    def drawing(self, name: Term) -> dict[str, Any]:
+        return drawing(self.automaton(name), name, self.theory.names, self.theory.form.meanings)
+
     def formula(self, name: Term, dialect: Dialect) -> Formula:
         """Raises NoRewritingError where the dialect has no query for the class."""
         names = self.theory.names
@@ -97,7 +100,7 @@ class Queries:
         if dialect == "datalog":
             return write_datalog(self.automaton(name), name, names, individual)
         if dialect == "dot":
-            return write_dot(self.automaton(name), name, names, self.theory.form.meanings)
+            return write_dot(self.drawing(name))
         formula = self.formula(name, dialect)
         if dialect == "sparql":
             if individual and not is_writable(individual):
@@ -106,7 +109,9 @@ class Queries:
         if dialect == "pq":
             return Notation(names, individual).positive(formula)
         if dialect == "gql":
-            raise NotImplementedError
+            from horngql_rdf.answering.property_graph import gql_query
+
+            return gql_query(self.theory, formula, individual)
         try:
             return Notation(names, individual).union(to_union(formula))
         except TooLarge as fault:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from horngql_rdf.answering.conflicts import conflicts, count_conflicts
 from horngql_rdf.answering.direct import members_by_query, prefers_query
@@ -21,6 +21,12 @@ from horngql_rdf.dialects.sparql import is_writable
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, is_reserved
 from horngql_rdf.stores.protocol import Store
+
+if TYPE_CHECKING:
+    import os
+
+    from horngql_rdf.api.explaining import Explanation
+    from horngql_rdf.api.querying import QueryResult, RewrittenQuery
 
 Strategy = Literal["auto", "query", "staged"]
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
@@ -108,6 +114,42 @@ class KnowledgeBase:
             count_conflicts(reasoner),
             self.warnings,
         )
+
+    def explain(self, cls: NameLike, individual: "NameLike | None" = None) -> "Explanation":
+        """Why the individual is in the class, or what it lacks. owl:Nothing explains a conflict."""
+        from horngql_rdf.api.explaining import explain
+
+        asked = None if individual is None else self._individual(individual)
+        return explain(self._reasoner, self._class(cls), asked, self.warnings)
+
+    def query(
+        self,
+        text: str,
+        *,
+        base: str | None = None,
+        strict: bool = False,
+        ignore_conflicts: bool = False,
+    ) -> "QueryResult":
+        """Answer a SPARQL query under the ontology, over named individuals."""
+        from horngql_rdf.api.querying import run_query
+
+        return run_query(
+            self._reasoner, text, base, strict, ignore_conflicts, self.warnings, self._make
+        )
+
+    def rewrite_query(
+        self, text: str, *, base: str | None = None, strict: bool = False
+    ) -> "RewrittenQuery":
+        """As `Ontology.rewrite_query`, but only for data with this vocabulary."""
+        from horngql_rdf.api.querying import rewrite_query
+
+        return rewrite_query(self._queries, text, base, strict, self.warnings)
+
+    def export(self, path: "str | os.PathLike[str]", *, to: str = "json") -> None:
+        """Write the facts as the property graph that GQL rewritings speak of: json, csv or gql."""
+        from horngql_rdf.api.exporting import export
+
+        export(self._reasoner, path, to)
 
     def shorten(self, term: NameLike) -> str:
         """A term as people read it: its prefixed name, with its label if that is only a code."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from horngql_rdf.answering.facts import Facts
 from horngql_rdf.answering.individuals import individuals
@@ -19,6 +19,9 @@ from horngql_rdf.owl.axioms import read_statements
 from horngql_rdf.rdf.imports import read_ontology
 from horngql_rdf.rdf.reading import Source
 from horngql_rdf.stores.memory import MemoryStore
+
+if TYPE_CHECKING:
+    from horngql_rdf.api.querying import RewrittenQuery
 
 
 class Ontology:
@@ -89,12 +92,21 @@ class Ontology:
         self, cls: NameLike, *, to: Dialect = "sparql", individual: "NameLike | None" = None
     ) -> str:
         """One query that gives the class's certain members on any data, with no reasoner."""
-        theory = self._theory
-        name = resolve_class(
-            inputs.as_text(cls), theory.statements.classes, theory.names, self._labels
-        )
+        name = self._class(cls)
         asked = None if individual is None else self._individual(inputs.as_text(individual), name)
         return self._queries.text(name, to, asked)
+
+    def rewrite_query(
+        self, text: str, *, base: str | None = None, strict: bool = False
+    ) -> "RewrittenQuery":
+        """One plain SPARQL query that answers the given one under the ontology, on any data."""
+        from horngql_rdf.api.querying import rewrite_query
+
+        return rewrite_query(self._queries, text, base, strict, self.warnings)
+
+    def automaton(self, cls: NameLike) -> dict[str, Any]:
+        """The class's DL automaton as plain data, for drawing: start, states and transitions."""
+        return self._queries.drawing(self._class(cls))
 
     def check(self) -> Report:
         """What is used and what is not, and which classes get one query."""
@@ -110,6 +122,10 @@ class Ontology:
     @cached_property
     def _queries(self) -> Queries:
         return Queries(self._theory)
+
+    def _class(self, name: NameLike) -> Term:
+        classes, names = self._theory.statements.classes, self._theory.names
+        return resolve_class(inputs.as_text(name), classes, names, self._labels)
 
     def _individual(self, text: str, beside: Term) -> Term:
         """With no data to look in, a local name is taken to be in the ontology's namespace."""

@@ -1,6 +1,9 @@
 """An automaton as a Graphviz picture, with a box around each stratum that has a cycle."""
 
 from collections.abc import Iterable, Mapping
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
 
 from horngql_rdf.dialects.datalog import state_name
 from horngql_rdf.dialects.layout import Lines, indented
@@ -8,8 +11,10 @@ from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.concepts import Concept
 from horngql_rdf.logic.names import Names, printable
+from horngql_rdf.logic.rules import is_invented
 
 _MOST_NAMES = 4
+_LONGEST_LABEL = 80
 
 
 def quoted(text: str) -> str:
@@ -19,9 +24,10 @@ def quoted(text: str) -> str:
 
 
 def state_label(state: State, names: Names, meanings: Mapping[State, Concept]) -> str:
-    meaning = meanings.get(state)
-    text = state_name(state, names) if meaning is None else names.concept(meaning)
-    return names.readable(state) if state in names.labels else text[:79] + "…" * (len(text) > 79)
+    if not is_invented(state):
+        return names.readable(state)
+    text = names.concept(meanings[state]) if state in meanings else state_name(state, names)
+    return text[:_LONGEST_LABEL] + "…" * (len(text) > _LONGEST_LABEL)
 
 
 def transition_label(transition: Transition, names: Names) -> str:
@@ -39,26 +45,50 @@ def transition_label(transition: Transition, names: Names) -> str:
     return "anywhere" if isinstance(transition, a.Jump) else "ε"
 
 
-def write_dot(
+def drawing(
     automaton: Automaton, start: State, names: Names, meanings: Mapping[State, Concept]
-) -> Lines:
+) -> dict[str, Any]:
+    """The automaton as plain data. A transition with no targets accepts."""
     ids = {state: f"q{number}" for number, state in enumerate(automaton)}
-    lines = ["rankdir=LR", "node [shape=ellipse]", "start [shape=point]", f"start -> {ids[start]}"]
-    lines.append('accept [shape=doublecircle, label=""]')
-    for number, stratum in enumerate(a.strata(automaton, [start])):
-        nodes = [f"{ids[s]} [label={quoted(state_label(s, names, meanings))}]" for s in stratum]
-        if len(stratum) > 1 or stratum[0] in a.successors(automaton, stratum[0]):
-            box = [f'label="stratum {number}"', "style=dashed", *nodes]
-            nodes = [f"subgraph cluster{number} {{", *indented(box), "}"]
+    levels = {
+        s: level for level, stratum in enumerate(a.strata(automaton, [start])) for s in stratum
+    }
+    states = [
+        {"id": ids[state], "label": state_label(state, names, meanings), "stratum": levels[state]}
+        for state in automaton
+    ]
+    transitions = [
+        {
+            "source": ids[state],
+            "targets": [ids[to] for to in a.targets(t)],
+            "label": transition_label(t, names),
+        }
+        for state, leaving in automaton.items()
+        for t in leaving
+    ]
+    return {"start": ids[start], "states": states, "transitions": transitions}
+
+
+def write_dot(drawn: Mapping[str, Any]) -> Lines:
+    lines = ["rankdir=LR", "start [shape=point]", 'accept [shape=doublecircle, label=""]']
+    looping = {t["source"] for t in drawn["transitions"] if t["source"] in t["targets"]}
+    for level, group in groupby(drawn["states"], key=itemgetter("stratum")):
+        states = list(group)
+        nodes = [f"{state['id']} [label={quoted(state['label'])}]" for state in states]
+        if len(states) > 1 or states[0]["id"] in looping:
+            box = [f'label="stratum {level}"', "style=dashed", *nodes]
+            nodes = [f"subgraph cluster{level} {{", *indented(box), "}"]
         lines += nodes
-    for state, transitions in automaton.items():
-        for number, transition in enumerate(transitions):
-            label = f"[label={quoted(transition_label(transition, names))}]"
-            targets = [ids[target] for target in a.targets(transition)] or ["accept"]
-            if len(targets) == 1:
-                lines.append(f"{ids[state]} -> {targets[0]} {label}")
-                continue
-            fork = f"{ids[state]}and{number}"
-            lines.append(f'{fork} [shape=circle, label="∧", width=0.3, fixedsize=true]')
-            lines += [f"{ids[state]} -> {fork} {label}", *(f"{fork} -> {to}" for to in targets)]
+    lines.append(f"start -> {drawn['start']}")
+    for number, transition in enumerate(drawn["transitions"]):
+        source, targets = transition["source"], transition["targets"] or ["accept"]
+        label = f"[label={quoted(transition['label'])}]"
+        if len(targets) == 1:
+            lines.append(f"{source} -> {targets[0]} {label}")
+        else:
+            lines.append(f'and{number} [shape=circle, label="∧", width=0.3, fixedsize=true]')
+            lines += [
+                f"{source} -> and{number} {label}",
+                *(f"and{number} -> {to}" for to in targets),
+            ]
     return ["digraph automaton {", *indented(lines), "}"]

@@ -1,0 +1,134 @@
+"""Seeded random Horn ontologies and data, as Turtle."""
+
+import random
+from dataclasses import dataclass
+
+EX = "http://example.org/t#"
+PREFIXES = f"""\
+@prefix : <{EX}> .
+@prefix owl: <http://www.w3.org/2002/07/owl#> .
+@prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+"""
+# What the paper's fragment can be extended with.
+FEATURES = ("chains", "values", "conflicts", "same", "self")
+
+
+@dataclass(frozen=True)
+class Case:
+    tbox: str
+    data: str
+    classes: tuple
+    individuals: tuple
+
+    def write(self, folder):
+        paths = folder / "tbox.ttl", folder / "data.ttl"
+        for path, text in zip(paths, (self.tbox, self.data), strict=True):
+            path.write_text(text, encoding="utf-8")
+        return paths
+
+
+def random_case(seed, features=None):
+    """With the given features; by default the seed chooses some."""
+    rng = random.Random(seed)
+    if features is None:
+        features = [feature for feature in FEATURES if rng.random() < 0.35]
+    return _Generator(rng, set(features)).case()
+
+
+class _Generator:
+    def __init__(self, rng, features):
+        self.rng, self.features = rng, features
+        self.classes = [f":{name}" for name in "ABCDEFG"[: rng.randint(3, 7)]]
+        self.properties = [f":{name}" for name in "rstu"[: rng.randint(1, 4)]]
+        self.individuals = [f":i{number}" for number in range(rng.randint(2, 7))]
+        self.values = [*self.individuals[:2], ":elsewhere"]
+
+    def case(self):
+        rng, pick = self.rng, self.rng.choice
+        tbox = [f"{name} a owl:Class ." for name in self.classes]
+        tbox += [f"{name} a owl:ObjectProperty ." for name in self.properties]
+        tbox += [self.class_axiom() for _ in range(rng.randint(2, 9))]
+        tbox += [self.role_axiom() for _ in range(rng.randint(0, 3))]
+        people, size = self.individuals, len(self.individuals)
+        data = [f"{name} a owl:NamedIndividual ." for name in people]
+        data += [
+            f"{pick(people)} a {pick(self.classes)} ." for _ in range(rng.randint(1, size + 2))
+        ]
+        for _ in range(rng.randint(0, 2 * size)):
+            data.append(f"{pick(people)} {pick(self.properties)} {pick(people)} .")
+        if "same" in self.features:
+            data += [f"{pick(people)} owl:sameAs {pick(people + self.values)} ." for _ in range(2)]
+        texts = (PREFIXES + "\n".join(lines) + "\n" for lines in (tbox, data))
+        return Case(*texts, *(tuple(EX + n[1:] for n in names) for names in (self.classes, people)))
+
+    def role(self, among=None):
+        name = self.rng.choice(among or self.properties)
+        return name if self.rng.random() < 0.7 else f"[ owl:inverseOf {name} ]"
+
+    def restriction(self, constraint, value):
+        return f"[ a owl:Restriction ; owl:onProperty {self.role()} ; owl:{constraint} {value} ]"
+
+    def several(self, constructor, make, depth):
+        operands = " ".join(make(depth - 1) for _ in range(self.rng.choice((2, 2, 3))))
+        return f"[ a owl:Class ; owl:{constructor} ( {operands} ) ]"
+
+    def either_side(self, depth):
+        roll = self.rng.random()
+        if depth <= 0 or roll < 0.3:
+            return self.rng.choice(self.classes) if self.rng.random() < 0.96 else "owl:Thing"
+        if roll < 0.42 and "values" in self.features:
+            return self.restriction("hasValue", self.rng.choice(self.values))
+        if roll < 0.7:
+            return self.restriction("someValuesFrom", self.either_side(depth - 1))
+        return self.several("intersectionOf", self.either_side, depth)
+
+    def left(self, depth):
+        roll = self.rng.random()
+        if roll < 0.1 and depth > 0:
+            return self.several("unionOf", self.left, depth)
+        if roll < 0.15 and "values" in self.features:
+            return f"[ a owl:Class ; owl:oneOf ( {self.rng.choice(self.values)} ) ]"
+        return self.either_side(depth)
+
+    def right(self, depth):
+        roll = self.rng.random()
+        if roll < 0.3 and depth > 0:
+            return self.restriction("allValuesFrom", self.right(depth - 1))
+        if roll < 0.4 and depth > 0:
+            return self.restriction("someValuesFrom", self.right(depth - 1))
+        if roll < 0.44 and "conflicts" in self.features:
+            return f"[ a owl:Class ; owl:complementOf {self.left(depth - 1)} ]"
+        if 0.44 < roll < 0.55 and "self" in self.features:
+            return self.restriction("hasSelf", "true")
+        return self.either_side(depth)
+
+    def class_axiom(self):
+        roll, pick = self.rng.random(), self.rng.choice
+        if roll < 0.25:
+            return f"{pick(self.classes)} owl:equivalentClass {self.either_side(pick((1, 2, 2)))} ."
+        if roll < 0.35:
+            bound = pick(("domain", "range"))
+            return f"{pick(self.properties)} rdfs:{bound} {self.right(pick((0, 0, 1)))} ."
+        if roll < 0.45 and "conflicts" in self.features:
+            return "{} owl:disjointWith {} .".format(*self.rng.sample(self.classes, 2))
+        left, right = pick(((0, 1), (0, 2), (1, 0), (1, 0), (2, 0), (1, 1)))
+        return f"{self.left(left)} rdfs:subClassOf {self.right(right)} ."
+
+    def role_axiom(self):
+        """A property is implied by earlier ones alone, which keeps the hierarchy regular."""
+        roll, pick = self.rng.random(), self.rng.choice
+        index = self.rng.randrange(len(self.properties))
+        name, earlier = self.properties[index], self.properties[:index]
+        if "chains" in self.features and roll < 0.75:
+            if not earlier or roll < 0.3:
+                return f"{name} a owl:TransitiveProperty ."
+            links = [self.role(earlier) for _ in range(pick((1, 1, 2)))]
+            links.insert(pick((0, len(links))), pick((name, self.role(earlier))))
+            return f"{name} owl:propertyChainAxiom ( {' '.join(links)} ) ."
+        if not earlier or roll > 0.93:
+            return f"{name} a owl:SymmetricProperty ."
+        if "chains" not in self.features and roll < 0.25:
+            return f"{name} owl:inverseOf {pick(earlier)} ."
+        return f"{self.role(earlier)} rdfs:subPropertyOf {name} ."
