@@ -15,7 +15,7 @@ from horngql_rdf.peers.process import PeerError
 from horngql_rdf.peers.reasoners import Reasoner
 from horngql_rdf.peers.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY
 
-IRI = re.compile(r"<([^<>\s]+)>")
+IRI = re.compile(r"<([^<>\s]+:[^<>\s]*)>")
 
 
 @dataclass(frozen=True, order=True)

@@ -6,9 +6,9 @@ from enum import StrEnum
 
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.peers.causes import Cause, Diagnosis, Suspects
-from horngql_rdf.peers.merging import Pair
 from horngql_rdf.peers.reasoners import REASONERS
 from horngql_rdf.peers.running import OURS, Outcome, Status
+from horngql_rdf.stores.protocol import Pair
 
 
 class Verdict(StrEnum):

@@ -33,12 +33,10 @@ from horngql_rdf.peers.vocabulary import (
     Vocabulary,
     owl,
 )
-from horngql_rdf.rdf.blanks import BlankNodes
 from horngql_rdf.rdf.imports import read_ontology
-from horngql_rdf.rdf.reading import Source, parse
-from horngql_rdf.rdf.terms import from_oxigraph
-
-Pair = tuple[Term, Term]
+from horngql_rdf.rdf.reading import Source
+from horngql_rdf.stores.memory import MemoryStore
+from horngql_rdf.stores.protocol import Pair, Store
 
 _STAND_IN = "urn:horngql-rdf:stand-in:n"
 _ONTOLOGY = OWL + "Ontology"
@@ -128,25 +126,15 @@ class Merged:
         path.write_bytes(rdfxml(chain(self.schema.triples, self.facts)))
 
 
-def merge_files(ontology: Sequence[Source], data: Sequence[Source] = ()) -> Merged:
-    axioms = chain.from_iterable(file.value for file in read_ontology(ontology).documents)
-    return Merged(axioms, chain.from_iterable(map(_read_data, data, range(len(data)))))
+def merge(ontology: Sequence[Source], data: Store, *, fetch: bool = False) -> Merged:
+    """The ontology's files, with the imports that can be found, and the data."""
+    documents = read_ontology(ontology, fetch=fetch).documents
+    axioms = chain.from_iterable(document.value for document in documents)
+    return Merged(axioms, (quad[:3] for quad in data.quads()))
 
 
-def _read_data(source: Source, number: int) -> list[Triple]:
-    def consume(quads: Iterator[ox.Quad]) -> list[Triple]:
-        blanks = BlankNodes(set(), f"d{number}-")
-        known: dict[object, Term] = {}
-
-        def term(node: object) -> Term:
-            if node not in known:
-                text = from_oxigraph(node)
-                known[node] = blanks[text[2:]] if is_blank(text) else text
-            return known[node]
-
-        return [(term(quad.subject), term(quad.predicate), term(quad.object)) for quad in quads]
-
-    return parse(source, consume).value
+def merge_files(ontology: Sequence[Source], data: Sequence[Source]) -> Merged:
+    return merge(ontology, MemoryStore.read(data))
 
 
 def _is_fact(triple: Triple) -> bool:

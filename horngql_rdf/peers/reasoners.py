@@ -13,9 +13,10 @@ from typing import Literal
 from xml.etree import ElementTree
 
 from horngql_rdf.logic.terms import OWL, THING, Term
-from horngql_rdf.peers.merging import Merged, Pair
+from horngql_rdf.peers.merging import Merged
 from horngql_rdf.peers.owlxml import write_owlxml
 from horngql_rdf.peers.process import PYTHON, Command, PeerError, Run
+from horngql_rdf.stores.protocol import Pair
 
 _JAVA = ("java", "-Dfile.encoding=UTF-8", "-Dstdout.encoding=UTF-8", "-cp")
 

@@ -2,18 +2,20 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
 from horngql_rdf.logic.terms import is_blank
-from horngql_rdf.peers.merging import Merged, Pair
+from horngql_rdf.peers.merging import Merged
 from horngql_rdf.peers.process import PYTHON, Command, PeerError, Run, Usage, measure
 from horngql_rdf.peers.reasoners import Reasoner
+from horngql_rdf.stores.protocol import Pair
 
 OURS = "horngql-rdf"
-PROGRAM = (*PYTHON, "-c", "from horngql_rdf.cli import main; main()")
+PROGRAM = (*PYTHON, "-m", "horngql_rdf")
 _EXIT_INCONSISTENT = 3
 
 
@@ -35,6 +37,7 @@ class Outcome:
     detail: str = ""
     # Axioms that its input lacks.
     lost: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def has_verdict(self) -> bool:
@@ -44,7 +47,7 @@ class Outcome:
 def run_reasoner(reasoner: Reasoner, merged: Merged, timeout: float, folder: Path) -> Outcome:
     """Run the reasoner in a folder of its own. Writing its input is not part of its time."""
     if advice := reasoner.missing():
-        return Outcome(reasoner.name, Status.MISSING, detail=f"to install it: {advice}")
+        return Outcome(reasoner.name, Status.MISSING, detail=advice)
     folder.mkdir(parents=True, exist_ok=True)
     path = folder.absolute() / reasoner.file_name
     try:
@@ -62,15 +65,18 @@ def run_reasoner(reasoner: Reasoner, merged: Merged, timeout: float, folder: Pat
 
 def run_ours(arguments: Command, timeout: float, folder: Path) -> Outcome:
     """Run `horngql-rdf ask` with these arguments."""
+    warnings = []
 
     def read(run: Run) -> Iterable[Pair] | None:
+        warnings.extend(re.findall(r"^warning: (.*)", run.stderr, re.MULTILINE))
         if run.status == _EXIT_INCONSISTENT:
             return None
         run.check()
         rows = csv.DictReader(io.StringIO(run.stdout))
         return [(r["individual"], r["class"]) for r in rows if not is_blank(r["individual"])]
 
-    return _run(OURS, (*PROGRAM, "ask", "--format", "csv", *arguments), read, timeout, folder)
+    outcome = _run(OURS, (*PROGRAM, "ask", "--format", "csv", *arguments), read, timeout, folder)
+    return replace(outcome, warnings=tuple(warnings))
 
 
 def _run(

@@ -1,0 +1,139 @@
+"""horngql-rdf compare"""
+
+import math
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+
+from horngql_rdf import Endpoint, HornGQLError, InputError
+from horngql_rdf.api.inputs import as_term, open_store
+from horngql_rdf.cli import console, options
+from horngql_rdf.cli.options import Inputs
+from horngql_rdf.peers import comparison, reporting
+from horngql_rdf.peers.causes import Cause, Diagnosis
+from horngql_rdf.peers.comparison import Verdict
+from horngql_rdf.peers.merging import Merged, merge
+from horngql_rdf.peers.reasoners import REASONERS, Reasoner
+from horngql_rdf.peers.running import OURS, run_ours, run_reasoner
+
+
+@click.command()
+@click.option(
+    "--with",
+    "names",
+    multiple=True,
+    type=click.Choice(list(REASONERS), case_sensitive=False),
+    help="Run this reasoner. May be repeated. By default, all that are installed.",
+)
+@click.option(
+    "--timeout",
+    "limit",
+    type=click.FloatRange(0, min_open=True),
+    default=60,
+    metavar="SECONDS",
+    show_default=True,
+    help="For each reasoner, and for our own side.",
+)
+@options.format_option("table", "json")
+@options.with_inputs()
+def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format: str) -> None:
+    """Hold the answers against other reasoners, with time and peak memory.
+
+    Exit 0 if every reasoner agrees, 1 if one differs, and otherwise 2 if one is missing, crashes
+    or times out.
+
+    \b
+    Examples:
+      horngql-rdf compare tbox.ttl data.ttl
+      horngql-rdf compare tbox.ttl data.ttl --with hermit --timeout 300 --format json
+    """
+    if math.isnan(limit):
+        raise click.BadParameter("not a number", param_hint="--timeout")
+    reasoners = [REASONERS[name] for name in dict.fromkeys(names)] or _installed()
+    with TemporaryDirectory(prefix="horngql-rdf-") as work, _on_disk(inputs, Path(work)) as inputs:
+        ontology = inputs.ontology()
+        shorten = inputs.knowledge(ontology).shorten
+        with console.progress(f"running {OURS}"):
+            ours = run_ours(_arguments(inputs), limit, Path(work, OURS))
+        console.warn(ours.warnings)
+        if not ours.has_verdict:
+            raise HornGQLError(f"nothing to compare: `ask` {ours.status} ({ours.detail})")
+        with console.progress("merging the files"):
+            merged = _merged(inputs)
+        skipped = (Cause(f"{OURS} skips this: {x.reason}", x.axiom) for x in ontology.skipped)
+        diagnosis = Diagnosis(merged, skipped)
+        results = []
+        for reasoner in reasoners:
+            with console.progress(f"running {reasoner.title}"):
+                outcome = run_reasoner(reasoner, merged, limit, Path(work, reasoner.name))
+                results.append(comparison.compare(ours, outcome, diagnosis))
+
+    if output_format == "json":
+        console.write_json(reporting.as_json(ours, results))
+    else:
+        console.write(console.table(reporting.HEADER, reporting.as_rows(ours, results)))
+        for result in results:
+            console.write(reporting.details(result, shorten))
+    verdicts = {result.verdict for result in results}
+    sys.exit(1 if Verdict.DIFFERS in verdicts else 2 if Verdict.UNKNOWN in verdicts else 0)
+
+
+def _installed() -> list[Reasoner]:
+    absent = [f"{x.title} ({advice})" for x in REASONERS.values() if (advice := x.missing())]
+    if len(absent) == len(REASONERS):
+        raise InputError(f"no other reasoner is installed. Install one of: {', '.join(absent)}")
+    console.warn([f"not installed, so not compared: {', '.join(absent)}"] if absent else [])
+    return [reasoner for reasoner in REASONERS.values() if not reasoner.missing()]
+
+
+@contextmanager
+def _on_disk(inputs: Inputs, folder: Path) -> Iterator[Inputs]:
+    """The inputs with streams copied to files, as each is read twice and by two processes."""
+    originals: dict[str, str] = {}
+
+    def kept(source: str) -> str:
+        ours_alone = os.path.abspath(source).startswith(("/dev/std", "/dev/fd/", "/proc/self/"))
+        if source != "-" and not ours_alone and not Path(source).is_fifo():
+            return source
+        copy = folder / f"stream-{len(originals)}"
+        originals[str(copy)] = "<stdin>" if source == "-" else source
+        with click.open_file(source, "rb") as stream, copy.open("wb") as file:
+            shutil.copyfileobj(stream, file)
+        return str(copy)
+
+    ontologies, data = tuple(map(kept, inputs.ontologies)), tuple(map(kept, inputs.data))
+    try:
+        yield replace(inputs, tbox=kept(inputs.tbox), ontologies=ontologies, data=data)
+    except InputError as error:
+        message = str(error)
+        for copy, original in originals.items():
+            message = message.replace(copy, original)
+        raise InputError(message) from None
+
+
+def _arguments(inputs: Inputs) -> list[str]:
+    """The same inputs, for `ask`."""
+    given = [("ontology", file) for file in inputs.ontologies]
+    given += [("graph", graph) for graph in inputs.graphs]
+    given += [("store", inputs.store or ""), ("endpoint", inputs.endpoint or "")]
+    given += [("endpoint-timeout", str(inputs.timeout))]
+    flags = [f"--{name}={value}" for name, value in given if value] + ["--fetch"] * inputs.fetch
+    return [*flags, "--", inputs.tbox, *inputs.data]
+
+
+def _merged(inputs: Inputs) -> Merged:
+    graphs = [as_term(graph) for graph in inputs.graphs]
+    data = [inputs.store] if inputs.store else inputs.data
+    store = (
+        Endpoint(inputs.endpoint, inputs.graphs, timeout=inputs.timeout)
+        if inputs.endpoint
+        else open_store(data, graphs, inputs.fetch, graph_names=False)
+    )
+    return merge((inputs.tbox, *inputs.ontologies), store, fetch=inputs.fetch)
