@@ -42,18 +42,20 @@ def run(lubm: Workload, settings: Settings, folder: Path) -> list[Timings]:
         answers = list(knowledge.ask(individual=individual, ignore_conflicts=True))
         return time.perf_counter() - start, answers
 
-    in_library, as_processes = [], []
+    every, answers = timed(None)
+    if any(errors := inputs.every_class.check(answers)):
+        raise WrongAnswers(f"{store}: every class: {errors}")
+    in_library, as_process = [], []
     for someone in map(student, range(settings.repeats)):
         one, own = timed(someone)
-        every, answers = timed(None)
         check = between({pair for pair in answers if pair[0] == someone})
-        if not own or any(check(own)) or any(inputs.every_class.check(answers)):
-            raise WrongAnswers(f"{store}: wrong answers, for {someone} or for every class")
-        in_library.append((one, every))
-        questions = Question(("--individual", someone), check), inputs.every_class
-        as_processes.append(tuple(ask(files, question, folder).seconds for question in questions))
+        if not own or any(check(own)):
+            raise WrongAnswers(f"{store}: wrong answers for {someone}")
+        in_library.append(one)
+        as_process.append(ask(files, Question(("--individual", someone), check), folder).seconds)
+    every_as_process = ask(files, inputs.every_class, folder).seconds
     settings.say(f"One individual of {lubm.title}: checked")
     return [
-        Timings(title, *map(median, zip(*pairs, strict=True)))
-        for title, pairs in (("In one process", in_library), ("Whole processes", as_processes))
+        Timings("In one process", median(in_library), every),
+        Timings("Whole processes", median(as_process), every_as_process),
     ]
