@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from horngql_rdf.answering.justification import justify
+from horngql_rdf.answering.explanation.steps import Step, cited, fact, in_reading_order
+from horngql_rdf.answering.explanation.wording import Wording
 from horngql_rdf.answering.reasoner import Reasoner
-from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, Triple, is_literal
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_literal
 
 _MOST_FACTS = 12
 
@@ -38,22 +38,35 @@ def count_conflicts(reasoner: Reasoner) -> int:
 
 def conflicts(reasoner: Reasoner) -> Iterator[Conflict]:
     """Lazily: finding the few axioms behind each takes a search."""
-    names, evaluation = reasoner.names, reasoner.evaluation(NOTHING)
-    nodes = evaluation.accepted(NOTHING)
-    for node in [None] if nodes is None else sorted(nodes, key=lambda n: (is_literal(n), n)):
-        why = justify(reasoner.theory.form, evaluation, NOTHING, node or THING)
-        about = f"{names.readable(node)} cannot exist" if node else "nothing can exist"
-        facts = tuple(fact_text(triple, names) for triple in why.facts)
-        yield Conflict(node, tuple(map(names.axiom, why.axioms)), facts, about)
-    for violation in reasoner.audit.violations:
-        others = " and ".join(map(names.readable, violation.others))
-        about = (
-            f"{names.readable(violation.individual)} breaks an axiom"
-            + f", with {others}" * bool(others)
+    wording = Wording(reasoner.names)
+    for individual, proof in proofs_of_conflicts(reasoner):
+        facts, axioms = cited(in_reading_order(proof))
+        yield Conflict(
+            individual,
+            tuple(map(reasoner.names.axiom, axioms)),
+            tuple(wording.claim(fact(triple).claim) for triple in facts),
+            wording.claim(proof.claim),
         )
-        yield Conflict(violation.individual, (names.axiom(violation.axiom),), (), about)
 
 
-def fact_text(triple: Triple, names: Names) -> str:
-    subject, predicate, value = map(names.readable, triple)
-    return f"{subject} {'a' if triple[1] == TYPE else predicate} {value}"
+def proofs_of_conflicts(
+    reasoner: Reasoner, individual: Term | None = None
+) -> Iterator[tuple[Term | None, Step]]:
+    """Each conflict with whom it is about; if an individual is given, only those it is part of."""
+    # Most runs meet no conflict, and need not load all this.
+    from horngql_rdf.answering.explanation.violations import prove_violation
+    from horngql_rdf.answering.justification import justify
+
+    evaluation, node = reasoner.evaluation(NOTHING), reasoner.facts.node
+    nodes = evaluation.accepted(NOTHING)
+    culprits: list[Term | None]
+    if individual:
+        culprits = [individual] if evaluation.accepts(NOTHING, node(individual)) else []
+    else:
+        culprits = [None] if nodes is None else [*sorted(nodes, key=lambda n: (is_literal(n), n))]
+    for culprit in culprits:
+        yield culprit, justify(reasoner.theory.form.rules, evaluation, NOTHING, culprit or THING)
+    for violation in reasoner.audit.violations:
+        involved = map(node, (violation.individual, *violation.others))
+        if individual is None or node(individual) in involved:
+            yield violation.individual, prove_violation(reasoner, violation)

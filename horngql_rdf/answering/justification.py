@@ -1,83 +1,93 @@
-"""The few facts and axioms from which one answer follows, with none to spare."""
+"""The proof of one answer, from a few facts and axioms with none to spare."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 
+from horngql_rdf.answering.explanation.chase import Chase
+from horngql_rdf.answering.explanation.minimal import minimal
+from horngql_rdf.answering.explanation.proof import to_steps
+from horngql_rdf.answering.explanation.rulebook import Rulebook
+from horngql_rdf.answering.explanation.steps import Member, Step, cited, fact, in_reading_order
 from horngql_rdf.answering.facts import Facts
 from horngql_rdf.answering.runs import ANYWHERE, Choice, Runs
 from horngql_rdf.answering.staged import Evaluation
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.automaton import Automaton
+from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom
-from horngql_rdf.logic.rules import Name, Rules
+from horngql_rdf.logic.rules import Name, Rule, Rules
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple
-from horngql_rdf.owl.normal_form import NormalForm, normalise
 from horngql_rdf.rewriting.pipeline import compile_rules
 from horngql_rdf.rewriting.relevance import relevant
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.stores.memory import MemoryStore
 
-T = TypeVar("T")
-
 # Past this, trying each fact costs too much. The run is still among the shortest.
 MOST_FACTS_TO_TRY = 300
-
-
-@dataclass(frozen=True)
-class Justification:
-    facts: tuple[Triple, ...]
-    axioms: tuple[Axiom, ...]
+# A chase may draw so many inferences, and so many more for each fact.
+CHASE_STEPS, CHASE_STEPS_A_FACT = 200_000, 100
 
 
 def justify(
-    form: NormalForm, evaluation: Evaluation, goal: Name, individual: Term
-) -> Justification:
-    """The individual must be a certain answer for the goal."""
+    origins: Mapping[Rule, Axiom],
+    evaluation: Evaluation,
+    goal: Name,
+    individual: Term,
+    book: Rulebook | None = None,
+) -> Step:
+    """The evaluation is of the rules in `origins`, and must accept the individual for the goal."""
+    search = _Search(book or Rulebook(), goal, individual)
+    rules, facts = tuple(origins), evaluation.facts
+    run = Runs(evaluation).run(goal, facts.node(individual))
+    triples: Sequence[Triple] = _facts_of(run, facts, rules)
+    data = _as_data(triples)
+    rules = relevant(supply(rules, data.signature(rules, [goal])).rules, [goal])
+    axioms: Sequence[Axiom] = list(dict.fromkeys(origins[rule] for rule in rules))
 
-    def follows(automaton: Automaton, triples: Iterable[Triple]) -> bool:
-        facts = Facts(MemoryStore.of(triples))
-        return Evaluation(automaton, facts).accepts(goal, facts.node(individual))
-
-    def compiled(rules: Rules, triples: Sequence[Triple]) -> Automaton:
-        return compile_rules(rules, [goal], Facts(MemoryStore.of(triples)).signature(rules, [goal]))
-
-    def rules_of(axioms: Iterable[Axiom]) -> Rules:
-        return tuple(normalise(axioms).rules)
-
-    run = Runs(evaluation).run(goal, evaluation.facts.node(individual))
-    triples = _facts_of(run, evaluation.facts, tuple(form.rules))
-    data = Facts(MemoryStore.of(triples))
-    rules = relevant(
-        supply(tuple(form.rules), data.signature(tuple(form.rules), [goal])).rules, [goal]
-    )
-
-    def enough(axioms: Sequence[Axiom]) -> bool:
-        chosen = rules_of(axioms)
-        automaton = compile_rules(chosen, [goal], data.signature(chosen, [goal]))
-        return Evaluation(automaton, data).accepts(goal, data.node(individual))
-
-    axioms = minimal(list(dict.fromkeys(form.rules[rule] for rule in rules)), enough)
+    # A first proof, where the chase finds one, leaves far fewer to try.
+    draft = search.proof(axioms, triples)
+    if draft:
+        triples, axioms = cited(in_reading_order(draft))
+    size = len(triples), len(axioms)
+    axioms = minimal(axioms, lambda some: search.follows(some, data))
     if len(triples) <= MOST_FACTS_TO_TRY:
-        # Compiled anew each time: which names are the same is built into the automaton.
-        triples = minimal(triples, lambda some: follows(compiled(rules_of(axioms), some), some))
-    return Justification(tuple(triples), tuple(axioms))
+        triples = minimal(triples, lambda some: search.follows(axioms, _as_data(some)))
+    if draft and size == (len(triples), len(axioms)):
+        return draft
+    in_one_step = Step("derived", Member(individual, goal), (*axioms,), (*map(fact, triples),))
+    return search.proof(axioms, triples) or in_one_step
 
 
-def minimal(items: Sequence[T], enough: Callable[[Sequence[T]], bool]) -> list[T]:
-    """A part of the items that is enough and has none to spare (QuickXplain; Junker, 2004)."""
+def evaluate(rules: Rules, goal: Name, facts: Facts) -> Evaluation:
+    """Compiled for these facts: which names are the same is built into the automaton."""
+    return Evaluation(compile_rules(rules, [goal], facts.signature(rules, [goal])), facts)
 
-    def search(kept: list[T], grown: bool, rest: Sequence[T]) -> list[T]:
-        if grown and enough(kept):
-            return []
-        if len(rest) < 2:
-            return list(rest)
-        first, second = list(rest[: len(rest) // 2]), rest[len(rest) // 2 :]
-        later = search(kept + first, True, second)
-        return search(kept + later, bool(later), first) + later
 
-    return search([], True, items)
+class _Search:
+    def __init__(self, book: Rulebook, goal: Name, individual: Term) -> None:
+        self._book, self._goal, self._individual = book, goal, individual
+
+    def follows(self, axioms: Sequence[Axiom], data: Facts) -> bool:
+        """False where that costs too much to tell, which at worst keeps an axiom too many."""
+        with suppress(OverBudget):
+            evaluation = evaluate(tuple(self._book.rules(axioms)), self._goal, data)
+            return evaluation.accepts(self._goal, data.node(self._individual))
+        return False
+
+    def proof(self, axioms: Sequence[Axiom], triples: Sequence[Triple]) -> Step | None:
+        """None where the chase must invent too many individuals."""
+        rules = self._book.rules(axioms)
+        rules = {rule: rules[rule] for rule in relevant(tuple(rules), [self._goal])}
+        budget = Budget(CHASE_STEPS + CHASE_STEPS_A_FACT * len(triples))
+        with suppress(OverBudget):
+            chase = Chase(rules, self._book.meanings, budget)
+            if found := chase.derive(triples, self._goal, self._individual):
+                return to_steps(found, rules, self._book)
+        return None
+
+
+def _as_data(triples: Iterable[Triple]) -> Facts:
+    return Facts(MemoryStore.of(triples))
 
 
 def _facts_of(run: Iterable[Choice], facts: Facts, rules: Rules) -> list[Triple]:

@@ -1,59 +1,99 @@
-"""Why an individual is in a class."""
+"""Why an individual is in a class, or what it lacks."""
 
+from functools import cached_property
 from typing import Any
 
-from horngql_rdf.answering.conflicts import fact_text
-from horngql_rdf.answering.justification import justify
+from horngql_rdf.answering.conflicts import proofs_of_conflicts
+from horngql_rdf.answering.explanation import drawing
+from horngql_rdf.answering.explanation.folding import folded
+from horngql_rdf.answering.explanation.misses import nearest_miss
+from horngql_rdf.answering.explanation.record import to_record
+from horngql_rdf.answering.explanation.steps import Member, Step, cited, in_reading_order
+from horngql_rdf.answering.justification import evaluate, justify
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.answering.verdict import verdict
-from horngql_rdf.dialects.dot import quoted
 from horngql_rdf.errors import InputError
-from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, Triple
+from horngql_rdf.logic.names import Names
+from horngql_rdf.logic.terms import NOTHING, THING, Term, Triple
 
 
 class Explanation:
-    """The facts and axioms behind an answer. False if there is no such answer."""
+    """A proof, or else the nearest miss. True if it is a proof; `str` gives it as a tree."""
 
     def __init__(
         self,
-        holds: bool,
-        facts: tuple[Triple, ...],
-        axioms: tuple[str, ...],
+        root: Step,
+        name: Term,
+        individual: Term | None,
+        names: Names,
         warnings: tuple[str, ...],
-        lines: list[str],
     ) -> None:
-        self.holds, self.facts, self.axioms, self.warnings = holds, facts, axioms, warnings
-        self._lines = lines
+        self._steps = in_reading_order(root)
+        self._name, self._individual, self._names = name, individual, names
+        facts, axioms = cited(self._steps)
+        self.holds = root.kind != "lacks"
+        self.facts: tuple[Triple, ...] = facts
+        """The triples that a proof rests on, as they were written. A miss has none."""
+        self.axioms = tuple(map(names.axiom, axioms))
+        """The axioms in the tree, in the Manchester syntax."""
+        self.warnings = warnings
 
     def __bool__(self) -> bool:
         return self.holds
 
     def __str__(self) -> str:
-        return "\n  ".join(self._lines)
+        return "\n".join(drawing.to_text(self._folded, self._names))
+
+    def __repr__(self) -> str:
+        sort = "proof" if self.holds else "nearest miss"
+        return f"<Explanation: {sort}; facts: {len(self.facts):,}, axioms: {len(self.axioms):,}>"
 
     def to_json(self) -> dict[str, Any]:
-        return {"holds": self.holds, "text": str(self), "warnings": list(self.warnings)}
+        """Every step, fact and axiom, with nothing folded, and a Turtle document of them."""
+        return {
+            "holds": self.holds,
+            "individual": self._individual,
+            "class": self._name,
+            "text": str(self),
+            **to_record(self._steps, self._individual, self._names),
+            "warnings": list(self.warnings),
+        }
 
     def to_dot(self) -> str:
-        root, *reasons = map(quoted, self._lines)
-        return "\n".join(["digraph {", root, *(f"{root} -> {x}" for x in reasons), "}\n"])
+        """The tree as a Graphviz picture."""
+        return "\n".join(drawing.to_dot(self._folded, self._names)) + "\n"
+
+    @cached_property
+    def _folded(self) -> Step:
+        return folded(self._steps[0])
 
 
 def explain(
     reasoner: Reasoner, name: Term, individual: Term | None, warnings: tuple[str, ...]
 ) -> Explanation:
-    names = reasoner.names
-    if individual is None and name != NOTHING:
-        raise InputError("name an individual; only owl:Nothing is explained without one")
-    individual = individual or min(reasoner.members(NOTHING), default=THING)
-    claim = fact_text((individual, TYPE, name), names)
-    if not reasoner.classes_of(individual, [name]):
-        warnings += verdict(reasoner, ignore_conflicts=True)[1]
-        return Explanation(False, (), (), warnings, [f"{claim} does not follow"])
-    facts: tuple[Triple, ...] = ((individual, TYPE, name),)
-    axioms: tuple[str, ...] = ()
+    if name == NOTHING:
+        individual, root = next(proofs_of_conflicts(reasoner, individual), (individual, None))
+        if root:
+            return Explanation(root, name, individual, reasoner.names, warnings)
+        about = f" that involves {reasoner.names.readable(individual)}" if individual else ""
+        root = Step("lacks", f"no conflict{about} was found")
+    elif individual is None:
+        raise InputError("name an individual: only owl:Nothing is explained without one")
+    elif reasoner.classes_of(individual, [name]):
+        root = _proof(reasoner, name, individual)
+    else:
+        root = nearest_miss(reasoner, name, individual)
+    # A proof stands whatever else is so, and is not worth reading a whole store for.
+    holds = root.kind != "lacks"
+    quick = holds and bool(reasoner.facts.store.lookup_cost)
+    complete, more = verdict(reasoner, ignore_conflicts=True, quick=quick)
+    warnings += more[:-1] if holds and not complete else more
+    return Explanation(root, name, individual, reasoner.names, warnings)
+
+
+def _proof(reasoner: Reasoner, name: Term, individual: Term) -> Step:
+    if name == THING:
+        return Step("derived", Member(individual, THING), (), (Step("note", "everything is"),))
     if reasoner.knows(name):
-        why = justify(reasoner.theory.form, reasoner.evaluation(name), name, individual)
-        facts, axioms = why.facts, tuple(map(names.axiom, why.axioms))
-    lines = [claim, *axioms, *(fact_text(fact, names) for fact in facts)]
-    return Explanation(True, facts, axioms, warnings, lines)
+        return justify(reasoner.theory.form.rules, reasoner.evaluation(name), name, individual)
+    return justify({}, evaluate((), name, reasoner.facts), name, individual)

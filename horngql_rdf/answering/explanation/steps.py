@@ -1,0 +1,74 @@
+"""An explanation as a graph of steps. Steps are shared, and may nest to any depth."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from horngql_rdf.logic.concepts import Axiom, Concept, Role
+from horngql_rdf.logic.terms import TYPE, Term, Triple
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Unnamed:
+    """An individual that an axiom says must exist."""
+
+    parent: "Node"
+    role: Role
+    filler: Concept
+    depth: int
+
+
+Node = Term | Unnamed
+
+
+class Member(NamedTuple):
+    subject: Node
+    concept: Concept
+
+
+class Edge(NamedTuple):
+    subject: Node
+    predicate: Term
+    value: Node
+
+    @classmethod
+    def along(cls, source: Node, role: Role, target: Node) -> "Edge":
+        return cls(target, role.name, source) if role.inverse else cls(source, role.name, target)
+
+
+# An Unnamed claims that it exists. A string is a remark, already in words.
+Claim = Member | Edge | Unnamed | str
+# Proofs have facts and derived steps; near misses have what holds and what is lacking.
+Kind = Literal["fact", "derived", "holds", "lacks", "note"]
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    """The claim follows from the axioms and the premises, or would if none were lacking."""
+
+    kind: Kind
+    claim: Claim
+    axioms: tuple[Axiom, ...] = ()
+    premises: tuple["Step", ...] = ()
+    # For a fact: the triple as it was written.
+    triple: Triple | None = None
+
+
+def fact(triple: Triple) -> Step:
+    claim = Member(triple[0], triple[2]) if triple[1] == TYPE else Edge(*triple)
+    return Step("fact", claim, triple=triple)
+
+
+def in_reading_order(root: Step) -> list[Step]:
+    """Each step once, depth first."""
+    found: dict[Step, None] = {}
+    stack = [root]
+    while stack:
+        if (step := stack.pop()) not in found:
+            found[step] = None
+            stack += reversed(step.premises)
+    return list(found)
+
+
+def cited(steps: list[Step]) -> tuple[tuple[Triple, ...], tuple[Axiom, ...]]:
+    facts = dict.fromkeys(step.triple for step in steps if step.triple)
+    return tuple(facts), tuple(dict.fromkeys(axiom for step in steps for axiom in step.axioms))

@@ -1,0 +1,55 @@
+"""horngql-rdf explain"""
+
+import sys
+
+import click
+
+from horngql_rdf.cli import console, options
+from horngql_rdf.cli.options import Inputs
+
+_NOTHING = "http://www.w3.org/2002/07/owl#Nothing"
+
+
+@click.command()
+@click.option(
+    "--class",
+    "cls",
+    required=True,
+    metavar="C",
+    shell_complete=options.complete_class,
+    help="An IRI, a prefixed name, a local name or a label. owl:Nothing explains a conflict.",
+)
+@click.option("--individual", metavar="I", help="Needed for every class but owl:Nothing.")
+@options.format_option("text", "json", "dot")
+@options.ignore_conflicts_option
+@options.with_inputs()
+def explain(
+    inputs: Inputs, cls: str, individual: str | None, output_format: str, ignore_conflicts: bool
+) -> None:
+    """Show why an individual is in a class, from your own facts and axioms.
+
+    If it is not, show the nearest miss and exit 1. If the data contradicts the ontology, explain
+    that instead and exit 3.
+
+    \b
+    Examples:
+      horngql-rdf explain tbox.ttl data.ttl --class Trust --individual alice
+      horngql-rdf explain tbox.ttl data.ttl --class owl:Nothing
+      horngql-rdf explain tbox.ttl data.ttl --class Crit --individual c1 --format dot | dot -Tsvg
+    """
+    knowledge = inputs.knowledge()
+    with console.progress("explaining"):
+        explanation = knowledge.explain(cls, individual)
+        conflict = None
+        if not ignore_conflicts:
+            # The individual's own conflict, if it has one, is the one that was asked about.
+            conflict = knowledge.explain(_NOTHING, individual) or knowledge.explain(_NOTHING)
+    shown = conflict or explanation
+    console.warn(shown.warnings)
+    if conflict:
+        console.fail("the data contradicts the ontology, so this explains a conflict")
+    if output_format == "json":
+        console.write_json(shown.to_json())
+    else:
+        console.write([shown.to_dot() if output_format == "dot" else f"{shown}\n"])
+    sys.exit(3 if conflict else 0 if explanation else 1)
