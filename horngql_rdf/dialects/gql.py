@@ -30,7 +30,7 @@ _NESTED_STARS = (
 def write_gql(formula: Formula, labels: Labels, individual: Term | None = None) -> Lines:
     if formula == f.Among(frozenset({THING})):
         # Nothing can exist. An aggregate gives a row even on an empty graph.
-        row = f"COALESCE(MIN(x.nothing), {string(individual or THING)})"
+        row = f"COALESCE(MIN(x.absent), {string(individual or THING)})"
         return [f"MATCH (x:{INDIVIDUAL})", f"RETURN {row} AS iri"]
     asked = [f.Among(frozenset({individual}))] if individual else []
     tests = f.And((*asked, *f.conjuncts(formula)))

@@ -10,14 +10,15 @@ from horngql_rdf.dialects.gql_words import KEYWORDS
 from horngql_rdf.logic.terms import NAMED_INDIVIDUAL, NOTHING, SAME_AS, THING, Term, local_name
 
 # Every node has exactly one of these.
-INDIVIDUAL, LITERAL, RESOURCE = "Individual", "Literal", "Resource"
+INDIVIDUAL, LITERAL = "Individual", "Literal"
 
 _FIXED = {term: f"owl_{local_name(term)}" for term in (THING, NOTHING, NAMED_INDIVIDUAL, SAME_AS)}
-_OWN = frozenset(label.lower() for label in (INDIVIDUAL, LITERAL, RESOURCE, *_FIXED.values()))
+_OWN = frozenset(label.lower() for label in (INDIVIDUAL, LITERAL, *_FIXED.values()))
 _LONGEST_WORD = 60
+_HASH_DIGITS = 10
 # Latin letters that Unicode does not take apart.
-_SPELLED = str.maketrans(
-    dict(zip("ßæÆœŒøØłŁđĐþÞðÐı", "ss ae Ae oe Oe o O l L d D th Th d D i".split(), strict=True))  # noqa: SIM905
+_SPELLED = str.maketrans("øØłŁđĐðÐı", "oOlLdDdDi") | str.maketrans(
+    {"ß": "ss", "æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe", "þ": "th", "Þ": "Th"}
 )
 
 
@@ -46,7 +47,7 @@ class Labels:
         """A term with no shorter label ends in a hash, after the only `__` that any label has."""
         if term not in self._labels:
             digest = hashlib.sha256(term.encode(errors="surrogatepass")).hexdigest()
-            return f"{_plain(term).rstrip('_')}__{digest[:10]}"
+            return f"{_plain(term).rstrip('_')}__{digest[:_HASH_DIGITS]}"
         return self._labels[term]
 
 

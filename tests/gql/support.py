@@ -1,0 +1,77 @@
+"""An engine and a grammar for GQL, neither of which owes anything to the product."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+from horngql_rdf import Ontology
+from tests.oracle.generator import PREFIXES
+
+EMPTY_GRAPH = '{"nodes": [], "edges": []}'
+
+
+class EngineFailed(Exception):
+    """frogql refused a statement, or passed a cap."""
+
+
+class Engine:
+    def __init__(self):
+        self._process = None
+
+    def run(self, graph, *statements):
+        """The rows of each statement, on a fresh copy of the graph."""
+        if self._process is None:
+            command = [sys.executable, Path(__file__).with_name("worker.py")]
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+            self._process = subprocess.Popen(
+                command, text=True, env=os.environ | {"RUST_BACKTRACE": "0"}, **pipes
+            )
+        job = json.dumps({"graph": graph, "statements": statements})
+        print(job, file=self._process.stdin, flush=True)
+        if not (line := self._process.stdout.readline()):
+            self.close()
+            raise EngineFailed("out of time or memory")
+        if "error" in (reply := json.loads(line)):
+            raise EngineFailed(reply["error"])
+        return reply["results"]
+
+    def answers(self, graph, query):
+        (rows,) = self.run(graph, query)
+        assert all(list(row) == ["iri"] for row in rows)
+        found = {row["iri"] for row in rows}
+        assert len(found) == len(rows)
+        return found
+
+    def close(self):
+        if self._process:
+            self._process.communicate()
+            self._process = None
+
+
+@cache
+def _parser():
+    import gqlppy
+
+    return gqlppy.Parser(starting_productions=["gql_program"])
+
+
+def parse(text):
+    """Raises unless the text is GQL. Of the standard's comments, gqlppy knows only `//`."""
+    return _parser().parse(re.sub("(?m)^--", "//", text))
+
+
+def exported(knowledge, folder, to="json"):
+    knowledge.export(folder / f"graph.{to}", to=to)
+    return (folder / f"graph.{to}").read_text(encoding="utf-8")
+
+
+def opened(folder, tbox, data=""):
+    """An ontology, and the ontology with its data, from Turtle without prefixes."""
+    for name, text in (("tbox.ttl", tbox), ("data.ttl", data)):
+        (folder / name).write_text(PREFIXES + text, encoding="utf-8")
+    ontology = Ontology(folder / "tbox.ttl")
+    return ontology, ontology.over(folder / "data.ttl")
