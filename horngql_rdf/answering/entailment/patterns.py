@@ -1,0 +1,129 @@
+"""Triple patterns and property paths (SPARQL 1.1 Query, §9 and §18.2)."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.terms import Term, is_blank, ntriples
+
+# Predicates and graphs of our own making start with this.
+PRIVATE = "urn:x-horngql:"
+
+
+@dataclass(frozen=True)
+class Sequence:
+    parts: tuple["Path", ...]
+
+
+@dataclass(frozen=True)
+class Alternative:
+    parts: tuple["Path", ...]
+
+
+@dataclass(frozen=True)
+class Repeat:
+    body: "Path"
+    sign: str
+
+
+@dataclass(frozen=True)
+class Negated:
+    """An edge of any other property."""
+
+    excluded: tuple[Term, ...]
+    inverse: bool = False
+
+
+# Inverses are pushed down to the edges.
+Path: TypeAlias = Role | Sequence | Alternative | Repeat | Negated
+
+
+class Pattern(NamedTuple):
+    """A variable is `?name`, and is the only kind of verb that is no path."""
+
+    subject: Term
+    verb: Path | Term
+    value: Term
+
+    @property
+    def predicate(self) -> Term | None:
+        """The IRI, if the verb is no more than that."""
+        return self.verb.name if isinstance(self.verb, Role) and not self.verb.inverse else None
+
+    @property
+    def unknowns(self) -> list[Term]:
+        return [x for x in dict.fromkeys(self) if isinstance(x, str) and is_unknown(x)]
+
+
+def is_variable(term: Term) -> bool:
+    return term.startswith("?")
+
+
+def is_unknown(term: Term) -> bool:
+    """In a query, a blank node is a variable that is not projected."""
+    return is_variable(term) or is_blank(term)
+
+
+def inverted(path: Path) -> Path:
+    match path:
+        case Role():
+            return path.inverted
+        case Sequence(parts):
+            return Sequence(tuple(map(inverted, reversed(parts))))
+        case Alternative(parts):
+            return Alternative(tuple(map(inverted, parts)))
+        case Repeat(body, sign):
+            return Repeat(inverted(body), sign)
+    return Negated(path.excluded, not path.inverse)
+
+
+def is_nullable(path: Path | Term) -> bool:
+    match path:
+        case Sequence(parts):
+            return all(map(is_nullable, parts))
+        case Alternative(parts):
+            return any(map(is_nullable, parts))
+        case Repeat(body, sign):
+            return sign != "+" or is_nullable(body)
+    return False
+
+
+def edges(path: Path | Term) -> Iterator[Role | Negated]:
+    match path:
+        case Sequence(parts) | Alternative(parts):
+            for part in parts:
+                yield from edges(part)
+        case Repeat(body):
+            yield from edges(body)
+        case Role() | Negated():
+            yield path
+
+
+def write_term(term: Term) -> str:
+    return term if is_variable(term) else ntriples(term)
+
+
+def write_path(
+    path: Path | Term,
+    term: Callable[[Term], str] = write_term,
+    edge: Callable[[Role], str] | None = None,
+) -> str:
+    """`edge` may write a whole path, in parentheses, for a role."""
+
+    def joined(sign: str, parts: Iterable[Path]) -> str:
+        return f"({sign.join(write_path(part, term, edge) for part in parts)})"
+
+    match path:
+        case Role(name, inverse):
+            return edge(path) if edge else "^" * inverse + term(name)
+        case Sequence(parts):
+            return joined("/", parts)
+        case Alternative(parts):
+            return joined("|", parts)
+        case Repeat(body, sign):
+            text = write_path(body, term, edge)
+            return f"({text}){sign}" if text[0] == "^" or text[-1] in "*+?" else text + sign
+        case Negated(excluded, inverse):
+            return f"({'^' * inverse}!({'|'.join(map(term, excluded))}))"
+    return path

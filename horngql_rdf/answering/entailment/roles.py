@@ -1,0 +1,171 @@
+"""The entailed pairs of each property: walks of its words over the data and its detours."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache, cached_property
+
+from horngql_rdf.answering.entailment.detours import Detour, direct_detours, unnamed_detours
+from horngql_rdf.answering.entailment.stated import Stated
+from horngql_rdf.answering.reasoner import Reasoner
+from horngql_rdf.answering.staged import Evaluation
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.literals import canonical
+from horngql_rdf.logic.rules import Name, Rules
+from horngql_rdf.logic.terms import Term, is_literal
+from horngql_rdf.rewriting.chains import STEPS
+from horngql_rdf.rewriting.pipeline import compile_rules
+from horngql_rdf.rewriting.relevance import relevant
+from horngql_rdf.rewriting.supply import supply
+from horngql_rdf.rewriting.words import Languages, Words
+from horngql_rdf.stores.protocol import Pair
+
+# A node, in a state of the words.
+Place = tuple[Term, int]
+
+
+class Roles:
+    def __init__(self, reasoner: Reasoner, stated: Stated) -> None:
+        self._reasoner = reasoner
+        self._stated = stated
+        self._rules = supply(reasoner.theory.rules, reasoner.signature).rules
+        self._inclusions: Rules = tuple(x for x in self._rules if isinstance(x, r.Inclusion))
+        self._hierarchy = Hierarchy(self._inclusions)
+        self._languages = Languages(self._hierarchy, Budget(STEPS))
+        self._walk = cache(self._prepare)
+        self.given_up: set[Term] = set()
+        """The properties of which some pairs may be missing, for want of budget."""
+
+    def is_transitive(self, name: Term) -> bool:
+        return any(x.chain == (x.sup, x.sup) for x in self._above(name))
+
+    def is_simple(self, name: Term) -> bool:
+        return self._hierarchy.is_simple(Role(name))
+
+    def neighbours(self, role: Role, term: Term) -> Iterable[Term]:
+        """Each name or literal that the role leads to, once."""
+        return self._names(self._walk(role, False).ends(self._reasoner.facts.node(term)))
+
+    def pairs(self, name: Term, *, steps: bool = False) -> Iterator[Pair]:
+        """With `steps`, only enough of them to have the same transitive closure."""
+        for node, ends in self._walk(Role(name), steps and not self.is_simple(name)).all():
+            if not is_literal(node):
+                names = list(self._names(ends))
+                yield from ((first, last) for first in self._names([node]) for last in names)
+
+    def _names(self, nodes: Collection[Term]) -> Iterable[Term]:
+        if len(nodes) > 1 and is_literal(min(nodes)):
+            # Of the spellings of one value, the data's comes before the ontology's.
+            ordered = sorted(nodes, key=lambda node: node != canonical(node))
+            nodes = {canonical(node): node for node in ordered}.values()
+        return self._reasoner.facts.names(nodes)
+
+    def _above(self, name: Term) -> Iterator[r.Inclusion]:
+        """The inclusions into the property or an equivalent one, read either way."""
+        same = self._hierarchy.are_equivalent
+        for rule in self._inclusions:
+            assert isinstance(rule, r.Inclusion)
+            if same(rule.sup, Role(name)) or same(rule.sup, Role(name, inverse=True)):
+                yield rule
+
+    def _words_of_steps(self, role: Role) -> Words:
+        """Without the transitivity that a closure of the whole role makes up for."""
+        hierarchy = self._hierarchy
+        rules = [x for x in relevant(self._inclusions, [role]) if isinstance(x, r.Inclusion)]
+        chains = [x for x in rules if len(x.chain) > 1 and x.chain != (x.sup, x.sup)]
+        linked = {
+            sub.name
+            for rule in chains
+            for link in rule.chain
+            if not hierarchy.are_equivalent(link, role)
+            for sub in hierarchy.below(link)
+        }
+        idle = {sub.name for sub in hierarchy.below(role)} - linked
+        kept = [x for x in rules if x.chain != (x.sup, x.sup) or x.sup.name not in idle]
+        return Languages(Hierarchy(kept), Budget(STEPS)).words(role)
+
+    def _prepare(self, role: Role, steps: bool) -> "_Walk":
+        try:
+            words = self._words_of_steps(role) if steps else self._languages.words(role)
+        except OverBudget:
+            self.given_up.add(role.name)
+            words = Words((((self._hierarchy.below(role), 1),), ()), frozenset({1}))
+        walk = _Walk(words, self._reasoner, self._stated)
+        try:
+            for detour in direct_detours(words, self._rules):
+                walk.add(detour, self._holders)
+            detours, rules = unnamed_detours(words, self._rules)
+            if detours:
+                evaluation = self._evaluation(rules, {detour.holder for detour in detours})
+                for detour in detours:
+                    walk.add(detour, evaluation)
+        except OverBudget:
+            self.given_up.add(role.name)
+        return walk
+
+    @cached_property
+    def _holders(self) -> Evaluation:
+        return self._evaluation((), {x.sub for x in self._rules if isinstance(x, r.Value | r.Loop)})
+
+    def _evaluation(self, more: Rules, goals: set[Name]) -> Evaluation:
+        reasoner = self._reasoner
+        automaton = compile_rules(self._rules + more, sorted(goals), reasoner.signature)
+        return Evaluation(automaton, reasoner.facts)
+
+
+class _Walk:
+    """The product of a role's words with the data."""
+
+    def __init__(self, words: Words, reasoner: Reasoner, stated: Stated) -> None:
+        self._words, self._reasoner, self._stated = words, reasoner, stated
+        self._detours: dict[Place, list[Place]] = defaultdict(list)
+        known, used = reasoner.theory.statements.properties, reasoner.signature.properties
+        self._arcs = [
+            [(x, to) for roles, to in out for x in roles if x.name in used or x.name not in known]
+            for out in words.arcs
+        ]
+        facts = reasoner.facts
+        self._node = (lambda x: x if is_literal(x) else facts.node(x)) if facts.has_aliases else str
+
+    def add(self, detour: Detour, evaluation: Evaluation) -> None:
+        facts = self._reasoner.facts
+        holders = evaluation.accepted(detour.holder)
+        for node in (
+            set(map(facts.node, self._reasoner.individuals)) if holders is None else holders
+        ):
+            if not is_literal(node):
+                other = node if detour.target is None else facts.node(detour.target)
+                source, target = (other, node) if detour.inverse else (node, other)
+                self._detours[source, detour.first].append((target, detour.last))
+
+    def ends(self, node: Term) -> set[Term]:
+        return self._ends(self._next((node, 0)))
+
+    def all(self) -> Iterator[tuple[Term, set[Term]]]:
+        """Each node at which a word starts, with the nodes at which those end."""
+        firsts: dict[Term, list[Place]] = defaultdict(list)
+        for role, to in self._arcs[0]:
+            for pair in self._stated.pairs(role.name):
+                source, target = pair[::-1] if role.inverse else pair
+                firsts[self._node(source)].append((self._node(target), to))
+        for (node, state), places in self._detours.items():
+            if state == 0:
+                firsts[node] += places
+        return ((node, self._ends(places)) for node, places in firsts.items())
+
+    def _ends(self, places: Iterable[Place]) -> set[Term]:
+        if any(self._words.arcs[1:]) or any(to == 0 for _, to in self._words.arcs[0]):
+            places = closure(places, self._next)
+        return {node for node, state in places if state in self._words.finals}
+
+    def _next(self, place: Place) -> Iterator[Place]:
+        node, state = place
+        for role, to in self._arcs[state]:
+            for name in self._reasoner.facts.names([node]):
+                for other in self._stated.neighbours(role.name, name, role.inverse):
+                    yield self._node(other), to
+        if self._detours:
+            yield from self._detours.get((canonical(node), state), ())

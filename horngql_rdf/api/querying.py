@@ -1,0 +1,69 @@
+"""Whole SPARQL queries: their answers, and their rewritings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from horngql_rdf.answering.entailment.evaluation import Evaluator
+from horngql_rdf.answering.entailment.parsing import parse_query
+from horngql_rdf.answering.queries import Queries
+from horngql_rdf.answering.reasoner import Reasoner
+from horngql_rdf.answering.verdict import verdict
+from horngql_rdf.api.results import QueryResult
+from horngql_rdf.errors import IncompleteError, InputError
+from horngql_rdf.logic.terms import Term
+
+__all__ = ["QueryResult", "RewrittenQuery", "rewrite_query", "run_query"]
+
+
+@dataclass(frozen=True)
+class RewrittenQuery:
+    """Plain SPARQL 1.1, for a store with no reasoner."""
+
+    text: str
+    complete: bool
+    """Whether it is sure to miss no answer on the data that it is meant for."""
+    warnings: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def run_query(
+    reasoner: Reasoner,
+    text: str,
+    base: str | None,
+    strict: bool,
+    ignore_conflicts: bool,
+    warnings: tuple[str, ...],
+    make: Callable[[Term], Any] | None,
+) -> QueryResult:
+    query = parse_query(_checked(text), base)
+    complete, said = verdict(reasoner, strict=strict, ignore_conflicts=ignore_conflicts)
+    found = Evaluator.of(reasoner).run(query)
+    doubts = _doubts(found.gaps, strict)
+    prefixes = {**reasoner.names.prefixes, **query.prefixes}
+    return QueryResult(found, complete and not doubts, warnings + said + doubts, prefixes, make)
+
+
+def rewrite_query(
+    queries: Queries, text: str, base: str | None, strict: bool, warnings: tuple[str, ...]
+) -> RewrittenQuery:
+    from horngql_rdf.answering.entailment.rewriting import rewrite
+
+    rewritten, gaps = rewrite(parse_query(_checked(text), base), queries)
+    doubts = _doubts(gaps, strict)
+    return RewrittenQuery(rewritten, not doubts, warnings + doubts)
+
+
+def _checked(text: object) -> str:
+    if not isinstance(text, str):
+        raise InputError(f"a query must be a string, not {type(text).__name__}")
+    return text
+
+
+def _doubts(gaps: tuple[str, ...], strict: bool) -> tuple[str, ...]:
+    doubts = tuple(f"answers may be incomplete: {gap}" for gap in gaps)
+    if doubts and strict:
+        raise IncompleteError("\n".join(doubts))
+    return doubts

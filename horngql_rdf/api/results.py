@@ -1,0 +1,157 @@
+"""The result of a SPARQL query, and its W3C formats."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+import pyoxigraph as ox
+
+from horngql_rdf.answering.entailment.evaluation import Solutions
+from horngql_rdf.errors import InputError
+from horngql_rdf.logic.names import Names
+from horngql_rdf.logic.terms import STRING, Literal, Term, is_blank, is_literal, ntriples
+from horngql_rdf.rdf.terms import to_oxigraph
+
+TABLE_FORMATS = ("csv", "tsv", "json", "xml")
+GRAPH_FORMATS = {
+    "turtle": ox.RdfFormat.TURTLE,
+    "ntriples": ox.RdfFormat.N_TRIPLES,
+    "xml": ox.RdfFormat.RDF_XML,
+    "json": ox.RdfFormat.JSON_LD,
+}
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+class QueryResult:
+    """The rows of a SELECT, the truth of an ASK, or the triples of a CONSTRUCT or DESCRIBE.
+
+    A row is a tuple in the order of `variables`, with None where one is unbound. Terms are of
+    rdflib or pyoxigraph if the data was. Otherwise they are strings: a full IRI, `_:label`, or a
+    literal as `"text"`, `"text"@language` or `"text"^^datatype`.
+    """
+
+    def __init__(
+        self,
+        found: Solutions,
+        complete: bool,
+        warnings: tuple[str, ...],
+        prefixes: Mapping[str, str],
+        make: Callable[[Term], Any] | None = None,
+    ) -> None:
+        self._rows = found.rows
+        self._names = Names(prefixes)
+        self._make = make
+        self.kind = found.kind
+        """One of select, ask and graph."""
+        self.variables = found.variables
+        """Their names, without the question mark."""
+        self.complete = complete
+        """Whether it is sure that each pattern met all its certain answers."""
+        self.warnings = warnings
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]:
+        if self._make is None:
+            return iter(self._rows)
+        make = cache(self._make)
+        return (tuple(term and make(term) for term in row) for row in self._rows)
+
+    def __len__(self) -> int:
+        """An ASK has one empty row if it is true."""
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        size = bool(self) if self.kind == "ask" else f"{len(self):,}"
+        state = "complete" if self.complete else "may be incomplete"
+        return f"<QueryResult: {self.kind}, {size}, {state}>"
+
+    def serialize(self, format: str) -> bytes:
+        """As csv, tsv, json or xml; a graph as turtle, ntriples, xml or json (JSON-LD)."""
+        check_format(self.kind, format)
+        terms = {term for row in self._rows for term in row if term}
+        if format == "xml" and (term := min(filter(_NOT_XML.search, terms), default=None)):
+            raise InputError(f"XML cannot hold a character of {term[:80]!r}; choose json")
+        if self.kind == "graph":
+            return self._graph(format, terms)
+        if format == "json":
+            return json.dumps(self._json(), ensure_ascii=False).encode() + b"\n"
+        return "".join(self._xml() if format == "xml" else self._lines(format)).encode()
+
+    def _graph(self, format: str, terms: set[Term]) -> bytes:
+        nodes: dict[Term | None, Any] = {term: to_oxigraph(term) for term in terms}
+        triples = (ox.Triple(*map(nodes.__getitem__, row)) for row in self._rows)
+        prefixes = self._names.prefixes_of(terms) if format == "turtle" else None
+        try:
+            return ox.serialize(triples, None, GRAPH_FORMATS[format], prefixes=prefixes) or b""
+        except (OSError, ValueError) as fault:
+            raise InputError(f"the graph cannot be written as {format}: {fault}") from None
+
+    def _lines(self, format: str) -> Iterator[str]:
+        sign, end, cell = (",", "\r\n", _csv) if format == "csv" else ("\t", "\n", ntriples)
+        if self.kind == "ask":
+            yield str(bool(self)).lower() + end
+            return
+        yield sign.join("?" * (format == "tsv") + name for name in self.variables) + end
+        written = cache(cell)
+        for row in self._rows:
+            yield sign.join([written(term) if term else "" for term in row]) + end
+
+    def _bindings(self, write: Callable[[Term], Any]) -> Iterator[dict[str, Any]]:
+        written = cache(write)
+        for row in self._rows:
+            yield {name: written(x) for name, x in zip(self.variables, row, strict=True) if x}
+
+    def _json(self) -> dict[str, Any]:
+        if self.kind == "ask":
+            return {"head": {}, "boolean": bool(self)}
+        bindings = list(self._bindings(_described))
+        return {"head": {"vars": self.variables}, "results": {"bindings": bindings}}
+
+    def _xml(self) -> Iterator[str]:
+        yield '<?xml version="1.0"?>\n<sparql xmlns="http://www.w3.org/2005/sparql-results#">\n'
+        head = "".join(f'<variable name="{name}"/>' for name in self.variables)
+        yield f"<head>{head}</head>\n"
+        if self.kind == "ask":
+            yield f"<boolean>{str(bool(self)).lower()}</boolean>\n"
+        else:
+            yield "<results>\n"
+            for row in self._bindings(_element):
+                cells = "".join(f'<binding name="{name}">{x}</binding>' for name, x in row.items())
+                yield f"<result>{cells}</result>\n"
+            yield "</results>\n"
+        yield "</sparql>\n"
+
+
+def check_format(kind: str, format: str) -> None:
+    known = GRAPH_FORMATS if kind == "graph" else TABLE_FORMATS
+    if format not in known:
+        what = "a graph" if kind == "graph" else f"the result of {kind.upper()}"
+        raise InputError(f"{what} has no format {format!r}; choose from {', '.join(known)}")
+
+
+def _csv(term: Term) -> str:
+    text = Literal.of(term).text if is_literal(term) else term
+    # A spreadsheet would run a cell that starts like a formula.
+    if text.startswith(("=", "+", "-", "@", "\t", "\r")) and not re.fullmatch(
+        r"[+-](\d*\.?\d+([eE][+-]?\d+)?|INF)", text
+    ):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
+
+
+def _described(term: Term) -> dict[str, str]:
+    if not is_literal(term):
+        return {"type": "bnode" if is_blank(term) else "uri", "value": term.removeprefix("_:")}
+    text, datatype, language = Literal.of(term)
+    more = {"xml:lang": language} if language else {"datatype": datatype}
+    return {"type": "literal", "value": text, **({} if datatype == STRING else more)}
+
+
+def _element(term: Term) -> str:
+    parts = _described(term)
+    tag, text = parts.pop("type"), escape(parts.pop("value"), {"\r": "&#13;"})
+    attributes = "".join(f" {key}={quoteattr(value)}" for key, value in parts.items())
+    return f"<{tag}{attributes}>{text}</{tag}>"
