@@ -1,6 +1,5 @@
 """Answering by running the rewritten SPARQL itself."""
 
-from collections.abc import Callable
 from itertools import chain
 from weakref import WeakKeyDictionary
 
@@ -22,21 +21,27 @@ SMALL_QUERY = 50
 _COPIES: WeakKeyDictionary[Reasoner, OxigraphStore] = WeakKeyDictionary()
 
 
-def prefers_query(reasoner: Reasoner, queries: Callable[[], Queries], name: Term) -> str | None:
-    """The query, where it beats staged evaluation and any server can be trusted with it.
+def is_remote(reasoner: Reasoner) -> bool:
+    return reasoner.facts.store.lookup_cost >= REMOTE_COST
+
+
+def members_in_one_request(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term] | None:
+    """None unless the query is one that any server can be trusted with.
 
     Stars are left out: servers fail on cycles, and search anew from each start.
     """
-    if reasoner.facts.store.lookup_cost < REMOTE_COST or reasoner.theory.statements.facts:
+    if reasoner.theory.statements.facts or not reasoner.knows(name):
         return None
     try:
-        if not reasoner.knows(name) or queries().rewriter.kind(name) > Kind.FIRST_ORDER:
+        if queries.rewriter.kind(name) > Kind.FIRST_ORDER:
             return None
-        formula = queries().formula(name, "sparql")
+        formula = queries.formula(name, "sparql")
     except NoRewritingError:
         return None
     plain = formula != f.TRUE and f.terms_of(formula).isdisjoint(nominals(reasoner.theory.rules))
-    return queries().text(name, "sparql") if plain and formula.size <= SMALL_QUERY else None
+    if not plain or formula.size > SMALL_QUERY:
+        return None
+    return reasoner.facts.store.select(queries.text(name, "sparql"))
 
 
 def members_by_query(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, get_args
 
-from horngql_rdf.answering.facts import Facts
 from horngql_rdf.answering.refusals import not_stratified, too_large
 from horngql_rdf.answering.theory import Theory
 from horngql_rdf.dialects.datalog import write_datalog
@@ -24,7 +23,6 @@ from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, Term
 from horngql_rdf.rewriting.positive import TooLarge
 from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
 from horngql_rdf.rewriting.union import to_union
-from horngql_rdf.stores.memory import MemoryStore
 
 Dialect = Literal["sparql", "gql", "uc2rpq", "pq", "datalog", "dot"]
 DIALECTS: tuple[Dialect, ...] = get_args(Dialect)
@@ -36,9 +34,14 @@ class Queries:
     """For any data, or with a signature for the data that keeps to it."""
 
     def __init__(
-        self, theory: Theory, signature: Signature | None = None, same_as: bool = False
+        self,
+        theory: Theory,
+        signature: Signature | None = None,
+        same_as: bool = False,
+        consistent: bool = True,
     ) -> None:
         self.theory = theory
+        self._consistent = consistent
         self._stated = signature
         self._signature = signature
         self._same_as = same_as
@@ -47,12 +50,18 @@ class Queries:
             self._same_as = any(
                 p == SAME_AS and s != o and s not in own.schema for s, p, o in own.facts
             )
-            if aliases := Facts(MemoryStore(), own.facts).signature(theory.rules).aliases:
+            if aliases := theory.own_facts.signature(theory.rules).aliases:
                 self._signature = Signature(frozenset(theory.goals), own.properties, aliases)
 
     @cached_property
     def rewriter(self) -> Rewriter:
-        return self.theory.rewriter(self._signature, self._same_as)
+        return self.theory.rewriter(self._signature, self._consistent, self._same_as)
+
+    def _rewriter_for(self, name: Term) -> Rewriter:
+        """The search for conflicts cannot assume that there are none."""
+        if name == NOTHING:
+            return self.theory.rewriter(self._signature, False, self._same_as)
+        return self.rewriter
 
     def automaton(self, name: Term) -> Automaton:
         """The paper's automaton of a class, with nothing simplified."""
@@ -64,12 +73,12 @@ class Queries:
     def formula(self, name: Term, dialect: Dialect) -> Formula:
         """Raises NoRewritingError where the dialect has no query for the class."""
         names = self.theory.names
-        if name not in self.rewriter.automaton:
+        if name not in self.theory.statements.classes and name not in (THING, NOTHING):
             formula: Formula = f.Member(frozenset({name}))
             same = f.Edge(frozenset({Role(SAME_AS), Role(SAME_AS, inverse=True)}))
             return f.reach(f.star(same), formula) if self._same_as else formula
         try:
-            formula = self.rewriter.formula(name, _most(dialect))
+            formula = self._rewriter_for(name).formula(name, _most(dialect))
         except NotStratified as fault:
             raise NoRewritingError(not_stratified(name, dialect, fault, self.theory)) from None
         except TooLarge as fault:
@@ -83,10 +92,10 @@ class Queries:
         return f.Among(frozenset({THING})) if (name, formula) == (NOTHING, f.TRUE) else formula
 
     def has_query(self, name: Term, dialect: Dialect) -> bool:
-        most = _most(dialect)
-        return self.rewriter.has_query(name, most) and not self._unwritable(
-            self.rewriter.formula(name, most), dialect
-        )
+        most, rewriter = _most(dialect), self._rewriter_for(name)
+        if not rewriter.has_query(name, most):
+            return False
+        return not self._unwritable(rewriter.formula(name, most), dialect)
 
     def text(self, name: Term, dialect: Dialect, individual: Term | None = None) -> str:
         if dialect not in DIALECTS:

@@ -1,9 +1,11 @@
 """An ontology that has been read, with what has been compiled from it so far."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+from horngql_rdf.answering.facts import Facts
+from horngql_rdf.answering.staged import Evaluation, Nodes
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
@@ -20,6 +22,7 @@ from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rewriting.pipeline import to_datalog
 from horngql_rdf.rewriting.rewriter import Rewriter
 from horngql_rdf.rewriting.translation import to_automaton
+from horngql_rdf.stores.memory import MemoryStore
 
 # Results are kept for this many vocabularies of data.
 REMEMBERED = 16
@@ -66,8 +69,13 @@ class Theory:
             frozenset(term for term in named if not is_literal(term)),
         )
 
-    def _program(self, goals: tuple[Name, ...] | None, signature: Signature | None) -> Program:
-        """For the goals; with none given, for every class, the invented ones too."""
+    def _program(
+        self, goals: tuple[Name, ...] | None, signature: Signature | None, settled: bool = False
+    ) -> Program:
+        """For the goals; with none given, for every class, the invented ones too.
+
+        A `settled` program takes the ontology's facts for granted, so its runs do not cite them.
+        """
         try:
             if goals is None:
                 triggers = (leftover.trigger for leftover in self.form.leftovers)
@@ -78,13 +86,24 @@ class Theory:
                 datalog = to_datalog(self.rules, sorted(wanted), signature)
                 goals = tuple(sorted(wanted | r.vocabulary(datalog)[0]))
             else:
-                datalog = to_datalog(self.rules, goals, signature)
+                datalog = to_datalog(
+                    self.rules, goals, signature, self._on_own_facts if settled else None
+                )
         except OverBudget as fault:
             raise NoRewritingError(self._too_costly(fault.culprits)) from None
         return Program(datalog, to_automaton(datalog, goals, signature))
 
-    def _rewriter(self, signature: Signature | None, same_as: bool) -> Rewriter:
-        return Rewriter(self.program(self.goals, signature).automaton, same_as)
+    def _rewriter(self, signature: Signature | None, consistent: bool, same_as: bool) -> Rewriter:
+        automaton = self.program(self.goals, signature, settled=True).automaton
+        return Rewriter(automaton, self._on_own_facts, consistent, same_as)
+
+    @cached_property
+    def own_facts(self) -> Facts:
+        return Facts(MemoryStore(), self.statements.facts)
+
+    def _on_own_facts(self, automaton: Automaton) -> Callable[[Name], Nodes]:
+        accepted, names = Evaluation(automaton, self.own_facts).accepted, self.own_facts.names
+        return lambda state: None if (nodes := accepted(state)) is None else set(names(nodes))
 
     def _too_costly(self, culprits: tuple[str, ...]) -> str:
         """The culprits are a property, and for an existential its filler too."""

@@ -1,13 +1,13 @@
 """An ontology with data: the questions that need both."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from horngql_rdf.answering.conflicts import conflicts, count_conflicts
-from horngql_rdf.answering.direct import members_by_query, prefers_query
+from horngql_rdf.answering.direct import is_remote, members_by_query, members_in_one_request
 from horngql_rdf.answering.individuals import is_individual
 from horngql_rdf.answering.queries import Dialect, Queries
 from horngql_rdf.answering.reasoner import Reasoner
@@ -86,7 +86,7 @@ class KnowledgeBase:
             members = {name: {asked} for name in reasoner.classes_of(asked, wanted)}
         else:
             names = reasoner.classes if wanted is None else wanted
-            members = {name: self._members(name, strategy, len(names)) for name in names}
+            members = self._members(names, strategy, consistent=not ignore_conflicts)
             members = (
                 {name: found & {asked} for name, found in members.items()} if asked else members
             )
@@ -155,19 +155,17 @@ class KnowledgeBase:
         """A term as people read it: its prefixed name, with its label if that is only a code."""
         return self._names.readable(as_term(term))
 
-    def _members(self, name: Term, strategy: Strategy, asked: int) -> set[Term]:
+    def _members(
+        self, names: Sequence[Term], strategy: Strategy, consistent: bool
+    ) -> dict[Term, set[Term]]:
         reasoner = self._reasoner
-        if strategy == "query":
-            return members_by_query(reasoner, self._queries, name)
-        if (
-            strategy == "auto"
-            and asked == 1
-            and (query := prefers_query(reasoner, lambda: self._queries, name))
-        ):
-            found = reasoner.facts.store.select(query)
-            if found is not None:
-                return found
-        return reasoner.members(name)
+        if strategy == "query" or (strategy == "auto" and len(names) == 1 and is_remote(reasoner)):
+            queries = Queries(self._theory, reasoner.signature, reasoner.has_aliases, consistent)
+            if strategy == "query":
+                return {name: members_by_query(reasoner, queries, name) for name in names}
+            if (found := members_in_one_request(reasoner, queries, names[0])) is not None:
+                return {names[0]: found}
+        return {name: reasoner.members(name) for name in names}
 
     @cached_property
     def _queries(self) -> Queries:

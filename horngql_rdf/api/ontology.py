@@ -4,7 +4,6 @@ from collections.abc import Collection
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from horngql_rdf.answering.facts import Facts
 from horngql_rdf.answering.individuals import individuals
 from horngql_rdf.answering.queries import Dialect, Queries
 from horngql_rdf.answering.theory import Theory
@@ -18,7 +17,6 @@ from horngql_rdf.logic.terms import OWL, RESERVED, Term, Triple, local_name
 from horngql_rdf.owl.axioms import read_statements
 from horngql_rdf.rdf.imports import read_ontology
 from horngql_rdf.rdf.reading import Source
-from horngql_rdf.stores.memory import MemoryStore
 
 if TYPE_CHECKING:
     from horngql_rdf.api.querying import RewrittenQuery
@@ -132,7 +130,7 @@ class Ontology:
         theory = self._theory
         if spelled := spelled_out(text, theory.names.prefixes):
             return spelled[0]
-        known = individuals(Facts(MemoryStore(), theory.statements.facts), theory.domain)
+        known = individuals(theory.own_facts, theory.domain)
         if any(local_name(term) == text or text in self._labels.get(term, ()) for term in known):
             return resolve(text, "individual", known, theory.names, self._labels)
         return theory.names.prefixes.get("", beside.removesuffix(local_name(beside))) + text

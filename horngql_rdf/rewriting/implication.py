@@ -70,13 +70,13 @@ class Implications:
         queued = set(queue)
         while queue:
             queued.remove(state := queue.popleft())
-            covers = [cover for t in self._automaton[state] for cover in self._covers(t)]
+            covers = [cover for t in self._automaton[state] for cover in self.covers(t)]
             if covers and (implied := frozenset.intersection(*covers)) != self.above.get(state):
                 self.above[state] = implied
                 queue += [user for user in dict.fromkeys(users[state]) if user not in queued]
                 queued.update(users[state])
 
-    def _covers(self, transition: Transition) -> list[States]:
+    def covers(self, transition: Transition) -> list[States]:
         """What holds wherever the transition succeeds, case by case."""
         self._budget.spend()
         if not all(target in self.above for target in a.targets(transition)):

@@ -9,9 +9,11 @@ from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.formulas import Formula
 from horngql_rdf.logic.terms import SAME_AS
+from horngql_rdf.rewriting.consistency import assume_consistency
 from horngql_rdf.rewriting.implication import Implications
 from horngql_rdf.rewriting.positive import PositiveQueries, TooLarge
 from horngql_rdf.rewriting.ranges import use_ranges
+from horngql_rdf.rewriting.settling import Evaluate, settle
 from horngql_rdf.rewriting.strata import Cycle, Strata
 from horngql_rdf.rewriting.unfolding import Unfolded
 
@@ -25,27 +27,40 @@ class NotStratified(Exception):
         self.cycle = cycle
 
 
-def simplify(automaton: Automaton) -> Automaton:
-    """An automaton that accepts the same nodes from each of this one's states."""
+def simplify(
+    automaton: Automaton, evaluate: Evaluate | None = None, consistent: bool = False
+) -> Automaton:
+    """An automaton that accepts the same nodes from each of this one's states.
+
+    With `evaluate`, only on data that includes the ontology's facts; with `consistent`, only on
+    data that has no conflict.
+    """
     budget = Budget(STEPS)
     try:
-        loosened = use_ranges(automaton, budget)
-        implications = Implications(loosened, budget)
+        if evaluate:
+            automaton = settle(automaton, evaluate, consistent, budget)
+        automaton = use_ranges(automaton, budget)
+        if consistent:
+            automaton = assume_consistency(automaton, budget)
+        implications = Implications(automaton, budget)
     except OverBudget:
         return automaton
     # From here on each state pays from its own allowance.
     budget.left = STEPS**2
-    return Unfolded(loosened, implications)
+    return Unfolded(automaton, implications)
 
 
 class Rewriter:
-    def __init__(self, automaton: Automaton, same_as: bool = False) -> None:
+    def __init__(
+        self,
+        automaton: Automaton,
+        evaluate: Evaluate | None = None,
+        consistent: bool = False,
+        same_as: bool = False,
+    ) -> None:
         self.automaton = automaton
+        self._simplified = simplify(automaton, evaluate, consistent)
         self._same_as = same_as
-
-    @cached_property
-    def _simplified(self) -> Automaton:
-        return simplify(self.automaton)
 
     @cached_property
     def _routes(self) -> list[PositiveQueries]:

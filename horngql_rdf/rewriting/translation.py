@@ -1,7 +1,7 @@
 """The DL automaton of a Datalog program: each rule is a transition out of its head."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import rules as r
@@ -25,12 +25,16 @@ def to_automaton(rules: Rules, goals: Iterable[Name], signature: Signature | Non
         assertable = state in signature.classes if signature else not is_invented(state)
         if assertable and state != THING:
             leaving[state].append(a.Asserted(state))
-    alive = _accepting({state: leaving[state] for state in states})
-    automaton = {
-        state: merged(t for t in leaving[state] if alive.issuperset(a.targets(t)))
-        for state in states
+    return a.reachable(trimmed({state: leaving[state] for state in states}), goals)
+
+
+def trimmed(leaving: Mapping[State, Sequence[Transition]]) -> Automaton:
+    """Without the transitions to states that accept nothing."""
+    alive = _accepting(leaving)
+    return {
+        state: merged(t for t in transitions if alive.issuperset(a.targets(t)))
+        for state, transitions in leaving.items()
     }
-    return a.reachable(automaton, goals)
 
 
 def merged(transitions: Iterable[Transition]) -> tuple[Transition, ...]:
@@ -64,7 +68,7 @@ def _transitions(rule: r.DatalogRule, signature: Signature | None) -> Iterator[T
                 yield a.Move(roles, filler)
 
 
-def _accepting(leaving: dict[State, list[Transition]]) -> set[State]:
+def _accepting(leaving: Mapping[State, Sequence[Transition]]) -> set[State]:
     """The states that accept some node of some data."""
     waiting: dict[State, list[tuple[set[State], State]]] = defaultdict(list)
     for state, transitions in leaving.items():

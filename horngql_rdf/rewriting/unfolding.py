@@ -36,11 +36,14 @@ class Unfolded(dict[State, Transitions]):
         self._allowance = min(STEPS_FOR_A_STATE, STEPS // len(automaton))
         self._leaders: dict[State, State] = {}
         self._moves: dict[a.Move, list[tuple[frozenset[Role], States]]] = {}
+        jumps = (t for leaving in automaton.values() for t in leaving if isinstance(t, a.Jump))
+        self._witnesses = set(filter(is_invented, (self.leader(jump.target) for jump in jumps)))
         # The state that each new state is a part of.
         self.origins: dict[State, State] = {}
 
     def __missing__(self, state: State) -> Transitions:
-        self._budget = Budget(self._allowance)
+        # Witnesses are many, and each would only unfold again what its conjuncts unfold anyway.
+        self._budget = Budget(0 if self.leader(state) in self._witnesses else self._allowance)
         self._parts: dict[tuple[State, States], Transitions] = {}
         try:
             self[state] = self._unfold(state, frozenset())
