@@ -27,7 +27,7 @@ from horngql_rdf.rewriting.union import to_union
 Dialect = Literal["sparql", "gql", "uc2rpq", "pq", "datalog", "dot"]
 DIALECTS: tuple[Dialect, ...] = get_args(Dialect)
 
-_COMMENT_SIGNS = {"sparql": "#", "gql": "//", "dot": "//"}
+_COMMENT_SIGNS = {"sparql": "#", "gql": "--", "dot": "//"}
 
 
 class Queries:
@@ -101,7 +101,9 @@ class Queries:
         if dialect not in DIALECTS:
             raise InputError(f"unknown target {dialect!r}; choose from {', '.join(DIALECTS)}")
         body = self._body(name, dialect, individual)
-        header = comment(_COMMENT_SIGNS.get(dialect, "%"), self._assumptions(name, individual))
+        header = comment(
+            _COMMENT_SIGNS.get(dialect, "%"), self._assumptions(name, dialect, individual)
+        )
         return "\n".join([*header, *body, ""])
 
     def _body(self, name: Term, dialect: Dialect, individual: Term | None) -> Lines:
@@ -149,7 +151,7 @@ class Queries:
             return None
         return min(self._odd_terms & f.terms_of(formula), default=None)
 
-    def _assumptions(self, name: Term, individual: Term | None) -> Iterator[str]:
+    def _assumptions(self, name: Term, dialect: Dialect, individual: Term | None) -> Iterator[str]:
         names, theory = self.theory.names, self.theory
         if name == NOTHING:
             yield "The individuals at which the data contradicts the ontology."
@@ -159,8 +161,13 @@ class Queries:
             yield f"The certain members of {names.readable(name)}."
         consistent = "" if name == NOTHING else " is consistent with the ontology,"
         same_as = "; owl:sameAs is followed" if self._same_as else ", with no owl:sameAs"
+        place = (
+            "is in the graph that `export` writes,"
+            if dialect == "gql"
+            else "is all in the default graph"
+        )
         yield (
-            f"Assumes that the data{consistent} is all in the default graph"
+            f"Assumes that the data{consistent} {place}"
             f" and includes the facts of the ontology file{same_as}."
         )
         if self._stated:

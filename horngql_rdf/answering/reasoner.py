@@ -34,6 +34,7 @@ class Reasoner:
         more = {key: iri for key, iri in (prefixes or {}).items() if key not in own.prefixes}
         self.names = Names(own.prefixes | more, own.labels)
         self.facts = Facts(store, theory.statements.facts)
+        self.ontology = theory
         self.ignored: list[Axiom] = []
         if embedded := embedded_statements(self.facts):
             known = set(theory.statements.axioms)

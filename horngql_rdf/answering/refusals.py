@@ -8,6 +8,7 @@ from horngql_rdf.logic.rules import is_invented
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rewriting.positive import MAX_DEPTH, MAX_SIZE, TooLarge
 from horngql_rdf.rewriting.rewriter import NotStratified
+from horngql_rdf.rewriting.strata import Cycle
 
 _ADVICE = "`ask` answers it all the same, and `--signature DATA` may give a query for your data."
 _LANGUAGES = {"sparql": "SPARQL", "gql": "GQL", "uc2rpq": "UC2RPQ", "pq": "positive"}
@@ -23,36 +24,48 @@ def too_large(name: Term, fault: TooLarge, names: Names) -> str:
 
 
 def not_stratified(name: Term, dialect: str, fault: NotStratified, theory: Theory) -> str:
-    names = theory.names
-
-    def described(state: State) -> str:
-        if meaning := theory.form.meanings.get(state):
-            return f"({names.concept(meaning)})"
-        return (
-            "(a step of a chain, value or existential)"
-            if is_invented(state)
-            else names.readable(state)
-        )
-
-    def because(transition: Transition) -> str:
-        if isinstance(transition, a.Move):
-            roles = [names.role(role) for role in sorted(transition.roles)]
-            along = " or ".join(roles[:_MOST_ROLES] + ["…"] * (len(roles) > _MOST_ROLES))
-            return f"{along} some {described(transition.target)}"
-        text = " and ".join(map(described, a.targets(transition)))
-        return f"anything at all being {text}" if isinstance(transition, a.Jump) else text
-
     if fault.kind == Kind.NESTED:
-        cause = (
-            "every node on a path of any length must pass a test, which property paths cannot say"
-        )
-    elif any(isinstance(transition, a.Jump) for _, transition in fault.cycle[:1]):
-        cause = "what a named value is depends on the class, and the class on that value"
+        cause = "every node on a path of any length must pass a test, which no property path says"
+    elif isinstance(fault.cycle[0][1], a.Jump):
+        cause = "what a named value is depends on a class, and that class on the value"
     else:
         cause = "two conjuncts both recur, so a proof is a tree of any depth and not a path"
-    lines = [f"  {described(state)} follows from {because(t)}" for state, t in fault.cycle]
-    opening = (
-        f"{names.readable(name)} has no single {_LANGUAGES[dialect]} query: it is {fault.kind}."
-    )
-    other = ["`--to gql` can say it."] * (fault.kind == Kind.NESTED)
-    return "\n".join([opening, f"In this cycle, {cause}:", *lines, " ".join([*other, _ADVICE])])
+    subject = theory.names.readable(name)
+    opening = f"{subject} has no single {_LANGUAGES[dialect]} query: it is {fault.kind}."
+    other = "`--to gql` can say it. " * (fault.kind == Kind.NESTED)
+    lines = _Wording(theory, fault.cycle).lines()
+    return "\n".join([opening, f"In this cycle, {cause}:", *lines, other + _ADVICE])
+
+
+class _Wording:
+    """A state that the user never wrote is told by its transition on the cycle."""
+
+    def __init__(self, theory: Theory, cycle: Cycle) -> None:
+        self._names = theory.names
+        self._meanings = theory.form.meanings
+        self._cycle = cycle
+        self._unsaid = {state: step for state, step in cycle if not self._has_name(state)}
+
+    def lines(self) -> list[str]:
+        named = [(state, step) for state, step in self._cycle if self._has_name(state)]
+        if not named:
+            return [f"  a chain, value or existential needs {self._state(self._cycle[0][0])}"]
+        return [f"  {self._state(state)} follows from {self._step(step)}" for state, step in named]
+
+    def _has_name(self, state: State) -> bool:
+        return state in self._meanings or not is_invented(state)
+
+    def _state(self, state: State) -> str:
+        if state in self._meanings:
+            return f"({self._names.concept(self._meanings[state])})"
+        if state in self._unsaid:
+            return f"({self._step(self._unsaid.pop(state))})"
+        return "…" if is_invented(state) else self._names.readable(state)
+
+    def _step(self, transition: Transition) -> str:
+        text = " and ".join(map(self._state, a.targets(transition)))
+        if isinstance(transition, a.Move):
+            roles = [self._names.role(role) for role in sorted(transition.roles)]
+            along = " or ".join(roles[:_MOST_ROLES] + ["…"] * (len(roles) > _MOST_ROLES))
+            return f"({along}) some {text}" if roles[1:] else f"{along} some {text}"
+        return f"anything at all being {text}" if isinstance(transition, a.Jump) else text

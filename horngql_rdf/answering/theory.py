@@ -38,6 +38,8 @@ class Theory:
     def __init__(self, statements: Statements, names: Names, missing: Iterable[Term] = ()) -> None:
         self.statements = statements
         self.names = names
+        # The ontology as it was read, before any data added its assertions.
+        self.original = self
         self.missing_imports = tuple(missing)
         self.form = normalise(statements.axioms)
         self.rules: Rules = tuple(self.form.rules)
@@ -54,7 +56,9 @@ class Theory:
             classes=own.classes | more.classes,
             properties=own.properties | more.properties,
         )
-        return Theory(statements, self.names, self.missing_imports)
+        made = Theory(statements, self.names, self.missing_imports)
+        made.original = self.original
+        return made
 
     @cached_property
     def domain(self) -> Domain:

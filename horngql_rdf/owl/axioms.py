@@ -35,6 +35,7 @@ from horngql_rdf.owl.expressions import MAX_DEPTH, Expressions, Malformed, Refus
 class Statements:
     """What some files say, sorted by its part in reasoning."""
 
+    triples: tuple[Triple, ...]
     axioms: tuple[Axiom, ...]
     facts: tuple[Triple, ...]
     classes: frozenset[Term]
@@ -82,7 +83,10 @@ def read_statements(files: Mapping[str, Sequence[Triple]]) -> Statements:
 
     facts = tuple(triple for triple in triples if is_fact(*triple))
     return Statements(
-        tuple(axioms), facts, *map(frozenset, (classes, properties, annotations, schema))
+        tuple(triples),
+        tuple(axioms),
+        facts,
+        *map(frozenset, (classes, properties, annotations, schema)),
     )
 
 

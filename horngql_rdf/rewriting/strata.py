@@ -42,13 +42,14 @@ class Strata:
         kind = self.kind(state)
         near = closure([state], self._successors)
         stratum = self.stratum(next(s for s in near if self.own_kind(s) == kind))
-        first, transition = next(
+        culprits = (
             (s, t)
             for s in near
             if s in stratum
             for t in self.automaton[s]
             if _kind(t, stratum) == kind
         )
+        first, transition = min(culprits, key=lambda pair: not isinstance(pair[1], a.Jump))
         return self._cycle(first, transition, stratum)
 
     def _successors(self, state: State) -> Iterator[State]:

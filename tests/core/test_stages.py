@@ -14,6 +14,7 @@ from horngql_rdf.answering.staged import Evaluation
 from horngql_rdf.logic.automaton import Kind
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.terms import NOTHING
+from horngql_rdf.rewriting.consistency import assume_consistency
 from horngql_rdf.rewriting.pipeline import compile_rules, to_datalog
 from horngql_rdf.rewriting.positive import PositiveQueries, TooLarge
 from horngql_rdf.rewriting.ranges import use_ranges
@@ -105,6 +106,27 @@ def test_sparql_on_oxigraph(seeds):
             for node in sorted(one.plain.nodes)[:3]:
                 query = one.ontology.rewrite(name, individual=node)
                 assert bool(store.query(query)) == (node in expected)
+
+
+def test_sparql_with_facts_in_the_ontology(seeds):
+    for seed in seeds:
+        case = random_case(seed, ["values", "conflicts", *["chains", "same"][: seed % 3]])
+        lines = case.data.splitlines(keepends=True)
+        facts = [line for index, line in enumerate(lines) if index % 3 or "sameAs" in line]
+        ontology, store = Ontology(stream(case.tbox + "".join(facts))), bare_store(case.data)
+        expected = chase(case.tbox, case.data)
+        for name in case.classes if expected.consistent else ():
+            with suppress(NoRewritingError):
+                assert on_oxigraph(store, ontology.rewrite(name)) == expected.members(name), seed
+        with suppress(NoRewritingError):
+            rows = on_oxigraph(store, ontology.rewrite("owl:Nothing"))
+            assert bool(rows) != expected.consistent, seed
+
+
+def test_assuming_consistency(seeds):
+    for one, name, expected in questions(seeds):
+        pruned = assume_consistency(one.automaton, Budget(10**6))
+        assert one.plain.automaton(pruned, name) == expected
 
 
 def test_sparql_on_rdflib(seeds):
