@@ -5,12 +5,16 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from horngql_rdf import Ontology
+from horngql_rdf import NoRewritingError, Ontology
 from tests.oracle.generator import PREFIXES
 
+NOTHING = "http://www.w3.org/2002/07/owl#Nothing"
+# HORNGQL_THOROUGH=1 runs every shared case, and many more seeds.
+THOROUGH = bool(os.environ.get("HORNGQL_THOROUGH"))
 EMPTY_GRAPH = '{"nodes": [], "edges": []}'
 
 
@@ -64,6 +68,30 @@ def parse(text):
     return _parser().parse(re.sub("(?m)^--", "//", text))
 
 
+_parse_once = cache(lambda text: bool(parse(text)))
+
+
+def parse_in_pieces(text):
+    """As `parse`, which takes seconds for each kilobyte, but a subquery at a time.
+
+    The grammar is context-free, so any EXISTS may stand for any other, and so may any label.
+    """
+
+    def check(piece):
+        _parse_once(" ".join(piece.replace("∃", "EXISTS { MATCH (y) }").split()))
+
+    def taken_out(subquery):
+        check(f"MATCH (x) WHERE {subquery[0]} RETURN x")
+        return "∃"
+
+    text = re.sub(r"'[^']*'", "'s'", re.sub("(?m)^(--|//).*", "", text))
+    text = re.sub(r"(?<=[:|&])[A-Za-z]\w*", "L", re.sub(r"\by\d+\b", "y", text))
+    while "EXISTS" in text:
+        text, found = re.subn(r"EXISTS \{[^{}]*\}", taken_out, text)
+        assert found, "braces do not match"
+    check(text)
+
+
 def exported(knowledge, folder, to="json"):
     knowledge.export(folder / f"graph.{to}", to=to)
     return (folder / f"graph.{to}").read_text(encoding="utf-8")
@@ -75,3 +103,10 @@ def opened(folder, tbox, data=""):
         (folder / name).write_text(PREFIXES + text, encoding="utf-8")
     ontology = Ontology(folder / "tbox.ttl")
     return ontology, ontology.over(folder / "data.ttl")
+
+
+def queries(source, classes):
+    """The GQL of those classes that have one."""
+    for name in classes:
+        with suppress(NoRewritingError):
+            yield name, source.rewrite(name, to="gql")
