@@ -7,11 +7,12 @@
 These names are the public interface. The subpackages may change in any release.
 """
 
-from horngql_rdf.answering.conflicts import Conflict
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from horngql_rdf.api.answers import Answers
 from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.ontology import Ontology
-from horngql_rdf.api.report import ClassReport, Report, Skipped
 from horngql_rdf.errors import (
     HornGQLError,
     IncompleteError,
@@ -20,8 +21,15 @@ from horngql_rdf.errors import (
     NoRewritingError,
     StoreError,
 )
-from horngql_rdf.stores.loading import load
-from horngql_rdf.stores.remote import Endpoint
+
+if TYPE_CHECKING:
+    from horngql_rdf.answering.conflicts import Conflict
+    from horngql_rdf.api.explaining import Explanation
+    from horngql_rdf.api.querying import RewrittenQuery
+    from horngql_rdf.api.report import ClassReport, Report, Skipped
+    from horngql_rdf.api.results import QueryResult
+    from horngql_rdf.stores.loading import load
+    from horngql_rdf.stores.remote import Endpoint
 
 __version__ = "0.1.0"
 
@@ -30,6 +38,7 @@ __all__ = [
     "ClassReport",
     "Conflict",
     "Endpoint",
+    "Explanation",
     "HornGQLError",
     "IncompleteError",
     "InconsistentError",
@@ -37,8 +46,33 @@ __all__ = [
     "KnowledgeBase",
     "NoRewritingError",
     "Ontology",
+    "QueryResult",
     "Report",
+    "RewrittenQuery",
     "Skipped",
     "StoreError",
     "load",
 ]
+
+# Imported on first use: a plain question needs none of these, and starts in half the time.
+_LATER = {
+    "ClassReport": "api.report",
+    "Conflict": "answering.conflicts",
+    "Endpoint": "stores.remote",
+    "Explanation": "api.explaining",
+    "QueryResult": "api.results",
+    "Report": "api.report",
+    "RewrittenQuery": "api.querying",
+    "Skipped": "api.report",
+    "load": "stores.loading",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LATER:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_LATER[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

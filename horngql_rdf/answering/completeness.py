@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import combinations, islice
 
+from horngql_rdf.answering.audit import Audit, Violation, different_groups
 from horngql_rdf.answering.model import Classes, Model, Node, Unnamed
 from horngql_rdf.answering.staged import Evaluation
 from horngql_rdf.answering.truth import Judge
@@ -31,38 +31,7 @@ _SOMETHING = THING
 _MOST_VALUES = 50
 
 
-@dataclass(frozen=True)
-class Violation:
-    """The data breaks an axiom in a way that no equality can mend."""
-
-    axiom: Axiom
-    individual: Term
-    # The neighbours that break it, where they have names.
-    others: tuple[Term, ...] = ()
-
-
-@dataclass(frozen=True)
-class Audit:
-    # The leftovers that could not be ruled out.
-    doubts: tuple[Leftover, ...]
-    violations: tuple[Violation, ...]
-
-
-def merged_but_different(
-    axioms: Iterable[Axiom], node: Callable[[Term], Term]
-) -> Iterator[Violation]:
-    for axiom, members in _different(axioms):
-        seen: dict[Term, Term] = {}
-        for member in members:
-            if node(member) in seen:
-                yield Violation(axiom, seen[node(member)], (member,))
-            seen[node(member)] = member
-
-
-def _different(axioms: Iterable[Axiom]) -> Iterator[tuple[Axiom, tuple[Term, ...]]]:
-    for axiom in axioms:
-        if axiom.kind == "DifferentFrom" and isinstance(group := axiom.concepts[0], c.OneOf):
-            yield axiom, group.members
+__all__ = ["Auditor", "Violation"]
 
 
 class Auditor:
@@ -82,7 +51,7 @@ class Auditor:
         self._model = Model(horn, datalog, evaluation, self._values_for)
         self._truth = Judge(self._model).truth
         self._groups: dict[Term, set[int]] = defaultdict(set)
-        for number, (_, members) in enumerate(_different(axioms)):
+        for number, (_, members) in enumerate(different_groups(axioms)):
             for member in members:
                 self._groups[node(member)].add(number)
         self._named = nominals(horn)

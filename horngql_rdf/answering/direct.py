@@ -14,15 +14,13 @@ from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory
 
-# Where a look-up costs this much it crosses a network, and one query saves many round trips.
-REMOTE_COST = 50
 SMALL_QUERY = 50
 
 _COPIES: WeakKeyDictionary[Reasoner, OxigraphStore] = WeakKeyDictionary()
 
 
-def is_remote(reasoner: Reasoner) -> bool:
-    return reasoner.facts.store.lookup_cost >= REMOTE_COST
+def queries_for(reasoner: Reasoner, consistent: bool) -> Queries:
+    return Queries(reasoner.theory, reasoner.signature, reasoner.has_aliases, consistent)
 
 
 def members_in_one_request(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term] | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from horngql_rdf.answering.completeness import Audit, Auditor, merged_but_different
+from horngql_rdf.answering.audit import Audit, merged_but_different
 from horngql_rdf.answering.embedded import ASSERTIONS, embedded_statements
 from horngql_rdf.answering.facts import Facts
 from horngql_rdf.answering.individuals import individuals
@@ -130,6 +130,11 @@ class Reasoner:
                 pass
         return {name for name in names if self.evaluation(name).accepts(name, node)}
 
+    @property
+    def is_consistent(self) -> bool:
+        """As far as is known."""
+        return self.evaluation(NOTHING).accepted(NOTHING) == set() and not self.audit.violations
+
     @cached_property
     def audit(self) -> Audit:
         """Reads all that the unused axioms speak of."""
@@ -137,6 +142,8 @@ class Reasoner:
         merged = tuple(merged_but_different(axioms, self.facts.node))
         if not self.live_leftovers or isinstance(self._whole, NoRewritingError):
             return Audit(tuple(self.live_leftovers), merged)
+        from horngql_rdf.answering.completeness import Auditor
+
         program, evaluation = self._whole
         rules = self._supply.rules, program.datalog
         found = Auditor(

@@ -1,5 +1,7 @@
 """Why a class has no single query, in the user's terms."""
 
+import re
+
 from horngql_rdf.answering.theory import Theory
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Kind, State, Transition
@@ -59,13 +61,15 @@ class _Wording:
         if state in self._meanings:
             return f"({self._names.concept(self._meanings[state])})"
         if state in self._unsaid:
-            return f"({self._step(self._unsaid.pop(state))})"
+            step = self._unsaid.pop(state)
+            return self._step(step) if isinstance(step, a.Epsilon) else f"({self._step(step)})"
         return "…" if is_invented(state) else self._names.readable(state)
 
     def _step(self, transition: Transition) -> str:
-        text = " and ".join(map(self._state, a.targets(transition)))
+        text = " and ".join(sorted(map(self._state, a.targets(transition)), key="…".__eq__))
+        text = re.sub("( and …)+", " and …", text)
         if isinstance(transition, a.Move):
             roles = [self._names.role(role) for role in sorted(transition.roles)]
             along = " or ".join(roles[:_MOST_ROLES] + ["…"] * (len(roles) > _MOST_ROLES))
             return f"({along}) some {text}" if roles[1:] else f"{along} some {text}"
-        return f"anything at all being {text}" if isinstance(transition, a.Jump) else text
+        return f"something, anywhere, that is {text}" if isinstance(transition, a.Jump) else text

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 from horngql_rdf.answering.facts import Facts
 from horngql_rdf.answering.staged import Evaluation, Nodes
@@ -20,9 +21,11 @@ from horngql_rdf.owl.axioms import Statements
 from horngql_rdf.owl.normal_form import normalise
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rewriting.pipeline import to_datalog
-from horngql_rdf.rewriting.rewriter import Rewriter
 from horngql_rdf.rewriting.translation import to_automaton
 from horngql_rdf.stores.memory import MemoryStore
+
+if TYPE_CHECKING:
+    from horngql_rdf.rewriting.rewriter import Rewriter
 
 # Results are kept for this many vocabularies of data.
 REMEMBERED = 16
@@ -97,7 +100,9 @@ class Theory:
             raise NoRewritingError(self._too_costly(fault.culprits)) from None
         return Program(datalog, to_automaton(datalog, goals, signature))
 
-    def _rewriter(self, signature: Signature | None, consistent: bool, same_as: bool) -> Rewriter:
+    def _rewriter(self, signature: Signature | None, consistent: bool, same_as: bool) -> "Rewriter":
+        from horngql_rdf.rewriting.rewriter import Rewriter
+
         automaton = self.program(self.goals, signature, settled=True).automaton
         return Rewriter(automaton, self._on_own_facts, consistent, same_as)
 

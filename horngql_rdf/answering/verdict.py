@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-from horngql_rdf.answering.conflicts import conflicts, count_conflicts
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.errors import IncompleteError, InconsistentError
 from horngql_rdf.logic.terms import ntriples
@@ -19,7 +18,10 @@ def verdict(
     A `quick` verdict looks at the data's vocabulary alone, and not for conflicts.
     """
     warnings = []
-    if not quick and (count := count_conflicts(reasoner)):
+    if not quick and not reasoner.is_consistent:
+        from horngql_rdf.answering.conflicts import conflicts, count_conflicts
+
+        count = count_conflicts(reasoner)
         if not ignore_conflicts:
             more = f"\n{count:,} individuals are in conflict; `check` shows more." * (count > 1)
             raise InconsistentError(

@@ -1,23 +1,19 @@
 """An ontology with data: the questions that need both."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from horngql_rdf.answering.conflicts import conflicts, count_conflicts
-from horngql_rdf.answering.direct import is_remote, members_by_query, members_in_one_request
 from horngql_rdf.answering.individuals import is_individual
-from horngql_rdf.answering.queries import Dialect, Queries
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.answering.theory import Theory
 from horngql_rdf.answering.verdict import verdict
 from horngql_rdf.api.answers import Answers
 from horngql_rdf.api.inputs import NameLike, as_term, as_text
 from horngql_rdf.api.naming import LABELS, Labels, labels_in, resolve, resolve_class, spelled_out
-from horngql_rdf.api.report import Report, Skipped, classes_in, skipped_in, used_in
-from horngql_rdf.dialects.sparql import is_writable
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, is_reserved
 from horngql_rdf.stores.protocol import Store
@@ -25,13 +21,17 @@ from horngql_rdf.stores.protocol import Store
 if TYPE_CHECKING:
     import os
 
+    from horngql_rdf.answering.queries import Dialect, Queries
     from horngql_rdf.api.explaining import Explanation
-    from horngql_rdf.api.querying import QueryResult, RewrittenQuery
+    from horngql_rdf.api.querying import RewrittenQuery
+    from horngql_rdf.api.report import Report
+    from horngql_rdf.api.results import QueryResult
 
 Strategy = Literal["auto", "query", "staged"]
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 
-CONFLICTS_SHOWN = 5
+# Where a look-up costs this much it crosses a network, and one query saves many round trips.
+REMOTE_COST = 50
 
 
 class KnowledgeBase:
@@ -60,8 +60,8 @@ class KnowledgeBase:
 
     def ask(
         self,
-        classes: "NameLike | Iterable[NameLike] | None" = None,
-        individual: "NameLike | None" = None,
+        classes: NameLike | Iterable[NameLike] | None = None,
+        individual: NameLike | None = None,
         *,
         strategy: Strategy = "auto",
         strict: bool = False,
@@ -93,7 +93,7 @@ class KnowledgeBase:
         return Answers(members, complete, self.warnings + warnings, self._make)
 
     def rewrite(
-        self, cls: NameLike, *, to: Dialect = "sparql", individual: "NameLike | None" = None
+        self, cls: NameLike, *, to: Dialect = "sparql", individual: NameLike | None = None
     ) -> str:
         """As `Ontology.rewrite`, but only for data with this vocabulary, and so often smaller."""
         asked = None if individual is None else self._individual(individual)
@@ -101,21 +101,12 @@ class KnowledgeBase:
 
     def check(self) -> Report:
         """As `Ontology.check`, with conflicts, and whether each unused axiom can matter here."""
-        reasoner, theory = self._reasoner, self._theory
-        reason = "it stands in the data: give that file with --ontology"
-        skipped = skipped_in(theory, reasoner.audit.doubts)
-        skipped += tuple(Skipped(self._names.axiom(x), reason, True) for x in reasoner.ignored)
-        return Report(
-            not any(item.matters for item in skipped),
-            used_in(theory),
-            skipped,
-            classes_in(Queries(theory)),
-            tuple(islice(conflicts(reasoner), CONFLICTS_SHOWN)),
-            count_conflicts(reasoner),
-            self.warnings,
-        )
 
-    def explain(self, cls: NameLike, individual: "NameLike | None" = None) -> "Explanation":
+        from horngql_rdf.api.report import report_on
+
+        return report_on(self._theory, self.warnings, self._reasoner)
+
+    def explain(self, cls: NameLike, individual: NameLike | None = None) -> Explanation:
         """Why the individual is in the class, or what it lacks. owl:Nothing explains a conflict."""
         from horngql_rdf.api.explaining import explain
 
@@ -129,7 +120,7 @@ class KnowledgeBase:
         base: str | None = None,
         strict: bool = False,
         ignore_conflicts: bool = False,
-    ) -> "QueryResult":
+    ) -> QueryResult:
         """Answer a SPARQL query under the ontology, over named individuals."""
         from horngql_rdf.api.querying import run_query
 
@@ -139,13 +130,13 @@ class KnowledgeBase:
 
     def rewrite_query(
         self, text: str, *, base: str | None = None, strict: bool = False
-    ) -> "RewrittenQuery":
+    ) -> RewrittenQuery:
         """As `Ontology.rewrite_query`, but only for data with this vocabulary."""
         from horngql_rdf.api.querying import rewrite_query
 
         return rewrite_query(self._queries, text, base, strict, self.warnings)
 
-    def export(self, path: "str | os.PathLike[str]", *, to: str = "json") -> None:
+    def export(self, path: str | os.PathLike[str], *, to: str = "json") -> None:
         """Write the facts as the property graph that GQL rewritings speak of: json, csv or gql."""
         from horngql_rdf.api.exporting import export
 
@@ -159,16 +150,21 @@ class KnowledgeBase:
         self, names: Sequence[Term], strategy: Strategy, consistent: bool
     ) -> dict[Term, set[Term]]:
         reasoner = self._reasoner
-        if strategy == "query" or (strategy == "auto" and len(names) == 1 and is_remote(reasoner)):
-            queries = Queries(self._theory, reasoner.signature, reasoner.has_aliases, consistent)
+        remote = reasoner.facts.store.lookup_cost >= REMOTE_COST
+        if strategy == "query" or (strategy == "auto" and remote and len(names) == 1):
+            from horngql_rdf.answering import direct
+
+            queries = direct.queries_for(reasoner, consistent)
             if strategy == "query":
-                return {name: members_by_query(reasoner, queries, name) for name in names}
-            if (found := members_in_one_request(reasoner, queries, names[0])) is not None:
+                return {name: direct.members_by_query(reasoner, queries, name) for name in names}
+            if (found := direct.members_in_one_request(reasoner, queries, names[0])) is not None:
                 return {names[0]: found}
         return {name: reasoner.members(name) for name in names}
 
     @cached_property
     def _queries(self) -> Queries:
+        from horngql_rdf.answering.queries import Queries
+
         return Queries(self._theory, self._reasoner.signature, self._reasoner.has_aliases)
 
     def _spellings(self, text: str) -> list[Term]:
@@ -204,9 +200,7 @@ class KnowledgeBase:
             guesses = {
                 space + text for space in self._names.prefixes.values() if not is_reserved(space)
             }
-            found = [
-                term for term in guesses if is_writable(term) and is_individual(term, facts, domain)
-            ]
+            found = [term for term in guesses if is_individual(term, facts, domain)]
         if len(found) == 1:
             return found[0]
         labels = {**self._labels, **labels_in(t for label in LABELS for t in facts.triples(label))}

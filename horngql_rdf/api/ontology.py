@@ -1,17 +1,17 @@
 """An ontology, read once and then asked many times."""
 
+from __future__ import annotations
+
 from collections.abc import Collection
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from horngql_rdf.answering.individuals import individuals
-from horngql_rdf.answering.queries import Dialect, Queries
 from horngql_rdf.answering.theory import Theory
 from horngql_rdf.api import inputs
 from horngql_rdf.api.inputs import Data, Graph, NameLike
 from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.naming import labels_in, names_for, resolve, resolve_class, spelled_out
-from horngql_rdf.api.report import Report, Skipped, classes_in, skipped_in, used_in
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import OWL, RESERVED, Term, Triple, local_name
 from horngql_rdf.owl.axioms import read_statements
@@ -19,7 +19,9 @@ from horngql_rdf.rdf.imports import read_ontology
 from horngql_rdf.rdf.reading import Source
 
 if TYPE_CHECKING:
+    from horngql_rdf.answering.queries import Dialect, Queries
     from horngql_rdf.api.querying import RewrittenQuery
+    from horngql_rdf.api.report import Report, Skipped
 
 
 class Ontology:
@@ -28,7 +30,7 @@ class Ontology:
     Nothing is fetched from the network unless `fetch` is true.
     """
 
-    def __init__(self, *sources: "Source | Graph", fetch: bool = False) -> None:
+    def __init__(self, *sources: Source | Graph, fetch: bool = False) -> None:
         if not sources:
             raise InputError("an ontology needs at least one file or graph")
         given: list[Any] = list(sources)
@@ -58,6 +60,8 @@ class Ontology:
 
     @cached_property
     def skipped(self) -> tuple[Skipped, ...]:
+        from horngql_rdf.api.report import skipped_in
+
         return skipped_in(self._theory)
 
     def over(
@@ -87,7 +91,7 @@ class Ontology:
         return knowledge
 
     def rewrite(
-        self, cls: NameLike, *, to: Dialect = "sparql", individual: "NameLike | None" = None
+        self, cls: NameLike, *, to: Dialect = "sparql", individual: NameLike | None = None
     ) -> str:
         """One query that gives the class's certain members on any data, with no reasoner."""
         name = self._class(cls)
@@ -96,7 +100,7 @@ class Ontology:
 
     def rewrite_query(
         self, text: str, *, base: str | None = None, strict: bool = False
-    ) -> "RewrittenQuery":
+    ) -> RewrittenQuery:
         """One plain SPARQL query that answers the given one under the ontology, on any data."""
         from horngql_rdf.api.querying import rewrite_query
 
@@ -108,10 +112,9 @@ class Ontology:
 
     def check(self) -> Report:
         """What is used and what is not, and which classes get one query."""
-        classes = classes_in(self._queries)
-        return Report(
-            not self.skipped, used_in(self._theory), self.skipped, classes, warnings=self.warnings
-        )
+        from horngql_rdf.api.report import report_on
+
+        return report_on(self._theory, self.warnings)
 
     def shorten(self, term: NameLike) -> str:
         """A term as people read it: its prefixed name, with its label if that is only a code."""
@@ -119,6 +122,8 @@ class Ontology:
 
     @cached_property
     def _queries(self) -> Queries:
+        from horngql_rdf.answering.queries import Queries
+
         return Queries(self._theory)
 
     def _class(self, name: NameLike) -> Term:

@@ -3,14 +3,18 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
+from itertools import islice
 from typing import Any
 
-from horngql_rdf.answering.conflicts import Conflict
+from horngql_rdf.answering.conflicts import Conflict, conflicts, count_conflicts
 from horngql_rdf.answering.queries import Queries
+from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.answering.theory import Theory
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.owl.leftovers import Leftover
+
+CONFLICTS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -70,17 +74,29 @@ def skipped_in(theory: Theory, doubts: Iterable[Leftover] | None = None) -> tupl
     return (*imports, *axioms)
 
 
-def used_in(theory: Theory) -> dict[str, int]:
-    skipped = {leftover.axiom for leftover in theory.form.leftovers}
-    kinds = (
-        "SubPropertyChain" if len(x.roles) > 2 and x.kind == "SubPropertyOf" else x.kind
-        for x in theory.statements.axioms
-        if x not in skipped
+def report_on(
+    theory: Theory, warnings: tuple[str, ...], reasoner: Reasoner | None = None
+) -> Report:
+    classes = _classes_in(Queries(theory.original))
+    if reasoner is None:
+        skipped = skipped_in(theory)
+        return Report(not skipped, _used_in(theory), skipped, classes, warnings=warnings)
+    reason = "it stands in the data: give that file with --ontology"
+    skipped = skipped_in(theory, reasoner.audit.doubts)
+    skipped += tuple(Skipped(reasoner.names.axiom(x), reason, True) for x in reasoner.ignored)
+    complete = not any(item.matters for item in skipped)
+    shown = tuple(islice(conflicts(reasoner), CONFLICTS_SHOWN))
+    return Report(
+        complete, _used_in(theory), skipped, classes, shown, count_conflicts(reasoner), warnings
     )
-    return dict(Counter(kinds).most_common())
 
 
-def classes_in(queries: Queries) -> dict[str, ClassReport]:
+def _used_in(theory: Theory) -> dict[str, int]:
+    skipped = {leftover.axiom for leftover in theory.form.leftovers}
+    return dict(Counter(x.kind for x in theory.statements.axioms if x not in skipped).most_common())
+
+
+def _classes_in(queries: Queries) -> dict[str, ClassReport]:
     return {
         name: ClassReport(
             str(queries.rewriter.kind(name)),

@@ -5,6 +5,7 @@ import io
 import os
 import signal
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -19,7 +20,18 @@ from horngql_rdf import (
 )
 from horngql_rdf.cli import console
 
-COMMANDS = ("ask", "rewrite", "check", "explain", "query", "export", "load", "serve", "compare")
+COMMANDS = (
+    "ask",
+    "rewrite",
+    "check",
+    "explain",
+    "query",
+    "export",
+    "load",
+    "serve",
+    "compare",
+    "shapes",
+)
 _STATUS = {InconsistentError: 3, NoRewritingError: 4, IncompleteError: 4}
 
 
@@ -90,4 +102,14 @@ def main() -> None:
     # A run makes millions of objects and almost no cycles, so collecting only costs time.
     if sys.argv[1:2] != ["serve"]:
         gc.disable()
-    cli(prog_name="horngql-rdf")
+    opened: list[object] = []
+    try:
+        cli(prog_name="horngql-rdf", obj=opened)
+    except SystemExit as end:
+        if not opened or not isinstance(end.code, int) or sys.getprofile() or sys.gettrace():
+            raise
+        # Freeing the data object by object would take a tenth of the whole run.
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
+        os._exit(end.code)

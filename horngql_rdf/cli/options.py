@@ -9,7 +9,8 @@ from typing import Any
 
 import click
 
-from horngql_rdf import Endpoint, HornGQLError, InputError, KnowledgeBase, Ontology
+import horngql_rdf
+from horngql_rdf import HornGQLError, InputError, KnowledgeBase, Ontology
 from horngql_rdf.cli import console
 
 Command = Callable[..., Any]
@@ -49,16 +50,20 @@ class Inputs:
         ontology = ontology or self.ontology()
         with console.progress("reading the data"):
             if self.endpoint:
-                return ontology.over(Endpoint(self.endpoint, self.graphs, timeout=self.timeout))
+                endpoint = horngql_rdf.Endpoint(self.endpoint, self.graphs, timeout=self.timeout)
+                return ontology.over(endpoint)
             if self.store and not os.path.isfile(os.path.join(self.store, "CURRENT")):
                 cause = (
                     "not an Oxigraph store" if os.path.exists(self.store) else "no such directory"
                 )
                 raise InputError(f"{self.store}: {cause}; `load` makes a store")
             data = (self.store,) if self.store else self.data
-            return ontology.over(
+            knowledge = ontology.over(
                 *data, graphs=self.graphs, fetch=self.fetch, merge_graphs=not graph_names
             )
+        # Held until the process ends, which it then does without freeing anything.
+        click.get_current_context().ensure_object(list).append(knowledge)
+        return knowledge
 
 
 fetch_option = click.option(

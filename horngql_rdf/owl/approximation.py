@@ -61,7 +61,8 @@ def _joined(
 
 
 def _nearest(concept: Concept, unknown: Term) -> Concept:
-    concept = pushed(concept)
+    if isinstance(concept, c.Complement):
+        concept = pushed(concept)
     if isinstance(concept, str):
         return unknown if is_reserved(concept) and concept not in (THING, NOTHING) else concept
     match concept:

@@ -141,8 +141,8 @@ class _Normaliser:
                 self._disjoint(half)
 
     def _subclass(self, sub: Concept, sup: Concept) -> None:
-        if is_testable(sub):
-            self._imply(under(sub), sup)
+        if (body := under(sub)) == over(sub):
+            self._imply(body, sup)
         else:
             self._imply(THING, c.Union((c.Complement(sub), sup)))
 
@@ -151,6 +151,9 @@ class _Normaliser:
         if isinstance(concept, str):
             if concept == NOTHING or not is_reserved(concept):
                 self._left(body, concept)
+            return
+        if isinstance(concept, c.Intersection | c.Some) and body != NOTHING:
+            self._right(body, concept)
             return
         heads = []
         for choice in _choices(concept):

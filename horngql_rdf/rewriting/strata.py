@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, Kind, State, Transition
 from horngql_rdf.logic.graphs import closure, components
+from horngql_rdf.logic.rules import is_invented
 
 # Each state of a cycle with the transition that leads on to the next.
 Cycle = list[tuple[State, Transition]]
@@ -64,20 +65,20 @@ class Strata:
         return max(_kind(transition, stratum) for transition in inner)
 
     def _cycle(self, first: State, transition: Transition, stratum: frozenset[State]) -> Cycle:
-        """The shortest way from the transition back to `first` that leaves the node."""
-        queue = deque(
-            (to, _leaves(transition), [(first, transition)]) for to in a.targets(transition)
-        )
+        """The shortest way back to `first` that leaves the node and passes a user's class."""
+        anonymous = all(map(is_invented, stratum))
+        queue: deque[tuple[Cycle, bool, bool]] = deque([([(first, transition)], False, anonymous)])
         seen = set()
         while True:
-            state, moved, cycle = queue.popleft()
-            if state == first and moved:
-                return cycle
-            if state in stratum and (state, moved) not in seen:
-                seen.add((state, moved))
-                for step in self.automaton[state]:
-                    longer = [*cycle, (state, step)]
-                    queue += [(to, moved or _leaves(step), longer) for to in a.targets(step)]
+            cycle, moved, named = queue.popleft()
+            source, step = cycle[-1]
+            moved, named = moved or _leaves(step), named or not is_invented(source)
+            for state in a.targets(step):
+                if state == first and moved and named:
+                    return cycle
+                if state in stratum and (state, moved, named) not in seen:
+                    seen.add((state, moved, named))
+                    queue += [([*cycle, (state, t)], moved, named) for t in self.automaton[state]]
 
 
 def _leaves(transition: Transition) -> bool:

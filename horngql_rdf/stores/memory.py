@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from functools import partial
+from itertools import groupby
+from operator import attrgetter
 from typing import Any, Self
 
 import pyoxigraph as ox
@@ -17,21 +19,6 @@ from horngql_rdf.stores.protocol import Pair, Quad
 
 # Subjects and objects in turn. Literals stay as the parser made them: few are ever looked at.
 _Cells = list[Any]
-
-
-class _Terms(dict[Any, Term]):
-    """One string for each node, however often it occurs."""
-
-    def __init__(self, blanks: BlankNodes) -> None:
-        self.blanks = blanks
-
-    def __missing__(self, node: Any) -> Term:
-        if type(node) is ox.NamedNode:
-            term = node.value
-        else:
-            term = self.blanks[node.value] if type(node) is ox.BlankNode else from_oxigraph(node)
-        self[node] = term
-        return term
 
 
 class MemoryStore:
@@ -55,18 +42,18 @@ class MemoryStore:
         store = cls()
         taken: set[Term] = set()
         seen: dict[Term, None] = {}
-        consume = _by_graph if graphs or graph_names else _merged
+        iris: dict[Term, Term] = {}
         for source in sources:
-            document = parse(source, partial(consume, taken), fetch=fetch)
-            terms, tables = document.value
-            terms.blanks.commit()
+            consume = partial(_tabulate, iris, taken, bool(graphs or graph_names))
+            document = parse(source, consume, fetch=fetch)
+            blanks, tables = document.value
+            blanks.commit()
             store.prefixes = document.prefixes | store.prefixes
             store.warnings += document.warnings
-            for (predicate, node), cells in tables.items():
-                graph = None if type(node) is ox.DefaultGraph else terms[node]
+            for graph, table in tables.items():
                 seen.update({graph: None} if graph else {})
-                if not graphs or graph in graphs:
-                    store._cells[predicate.value].append((graph, cells))
+                for predicate, cells in table.items() if not graphs or graph in graphs else ():
+                    store._cells[predicate].append((graph, cells))
         check_graphs(graphs, seen.__contains__, seen.keys)
         return store
 
@@ -113,31 +100,29 @@ class MemoryStore:
         return select_over(self.quads(), query)
 
 
-_Tables = dict[tuple[Any, Any], _Cells]
+def _tabulate(
+    iris: dict[Term, Term], taken: set[Term], graph_names: bool, quads: Iterator[Any]
+) -> tuple[BlankNodes, dict[Term | None, dict[Term, _Cells]]]:
+    """The hot loop of `ask`. `iris` keeps one string for each IRI, however often it occurs."""
+    blanks = BlankNodes(taken)
 
+    def term(node: Any) -> Term:
+        return blanks[node.value] if type(node) is ox.BlankNode else from_oxigraph(node)
 
-def _merged(taken: set[Term], quads: Iterator[ox.Quad]) -> tuple[_Terms, _Tables]:
-    """The hot loop of `ask`."""
-    terms, literal = _Terms(BlankNodes(taken)), ox.Literal
-    tables: dict[Any, _Cells] = defaultdict(list)
-    for quad in quads:
-        value = quad.object
-        tables[quad.predicate] += (
-            terms[quad.subject],
-            value if type(value) is literal else terms[value],
-        )
-    return terms, {(predicate, ox.DefaultGraph()): cells for predicate, cells in tables.items()}
-
-
-def _by_graph(taken: set[Term], quads: Iterator[ox.Quad]) -> tuple[_Terms, _Tables]:
-    terms = _Terms(BlankNodes(taken))
-    tables: _Tables = defaultdict(list)
-    for subject, predicate, value, graph in quads:
-        tables[predicate, graph] += (
-            terms[subject],
-            value if type(value) is ox.Literal else terms[value],
-        )
-    return terms, tables
+    shared, named, literal = iris.setdefault, ox.NamedNode, ox.Literal
+    tables: dict[Term | None, dict[Term, _Cells]] = defaultdict(lambda: defaultdict(list))
+    runs = groupby(quads, attrgetter("graph_name")) if graph_names else [(ox.DefaultGraph(), quads)]
+    for graph, run in runs:
+        table = tables[None if type(graph) is ox.DefaultGraph else term(graph)]
+        for quad in run:
+            subject, value = quad.subject, quad.object
+            subject = shared(iri := subject.value, iri) if type(subject) is named else term(subject)
+            if type(value) is named:
+                value = shared(iri := value.value, iri)
+            elif type(value) is not literal:
+                value = term(value)
+            table[quad.predicate.value].extend((subject, value))
+    return blanks, tables
 
 
 def _objects(cells: _Cells) -> list[Term]:
