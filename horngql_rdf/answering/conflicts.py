@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from horngql_rdf.answering.explanation.steps import Step, cited, fact, in_reading_order
+from horngql_rdf.answering.explanation.steps import Step, cited, in_reading_order
 from horngql_rdf.answering.explanation.wording import Wording
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_literal
@@ -44,7 +44,7 @@ def conflicts(reasoner: Reasoner) -> Iterator[Conflict]:
         yield Conflict(
             individual,
             tuple(map(reasoner.names.axiom, axioms)),
-            tuple(wording.claim(fact(triple).claim) for triple in facts),
+            tuple(map(wording.fact, facts)),
             wording.claim(proof.claim),
         )
 
@@ -69,4 +69,5 @@ def proofs_of_conflicts(
     for violation in reasoner.audit.violations:
         involved = map(node, (violation.individual, *violation.others))
         if individual is None or node(individual) in involved:
-            yield violation.individual, prove_violation(reasoner, violation)
+            culprit = None if violation.individual == THING else violation.individual
+            yield culprit, prove_violation(reasoner, violation)

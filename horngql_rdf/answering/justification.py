@@ -22,10 +22,11 @@ from horngql_rdf.rewriting.relevance import relevant
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.stores.memory import MemoryStore
 
-# Past this, trying each fact costs too much. The run is still among the shortest.
+# Past these, trying to do without each costs too much. The proof still uses all that it cites.
 MOST_FACTS_TO_TRY = 300
+MOST_AXIOMS_TO_TRY = 100
 # A chase may draw so many inferences, and so many more for each fact.
-CHASE_STEPS, CHASE_STEPS_A_FACT = 200_000, 100
+CHASE_STEPS, CHASE_STEPS_A_FACT = 100_000, 100
 
 
 def justify(
@@ -48,14 +49,14 @@ def justify(
     draft = search.proof(axioms, triples)
     if draft:
         triples, axioms = cited(in_reading_order(draft))
+        data = _as_data(triples)
     size = len(triples), len(axioms)
-    axioms = minimal(axioms, lambda some: search.follows(some, data))
+    if len(axioms) <= MOST_AXIOMS_TO_TRY or not draft:
+        axioms = minimal(axioms, lambda some: search.follows(some, data))
     if len(triples) <= MOST_FACTS_TO_TRY:
         triples = minimal(triples, lambda some: search.follows(axioms, _as_data(some)))
-    if draft and size == (len(triples), len(axioms)):
-        return draft
-    in_one_step = Step("derived", Member(individual, goal), (*axioms,), (*map(fact, triples),))
-    return search.proof(axioms, triples) or in_one_step
+    proof = draft if size == (len(triples), len(axioms)) else search.proof(axioms, triples)
+    return proof or Step("derived", Member(individual, goal), (*axioms,), (*map(fact, triples),))
 
 
 def evaluate(rules: Rules, goal: Name, facts: Facts) -> Evaluation:
@@ -81,8 +82,7 @@ class _Search:
         budget = Budget(CHASE_STEPS + CHASE_STEPS_A_FACT * len(triples))
         with suppress(OverBudget):
             chase = Chase(rules, self._book.meanings, budget)
-            if found := chase.derive(triples, self._goal, self._individual):
-                return to_steps(found, rules, self._book)
+            return to_steps(chase.derive(triples, self._goal, self._individual), rules, self._book)
         return None
 
 

@@ -47,7 +47,7 @@ def explain(
     shown = conflict or explanation
     console.warn(shown.warnings)
     if conflict:
-        console.fail("the data contradicts the ontology, so this explains a conflict")
+        console.fail("the data contradicts the ontology; the output explains a conflict")
     if output_format == "json":
         console.write_json(shown.to_json())
     else:

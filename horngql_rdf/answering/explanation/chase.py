@@ -71,9 +71,10 @@ class Chase:
         self._agenda: deque[Inference] = deque()
         self._unmet: list[tuple[int, int, r.Existential, Inference]] = []
         self._count = 0
+        self._has_aliases = False
 
-    def derive(self, triples: Iterable[Triple], goal: Name, individual: Term) -> Inference | None:
-        """None if the goal does not follow. Raises OverBudget, as a chase need not end."""
+    def derive(self, triples: Iterable[Triple], goal: Name, individual: Term) -> Inference:
+        """The goal must follow. Raises OverBudget if too much else comes first."""
         found = self._enter(individual)
         for triple in triples:
             self._read(triple)
@@ -89,7 +90,7 @@ class Chase:
             else:
                 # The shallowest first, which is fair: there are only so many at each depth.
                 self._create(*heappop(self._unmet))
-        return found.get(goal)
+        return found[goal]
 
     def _read(self, triple: Triple) -> None:
         subject, predicate, value = triple
@@ -98,12 +99,14 @@ class Chase:
             if value != THING and (made := self._add(subject, value, ())):
                 made.triple = triple
         elif not (predicate == SAME_AS and is_literal(value)):
+            self._has_aliases |= predicate == SAME_AS
             self._link(subject, Role(predicate), canonical(value), (), None).triple = triple
 
     def _enter(self, node: Node) -> dict[Name | Stage, Inference]:
         if node not in self._known:
             self._known[node] = {}
-            self._add(node, THING, ())
+            if THING in self._triggered:
+                self._add(node, THING, ())
             for rule, witness in self._everywhere.items():
                 self._add(node, rule.head, (witness,), self._rules[rule])
         return self._known[node]
@@ -134,11 +137,11 @@ class Chase:
         self._count += 1
         edge = Inference(self._count, source, role, premises, axiom, None, target)
         backwards = role if role == SAME else role.inverted
+        self._enter(target)
         for start, way, end in ((source, role, target), (target, backwards, source)):
-            self._enter(start)
             self._arriving[end].append((start, way, edge))
             # Facts are all linked before anything is followed.
-            for there in list(self._enter(end).values()) if axiom else ():
+            for there in list(self._known[end].values()) if axiom else ():
                 self._cross(start, way, edge, there)
         return edge
 
@@ -153,8 +156,9 @@ class Chase:
                 self._apply(rule, new)
             if what == NOTHING and isinstance(node, Unnamed):
                 self._add(node.parent, NOTHING, (self._arriving[node][0][2], new))
-        for source, role, edge in self._arriving.get(node, ()):
-            self._cross(source, role, edge, new)
+        if self._has_aliases or (isinstance(what, Stage) and what.earlier):
+            for source, role, edge in self._arriving.get(node, ()):
+                self._cross(source, role, edge, new)
 
     def _cross(self, source: Node, role: Role, edge: Inference, there: Inference) -> None:
         """Carry back to the source of an edge what is known at its end."""

@@ -71,7 +71,7 @@ def to_dot(root: Step, names: Names) -> Iterator[str]:
     ids = {step: f"s{number}" for number, step in enumerate(in_reading_order(root))}
     lines = ["rankdir=BT", 'node [shape=box, fontname="Helvetica", fontsize=11]']
     for step, name in ids.items():
-        text = _headline(step, wording) if step is root else wording.claim(step.claim)
+        text = _headline(step, wording) if step is root else wording.step(step)
         lines.append(_box(name, text, _LOOKS[step.kind] + ", penwidth=2" * (step is root)))
         for number, axiom in enumerate(step.axioms):
             lines.append(_box(f"{name}a{number}", names.axiom(axiom), _LOOKS["axiom"]))
@@ -90,7 +90,7 @@ def _headline(root: Step, wording: Wording) -> str:
 
 
 def _labelled(step: Step, wording: Wording) -> str:
-    return _LABELS.get(step.kind, "") + wording.claim(step.claim)
+    return _LABELS.get(step.kind, "") + wording.step(step)
 
 
 def _box(name: str, text: str, looks: str) -> str:

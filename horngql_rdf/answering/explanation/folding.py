@@ -16,17 +16,17 @@ MOST_PREMISES = 50
 
 def folded(root: Step) -> Step:
     """A copy with every axiom of the original, and maybe fewer of its steps and facts."""
-    heights = _heights(root)
+    sizes = _sizes(root)
     copies: dict[Step, Step] = {}
     waiting = [root]
     while waiting:
-        # The spine: from a step, always on to the premise with the longest proof.
+        # The spine: from a step, always on to the premise with the largest proof.
         spine, step = [], waiting.pop()
         while step not in copies:
             spine.append(step)
             if not step.premises:
                 break
-            step = max(step.premises, key=heights.__getitem__)
+            step = max(step.premises, key=sizes.__getitem__)
         patterns = list(map(_pattern, spine))
         counts = Counter(patterns)
         lasts = {pattern: index for index, pattern in enumerate(patterns)}
@@ -42,23 +42,24 @@ def folded(root: Step) -> Step:
                 copies[step] = _fold(step, [], copies) if _is_wide(step) else _copy(step)
             counts.subtract(patterns[index:end])
             following = spine[end] if end < len(spine) else None
-            waiting += [x for x in copies[step].premises if x is not following and x in heights]
+            waiting += [x for x in copies[step].premises if x is not following and x in sizes]
             index = end if following in copies[step].premises else len(spine)
     for copy in copies.values():
         copy.premises = tuple(copies.get(premise, premise) for premise in copy.premises)
     return copies[root]
 
 
-def _heights(root: Step) -> dict[Step, int]:
-    heights: dict[Step, int] = {}
+def _sizes(root: Step) -> dict[Step, float]:
+    """As trees. With shared steps that can be past all bounds, which a float may be."""
+    sizes: dict[Step, float] = {}
     stack = [root]
     while stack:
         step = stack[-1]
-        if step not in heights and (unknown := [x for x in step.premises if x not in heights]):
+        if step not in sizes and (unknown := [x for x in step.premises if x not in sizes]):
             stack += unknown
         else:
-            heights[stack.pop()] = 1 + max(map(heights.__getitem__, step.premises), default=0)
-    return heights
+            sizes[stack.pop()] = 1.0 + sum(map(sizes.__getitem__, step.premises))
+    return sizes
 
 
 def _pattern(step: Step) -> Hashable:
@@ -69,7 +70,8 @@ def _pattern(step: Step) -> Hashable:
 
 
 def _is_wide(step: Step) -> bool:
-    return len(step.premises) > (MOST_FACTS if isinstance(step.claim, Edge) else MOST_PREMISES)
+    most = MOST_FACTS if isinstance(step.claim, Edge) else MOST_PREMISES
+    return step.kind == "derived" and len(step.premises) > most
 
 
 def _copy(step: Step) -> Step:

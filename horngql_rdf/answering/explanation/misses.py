@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
-from heapq import nsmallest
 from typing import NamedTuple
 
 from horngql_rdf.answering.explanation.steps import Edge, Member, Step
@@ -28,6 +27,8 @@ STEPS = 100_000
 MOST_NEIGHBOURS = 20
 # Where nothing holds, so many of the ways are listed.
 MOST_WAYS = 3
+# Of a conjunction, so many parts that hold are shown, and as many that do not.
+MOST_PARTS = 6
 # Each class in between makes a way seem this much less near, so that short ways win.
 _DISCOUNT = 0.8
 
@@ -61,28 +62,27 @@ class _Search:
         descriptions = set(filter(is_invented, fillers))
         self._makers: dict[Name, list[DatalogRule]] = defaultdict(list)
         for rule in self._rules:
-            if isinstance(rule, DatalogRule) and descriptions.isdisjoint(r.needs(rule)):
+            unpacks = isinstance(rule, r.Conjunction) and not descriptions.isdisjoint(rule.body)
+            if isinstance(rule, DatalogRule) and not unpacks:
                 self._makers[rule.head].append(rule)
 
     def explain(self) -> Step:
-        goal = self._node, self._name
         claim = Member(self._individual, self._name)
-        if not self._makers[self._name]:
-            remark = "the data does not state it, and no axiom in use gives it to an individual"
-            return Step("lacks", claim, (), (Step("note", remark),))
+        axioms = {self._form.rules[rule] for rule in self._makers[self._name]}
         best = _Way(0, (Step("lacks", claim),))
         with suppress(OverBudget, NoRewritingError):
             for depth in range(1, MOST_RULES_DEEP + 1):
-                best = self._class(goal, depth, frozenset())
-        if best.nearness:
+                best = self._class((self._node, self._name), depth, frozenset())
+        if best.nearness or (len(axioms) == 1 and best.steps[0].premises):
             return best.steps[0]
-        axioms = list(dict.fromkeys(self._form.rules[rule] for rule in self._makers[self._name]))
-        remark = "the data does not state it, and no condition of these axioms is met"
-        more = [f"and {len(axioms) - MOST_WAYS:,} more"] * (len(axioms) > MOST_WAYS)
-        if len(axioms) == 1 and best.steps[0].premises:
-            return best.steps[0]
-        listed = Step("note", remark, (*axioms[:MOST_WAYS],), (*(Step("note", x) for x in more),))
-        return Step("lacks", claim, (), (listed,))
+        # No way is nearer than another, so the plainest are listed.
+        listed = sorted(axioms, key=lambda x: (len(text := self._names.axiom(x)), text))[:MOST_WAYS]
+        more = [Step("note", f"… and {len(axioms) - len(listed):,} more")] * (
+            len(axioms) > MOST_WAYS
+        )
+        why = "no axiom that could give it applies" if axioms else "no axiom in use can give it"
+        remark = Step("note", f"the data does not state it, and {why}", (*listed,), (*more,))
+        return Step("lacks", claim, (), (remark,))
 
     def _class(self, goal: _Goal, depth: int, above: frozenset[_Goal]) -> _Way:
         """The steps for one class. Those of an invented class are its parts, with no axiom."""
@@ -117,8 +117,9 @@ class _Search:
             case r.Conjunction(body) if all((node, name) not in above for name in body):
                 parts = [self._class((node, name), depth, above) for name in sorted(body)]
                 parts.sort(key=lambda part: -part.nearness)
-                nearness = sum(part.nearness for part in parts) / len(parts)
-                yield _Way(nearness, tuple(step for part in parts for step in part.steps))
+                held = _few([part for part in parts if part.nearness == 1], "hold")
+                lacking = _few([part for part in parts if part.nearness < 1], "are lacking")
+                yield _Way(sum(part.nearness for part in parts) / len(parts), (*held, *lacking))
             case r.Step(roles, filler, head):
                 for role in sorted(roles):
                     if filler == head:
@@ -134,7 +135,9 @@ class _Search:
     def _across(
         self, node: Term, role: Role, filler: Name, depth: int, above: frozenset[_Goal]
     ) -> Iterator[_Way]:
-        others = self._neighbours(node, role)
+        # Another value is no nearer to a hasValue than none.
+        is_value = isinstance(self._meaning(filler), c.OneOf)
+        others = [] if is_value else self._neighbours(node, role, filler)
         for other in others:
             if (other, filler) not in above:
                 there = self._class((other, filler), depth, above)
@@ -146,16 +149,23 @@ class _Search:
 
     def _out_of_reach(self, node: Term, role: Role, name: Name) -> _Way:
         start, way = self._names.readable(self._shown(node)), self._names.role(role)
-        nearness = 0.5 if self._neighbours(node, role) else 0.01
+        nearness = 0.5 if self._neighbours(node, role, THING) else 0
         return _lacking(
             nearness, f"no {self._text(name)} node can be reached from {start} by {way}"
         )
 
-    def _look_around(self, node: Term, role: Role) -> list[Term]:
-        edges = self._reasoner.facts.edges
-        roles = sorted(self._hierarchy.below(role))
-        used = [x for x in roles if x.name in self._reasoner.signature.properties]
-        return nsmallest(MOST_NEIGHBOURS, {y for x in used for _, y in edges(x.inverted, [node])})
+    def _look_around(self, node: Term, role: Role, filler: Name) -> list[Term]:
+        """A few neighbours: first those with the most of the classes that the filler asks for."""
+        edges, used = self._reasoner.facts.edges, self._reasoner.signature.properties
+        roles = [x for x in sorted(self._hierarchy.below(role)) if x.name in used]
+        found = sorted({other for x in roles for _, other in edges(x.inverted, [node])})
+        if len(found) > MOST_NEIGHBOURS:
+            bodies = (x.body for x in self._makers[filler] if isinstance(x, r.Conjunction))
+            wanted = [name for body in bodies if len(body) > 1 for name in sorted(body)][
+                :MOST_PARTS
+            ]
+            found.sort(key=lambda other: -sum(self._holds(other, name) for name in wanted))
+        return found[:MOST_NEIGHBOURS]
 
     def _holds(self, node: Term, name: Name) -> bool:
         evaluation = self._reasoner.evaluation(self._name)
@@ -194,6 +204,12 @@ class _Search:
             case c.Some(role, filler):
                 return c.Some(role, self._meaning(filler))
         return concept
+
+
+def _few(parts: list[_Way], verb: str) -> list[Step]:
+    steps = [step for part in parts[:MOST_PARTS] for step in part.steps]
+    more = len(parts) - MOST_PARTS
+    return steps + [Step("note", f"… and {more:,} more that {verb}")] * (more > 0)
 
 
 def _lacking(nearness: float, remark: str) -> _Way:

@@ -1,6 +1,6 @@
 """From the inferences of a chase to steps that speak only of the user's classes and properties."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 from horngql_rdf.answering.explanation.chase import SAME, Inference, Stage
@@ -48,14 +48,15 @@ class _Writer:
         if inference.triple:
             self.steps[inference] = fact(inference.triple)
             return
-        premises, described = self._premises(inference)
+        premises, parts = self._premises(inference)
         claim = self._claim(inference)
+        # What only unpacks the description of an unnamed individual needs no axiom.
+        described = any(map(_is_filler, parts))
         if described and isinstance(claim, Member) and [x.claim for x in premises] == [claim[0]]:
-            # The step that brings in an unnamed individual has already said what it is.
             self.steps[inference] = premises[0]
         else:
-            axioms = () if described or inference.axiom is None else (inference.axiom,)
-            self.steps[inference] = Step("derived", claim, axioms, premises)
+            axioms = dict.fromkeys(x.axiom for x in parts if x.axiom and not described)
+            self.steps[inference] = Step("derived", claim, tuple(axioms), premises)
 
     def _claim(self, inference: Inference) -> Claim:
         subject, what, target = inference.subject, inference.what, inference.target
@@ -65,14 +66,10 @@ class _Writer:
         is_new = isinstance(target, Unnamed) and target is not subject
         return target if is_new else Edge.along(subject, what, target)
 
-    def _premises(self, inference: Inference) -> tuple[tuple[Step, ...], bool]:
-        """With invented classes replaced by their own premises.
-
-        Also whether the step only unpacks the description of an unnamed individual.
-        """
+    def _premises(self, inference: Inference) -> tuple[tuple[Step, ...], Iterable[Inference]]:
+        """With invented classes replaced by their own premises; and the inferences so joined."""
         found: dict[Step, None] = {}
-        described = _is_filler(inference)
-        stack, seen = list(reversed(inference.premises)), set()
+        stack, parts = list(reversed(inference.premises)), {inference: None}
         while stack:
             premise = stack.pop()
             if premise in self.steps:
@@ -80,11 +77,10 @@ class _Writer:
             elif isinstance(premise.what, Stage) and premise.filler:
                 found[self._path(premise, premise.what.role, premise.filler.subject)] = None
                 stack.append(premise.filler)
-            elif premise not in seen:
-                seen.add(premise)
-                described = described or _is_filler(premise)
+            elif premise not in parts:
+                parts[premise] = None
                 stack += reversed(premise.premises)
-        return tuple(found), described
+        return tuple(found), parts
 
     def _path(self, start: Inference, role: Role, end: Node) -> Step:
         """The step for the edge that a walk implies."""
@@ -114,7 +110,12 @@ class _Writer:
 
     def _axioms_for(self, role: Role, word: Word) -> tuple[Axiom, ...]:
         rules = relevant(tuple(self._inclusions), [Role(role.name)])
-        axioms = dict.fromkeys(self._inclusions[x] for x in rules if isinstance(x, Inclusion))
+        # From the role down to those of the edges, as the tree is read.
+        below = Hierarchy(rules).below
+        order = sorted(
+            self._inclusions.keys() & rules, key=lambda x: (-len(below(x.sup)), x.sup, x.chain)
+        )
+        axioms = dict.fromkeys(map(self._inclusions.__getitem__, order))
         return tuple(minimal(list(axioms), lambda some: self._accepts(some, role, word)))
 
     def _accepts(self, axioms: Sequence[Axiom], role: Role, word: Word) -> bool:

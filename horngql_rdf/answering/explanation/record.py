@@ -35,7 +35,7 @@ def to_record(steps: list[Step], individual: Term | None, names: Names) -> dict[
         "tree": [
             {
                 "kind": step.kind,
-                "text": wording.claim(step.claim),
+                "text": wording.step(step),
                 "triple": triple(step.claim),
                 "axioms": [axiom_numbers[axiom] for axiom in step.axioms],
                 "premises": [step_numbers[premise] for premise in step.premises],

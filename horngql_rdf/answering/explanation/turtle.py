@@ -1,6 +1,7 @@
 """Cited axioms and facts as Turtle (OWL 2 Mapping to RDF Graphs, §2), for another tool to check."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
@@ -61,7 +62,8 @@ class Turtle:
             if not is_reserved(name)
         ]
         lines += map(self.axiom, self._axioms)
-        lines += [f"{' '.join(map(ntriples, triple))} ." for triple in facts]
+        written = cache(ntriples)
+        lines += [f"{written(s)} {written(p)} {written(o)} ." for s, p, o in facts]
         if individual and not any(individual in triple for triple in facts):
             lines.append(f"{ntriples(individual)} a owl:Thing .")
         return "\n".join(lines) + "\n"

@@ -5,11 +5,13 @@ is proved like any answer.
 """
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import combinations
 
 from horngql_rdf.answering.completeness import Violation
 from horngql_rdf.answering.explanation.rulebook import Rulebook
 from horngql_rdf.answering.explanation.steps import Step
+from horngql_rdf.answering.explanation.wording import Wording
 from horngql_rdf.answering.justification import evaluate, justify
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.logic import concepts as c
@@ -19,23 +21,26 @@ from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import THING, Term
+from horngql_rdf.owl.leftovers import Leftover
 
 _BROKEN = r.invented("broken")
 
 
 def prove_violation(reasoner: Reasoner, violation: Violation) -> Step:
-    names, individual = reasoner.names, violation.individual
-    others = " and ".join(map(names.readable, violation.others))
-    summary = f"{names.readable(individual)} breaks an axiom" + f", with {others}" * bool(others)
+    name, individual = Wording(reasoner.names).node, violation.individual
+    others = " and ".join(map(name, violation.others))
+    summary = f"{name(individual)} breaks an axiom" + f", with {others}" * bool(others)
     test = _Test(reasoner, violation)
     axioms = (violation.axiom, *test.differences)
     origins = {**reasoner.theory.form.rules, **test.book.rules(test.extended)}
-    try:
+    with suppress(OverBudget):
         evaluation = evaluate(tuple(origins), _BROKEN, reasoner.facts)
-    except OverBudget:
-        return Step("derived", summary, axioms)
-    proof = justify(origins, evaluation, _BROKEN, individual, test.book)
-    return Step("derived", summary, tuple(dict.fromkeys(axioms + proof.axioms)), proof.premises)
+        if evaluation.accepts(_BROKEN, reasoner.facts.node(individual)):
+            proof = justify(origins, evaluation, _BROKEN, individual, test.book)
+            return Step(
+                "derived", summary, (*dict.fromkeys(axioms + proof.axioms),), proof.premises
+            )
+    return Step("derived", summary, axioms, (Step("note", "the facts could not be traced"),))
 
 
 class _Test:
@@ -51,19 +56,21 @@ class _Test:
         if violation.axiom.kind == "DifferentFrom":
             self._break(map(self._named, others))
         for leftover in self.book.leftovers(violation.axiom):
-            for body in self._breaches(leftover.residue, others):
-                self._break([leftover.trigger, *body])
+            for body in self._breaches(leftover, others):
+                self._break(body)
 
-    def _breaches(self, residue: c.Concept, others: tuple[Term, ...]) -> Iterator[list[Name]]:
-        match residue:
+    def _breaches(self, leftover: Leftover, others: tuple[Term, ...]) -> Iterator[list[Name]]:
+        match leftover.residue:
             case c.Complement(c.HasSelf(role)) if not others:
-                yield [self._some(role, self._named(self._individual))]
+                yield [leftover.trigger, self._some(role, self._named(self._individual))]
             case c.Apart(first, second) if len(others) < 2:
+                # Only property axioms leave this, and they apply to everything.
                 for other in map(self._named, others) if others else self._children(first, second):
                     yield [self._some(first, other), self._some(second, other)]
             case c.Cardinality(role, str(filler), 0, int(high)) if len(others) == high + 1:
                 known = self._told_apart(others)
-                yield [self._some(role, filler, *map(self._named, known[x])) for x in others]
+                edges = [self._some(role, filler, *map(self._named, known[x])) for x in others]
+                yield [leftover.trigger, *edges]
 
     def _told_apart(self, nodes: tuple[Term, ...]) -> dict[Term, list[Term]]:
         """For each node, its names in the axioms which say that the nodes differ."""

@@ -1,11 +1,12 @@
 """Claims in words."""
 
 from collections import Counter
+from functools import cache
 
-from horngql_rdf.answering.explanation.steps import Claim, Edge, Member, Node, Unnamed
+from horngql_rdf.answering.explanation.steps import Claim, Edge, Member, Node, Step, Unnamed
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import NOTHING, THING
+from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Triple
 
 
 class Wording:
@@ -13,8 +14,16 @@ class Wording:
 
     def __init__(self, names: Names) -> None:
         self.names = names
+        self._readable = cache(names.readable)
         self._called: dict[Unnamed, str] = {}
         self._alike: Counter[str] = Counter()
+
+    def step(self, step: Step) -> str:
+        return self.fact(step.triple) if step.triple else self.claim(step.claim)
+
+    def fact(self, triple: Triple) -> str:
+        subject, predicate, value = map(self._readable, triple)
+        return f"{subject} {'a' if triple[1] == TYPE else predicate} {value}"
 
     def claim(self, claim: Claim) -> str:
         match claim:
@@ -25,13 +34,17 @@ class Wording:
                     else f"{self.node(subject)} cannot exist"
                 )
             case Member(subject, str(name)):
-                return f"{self.node(subject)} a {self.names.readable(name)}"
+                return f"{self.node(subject)} a {self._readable(name)}"
+            case Member(subject, c.Datatype() as datatype):
+                return f"{self.node(subject)} a {self.names.concept(datatype)}"
+            case Member(subject, c.Some(role, c.OneOf((member,)))):
+                return self.claim(Edge.along(subject, role, member))
             case Member(subject, c.OneOf((member,))):
                 return f"{self.node(subject)} is {self.node(member)}"
             case Member(subject, concept):
                 return f"{self.node(subject)} a ({self.names.concept(concept)})"
             case Edge(subject, predicate, value):
-                return f"{self.node(subject)} {self.names.readable(predicate)} {self.node(value)}"
+                return f"{self.node(subject)} {self._readable(predicate)} {self.node(value)}"
             case Unnamed(parent, _, filler):
                 return f"{self.node(parent)} has {self._some(claim, filler)}{self._number(claim)}"
         return str(claim)
@@ -40,7 +53,7 @@ class Wording:
         if isinstance(node, Unnamed):
             return f"[{self._briefly(node)}{self._number(node)}]"
         # Where no individual is at fault, the proof is about any one.
-        return "[anything]" if node == THING else self.names.readable(node)
+        return "[anything]" if node == THING else self._readable(node)
 
     def _some(self, node: Unnamed, filler: c.Concept) -> str:
         what = "" if filler == THING else f" that is {self.names.concept(filler)}"
