@@ -32,14 +32,21 @@ def _number(_: click.Context, __: click.Parameter, value: float) -> float:
     return value
 
 
-def _like(pattern: str, example: str) -> Callable[..., list[str]]:
+def _allowance(what: str, pattern: str, example: str, meaning: str) -> Callable[[Command], Command]:
     def check(_: click.Context, __: click.Parameter, values: Iterable[str]) -> list[str]:
         cleaned = [value.lower().rstrip("/.") for value in values]
         if not all(re.fullmatch(pattern, value, re.ASCII) for value in cleaned):
             raise click.BadParameter(f"it must look like {example}")
         return cleaned
 
-    return check
+    return click.option(
+        f"--allow-{what}",
+        f"{what}s",
+        multiple=True,
+        callback=check,
+        metavar=what.upper(),
+        help=f"{meaning} May be repeated.",
+    )
 
 
 @click.command()
@@ -81,21 +88,17 @@ def _like(pattern: str, example: str) -> Callable[..., list[str]]:
     metavar="SECONDS",
     help="How long to keep what was read from --endpoint. With 0, each request reads anew.",
 )
-@click.option(
-    "--allow-host",
-    "hosts",
-    multiple=True,
-    callback=_like(r"[\w.-]+", "sparql.example.org, with no port"),
-    metavar="NAME",
-    help="Also answer requests for this host name, such as a proxy's. May be repeated.",
+@_allowance(
+    "host",
+    r"[\w.-]+",
+    "sparql.example.org, with no port",
+    "Also answer requests for this host name, such as a proxy's.",
 )
-@click.option(
-    "--allow-origin",
-    "origins",
-    multiple=True,
-    callback=_like(r"\*|\w[\w+-]*://[\w.:\[\]-]+", "https://example.org or http://localhost:3000"),
-    metavar="ORIGIN",
-    help="Let pages from this origin read the replies (CORS). May be repeated.",
+@_allowance(
+    "origin",
+    r"\*|\w[\w+-]*://[\w.:\[\]-]+",
+    "https://example.org or http://localhost:3000",
+    "Let pages from this origin read the replies (CORS).",
 )
 @options.strict_option
 @options.ignore_conflicts_option
@@ -141,6 +144,7 @@ def _source(inputs: Inputs, ontology: Ontology, max_age: float) -> "Source":
         connect = partial(Endpoint, inputs.endpoint, inputs.graphs, timeout=inputs.timeout)
         return Remote(ontology, connect, max_age)
     # A store's directory may also be given as DATA.
-    if directory := inputs.store or next(filter(os.path.isdir, inputs.data), None):
-        return Directory(directory, partial(inputs.knowledge, ontology))
+    paths = [inputs.store] if inputs.store else inputs.data
+    if len(paths) == 1 and os.path.isfile(os.path.join(paths[0], "CURRENT")):
+        return Directory(paths[0], partial(ontology.over, paths[0], graphs=inputs.graphs))
     return Files(inputs.knowledge(ontology, graph_names=True))

@@ -14,6 +14,9 @@ from horngql_rdf.server.replies import Refusal, Reply
 
 P = ParamSpec("P")
 
+# Short work may end after its client has left: a killed worker forgets all that it had derived.
+_GRACE = 1
+
 
 async def dispatch(
     request: Request,
@@ -22,14 +25,14 @@ async def dispatch(
     *arguments: P.args,
     **options: P.kwargs,
 ) -> Response:
-    """The body must have been read. A client that leaves frees its worker at once."""
+    """The body must have been read. A client that leaves frees its worker."""
     pool: Pool = request.app.state.pool
     capped = partial(_capped, pool.limits.result, job, arguments, options)
     work = asyncio.create_task(pool.run(capped))
     departure = asyncio.create_task(_departure(request))
     try:
         await asyncio.wait([work, departure], return_when=asyncio.FIRST_COMPLETED)
-        if not work.done():
+        if not work.done() and not (await asyncio.wait([work], timeout=_GRACE))[0]:
             raise Refusal(400, "the client has left")
         reply = work.result()
     finally:

@@ -170,10 +170,11 @@ function draw(states, moves, colours, redraw) {
     svg("marker", { id: "arrow", refX: 8, refY: 4, orient: "auto", ...size }, head),
     bands.map((band) => drawBand(band, height)),
     svg("path", { d: entry, "marker-end": "url(#arrow)" }),
-    moves.map(drawMove),
     states.map((state) => {
       const own = moves.filter(({ source }) => source === state);
-      return drawState(state, colours.get(state.stratum), own, () => redraw(state.id));
+      const drawn = drawState(state, colours.get(state.stratum), own, () => redraw(state.id));
+      // In one group, so that pointing at a state can bring out its transitions.
+      return svg("g", { class: "family" }, own.map(drawMove), drawn);
     }),
   );
 }

@@ -1,0 +1,155 @@
+"""Starting, stopping, and data that changes meanwhile."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pyoxigraph as ox
+import pytest
+from click.testing import CliRunner
+
+from benchmarks.serving import descendants
+from horngql_rdf import Endpoint, Ontology, load
+from horngql_rdf.cli import cli
+from horngql_rdf.server.replies import Refusal
+from horngql_rdf.server.sources import Directory, Remote
+from tests.server.support import (
+    DATA,
+    ENDLESS,
+    NET,
+    TBOX,
+    TRUSTED,
+    busy_worker,
+    client_of,
+    eventually,
+    has_ended,
+    needs_proc,
+)
+from tests.stores.servers import Mock, Response
+
+CAROL = f"<{NET}c1> <{NET}Acc> <{NET}carol> ."
+CONFLICT = f"<{NET}c1> a <http://www.w3.org/2002/07/owl#Nothing> ."
+AXIOM = f"<{NET}Onl> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <{NET}Trust> ."
+
+
+def start(*arguments):
+    result = CliRunner().invoke(cli, ["serve", str(TBOX), *map(str, arguments)])
+    return result.exit_code, result.stderr
+
+
+def test_a_port_in_use():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        status, said = start(DATA, "--port", port)
+    assert status == 2 and f"port {port}: Address already in use" in said
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--host", "a..b"], "cannot listen on 'a..b'"),
+        (["--host", ""], "cannot listen on ''"),
+        (["--port", "70000"], "--port"),
+        (["--timeout", "nan"], "not a number"),
+        (["--workers", "0"], "--workers"),
+        (["--max-age", "5"], "is for --endpoint"),
+        (["--allow-origin", "editor.example"], "https://example.org"),
+        (["--allow-host", "proxy.example:80"], "no port"),
+        (["--port", "0", "missing.ttl"], "missing.ttl"),
+        (["--port", "0", "--store", "missing"], "`load` makes a store"),
+    ],
+)
+def test_bad_options(arguments, words):
+    status, said = start(*arguments)
+    assert status == 2 and words in said
+
+
+@pytest.mark.parametrize(
+    ("more", "expected", "words"), [(CONFLICT, 3, "contradicts"), (AXIOM, 4, "incomplete")]
+)
+def test_files_that_cannot_be_vouched_for_are_not_served(tmp_path, more, expected, words):
+    (file := tmp_path / "more.ttl").write_text(more)
+    status, said = start(DATA, file, "--port", 0, "--strict")
+    assert status == expected and words in said
+
+
+def test_an_inconsistent_endpoint_is_not_served():
+    with closing(Mock(CONFLICT)) as store:
+        command = "-m", "horngql_rdf", "serve", TBOX, "--endpoint", store.url, "--port", "0"
+        run = subprocess.run([sys.executable, *command], capture_output=True, text=True, timeout=30)
+    assert run.returncode == 3 and "contradicts" in run.stderr and "serving" not in run.stderr
+
+
+@needs_proc
+@pytest.mark.parametrize(
+    ("send", "number"),
+    [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM), (os.kill, signal.SIGKILL)],
+    ids=["Ctrl-C", "SIGTERM", "SIGKILL"],
+)
+def test_it_ends_quietly_and_takes_its_workers_along(send, number):
+    with client_of(TBOX, DATA) as client, ThreadPoolExecutor() as threads:
+        process = client.server.process
+        hanging = threads.submit(client.query, ENDLESS)
+        busy_worker(client)
+        family = descendants(process.pid)
+        send(process.pid, number)
+        eventually(lambda: all(map(has_ended, family)))
+        assert process.stderr.read() == ""
+        if number != signal.SIGKILL:
+            assert (process.wait(), hanging.result().status_code) == (0, 503)
+
+
+@needs_proc
+def test_a_store_is_opened_again_after_a_load_and_the_nursery_is_watched(tmp_path):
+    load([DATA], tmp_path / "db")
+    (more := tmp_path / "more.nt").write_text(CAROL)
+    with client_of(TBOX, "--store", tmp_path / "db") as client:
+        assert client.trusted() == ["alice"]
+        load([more], tmp_path / "db")
+        assert client.trusted() == ["alice", "carol"]
+        (tmp_path / "db").rename(tmp_path / "moved")
+        assert client.query(TRUSTED).status_code == 502
+
+        process = client.server.process
+        nursery, *workers = descendants(process.pid)
+        os.kill(nursery, signal.SIGKILL)
+        assert process.wait(20) == 2 and "server stops" in process.stderr.read()
+        eventually(lambda: all(map(has_ended, workers)))
+
+
+def test_a_store_is_kept_until_it_is_written_to(tmp_path):
+    load([DATA], tmp_path)
+    source = Directory(str(tmp_path), lambda: Ontology(TBOX).over(tmp_path))
+    with source.reading() as first:
+        assert first.ask("Trust")
+    with pytest.raises(Refusal, match="written to"), source.reading() as second:
+        ox.Store(tmp_path).load(CAROL, ox.RdfFormat.N_TRIPLES)
+    with source.reading() as third:
+        assert len(third.ask("Trust")) == 2
+    assert first is second is not third
+
+
+def test_an_endpoint_is_read_anew_for_each_request():
+    with (
+        closing(Mock(DATA.read_text())) as store,
+        client_of(TBOX, "--endpoint", store.url) as client,
+    ):
+        assert client.trusted() == ["alice"]
+        store.store.load(CAROL, ox.RdfFormat.TURTLE)
+        assert client.trusted() == ["alice", "carol"]
+        store.intercept = lambda _: Response(400)
+        assert client.query(TRUSTED).status_code == 502
+        store.intercept = lambda _: None
+        store.store.load(CONFLICT, ox.RdfFormat.TURTLE)
+        assert client.query(TRUSTED).status_code == 409
+
+
+def test_max_age_keeps_what_an_endpoint_said():
+    with closing(Mock(DATA.read_text())) as store, Endpoint(store.url) as endpoint:
+        source = Remote(Ontology(TBOX), lambda: endpoint, max_age=3600)
+        with source.reading() as first, source.reading() as second:
+            assert first is second and first.ask("Trust")
