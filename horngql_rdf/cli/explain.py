@@ -1,6 +1,9 @@
 """horngql-rdf explain"""
 
+import json
 import sys
+from collections.abc import Iterator
+from typing import Any
 
 import click
 
@@ -49,7 +52,19 @@ def explain(
     if conflict:
         console.fail("the data contradicts the ontology; the output explains a conflict")
     if output_format == "json":
-        console.write_json(shown.to_json())
+        console.write(_json_lines(shown.to_json()))
     else:
         console.write([shown.to_dot() if output_format == "dot" else f"{shown}\n"])
     sys.exit(3 if conflict else 0 if explanation else 1)
+
+
+def _json_lines(record: dict[str, Any]) -> Iterator[str]:
+    """A line for each step and fact, which for a long proof is far quicker than indenting."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    for number, (key, value) in enumerate(record.items()):
+        yield f"{',' if number else '{'}\n  {encode(key)}: "
+        if value and isinstance(value, list):
+            yield "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
+        else:
+            yield encode(value)
+    yield "\n}\n"
