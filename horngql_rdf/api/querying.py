@@ -41,9 +41,9 @@ def run_query(
     query = parse_query(_checked(text), base)
     complete, said = verdict(reasoner, strict=strict, ignore_conflicts=ignore_conflicts)
     found = Evaluator.of(reasoner).run(query)
-    doubts = _doubts(found.gaps, strict)
+    unsure = doubts(found.gaps, strict)
     prefixes = {**reasoner.names.prefixes, **query.prefixes}
-    return QueryResult(found, complete and not doubts, warnings + said + doubts, prefixes, make)
+    return QueryResult(found, complete and not unsure, warnings + said + unsure, prefixes, make)
 
 
 def rewrite_query(
@@ -52,8 +52,8 @@ def rewrite_query(
     from horngql_rdf.answering.entailment.rewriting import rewrite
 
     rewritten, gaps = rewrite(parse_query(_checked(text), base), queries)
-    doubts = _doubts(gaps, strict)
-    return RewrittenQuery(rewritten, not doubts, warnings + doubts)
+    unsure = doubts(gaps, strict)
+    return RewrittenQuery(rewritten, not unsure, warnings + unsure)
 
 
 def _checked(text: object) -> str:
@@ -62,8 +62,8 @@ def _checked(text: object) -> str:
     return text
 
 
-def _doubts(gaps: tuple[str, ...], strict: bool) -> tuple[str, ...]:
-    doubts = tuple(f"answers may be incomplete: {gap}" for gap in gaps)
-    if doubts and strict:
-        raise IncompleteError("\n".join(doubts))
-    return doubts
+def doubts(gaps: tuple[str, ...], strict: bool) -> tuple[str, ...]:
+    said = tuple(f"answers may be incomplete: {gap}" for gap in gaps)
+    if said and strict:
+        raise IncompleteError("\n".join(said))
+    return said

@@ -81,13 +81,19 @@ class QueryResult:
         return "".join(self._xml() if format == "xml" else self._lines(format)).encode()
 
     def _graph(self, format: str, terms: set[Term]) -> bytes:
-        nodes: dict[Term | None, Any] = {term: to_oxigraph(term) for term in terms}
+        # XML wants a blank node's label to start with a letter.
+        nodes: dict[Term | None, Any] = {
+            term: to_oxigraph(re.sub(r"^_:(?=[\d_])", "_:_", term) if format == "xml" else term)
+            for term in terms
+        }
         triples = (ox.Triple(*map(nodes.__getitem__, row)) for row in self._rows)
         prefixes = self._names.prefixes_of(terms) if format == "turtle" else None
         try:
-            return ox.serialize(triples, None, GRAPH_FORMATS[format], prefixes=prefixes) or b""
+            text = ox.serialize(triples, None, GRAPH_FORMATS[format], prefixes=prefixes) or b""
         except (OSError, ValueError) as fault:
             raise InputError(f"the graph cannot be written as {format}: {fault}") from None
+        # An XML parser would read a bare carriage return as a line feed.
+        return text.replace(b"\r", b"&#13;") if format == "xml" else text
 
     def _lines(self, format: str) -> Iterator[str]:
         sign, end, cell = (",", "\r\n", _csv) if format == "csv" else ("\t", "\n", ntriples)

@@ -91,7 +91,7 @@ def query(
 
 @contextmanager
 def _placed(name: str) -> Iterator[None]:
-    from horngql_rdf.answering.entailment.parsing import QueryError
+    from horngql_rdf.answering.entailment.screening import QueryError
 
     try:
         yield

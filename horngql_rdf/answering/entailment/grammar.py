@@ -21,7 +21,8 @@ def parse(rule: str, text: str, *, whole: bool = True) -> Any:
 
 
 def _position(name: str) -> pp.ParserElement:
-    return Param(name, pp.Empty().leave_whitespace().set_parse_action(lambda _, at, __: [at]))
+    """Of the next token."""
+    return Param(name, pp.Empty().set_parse_action(lambda _, at, __: [at])).ignore(_COMMENT)
 
 
 @cache
@@ -34,6 +35,8 @@ def _rules() -> dict[str, Any]:
     triples, dot = ParamList("triples", own.TriplesSameSubjectPath), pp.Suppress(".")
     block = triples + pp.ZeroOrMore(dot + triples) + pp.Optional(dot)
     own.TriplesBlock <<= (_position("start") + block + _position("end")).ignore(_COMMENT)
+    for rule in (own.GroupGraphPatternSub, own.GraphGraphPattern):
+        rule.expr = _position("start") + rule.expr + _position("end")
     # rdflib forgets the property in !^p.
     backwards = "^" + Param("part", own.iri | own.A)
     own.PathOneInPropertySet.exprs[-1].expr = backwards.ignore(_COMMENT)
@@ -42,24 +45,12 @@ def _rules() -> dict[str, Any]:
     described = own.Keyword("DESCRIBE") + (pp.OneOrMore(own.VarOrIri) | "*")
     dataset = pp.Suppress(pp.ZeroOrMore(own.DatasetClause) + own.Keyword("WHERE"))
     template = "{" + pp.Optional(own.TriplesTemplate) + "}"
-    keywords = (
-        "INSERT",
-        "DELETE",
-        "LOAD",
-        "CLEAR",
-        "DROP",
-        "CREATE",
-        "ADD",
-        "MOVE",
-        "COPY",
-        "WITH",
-    )
     heads = {
         "describe": pp.Located(described),
         "construct": pp.Group(pp.Located(own.Keyword("CONSTRUCT")))
         + dataset
         + pp.Group(pp.Located(template)),
-        "update": pp.MatchFirst(map(own.Keyword, keywords)),
+        "graph": pp.Located(own.Keyword("GRAPH") + own.Var),
     }
     rules = {name: (prologue + head).ignore(_COMMENT) for name, head in heads.items()}
     return {name: rule.parse_with_tabs() for name, rule in {**rules, "query": own.Query}.items()}

@@ -11,31 +11,26 @@ import rdflib
 from pyparsing import ParseBaseException, ParseResults
 from rdflib.plugins.sparql.parserutils import CompValue
 
-from horngql_rdf.answering.entailment import grammar, limits
+from horngql_rdf.answering.entailment import grammar, screening
 from horngql_rdf.answering.entailment import patterns as p
+from horngql_rdf.answering.entailment.expressions import with_fresh_classes
+from horngql_rdf.answering.entailment.graph import ON_REQUEST
 from horngql_rdf.answering.entailment.patterns import Path, Pattern
+from horngql_rdf.answering.entailment.screening import QueryError
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.names import printable
-from horngql_rdf.logic.terms import STRING, Literal, Term
+from horngql_rdf.logic.terms import SAME_AS, STRING, Literal, Term
 from horngql_rdf.rdf.terms import from_rdflib
 
 Span = tuple[int, int]
 
+# Oxigraph plans a join in time that grows with the fourth power of its patterns.
+MAX_JOINED = 120
+_APART = ("Filter", "Bind", "MinusGraphPattern", "SubSelect")
+
 _ESCAPE = re.compile(r"\\(?:\\|u([0-9A-Fa-f]{4})|U(000[0-9A-Fa-f]{5}|0010[0-9A-Fa-f]{4}))")
 _STAY_ESCAPED = {'"': '\\"', "'": "\\'", "\\": "\\\\", "\n": "\\n", "\r": "\\r"}
 _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
-
-
-class QueryError(InputError):
-    """A fault at a place in a query's text."""
-
-    def __init__(self, line: int, column: int, cause: str) -> None:
-        super().__init__(f"line {line}, column {column} of the query: {cause}")
-        self.line, self.column, self.cause = line, column, cause
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.line, self.column, self.cause)
 
 
 @dataclass(frozen=True)
@@ -63,19 +58,28 @@ class Query:
     described: tuple[Term, ...]
     # Every IRI and variable, wherever it stands.
     terms: frozenset[Term]
+    # Whether a variable predicate may be meant for axioms, as in FILTER(?p = rdfs:subClassOf).
+    could_bind_axioms: bool
+    asks_datatypes: bool
+    # Whether an IRI in it needs the base.
+    is_relative: bool
+    # Where each group begins, outermost first, with the terms in it.
+    groups: tuple[tuple[int, frozenset[Term]], ...]
+    # Each GRAPH with a variable that has a subquery in it: the variable and the whole.
+    subqueries: tuple[tuple[Term, Span], ...]
 
     @property
     def kind(self) -> str:
         """Of its result."""
         return self.form if self.form in ("select", "ask") else "graph"
 
-    def spliced(self, changes: Iterable[tuple[Block, str]]) -> str:
-        """The text with other patterns in the place of some blocks."""
-        edits = [
-            (span, "" if index else text)
-            for block, text in changes
-            for index, span in enumerate(block.spans)
-        ]
+    def spliced(
+        self, changes: Iterable[tuple[Block, str]], more: Iterable[tuple[Span, str]] = ()
+    ) -> str:
+        """The text with other patterns in the place of some blocks, and with more edits."""
+        edits = list(more)
+        for block, text in changes:
+            edits += [(span, "" if index else text) for index, span in enumerate(block.spans)]
         result = self.text
         for (start, end), text in sorted(edits, reverse=True):
             result = result[:start] + text + result[end:]
@@ -84,20 +88,19 @@ class Query:
 
 @lru_cache(32)
 def parse_query(text: str, base: str | None = None) -> Query:
-    limits.check_length(text)
+    screening.check_length(text)
     text = _ESCAPE.sub(_unescaped, re.sub(r"\r(?!\n)", "\n", text.removeprefix("\ufeff")))
     if found := re.search("[\ud800-\udfff]", text):
-        raise _error(text, found.start(), "half of a surrogate pair is no character")
-    if excess := limits.excess(text):
-        raise _error(text, *excess)
+        raise QueryError.at(text, found.start(), "half of a surrogate pair is no character")
+    screening.check_size(text)
     try:
         prologue, tree = grammar.parse("query", text)
     except RecursionError:
         raise InputError("the query nests too deeply") from None
     except ParseBaseException as fault:
-        _check_syntax(text, base)
-        raise _error(text, fault.loc, "this is not SPARQL 1.1") from None
-    _check_syntax(text, base)
+        screening.check_syntax(text, base, is_grammatical=False)
+        raise QueryError.at(text, fault.loc, "what follows is not SPARQL 1.1") from None
+    screening.check_syntax(text, base, is_grammatical=True)
     if "where" in tree and tree["where"].name == "FakeGroupGraphPatten":
         (_, _, at), (start, _, end) = grammar.parse("construct", text, whole=False)
         return parse_query(f"{text[:at]} {text[start:end]}{text[at:]}", base)
@@ -111,6 +114,27 @@ def as_select(query: Query, text: str) -> str:
     return f"{text[:start]} SELECT {variables or '*'} {text[end:]}"
 
 
+def graph_by_graph(query: Query, graphs: list[Term]) -> Query:
+    """Oxigraph leaves ?g unbound in GRAPH ?g { SELECT … }, so ask that of each graph in turn."""
+    while query.subqueries and graphs:
+        variable, (start, end) = query.subqueries[0]
+        _, _, opening = grammar.parse("graph", query.text[start:end], whole=False)
+        body = query.text[start:end][opening:]
+        branches = (
+            f"{{ VALUES {variable} {{ {name} }} GRAPH {name} {body} }}"
+            for name in map(p.write_term, graphs)
+        )
+        text = query.spliced((), [((start, end), f"{{ {' UNION '.join(branches)} }}")])
+        try:
+            query = parse_query(text, query.base)
+        except InputError:
+            raise InputError(
+                f"a subquery within GRAPH {variable} is run once for each graph, which fails for"
+                f" these {len(graphs):,}; move the GRAPH into the subquery"
+            ) from None
+    return query
+
+
 def _unescaped(escape: re.Match[str]) -> str:
     if not (digits := escape[1] or escape[2]):
         return escape[0]
@@ -118,47 +142,26 @@ def _unescaped(escape: re.Match[str]) -> str:
     return _STAY_ESCAPED.get(character, character)
 
 
-def _error(text: str, position: int, cause: str) -> QueryError:
-    line = text.count("\n", 0, position) + 1
-    return QueryError(line, position - text.rfind("\n", 0, position), cause)
+def _children(node: Any, closed: str) -> Iterable[Any]:
+    """In a parse tree. A node of the rule that is `closed` has none."""
+    if isinstance(node, CompValue):
+        return () if node.name == closed else node.values()
+    return node if isinstance(node, list | ParseResults) else ()
 
 
-def _check_syntax(text: str, base: str | None) -> None:
-    """Oxigraph knows the rules beyond the grammar, and finds the place of a fault better."""
-    # With this word misspelt no query reaches the network, whatever a parser makes of the rest.
-    harmless = re.sub("(?i)(?<=servi)c(?=e)", "q", text)
-    try:
-        ox.Store().query(harmless, base_iri=base)
-    except ValueError as fault:
-        raise InputError(f"the base {base!r} is not an absolute IRI: {fault}") from None
-    except RuntimeError:
-        # An unknown function, say: the run itself will tell.
-        return
-    except SyntaxError as fault:
-        raise _explained(text, str(fault)) from None
-
-
-def _explained(text: str, message: str) -> InputError:
-    try:
-        grammar.parse("update", text, whole=False)
-        return InputError("updates are refused: only SELECT, ASK, CONSTRUCT and DESCRIBE are run")
-    except ParseBaseException:
-        pass
-    if not (found := re.match(r"error at (\d+):(\d+): (.*)", message, re.DOTALL)):
-        return InputError(f"the query is not valid: {printable(message)}")
-    line, column = int(found[1]), int(found[2])
-    position = sum(len(row) + 1 for row in text.split("\n")[: line - 1]) + column - 1
-    return _error(text, *limits.diagnosis(text, position, found[3]))
-
-
-def _nodes(tree: Any) -> Iterator[Any]:
+def _nodes(tree: Any, closed: str = "") -> Iterator[Any]:
     stack = [tree]
     while stack:
         yield (node := stack.pop())
-        if isinstance(node, CompValue):
-            stack.extend(node.values())
-        elif isinstance(node, list | ParseResults):
-            stack.extend(node)
+        stack.extend(_children(node, closed))
+
+
+def _length(verb: Path | Term) -> int:
+    return sum(map(_length, verb.parts)) if isinstance(verb, p.Sequence) else 1
+
+
+def _is(node: Any, rule: str) -> bool:
+    return isinstance(node, CompValue) and node.name == rule
 
 
 class _Reader:
@@ -166,7 +169,10 @@ class _Reader:
         self._text, self._given_base, self._base = text, base, base
         self._prefixes: dict[str, str] = {}
         self._blocks: list[Block] = []
+        self._is_relative = False
         self._graphs: set[Term] = set()
+        self._groups: list[tuple[int, frozenset[Term]]] = []
+        self._subqueries: list[tuple[Term, Span]] = []
         for declaration in prologue:
             if declaration.name == "Base":
                 self._base = self._term(declaration.iri)
@@ -180,12 +186,8 @@ class _Reader:
             tuple(self._term(clause[key]) for clause in clauses if key in clause)
             for key in ("default", "named")
         )
-        names = (
-            node
-            for node in _nodes(tree)
-            if isinstance(node, rdflib.URIRef | rdflib.Variable)
-            or (isinstance(node, CompValue) and node.name == "pname")
-        )
+        values = self._terms(tree, closed="TriplesBlock")
+        has_wildcard = any(isinstance(x.verb, str) for one in self._blocks for x in one.patterns)
         return Query(
             self._text,
             self._given_base,
@@ -195,21 +197,40 @@ class _Reader:
             (default, named) if clauses else None,
             frozenset(self._graphs),
             tuple(map(self._term, tree.var or ())),
-            frozenset(map(self._term, names)),
+            self._terms(tree),
+            has_wildcard and bool(values & ON_REQUEST - {SAME_AS}),
+            any(_is(node, "Builtin_DATATYPE") for node in _nodes(tree)),
+            self._is_relative,
+            tuple(sorted(self._groups)),
+            tuple(self._subqueries),
         )
 
-    def _visit(self, node: Any, graph: Term | None) -> None:
-        if isinstance(node, CompValue):
-            if node.name == "GraphGraphPattern":
-                self._graphs.add(graph := self._term(node.term))
-            elif node.name == "GroupGraphPatternSub":
-                self._group(node.part or (), graph)
-            node = [] if node.name == "TriplesBlock" else list(node.values())
-        if isinstance(node, list | ParseResults):
-            for child in node:
-                self._visit(child, graph)
+    def _terms(self, tree: CompValue, closed: str = "") -> frozenset[Term]:
+        named = rdflib.URIRef | rdflib.Variable
+        nodes = (x for x in _nodes(tree, closed) if isinstance(x, named) or _is(x, "pname"))
+        return frozenset(map(self._term, nodes))
 
-    def _group(self, parts: Iterable[CompValue], graph: Term | None) -> None:
+    def _span(self, node: CompValue) -> Span:
+        return node.start, node.start + len(self._text[node.start : node.end].rstrip())
+
+    def _visit(self, node: Any, graph: Term | None) -> int:
+        """Returns how many patterns the node adds to the join around it."""
+        if _is(node, "GraphGraphPattern"):
+            self._graphs.add(graph := self._term(node.term))
+            if p.is_variable(graph) and any(_is(x, "SubSelect") for x in _nodes(node)):
+                self._subqueries.append((graph, (node.start, node.end)))
+        if _is(node, "GroupOrUnionGraphPattern"):
+            return max(self._visit(child, graph) for child in node.graph)
+        joined = sum(self._visit(child, graph) for child in _children(node, "TriplesBlock"))
+        if _is(node, "GroupGraphPatternSub"):
+            self._groups.append((node.start, self._terms(node)))
+            joined += sum(self._group(node.part or (), graph))
+            if joined > MAX_JOINED:
+                cause = f"this group joins more than {MAX_JOINED} patterns, which is the limit"
+                raise QueryError.at(self._text, node.start, cause)
+        return 0 if any(_is(node, x) for x in _APART) else joined
+
+    def _group(self, parts: Iterable[CompValue], graph: Term | None) -> Iterator[int]:
         runs: list[list[CompValue]] = [[]]
         for part in parts:
             if part.name == "TriplesBlock":
@@ -218,9 +239,9 @@ class _Reader:
                 runs.append([])
         for run in filter(None, runs):
             cells = [cell for part in run for triples in part.triples for cell in triples]
-            patterns = map(self._pattern, cells[::3], cells[1::3], cells[2::3])
-            spans = tuple((part.start, part.end) for part in run)
-            self._blocks.append(Block(tuple(patterns), spans, graph))
+            patterns = tuple(map(self._pattern, cells[::3], cells[1::3], cells[2::3]))
+            self._blocks.append(Block(patterns, tuple(map(self._span, run)), graph))
+            yield from (_length(x.verb) for x, _ in with_fresh_classes(patterns))
 
     def _pattern(self, subject: Any, verb: Any, value: Any) -> Pattern:
         first, last = self._term(subject), self._term(value)
@@ -257,6 +278,7 @@ class _Reader:
         if isinstance(node, rdflib.Variable):
             return f"?{node}"
         if isinstance(node, rdflib.URIRef) and not _ABSOLUTE.match(node):
+            self._is_relative = True
             triple = f"<{node}> <a:> <a:> ."
             quad = next(ox.parse(triple, ox.RdfFormat.TURTLE, base_iri=self._base))
             return str(quad.subject)[1:-1]

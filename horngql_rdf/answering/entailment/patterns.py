@@ -1,6 +1,6 @@
 """Triple patterns and property paths (SPARQL 1.1 Query, §9 and §18.2)."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -100,30 +100,40 @@ def edges(path: Path | Term) -> Iterator[Role | Negated]:
             yield path
 
 
+def mapped(path: Path, change: Callable[[Role | Negated], Path]) -> Path:
+    """With another path in the place of each edge."""
+    match path:
+        case Sequence(parts) | Alternative(parts):
+            return type(path)(tuple(mapped(part, change) for part in parts))
+        case Repeat(body, sign):
+            return Repeat(mapped(body, change), sign)
+    return change(path)
+
+
 def write_term(term: Term) -> str:
     return term if is_variable(term) else ntriples(term)
 
 
-def write_path(
-    path: Path | Term,
-    term: Callable[[Term], str] = write_term,
-    edge: Callable[[Role], str] | None = None,
-) -> str:
-    """`edge` may write a whole path, in parentheses, for a role."""
+def write_pattern(pattern: Pattern, term: Callable[[Term], str] = write_term) -> str:
+    return f"{term(pattern.subject)} {write_path(pattern.verb, term)} {term(pattern.value)} ."
 
-    def joined(sign: str, parts: Iterable[Path]) -> str:
-        return f"({sign.join(write_path(part, term, edge) for part in parts)})"
+
+def write_path(path: Path | Term, term: Callable[[Term], str] = write_term) -> str:
+    def operand(part: Path, *loose: type) -> str:
+        text = write_path(part, term)
+        return f"({text})" if isinstance(part, loose) else text
 
     match path:
         case Role(name, inverse):
-            return edge(path) if edge else "^" * inverse + term(name)
+            return "^" * inverse + term(name)
         case Sequence(parts):
-            return joined("/", parts)
+            return "/".join(operand(part, Alternative) for part in parts)
         case Alternative(parts):
-            return joined("|", parts)
+            return "|".join(map(operand, parts))
+        case Repeat(Role(name, False), sign):
+            return term(name) + sign
         case Repeat(body, sign):
-            text = write_path(body, term, edge)
-            return f"({text}){sign}" if text[0] == "^" or text[-1] in "*+?" else text + sign
+            return f"({operand(body)}){sign}"
         case Negated(excluded, inverse):
-            return f"({'^' * inverse}!({'|'.join(map(term, excluded))}))"
+            return f"{'^' * inverse}!({'|'.join(map(term, excluded))})"
     return path

@@ -34,7 +34,7 @@ class Roles:
         self._rules = supply(reasoner.theory.rules, reasoner.signature).rules
         self._inclusions: Rules = tuple(x for x in self._rules if isinstance(x, r.Inclusion))
         self._hierarchy = Hierarchy(self._inclusions)
-        self._languages = Languages(self._hierarchy, Budget(STEPS))
+        self._unused = r.vocabulary(self._rules)[1] - reasoner.signature.properties
         self._walk = cache(self._prepare)
         self.given_up: set[Term] = set()
         """The properties of which some pairs may be missing, for want of budget."""
@@ -88,22 +88,26 @@ class Roles:
         return Languages(Hierarchy(kept), Budget(STEPS)).words(role)
 
     def _prepare(self, role: Role, steps: bool) -> "_Walk":
+        words = one_edge = Words((((self._hierarchy.below(role), 1),), ()), frozenset({1}))
         try:
-            words = self._words_of_steps(role) if steps else self._languages.words(role)
-        except OverBudget:
-            self.given_up.add(role.name)
-            words = Words((((self._hierarchy.below(role), 1),), ()), frozenset({1}))
-        walk = _Walk(words, self._reasoner, self._stated)
-        try:
+            words = Languages(self._hierarchy, Budget(STEPS)).words(role)
+            detours, rules = unnamed_detours(words, self._rules)
+            if steps and (fewer := self._words_of_steps(role)) == one_edge:
+                # A closure knows only names, so a path through unnamed nodes must be one step.
+                whole = (x for x in detours if x.first == 0 and x.last in words.finals)
+                words, detours = fewer, [x._replace(last=1) for x in whole]
+            elif steps and not detours:
+                words = fewer
+            walk = _Walk(words, self._reasoner, self._stated, self._unused)
             for detour in direct_detours(words, self._rules):
                 walk.add(detour, self._holders)
-            detours, rules = unnamed_detours(words, self._rules)
             if detours:
-                evaluation = self._evaluation(rules, {detour.holder for detour in detours})
+                unnamed = self._evaluation(rules, {detour.holder for detour in detours})
                 for detour in detours:
-                    walk.add(detour, evaluation)
+                    walk.add(detour, unnamed)
         except OverBudget:
             self.given_up.add(role.name)
+            walk = _Walk(words, self._reasoner, self._stated, self._unused)
         return walk
 
     @cached_property
@@ -119,12 +123,11 @@ class Roles:
 class _Walk:
     """The product of a role's words with the data."""
 
-    def __init__(self, words: Words, reasoner: Reasoner, stated: Stated) -> None:
+    def __init__(self, words: Words, reasoner: Reasoner, stated: Stated, unused: set[Term]) -> None:
         self._words, self._reasoner, self._stated = words, reasoner, stated
         self._detours: dict[Place, list[Place]] = defaultdict(list)
-        known, used = reasoner.theory.statements.properties, reasoner.signature.properties
         self._arcs = [
-            [(x, to) for roles, to in out for x in roles if x.name in used or x.name not in known]
+            [(x, to) for roles, to in out for x in roles if x.name not in unused]
             for out in words.arcs
         ]
         facts = reasoner.facts

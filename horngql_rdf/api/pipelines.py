@@ -1,0 +1,103 @@
+"""Reasoning for programs that already use rdflib or pyoxigraph."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import pyoxigraph as ox
+
+from horngql_rdf.api import inputs
+from horngql_rdf.api.answers import Answers
+from horngql_rdf.api.inputs import Graph, NameLike
+from horngql_rdf.api.ontology import Ontology
+from horngql_rdf.errors import InputError, StoreError
+from horngql_rdf.logic.terms import TYPE, Term, is_blank
+from horngql_rdf.rdf.reading import Source
+from horngql_rdf.rdf.terms import from_oxigraph, from_rdflib, to_oxigraph, to_rdflib
+
+if TYPE_CHECKING:
+    import rdflib
+
+
+class AnswerWarning(UserWarning):
+    """What a `reasoning` graph has to say of its answers, such as that some may be missing."""
+
+
+def reasoning(
+    graph: "rdflib.Graph",
+    ontology: "Ontology | Source | Graph",
+    *,
+    strict: bool = False,
+    ignore_conflicts: bool = False,
+) -> "rdflib.Graph":
+    """A view of the graph, or of all the graphs of a dataset, that holds what is entailed too.
+
+    Reasoning never changes the graph; what is added to the view or removed from it goes there.
+    The view follows changes to a graph in rdflib's default store. After changing one in another
+    store, call `view.store.refresh()`.
+
+    Where answers may be incomplete, reading warns with AnswerWarning, or if `strict` raises
+    IncompleteError. It raises InconsistentError unless conflicts are ignored.
+    """
+    if not inputs.is_rdflib(graph):
+        raise InputError(f"reasoning needs an rdflib graph, not {type(graph).__name__}")
+    import rdflib
+
+    from horngql_rdf.api.reasoning_store import ReasoningStore
+
+    ontology = ontology if isinstance(ontology, Ontology) else Ontology(ontology)
+    store = ReasoningStore(graph, ontology, strict, ignore_conflicts, AnswerWarning)
+    return rdflib.Graph(store, graph.identifier, graph.namespace_manager, graph.base)
+
+
+def materialise(answers: Answers, target: Graph, graph: "NameLike | None" = None) -> int:
+    """Add the class assertions to an rdflib graph or dataset, or to a pyoxigraph store.
+
+    They go to the named `graph`, or else to the default one. Returns how many were new there.
+    """
+    if not isinstance(answers, Answers):
+        raise InputError(f"materialise takes the result of `ask`, not {type(answers).__name__}")
+    name = None if graph is None else _graph_name(graph)
+    if isinstance(target, ox.Store):
+        return _into_oxigraph(answers, target, name)
+    if not inputs.is_rdflib(target):
+        kind = type(target).__name__
+        raise InputError(f"the target must be an rdflib graph or a pyoxigraph store, not {kind}")
+    from horngql_rdf.api.reasoning_store import graph_in
+
+    chosen = graph_in(target, None if name is None else to_rdflib(name))
+    new = [triple for triple in _triples(answers, to_rdflib) if triple not in chosen]
+    chosen.addN((*triple, chosen) for triple in new)
+    return len(new)
+
+
+def _graph_name(graph: NameLike) -> Term:
+    name = inputs.as_term(graph)
+    try:
+        return name if is_blank(name) else ox.NamedNode(name).value
+    except ValueError as fault:
+        raise InputError(f"the graph name {name!r} is not an absolute IRI: {fault}") from None
+
+
+def _into_oxigraph(answers: Answers, store: ox.Store, name: Term | None) -> int:
+    graph = ox.DefaultGraph() if name is None else to_oxigraph(name)
+    quads = (ox.Quad(*triple, graph) for triple in _triples(answers, to_oxigraph))
+    try:
+        new = [quad for quad in quads if quad not in store]
+        # One transaction: all of them or none.
+        store.extend(new)
+    except (OSError, RuntimeError) as fault:
+        raise StoreError(f"the Oxigraph store cannot be written: {fault}") from fault
+    return len(new)
+
+
+def _triples(answers: Answers, make: Callable[[Term], Any]) -> list[tuple[Any, Any, Any]]:
+    """The answers may have come in the types of either library."""
+
+    @cache
+    def node(term: Any) -> Any:
+        if type(term) is str:
+            return make(term)
+        return make(from_rdflib(term) if isinstance(term, str) else from_oxigraph(term))
+
+    return [(node(individual), node(TYPE), node(name)) for individual, name in answers]

@@ -1,0 +1,218 @@
+"""The rdflib Store behind `reasoning`."""
+
+import re
+import sys
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, lru_cache
+from typing import Any
+
+import rdflib
+from rdflib.plugins.stores.memory import Memory
+from rdflib.query import Result
+from rdflib.store import Store, StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent
+
+from horngql_rdf.answering.entailment.evaluation import Evaluator
+from horngql_rdf.answering.entailment.graph import Wanted
+from horngql_rdf.answering.entailment.parsing import parse_query
+from horngql_rdf.answering.verdict import verdict
+from horngql_rdf.api.ontology import Ontology
+from horngql_rdf.api.querying import doubts
+from horngql_rdf.errors import InputError
+from horngql_rdf.logic.terms import ntriples
+from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
+
+
+def graph_in(graph: Any, name: Any) -> Any:
+    """The named or default graph of a dataset; a plain graph is its own only one."""
+    if not isinstance(graph, rdflib.ConjunctiveGraph):
+        if name not in (None, graph.identifier):
+            raise InputError(f"a Graph has no named graph <{name}>; give a Dataset")
+        return graph
+    if name is not None:
+        return graph.get_context(name)
+    return graph.default_graph if hasattr(graph, "default_graph") else graph.default_context
+
+
+class _Changes:
+    """Counts a store's events. One serves every view, and can be pickled with the store."""
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def __call__(self, event: object) -> None:
+        self.count += 1
+
+    @classmethod
+    def of(cls, store: Any) -> "_Changes":
+        for handler in (store.dispatcher.get_map() or {}).get(TripleAddedEvent, ()):
+            if isinstance(handler, cls):
+                return handler
+        changes = cls()
+        # A dispatcher with any handler raises on each kind of event that has none.
+        for kind in (StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent):
+            store.dispatcher.subscribe(kind, changes)
+        return changes
+
+
+class ReasoningStore(Store):
+    # rdflib's parsers and pySHACL insist on these. All contexts are the one entailed graph.
+    context_aware = graph_aware = True
+
+    def __init__(
+        self,
+        graph: rdflib.Graph,
+        ontology: Ontology,
+        strict: bool,
+        ignore_conflicts: bool,
+        category: type[Warning],
+    ) -> None:
+        super().__init__()
+        self._graph, self._ontology = graph, ontology
+        self._strict, self._ignore_conflicts, self._category = strict, ignore_conflicts, category
+        self._changes = _Changes.of(graph.store)
+        self._node = lru_cache(100_000)(to_rdflib)
+        self._known: tuple[object, Evaluator] | None = None
+        self._said: set[str] = set()
+        self._length: int | None = None
+
+    def refresh(self) -> None:
+        """Forget what has been derived, since the graph has changed."""
+        self._known = None
+
+    def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
+        graph, node = self._current().graph, self._node
+        subject, predicate, value = (None if x is None else from_rdflib(x) for x in triple_pattern)
+        wanted: Wanted = subject, predicate, value
+        # All at once: the caller may change the graph between two triples, or stop at the first.
+        found = list(graph.triples(wanted))
+        # To list what is said of a class is no question about the axioms that it entails.
+        self._say(doubts(tuple(graph.gaps(wanted, wildcards=False)), self._strict))
+        contexts = () if context is None else (context,)
+        return ((tuple(map(node, triple)), iter(contexts)) for triple in found)
+
+    def __len__(self, context: Any = None) -> int:
+        self._current()
+        if self._length is None:
+            self._length = sum(1 for _ in self.triples((None, None, None)))
+        return self._length
+
+    def __bool__(self) -> bool:
+        return True
+
+    def query(
+        self,
+        query: Any,
+        initNs: Mapping[str, Any],
+        initBindings: Mapping[str, Any],
+        queryGraph: Any,
+        **kwargs: Any,
+    ) -> Result:
+        text, base = query, kwargs.get("base")
+        if not isinstance(query, str):
+            if not hasattr(query, "_original_args"):
+                raise InputError("give the query as text, or as the result of prepareQuery")
+            text, prepared, base = query._original_args
+            initNs = {**_standard_prefixes(), **prepared}
+        bindings = {
+            "?" + str(name).lstrip("?$"): from_rdflib(_as_node(value))
+            for name, value in initBindings.items()
+            if value is not None
+        }
+        parsed = parse_query(_declarations(text, initNs) + text, base and str(base))
+        found = self._current(graphs=bool(parsed.graphs or parsed.dataset)).run(parsed, bindings)
+        self._say(doubts(found.gaps, self._strict))
+        result = Result(parsed.form.upper())
+        if found.kind == "ask":
+            result.askAnswer = bool(found.rows)
+        elif found.kind == "select":
+            result.vars = variables = [rdflib.Variable(name) for name in found.variables]
+            result.bindings = [
+                {name: self._node(x) for name, x in zip(variables, row, strict=True) if x}
+                for row in found.rows
+            ]
+        else:
+            result.graph = rdflib.Graph()
+            triples: Any = (tuple(map(self._node, row)) for row in found.rows)
+            result.graph += triples
+        return result
+
+    def add(self, triple: Any, context: Any, quoted: bool = False) -> None:
+        graph_in(self._graph, None).add(triple)
+        self.refresh()
+
+    def remove(self, triple: Any, context: Any = None) -> None:
+        self._graph.remove(triple)
+        self.refresh()
+
+    def contexts(self, triple: Any = None) -> Any:
+        return iter([rdflib.Graph(self, self._graph.identifier, self._graph.namespace_manager)])
+
+    def add_graph(self, graph: Any) -> None:
+        """There is only the one."""
+
+    def bind(self, prefix: str, namespace: Any, override: bool = True) -> None:
+        self._graph.store.bind(prefix, namespace, override)
+
+    def prefix(self, namespace: Any) -> str | None:
+        return self._graph.store.prefix(namespace)
+
+    def namespace(self, prefix: str) -> Any:
+        return self._graph.store.namespace(prefix)
+
+    def namespaces(self) -> Iterator[Any]:
+        return self._graph.store.namespaces()
+
+    def _current(self, graphs: bool = False) -> Evaluator:
+        """rdflib's default store tells of what is added; what is removed shows in its size."""
+        store = self._graph.store
+        is_memory = isinstance(store, Memory)
+        state = self._changes.count, len(self._graph) if is_memory else 0, is_memory and len(store)
+        if graphs and is_memory:
+            # A triple may have left one graph and stayed in another.
+            sizes = {graph.identifier: len(graph) for graph in store.contexts()}
+            if sizes != getattr(self, "_sizes", None):
+                self._sizes = sizes
+                self.refresh()
+        if self._known is None or self._known[0] != state:
+            self._known, self._length = None, None
+            knowledge = self._ontology.over(self._graph)
+            reasoner = knowledge._reasoner
+            _, said = verdict(
+                reasoner, strict=self._strict, ignore_conflicts=self._ignore_conflicts
+            )
+            self._said.clear()
+            self._say((*knowledge.warnings, *said))
+            self._known = state, Evaluator.of(reasoner)
+        return self._known[1]
+
+    def _say(self, messages: Iterable[str]) -> None:
+        for message in messages:
+            if message not in self._said:
+                warnings.warn(message, self._category, stacklevel=_level_of_the_program())
+                self._said.add(message)
+
+
+def _level_of_the_program() -> int:
+    """So that a warning points at the user's own line."""
+    frame: Any = sys._getframe(1)
+    level = 1
+    while frame.f_back and re.match(r"(rdflib|horngql_rdf)\.", frame.f_globals.get("__name__", "")):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+def _as_node(value: Any) -> Any:
+    return value if isinstance(value, rdflib.term.Identifier) else rdflib.Literal(value)
+
+
+@cache
+def _standard_prefixes() -> dict[str, Any]:
+    return dict(rdflib.Graph().namespaces())
+
+
+def _declarations(text: str, prefixes: Mapping[str, Any]) -> str:
+    """On one line, so that an error's line is that of the user's text."""
+    used = (x for x in prefixes if re.search(rf"(?<![\w-]){re.escape(x)}:", text))
+    declared = set(re.findall(r"(?im)^\s*PREFIX\s+([\w.-]*):", text))
+    return "".join(f"PREFIX {x}: {ntriples(str(prefixes[x]))} " for x in used if x not in declared)
