@@ -27,7 +27,8 @@ def folded(root: Step) -> Step:
             if not step.premises:
                 break
             step = max(step.premises, key=sizes.__getitem__)
-        patterns = list(map(_pattern, spine))
+        numbers: dict[Hashable, int] = {}
+        patterns = [numbers.setdefault(_pattern(step), len(numbers)) for step in spine]
         counts = Counter(patterns)
         lasts = {pattern: index for index, pattern in enumerate(patterns)}
         index = 0
@@ -54,11 +55,15 @@ def _sizes(root: Step) -> dict[Step, float]:
     sizes: dict[Step, float] = {}
     stack = [root]
     while stack:
-        step = stack[-1]
-        if step not in sizes and (unknown := [x for x in step.premises if x not in sizes]):
-            stack += unknown
-        else:
-            sizes[stack.pop()] = 1.0 + sum(map(sizes.__getitem__, step.premises))
+        step, size = stack[-1], 1.0
+        for premise in step.premises:
+            if not premise.premises:
+                sizes[premise] = 1.0
+            elif premise not in sizes:
+                stack.append(premise)
+            size += sizes.get(premise, 0.0)
+        if stack[-1] is step:
+            sizes[stack.pop()] = size
     return sizes
 
 

@@ -84,6 +84,9 @@ class _Writer:
 
     def _path(self, start: Inference, role: Role, end: Node) -> Step:
         """The step for the edge that a walk implies."""
+        first, after = start.premises
+        if start.via == role and not after.via:
+            return self.steps[first]
         claim = Edge.along(start.subject, role, end)
         if claim in self._paths:
             return self._paths[claim]
@@ -102,8 +105,6 @@ class _Writer:
                     edges.append(rest)
                     word.append(role)
                     break
-        if len(edges) == 1 and word == [role]:
-            return edges[0]
         axioms = self._implying(role, tuple(word))
         self._paths[claim] = Step("derived", claim, axioms, tuple(dict.fromkeys(edges)))
         return self._paths[claim]
