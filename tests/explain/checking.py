@@ -49,7 +49,8 @@ def _line(triple):
 
 def entails(lines, triple):
     subject, predicate, value = (_written(term).strip("<>") for term in triple)
-    result = chase(PREFIXES, *lines, f"<{subject}> a owl:Thing .")
+    ends = [subject] if predicate == TYPE or value.startswith('"') else [subject, value]
+    result = chase(PREFIXES, *lines, *(f"<{end}> a owl:Thing ." for end in ends))
     if value == NOTHING:
         return not result.consistent
     if predicate == TYPE:
