@@ -115,6 +115,8 @@ def test_a_conflict_about_no_one(tbox):
     explanation = knowledge(tbox).explain(NOTHING)
     assert explanation and not explanation.facts and len(explanation.axioms) == 2
     assert explanation.to_json()["individual"] is None and "[anything]" in str(explanation)
+    subjects = [step["triple"][0] for step in explanation.to_json()["tree"] if step["triple"]]
+    assert {"unnamed": 0} in subjects and all(isinstance(x, dict) for x in subjects)
 
 
 def test_each_individual_gets_its_own_conflict():

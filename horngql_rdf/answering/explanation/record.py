@@ -19,12 +19,12 @@ def to_record(steps: list[Step], individual: Term | None, names: Names) -> dict[
     def node(term: Node) -> str | dict[str, int]:
         if isinstance(term, Unnamed):
             return {"unnamed": unnamed.setdefault(term, len(unnamed) + 1)}
-        return ntriples(term) if is_literal(term) else term
+        return {"unnamed": 0} if term == THING else _written(term)
 
     def triple(claim: Claim) -> list[Any] | None:
         match claim:
             case Member(subject, str(name)):
-                return [{"unnamed": 0} if subject == THING else node(subject), TYPE, name]
+                return [node(subject), TYPE, name]
             case Edge(subject, predicate, value):
                 return [node(subject), predicate, node(value)]
             case Unnamed(parent, role):
@@ -42,7 +42,11 @@ def to_record(steps: list[Step], individual: Term | None, names: Names) -> dict[
             }
             for step in steps
         ],
-        "facts": [[subject, predicate, node(value)] for subject, predicate, value in facts],
+        "facts": [[subject, predicate, _written(value)] for subject, predicate, value in facts],
         "axioms": [{"text": names.axiom(x), "turtle": turtle.axiom(x)} for x in axioms],
         "turtle": turtle.document(individual),
     }
+
+
+def _written(term: Term) -> str:
+    return ntriples(term) if is_literal(term) else term
