@@ -79,9 +79,9 @@ def _facts(reasoner: "Reasoner") -> Iterator[Triple]:
 
 def _labels(theory: Theory) -> Labels:
     """From the terms of the ontology's own files, which data cannot add to."""
-    own = theory.statements
-    classes = (own.classes & own.schema) | {o for _, p, o in own.facts if p == TYPE}
-    properties = (own.properties & own.schema) | {p for _, p, _ in own.facts if p != TYPE}
+    own = theory.original.statements
+    classes = own.classes | {o for _, p, o in own.facts if p == TYPE}
+    properties = own.properties | {p for _, p, _ in own.facts if p != TYPE}
     return Labels(classes, properties)
 
 

@@ -68,28 +68,38 @@ def parse(text):
     return _parser().parse(re.sub("(?m)^--", "//", text))
 
 
-_parse_once = cache(lambda text: bool(parse(text)))
+# Parts of the grammar: how to find an innermost one, its sign, and a query to hold it.
+_PARTS = [
+    (r"\((?:[xy]?|[xy]?:[L|&]+|y WHERE [^(){}]*)\)", "○", "MATCH {}"),
+    (r"<?-\[:[L|]+\]->?", "→", "MATCH ○{}○"),
+    (r"\(○[^(){}]*\)", "→", "MATCH ○{}○"),
+    (r"[xy]\.\w+ = 's'|\(∃[^(){}]*\)|EXISTS \{[^(){}]*\}", "∃", "MATCH ○ WHERE {}"),
+]
+_SAMPLES = str.maketrans({"○": "()", "→": "-[:L]->", "∃": "EXISTS { MATCH () }"})
+
+
+@cache
+def _parse_once(text):
+    parse(text.translate(_SAMPLES))
 
 
 def parse_in_pieces(text):
-    """As `parse`, which takes seconds for each kilobyte, but a subquery at a time.
+    """As `parse`, which takes seconds for each kilobyte, but a part at a time.
 
-    The grammar is context-free, so any EXISTS may stand for any other, and so may any label.
+    The grammar is context-free, so any node pattern may stand for any other, and so may any
+    edge or bracketed path, any condition and any label.
     """
-
-    def check(piece):
-        _parse_once(" ".join(piece.replace("∃", "EXISTS { MATCH (y) }").split()))
-
-    def taken_out(subquery):
-        check(f"MATCH (x) WHERE {subquery[0]} RETURN x")
-        return "∃"
-
     text = re.sub(r"'[^']*'", "'s'", re.sub("(?m)^(--|//).*", "", text))
     text = re.sub(r"(?<=[:|&])[A-Za-z]\w*", "L", re.sub(r"\by\d+\b", "y", text))
-    while "EXISTS" in text:
-        text, found = re.subn(r"EXISTS \{[^{}]*\}", taken_out, text)
-        assert found, "braces do not match"
-    check(text)
+    text = re.sub(r"(?<=\() | (?=\)|\|L)", "", " ".join(text.split()))
+    before = None
+    while text != before:
+        before = text
+        for pattern, sign, query in _PARTS:
+            for part in re.findall(pattern, text):
+                _parse_once(query.format(part) + " RETURN x")
+            text = re.sub(pattern, sign, text)
+    _parse_once(text)
 
 
 def exported(knowledge, folder, to="json"):
