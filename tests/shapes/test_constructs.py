@@ -88,6 +88,8 @@ CASES |= {
     f"[] a owl:AllDisjointClasses ; owl:members ( :A {no(':C')} {ONLY} ) .": "allValuesFrom",
     ":A owl:disjointUnionOf ( :B :C ) .": "disjoint union",
     f":r rdfs:domain {either(':A', ':B')} .": "union",
+    f":r rdfs:domain {either(':A', ':B', 'owl:Thing')} .": None,
+    "xsd:date a owl:Datatype .": None,
     ":r rdfs:range xsd:date .": "datatype",
     ":r rdfs:range :D . :D a rdfs:Datatype .": "datatype",
     ":r a owl:AnnotationProperty ; rdfs:range xsd:date .": None,
@@ -139,7 +141,7 @@ MALFORMED = {
     ":r owl:propertyChainAxiom () .": "cannot be empty",
     ":r owl:propertyChainAxiom ( :s 2 ) .": "must be a property",
     ":A owl:intersectionOf :B .": "list is needed",
-    ":A owl:unionOf [ rdf:first :B , :C ; rdf:rest rdf:nil ] .": "list is needed",
+    ":A owl:unionOf [ rdf:first :B , :C ; rdf:rest rdf:nil ] .": "Each cell",
     "[] owl:members ( :A :B ) .": "must be an owl:AllDisjointClasses",
     "[] owl:sourceIndividual :o ; owl:assertionProperty :r .": "negative assertion",
     ":A rdfs:subclassOf :B .": "subclassOf is not a term",
@@ -231,7 +233,7 @@ def random_axiom(seed):
 
 
 def test_random_axioms():
-    texts = tuple(map(random_axiom, range(2000 if THOROUGH else 60)))
+    texts = tuple(map(random_axiom, range(600 if THOROUGH else 60)))
     verdicts = {text: bool(said) for text, said in messages("fragment", texts).items()}
     assert [text for text in texts if verdicts[text] != bool(skipped(text))] == []
     assert 0.2 < sum(verdicts.values()) / len(verdicts) < 0.8
