@@ -75,6 +75,7 @@ class ReasoningStore(Store):
         self._known: tuple[object, Evaluator] | None = None
         self._said: set[str] = set()
         self._length: int | None = None
+        self._sizes: dict[Any, int] = {}
 
     def refresh(self) -> None:
         """Forget what has been derived, since the graph has changed."""
@@ -171,7 +172,7 @@ class ReasoningStore(Store):
         if graphs and is_memory:
             # A triple may have left one graph and stayed in another.
             sizes = {graph.identifier: len(graph) for graph in store.contexts()}
-            if sizes != getattr(self, "_sizes", None):
+            if sizes != self._sizes:
                 self._sizes = sizes
                 self.refresh()
         if self._known is None or self._known[0] != state:

@@ -75,21 +75,57 @@ def cases(batch, size, features=None):
             yield seed, case, result
 
 
+def check_properties(tbox, data, result, seed):
+    knowledge = knowledge_of(tbox, data)
+    for name in "rstu":
+        expected = {(s, o) for s, p, o in result.edges if p == EX + name}
+        found = knowledge.query(f"{PROLOGUE}SELECT ?s ?o {{ ?s :{name} ?o }}", strict=True)
+        assert len(found) == len(set(found)), seed
+        assert set(found) == expected if result.finished else set(found) >= expected, seed
+        inward = knowledge.query(f"{PROLOGUE}SELECT ?s {{ ?s :{name} :i0 }}")
+        assert sorted(inward) == sorted((s,) for s, o in found if o == EX + "i0"), seed
+
+
 @pytest.mark.parametrize("batch", BATCHES)
-@pytest.mark.parametrize(
-    "features", [("chains", "values", "self"), ("chains", "same"), ("chains",)]
-)
+@pytest.mark.parametrize("features", [("chains", "values", "self"), ("chains", "same")])
 def test_properties_match_the_chase(batch, features):
-    for seed, case, result in cases(batch, 25, features):
-        knowledge = knowledge_of(case.tbox, case.data)
-        for name in Questions(seed, case).properties:
-            expected = {(s, o) for s, p, o in result.edges if p == EX + name[1:]}
-            found = knowledge.query(f"{PROLOGUE}SELECT ?s ?o {{ ?s {name} ?o }}", strict=True)
-            assert len(found) == len(set(found)), seed
-            assert set(found) == expected if result.finished else set(found) >= expected, seed
-            one = case.individuals[0]
-            inward = knowledge.query(f"{PROLOGUE}SELECT ?s {{ ?s {name} <{one}> }}")
-            assert sorted(inward) == sorted((s,) for s, o in found if o == one), seed
+    for seed, case, result in cases(batch, 20, features):
+        check_properties(case.tbox, case.data, result, seed)
+
+
+def chains_over_trees(seed):
+    """Many existentials and chains over few edges, so that most paths leave the data."""
+    rng = random.Random(seed)
+    pick = rng.choice
+
+    def role(names):
+        return pick((":{}", "[ owl:inverseOf :{} ]")).format(pick(names))
+
+    tbox = []
+    for level in [pick((0, 0, 1, 2)) for _ in range(rng.randint(3, 6))]:
+        deeper = f"someValuesFrom :C{level + 1}"
+        constraint = pick((deeper, deeper, deeper, f"hasValue :i{pick('012')}", "hasSelf true"))
+        tbox.append(
+            f":C{level} rdfs:subClassOf [ owl:onProperty {role('rs')} ; owl:{constraint} ] ."
+        )
+    for name, earlier in (("t", "rs"), ("u", "rst")):
+        links = " ".join(role(earlier) for _ in range(pick((2, 2, 3, 4))))
+        tbox.append(f":{name} owl:propertyChainAxiom ({links}) .")
+        tbox.append(f"{role(earlier)} rdfs:subPropertyOf :{name} ." * (rng.random() < 0.3))
+    tbox += [f":{x} a owl:TransitiveProperty ." for x in "rstu" if rng.random() < 0.3]
+    tbox += [f":{x} a owl:SymmetricProperty ." for x in "rstu" if rng.random() < 0.15]
+    data = [f":i{pick('0123')} a :C{pick('001')} ." for _ in range(2)]
+    data += [f":i{pick('0123')} :{pick('rs')} :i{pick('0123')} ." for _ in range(pick((0, 1, 3)))]
+    return PREFIXES + "\n".join(tbox), PREFIXES + "\n".join(data)
+
+
+@pytest.mark.parametrize("batch", BATCHES)
+def test_paths_through_unnamed_individuals(batch):
+    for seed in range(40 * batch, 40 * (batch + 1)):
+        tbox, data = chains_over_trees(seed)
+        result = chase(tbox, data)
+        assert result.finished
+        check_properties(tbox, data, result, seed)
 
 
 @pytest.mark.parametrize("batch", BATCHES)

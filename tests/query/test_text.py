@@ -36,7 +36,7 @@ def pets():
         ('SELECT * { ?x ?p "open }', "column 18 .* string is not closed"),
         ("SELECT ?x { ?x ?p ?y } GROUP BY ?y", "variable that is unbound"),
         ("SELECT * { ?x ?p ?y BIND(1 AS ?y) }", "in use already"),
-        ("SELECT * { ?z ?q <<( ?x ?p ?y )>> }", "not SPARQL 1.1"),
+        ("SELECT * { ?x ?p ?y LATERAL { } }", "not SPARQL 1.1"),
         ("SELECT * { BIND(<a:f>(1) AS ?y) }", "function <a:f> is not supported"),
         ('SELECT * { ?x ?p "\\uD800" }', "surrogate"),
         ("SELECT * { ?x a _:c . _:c <http://www.w3.org/2002/07/owl#unionOf> (_:c) }", "itself"),
@@ -138,6 +138,7 @@ def test_files_as_people_save_them(run, encoding):
 def test_the_command(run):
     pets = "SELECT ?x { ?x a :Pet }"
     assert run(pets, "--format", "tsv", source="-").stdout == f"?x\n<{EX}tom>\n"
+    assert run("SELECT * { ?s a ?c ; :friend [] } LIMIT 0", "--format", "csv").stdout == "s,c\n"
     assert run("ASK { :tom a :Dog }").stdout == "false\n"
     assert ":tom a :Pet ." in run("CONSTRUCT WHERE { ?x a :Pet }").stdout
     assert "?x a :Cat" in run(pets, "--rewrite-only").stdout

@@ -1,18 +1,21 @@
 """Running a query: choose its dataset, fill a scratch store, and let Oxigraph do the rest."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from operator import itemgetter
 from typing import Any, Literal
 
 import pyoxigraph as ox
 
 from horngql_rdf.answering.entailment import patterns as p
 from horngql_rdf.answering.entailment.graph import STATED_AXIOMS, EntailedGraph
-from horngql_rdf.answering.entailment.parsing import Query, Span, as_select, graph_by_graph
+from horngql_rdf.answering.entailment.parsing import as_select, graph_by_graph
 from horngql_rdf.answering.entailment.patterns import PRIVATE
 from horngql_rdf.answering.entailment.planning import Aside, Matches, Nodes, Plan, plan
+from horngql_rdf.answering.entailment.query import Query, Span
 from horngql_rdf.answering.entailment.scratch import NODE, Scratch, View
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.dialects.sparql import is_writable
@@ -84,6 +87,7 @@ class Evaluator:
         run = partial(
             _run,
             scratch,
+            query,
             base_iri=query.base,
             default_graph=scratch.node(default.name) if default.name else ox.DefaultGraph(),
             named_graphs=list(map(scratch.node, named)),
@@ -159,7 +163,7 @@ class Evaluator:
 
 
 def _run(
-    scratch: Scratch, text: str, **options: Any
+    scratch: Scratch, query: Query, text: str, **options: Any
 ) -> tuple[Literal["select", "ask", "graph"], tuple[str, ...], list[Row]]:
     term = cache(lambda node: None if node is None else scratch.term(node))
     try:
@@ -171,7 +175,14 @@ def _run(
         raise InputError(f"the query cannot be run: {str(fault)[:300]}") from None
     if isinstance(found, ox.QueryTriples):
         return "graph", (), list(dict.fromkeys(rows))
-    return "select", tuple(variable.value for variable in found.variables), rows
+    names = [variable.value for variable in found.variables]
+    if query.selects_all:
+        # Oxigraph goes by the alphabet, where people expect the order of their own text.
+        written = dict.fromkeys(re.findall(r"[?$](\w+)", query.text) + names)
+        order = [names.index(name) for name in written if name in names]
+        if order != sorted(order):
+            names, rows = [names[i] for i in order], list(map(itemgetter(*order), rows))
+    return "select", tuple(names), rows
 
 
 def _prebinding(query: Query, bound: Mapping[Term, Term]) -> list[tuple[Span, str]]:

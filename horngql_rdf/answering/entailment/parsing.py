@@ -1,8 +1,7 @@
-"""A query's text, and the basic graph patterns in it."""
+"""From a query's text to the basic graph patterns in it, by way of rdflib's parse tree."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -16,13 +15,12 @@ from horngql_rdf.answering.entailment import patterns as p
 from horngql_rdf.answering.entailment.expressions import with_fresh_classes
 from horngql_rdf.answering.entailment.graph import ON_REQUEST
 from horngql_rdf.answering.entailment.patterns import Path, Pattern
+from horngql_rdf.answering.entailment.query import Block, Query, Span
 from horngql_rdf.answering.entailment.screening import QueryError
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, STRING, Literal, Term
 from horngql_rdf.rdf.terms import from_rdflib
-
-Span = tuple[int, int]
 
 # Oxigraph plans a join in time that grows with the fourth power of its patterns.
 MAX_JOINED = 120
@@ -31,59 +29,6 @@ _APART = ("Filter", "Bind", "MinusGraphPattern", "SubSelect")
 _ESCAPE = re.compile(r"\\(?:\\|u([0-9A-Fa-f]{4})|U(000[0-9A-Fa-f]{5}|0010[0-9A-Fa-f]{4}))")
 _STAY_ESCAPED = {'"': '\\"', "'": "\\'", "\\": "\\\\", "\n": "\\n", "\r": "\\r"}
 _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
-
-
-@dataclass(frozen=True)
-class Block:
-    """A basic graph pattern. Filters may stand between its spans."""
-
-    patterns: tuple[Pattern, ...]
-    spans: tuple[Span, ...]
-    # The IRI or variable of the GRAPH around it.
-    graph: Term | None
-
-
-@dataclass(frozen=True)
-class Query:
-    text: str
-    base: str | None
-    form: str
-    prefixes: Mapping[str, str]
-    blocks: tuple[Block, ...]
-    # FROM and FROM NAMED, if the query has either.
-    dataset: tuple[tuple[Term, ...], tuple[Term, ...]] | None
-    # What follows each GRAPH.
-    graphs: frozenset[Term]
-    # What follows DESCRIBE; nothing for the star.
-    described: tuple[Term, ...]
-    # Every IRI and variable, wherever it stands.
-    terms: frozenset[Term]
-    # Whether a variable predicate may be meant for axioms, as in FILTER(?p = rdfs:subClassOf).
-    could_bind_axioms: bool
-    asks_datatypes: bool
-    # Whether an IRI in it needs the base.
-    is_relative: bool
-    # Where each group begins, outermost first, with the terms in it.
-    groups: tuple[tuple[int, frozenset[Term]], ...]
-    # Each GRAPH with a variable that has a subquery in it: the variable and the whole.
-    subqueries: tuple[tuple[Term, Span], ...]
-
-    @property
-    def kind(self) -> str:
-        """Of its result."""
-        return self.form if self.form in ("select", "ask") else "graph"
-
-    def spliced(
-        self, changes: Iterable[tuple[Block, str]], more: Iterable[tuple[Span, str]] = ()
-    ) -> str:
-        """The text with other patterns in the place of some blocks, and with more edits."""
-        edits = list(more)
-        for block, text in changes:
-            edits += [(span, "" if index else text) for index, span in enumerate(block.spans)]
-        result = self.text
-        for (start, end), text in sorted(edits, reverse=True):
-            result = result[:start] + text + result[end:]
-        return result
 
 
 @lru_cache(32)
@@ -189,20 +134,21 @@ class _Reader:
         values = self._terms(tree, closed="TriplesBlock")
         has_wildcard = any(isinstance(x.verb, str) for one in self._blocks for x in one.patterns)
         return Query(
-            self._text,
-            self._given_base,
-            tree.name.removesuffix("Query").lower(),
-            self._prefixes,
-            tuple(self._blocks),
-            (default, named) if clauses else None,
-            frozenset(self._graphs),
-            tuple(map(self._term, tree.var or ())),
-            self._terms(tree),
-            has_wildcard and bool(values & ON_REQUEST - {SAME_AS}),
-            any(_is(node, "Builtin_DATATYPE") for node in _nodes(tree)),
-            self._is_relative,
-            tuple(sorted(self._groups)),
-            tuple(self._subqueries),
+            text=self._text,
+            base=self._given_base,
+            form=tree.name.removesuffix("Query").lower(),
+            prefixes=self._prefixes,
+            blocks=tuple(self._blocks),
+            dataset=(default, named) if clauses else None,
+            graphs=frozenset(self._graphs),
+            described=tuple(map(self._term, tree.var or ())),
+            terms=self._terms(tree),
+            could_bind_axioms=has_wildcard and bool(values & ON_REQUEST - {SAME_AS}),
+            asks_datatypes=any(_is(node, "Builtin_DATATYPE") for node in _nodes(tree)),
+            selects_all="projection" not in tree,
+            is_relative=self._is_relative,
+            groups=tuple(sorted(self._groups)),
+            subqueries=tuple(self._subqueries),
         )
 
     def _terms(self, tree: CompValue, closed: str = "") -> frozenset[Term]:

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 from horngql_rdf.answering.entailment import patterns as p
 from horngql_rdf.answering.entailment.expressions import Definitions, with_fresh_classes
 from horngql_rdf.answering.entailment.graph import ON_REQUEST, Wanted
-from horngql_rdf.answering.entailment.parsing import Block
 from horngql_rdf.answering.entailment.patterns import PRIVATE, Path, Pattern
+from horngql_rdf.answering.entailment.query import Block
 from horngql_rdf.answering.entailment.roles import Roles
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import Term, is_literal

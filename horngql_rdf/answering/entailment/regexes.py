@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from horngql_rdf.answering.entailment import patterns as p
-from horngql_rdf.answering.entailment.detours import Detour, direct_detours, unnamed_detours
+from horngql_rdf.answering.entailment.detours import Detour, can_turn, direct_detours
 from horngql_rdf.answering.entailment.expressions import Definition
 from horngql_rdf.answering.entailment.graph import ON_REQUEST, is_role
 from horngql_rdf.answering.entailment.patterns import Path
@@ -92,7 +92,7 @@ class Regexes:
             words = self._languages.words(role)
             detours = direct_detours(words, self._rules)
             is_chain = not self._hierarchy.is_simple(role)
-            if is_chain and (detours or unnamed_detours(words, self._rules)[0]):
+            if is_chain and (detours or can_turn(words, self._rules)):
                 raise self._unstated(name)
             return self._regex(words, role), self._formulas(detours)
         except (OverBudget, TooLarge):
@@ -122,7 +122,7 @@ class Regexes:
         rewriter = Rewriter(
             compile_rules(self._rules, goals, self._compiled_for), same_as=self.same_as
         )
-        found = (Unstated(rewriter.formula(x.holder), x.target, x.inverse) for x in detours)
+        found = (Unstated(rewriter.formula(x.holder), x.target or None, x.inverse) for x in detours)
         return [x for x in dict.fromkeys(found) if x.formula != f.FALSE]
 
     def _name(self, name: Term) -> str:

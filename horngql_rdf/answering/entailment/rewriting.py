@@ -8,8 +8,8 @@ from horngql_rdf.answering.entailment import expressions, schema
 from horngql_rdf.answering.entailment import patterns as p
 from horngql_rdf.answering.entailment.expressions import Definitions
 from horngql_rdf.answering.entailment.graph import STATED_AXIOMS, stated_only
-from horngql_rdf.answering.entailment.parsing import Block, Query
 from horngql_rdf.answering.entailment.patterns import Path, Pattern
+from horngql_rdf.answering.entailment.query import Block, Query
 from horngql_rdf.answering.entailment.regexes import ANSWERED, Regexes
 from horngql_rdf.answering.queries import Queries
 from horngql_rdf.answering.verdict import counted

@@ -4,27 +4,32 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache, cached_property
 
-from horngql_rdf.answering.entailment.detours import Detour, direct_detours, unnamed_detours
+from horngql_rdf.answering.entailment.detours import (
+    Leg,
+    Place,
+    can_turn,
+    direct_detours,
+    unnamed_legs,
+)
 from horngql_rdf.answering.entailment.stated import Stated
+from horngql_rdf.answering.facts import Facts
+from horngql_rdf.answering.model import Model
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.answering.staged import Evaluation
+from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.literals import canonical
-from horngql_rdf.logic.rules import Name, Rules
-from horngql_rdf.logic.terms import Term, is_literal
+from horngql_rdf.logic.rules import Rules
+from horngql_rdf.logic.terms import THING, Term, is_literal
 from horngql_rdf.rewriting.chains import STEPS
-from horngql_rdf.rewriting.pipeline import compile_rules
 from horngql_rdf.rewriting.relevance import relevant
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.rewriting.words import Languages, Words
 from horngql_rdf.stores.protocol import Pair
-
-# A node, in a state of the words.
-Place = tuple[Term, int]
 
 
 class Roles:
@@ -89,60 +94,77 @@ class Roles:
 
     def _prepare(self, role: Role, steps: bool) -> "_Walk":
         words = one_edge = Words((((self._hierarchy.below(role), 1),), ()), frozenset({1}))
+        legs: list[Leg] = []
         try:
             words = Languages(self._hierarchy, Budget(STEPS)).words(role)
-            detours, rules = unnamed_detours(words, self._rules)
+            legs = [] if self._hierarchy.is_simple(role) else self._unnamed_legs(words)
             if steps and (fewer := self._words_of_steps(role)) == one_edge:
                 # A closure knows only names, so a path through unnamed nodes must be one step.
-                whole = (x for x in detours if x.first == 0 and x.last in words.finals)
-                words, detours = fewer, [x._replace(last=1) for x in whole]
-            elif steps and not detours:
+                whole = ((x, y) for x, y in legs if x[1] == 0 and y[1] in words.finals)
+                words, legs = fewer, [(start, (end, 1)) for start, (end, _) in whole]
+            elif steps and not legs:
                 words = fewer
-            walk = _Walk(words, self._reasoner, self._stated, self._unused)
-            for detour in direct_detours(words, self._rules):
-                walk.add(detour, self._holders)
-            if detours:
-                unnamed = self._evaluation(rules, {detour.holder for detour in detours})
-                for detour in detours:
-                    walk.add(detour, unnamed)
-        except OverBudget:
+        except (OverBudget, NoRewritingError):
             self.given_up.add(role.name)
-            walk = _Walk(words, self._reasoner, self._stated, self._unused)
-        return walk
+        try:
+            for detour in direct_detours(words, self._rules):
+                holders = self._holders.accepted(detour.holder)
+                for node in self._individuals if holders is None else holders:
+                    legs += self._placed(node, [detour.leg])
+        except NoRewritingError:
+            self.given_up.add(role.name)
+        return _Walk(words, legs, self._reasoner.facts, self._stated, self._unused)
+
+    def _unnamed_legs(self, words: Words) -> list[Leg]:
+        direct = direct_detours(words, self._rules)
+        has_unnamed = any(isinstance(rule, r.Existential) for rule in self._rules)
+        if not (has_unnamed and (direct or can_turn(words, self._rules))):
+            return []
+        found = unnamed_legs(words, direct, self._model, self._individuals)
+        return list({leg for node, legs in found for leg in self._placed(node, legs)})
+
+    def _placed(self, node: Term, legs: Iterable[Leg]) -> Iterator[Leg]:
+        named = self._reasoner.facts.node
+        for (source, first), (target, last) in () if is_literal(node) else legs:
+            yield (named(source or node), first), (named(target or node), last)
+
+    @cached_property
+    def _individuals(self) -> set[Term]:
+        return set(map(self._reasoner.facts.node, self._reasoner.individuals))
 
     @cached_property
     def _holders(self) -> Evaluation:
-        return self._evaluation((), {x.sub for x in self._rules if isinstance(x, r.Value | r.Loop)})
-
-    def _evaluation(self, more: Rules, goals: set[Name]) -> Evaluation:
         reasoner = self._reasoner
-        automaton = compile_rules(self._rules + more, sorted(goals), reasoner.signature)
-        return Evaluation(automaton, reasoner.facts)
+        goals = sorted({x.sub for x in self._rules if isinstance(x, r.Value | r.Loop)})
+        program = reasoner.theory.program(tuple(goals), reasoner.signature)
+        return Evaluation(program.automaton, reasoner.facts)
+
+    @cached_property
+    def _model(self) -> Model:
+        reasoner = self._reasoner
+        program = reasoner.theory.program(None, reasoner.signature)
+        evaluation = reasoner.evaluation(THING)
+        if evaluation.automaton is not program.automaton:
+            evaluation = Evaluation(program.automaton, reasoner.facts)
+        return Model(self._rules, program.datalog, evaluation, lambda classes, count: [])
 
 
 class _Walk:
     """The product of a role's words with the data."""
 
-    def __init__(self, words: Words, reasoner: Reasoner, stated: Stated, unused: set[Term]) -> None:
-        self._words, self._reasoner, self._stated = words, reasoner, stated
+    def __init__(
+        self, words: Words, legs: list[Leg], facts: Facts, stated: Stated, unused: set[Term]
+    ) -> None:
+        self._words, self._facts, self._stated = words, facts, stated
         self._detours: dict[Place, list[Place]] = defaultdict(list)
+        for start, end in legs:
+            self._detours[start].append(end)
         self._arcs = [
-            [(x, to) for roles, to in out for x in roles if x.name not in unused]
+            [(role, to) for roles, to in out for role in sorted(roles) if role.name not in unused]
             for out in words.arcs
         ]
-        facts = reasoner.facts
+        # A literal keeps its spelling.
         self._node = (lambda x: x if is_literal(x) else facts.node(x)) if facts.has_aliases else str
-
-    def add(self, detour: Detour, evaluation: Evaluation) -> None:
-        facts = self._reasoner.facts
-        holders = evaluation.accepted(detour.holder)
-        for node in (
-            set(map(facts.node, self._reasoner.individuals)) if holders is None else holders
-        ):
-            if not is_literal(node):
-                other = node if detour.target is None else facts.node(detour.target)
-                source, target = (other, node) if detour.inverse else (node, other)
-                self._detours[source, detour.first].append((target, detour.last))
 
     def ends(self, node: Term) -> set[Term]:
         return self._ends(self._next((node, 0)))
@@ -167,7 +189,7 @@ class _Walk:
     def _next(self, place: Place) -> Iterator[Place]:
         node, state = place
         for role, to in self._arcs[state]:
-            for name in self._reasoner.facts.names([node]):
+            for name in self._facts.names([node]):
                 for other in self._stated.neighbours(role.name, name, role.inverse):
                     yield self._node(other), to
         if self._detours:

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from horngql_rdf.answering.entailment.detours import direct_detours, unnamed_detours
+from horngql_rdf.answering.entailment.detours import can_turn, direct_detours
 from horngql_rdf.answering.entailment.probes import Probes, Supposition
 from horngql_rdf.answering.entailment.stated import Stated
 from horngql_rdf.answering.reasoner import Reasoner
@@ -122,9 +122,9 @@ class Schema:
                 words = languages.words(role)
                 direct = direct_detours(words, self._rules)
                 ways = {(x.target, x.inverse) for x in direct}
-                if any(target is None or (target, not way) in ways for target, way in ways):
+                if any(not target or (target, not way) in ways for target, way in ways):
                     return True
-                if any(x.target is None for x in unnamed_detours(words, self._rules)[0]):
+                if can_turn(words, self._rules):
                     return True
         except OverBudget:
             return True

@@ -94,9 +94,11 @@ def check_syntax(text: str, base: str | None, is_grammatical: bool) -> None:
     end = min(position, len(text.rstrip()))
     if broken := _SENTENCE.search(expected):
         raise QueryError.at(text, end, broken[1][0].lower() + broken[1][1:])
-    if position > len(text) and (is_grammatical or "VALUES" in expected):
+    tokens = list(_TOKEN.finditer(text))
+    signs = [token["sign"] for token in tokens]
+    if position > len(text) and (is_grammatical or 0 < signs.count("{") == signs.count("}")):
         return
-    for token in _TOKEN.finditer(text):
+    for token in tokens:
         if token.end() > end - _OVERSHOOT and not token["comment"]:
             stop, expected = _stop(text[: token.end()], base)
             if stop <= token.end():
