@@ -175,6 +175,9 @@ class Model:
                     found.update(self._facts.index(sub.inverted).get(node, ()))
         elif isinstance(node, Unnamed) and node.role.inverted in roles:
             found.add(node.parent)
+        for value in self._values if node in self._targets else ():
+            if value.role.inverted in roles and self._facts.node(value.target) == node:
+                found.update(self._evaluation.accepted(value.sub) or ())
         if role not in self._shortcuts:
             loops = [rule for rule in self._loops if {rule.role, rule.role.inverted} & roles]
             self._shortcuts[role] = [*loops, *(rule for rule in self._values if rule.role in roles)]

@@ -111,7 +111,7 @@ class Runs:
         return (Choice(start, a.Jump(state), ((state, node),)) for node in witnesses)
 
     def _read_types(self, nodes: set[Term]) -> None:
-        if new := nodes - self._types.keys():
+        if new := {node for node in nodes if node not in self._types}:
             self._types.update({node: set() for node in new})
             for node, name in self._facts.edges(Role(TYPE, inverse=True), new):
                 self._types[node].add(name)

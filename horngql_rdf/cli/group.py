@@ -56,6 +56,9 @@ class _Group(click.Group):
         except MemoryError:
             console.fail("out of memory. `load` the data into a store, and ask with --store")
             ctx.exit(2)
+        except RecursionError:
+            console.fail("the input nests too deeply")
+            ctx.exit(2)
         except KeyboardInterrupt:
             ctx.exit(128 + signal.SIGINT)
         except BrokenPipeError:

@@ -123,6 +123,9 @@ EMPTY = Sequence(())
 TRUE = And(())
 FALSE = Or(())
 
+# Comparing conjuncts in pairs is quadratic, and only makes a query shorter.
+_MOST_COMPARED = 50
+
 
 def steps(path: Path) -> tuple[Path, ...]:
     return path.parts if isinstance(path, Sequence) else (path,)
@@ -325,7 +328,7 @@ def all_of(formulas: Iterable[Formula]) -> Formula:
     parts = list(dict.fromkeys(part for formula in formulas for part in conjuncts(formula)))
     if FALSE in parts:
         return FALSE
-    for part in list(parts):
+    for part in list(parts) if len(parts) <= _MOST_COMPARED else ():
         if any(other is not part and _implies(other, part) for other in parts):
             parts.remove(part)
     return parts[0] if len(parts) == 1 else And(tuple(parts))

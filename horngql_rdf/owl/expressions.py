@@ -25,7 +25,7 @@ from horngql_rdf.owl.vocabulary import CLASS_TYPES, CONSTRAINTS, CONSTRUCTORS, D
 
 MAX_DEPTH = 1000
 # Blank nodes can be shared, so a short file can spell an expression of any size.
-MAX_PARTS = 2_000_000
+MAX_PARTS = 500_000
 
 
 class Malformed(Exception):

@@ -8,6 +8,7 @@ from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import is_literal, is_reserved, local_name
 from horngql_rdf.owl.approximation import is_usable, pushed
 
+_COUNTING = "counting on the left, or within a union, is not Horn"
 _CHECKED = "is checked against the data, and derives nothing"
 
 
@@ -39,6 +40,8 @@ def reason_for(axiom: Axiom, residue: Concept) -> str:
     for part in parts:
         if isinstance(part, c.Complement) and (found := _on_the_left(part.operand)):
             return found
+    if any(isinstance(choice, c.Cardinality) for choice in residue.operands):
+        return _COUNTING
     return "a union on the right needs reasoning by cases"
 
 
@@ -61,7 +64,7 @@ def _on_the_left(concept: Concept) -> str | None:
             case c.Complement():
                 return "a complement on the left is not Horn"
             case c.Cardinality(_, _, low, high) if low > 1 or high is not None:
-                return "counting on the left is not Horn"
+                return _COUNTING
             case c.HasSelf():
                 return "hasSelf on the left is not supported"
             case c.Datatype():

@@ -21,6 +21,9 @@ from horngql_rdf.owl.approximation import (
 from horngql_rdf.owl.leftovers import Leftover, reason_for
 from horngql_rdf.owl.regularity import irregular
 
+# Later passes index a conjunction by each of its classes, which is quadratic in its width.
+_WIDEST = 32
+
 
 @dataclass(frozen=True)
 class NormalForm:
@@ -228,6 +231,9 @@ class _Normaliser:
                 self._emit(r.Nominal(frozenset(members), head))
             case _:
                 operands = concept.operands if isinstance(concept, c.Intersection) else (concept,)
+                while len(operands) > _WIDEST:
+                    starts = range(0, len(operands), _WIDEST)
+                    operands = tuple(intersection(operands[i : i + _WIDEST]) for i in starts)
                 body = frozenset([self._left_name(operand) for operand in operands]) - {THING}
                 if head not in body and NOTHING not in body:
                     self._emit(r.Conjunction(body, head))

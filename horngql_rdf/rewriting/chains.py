@@ -9,7 +9,7 @@ from horngql_rdf.logic.rules import Conjunction, Inclusion, Name, Rule, Rules, S
 from horngql_rdf.logic.terms import THING
 from horngql_rdf.rewriting.words import Languages, Words
 
-STEPS = 6_000_000
+STEPS = 2_000_000
 
 
 def remove_chains(rules: Rules) -> Rules:
@@ -38,7 +38,7 @@ def remove_chains(rules: Rules) -> Rules:
                 try:
                     if (key := (role, rule.filler)) not in starts:
                         starts[key] = first_steps(*key)
-                except OverBudget:
+                except (OverBudget, RecursionError):
                     raise OverBudget([role.name]) from None
                 result += [Step(roles, rest, rule.head) for roles, rest in starts[key]]
         elif not (isinstance(rule, Inclusion) and len(rule.chain) > 1):

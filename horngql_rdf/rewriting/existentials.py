@@ -155,7 +155,7 @@ class _Saturation:
         found = [label]
         for name in rest:
             found = [part for part in found if not any(map(part.issuperset, held))]
-            self._budget.spend(len(found) * len(child.labels[name]))
+            self._budget.spend(len(found) * len(child.labels[name]) * 4 * len(rest))
             found = [part | more for part in found for more in child.labels[name]]
         for union in found:
             self._label(child, head, union)

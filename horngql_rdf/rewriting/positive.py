@@ -28,11 +28,15 @@ class PositiveQueries:
         self.strata = strata
         self._automaton = strata.automaton
         self._known: dict[State, Formula | TooLarge] = {}
+        self._heights: dict[State, int] = {}
         self._below: dict[frozenset[State], list[State]] = {}
 
     def formula(self, state: State) -> Formula:
         """The state must not be of the recursive kind. Raises TooLarge."""
         for (entry,) in components([state], self._exits, self._known):
+            self._heights[entry] = 1 + max(
+                map(self._heights.__getitem__, self._exits(entry)), default=0
+            )
             try:
                 self._known[entry] = _within_limits(self._solve(entry))
             except OverBudget:
@@ -56,7 +60,7 @@ class PositiveQueries:
     def _solve(self, state: State) -> Formula:
         stratum = self.strata.stratum(state)
         least = sum(self._lower(lower).size - 1 for lower in self._exits(state))
-        if least > 4 * MAX_SIZE:
+        if least > 4 * MAX_SIZE or self._heights[state] > MAX_SIZE:
             raise TooLarge
         if self.strata.own_kind(state) == Kind.FIRST_ORDER:
             return self._without_moves(state, stratum, Budget(STEPS))

@@ -17,7 +17,7 @@ from horngql_rdf.rewriting.settling import Evaluate, settle
 from horngql_rdf.rewriting.strata import Cycle, Strata
 from horngql_rdf.rewriting.unfolding import Unfolded
 
-STEPS = 20_000_000
+STEPS = 6_000_000
 
 
 class NotStratified(Exception):

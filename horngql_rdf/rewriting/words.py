@@ -42,6 +42,7 @@ class Languages:
 
     def _build(self, role: Role) -> Words:
         hierarchy, start, end = self._hierarchy, 0, 1
+        self._budget.spend(len(hierarchy.below(role)))
         arcs: dict[int, list[Arc]] = defaultdict(list, {start: [(hierarchy.below(role), end)]})
         silent: dict[int, list[int]] = defaultdict(list)
         fresh = count(2)

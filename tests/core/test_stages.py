@@ -1,4 +1,7 @@
-"""Every stage against the chase, on random ontologies. HORNGQL_SEEDS=0:20000 tries more."""
+"""Every stage against the chase, on random ontologies. HORNGQL_SEEDS=0:4000 tries more.
+
+About one case in 5,000 needs a deeper chase than the default before the two agree.
+"""
 
 import os
 from contextlib import suppress
