@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from horngql_rdf.server.sources import Source
 
 _DAY = 86_400
-_MEBIBYTES = click.IntRange(1, 2**30)
+_MOST_MIB = 2**30
+# Oxigraph reserves 200 MB for any bulk load, and a worker may start a request half full.
+_LEAST_MEMORY = 512
 
 
 def _setting(*names: str, **more: Any) -> Callable[[Command], Command]:
@@ -72,13 +74,17 @@ def _allowance(what: str, pattern: str, example: str, meaning: str) -> Callable[
 )
 @_setting(
     "--max-memory",
-    type=_MEBIBYTES,
+    type=click.IntRange(_LEAST_MEMORY, _MOST_MIB),
     default=Limits.memory,
     metavar="MIB",
     help="For each worker, beyond the files that all of them share.",
 )
 @_setting(
-    "--max-result", type=_MEBIBYTES, default=Limits.result, metavar="MIB", help="For one reply."
+    "--max-result",
+    type=click.IntRange(1, _MOST_MIB),
+    default=Limits.result,
+    metavar="MIB",
+    help="For one reply.",
 )
 @_setting(
     "--max-age",

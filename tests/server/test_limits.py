@@ -41,31 +41,38 @@ NAMED = "\n<urn:g> { :c9 a :Gate }"
 @pytest.fixture(scope="module")
 def tight():
     """The data comes on standard input, which a new worker cannot read again."""
-    limits = "--timeout", 2, "--max-memory", 64, "--max-result", 1, "--workers", 2
+    limits = "--max-memory", 512, "--max-result", 1, "--workers", 2
     with client_of(TBOX, "-", *limits, stdin=DATA.read_text() + NAMED) as client:
         yield client
 
 
-def test_a_hanging_query_and_a_stalled_upload_time_out_while_others_are_answered(tight):
-    address = tight.base_url.host, tight.base_url.port
+@pytest.fixture
+def hasty():
+    with client_of(TBOX, DATA, "--timeout", 2) as client:
+        yield client
+
+
+def test_a_hanging_query_and_a_stalled_upload_time_out_while_others_are_answered(hasty):
+    address = hasty.base_url.host, hasty.base_url.port
     with ThreadPoolExecutor() as threads, socket.create_connection(address) as stalled:
         stalled.sendall(
             b"POST /sparql HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n"
             b"Content-Type: application/sparql-query\r\n\r\nASK"
         )
-        hanging = threads.submit(tight.query, ENDLESS)
-        worker = busy_worker(tight)
-        assert tight.trusted() == ["alice"]
+        hanging = threads.submit(hasty.query, ENDLESS)
+        worker = busy_worker(hasty)
+        assert hasty.trusted() == ["alice"]
         assert hanging.result().status_code == 504 and "2 s" in hanging.result().text
         assert stalled.recv(12) == b"HTTP/1.1 408"
     eventually(lambda: has_ended(worker))
-    assert tight.trusted() == ["alice"]
+    assert hasty.trusted() == ["alice"]
 
 
 def test_a_query_that_fills_memory(tight):
-    doubling = " ".join(f"BIND(CONCAT(?s{n}, ?s{n}) AS ?s{n + 1})" for n in range(28))
-    response = tight.query(f'SELECT (STRLEN(?s28) AS ?n) {{ BIND("a" AS ?s0) {doubling} }}')
-    assert response.status_code == 422 and "64 MiB" in response.text
+    """Each step makes the string a hundred times as long, up to a gigabyte."""
+    steps = " ".join(f"BIND(CONCAT({','.join([f'?s{n}'] * 100)}) AS ?s{n + 1})" for n in range(4))
+    response = tight.query(f'SELECT (STRLEN(?s4) AS ?n) {{ BIND("{"a" * 10}" AS ?s0) {steps} }}')
+    assert response.status_code == 422 and "512 MiB" in response.text
     assert tight.trusted() == ["alice"]
 
 

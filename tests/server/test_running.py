@@ -56,6 +56,7 @@ def test_a_port_in_use():
         (["--port", "70000"], "--port"),
         (["--timeout", "nan"], "not a number"),
         (["--workers", "0"], "--workers"),
+        (["--max-memory", "100"], "512"),
         (["--max-age", "5"], "is for --endpoint"),
         (["--allow-origin", "editor.example"], "https://example.org"),
         (["--allow-host", "proxy.example:80"], "no port"),
