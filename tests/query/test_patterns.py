@@ -152,8 +152,9 @@ def test_a_long_transitive_chain_is_not_multiplied_out(monkeypatch):
     counts["VALUES ?x { :n990 } ?x :r ?y"] = 10
     for pattern, count in counts.items():
         assert len(rows(knowledge, f"SELECT * {{ {pattern} }}")) == count
-    with pytest.raises(InputError, match="more than 5,000 entailed pairs of :s"):
-        rows(knowledge, "SELECT * { ?x :s ?y }")
+    for name in (":r", ":s"):
+        with pytest.raises(InputError, match=f"more than 5,000 entailed pairs of {name}"):
+            rows(knowledge, f"SELECT * {{ ?x {name} ?y }} LIMIT 1")
 
 
 GRAPHS = """
@@ -214,6 +215,16 @@ def test_a_subsumption_that_needs_cases_is_doubted():
     knowledge = knowledge_of(tbox, ":b a :B .")
     assert knowledge.query(PROLOGUE + "ASK { :b a :D }").complete
     assert not knowledge.query(PROLOGUE + "ASK { :A rdfs:subClassOf :D }").complete
+
+
+def test_classes_that_change_a_value_are_supposed_apart():
+    tbox = f"""
+    :A rdfs:subClassOf {value(":r", ":o")}, [ owl:onProperty :r ; owl:allValuesFrom :Marked ] .
+    :B rdfs:subClassOf {value(":r", ":o")} . {some(":r", ":Marked")} rdfs:subClassOf :Top .
+    """
+    text = "SELECT ?c { ?c rdfs:subClassOf :Top FILTER isIRI(?c) }"
+    assert rows(knowledge_of(tbox), text) == ["A", "Nothing", "Top"]
+    assert rows(knowledge_of(tbox, ":a a :A ."), text) == ["A", "B", "Nothing", "Top"]
 
 
 def test_conflicts():

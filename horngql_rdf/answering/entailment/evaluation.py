@@ -69,7 +69,7 @@ class Evaluator:
         bound = {name: term for name, term in (bindings or {}).items() if name in query.terms}
         default, named = self._dataset(query)
         query = graph_by_graph(query, named)
-        plans = [plan(block, self.graph.roles, bound) for block in query.blocks]
+        plans = plan(query, self.graph.roles, bound)
         scratch, hidden = self._scratch(plans)
         gaps: dict[str, None] = {}
         for one in plans:

@@ -24,6 +24,7 @@ from horngql_rdf.rdf.terms import from_rdflib
 
 # Oxigraph plans a join in time that grows with the fourth power of its patterns.
 MAX_JOINED = 120
+_ASSIGNING = ("InlineData", "ValuesClause", "Bind")
 _APART = ("Filter", "Bind", "MinusGraphPattern", "SubSelect")
 
 _ESCAPE = re.compile(r"\\(?:\\|u([0-9A-Fa-f]{4})|U(000[0-9A-Fa-f]{5}|0010[0-9A-Fa-f]{4}))")
@@ -132,6 +133,7 @@ class _Reader:
             for key in ("default", "named")
         )
         values = self._terms(tree, closed="TriplesBlock")
+        tables = (x for x in _nodes(tree) if any(_is(x, rule) for rule in _ASSIGNING))
         has_wildcard = any(isinstance(x.verb, str) for one in self._blocks for x in one.patterns)
         return Query(
             text=self._text,
@@ -143,6 +145,7 @@ class _Reader:
             graphs=frozenset(self._graphs),
             described=tuple(map(self._term, tree.var or ())),
             terms=self._terms(tree),
+            assigned=frozenset(term for node in tables for term in self._terms(node.var)),
             could_bind_axioms=has_wildcard and bool(values & ON_REQUEST - {SAME_AS}),
             asks_datatypes=any(_is(node, "Builtin_DATATYPE") for node in _nodes(tree)),
             selects_all="projection" not in tree,

@@ -1,5 +1,6 @@
 """Which entailed triples a query reads, and the few changes that its text needs."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
@@ -9,7 +10,7 @@ from horngql_rdf.answering.entailment import patterns as p
 from horngql_rdf.answering.entailment.expressions import Definitions, with_fresh_classes
 from horngql_rdf.answering.entailment.graph import ON_REQUEST, Wanted
 from horngql_rdf.answering.entailment.patterns import PRIVATE, Path, Pattern
-from horngql_rdf.answering.entailment.query import Block
+from horngql_rdf.answering.entailment.query import Block, Query
 from horngql_rdf.answering.entailment.roles import Roles
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import Term, is_literal
@@ -25,6 +26,8 @@ class Steps(NamedTuple):
     """Enough pairs of a property for its transitive closure, which would be quadratic."""
 
     name: Term
+    # Whether Oxigraph is sure to compute all of that closure, and so to hold it in memory.
+    whole: bool = False
 
 
 class Beyond(NamedTuple):
@@ -89,13 +92,17 @@ class Plan:
         return " ".join([*map(p.write_pattern, patterns), *filters])
 
 
-def plan(block: Block, roles: Roles, bound: Mapping[Term, Term]) -> Plan:
+def plan(query: Query, roles: Roles, bound: Mapping[Term, Term]) -> list[Plan]:
     """`bound` has the variables whose values are known beforehand."""
-    return _Planner(block, roles, bound).plan
+    uses = Counter(x for block in query.blocks for one in block.patterns for x in one.unknowns)
+    lone = {x for x, count in uses.items() if count == 1} - query.assigned - bound.keys()
+    return [_Planner(block, roles, bound, lone).plan for block in query.blocks]
 
 
 class _Planner:
-    def __init__(self, block: Block, roles: Roles, bound: Mapping[Term, Term]) -> None:
+    def __init__(
+        self, block: Block, roles: Roles, bound: Mapping[Term, Term], lone: set[Term]
+    ) -> None:
         self.plan = Plan(block)
         self._roles, self._bound = roles, bound
         self._patterns = with_fresh_classes(block.patterns)
@@ -110,6 +117,13 @@ class _Planner:
                 verb = Role(aside.predicate)
             elif isinstance(verb, str):
                 self._matches(first, self._known(verb), last)
+            elif (
+                isinstance(verb, Role)
+                and {subject, value} <= lone
+                and roles.is_transitive(verb.name)
+            ):
+                self._need(Steps(verb.name, whole=True))
+                verb = p.Repeat(verb, "+")
             elif not (isinstance(verb, Role) and self._is_narrowed(pattern)):
                 if p.is_nullable(verb) and anchored.isdisjoint((subject, value)):
                     self._need(Nodes(first or last))

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from horngql_rdf.answering.facts import Facts
 from horngql_rdf.answering.reasoner import Reasoner
-from horngql_rdf.answering.staged import Evaluation
+from horngql_rdf.answering.staged import Evaluation, Nodes
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State
 from horngql_rdf.logic.rules import Signature
@@ -47,8 +47,8 @@ class Probes(Generic[K]):
             own.properties | {name for name, _ in said if name != TYPE},
             own.aliases,
         )
-        goals = tuple(sorted({*classes, THING, NOTHING}))
-        self._automaton = reasoner.theory.program(goals, self._signature).automaton
+        self._goals = tuple(sorted({*classes, THING, NOTHING}))
+        self._automaton = reasoner.theory.program(self._goals, self._signature).automaton
         moves = (move for out in self._automaton.values() for move in out)
         self._jumps = frozenset(move.target for move in moves if isinstance(move, a.Jump))
         self._groups: list[tuple[Evaluation, set[K]]] = []
@@ -76,29 +76,56 @@ class Probes(Generic[K]):
 
     def _settle(self) -> None:
         waiting: dict[frozenset[State], set[K]] = {frozenset(): set(self._triples)}
-        conflicts: object = None
-        for number in range(MOST_ROUNDS):
+        for _ in range(MOST_ROUNDS):
             if not waiting:
                 return
             forced = min(waiting, key=lambda states: (len(states), sorted(states)))
             keys = waiting.pop(forced)
-            data = Evaluation(self._deciding(forced, frozenset()), self._reasoner.facts)
-            if self._jumps:
-                conflicts = conflicts if number else data.accepted(NOTHING)
-                if data.accepted(NOTHING) != conflicts:
-                    self.impossible |= keys
-                    continue
-            taken = forced | {state for state in self._jumps if data.accepted(state) != set()}
-            alone = Evaluation(self._deciding(taken, self._jumps), Facts(self._store(keys)))
-            self._groups.append((alone, keys))
-            self.impossible |= keys & self._keys(alone, NOTHING)
-            more = defaultdict(set)
-            for state in self._jumps - taken:
-                for key in self._keys(alone, state) - self.impossible:
-                    more[key].add(state)
-            for key, states in more.items():
-                waiting.setdefault(forced | states, set()).add(key)
+            if (found := self._suppose(keys, forced)) is None:
+                self.impossible |= keys
+                continue
+            evaluation, more = found
+            self._groups.append((evaluation, keys))
+            self.impossible |= keys & self._keys(evaluation, NOTHING)
+            open_keys = more.keys() - self.impossible
+            if open_keys and not forced:
+                open_keys &= self._affected(evaluation, open_keys)
+            for key in open_keys:
+                waiting.setdefault(forced | more[key], set()).add(key)
         self._is_settled = not waiting
+
+    def _suppose(
+        self, keys: set[K], forced: frozenset[State]
+    ) -> tuple[Evaluation, dict[K, set[State]]] | None:
+        """The probes, and the further jumps that each sets off. None if the data then conflicts."""
+        data = Evaluation(self._deciding(forced, frozenset()), self._reasoner.facts)
+        if forced and data.accepted(NOTHING) != self._conflicts:
+            return None
+        taken = forced | {state for state in self._jumps if data.accepted(state) != set()}
+        evaluation = Evaluation(self._deciding(taken, self._jumps), Facts(self._store(keys)))
+        more = defaultdict(set)
+        for state in self._jumps - taken:
+            for key in self._keys(evaluation, state):
+                more[key].add(state)
+        return evaluation, more
+
+    def _affected(self, least: Evaluation, keys: set[K]) -> set[K]:
+        """Those that gain a class if all set off their jumps together. Mostly none does."""
+        forced: frozenset[State] = frozenset()
+        while (found := self._suppose(keys, forced)) and found[1]:
+            forced = forced.union(*found[1].values())
+        if found is None:
+            return keys
+        changes = (
+            self._keys(found[0], name, (end,)) - self._keys(least, name, (end,))
+            for name in self._goals
+            for end in (0, 1)
+        )
+        return set().union(*changes)
+
+    @cached_property
+    def _conflicts(self) -> Nodes:
+        return Evaluation(self._automaton, self._reasoner.facts).accepted(NOTHING)
 
     def _deciding(self, taken: frozenset[State], refused: frozenset[State]) -> Automaton:
         """With the jumps to some states always taken, and the rest of those to others never."""

@@ -34,6 +34,8 @@ class Query:
     described: tuple[Term, ...]
     # Every IRI and variable, wherever it stands.
     terms: frozenset[Term]
+    # The variables of VALUES and BIND.
+    assigned: frozenset[Term]
     # Whether a variable predicate may be meant for axioms, as in FILTER(?p = rdfs:subClassOf).
     could_bind_axioms: bool
     asks_datatypes: bool

@@ -20,7 +20,7 @@ from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term
 from horngql_rdf.rewriting.chains import STEPS
-from horngql_rdf.rewriting.elimination import paths_from
+from horngql_rdf.rewriting.elimination import eliminate
 from horngql_rdf.rewriting.pipeline import compile_rules
 from horngql_rdf.rewriting.positive import TooLarge
 from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
@@ -30,6 +30,8 @@ from horngql_rdf.rewriting.words import Languages, Words
 ANSWERED = "`query` answers it all the same."
 LONGEST_PATH = 500
 
+# A test that no simplification sees through, which marks where a word ends.
+_END = f.Member(frozenset({p.PRIVATE}))
 _SAME = p.Alternative((Role(SAME_AS), Role(SAME_AS, inverse=True)))
 
 
@@ -108,8 +110,8 @@ class Regexes:
             for roles, to in out
             if (used := frozenset(x for x in roles if x == role or x.name not in self._unused))
         ]
-        found = paths_from("0", arcs, sorted(map(str, words.finals)), LONGEST_PATH)
-        path = _converted(f.alternative(*found.values()))
+        ends = {str(x): _END if x in words.finals else f.FALSE for x in range(len(words.arcs))}
+        path = _converted(_to_the_end(eliminate("0", arcs, ends, LONGEST_PATH)))
         if not self.same_as:
             return path
         aliases = p.Repeat(_SAME, "*")
@@ -133,6 +135,12 @@ class Regexes:
             f"a path through {self._name(name)} can follow edges that only hasValue, hasSelf or an"
             f" existential gives, which a SPARQL path cannot. {ANSWERED}"
         )
+
+
+def _to_the_end(formula: f.Formula) -> f.Path:
+    if isinstance(formula, f.Reach):
+        return f.sequence(formula.path, _to_the_end(formula.target))
+    return f.EMPTY if formula == _END else f.alternative(*map(_to_the_end, f.disjuncts(formula)))
 
 
 def _converted(path: f.Path) -> Path:

@@ -1,8 +1,9 @@
 """A store for Oxigraph to run queries in, filled with what they need as they come."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
-from itertools import product
+from itertools import accumulate, product
 from typing import Any
 
 import pyoxigraph as ox
@@ -14,6 +15,7 @@ from horngql_rdf.answering.entailment.patterns import PRIVATE
 from horngql_rdf.answering.entailment.planning import Aside, Beyond, Matches, Need, Nodes, Steps
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.errors import InputError, StoreError
+from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import TYPE, XSD, Term, Triple, is_blank, is_literal
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 
@@ -44,8 +46,13 @@ class View:
         match need:
             case Matches(wanted):
                 return self._limited(graph.triples(wanted))
-            case Steps(name):
-                return self._limited((s, name, o) for s, o in graph.roles.pairs(name, steps=True))
+            case Steps(name, whole):
+                steps = list(
+                    self._limited((s, name, o) for s, o in graph.roles.pairs(name, steps=True))
+                )
+                if whole and _has_too_large_closure(steps):
+                    raise self._too_many(name)
+                return steps
             case Beyond(name, end, wanted, other):
                 terms = {triple[other] for triple in graph.triples(wanted)}
                 each = ((None, name, x) if end else (x, name, None) for x in terms)
@@ -92,12 +99,23 @@ class View:
         is_simple, count = cache(self.graph.roles.is_simple), 0
         for triple in triples:
             if not is_simple(triple[1]) and (count := count + 1) > MOST_PAIRS:
-                raise InputError(
-                    f"the query needs more than {MOST_PAIRS:,} entailed pairs of"
-                    f" {self.graph.reasoner.names.readable(triple[1])}, which is the limit;"
-                    " name the property, and narrow one of its ends"
-                )
+                raise self._too_many(triple[1])
             yield triple
+
+    def _too_many(self, name: Term) -> InputError:
+        return InputError(
+            f"the query needs more than {MOST_PAIRS:,} entailed pairs of"
+            f" {self.graph.reasoner.names.readable(name)}, which is the limit;"
+            " name the property, and narrow one of its ends"
+        )
+
+
+def _has_too_large_closure(steps: list[Triple]) -> bool:
+    after = defaultdict(list)
+    for subject, _, value in steps:
+        after[subject].append(value)
+    sizes = (len(closure(ends, lambda node: after.get(node, ()))) for ends in after.values())
+    return any(total > MOST_PAIRS for total in accumulate(sizes))
 
 
 def _is_answer(need: Aside, first: Term, last: Term) -> bool:
