@@ -25,6 +25,7 @@ from horngql_rdf.errors import (
 if TYPE_CHECKING:
     from horngql_rdf.answering.conflicts import Conflict
     from horngql_rdf.api.explaining import Explanation
+    from horngql_rdf.api.pipelines import AnswerWarning, materialise, reasoning
     from horngql_rdf.api.querying import RewrittenQuery
     from horngql_rdf.api.report import ClassReport, Report, Skipped
     from horngql_rdf.api.results import QueryResult
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "AnswerWarning",
     "Answers",
     "ClassReport",
     "Conflict",
@@ -52,10 +54,13 @@ __all__ = [
     "Skipped",
     "StoreError",
     "load",
+    "materialise",
+    "reasoning",
 ]
 
 # Imported on first use: a plain question needs none of these, and starts in half the time.
 _LATER = {
+    "AnswerWarning": "api.pipelines",
     "ClassReport": "api.report",
     "Conflict": "answering.conflicts",
     "Endpoint": "stores.remote",
@@ -65,6 +70,8 @@ _LATER = {
     "RewrittenQuery": "api.querying",
     "Skipped": "api.report",
     "load": "stores.loading",
+    "materialise": "api.pipelines",
+    "reasoning": "api.pipelines",
 }
 
 if not TYPE_CHECKING:

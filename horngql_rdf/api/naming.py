@@ -72,7 +72,7 @@ def resolve(text: str, what: str, known: Collection[Term], names: Names, labels:
     shown = printable(text)
     if matches:
         raise InputError(
-            f"the {what} name '{shown}' is ambiguous: it may be {_listed(matches, names)}"
+            f"the {what} name '{shown}' is ambiguous: it may be {_listed(sorted(matches), names)}"
         )
     close = _similar(text, known, labels)
     hint = f"; did you mean {_listed(close, names)}?" if close else ""
@@ -88,12 +88,12 @@ def resolve_class(text: str, classes: Collection[Term], names: Names, labels: La
 
 def _listed(terms: list[Term], names: Names) -> str:
     texts = [names.readable(term) for term in terms[:_MOST_SUGGESTIONS]]
-    texts = sorted(texts) + ["others"] * (len(terms) > _MOST_SUGGESTIONS)
+    texts += ["others"] * (len(terms) > _MOST_SUGGESTIONS)
     return " or ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
 
 
 def _similar(text: str, known: Collection[Term], labels: Labels) -> list[Term]:
-    from difflib import get_close_matches
+    from difflib import SequenceMatcher, get_close_matches
 
     wanted = local_name(text.strip("<>"))[:200].casefold()
     terms = defaultdict(list)
@@ -105,5 +105,10 @@ def _similar(text: str, known: Collection[Term], labels: Labels) -> list[Term]:
         letters = set(wanted)
         pool.sort(key=lambda name: len(letters ^ set(name)) + abs(len(name) - len(wanted)))
     close = get_close_matches(wanted, pool[:_MOST_COMPARED], n=3)
+    if close:
+        best = SequenceMatcher(None, close[0], wanted).ratio()
+        close = [
+            name for name in close if SequenceMatcher(None, name, wanted).ratio() > best - 0.15
+        ]
     close = close or [name for name in pool if wanted and wanted in name][:3]
     return list(dict.fromkeys(term for name in close for term in terms[name]))[:_MOST_SUGGESTIONS]

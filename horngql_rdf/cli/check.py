@@ -25,9 +25,10 @@ _KINDS = ("first-order", "regular", "nested", "recursive")
 @options.strict_option
 @options.with_inputs()
 def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) -> None:
-    """Report what is used of an ontology, and which classes get a query.
+    """Report what is used of an ontology, and what is not.
 
-    With data, also report conflicts (exit 3) and whether the unused axioms can matter.
+    It gives each class's kind, and whether the class gets one query.
+    With data, it also reports conflicts (exit 3) and whether the unused axioms can matter.
 
     \b
     Examples:

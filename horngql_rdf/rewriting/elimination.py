@@ -1,67 +1,74 @@
-"""From an NFA to regular expressions, by state elimination."""
+"""From an NFA to a formula of regular paths, by state elimination."""
 
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 
+from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.automaton import State
 from horngql_rdf.logic.budget import Budget, OverBudget
-from horngql_rdf.logic.formulas import EMPTY, Path, alternative, sequence, star
+from horngql_rdf.logic.formulas import EMPTY, Formula, Path
 
 STEPS = 20_000
 
-# A state, and whether it is the copy at which a run ends.
-_Node = tuple[State, bool]
 
+def eliminate(
+    start: State,
+    arcs: Iterable[tuple[State, Path, State]],
+    ends: Mapping[State, Formula],
+    limit: int,
+) -> Formula:
+    """Some run from `start` stops in a state whose end holds there.
 
-def paths_from(
-    start: State, arcs: Iterable[tuple[State, Path, State]], finals: Collection[State], limit: int
-) -> dict[State, Path]:
-    """For each final state, the words that lead to it. None of them is larger than `limit`."""
-    graph = _Graph(limit)
+    Raises OverBudget as soon as a part is larger than `limit`.
+    """
+    graph = _Graph(ends, limit)
     for source, path, target in arcs:
-        graph.connect((source, False), path, (target, False))
-    for final in finals:
-        graph.connect((final, False), EMPTY, (final, True))
-    entry = (start, False)
-    waiting = sorted(graph.leaving.keys() - {entry})
+        graph.connect(source, path, target)
+    waiting = sorted(ends.keys() - {start})
     while waiting:
         graph.budget.spend(len(waiting) // 4)
-        waiting.remove(node := min(waiting, key=graph.growth))
-        graph.eliminate(node)
-    exits = graph.leaving.get(entry, {})
-    loop = star(exits.pop(entry, EMPTY))
-    return {final: sequence(loop, path) for (final, _), path in exits.items()}
+        waiting.remove(state := min(waiting, key=graph.growth))
+        graph.remove(state)
+    return f.reach(f.star(graph.leaving[start].get(start, EMPTY)), graph.ends[start])
 
 
 class _Graph:
-    def __init__(self, limit: int) -> None:
+    def __init__(self, ends: Mapping[State, Formula], limit: int) -> None:
         self.budget = Budget(STEPS)
-        self.leaving: dict[_Node, dict[_Node, Path]] = {}
-        self._entering: dict[_Node, dict[_Node, None]] = {}
+        self.ends = dict(ends)
+        self.leaving: dict[State, dict[State, Path]] = defaultdict(dict)
+        self._entering: dict[State, dict[State, None]] = defaultdict(dict)
         self._limit = limit
 
-    def connect(self, source: _Node, path: Path, target: _Node) -> None:
-        paths = self.leaving.setdefault(source, {})
-        paths[target] = path = alternative(paths[target], path) if target in paths else path
-        self._entering.setdefault(target, {})[source] = None
-        self.budget.spend(1 + path.size // 10)
-        if path.size > self._limit:
-            raise OverBudget
+    def connect(self, source: State, path: Path, target: State) -> None:
+        paths = self.leaving[source]
+        paths[target] = f.alternative(paths[target], path) if target in paths else path
+        self._entering[target][source] = None
+        self._pay_for(paths[target])
 
-    def growth(self, node: _Node) -> int:
-        """How much longer the expressions get if this state goes next (Delgado and Morais)."""
-        into = [self.leaving[s][node].size for s in self._entering.get(node, ()) if s != node]
-        out = [path.size for target, path in self.leaving[node].items() if target != node]
-        loop = self.leaving[node][node].size if node in self.leaving[node] else 0
+    def growth(self, state: State) -> int:
+        """How much larger the whole gets if this state goes next (Delgado and Morais, 2004)."""
+        leaving = self.leaving[state]
+        into = [self.leaving[s][state].size for s in self._entering[state] if s != state]
+        out = [path.size for target, path in leaving.items() if target != state]
+        out += [self.ends[state].size] * (self.ends[state] != f.FALSE)
+        loop = leaving[state].size if state in leaving else 0
         copies = sum(into) * (len(out) - 1) + sum(out) * (len(into) - 1)
         return copies + loop * (len(into) * len(out) - 1)
 
-    def eliminate(self, node: _Node) -> None:
-        out = self.leaving.pop(node)
-        loop = star(out.pop(node, EMPTY))
+    def remove(self, state: State) -> None:
+        out = self.leaving.pop(state, {})
+        loop = f.star(out.pop(state, EMPTY))
         for target in out:
-            del self._entering[target][node]
-        for source in self._entering.pop(node, ()):
-            if source != node:
-                into = self.leaving[source].pop(node)
-                for target, path in out.items():
-                    self.connect(source, sequence(into, loop, path), target)
+            del self._entering[target][state]
+        for source in [source for source in self._entering.pop(state, ()) if source != state]:
+            into = f.sequence(self.leaving[source].pop(state), loop)
+            self.ends[source] = f.any_of([self.ends[source], f.reach(into, self.ends[state])])
+            self._pay_for(self.ends[source])
+            for target, path in out.items():
+                self.connect(source, f.sequence(into, path), target)
+
+    def _pay_for(self, made: Path | Formula) -> None:
+        self.budget.spend(1 + made.size // 10)
+        if made.size > self._limit:
+            raise OverBudget

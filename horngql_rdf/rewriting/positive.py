@@ -8,7 +8,7 @@ from horngql_rdf.logic.automaton import Kind, State, Transition
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.formulas import Formula, Path
 from horngql_rdf.logic.graphs import components
-from horngql_rdf.rewriting.elimination import STEPS, paths_from
+from horngql_rdf.rewriting.elimination import STEPS, eliminate
 from horngql_rdf.rewriting.strata import Strata
 
 # Engines plan in quadratic time, and crash on a few thousand nested groups.
@@ -67,9 +67,7 @@ class PositiveQueries:
         if len(stratum) ** 2 > 8 * STEPS:
             raise TooLarge
         ends = {member: self._end(member, stratum) for member in sorted(stratum)}
-        finals = [member for member, end in ends.items() if end != f.FALSE]
-        paths = paths_from(state, self._arcs(stratum), finals, MAX_SIZE)
-        return f.any_of(f.reach(path, ends[final]) for final, path in paths.items())
+        return eliminate(state, self._arcs(stratum), ends, MAX_SIZE)
 
     def _end(self, state: State, stratum: frozenset[State]) -> Formula:
         """Where a run can leave the stratum from this state."""

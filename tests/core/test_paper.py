@@ -5,7 +5,7 @@ from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.rewriting.elimination import paths_from
+from horngql_rdf.rewriting.elimination import eliminate
 from horngql_rdf.rewriting.existentials import remove_existentials
 from horngql_rdf.rewriting.inclusions import remove_inclusions
 from horngql_rdf.rewriting.pipeline import compile_rules
@@ -69,7 +69,9 @@ def test_state_elimination():
     there, back = f.Edge(of(LINK)), f.Edge(of(ACCESSED))
     arcs = [("p", there, "q"), ("q", back, "p")]
     rounds = f.Star(f.Sequence((there, back)))
-    assert paths_from("p", arcs, ["p", "q"], 10) == {"p": rounds, "q": f.Sequence((rounds, there))}
+    end = f.Member(of(SENS))
+    expected = f.Reach(f.Sequence((rounds, there)), end)
+    assert eliminate("p", arcs, {"p": f.FALSE, "q": end}, 10) == expected
 
 
 def test_the_positive_query_and_its_union():
