@@ -59,7 +59,7 @@ def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format:
     reasoners = [REASONERS[name] for name in dict.fromkeys(names)] or _installed()
     with TemporaryDirectory(prefix="horngql-rdf-") as work, _on_disk(inputs, Path(work)) as inputs:
         ontology = inputs.ontology()
-        shorten = inputs.knowledge(ontology).shorten
+        knowledge = inputs.knowledge(ontology)
         with console.progress(f"running {OURS}"):
             ours = run_ours(_arguments(inputs), limit, Path(work, OURS))
         console.warn(ours.warnings)
@@ -68,7 +68,9 @@ def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format:
         with console.progress("merging the files"):
             merged = _merged(inputs)
         skipped = (Cause(f"{OURS} skips this: {x.reason}", x.axiom) for x in ontology.skipped)
-        diagnosis = Diagnosis(merged, skipped)
+        diagnosis = Diagnosis(
+            merged, skipped, lambda one, name: knowledge.explain(name, one).axioms
+        )
         results = []
         for reasoner in reasoners:
             with console.progress(f"running {reasoner.title}"):
@@ -80,7 +82,7 @@ def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format:
     else:
         console.write(console.table(reporting.HEADER, reporting.as_rows(ours, results)))
         for result in results:
-            console.write(reporting.details(result, shorten))
+            console.write(reporting.details(result, knowledge.shorten))
     verdicts = {result.verdict for result in results}
     sys.exit(1 if Verdict.DIFFERS in verdicts else 2 if Verdict.UNKNOWN in verdicts else 0)
 

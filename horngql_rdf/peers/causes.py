@@ -1,12 +1,13 @@
-"""Guesses at why two sides differ: the suspect axiom nearest to the class in question."""
+"""Guesses at why two sides differ: a suspect axiom in our proof, or near the class."""
 
 import re
-from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 
+from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term, Triple, is_reserved, local_name, ntriples
 from horngql_rdf.peers.axioms import axioms
 from horngql_rdf.peers.merging import Merged
@@ -16,6 +17,8 @@ from horngql_rdf.peers.reasoners import Reasoner
 from horngql_rdf.peers.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY
 
 IRI = re.compile(r"<([^<>\s]+:[^<>\s]*)>")
+# The axioms from which we derive that an individual is in a class.
+Proof = Callable[[Term, Term], Iterable[str]]
 
 
 @dataclass(frozen=True, order=True)
@@ -39,23 +42,33 @@ class Suspects:
     def any(self) -> Cause | None:
         return next(iter(self._causes), None)
 
+    def among(self, cited: Iterable[str]) -> Cause | None:
+        """One that has the names of a cited axiom, which is written in another syntax."""
+        words = [set(re.findall(r"[\w.-]+", axiom)) for axiom in cited]
+
+        def is_cited(cause: Cause) -> bool:
+            names = {local_name(iri) for iri in IRI.findall(cause.axiom) if not is_reserved(iri)}
+            return bool(names) and any(names <= some for some in words)
+
+        # Of a definition, a proof mostly uses the half that every profile has.
+        found = filter(is_cited, self._causes)
+        return min(found, key=lambda x: x.axiom.startswith("EquivalentClasses"), default=None)
+
     def nearest(self, name: Term) -> Cause | None:
         """One that mentions the class, or else what the class most directly depends on."""
-        seen = {name}
-        queue = deque(seen)
-        while queue:
-            term = queue.popleft()
+        for term in closure([name], lambda term: sorted(self._needs.get(term, ()))):
             if (rank := self._first_with.get(local_name(term))) is not None:
                 return self._causes[rank]
-            queue.extend(sorted(self._needs.get(term, set()) - seen))
-            seen |= self._needs.get(term, set())
         return self.any()
 
 
 class Diagnosis:
     """Finds the suspects of each side, given the causes for which we leave axioms out."""
 
-    def __init__(self, merged: Merged, skipped: Iterable[Cause]) -> None:
+    def __init__(
+        self, merged: Merged, skipped: Iterable[Cause], proof: Proof = lambda *_: ()
+    ) -> None:
+        self.proof = proof
         self._merged = merged
         self._skipped = list(skipped)
 

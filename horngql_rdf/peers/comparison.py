@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.peers.causes import Cause, Diagnosis, Suspects
+from horngql_rdf.peers.causes import Cause, Diagnosis, Proof, Suspects
 from horngql_rdf.peers.reasoners import REASONERS
 from horngql_rdf.peers.running import OURS, Outcome, Status
 from horngql_rdf.stores.protocol import Pair
+
+# A proof takes a search, so only so many classes get one.
+MOST_PROOFS = 20
 
 
 class Verdict(StrEnum):
@@ -57,16 +60,23 @@ def compare(ours: Outcome, peer: Outcome, diagnosis: Diagnosis) -> Comparison:
         peer,
         Verdict.DIFFERS,
         len(ours.answers & peer.answers),
-        _explained(ours.answers - peer.answers, theirs, gap),
+        _explained(ours.answers - peer.answers, theirs, gap, diagnosis.proof),
         _explained(peer.answers - ours.answers, lambda: diagnosis.ours, fault),
     )
 
 
 def _explained(
-    pairs: Collection[Pair], find: Callable[[], Suspects], otherwise: Cause
+    pairs: Collection[Pair],
+    find: Callable[[], Suspects],
+    otherwise: Cause,
+    proof: Proof | None = None,
 ) -> tuple[Difference, ...]:
     if not pairs:
         return ()
     suspects = find()
-    causes = {name: suspects.nearest(name) or otherwise for name in {name for _, name in pairs}}
+    causes = {}
+    for number, (name, individual) in enumerate({n: i for i, n in sorted(pairs)}.items()):
+        proved = proof and number < MOST_PROOFS and suspects.any()
+        cited = suspects.among(proof(individual, name)) if proof and proved else None
+        causes[name] = cited or suspects.nearest(name) or otherwise
     return tuple(Difference(individual, name, causes[name]) for individual, name in sorted(pairs))
