@@ -7,7 +7,7 @@ import pyoxigraph as ox
 import pyshacl
 import pytest
 import rdflib
-from rdflib import OWL, RDF, XSD, Literal
+from rdflib import OWL, RDF, Literal
 from rdflib.plugins.sparql import prepareQuery
 
 from horngql_rdf import IncompleteError, InconsistentError, InputError
@@ -44,7 +44,7 @@ def test_the_graph_interface(graph, view):
     assert pets(view) == [X.rex, X.tom]
     assert set(view.objects(X.tom, RDF.type)) == {X.Cat, X.Pet, OWL.Thing}
     assert (X.rex, X.owner, X.ann) in view and (X.ann, RDF.type, X.Pet) not in view
-    assert view.value(X.tom, X.age).datatype == XSD.int
+    assert view.value(X.tom, X.age).datatype == rdflib.XSD.int
     assert list(view.objects(X.ann, X.owns / X.owner)) == [X.ann]
     triples = list(view)
     assert len(view) == len(triples) == len(set(triples))

@@ -73,6 +73,30 @@ def test_limits(pets, name):
         pets.query(TOO_MUCH[name])
 
 
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "?x :owes -1.50, +2, .5, -1E3 .",
+        "?x :owes 2.FILTER(3-1=2 && -1.5 < 1 && 2*-1.5 = -3)",
+        f"FILTER(BOUND(?x) || ?x = -{'9' * 5_000}) ?x :owes # so much\n 2",
+        r"?x :says 'a\"b', '''a\"b''', " + '"""a"b""", "a\\u0022b", "", \'\\\\u0041\'',
+        "$x :likes?x",
+        "?x :likes ? ?x ; :likes + ?x ; :likes+?x ; :owes +2",
+        "?x :owes|!^:likes 2",
+        r"?x :odd\-\.name ()",
+    ],
+    ids=lambda pattern: pattern[:30],
+)
+def test_corners_of_the_grammar(pattern, caplog):
+    data = r""":tom a :Cat ; :owes -1.5, 2, 0.5, -1e3 ; :says 'a"b', "", "\\u0041" ;
+        :likes :tom ; :odd-.name () ."""
+    knowledge = knowledge_of(TBOX, data)
+    # With a class expression the block is written anew, from what the grammar made of it.
+    text = f"{PROLOGUE}SELECT ?x {{ ?x a [ owl:unionOf (:Pet :Toy) ] . {pattern} }}"
+    assert list(knowledge.query(text)) == [(EX + "tom",)]
+    assert not caplog.records
+
+
 def test_what_only_looks_dangerous(pets):
     table = " ".join(f"(<{EX}a(b){i}> -{i})" for i in range(1_050))
     text = f'''PREFIX service: <{EX}> SELECT ?service {{ ?service a service:Pet # {"{" * 99}

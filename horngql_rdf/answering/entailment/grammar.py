@@ -1,4 +1,4 @@
-"""rdflib's SPARQL grammar, made to say where in the text the triples stand."""
+"""rdflib's SPARQL grammar, mended, and made to say where in the text the triples stand."""
 
 import importlib.util
 import threading
@@ -6,12 +6,18 @@ from functools import cache
 from typing import Any
 
 import pyparsing as pp
+from rdflib import XSD, Literal
+from rdflib.compat import decodeUnicodeEscape
 from rdflib.plugins.sparql import parser
-from rdflib.plugins.sparql.parserutils import Param, ParamList
+from rdflib.plugins.sparql.parserutils import CompValue, Param, ParamList
 
 # pyparsing prepares a grammar, in place, as it is first used.
 _LOCK = threading.Lock()
 _COMMENT = "#" + pp.rest_of_line
+_NUMBER = r"[+-]?((\d+\.?\d*|\.\d+)[eE][+-]?\d+|\d*\.\d+|\d+)"
+_STRING = "|".join(
+    rf"{q * 3}({q}{{0,2}}([^{q}\\]|\\.))*+{q * 3}|{q}([^{q}\\\n\r]|\\.)*+{q}" for q in "'\""
+)
 
 
 def parse(rule: str, text: str, *, whole: bool = True) -> Any:
@@ -23,6 +29,32 @@ def parse(rule: str, text: str, *, whole: bool = True) -> Any:
 def _position(name: str) -> pp.ParserElement:
     """Of the next token."""
     return Param(name, pp.Empty().set_parse_action(lambda _, at, __: [at])).ignore(_COMMENT)
+
+
+def _mend(own: Any) -> None:
+    """Where rdflib's grammar refuses or misreads valid SPARQL."""
+    # It forgets the property in !^p.
+    backwards = "^" + Param("part", own.iri | own.A)
+    own.PathOneInPropertySet.exprs[-1].expr = backwards.ignore(_COMMENT)
+    # It takes the ? of `:p?x` for a modifier, and allows no space before a real one.
+    own.PathMod.exprs = [pp.Regex(r"\s*(\?(?!\w)|\*|\+(?!\.?\d))").set_parse_action(_stripped)]
+    # It fails on -1.5, and on \" between single quotes.
+    own.NumericLiteral.exprs = [pp.Regex(_NUMBER).set_parse_action(_number).ignore(_COMMENT)]
+    own.String.exprs = [pp.Regex(_STRING).set_parse_action(_string).ignore(_COMMENT)]
+
+
+def _stripped(tokens: Any) -> Any:
+    return tokens[0].strip()
+
+
+def _number(tokens: Any) -> CompValue:
+    kind = "double" if "e" in tokens[0].lower() else "decimal" if "." in tokens[0] else "integer"
+    return CompValue("literal", string=tokens[0], datatype=XSD[kind])
+
+
+def _string(tokens: Any) -> Literal:
+    quotes = 3 if tokens[0].startswith(('"""', "'''")) else 1
+    return Literal(decodeUnicodeEscape(tokens[0][quotes:-quotes]))
 
 
 @cache
@@ -37,9 +69,7 @@ def _rules() -> dict[str, Any]:
     own.TriplesBlock <<= (_position("start") + block + _position("end")).ignore(_COMMENT)
     for rule in (own.GroupGraphPatternSub, own.GraphGraphPattern):
         rule.expr = _position("start") + rule.expr + _position("end")
-    # rdflib forgets the property in !^p.
-    backwards = "^" + Param("part", own.iri | own.A)
-    own.PathOneInPropertySet.exprs[-1].expr = backwards.ignore(_COMMENT)
+    _mend(own)
 
     prologue = pp.Suppress(own.Prologue)
     described = own.Keyword("DESCRIBE") + (pp.OneOrMore(own.VarOrIri) | "*")
