@@ -31,9 +31,6 @@ _SOMETHING = THING
 _MOST_VALUES = 50
 
 
-__all__ = ["Auditor", "Violation"]
-
-
 class Auditor:
     def __init__(
         self,
@@ -74,8 +71,10 @@ class Auditor:
 
     def _failures(self, leftover: Leftover) -> Iterator[Term]:
         nodes = self._evaluation.accepted(leftover.trigger)
+        nodes = self._individuals() if nodes is None else nodes
+        suspects = self._model.suspects(leftover.residue)
         # In order, so that the budget ends at the same place in every run.
-        for node in sorted(self._individuals() if nodes is None else nodes):
+        for node in sorted(nodes if suspects is None else nodes & suspects):
             if not self._truth(leftover.residue, node):
                 yield node
 

@@ -4,15 +4,17 @@ Its named individuals have their certain classes and no others. So if the unused
 it too, it is a model of the whole ontology, and no answer is missing.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain
 
 from horngql_rdf.answering.staged import Evaluation
+from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
-from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
+from horngql_rdf.logic.concepts import TOP_PROPERTIES, Concept, Role
 from horngql_rdf.logic.conjunctions import Conjunctions
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.rules import Name, Rules
@@ -89,7 +91,7 @@ class Model:
 
     def neighbours(self, node: Node, role: Role) -> tuple[dict[Node, Node], bool]:
         """Nodes that the role leads to, by identity, and whether there are surely no others."""
-        if isinstance(node, Hidden) or role.name in TOP_PROPERTIES or not is_usable(role):
+        if isinstance(node, Hidden):
             return {}, False
         roles = self.hierarchy.below(role)
         found: dict[Node, Node] = {other: other for other in self._given(node, role)}
@@ -98,7 +100,43 @@ class Model:
                 found.setdefault(child.literal or child, child)
         # Any unnamed individual may point at the target of a hasValue.
         pointed_at = node in self._targets and any(v.role.inverted in roles for v in self._values)
-        return found, self.hierarchy.is_simple(role) and not pointed_at
+        return found, self._is_plain(role) and not pointed_at
+
+    def suspects(self, residue: Concept) -> set[Term] | None:
+        """The only named nodes at which a common kind of residue can fail; None if any can."""
+        match residue:
+            case c.Cardinality(role, _, 0, int(high)):
+                counts = Counter(source for source, _ in self._stated(role))
+                found, roles = {node for node, count in counts.items() if count > high}, [role]
+            case c.Complement(c.HasSelf(role)):
+                found, roles = {node for node, other in self._stated(role) if node == other}, [role]
+            case c.Apart(first, second):
+                found = {node for node, _ in self._stated(first) & self._stated(second)}
+                roles = [first, second]
+            case _:
+                return None
+        if not all(self._is_plain(role) for role in roles):
+            return None
+        names = {sub.name for role in roles for sub in self.hierarchy.below(role)}
+        makers: list[r.Value | r.Loop | r.Existential] = [*self._values, *self._loops]
+        for rule in makers + list(chain(*self._existentials.values())):
+            if rule.role.name in names:
+                if (holders := self._evaluation.accepted(rule.sub)) is None:
+                    return None
+                found |= holders
+        return found | self._targets
+
+    def _stated(self, role: Role) -> set[tuple[Term, Term]]:
+        used = (
+            sub for sub in self.hierarchy.below(role) if sub.name in self._in_data or sub == role
+        )
+        return set().union(*(zip(*self._facts.columns(sub), strict=True) for sub in used))
+
+    def _is_plain(self, role: Role) -> bool:
+        """Whether the model's own edges are all that the role has."""
+        return (
+            self.hierarchy.is_simple(role) and is_usable(role) and role.name not in TOP_PROPERTIES
+        )
 
     def unnamed(self, individuals: Callable[[], set[Term]]) -> Iterator[Unnamed]:
         """One of each sort of unnamed node. Raises OverBudget where there are too many."""
@@ -151,7 +189,7 @@ class Model:
         for child, rule, count in options:
             roles = self.hierarchy.below(rule.role)
             serving = {
-                c.literal or c for c in brood if c.role in roles and self.has(c, rule.filler)
+                x.literal or x for x in brood if x.role in roles and self.has(x, rule.filler)
             }
             if (count := count - len(serving)) > 0:
                 self._budget.spend(20 * rule.count)

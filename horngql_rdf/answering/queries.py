@@ -42,30 +42,30 @@ class Queries:
     ) -> None:
         self.theory = theory
         self._consistent = consistent
-        self._stated = signature
-        self._signature = signature
-        self._same_as = same_as
+        self.stated = signature
+        self.signature = signature
+        self.same_as = same_as
         if signature is None:
             own = theory.statements
-            self._same_as = any(
+            self.same_as = any(
                 p == SAME_AS and s != o and s not in own.schema for s, p, o in own.facts
             )
             if aliases := theory.own_facts.signature(theory.rules).aliases:
-                self._signature = Signature(frozenset(theory.goals), own.properties, aliases)
+                self.signature = Signature(frozenset(theory.goals), own.properties, aliases)
 
     @cached_property
     def rewriter(self) -> Rewriter:
-        return self.theory.rewriter(self._signature, self._consistent, self._same_as)
+        return self.theory.rewriter(self.signature, self._consistent, self.same_as)
 
     def _rewriter_for(self, name: Term) -> Rewriter:
         """The search for conflicts cannot assume that there are none."""
         if name == NOTHING:
-            return self.theory.rewriter(self._signature, False, self._same_as)
+            return self.theory.rewriter(self.signature, False, self.same_as)
         return self.rewriter
 
     def automaton(self, name: Term) -> Automaton:
         """The paper's automaton of a class, with nothing simplified."""
-        return reachable(self.theory.program((name,), self._signature).automaton, [name])
+        return reachable(self.theory.program((name,), self.signature).automaton, [name])
 
     def drawing(self, name: Term) -> dict[str, Any]:
         return drawing(self.automaton(name), name, self.theory.names, self.theory.form.meanings)
@@ -76,7 +76,7 @@ class Queries:
         if name not in self.theory.statements.classes and name not in (THING, NOTHING):
             formula: Formula = f.Member(frozenset({name}))
             same = f.Edge(frozenset({Role(SAME_AS), Role(SAME_AS, inverse=True)}))
-            return f.reach(f.star(same), formula) if self._same_as else formula
+            return f.reach(f.star(same), formula) if self.same_as else formula
         try:
             formula = self._rewriter_for(name).formula(name, _most(dialect))
         except NotStratified as fault:
@@ -160,7 +160,8 @@ class Queries:
         else:
             yield f"The certain members of {names.readable(name)}."
         consistent = "" if name == NOTHING else " is consistent with the ontology,"
-        same_as = "; owl:sameAs is followed" if self._same_as else ", with no owl:sameAs"
+        same_as = "; owl:sameAs is followed" if self.same_as else ", with no owl:sameAs"
+        plain = " Its types must be named classes." * (theory is theory.original)
         place = (
             "is in the graph that `export` writes,"
             if dialect == "gql"
@@ -168,12 +169,14 @@ class Queries:
         )
         yield (
             f"Assumes that the data{consistent} {place}"
-            f" and includes the facts of the ontology file{same_as}."
+            f" and includes the facts of the ontology file{same_as}.{plain}"
         )
-        if self._stated:
-            used = sorted(self._stated.classes - {THING}) + sorted(self._stated.properties)
+        if self.stated:
+            used = sorted(self.stated.classes - {THING}) + sorted(self.stated.properties)
             listed = ", ".join(map(names.term, used)) or "none"
             yield f"Good for data that uses only these of the ontology's terms: {listed}."
+        if theory is not theory.original:
+            yield "The class expressions and negative assertions of this data are built in."
         if unused := len({x.axiom for x in theory.form.leftovers}) + len(theory.missing_imports):
             yield f"Answers may be incomplete: `check` lists what is not used ({unused:,} in all)."
 

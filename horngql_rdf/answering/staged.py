@@ -3,10 +3,10 @@
 Each node enters each state once and is passed on once, so the time is linear in the data.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import defaultdict, deque
+from itertools import count, repeat
 
-from horngql_rdf.answering.facts import Facts
+from horngql_rdf.answering.facts import Facts, Index
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.concepts import Role
@@ -15,6 +15,13 @@ from horngql_rdf.logic.terms import Term
 
 # None stands for every node, named or not, which saves listing them.
 Nodes = set[Term] | None
+# For a state, the transitions within its stratum that lead to it.
+Users = dict[State, list[tuple[State, Transition]]]
+
+# Turns for each state after which frontiers are likely to stay small.
+TURNS = 32
+# Entries of an index that are worth copying for each node that a walk starts from.
+COPIED = 1_000
 
 
 class Evaluation:
@@ -45,19 +52,14 @@ class Evaluation:
     def _solve(self, stratum: list[State]) -> None:
         self._accepted.update({state: set() for state in stratum})
         inside = set(stratum)
-        users: dict[State, list[tuple[State, Transition]]] = defaultdict(list)
-        loops: dict[State, frozenset[Role]] = {}
+        users: Users = defaultdict(list)
         entries = []
         for state in stratum:
             for transition in self.automaton[state]:
-                within = inside.intersection(a.targets(transition))
-                if isinstance(transition, a.Move) and transition.target == state:
-                    loops[state] = loops.get(state, frozenset()) | transition.roles
-                elif not within:
+                for target in (within := inside.intersection(a.targets(transition))):
+                    users[target].append((state, transition))
+                if not within:
                     entries.append((state, transition))
-                else:
-                    for target in within:
-                        users[target].append((state, transition))
         fresh: dict[State, Nodes] = {}
 
         def add(state: State, nodes: Nodes) -> None:
@@ -66,17 +68,19 @@ class Evaluation:
                 return
             if nodes is None:
                 self._accepted[state] = fresh[state] = None
-            elif state not in users and state not in loops:
+            elif not users:
                 known |= nodes
             elif new := nodes - known:
                 known |= new
-                if state in loops:
-                    new.update(self._walk(loops[state], new, known))
                 fresh.setdefault(state, set()).update(new)  # type: ignore[union-attr]
 
         for state, transition in entries:
             add(state, self._take(transition))
-        while fresh:
+        if self._close(users):
+            return
+        for turn in count(1):
+            if not fresh or (turn % (TURNS * len(stratum)) == 0 and self._crawl(users, fresh)):
+                break
             # The oldest first, so that nodes gather and move in batches.
             target = next(iter(fresh))
             nodes = fresh.pop(target)
@@ -116,23 +120,53 @@ class Evaluation:
             self._sources[role] = self.facts.sources(role)
         return self._sources[role]
 
-    def _walk(self, roles: frozenset[Role], starts: set[Term], known: set[Term]) -> Iterable[Term]:
-        """Close `known` under a state's moves to itself, and return what that adds."""
-        added: list[Term] = []
-        frontier = starts
-        while None in (indexes := [self.facts.ready_index(role) for role in roles]):
-            frontier = set().union(*(self.facts.before(role, frontier) for role in roles)) - known
-            if not frontier:
-                return added
-            known |= frontier
-            added += frontier
-        # One queue for all levels: a long chain then costs no more than a shallow graph.
-        queue = list(frontier)
-        getters = [index.get for index in indexes if index]
-        for node in queue:
-            for get in getters:
-                for source in get(node, ()):
+    def _close(self, users: Users) -> bool:
+        """Finish the commonest recursion, one state with a move to itself, if that is the case."""
+        match list(users.values()):
+            case [[(state, a.Move(roles))]] if len(roles) == 1 and (known := self._accepted[state]):
+                index = self.facts.ready_index(min(roles))
+                if index is not None and len(index) <= COPIED * len(known):
+                    # Breadth first with no Python loop: the queue feeds on itself, and taking a
+                    # node's edges out of a copy of the index marks it as visited.
+                    queue, take = list(known), dict(index).pop
+                    deque(map(queue.extend, map(take, queue, repeat(()))), maxlen=0)
+                    known.update(queue)
+                    return True
+        return False
+
+    def _crawl(self, users: Users, fresh: dict[State, Nodes]) -> bool:
+        """Finish a stratum node by node, so that a long chain costs no more than a wide graph.
+
+        False if it cannot be done yet: an index is lacking, or a state may come to accept all.
+        """
+        moves: dict[State, list[tuple[State, set[Term], Index]]] = defaultdict(list)
+        joins: dict[State, list[tuple[State, set[Term], list[set[Term]]]]] = defaultdict(list)
+        for target, using in users.items():
+            for state, transition in using:
+                if (known := self._accepted[state]) is None:
+                    continue
+                if isinstance(transition, a.Move):
+                    for role in transition.roles:
+                        if (index := self.facts.ready_index(role)) is None:
+                            return False
+                        moves[target].append((state, known, index))
+                elif isinstance(transition, a.Epsilon):
+                    others = (self._accepted[other] for other in transition.targets - {target})
+                    joins[target].append((state, known, [x for x in others if x is not None]))
+                else:
+                    return False
+        if None in fresh.values():
+            return False
+        queue = deque((state, node) for state, nodes in fresh.items() for node in nodes or ())
+        while queue:
+            target, node = queue.popleft()
+            for state, known, index in moves[target]:
+                for source in index.get(node, ()):
                     if source not in known:
                         known.add(source)
-                        queue.append(source)
-        return added + queue
+                        queue.append((state, source))
+            for state, known, conjuncts in joins[target]:
+                if node not in known and all(node in nodes for nodes in conjuncts):
+                    known.add(node)
+                    queue.append((state, node))
+        return True

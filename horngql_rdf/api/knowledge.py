@@ -136,11 +136,21 @@ class KnowledgeBase:
 
         return rewrite_query(self._queries, text, base, strict, self.warnings)
 
-    def export(self, path: str | os.PathLike[str], *, to: str = "json") -> None:
-        """Write the facts as the property graph that GQL rewritings speak of: json, csv or gql."""
+    def export(self, path: str | os.PathLike[str], *, to: str = "json") -> tuple[str, ...]:
+        """Write the facts as the property graph that GQL rewritings speak of: json, csv or gql.
+
+        Returns the warnings.
+        """
         from horngql_rdf.api.exporting import export
 
         export(self._reasoner, path, to)
+        if self._theory is self._theory.original:
+            return self.warnings
+        return (
+            *self.warnings,
+            "a property graph cannot hold the data's class expressions or negative assertions;"
+            " `rewrite --signature` builds them into the query",
+        )
 
     def shorten(self, term: NameLike) -> str:
         """A term as people read it: its prefixed name, with its label if that is only a code."""

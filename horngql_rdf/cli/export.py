@@ -40,6 +40,6 @@ def export(inputs: Inputs, to: str, output: str) -> None:
         if os.path.isfile(given) and os.path.isfile(output) and os.path.samefile(given, output):
             raise InputError(f"{output}: is an input; choose another output")
     knowledge = inputs.knowledge()
-    console.warn(knowledge.warnings)
     with console.progress("exporting"):
-        knowledge.export(output, to=to)
+        warnings = knowledge.export(output, to=to)
+    console.warn(warnings)

@@ -8,6 +8,7 @@ from itertools import islice
 
 from horngql_rdf import Answers
 from horngql_rdf.cli.console import table
+from horngql_rdf.logic.names import inert
 from horngql_rdf.logic.terms import TYPE, ntriples
 
 FORMATS = ("table", "csv", "tsv", "json", "ntriples", "turtle")
@@ -17,15 +18,14 @@ _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
 def csv_cell(text: str) -> str:
-    # A spreadsheet would run a cell that starts like a formula.
-    if text.startswith(("=", "+", "-", "@", "\t", "\r")):
-        text = f"'{text}"
+    if text.startswith("h") and "," not in text and '"' not in text and text.isprintable():
+        return text
+    text = inert(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _tsv_cell(text: str) -> str:
-    plain = text if text.isprintable() else ntriples(text).strip("<>")
-    return f"'{plain}" if plain.startswith(("=", "+", "-", "@")) else plain
+    return inert(text if text.isprintable() else ntriples(text).strip("<>"))
 
 
 def as_table(answers: Answers, shorten: Callable[[str], str], terminal: bool) -> Iterator[str]:

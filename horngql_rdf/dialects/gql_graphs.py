@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TextIO
 
 from horngql_rdf.dialects.gql_text import key, string
+from horngql_rdf.logic.names import inert
 from horngql_rdf.logic.terms import Literal, Term, is_literal
 
 _PROPERTIES = ("iri", "text", "datatype", "language", "term")
@@ -81,7 +82,7 @@ def write_node_table(graph: PropertyGraph, file: TextIO) -> None:
     table.writerow((":ID", ":LABEL", *_PROPERTIES))
     for number, node in enumerate(graph.nodes):
         properties = node.properties
-        cells = (_inert(properties.get(name, "")) for name in _PROPERTIES)
+        cells = (inert(properties.get(name, "")) for name in _PROPERTIES)
         table.writerow((f"n{number}", ";".join(node.labels), *cells))
 
 
@@ -89,10 +90,3 @@ def write_edge_table(graph: PropertyGraph, file: TextIO) -> None:
     table = csv.writer(file)
     table.writerow((":START_ID", ":TYPE", ":END_ID"))
     table.writerows((f"n{source}", label, f"n{target}") for source, label, target in graph.edges)
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula, even after white space."""
-    return (
-        f"'{text}" if text.lstrip().startswith(tuple("=+-@")) or text[:1] in set("\t\r") else text
-    )

@@ -11,6 +11,7 @@ import pytest
 import rdflib
 
 from horngql_rdf import InconsistentError, NoRewritingError, Ontology
+from horngql_rdf.answering import staged
 from horngql_rdf.answering.facts import Facts
 from horngql_rdf.answering.runs import Runs
 from horngql_rdf.answering.staged import Evaluation
@@ -163,6 +164,12 @@ def test_staged_evaluation_and_conflicts(seeds):
             pairs = {tuple(getattr(term, "value", term) for term in pair) for pair in answers}
             assert pairs == one.expected.types
             assert answers.complete
+
+
+def test_evaluation_node_by_node(seeds, monkeypatch):
+    monkeypatch.setattr(staged, "TURNS", 1)
+    for one, name, expected in questions(seeds, same_as=True):
+        assert set(one.ontology.over(stream(one.case.data)).ask(name).individuals) == expected
 
 
 def test_one_individual_of_a_store(seeds):

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import combinations
 
-from horngql_rdf.answering.completeness import Violation
+from horngql_rdf.answering.audit import Violation
 from horngql_rdf.answering.explanation.rulebook import Rulebook
 from horngql_rdf.answering.explanation.steps import Step
 from horngql_rdf.answering.explanation.wording import Wording
