@@ -115,7 +115,7 @@ class Queries:
         formula = self.formula(name, dialect)
         if dialect == "sparql":
             if individual and not is_writable(individual):
-                raise NoRewritingError(f"SPARQL cannot name {names.readable(individual)}")
+                raise InputError(f"a SPARQL query cannot name {names.readable(individual)}")
             return write_sparql(formula, names, self.domain, individual)
         if dialect == "pq":
             return Notation(names, individual).positive(formula)

@@ -188,13 +188,12 @@ class KnowledgeBase:
                 not is_reserved(term) and reasoner.facts.in_use([term], ())
             ):
                 return term
+        own = self._theory.statements
         if reasoner.facts.store.lookup_cost:
             # Listing the classes that only the data has would read all of it.
             with suppress(InputError):
-                return resolve_class(
-                    text, self._theory.statements.classes, self._names, self._labels
-                )
-        return resolve_class(text, reasoner.classes, self._names, self._labels)
+                return resolve_class(text, own.classes, (), self._names, self._labels)
+        return resolve_class(text, reasoner.classes, own.properties, self._names, self._labels)
 
     def _individual(self, name: NameLike) -> Term:
         text, reasoner = as_text(name), self._reasoner

@@ -79,11 +79,23 @@ def resolve(text: str, what: str, known: Collection[Term], names: Names, labels:
     raise InputError(f"unknown {what} '{shown}'{hint}")
 
 
-def resolve_class(text: str, classes: Collection[Term], names: Names, labels: Labels) -> Term:
+def resolve_class(
+    text: str, classes: Collection[Term], properties: Collection[Term], names: Names, labels: Labels
+) -> Term:
     """owl:Thing and owl:Nothing yield their local names to a class of the user's."""
     taken = set(map(local_name, classes)) if ":" not in text else set()
     built_in = (term for term in (THING, NOTHING) if local_name(term) not in taken)
-    return resolve(text, "class", {*classes, *built_in}, names, labels)
+    try:
+        return resolve(text, "class", {*classes, *built_in}, names, labels)
+    except InputError:
+        meant = (
+            p for p in properties if text == local_name(p) or p in spelled_out(text, names.prefixes)
+        )
+        if text not in taken and (found := min(meant, default=None)):
+            raise InputError(
+                f"{names.readable(found)} is a property, not a class; `query` finds its pairs"
+            ) from None
+        raise
 
 
 def _listed(terms: list[Term], names: Names) -> str:

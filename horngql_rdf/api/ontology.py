@@ -53,6 +53,8 @@ class Ontology:
         self._name = next(iter(files))
         self.warnings = tuple(text for document in found.documents for text in document.warnings)
         """About the files: an odd encoding, a slightly invalid IRI."""
+        if statements.facts and not (statements.axioms or statements.classes or missing):
+            self.warnings += (f"{self._name}: has facts and no axioms; is it the ontology?",)
 
     @property
     def classes(self) -> list[str]:
@@ -127,8 +129,8 @@ class Ontology:
         return Queries(self._theory)
 
     def _class(self, name: NameLike) -> Term:
-        classes, names = self._theory.statements.classes, self._theory.names
-        return resolve_class(inputs.as_text(name), classes, names, self._labels)
+        own, names = self._theory.statements, self._theory.names
+        return resolve_class(inputs.as_text(name), own.classes, own.properties, names, self._labels)
 
     def _individual(self, text: str, beside: Term) -> Term:
         """With no data to look in, a local name is taken to be in the ontology's namespace."""

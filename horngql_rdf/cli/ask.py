@@ -53,5 +53,7 @@ def ask(
         console.write(formats.as_table(answers, knowledge.shorten, sys.stdout.isatty()))
     else:
         console.write(formats.as_text(answers, output_format))
+    if not (answers or inputs.has_data) and sys.stderr.isatty():
+        console.warn(["no DATA was given, so only the facts of TBOX count"])
     if individual is not None and not answers:
         sys.exit(1)

@@ -83,7 +83,7 @@ def _classes(report: Report, shorten: Callable[[str], str], everything: bool) ->
         rows = [(shorten(name), x.kind, words[x.sparql], words[x.gql]) for name, x in shown]
         yield from console.table(("class", "kind", "SPARQL", "GQL"), rows)
     if more := len(found) - len(shown):
-        yield f"… and {more:,} more classes (--all)\n"
+        yield f"\n--all lists the {more:,} classes that are not shown.\n"
 
 
 def _verdict(report: Report, has_data: bool) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Results go to standard output; warnings, errors and progress go to standard error."""
 
 import json
+import os
 import sys
 import threading
 import time
@@ -14,8 +15,17 @@ _PATIENCE = 1.0
 
 
 def write(pieces: Iterable[str]) -> None:
-    sys.stdout.writelines(pieces)
-    sys.stdout.flush()
+    try:
+        sys.stdout.writelines(pieces)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The command goes on, since its exit status may be the answer.
+        discard_output()
+
+
+def discard_output() -> None:
+    """The reader has what it wanted, and nothing more may be flushed to it."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def write_json(value: object) -> None:

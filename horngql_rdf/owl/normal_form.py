@@ -22,7 +22,7 @@ from horngql_rdf.owl.leftovers import Leftover, reason_for
 from horngql_rdf.owl.regularity import irregular
 
 # Later passes index a conjunction by each of its classes, which is quadratic in its width.
-_WIDEST = 32
+_WIDEST = 256
 
 
 @dataclass(frozen=True)

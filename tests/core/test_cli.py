@@ -49,6 +49,9 @@ def test_formats(output_format, tmp_path):
         (["ask", *NETWORK, "--class", "Trust", "--individual", "alice"], 0, ""),
         (["ask", *NETWORK, "--class", "Trust", "--individual", "bob"], 1, ""),
         (["ask", *NETWORK, "--class", "Trsut"], 2, "did you mean :Trust"),
+        (["ask", *NETWORK, "--class", "Link"], 2, "is a property"),
+        (["ask", NETWORK[1]], 0, "is it the ontology?"),
+        (["rewrite", NETWORK[0], "--class", "Trust", "--individual", "a b"], 2, "cannot name"),
         (["ask", *reversed(NETWORK)], 2, "swapped"),
         (["ask", NETWORK[0], "absent.ttl"], 2, "absent.ttl"),
         (["ask", *NETWORK, "--store", "db"], 2, "only one"),
@@ -160,6 +163,15 @@ def test_a_closed_pipe_ends_quietly(many):
         assert process.stdout.readline() == b"individual,class\n"
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+@pytest.mark.parametrize("ending", ["| true", ">&-"])
+def test_the_status_is_the_answer_although_nobody_reads(ending):
+    script = f'"$@" --class Trust --individual bob {ending}; exit ${{PIPESTATUS[0]}}'
+    result = subprocess.run(
+        ["bash", "-c", script, "-", *PROGRAM, "ask", *NETWORK], capture_output=True
+    )
+    assert (result.returncode, result.stderr) == (1, b"")
 
 
 def test_ctrl_c_ends_quietly(many):
