@@ -91,7 +91,7 @@ class Auditor:
     def _violations(self, leftover: Leftover, node: Term) -> Iterator[Violation]:
         def entailed(role: c.Role) -> set[Node]:
             found = self._model.neighbours(node, role)[0].values()
-            return {other for other in found if isinstance(other, str) or not _is_guess(other)}
+            return {other for other in found if not _is_guess(other)}
 
         match leftover.residue:
             case c.Complement(c.HasSelf(role)) if node in entailed(role):

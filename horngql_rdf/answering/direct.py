@@ -9,10 +9,9 @@ from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.automaton import Kind
 from horngql_rdf.logic.rules import nominals
-from horngql_rdf.logic.terms import Term, is_blank
-from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
+from horngql_rdf.logic.terms import Term
 from horngql_rdf.stores.memory import MemoryStore
-from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory
+from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory, with_own_labels
 
 SMALL_QUERY = 50
 
@@ -28,7 +27,7 @@ def members_in_one_request(reasoner: Reasoner, queries: Queries, name: Term) -> 
 
     Stars are left out: servers fail on cycles, and search anew from each start.
     """
-    if reasoner.theory.statements.facts or not reasoner.knows(name):
+    if reasoner.theory.statements.facts or not reasoner.theory.knows(name):
         return None
     try:
         if queries.rewriter.kind(name) > Kind.FIRST_ORDER:
@@ -53,10 +52,7 @@ def members_by_query(reasoner: Reasoner, queries: Queries, name: Term) -> set[Te
             quads = chain(facts.store.quads(), facts.own.quads())
             _COPIES[reasoner] = OxigraphStore(in_memory((*quad[:3], None) for quad in quads))
         found = _COPIES[reasoner].select(query)
-        if found is not None and any(map(is_blank, found)):
-            # Oxigraph knows a blank node with an unusual label by another one.
-            own = {from_oxigraph(to_oxigraph(x)): x for x in reasoner.individuals if is_blank(x)}
-            found = {own.get(term, term) for term in found}
+        found = found and with_own_labels(found, lambda: reasoner.individuals)
     if found is None:
         raise NoRewritingError(
             f"the query for {reasoner.names.readable(name)} is too large for the engine;"

@@ -73,7 +73,7 @@ class Queries:
     def formula(self, name: Term, dialect: Dialect) -> Formula:
         """Raises NoRewritingError where the dialect has no query for the class."""
         names = self.theory.names
-        if name not in self.theory.statements.classes and name not in (THING, NOTHING):
+        if not self.theory.knows(name):
             formula: Formula = f.Member(frozenset({name}))
             same = f.Edge(frozenset({Role(SAME_AS), Role(SAME_AS, inverse=True)}))
             return f.reach(f.star(same), formula) if self.same_as else formula

@@ -14,7 +14,7 @@ from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, is_literal, is_reserved
+from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, is_literal, is_reserved
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.rewriting.supply import supply
@@ -43,12 +43,9 @@ class Reasoner:
             if assertions := [axiom for axiom in new if axiom.kind in ASSERTIONS]:
                 theory = theory.extended(embedded, assertions)
         self.theory = theory
-        self.signature = self.facts.signature(theory.rules, theory.goals + self._tested())
+        self.signature = self.facts.signature(theory.rules, theory.goals)
         self._supply = supply(theory.rules, self.signature)
         self._narrow: dict[Term, Evaluation] = {}
-
-    def _tested(self) -> tuple[Term, ...]:
-        return tuple(leftover.trigger for leftover in self.theory.form.leftovers)
 
     @cached_property
     def live_leftovers(self) -> list[Leftover]:
@@ -75,10 +72,6 @@ class Reasoner:
             self._narrow[name] = Evaluation(automaton, self.facts)
         return self._narrow[name]
 
-    def knows(self, name: Term) -> bool:
-        """Whether the class is the ontology's, rather than one that only the data has."""
-        return name in self.theory.statements.classes or name in (THING, NOTHING)
-
     @cached_property
     def individuals(self) -> set[Term]:
         return individuals(self.facts, self.theory.domain)
@@ -102,7 +95,9 @@ class Reasoner:
     def members(self, name: Term) -> set[Term]:
         """The certain answers for a class, by every name. The caller must not change the set."""
         nodes = (
-            self.evaluation(name).accepted(name) if self.knows(name) else self.facts.members(name)
+            self.evaluation(name).accepted(name)
+            if self.theory.knows(name)
+            else self.facts.members(name)
         )
         if nodes is None:
             return self.individuals
@@ -118,7 +113,7 @@ class Reasoner:
         if among is None:
             names = self.theory.statements.classes.union(filter(is_class_assertion, asserted))
             among = sorted(name for name in names if not is_reserved(name))
-        found = self._accepting([name for name in among if self.knows(name)], node)
+        found = self._accepting([name for name in among if self.theory.knows(name)], node)
         return [name for name in among if name in found or name in asserted]
 
     def _accepting(self, names: Iterable[Term], node: Term) -> set[Term]:

@@ -50,6 +50,10 @@ class Theory:
         self.program = lru_cache(REMEMBERED)(self._program)
         self.rewriter = lru_cache(REMEMBERED)(self._rewriter)
 
+    def knows(self, name: Term) -> bool:
+        """Whether the class is the ontology's, rather than one that only the data has."""
+        return name in self.statements.classes or name in (THING, NOTHING)
+
     def extended(self, more: Statements, axioms: Collection[Axiom]) -> "Theory":
         """With some axioms of other statements, and the vocabulary of those."""
         own = self.statements

@@ -94,6 +94,6 @@ def explain(
 def _proof(reasoner: Reasoner, name: Term, individual: Term) -> Step:
     if name == THING:
         return Step("derived", Member(individual, THING), (), (Step("note", "everything is"),))
-    if reasoner.knows(name):
+    if reasoner.theory.knows(name):
         return justify(reasoner.theory.form.rules, reasoner.evaluation(name), name, individual)
     return justify({}, evaluate((), name, reasoner.facts), name, individual)

@@ -13,6 +13,7 @@ from horngql_rdf.api.replacing import replace_files
 from horngql_rdf.dialects import gql_graphs as graphs
 from horngql_rdf.errors import HornGQLError, InputError
 from horngql_rdf.rdf.reading import parse
+from horngql_rdf.stores.oxigraph import is_store
 
 Writer = Callable[[graphs.PropertyGraph, TextIO], None]
 
@@ -55,7 +56,7 @@ def export(reasoner: Reasoner, path: "str | os.PathLike[str]", to: str) -> None:
 def _check_replaceable(file: Path) -> None:
     if os.path.isdir(file):
         raise InputError(f"{file}: is a directory, where a file is to be written")
-    if os.path.isfile(Path(os.path.realpath(file)).with_name("CURRENT")):
+    if is_store(Path(os.path.realpath(file)).parent):
         raise InputError(f"{file}: lies inside a store; choose another output")
     if os.path.isfile(file) and _holds_rdf(file):
         raise InputError(f"{file}: holds RDF, and may be an input; choose another output")

@@ -12,7 +12,7 @@ from horngql_rdf.logic.terms import Term
 from horngql_rdf.rdf.reading import Source
 from horngql_rdf.rdf.terms import from_oxigraph, from_rdflib, to_oxigraph, to_rdflib
 from horngql_rdf.stores.memory import MemoryStore
-from horngql_rdf.stores.oxigraph import OxigraphStore
+from horngql_rdf.stores.oxigraph import OxigraphStore, is_store
 from horngql_rdf.stores.protocol import Store
 
 if TYPE_CHECKING:
@@ -55,11 +55,7 @@ def open_store(
     data: Sequence[Any], graphs: Collection[Term], fetch: bool, graph_names: bool
 ) -> Store:
     if all(map(is_source, data)):
-        if (
-            len(data) == 1
-            and isinstance(data[0], str | os.PathLike)
-            and os.path.isfile(os.path.join(data[0], "CURRENT"))
-        ):
+        if len(data) == 1 and isinstance(data[0], str | os.PathLike) and is_store(data[0]):
             return OxigraphStore.open(data[0], graphs)
         return MemoryStore.read(data, graphs, fetch=fetch, graph_names=graph_names)
     if len(data) > 1:

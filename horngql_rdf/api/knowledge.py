@@ -173,9 +173,9 @@ class KnowledgeBase:
 
     @cached_property
     def _queries(self) -> Queries:
-        from horngql_rdf.answering.queries import Queries
+        from horngql_rdf.answering.direct import queries_for
 
-        return Queries(self._theory, self._reasoner.signature, self._reasoner.has_aliases)
+        return queries_for(self._reasoner, consistent=True)
 
     def _spellings(self, text: str) -> list[Term]:
         """The files may bind one prefix differently."""
@@ -184,7 +184,7 @@ class KnowledgeBase:
     def _class(self, name: NameLike) -> Term:
         text, reasoner = as_text(name), self._reasoner
         for term in self._spellings(text):
-            if reasoner.knows(term) or (
+            if reasoner.theory.knows(term) or (
                 not is_reserved(term) and reasoner.facts.in_use([term], ())
             ):
                 return term

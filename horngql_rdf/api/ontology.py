@@ -44,11 +44,10 @@ class Ontology:
             quads = inputs.open_store([graph], (), False, False).quads()
             files[f"graph {number + 1}"] = sorted(quad[:3] for quad in quads)
             prefixes = inputs.prefixes_of(graph) | prefixes
-        triples = [triple for triples in files.values() for triple in triples]
         statements = read_statements(files)
-        self._labels = labels_in(triples)
+        self._labels = labels_in(statements.triples)
         names = names_for(prefixes, statements.classes | statements.properties, self._labels)
-        missing = _missing(found.missing, triples, len(found.documents) < len(files))
+        missing = _missing(found.missing, statements.triples, len(found.documents) < len(files))
         self._theory = Theory(statements, names, missing)
         self._name = next(iter(files))
         self.warnings = tuple(text for document in found.documents for text in document.warnings)
@@ -143,7 +142,9 @@ class Ontology:
         return theory.names.prefixes.get("", beside.removesuffix(local_name(beside))) + text
 
 
-def _missing(of_files: Collection[Term], triples: list[Triple], has_graphs: bool) -> list[Term]:
+def _missing(
+    of_files: Collection[Term], triples: Collection[Triple], has_graphs: bool
+) -> list[Term]:
     """A graph has no neighbouring files, so its imports must be among what was given."""
     if not has_graphs:
         return list(of_files)

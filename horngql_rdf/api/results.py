@@ -11,7 +11,7 @@ import pyoxigraph as ox
 
 from horngql_rdf.answering.entailment.evaluation import Solutions
 from horngql_rdf.errors import InputError
-from horngql_rdf.logic.names import Names, inert
+from horngql_rdf.logic.names import Names, csv_field, inert
 from horngql_rdf.logic.terms import STRING, Literal, Term, is_blank, is_literal, ntriples
 from horngql_rdf.rdf.terms import to_oxigraph
 
@@ -142,7 +142,7 @@ def _csv(term: Term) -> str:
     text = Literal.of(term).text if is_literal(term) else term
     if not re.fullmatch(r"[+-](\d*\.?\d+([eE][+-]?\d+)?|INF)", text):
         text = inert(text)
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
+    return csv_field(text)
 
 
 def _described(term: Term) -> dict[str, str]:

@@ -9,9 +9,10 @@ import click
 from horngql_rdf import Report, Skipped
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.logic.automaton import Kind
 
 _SHOWN = 5
-_KINDS = ("first-order", "regular", "nested", "recursive")
+_KINDS = tuple(map(str, Kind))
 
 
 @click.command()

@@ -9,8 +9,7 @@ import click
 
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
-
-_NOTHING = "http://www.w3.org/2002/07/owl#Nothing"
+from horngql_rdf.logic.terms import NOTHING
 
 
 @click.command()
@@ -46,7 +45,7 @@ def explain(
         conflict = None
         if not ignore_conflicts:
             # The individual's own conflict, if it has one, is the one that was asked about.
-            conflict = knowledge.explain(_NOTHING, individual) or knowledge.explain(_NOTHING)
+            conflict = knowledge.explain(NOTHING, individual) or knowledge.explain(NOTHING)
     shown = conflict or explanation
     console.warn(shown.warnings)
     if conflict:

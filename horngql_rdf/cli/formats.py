@@ -1,27 +1,23 @@
 """Class assertions as text."""
 
 import json
-import re
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import islice
 
 from horngql_rdf import Answers
 from horngql_rdf.cli.console import table
-from horngql_rdf.logic.names import inert
+from horngql_rdf.logic.names import csv_field, inert
 from horngql_rdf.logic.terms import TYPE, ntriples
 
 FORMATS = ("table", "csv", "tsv", "json", "ntriples", "turtle")
 ROWS_ON_A_TERMINAL = 40
 
-_NEEDS_QUOTES = re.compile(r'[",\r\n]')
-
 
 def csv_cell(text: str) -> str:
     if text.startswith("h") and "," not in text and '"' not in text and text.isprintable():
         return text
-    text = inert(text)
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    return csv_field(inert(text))
 
 
 def _tsv_cell(text: str) -> str:

@@ -12,6 +12,7 @@ import click
 import horngql_rdf
 from horngql_rdf import HornGQLError, InputError, KnowledgeBase, Ontology
 from horngql_rdf.cli import console
+from horngql_rdf.stores.oxigraph import is_store
 
 Command = Callable[..., Any]
 
@@ -52,7 +53,7 @@ class Inputs:
             if self.endpoint:
                 endpoint = horngql_rdf.Endpoint(self.endpoint, self.graphs, timeout=self.timeout)
                 return ontology.over(endpoint)
-            if self.store and not os.path.isfile(os.path.join(self.store, "CURRENT")):
+            if self.store and not is_store(self.store):
                 cause = (
                     "not an Oxigraph store" if os.path.exists(self.store) else "no such directory"
                 )

@@ -14,6 +14,7 @@ from horngql_rdf import Endpoint, InputError, Ontology
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Command, Inputs
 from horngql_rdf.server.limits import Limits
+from horngql_rdf.stores.oxigraph import is_store
 
 if TYPE_CHECKING:
     from horngql_rdf.server.sources import Source
@@ -151,6 +152,6 @@ def _source(inputs: Inputs, ontology: Ontology, max_age: float) -> "Source":
         return Remote(ontology, connect, max_age)
     # A store's directory may also be given as DATA.
     paths = [inputs.store] if inputs.store else inputs.data
-    if len(paths) == 1 and os.path.isfile(os.path.join(paths[0], "CURRENT")):
+    if len(paths) == 1 and is_store(paths[0]):
         return Directory(paths[0], partial(ontology.over, paths[0], graphs=inputs.graphs))
     return Files(inputs.knowledge(ontology, graph_names=True))

@@ -12,7 +12,7 @@ import pyoxigraph as ox
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rdf.reading import Document, Source, parse
-from horngql_rdf.stores.oxigraph import open_read_only
+from horngql_rdf.stores.oxigraph import MARKER, open_read_only
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _check_directory(path: Path) -> None:
         if not path.exists() or not any(path.iterdir()):
             return
         # Opening for writing would leave files among the user's, or change another database.
-        if not (path / "CURRENT").is_file():
+        if not (path / MARKER).is_file():
             raise StoreError(f"{path}: not empty, and not an Oxigraph store")
     except OSError as error:
         raise StoreError(f"{path}: {error.strerror}") from error

@@ -1,7 +1,7 @@
 """An embedded Oxigraph store, in memory or in a directory."""
 
 import os
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -15,6 +15,9 @@ from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.choice import check_graphs
 from horngql_rdf.stores.protocol import Pair, Quad
 from horngql_rdf.stores.syntax import is_modest
+
+# The file by which a directory is known to be a store.
+MARKER = "CURRENT"
 
 
 class OxigraphStore:
@@ -122,19 +125,27 @@ def select_over(quads: Iterable[Quad], query: str) -> set[Term] | None:
         found = OxigraphStore(in_memory(triples)).select(query)
     except StoreError:
         return None
-    if found is None or not any(map(is_blank, found)):
+    ends = (term for subject, _, value, _ in triples for term in (subject, value))
+    return found and with_own_labels(found, lambda: ends)
+
+
+def with_own_labels(found: set[Term], terms: Callable[[], Iterable[Term]]) -> set[Term]:
+    """In a copy of the terms, Oxigraph knows a blank node with an unusual label by another one."""
+    if not any(map(is_blank, found)):
         return found
-    # Oxigraph knows a blank node with an unusual label by another one.
-    blanks = {term for triple in triples for term in triple[::2] if term and is_blank(term)}
-    original = {from_oxigraph(to_oxigraph(term)): term for term in blanks}
+    original = {from_oxigraph(to_oxigraph(term)): term for term in set(filter(is_blank, terms()))}
     return {original.get(term, term) for term in found}
+
+
+def is_store(directory: str | os.PathLike[str]) -> bool:
+    return os.path.isfile(os.path.join(directory, MARKER))
 
 
 def open_read_only(directory: Path) -> ox.Store:
     try:
         if not directory.exists():
             raise StoreError(f"{directory}: no such directory; `load` makes a store")
-        if not (directory / "CURRENT").is_file():
+        if not (directory / MARKER).is_file():
             raise StoreError(f"{directory}: not an Oxigraph store")
         return ox.Store.read_only(str(directory))
     except (OSError, RuntimeError) as error:
