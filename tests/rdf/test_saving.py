@@ -176,7 +176,11 @@ def test_relative_iris_resolve_against_the_file(content, tmp_path):
     assert read(path).value == [(path.as_uri() + "#a", TYPE, tmp_path.as_uri() + "/sub/B")]
 
 
-@pytest.mark.parametrize("content", [b"", b" \n", codecs.BOM_UTF8, b"# none\n", gzip.compress(b"")])
+@pytest.mark.parametrize(
+    "content",
+    [b"", b" \n", codecs.BOM_UTF8, b"# none\n", gzip.compress(b"")],
+    ids=["nothing", "blank", "mark", "comment", "gzip"],
+)
 def test_an_empty_file_is_an_empty_graph(content):
     document = read(content)
     assert (document.value, document.warnings) == ([], ("<stream>: the file is empty",))
