@@ -6,7 +6,7 @@ it too, it is a model of the whole ontology, and no answer is missing.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import chain
 
@@ -42,6 +42,8 @@ class Unnamed:
     # Tells apart the children that a minimum cardinality asks for.
     number: int = 0
     literal: Term | None = None
+    # The rule that asked for it.
+    maker: r.Existential | None = field(default=None, compare=False)
 
 
 Node = Term | Hidden | Unnamed
@@ -53,12 +55,13 @@ class Model:
         horn: Rules,
         datalog: Rules,
         evaluation: Evaluation,
-        literals: Callable[[Classes, int], list[Term]],
+        literals: Callable[["Model", Classes, int], list[Term]] = lambda *_: [],
     ) -> None:
         """`literals` gives so many values for an unnamed node of those classes, or none."""
         self._evaluation = evaluation
         self._facts = evaluation.facts
-        self._literals = cache(literals)
+        self._literals = literals
+        self._sampled: dict[tuple[Classes, int], list[Term]] = {}
         self._budget = Budget(STEPS)
         self.hierarchy = Hierarchy(horn)
         bodies = ((x.body, x.head) for x in datalog if isinstance(x, r.Conjunction))
@@ -138,13 +141,17 @@ class Model:
             self.hierarchy.is_simple(role) and is_usable(role) and role.name not in TOP_PROPERTIES
         )
 
-    def unnamed(self, individuals: Callable[[], set[Term]]) -> Iterator[Unnamed]:
-        """One of each sort of unnamed node. Raises OverBudget where there are too many."""
-        parents: set[Term] = set()
+    def parents(self, individuals: Callable[[], set[Term]]) -> list[Term]:
+        """The named nodes that may have children."""
+        found: set[Term] = set()
         for name in self._existentials:
             nodes = self._evaluation.accepted(name)
-            parents |= individuals() if nodes is None else nodes
-        queue: list[Node] = [*sorted(parents)]
+            found |= individuals() if nodes is None else nodes
+        return sorted(found)
+
+    def unnamed(self, individuals: Callable[[], set[Term]]) -> Iterator[Unnamed]:
+        """One of each sort of unnamed node. Raises OverBudget where there are too many."""
+        queue: list[Node] = [*self.parents(individuals)]
         seen = set()
         for node in queue:
             for child in self.children(node):
@@ -158,7 +165,7 @@ class Model:
         if not self._existentials or isinstance(node, Hidden) or _is_value(node):
             return []
         if node not in self._children:
-            classes = self._classes(node)
+            classes = self.classes(node)
             rules = (
                 rule
                 for name in sorted(self._existentials.keys() & classes)
@@ -180,7 +187,7 @@ class Model:
             pushes = self._pushes[rule.role]
             pushed = (head for name in pushes.keys() & classes for head in pushes[name])
             own = self._closure([THING, rule.filler, *pushed, *self._everywhere])
-            return Unnamed(own, parent, rule.role)
+            return Unnamed(own, parent, rule.role, maker=rule)
 
         brood: list[Unnamed] = []
         # The richest first: one of those may serve for several.
@@ -194,7 +201,9 @@ class Model:
             if (count := count - len(serving)) > 0:
                 self._budget.spend(20 * rule.count)
                 # A value may be one that the parent has already, so none of those count.
-                values = self._literals(child.classes, rule.count)
+                if (key := (child.classes, rule.count)) not in self._sampled:
+                    self._sampled[key] = self._literals(self, *key)
+                values = self._sampled[key]
                 brood += [replace(child, literal=value) for value in values]
                 numbers = () if values else range(len(brood), len(brood) + count)
                 brood += [replace(child, number=number) for number in numbers]
@@ -224,7 +233,7 @@ class Model:
                 found.add(self._facts.node(rule.target) if isinstance(rule, r.Value) else node)
         return found
 
-    def _classes(self, node: Term | Unnamed) -> Classes:
+    def classes(self, node: Term | Unnamed) -> Classes:
         if not isinstance(node, str):
             return node.classes
         if self._types is None:

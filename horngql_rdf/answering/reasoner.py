@@ -1,7 +1,9 @@
 """One ontology over one body of data: the plan for each question, and what is known so far."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from horngql_rdf.answering.audit import Audit, merged_but_different
 from horngql_rdf.answering.embedded import ASSERTIONS, embedded_statements
@@ -14,11 +16,15 @@ from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, is_literal, is_reserved
+from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.stores.protocol import Store
+
+if TYPE_CHECKING:
+    from horngql_rdf.answering.completeness import Auditor
+    from horngql_rdf.answering.completions import Completions
 
 # A search from one individual that meets more configurations gives way to staged evaluation.
 MOST_CONFIGURATIONS = 50_000
@@ -28,12 +34,12 @@ class Reasoner:
     """Remembers what it has read, so the store must not change meanwhile."""
 
     def __init__(
-        self, theory: Theory, store: Store, prefixes: Mapping[str, str] | None = None
+        self, theory: Theory, data: Store | Facts, prefixes: Mapping[str, str] | None = None
     ) -> None:
         own = theory.names
         more = {key: iri for key, iri in (prefixes or {}).items() if key not in own.prefixes}
         self.names = Names(own.prefixes | more, own.labels)
-        self.facts = Facts(store, theory.statements.facts)
+        self.facts = data if isinstance(data, Facts) else Facts(data, theory.statements.facts)
         self.ontology = theory
         self.ignored: list[Axiom] = []
         if embedded := embedded_statements(self.facts):
@@ -137,11 +143,30 @@ class Reasoner:
         merged = tuple(merged_but_different(axioms, self.facts.node))
         if not self.live_leftovers or isinstance(self._whole, NoRewritingError):
             return Audit(tuple(self.live_leftovers), merged)
+        found = self.auditor().audit()
+        return Audit(found.doubts, merged + found.violations)
+
+    def auditor(self) -> "Auditor":
+        """Raises NoRewritingError where the whole ontology is too costly to compile."""
         from horngql_rdf.answering.completeness import Auditor
 
+        if isinstance(self._whole, NoRewritingError):
+            raise self._whole
         program, evaluation = self._whole
-        rules = self._supply.rules, program.datalog
-        found = Auditor(
-            self.live_leftovers, axioms, *rules, evaluation, lambda: self.individuals
-        ).audit()
-        return Audit(found.doubts, merged + found.violations)
+        axioms, rules = self.theory.statements.axioms, (self._supply.rules, program.datalog)
+        return Auditor(self.live_leftovers, axioms, *rules, evaluation, lambda: self.individuals)
+
+    @cached_property
+    def completions(self) -> "Completions":
+        from horngql_rdf.answering.completions import Completions
+
+        return Completions(self)
+
+    def assuming(
+        self, axioms: Iterable[Axiom], facts: Collection[Triple], budget: Budget
+    ) -> "Reasoner":
+        """With more axioms and facts in the same vocabulary, compiled within the budget."""
+        own = self.theory.statements
+        statements = replace(own, axioms=(*own.axioms, *axioms), facts=(*own.facts, *facts))
+        theory = Theory(statements, self.theory.names, budget=budget)
+        return Reasoner(theory, self.facts.store if facts else self.facts)

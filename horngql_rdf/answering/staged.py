@@ -49,6 +49,11 @@ class Evaluation:
         nodes = self.accepted(state)
         return nodes is None or node in nodes
 
+    @property
+    def size(self) -> int:
+        """The pairs of a state and a node that have been found so far."""
+        return sum(len(nodes) for nodes in self._accepted.values() if nodes)
+
     def _solve(self, stratum: list[State]) -> None:
         self._accepted.update({state: set() for state in stratum})
         inside = set(stratum)

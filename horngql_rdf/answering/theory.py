@@ -11,7 +11,7 @@ from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.automaton import Automaton
-from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.domain import Domain
 from horngql_rdf.logic.names import Names
@@ -38,7 +38,15 @@ class Program:
 
 
 class Theory:
-    def __init__(self, statements: Statements, names: Names, missing: Iterable[Term] = ()) -> None:
+    def __init__(
+        self,
+        statements: Statements,
+        names: Names,
+        missing: Iterable[Term] = (),
+        budget: Budget | None = None,
+    ) -> None:
+        """With a budget, all compiling pays from it; by default each time has its own."""
+        self._budget = budget
         self.statements = statements
         self.names = names
         # The ontology as it was read, before any data added its assertions.
@@ -94,12 +102,11 @@ class Theory:
                     p for x in self.form.leftovers for p in c.parts(x.residue) if isinstance(p, str)
                 )
                 wanted = {*self.goals, *triggers, *tests, *r.vocabulary(self.rules)[0]}
-                datalog = to_datalog(self.rules, sorted(wanted), signature)
+                datalog = to_datalog(self.rules, sorted(wanted), signature, budget=self._budget)
                 goals = tuple(sorted(wanted | r.vocabulary(datalog)[0]))
             else:
-                datalog = to_datalog(
-                    self.rules, goals, signature, self._on_own_facts if settled else None
-                )
+                evaluate = self._on_own_facts if settled else None
+                datalog = to_datalog(self.rules, goals, signature, evaluate, self._budget)
         except OverBudget as fault:
             raise NoRewritingError(self._too_costly(fault.culprits)) from None
         return Program(datalog, to_automaton(datalog, goals, signature))

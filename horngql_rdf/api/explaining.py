@@ -11,7 +11,7 @@ from horngql_rdf.answering.explanation.record import to_record
 from horngql_rdf.answering.explanation.steps import Member, Step, cited, in_reading_order
 from horngql_rdf.answering.justification import evaluate, justify
 from horngql_rdf.answering.reasoner import Reasoner
-from horngql_rdf.answering.verdict import verdict
+from horngql_rdf.answering.verdict import Question, verdict
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import NOTHING, THING, Term, Triple
@@ -86,8 +86,9 @@ def explain(
     # A proof stands whatever else is so, and is not worth reading a whole store for.
     holds = root.kind != "lacks"
     quick = holds and bool(reasoner.facts.store.lookup_cost)
-    complete, more = verdict(reasoner, ignore_conflicts=True, quick=quick)
-    warnings += more[:-1] if holds and not complete else more
+    question = None if holds else Question([name], individual)
+    said = verdict(reasoner, question, ignore_conflicts=True, quick=quick)
+    warnings += said.about_conflicts if holds else said.warnings
     return Explanation(root, name, individual, reasoner.names, warnings)
 
 

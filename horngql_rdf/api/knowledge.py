@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 from horngql_rdf.answering.individuals import is_individual
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.answering.theory import Theory
-from horngql_rdf.answering.verdict import verdict
+from horngql_rdf.answering.verdict import Question, verdict
 from horngql_rdf.api.answers import Answers
 from horngql_rdf.api.inputs import NameLike, as_term, as_text
 from horngql_rdf.api.naming import LABELS, Labels, labels_in, resolve, resolve_class, spelled_out
@@ -79,8 +79,9 @@ class KnowledgeBase:
         asked = None if individual is None else self._individual(individual)
         # About one individual of a store, read no more than that individual reaches.
         local = bool(asked and ignore_conflicts and not strict and reasoner.facts.store.lookup_cost)
-        complete, warnings = verdict(
-            reasoner, strict=strict, ignore_conflicts=ignore_conflicts, quick=local
+        question = Question(wanted or (), asked)
+        said = verdict(
+            reasoner, question, strict=strict, ignore_conflicts=ignore_conflicts, quick=local
         )
         if asked and strategy != "query":
             members = {name: {asked} for name in reasoner.classes_of(asked, wanted)}
@@ -90,7 +91,7 @@ class KnowledgeBase:
             members = (
                 {name: found & {asked} for name, found in members.items()} if asked else members
             )
-        return Answers(members, complete, self.warnings + warnings, self._make)
+        return Answers(members, said.complete, self.warnings + said.warnings, self._make)
 
     def rewrite(
         self, cls: NameLike, *, to: Dialect = "sparql", individual: NameLike | None = None

@@ -39,11 +39,12 @@ def run_query(
     make: Callable[[Term], Any] | None,
 ) -> QueryResult:
     query = parse_query(_checked(text), base)
-    complete, said = verdict(reasoner, strict=strict, ignore_conflicts=ignore_conflicts)
+    said = verdict(reasoner, strict=strict, ignore_conflicts=ignore_conflicts)
     found = Evaluator.of(reasoner).run(query)
     unsure = doubts(found.gaps, strict)
     prefixes = {**reasoner.names.prefixes, **query.prefixes}
-    return QueryResult(found, complete and not unsure, warnings + said + unsure, prefixes, make)
+    warnings += said.warnings + unsure
+    return QueryResult(found, said.complete and not unsure, warnings, prefixes, make)
 
 
 def rewrite_query(

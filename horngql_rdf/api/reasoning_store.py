@@ -179,11 +179,9 @@ class ReasoningStore(Store):
             self._known, self._length = None, None
             knowledge = self._ontology.over(self._graph)
             reasoner = knowledge._reasoner
-            _, said = verdict(
-                reasoner, strict=self._strict, ignore_conflicts=self._ignore_conflicts
-            )
+            said = verdict(reasoner, strict=self._strict, ignore_conflicts=self._ignore_conflicts)
             self._said.clear()
-            self._say((*knowledge.warnings, *said))
+            self._say((*knowledge.warnings, *said.warnings))
             self._known = state, Evaluator.of(reasoner)
         return self._known[1]
 

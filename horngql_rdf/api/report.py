@@ -10,6 +10,7 @@ from horngql_rdf.answering.conflicts import Conflict, conflicts, count_conflicts
 from horngql_rdf.answering.queries import Queries
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.answering.theory import Theory
+from horngql_rdf.answering.verdict import Question, unsure
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.owl.leftovers import Leftover
@@ -47,6 +48,8 @@ class Report:
     conflicts: tuple[Conflict, ...] = ()
     conflict_count: int = 0
     warnings: tuple[str, ...] = ()
+    # For each class that may lack answers on the data, how many at most. None if not known.
+    unsure: Mapping[str, int] | None = None
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -82,13 +85,14 @@ def report_on(
         skipped = skipped_in(theory)
         return Report(not skipped, _used_in(theory), skipped, classes, warnings=warnings)
     reason = "it stands in the data: give that file with --ontology"
-    skipped = skipped_in(theory, reasoner.audit.doubts)
+    bound = unsure(reasoner, Question(), thorough=True)
+    skipped = skipped_in(theory, () if bound == {} else reasoner.audit.doubts)
     skipped += tuple(Skipped(reasoner.names.axiom(x), reason, True) for x in reasoner.ignored)
     complete = not any(item.matters for item in skipped)
     shown = tuple(islice(conflicts(reasoner), CONFLICTS_SHOWN))
-    return Report(
-        complete, _used_in(theory), skipped, classes, shown, count_conflicts(reasoner), warnings
-    )
+    counts = None if bound is None else {name: len(bound[name]) for name in sorted(bound)}
+    found = shown, count_conflicts(reasoner), warnings, counts
+    return Report(complete, _used_in(theory), skipped, classes, *found)
 
 
 def _used_in(theory: Theory) -> dict[str, int]:

@@ -47,7 +47,7 @@ def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) ->
         most = None if everything else _SHOWN
         console.write(_axioms(report, most))
         console.write(_classes(report, source.shorten, everything))
-        console.write(_verdict(report, inputs.has_data))
+        console.write(_verdict(report, source.shorten, inputs.has_data))
     sys.exit(3 if report.conflict_count else 4 if strict and not report.complete else 0)
 
 
@@ -87,7 +87,7 @@ def _classes(report: Report, shorten: Callable[[str], str], everything: bool) ->
         yield f"\n--all lists the {more:,} classes that are not shown.\n"
 
 
-def _verdict(report: Report, has_data: bool) -> Iterator[str]:
+def _verdict(report: Report, shorten: Callable[[str], str], has_data: bool) -> Iterator[str]:
     yield from (f"\nConflict: {conflict}\n" for conflict in report.conflicts)
     if report.conflict_count:
         yield f"\nInconsistent. Individuals in conflict: {report.conflict_count:,}.\n"
@@ -98,6 +98,10 @@ def _verdict(report: Report, has_data: bool) -> Iterator[str]:
             else "`ask` is exact on any data"
         )
         yield f"\n{scope}.\n"
+    elif report.unsure:
+        yield "\nThe data is consistent. Answers may be incomplete for these classes alone:\n\n"
+        rows = [(shorten(name), f"{count:,}") for name, count in report.unsure.items()]
+        yield from console.table(("class", "missing at most"), rows)
     else:
         yield "\nAnswers may be incomplete" + (
             " on this data.\n" if has_data else "; give DATA to see whether they are.\n"

@@ -20,6 +20,8 @@ class Leftover:
     reason: str
     trigger: Name
     residue: Concept
+    # The members of the residue, if it is a union, or else itself; with no invented class.
+    choices: tuple[Concept, ...] = ()
 
 
 def reason_for(axiom: Axiom, residue: Concept) -> str:

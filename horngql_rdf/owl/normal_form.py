@@ -277,7 +277,10 @@ class _Normaliser:
     def _leave(self, body: Concept, residue: Concept) -> None:
         trigger = self._left_name(intersection([body, over(c.Complement(residue))]))
         reason = reason_for(self.axiom, residue)
-        self.leftovers.append(Leftover(self.axiom, reason, trigger, self._abridged(residue)))
+        choices = residue.operands if isinstance(residue, c.Union) else (residue,)
+        self.leftovers.append(
+            Leftover(self.axiom, reason, trigger, self._abridged(residue), choices)
+        )
 
     def _abridged(self, concept: Concept) -> Concept:
         """With a class for each testable part: rules decide those better than a search does."""

@@ -23,7 +23,7 @@ Classes = frozenset[int]
 _NONE: Classes = frozenset()
 
 
-def remove_existentials(rules: Rules) -> Rules:
+def remove_existentials(rules: Rules, budget: Budget | None = None) -> Rules:
     """The rules must have no inclusions, values or loops. The result is Datalog."""
     parents: dict[tuple[Role, Name], dict[Name, None]] = defaultdict(dict)
     datalog: list[Rule] = []
@@ -41,7 +41,7 @@ def remove_existentials(rules: Rules) -> Rules:
             parent = invented(f"parent{index}")
             datalog += [r.Conjunction(frozenset({sub}) - {THING}, parent) for sub in subs]
         existentials.append(r.Existential(parent, role, filler))
-    return (*datalog, *_Saturation(datalog).derive(existentials))
+    return (*datalog, *_Saturation(datalog, budget or Budget(STEPS)).derive(existentials))
 
 
 def _with_own_classes(rule: r.Somewhere, index: int) -> list[Rule]:
@@ -65,8 +65,8 @@ class _Child:
 
 
 class _Saturation:
-    def __init__(self, rules: Iterable[Rule]) -> None:
-        self._budget = Budget(STEPS)
+    def __init__(self, rules: Iterable[Rule], budget: Budget) -> None:
+        self._budget = budget
         self._numbers: dict[Name, int] = {THING: 0}
         self._rising = {self._number(NOTHING)}
         self._sinking: list[int] = []

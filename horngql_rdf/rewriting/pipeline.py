@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from horngql_rdf.logic.automaton import Automaton
+from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.rules import Name, Rules, Signature
 from horngql_rdf.rewriting.chains import remove_chains
 from horngql_rdf.rewriting.existentials import remove_existentials
@@ -19,6 +20,7 @@ def to_datalog(
     goals: Collection[Name],
     signature: Signature | None = None,
     evaluate: Evaluate | None = None,
+    budget: Budget | None = None,
 ) -> Rules:
     """Datalog rules that give the goals the same named members, on data of the signature.
 
@@ -32,7 +34,7 @@ def to_datalog(
     rules = remove_values(rules, dict(signature.aliases) if signature else {})
     if evaluate:
         rules = settle_rules(rules, evaluate)
-    return remove_existentials(rules)
+    return remove_existentials(rules, budget)
 
 
 def compile_rules(

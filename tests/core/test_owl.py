@@ -89,14 +89,22 @@ EXACT = {
 
 # (ontology, data on which it matters, a word of the reason)
 LISTED = {
-    "union": (sub(":A", either(":B", ":C")), ":a a :A .", "union"),
+    "union": (sub(":A", either(":B", ":C")) + sub(":B", ":C"), ":a a :A .", "union"),
     "union at an unnamed individual": (
-        sub(":A", some(":r", either(":B", ":C"))),
+        sub(":A", some(":r", either(":B", ":C"))) + sub(":B", ":C") + sub(some(":r", ":C"), ":Q"),
         ":a a :A .",
         "union",
     ),
-    "allValuesFrom": (sub(some(":r", ":B", "allValuesFrom"), ":Q"), ":a a :B .", "allValuesFrom"),
-    "complement": (sub("[ owl:complementOf :B ]", ":Q"), ":a :r :b .", "complement"),
+    "allValuesFrom": (
+        sub(some(":r", ":B", "allValuesFrom"), ":Q") + ":r rdfs:range :B .",
+        ":a a :B .",
+        "allValuesFrom",
+    ),
+    "complement": (
+        sub("[ owl:complementOf :B ]", ":Q") + ":B owl:disjointWith :A .",
+        ":a a :A .",
+        "complement",
+    ),
     "counting": (sub(some(":r", 2, "minCardinality"), ":Q"), ":a :r :b , :c .", "counting"),
     "maximum": (sub(":A", some(":r", 1, "maxCardinality")), ":a a :A ; :r :b , :c .", "equality"),
     "functional": (":r a owl:FunctionalProperty .", ":a :r :b , :c .", "equality"),
@@ -207,8 +215,9 @@ def test_conflict(tbox, data):
 
 def test_the_horn_part_of_an_axiom_is_kept():
     left = either(":A", some(":r", ":B", "allValuesFrom"))
-    answers = knowledge(sub(left, both(":Q", either(":C", ":D"))), ":a a :A .").ask("Q")
-    assert (local(answers.individuals), answers.complete) == ({"a"}, False)
+    known = knowledge(sub(left, both(":Q", either(":C", ":D"))), ":a a :A .")
+    assert local(known.ask("Q").individuals) == {"a"}
+    assert len(known.check().skipped) == 1
 
 
 def test_axioms_in_the_data_get_one_warning():

@@ -25,11 +25,14 @@ def test_answers_and_queries(folder):
     if not witness.exists():
         assert len(ontology.over().ask()) > 0 or folder.name == "prov-o"
         return
-    answers = ontology.over(witness).ask()
+    known = ontology.over(witness)
+    answers = known.ask()
     found = named(answers, WITNESSES)
     required, optional = (read_pairs(folder / f"{name}.tsv") for name in ("required", "optional"))
     assert required <= found <= required | optional
     assert optional <= found or not answers.complete
+    for individual, name in optional - found:
+        assert not known.ask(name, individual).complete
 
     store = in_memory((*triple, None) for triple in ontology._theory.statements.facts)
     store.load(path=witness, format=ox.RdfFormat.TURTLE)

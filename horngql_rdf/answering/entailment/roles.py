@@ -146,7 +146,7 @@ class Roles:
         evaluation = reasoner.evaluation(THING)
         if evaluation.automaton is not program.automaton:
             evaluation = Evaluation(program.automaton, reasoner.facts)
-        return Model(self._rules, program.datalog, evaluation, lambda classes, count: [])
+        return Model(self._rules, program.datalog, evaluation)
 
 
 class _Walk:

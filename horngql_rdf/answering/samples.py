@@ -1,0 +1,65 @@
+"""Literals for the unnamed values of a model, where data ranges constrain them."""
+
+from collections.abc import Container, Iterable, Iterator, Sequence
+from itertools import islice
+
+from horngql_rdf.answering.model import Classes, Model, Unnamed
+from horngql_rdf.answering.truth import Judge
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic.literals import (
+    BOOLEAN,
+    DATE_TIME,
+    DOUBLE,
+    FLOAT,
+    INTEGER,
+    canonical,
+    is_number,
+)
+from horngql_rdf.logic.terms import THING, Literal, Term
+from horngql_rdf.owl.leftovers import Leftover
+
+_MOST_VALUES = 50
+
+
+def values_for(
+    leftovers: Sequence[Leftover],
+    named: Container[Term],
+    model: Model,
+    classes: Classes,
+    count: int,
+) -> list[Term]:
+    """So many literals in the data ranges of the classes, that no rule names; or none."""
+    ranges = [x.residue for x in leftovers if x.trigger in classes and _is_data(x.residue)]
+    if not ranges or count > _MOST_VALUES:
+        return []
+
+    def fits(term: Term) -> bool:
+        node = Unnamed(classes, THING, c.Role(THING), literal=term)
+        return all(Judge(model).truth(residue, node) for residue in ranges)
+
+    parts = (part for residue in ranges for part in c.parts(residue))
+    options = dict.fromkeys(map(canonical, _samples(parts, count)))
+    found = list(islice((term for term in options if term not in named and fits(term)), count))
+    return found if len(found) == count else []
+
+
+def _is_data(concept: c.Concept) -> bool:
+    parts = list(c.parts(concept))
+    return any(isinstance(p, c.Datatype) for p in parts) and not any(
+        hasattr(p, "role") for p in parts
+    )
+
+
+def _samples(parts: Iterable[c.Concept], count: int) -> Iterator[Term]:
+    yield from (Literal(text, BOOLEAN).term for text in ("true", "false"))
+    for datatype in (part for part in parts if isinstance(part, c.Datatype)):
+        yield from (bound for _, bound in datatype.facets)
+        bounds = [Literal.of(bound).text for _, bound in datatype.facets if is_number(bound)]
+        centres = [0, 100, *(int(text.partition(".")[0]) for text in bounds if len(text) < 30)]
+        for number in (centre + step for centre in centres for step in range(-count, count + 1)):
+            yield from (Literal(str(number), kind).term for kind in (INTEGER, FLOAT, DOUBLE))
+        for number in range(count):
+            yield Literal("some" + chr(97 + number % 26) + chr(97 + number // 26)).term
+            yield Literal(f"{2000 + number}-01-01T00:00:00Z", DATE_TIME).term
+        # Of any other datatype one value is assumed, whose spelling does not matter.
+        yield Literal("", datatype.name).term
