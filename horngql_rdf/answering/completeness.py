@@ -15,7 +15,7 @@ from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.literals import is_exact
 from horngql_rdf.logic.rules import Rules, nominals
-from horngql_rdf.logic.terms import THING, Term, is_literal
+from horngql_rdf.logic.terms import THING, Term, is_literal, is_reserved
 from horngql_rdf.owl.leftovers import Leftover
 
 # Stands in where the data names no individual: the domain of OWL is never empty.
@@ -80,10 +80,16 @@ class Auditor:
     def _failures(self, leftover: Leftover) -> Iterator[Term]:
         nodes = self._evaluation.accepted(leftover.trigger)
         nodes = self._individuals() if nodes is None else nodes
-        suspects = self.model.suspects(leftover.residue)
+        residue = leftover.residue
+        for choice in residue.operands if isinstance(residue, c.Union) else (residue,):
+            # A whole class at once: node by node costs more than all the rest of a question.
+            if isinstance(choice, str) and not is_reserved(choice):
+                members = self._evaluation.accepted(choice)
+                nodes = set() if members is None else nodes - members
+        suspects = self.model.suspects(residue) if nodes else None
         # In order, so that the budget ends at the same place in every run.
         for node in sorted(nodes if suspects is None else nodes & suspects):
-            if not self._truth(leftover.residue, node):
+            if not self._truth(residue, node):
                 yield node
 
     def _among_unnamed(self, doubts: dict[Leftover, None]) -> None:

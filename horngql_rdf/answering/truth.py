@@ -50,9 +50,13 @@ class Judge:
 
     def _count(self, node: Node, role: Role, filler: Concept, low: int, high: int | None) -> Truth:
         found, closed = self.model.neighbours(node, role)
-        truths = [self.truth(filler, other) for other in found.values()]
-        least = truths.count(True)
-        most = least + truths.count(None) if closed else None
+        least = unknown = 0
+        for other in found.values():
+            truth = self.truth(filler, other)
+            least, unknown = least + (truth is True), unknown + (truth is None)
+            if least >= (low if high is None else high + 1):
+                break
+        most = least + unknown if closed else None
         if (high is not None and least > high) or (most is not None and most < low):
             return False
         return (least >= low and (high is None or (most is not None and most <= high))) or None
