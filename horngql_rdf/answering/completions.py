@@ -9,12 +9,18 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from horngql_rdf.answering.entailment.detours import can_turn, direct_detours
 from horngql_rdf.answering.guessing import Guesser, Stuck
 from horngql_rdf.answering.repairs import Repair, as_statements
 from horngql_rdf.answering.runs import Runs
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.rules import Rules
 from horngql_rdf.logic.terms import NOTHING, THING, Term
+from horngql_rdf.rewriting import chains
+from horngql_rdf.rewriting.words import Languages
 
 if TYPE_CHECKING:
     from horngql_rdf.answering.reasoner import Reasoner
@@ -38,6 +44,8 @@ class Completions:
         self._guesser = Guesser(reasoner.theory.rules)
         self._bounds = self._search()
         self._bound: Unsure | None = None
+        # Of the first completion: its rules, and the properties of the facts that it adds.
+        self._first: tuple[Rules, set[Term]] | None = None
 
     def unsure(self, classes: Collection[Term], individual: Term | None) -> Unsure | None:
         """For those classes and that individual, or else for all. None with no completion."""
@@ -47,13 +55,29 @@ class Completions:
                 return found
             self._bound = tighter
 
+    def settles(self, name: Term) -> bool:
+        """Whether a completion found so far is sure to add no pair of names to the property."""
+        if self._first is None:
+            return False
+        rules, added = self._first
+        try:
+            words = Languages(Hierarchy(rules), Budget(chains.STEPS)).words(Role(name))
+        except OverBudget:
+            return False
+        letters = (role.name for out in words.arcs for roles, _ in out for role in roles)
+        leaves_the_data = direct_detours(words, rules) or can_turn(words, rules)
+        return added.isdisjoint(letters) and not leaves_the_data
+
     def _search(self) -> Iterator[Unsure]:
         own = self._reasoner
         bound: Unsure | None = None
         with suppress(Stuck, OverBudget, NoRewritingError):
             for _ in range(MOST_COMPLETIONS):
-                members = self._complete().members
+                completion = self._complete()
+                members, theory = completion.members, completion.theory
                 if bound is None:
+                    added = theory.statements.facts[len(own.theory.statements.facts) :]
+                    self._first = theory.rules, {predicate for _, predicate, _ in added}
                     # owl:Thing stands in as a node where the data names no individual.
                     names = sorted(own.theory.statements.classes)
                     bound = {name: members(name) - own.members(name) - {THING} for name in names}

@@ -22,6 +22,7 @@ from horngql_rdf.logic.rules import Signature, nominals, vocabulary
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, Term
 from horngql_rdf.rewriting.positive import TooLarge
 from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
+from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.rewriting.union import to_union
 
 Dialect = Literal["sparql", "gql", "uc2rpq", "pq", "datalog", "dot"]
@@ -56,6 +57,13 @@ class Queries:
     @cached_property
     def rewriter(self) -> Rewriter:
         return self.theory.rewriter(self.signature, self._consistent, self.same_as)
+
+    @cached_property
+    def unused(self) -> int:
+        """How many axioms that are not used in full can apply to such data."""
+        leftovers = self.theory.form.leftovers
+        possible = supply(self.theory.rules, self.stated).classes if self.stated else None
+        return len({x.axiom for x in leftovers if possible is None or x.trigger in possible})
 
     def _rewriter_for(self, name: Term) -> Rewriter:
         """The search for conflicts cannot assume that there are none."""
@@ -177,7 +185,7 @@ class Queries:
             yield f"Good for data that uses only these of the ontology's terms: {listed}."
         if theory is not theory.original:
             yield "The class expressions and negative assertions of this data are built in."
-        if unused := len({x.axiom for x in theory.form.leftovers}) + len(theory.missing_imports):
+        if unused := self.unused + len(theory.missing_imports):
             yield f"Answers may be incomplete: `check` lists what is not used ({unused:,} in all)."
 
 

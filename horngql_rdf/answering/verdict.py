@@ -19,10 +19,11 @@ _CLASSES_NAMED = 3
 
 
 class Question(NamedTuple):
-    """Class assertions alone: of these classes and this individual, or else of all."""
+    """Assertions of these classes and this individual, or else of all; and of these properties."""
 
     classes: Collection[Term] = ()
     individual: Term | None = None
+    properties: Collection[Term] = ()
 
 
 class Verdict(NamedTuple):
@@ -70,7 +71,8 @@ def unsure(reasoner: Reasoner, question: Question, thorough: bool) -> "Unsure | 
         return {}
     if not thorough and reasoner.evaluation(THING).size > MOST_COMPLETED:
         return None
-    return reasoner.completions.unsure(*question)
+    bound = reasoner.completions.unsure(question.classes, question.individual)
+    return bound if all(map(reasoner.completions.settles, question.properties)) else None
 
 
 def _conflict(reasoner: Reasoner, ignored: bool) -> str:
@@ -92,7 +94,7 @@ def _causes(
     if bound:
         shown = [reasoner.names.readable(name) for name in sorted(bound)[:_CLASSES_NAMED]]
         listed = ", ".join(shown + ["…"] * (len(bound) > _CLASSES_NAMED))
-        yield f"at most {counted(sum(map(len, bound.values())), 'answer')} missing, of {listed}"
+        yield f"at most {counted(sum(map(len, bound.values())), 'member')} missing, of {listed}"
     if missing := reasoner.theory.missing_imports:
         example = _example(ntriples(missing[0]), len(missing))
         yield f"{counted(len(missing), 'import')} not found ({example})"

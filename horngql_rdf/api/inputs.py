@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pyoxigraph as ox
@@ -49,6 +49,15 @@ def as_text(name: NameLike) -> str:
 def as_term(name: NameLike) -> Term:
     """For a name that must be a full IRI already."""
     return as_text(name).removeprefix("<").removesuffix(">")
+
+
+def as_terms(names: "NameLike | Iterable[NameLike]") -> list[Term]:
+    return list(map(as_term, several(names)))
+
+
+def several(names: Any) -> Iterable[NameLike]:
+    """One name is no sequence of its letters."""
+    return names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
 
 
 def open_store(

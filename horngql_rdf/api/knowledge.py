@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
@@ -12,7 +13,7 @@ from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.answering.theory import Theory
 from horngql_rdf.answering.verdict import Question, verdict
 from horngql_rdf.api.answers import Answers
-from horngql_rdf.api.inputs import NameLike, as_term, as_text
+from horngql_rdf.api.inputs import NameLike, as_term, as_text, several
 from horngql_rdf.api.naming import LABELS, Labels, labels_in, resolve, resolve_class, spelled_out
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, is_reserved
@@ -21,10 +22,11 @@ from horngql_rdf.stores.protocol import Store
 if TYPE_CHECKING:
     import os
 
+    from horngql_rdf.answering.entailment.evaluation import Evaluator
     from horngql_rdf.answering.queries import Dialect, Queries
     from horngql_rdf.api.explaining import Explanation
     from horngql_rdf.api.querying import RewrittenQuery
-    from horngql_rdf.api.report import Report
+    from horngql_rdf.api.report import Report, Skipped
     from horngql_rdf.api.results import QueryResult
 
 Strategy = Literal["auto", "query", "staged"]
@@ -58,6 +60,14 @@ class KnowledgeBase:
         self.warnings = warnings
         self._make = make
 
+    @cached_property
+    def skipped(self) -> tuple[Skipped, ...]:
+        """As `Ontology.skipped`, less what data with this vocabulary cannot make apply."""
+        from horngql_rdf.api.report import skipped_in
+
+        found = skipped_in(self._theory, self._reasoner.live_leftovers)
+        return tuple(replace(item, matters=None) for item in found if item.matters)
+
     def ask(
         self,
         classes: NameLike | Iterable[NameLike] | None = None,
@@ -75,7 +85,7 @@ class KnowledgeBase:
         if strategy not in STRATEGIES:
             raise InputError(f"unknown strategy {strategy!r}; choose from {', '.join(STRATEGIES)}")
         reasoner = self._reasoner
-        wanted = None if classes is None else [self._class(name) for name in _several(classes)]
+        wanted = None if classes is None else [self._class(name) for name in several(classes)]
         asked = None if individual is None else self._individual(individual)
         # About one individual of a store, read no more than that individual reaches.
         local = bool(asked and ignore_conflicts and not strict and reasoner.facts.store.lookup_cost)
@@ -102,7 +112,6 @@ class KnowledgeBase:
 
     def check(self) -> Report:
         """As `Ontology.check`, with conflicts, and whether each unused axiom can matter here."""
-
         from horngql_rdf.api.report import report_on
 
         return report_on(self._theory, self.warnings, self._reasoner)
@@ -121,13 +130,18 @@ class KnowledgeBase:
         base: str | None = None,
         strict: bool = False,
         ignore_conflicts: bool = False,
+        default_graphs: Iterable[NameLike] = (),
+        named_graphs: Iterable[NameLike] = (),
     ) -> QueryResult:
-        """Answer a SPARQL query under the ontology, over named individuals."""
-        from horngql_rdf.api.querying import run_query
+        """Answer a SPARQL query under the ontology, over named individuals.
 
-        return run_query(
-            self._reasoner, text, base, strict, ignore_conflicts, self.warnings, self._make
-        )
+        Any graphs that are given take the place of the query's FROM and FROM NAMED.
+        """
+        from horngql_rdf.api.querying import read_query, run_query
+
+        query = read_query(text, base, default_graphs, named_graphs)
+        how = strict, ignore_conflicts, self.warnings, self._make
+        return run_query(self._evaluator, query, *how)
 
     def rewrite_query(
         self, text: str, *, base: str | None = None, strict: bool = False
@@ -173,6 +187,12 @@ class KnowledgeBase:
         return {name: reasoner.members(name) for name in names}
 
     @cached_property
+    def _evaluator(self) -> Evaluator:
+        from horngql_rdf.answering.entailment.evaluation import Evaluator
+
+        return Evaluator(self._reasoner)
+
+    @cached_property
     def _queries(self) -> Queries:
         from horngql_rdf.answering.direct import queries_for
 
@@ -215,7 +235,3 @@ class KnowledgeBase:
             return found[0]
         labels = {**self._labels, **labels_in(t for label in LABELS for t in facts.triples(label))}
         return resolve(text, "individual", reasoner.individuals, self._names, labels)
-
-
-def _several(classes: Any) -> Iterable[NameLike]:
-    return classes if isinstance(classes, Iterable) and not isinstance(classes, str) else [classes]

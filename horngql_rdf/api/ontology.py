@@ -77,7 +77,7 @@ class Ontology:
         Facts count from every graph, unless `graphs` names some. With `merge_graphs`, files are
         read faster and their graph names forgotten; only GRAPH in a query needs those.
         """
-        chosen = [inputs.as_term(g) for g in ([graphs] if isinstance(graphs, str) else graphs)]
+        chosen = inputs.as_terms(graphs)
         store = inputs.open_store(data, chosen, fetch, not merge_graphs)
         prefixes = inputs.prefixes_of(data[0] if data else None) | inputs.prefixes_of(store)
         warnings = (*self.warnings, *getattr(store, "warnings", ()))

@@ -41,13 +41,10 @@ def reasoning(
     """
     if not inputs.is_rdflib(graph):
         raise InputError(f"reasoning needs an rdflib graph, not {type(graph).__name__}")
-    import rdflib
-
     from horngql_rdf.api.reasoning_store import ReasoningStore
 
     ontology = ontology if isinstance(ontology, Ontology) else Ontology(ontology)
-    store = ReasoningStore(graph, ontology, strict, ignore_conflicts, AnswerWarning)
-    return rdflib.Graph(store, graph.identifier, graph.namespace_manager, graph.base)
+    return ReasoningStore(graph, ontology, strict, ignore_conflicts, AnswerWarning).view()
 
 
 def materialise(answers: Answers, target: Graph, graph: "NameLike | None" = None) -> int:
@@ -63,9 +60,7 @@ def materialise(answers: Answers, target: Graph, graph: "NameLike | None" = None
     if not inputs.is_rdflib(target):
         kind = type(target).__name__
         raise InputError(f"the target must be an rdflib graph or a pyoxigraph store, not {kind}")
-    from horngql_rdf.api.reasoning_store import graph_in
-
-    chosen = graph_in(target, None if name is None else to_rdflib(name))
+    chosen = _graph_in(target, name)
     new = [triple for triple in _triples(answers, to_rdflib) if triple not in chosen]
     chosen.addN((*triple, chosen) for triple in new)
     return len(new)
@@ -77,6 +72,16 @@ def _graph_name(graph: NameLike) -> Term:
         return name if is_blank(name) else ox.NamedNode(name).value
     except ValueError as fault:
         raise InputError(f"the graph name {name!r} is not an absolute IRI: {fault}") from None
+
+
+def _graph_in(target: Any, name: Term | None) -> Any:
+    from horngql_rdf.stores.graph import default_graph
+
+    if name is not None and inputs.is_rdflib(target, "ConjunctiveGraph"):
+        return target.get_context(to_rdflib(name))
+    if name is not None and to_rdflib(name) != target.identifier:
+        raise InputError(f"a Graph has no named graph <{name}>; give a Dataset")
+    return default_graph(target)
 
 
 def _into_oxigraph(answers: Answers, store: ox.Store, name: Term | None) -> int:

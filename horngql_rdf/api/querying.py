@@ -1,19 +1,21 @@
 """Whole SPARQL queries: their answers, and their rewritings."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from horngql_rdf.answering.entailment.evaluation import Evaluator
 from horngql_rdf.answering.entailment.parsing import parse_query
+from horngql_rdf.answering.entailment.query import Query
+from horngql_rdf.answering.entailment.scope import scope_of
 from horngql_rdf.answering.queries import Queries
-from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.answering.verdict import verdict
+from horngql_rdf.api.inputs import NameLike, as_terms
 from horngql_rdf.api.results import QueryResult
 from horngql_rdf.errors import IncompleteError, InputError
 from horngql_rdf.logic.terms import Term
 
-__all__ = ["QueryResult", "RewrittenQuery", "rewrite_query", "run_query"]
+__all__ = ["QueryResult", "RewrittenQuery", "read_query", "rewrite_query", "run_query"]
 
 
 @dataclass(frozen=True)
@@ -30,21 +32,31 @@ class RewrittenQuery:
 
 
 def run_query(
-    reasoner: Reasoner,
-    text: str,
-    base: str | None,
+    evaluator: Evaluator,
+    query: Query,
     strict: bool,
     ignore_conflicts: bool,
     warnings: tuple[str, ...],
     make: Callable[[Term], Any] | None,
 ) -> QueryResult:
-    query = parse_query(_checked(text), base)
-    said = verdict(reasoner, strict=strict, ignore_conflicts=ignore_conflicts)
-    found = Evaluator.of(reasoner).run(query)
+    reasoner = evaluator.graph.reasoner
+    said = verdict(reasoner, scope_of(query), strict=strict, ignore_conflicts=ignore_conflicts)
+    found = evaluator.run(query)
     unsure = doubts(found.gaps, strict)
     prefixes = {**reasoner.names.prefixes, **query.prefixes}
     warnings += said.warnings + unsure
     return QueryResult(found, said.complete and not unsure, warnings, prefixes, make)
+
+
+def read_query(
+    text: object, base: str | None, default: Iterable[NameLike] = (), named: Iterable[NameLike] = ()
+) -> Query:
+    """Graphs that are given take the place of FROM and FROM NAMED, as in the SPARQL Protocol."""
+    if not isinstance(text, str):
+        raise InputError(f"a query must be a string, not {type(text).__name__}")
+    query = parse_query(text, base)
+    dataset = tuple(as_terms(default)), tuple(as_terms(named))
+    return replace(query, dataset=dataset) if any(dataset) else query
 
 
 def rewrite_query(
@@ -52,15 +64,9 @@ def rewrite_query(
 ) -> RewrittenQuery:
     from horngql_rdf.answering.entailment.rewriting import rewrite
 
-    rewritten, gaps = rewrite(parse_query(_checked(text), base), queries)
+    rewritten, gaps = rewrite(read_query(text, base), queries)
     unsure = doubts(gaps, strict)
     return RewrittenQuery(rewritten, not unsure, warnings + unsure)
-
-
-def _checked(text: object) -> str:
-    if not isinstance(text, str):
-        raise InputError(f"a query must be a string, not {type(text).__name__}")
-    return text
 
 
 def doubts(gaps: tuple[str, ...], strict: bool) -> tuple[str, ...]:

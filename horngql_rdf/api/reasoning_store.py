@@ -21,17 +21,7 @@ from horngql_rdf.api.querying import doubts
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
-
-
-def graph_in(graph: Any, name: Any) -> Any:
-    """The named or default graph of a dataset; a plain graph is its own only one."""
-    if not isinstance(graph, rdflib.ConjunctiveGraph):
-        if name not in (None, graph.identifier):
-            raise InputError(f"a Graph has no named graph <{name}>; give a Dataset")
-        return graph
-    if name is not None:
-        return graph.get_context(name)
-    return graph.default_graph if hasattr(graph, "default_graph") else graph.default_context
+from horngql_rdf.stores.graph import default_graph
 
 
 class _Changes:
@@ -139,7 +129,7 @@ class ReasoningStore(Store):
         return result
 
     def add(self, triple: Any, context: Any, quoted: bool = False) -> None:
-        graph_in(self._graph, None).add(triple)
+        default_graph(self._graph).add(triple)
         self.refresh()
 
     def remove(self, triple: Any, context: Any = None) -> None:
@@ -147,7 +137,12 @@ class ReasoningStore(Store):
         self.refresh()
 
     def contexts(self, triple: Any = None) -> Any:
-        return iter([rdflib.Graph(self, self._graph.identifier, self._graph.namespace_manager)])
+        return iter([self.view()])
+
+    def view(self) -> rdflib.Graph:
+        graph = self._graph
+        name = default_graph(graph).identifier
+        return rdflib.Graph(self, name, graph.namespace_manager, graph.base)
 
     def add_graph(self, graph: Any) -> None:
         """There is only the one."""
@@ -182,7 +177,7 @@ class ReasoningStore(Store):
             said = verdict(reasoner, strict=self._strict, ignore_conflicts=self._ignore_conflicts)
             self._said.clear()
             self._say((*knowledge.warnings, *said.warnings))
-            self._known = state, Evaluator.of(reasoner)
+            self._known = state, knowledge._evaluator
         return self._known[1]
 
     def _say(self, messages: Iterable[str]) -> None:

@@ -51,7 +51,7 @@ def rewrite(inputs: Inputs, cls: str, **how: Any) -> None:
     with console.progress("rewriting"):
         query = source.rewrite(cls, **how)
     console.warn(source.warnings)
-    if unused := len(ontology.skipped):
+    if unused := len(source.skipped):
         console.warn(
             [f"answers may be incomplete: `check` lists what is not used ({unused:,} in all)"]
         )

@@ -12,7 +12,7 @@ _PREFIXES = {
 }
 _ABOUT = (
     "Certain answers under the Horn axioms of an OWL ontology. Where some may be missing, the"
-    " header HornGQL-Complete is false. Updates, SERVICE and dataset parameters are refused."
+    " header HornGQL-Complete is false. Updates and SERVICE are refused."
 )
 _TURTLE = """
 [] a sd:Service ;

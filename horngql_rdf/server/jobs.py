@@ -42,9 +42,13 @@ def warm_up(service: Service) -> None:
             knowledge.query("ASK {}", ignore_conflicts=True)
 
 
-def query(service: Service, text: str, base: str | None, accept: str) -> Reply:
+def query(
+    service: Service, text: str, base: str | None, accept: str, default: list[str], named: list[str]
+) -> Reply:
     with service.source.reading() as knowledge:
-        result = knowledge.query(text, base=base, **service.how)
+        result = knowledge.query(
+            text, base=base, default_graphs=default, named_graphs=named, **service.how
+        )
         offers = BY_KIND[result.kind]
         media_type = negotiate(accept, offers)
         body = result.serialize(offers[media_type])

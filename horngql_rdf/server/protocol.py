@@ -17,7 +17,8 @@ from horngql_rdf.server.replies import Refusal
 FORM = "application/x-www-form-urlencoded"
 DIRECT = "application/sparql-query"
 _UPDATE = "application/sparql-update"
-_DATASET = ("default-graph-uri", "named-graph-uri", "using-graph-uri", "using-named-graph-uri")
+_UPDATING = {"update", "using-graph-uri", "using-named-graph-uri"}
+_DATASET = ("default-graph-uri", "named-graph-uri")
 
 Parameters = defaultdict[str, list[str]]
 
@@ -30,8 +31,12 @@ _RESPONSES = {
     "200": {"description": "The result", "content": dict.fromkeys(negotiation.ANY_KIND, _TEXT)},
     "default": {"description": "Why there is no result", "content": {"text/plain": _TEXT}},
 }
-_GET = {"parameters": [{"name": "query", "in": "query", **_TEXT}], "responses": _RESPONSES}
+_IRIS = {"schema": {"type": "array", "items": {"type": "string"}}}
+_GRAPHS = [{"name": name, "in": "query", **_IRIS} for name in _DATASET]
+_QUERY = {"name": "query", "in": "query", **_TEXT}
+_GET = {"parameters": [_QUERY, *_GRAPHS], "responses": _RESPONSES}
 _POST = {
+    "parameters": _GRAPHS,
     "requestBody": {"required": True, "content": {DIRECT: _TEXT, FORM: {"schema": _FIELDS}}},
     "responses": _RESPONSES,
 }
@@ -70,23 +75,17 @@ async def query_by_post(request: Request) -> Response:
 
 
 async def _answer(request: Request, parameters: Parameters) -> Response:
-    if "update" in parameters:
+    if not _UPDATING.isdisjoint(parameters):
         raise _read_only()
-    for name in _DATASET:
-        # Forms send the fields that were left empty.
-        if any(parameters[name]):
-            raise Refusal(
-                400,
-                f"{name} is not supported: the dataset is chosen when the server starts (--graph)."
-                " GRAPH in a query matches one of its named graphs",
-            )
     if len(queries := parameters["query"]) != 1:
         raise Refusal(400, f"a request needs exactly one query, and this has {len(queries)}")
     accept = _accept(request)
     # Spare the work if no kind of result could be sent.
     negotiation.negotiate(accept, negotiation.ANY_KIND)
     text = queries[0].removeprefix("\ufeff")
-    return await dispatch(request, jobs.query, text, _address(request), accept)
+    # Forms send the fields that were left empty.
+    default, named = (list(filter(None, parameters[name])) for name in _DATASET)
+    return await dispatch(request, jobs.query, text, _address(request), accept, default, named)
 
 
 async def _body(request: Request) -> bytes:

@@ -25,7 +25,7 @@ class GraphStore:
         self._chosen = frozenset(graphs)
         # The store beneath a dataset is read directly: Dataset.graphs() adds a graph to it.
         self._is_dataset = isinstance(graph, rdflib.ConjunctiveGraph)
-        self._default = _default_graph(graph).identifier
+        self._default = default_graph(graph).identifier
         if graphs:
             contexts = graph.store.contexts() if self._is_dataset else ()
             names = {name for name in map(self._name, contexts) if name is not None}
@@ -81,11 +81,11 @@ class GraphStore:
         return None if identifier in (None, self._default) else from_rdflib(identifier)
 
 
-def _default_graph(graph: Any) -> Any:
-    if not isinstance(graph, rdflib.ConjunctiveGraph):
-        return graph
-    # Later releases of rdflib 7 rename the attribute on Dataset, and warn of the old name.
-    return graph.default_graph if hasattr(graph, "default_graph") else graph.default_context
+def default_graph(graph: Any) -> Any:
+    """A plain Graph is its own."""
+    if isinstance(graph, rdflib.Dataset):
+        return graph.default_graph
+    return graph.default_context if isinstance(graph, rdflib.ConjunctiveGraph) else graph
 
 
 def _spellings(term: Term | None) -> list[Any]:

@@ -11,6 +11,7 @@ from tests.core.support import bare_store, both, knowledge, local, run, some, st
 from tests.core.test_owl import either, sub
 from tests.oracle import chase, random_case
 from tests.oracle.generator import EX, PREFIXES
+from tests.query.support import PROLOGUE
 
 OPEN = sub(":A", either(":B", ":C"))
 BY_CASES = OPEN + sub(":B", ":Q") + sub(":C", ":Q") + sub(":A", ":P")
@@ -108,17 +109,53 @@ def test_only_the_question_counts():
     assert local(known.ask("P", strict=True).individuals) == {"a", "b"}
     assert known.ask(individual="b", strict=True).complete
     assert known.explain("B", "a").warnings == ()
-    assert "at most 1 answer missing, of :Q." in known.explain("Q", "a").warnings[0]
+    assert "at most 1 member missing, of :Q." in known.explain("Q", "a").warnings[0]
     for classes, individual in (("Q", None), (["P", "Q"], None), (None, "a"), ([], None)):
-        with pytest.raises(IncompleteError, match=r"at most 1 answer missing, of :Q\."):
+        with pytest.raises(IncompleteError, match=r"at most 1 member missing, of :Q\."):
             known.ask(classes, individual, strict=True)
 
 
-def test_a_query_may_ask_for_more_than_classes():
-    cases = either(*(both(name, some(":r", ":b", "hasValue")) for name in (":B", ":C")))
-    known = knowledge(sub(":A", cases), ":a a :A .")
-    assert known.ask().complete
-    assert not known.query(f"ASK {{ <{EX}a> <{EX}r> <{EX}b> }}").complete
+LINKED = either(*(both(name, some(":r", ":b", "hasValue")) for name in (":B", ":C")))
+THERE_AND_BACK = either(*(some(":s", name) for name in (":B", ":C")))
+# (ontology, pattern, whether `:a a :A ; :t :b` surely gives all its matches)
+QUERIES = {
+    "another class": (BY_CASES, "?x a :P ; :t+ ?y OPTIONAL { ?y rdfs:label ?z }", True),
+    "the class": (BY_CASES, "?x a :P MINUS { ?x a :Q }", False),
+    "any class": (BY_CASES, ":a a ?c", False),
+    "a class on a path": (BY_CASES, ":b ^:t/a ?c", False),
+    "any class, none in doubt": (OPEN, "?x a ?c", True),
+    "a class expression": (OPEN, f"?x a {either(':B', ':C')}", False),
+    "the schema": (OPEN + sub(either(":B", ":C"), ":Z"), ":A rdfs:subClassOf ?c", False),
+    "a value in both cases": (sub(":A", LINKED), ":a :r ?y", False),
+    "any predicate": (sub(":A", LINKED), ":a ?p :b", False),
+    "any other predicate": (sub(":A", LINKED), ":a !:t :b", False),
+    "another property": (sub(":A", LINKED), ":a :t ?y", True),
+    "a chain in both cases": (
+        sub(":A", THERE_AND_BACK) + ":r owl:propertyChainAxiom ( :s [ owl:inverseOf :s ] ) .",
+        "?x :r ?y",
+        False,
+    ),
+    "a named value must serve": (
+        ":t a owl:FunctionalProperty . :r rdfs:subPropertyOf :t ."
+        + sub(":A", some(":r", "owl:Thing")),
+        ":a :r ?y",
+        False,
+    ),
+}
+
+
+@pytest.mark.parametrize(("tbox", "pattern", "complete"), QUERIES.values(), ids=QUERIES)
+def test_a_query_is_warned_of_what_it_reads(tbox, pattern, complete):
+    known = knowledge(tbox, ":a a :A ; :t :b .")
+    assert known._reasoner.audit.doubts
+    assert known.query(f"{PROLOGUE} SELECT * {{ {pattern} }}").complete == complete
+
+
+@pytest.mark.parametrize(("data", "warns"), [(":a a :A .", True), (":a a :B .", False)])
+def test_a_signature_can_rule_the_warning_out(tmp_path, data, warns):
+    (path := tmp_path / "tbox.ttl").write_text(PREFIXES + BY_CASES)
+    result = run("rewrite", path, "--class", "Q", "--signature", "-", stdin=PREFIXES + data)
+    assert ["may be incomplete" in text for text in (result.stdout, result.stderr)] == [warns] * 2
 
 
 def test_large_data_is_completed_only_on_request(monkeypatch):

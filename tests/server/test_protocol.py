@@ -11,7 +11,7 @@ from SPARQLWrapper import GET, JSON, POST, POSTDIRECTLY, URLENCODED, SPARQLWrapp
 from benchmarks.serving import LUBM, NESTED, lubm_queries
 from horngql_rdf.server.negotiation import BY_KIND, negotiate
 from horngql_rdf.server.replies import Refusal, verdict_headers
-from tests.server.support import NET, PREFIX, TRUSTED, client_of, names
+from tests.server.support import NET, PREFIX, TBOX, TRUSTED, client_of, names
 from tests.shared import needs_shared
 from tests.stores.servers import Mock
 
@@ -137,8 +137,9 @@ def direct(text, **more):
         (400, "has 0", {"data": {"qery": TRUSTED}}),
         (400, "has 2", {"data": {"query": [TRUSTED, TRUSTED]}}),
         (400, "has 2", direct(TRUSTED, params={"query": TRUSTED})),
-        (400, "default-graph-uri", direct(TRUSTED, params={"default-graph-uri": NET})),
-        (400, "named-graph-uri", {"data": {"query": TRUSTED, "named-graph-uri": NET}}),
+        (400, "no graph", direct(TRUSTED, params={"default-graph-uri": NET})),
+        (400, "no graph", {"data": {"query": TRUSTED, "named-graph-uri": NET}}),
+        (403, "read-only", {"data": {"query": TRUSTED, "using-graph-uri": NET}}),
         (400, "update", direct("DELETE WHERE { ?s ?p ?o }")),
         (403, "read-only", {"data": {"update": "CLEAR ALL"}}),
         (403, "read-only", direct("", headers={"Content-Type": "application/sparql-update"})),
@@ -169,6 +170,26 @@ def test_empty_fields_of_a_form_are_no_dataset(network):
     assert names(response) == ["alice"]
 
 
+def test_the_request_chooses_the_dataset(tmp_path):
+    (data := tmp_path / "data.trig").write_text(
+        PREFIX + ":g { :c a :Crit ; :Acc :ann } :h { :d a :Crit ; :Acc :bo } :k { :c :Acc :cy }"
+    )
+    in_graph = PREFIX + "SELECT ?x { GRAPH ?g { ?x a :Trust } }"
+    from_h = PREFIX + "SELECT ?x FROM :h { ?x a :Trust }"
+    with client_of(TBOX, data) as client:
+
+        def ask(text, parameter, *graphs):
+            chosen = {f"{parameter}-graph-uri": [NET + graph for graph in graphs]}
+            return names(client.query(text, params=chosen))
+
+        assert ask(TRUSTED, "default") == ["ann", "bo", "cy"]
+        assert ask(TRUSTED, "default", "g") == ["ann"]
+        assert ask(from_h, "default", "g", "k") == ["ann", "cy"]
+        assert ask(from_h, "default") == ["bo"]
+        assert ask(in_graph, "named", "h") == ["bo"]
+        assert ask(in_graph, "default", "h") == ask(TRUSTED, "named", "h") == []
+
+
 def test_no_file_or_url_is_read_for_a_client(network, tmp_path):
     triple = '<urn:s> <urn:p> "kept from clients" .'
     (file := tmp_path / "private.nt").write_text(triple)
@@ -180,6 +201,8 @@ def test_no_file_or_url_is_read_for_a_client(network, tmp_path):
                 f"LOAD <{place}>",
             ):
                 assert network.query(query).status_code == 400
+            for parameter in ("default-graph-uri", "named-graph-uri"):
+                assert network.query(TRUSTED, params={parameter: place}).status_code == 400
             for query in (
                 f"SELECT * FROM <{place}> {{ ?s ?p ?o }}",
                 f"SELECT * FROM NAMED <{place}> {{ GRAPH ?g {{ ?s ?p ?o }} }}",

@@ -47,14 +47,6 @@ class Solutions:
 class Evaluator:
     """Keeps what it has derived for the next query."""
 
-    @classmethod
-    def of(cls, reasoner: Reasoner) -> "Evaluator":
-        """One for each reasoner, which lives as long as that does."""
-        kept: dict[str, Evaluator] = vars(reasoner)
-        if "evaluator" not in kept:
-            kept["evaluator"] = cls(reasoner)
-        return kept["evaluator"]
-
     def __init__(self, reasoner: Reasoner) -> None:
         self._reasoner = reasoner
         self.graph = EntailedGraph(reasoner, reasoner.theory.statements.triples)

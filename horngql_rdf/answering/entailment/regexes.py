@@ -50,11 +50,10 @@ class Regexes:
     def __init__(self, queries: Queries) -> None:
         self._theory = theory = queries.theory
         self.signature, self.same_as = queries.stated, queries.same_as
-        self._rules, self.leftovers = theory.rules, list(theory.form.leftovers)
+        self._rules = theory.rules
         self._unused: set[Term] = set()
         if self.signature:
-            self._rules, possible = supply(theory.rules, self.signature)
-            self.leftovers = [x for x in self.leftovers if x.trigger in possible]
+            self._rules = supply(theory.rules, self.signature).rules
             self._unused = r.vocabulary(self._rules)[1] - self.signature.properties
         self._compiled_for = queries.signature
         self._hierarchy = Hierarchy(self._rules)

@@ -52,7 +52,7 @@ class _Writer:
         stem = next(x for x in stems if not any(t.startswith(f"?{x}") for t in query.terms))
         self._sparql = SparqlWriter(self._names, queries.domain, stem)
         self.gaps: dict[str, None] = {}
-        if unused := len({x.axiom for x in self._regexes.leftovers}):
+        if unused := queries.unused:
             self._note(f"{counted(unused, 'axiom')} not used in full; `check` has the details")
         if missing := len(self._theory.missing_imports):
             self._note(f"{counted(missing, 'import')} not found")

@@ -91,9 +91,7 @@ class View:
     def _extend(self, definitions: Definitions) -> EntailedGraph:
         old = self.graph.reasoner
         theory = expressions.extended(old.theory, definitions)
-        reasoner = Reasoner(theory, old.facts.store, old.names.prefixes)
-        reasoner.facts = old.facts
-        return EntailedGraph(reasoner, self.graph.own)
+        return EntailedGraph(Reasoner(theory, old.facts, old.names.prefixes), self.graph.own)
 
     def _limited(self, triples: Iterable[Triple]) -> Iterator[Triple]:
         is_simple, count = cache(self.graph.roles.is_simple), 0
