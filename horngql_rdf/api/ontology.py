@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -44,12 +45,13 @@ class Ontology:
             quads = inputs.open_store([graph], (), False, False).quads()
             files[f"graph {number + 1}"] = sorted(quad[:3] for quad in quads)
             prefixes = inputs.prefixes_of(graph) | prefixes
-        statements = read_statements(files)
-        self._labels = labels_in(statements.triples)
-        names = names_for(prefixes, statements.classes | statements.properties, self._labels)
-        missing = _missing(found.missing, statements.triples, len(found.documents) < len(files))
-        self._theory = Theory(statements, names, missing)
         self._name = next(iter(files))
+        with _within_the_stack(self._name):
+            statements = read_statements(files)
+            self._labels = labels_in(statements.triples)
+            names = names_for(prefixes, statements.classes | statements.properties, self._labels)
+            missing = _missing(found.missing, statements.triples, len(found.documents) < len(files))
+            self._theory = Theory(statements, names, missing)
         self.warnings = tuple(text for document in found.documents for text in document.warnings)
         """About the files: an odd encoding, a slightly invalid IRI."""
         if statements.facts and not (statements.axioms or statements.classes or missing):
@@ -140,6 +142,15 @@ class Ontology:
         if any(local_name(term) == text or text in self._labels.get(term, ()) for term in known):
             return resolve(text, "individual", known, theory.names, self._labels)
         return theory.names.prefixes.get("", beside.removesuffix(local_name(beside))) + text
+
+
+@contextmanager
+def _within_the_stack(name: str) -> Iterator[None]:
+    """Python 3.12.1 has a second limit on recursion, below ours, that cannot be raised."""
+    try:
+        yield
+    except RecursionError:
+        raise InputError(f"{name}: class expressions nest too deeply for this Python") from None
 
 
 def _missing(

@@ -32,6 +32,7 @@ _AXIOMS |= owl("propertyChainAxiom disjointUnionOf hasKey differentFrom sourceIn
 _SYMMETRIC = (BETWEEN_CLASSES | BETWEEN_PROPERTIES | owl("differentFrom")) - {SUBCLASS, SUBPROPERTY}
 # A cardinality that is qualified by everything is the same as one that is not qualified.
 _ANYTHING = {(OWL + "onClass", THING), (OWL + "onDataRange", RDFS + "Literal")}
+_QUALIFIERS = {predicate for predicate, _ in _ANYTHING}
 _UNQUALIFIED = {
     OWL + "qualifiedCardinality": OWL + "cardinality",
     OWL + "minQualifiedCardinality": OWL + "minCardinality",
@@ -58,13 +59,15 @@ def axioms(schema: Graph) -> dict[Triple, str]:
     def describe(node: Term, depth: int) -> str:
         if schema.objects(node, FIRST):
             return f"( {' '.join(show(item, depth) for item in schema.items(node))} )"
-        parts = (
-            f"{show(_UNQUALIFIED.get(p, p))} {show(o, depth)}"
+        said = [
+            (p, o)
             for p, objects in schema.about.get(node, {}).items()
             for o in objects
             if p != TYPE and (p not in _AXIOMS or p == OWL + "inverseOf")
             if (p, o) not in _ANYTHING
-        )
+        ]
+        spelling = {} if any(p in _QUALIFIERS for p, _ in said) else _UNQUALIFIED
+        parts = (f"{show(spelling.get(p, p))} {show(o, depth)}" for p, o in said)
         return f"[ {' ; '.join(sorted(parts))} ]"
 
     found = {}

@@ -1,4 +1,5 @@
 from horngql_rdf.logic.terms import OWL, TYPE
+from horngql_rdf.peers.axioms import axioms
 from horngql_rdf.peers.owlxml import write_owlxml
 from tests.peers.support import EX, merged, pairs
 
@@ -57,6 +58,13 @@ def test_spellings_that_the_converter_passes_over_reach_owlxml(tmp_path):
     assert write_owlxml(graph, tmp_path / "out.owx") == []
     written = (tmp_path / "out.owx").read_text()
     assert (written.count("<DisjointClasses>"), written.count("<EquivalentClasses>")) == (3, 2)
+
+
+def test_a_qualified_cardinality_is_shown_as_one(tmp_path):
+    counting = ":{} rdfs:subClassOf [ owl:onProperty :r ; owl:maxQualifiedCardinality 1 ; {} ] ."
+    tbox = counting.format("A", "owl:onClass :B") + counting.format("C", "owl:onClass owl:Thing")
+    texts = sorted(axioms(merged(tmp_path, tbox).schema).values())
+    assert ["maxQualifiedCardinality" in text for text in texts] == [True, False]
 
 
 def test_an_axiom_that_does_not_reach_owlxml_is_named(tmp_path):
