@@ -24,6 +24,8 @@ class Audit:
     # The leftovers that could not be ruled out.
     doubts: tuple[Leftover, ...]
     violations: tuple[Violation, ...]
+    # Data properties whose unnamed values have so little room that one may be entailed.
+    narrow: frozenset[Term] = frozenset()
 
 
 def merged_but_different(

@@ -7,7 +7,7 @@ from itertools import combinations
 
 from horngql_rdf.answering.audit import Audit, Violation, different_groups
 from horngql_rdf.answering.model import Model, Node, Unnamed
-from horngql_rdf.answering.samples import values_for
+from horngql_rdf.answering.samples import is_roomy, values_for
 from horngql_rdf.answering.staged import Evaluation
 from horngql_rdf.answering.truth import Judge
 from horngql_rdf.logic import concepts as c
@@ -59,7 +59,16 @@ class Auditor:
         except OverBudget:
             doubts = dict.fromkeys(self._leftovers)
         violations.sort(key=lambda violation: (violation.individual, violation.others))
-        return Audit(tuple(x for x in self._leftovers if x in doubts), tuple(violations))
+        ordered = tuple(leftover for leftover in self._leftovers if leftover in doubts)
+        return Audit(ordered, tuple(violations), self.narrow())
+
+    def narrow(self) -> frozenset[Term]:
+        """As in Audit, for the part of the model that has been looked at."""
+        model = self.model
+        tight = {role for role, classes in model.valued if not is_roomy(self._leftovers, classes)}
+        tight |= model.shared
+        wider = (role for role in model.hierarchy.included if tight & model.hierarchy.below(role))
+        return frozenset(role.name for role in (*tight, *wider))
 
     def failures(self) -> Iterator[tuple[Leftover, Term | Unnamed, list[Term]]]:
         """Each node at which a leftover is not seen to hold, with its named parents.

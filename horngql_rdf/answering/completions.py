@@ -44,7 +44,7 @@ class Completions:
         self._guesser = Guesser(reasoner.theory.rules)
         self._bounds = self._search()
         self._bound: Unsure | None = None
-        # Of the first completion: its rules, and the properties of the facts that it adds.
+        # Of the first completion: its rules, and the properties to which it adds a fact or value.
         self._first: tuple[Rules, set[Term]] | None = None
 
     def unsure(self, classes: Collection[Term], individual: Term | None) -> Unsure | None:
@@ -73,11 +73,11 @@ class Completions:
         bound: Unsure | None = None
         with suppress(Stuck, OverBudget, NoRewritingError):
             for _ in range(MOST_COMPLETIONS):
-                completion = self._complete()
+                completion, narrow = self._complete()
                 members, theory = completion.members, completion.theory
                 if bound is None:
                     added = theory.statements.facts[len(own.theory.statements.facts) :]
-                    self._first = theory.rules, {predicate for _, predicate, _ in added}
+                    self._first = theory.rules, {*narrow, *(triple[1] for triple in added)}
                     # owl:Thing stands in as a node where the data names no individual.
                     names = sorted(own.theory.statements.classes)
                     bound = {name: members(name) - own.members(name) - {THING} for name in names}
@@ -87,15 +87,17 @@ class Completions:
                 if not self._guesser.has_untried:
                     return
 
-    def _complete(self) -> "Reasoner":
+    def _complete(self) -> tuple["Reasoner", frozenset[Term]]:
+        """With the properties that its audit finds narrow."""
         current = self._reasoner
         made: set[Repair] = set()
         while True:
             size = sum(map(len, current.evaluation(THING).automaton.values()))
             self._budget.spend(STEPS_A_ROUND + STEPS_A_TRANSITION * size)
-            if not (guess := self._guesser.guess(current.auditor(), made)):
+            auditor = current.auditor()
+            if not (guess := self._guesser.guess(auditor, made)):
                 self._guesser.used.update(made)
-                return current
+                return current, auditor.narrow()
             trial = current.assuming(*as_statements(guess), self._budget)
             if clashes := _clashes(trial):
                 self._clashes.spend()

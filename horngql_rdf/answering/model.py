@@ -62,6 +62,10 @@ class Model:
         self._facts = evaluation.facts
         self._literals = literals
         self._sampled: dict[tuple[Classes, int], list[Term]] = {}
+        # The roles and classes of the children that were given a literal; and the roles of those
+        # whose literal their parent had already.
+        self.valued: set[tuple[Role, Classes]] = set()
+        self.shared: set[Role] = set()
         self._budget = Budget(STEPS)
         self.hierarchy = Hierarchy(horn)
         bodies = ((x.body, x.head) for x in datalog if isinstance(x, r.Conjunction))
@@ -99,8 +103,8 @@ class Model:
         roles = self.hierarchy.below(role)
         found: dict[Node, Node] = {other: other for other in self._given(node, role)}
         for child in self.children(node):
-            if child.role in roles:
-                found.setdefault(child.literal or child, child)
+            if child.role in roles and type(found.setdefault(child.literal or child, child)) is str:
+                self.shared.add(child.role)
         # Any unnamed individual may point at the target of a hasValue.
         pointed_at = node in self._targets and any(v.role.inverted in roles for v in self._values)
         return found, self._is_plain(role) and not pointed_at
@@ -203,7 +207,8 @@ class Model:
                 # A value may be one that the parent has already, so none of those count.
                 if (key := (child.classes, rule.count)) not in self._sampled:
                     self._sampled[key] = self._literals(self, *key)
-                values = self._sampled[key]
+                if values := self._sampled[key]:
+                    self.valued.add((rule.role, child.classes))
                 brood += [replace(child, literal=value) for value in values]
                 numbers = () if values else range(len(brood), len(brood) + count)
                 brood += [replace(child, number=number) for number in numbers]

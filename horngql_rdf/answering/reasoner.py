@@ -144,7 +144,7 @@ class Reasoner:
         if not self.live_leftovers or isinstance(self._whole, NoRewritingError):
             return Audit(tuple(self.live_leftovers), merged)
         found = self.auditor().audit()
-        return Audit(found.doubts, merged + found.violations)
+        return replace(found, violations=merged + found.violations)
 
     def auditor(self) -> "Auditor":
         """Raises NoRewritingError where the whole ontology is too costly to compile."""

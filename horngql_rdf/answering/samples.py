@@ -29,7 +29,7 @@ def values_for(
     count: int,
 ) -> list[Term]:
     """So many literals in the data ranges of the classes, that no rule names; or none."""
-    ranges = [x.residue for x in leftovers if x.trigger in classes and _is_data(x.residue)]
+    ranges = _ranges(leftovers, classes)
     if not ranges or count > _MOST_VALUES:
         return []
 
@@ -41,6 +41,17 @@ def values_for(
     options = dict.fromkeys(map(canonical, _samples(parts, count)))
     found = list(islice((term for term in options if term not in named and fits(term)), count))
     return found if len(found) == count else []
+
+
+def is_roomy(leftovers: Sequence[Leftover], classes: Classes) -> bool:
+    """Whether the data ranges of the classes plainly leave a choice among many values."""
+    first, *others = set(_ranges(leftovers, classes))
+    is_whole = isinstance(first, c.Datatype) and not first.facets and first.name != BOOLEAN
+    return is_whole and not others
+
+
+def _ranges(leftovers: Sequence[Leftover], classes: Classes) -> list[c.Concept]:
+    return [x.residue for x in leftovers if x.trigger in classes and _is_data(x.residue)]
 
 
 def _is_data(concept: c.Concept) -> bool:

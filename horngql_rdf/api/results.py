@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
+from itertools import filterfalse
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
@@ -23,6 +24,7 @@ GRAPH_FORMATS = {
     "json": ox.RdfFormat.JSON_LD,
 }
 
+_XML_NAME_AT_END = re.compile(r"[^\W\d][\w.-]{0,1000}+\Z")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -81,6 +83,9 @@ class QueryResult:
         return "".join(self._xml() if format == "xml" else self._lines(format)).encode()
 
     def _graph(self, format: str, terms: set[Term]) -> bytes:
+        predicates = {row[1] for row in self._rows if row[1]} if format == "xml" else ()
+        if unfit := min(filterfalse(_XML_NAME_AT_END.search, predicates), default=None):
+            raise InputError(f"RDF/XML cannot name the predicate {ntriples(unfit)}; choose turtle")
         # XML wants a blank node's label to start with a letter.
         nodes: dict[Term | None, Any] = {
             term: to_oxigraph(re.sub(r"^_:(?=[\d_])", "_:_", term) if format == "xml" else term)

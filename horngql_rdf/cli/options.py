@@ -58,13 +58,20 @@ class Inputs:
                     "not an Oxigraph store" if os.path.exists(self.store) else "no such directory"
                 )
                 raise InputError(f"{self.store}: {cause}; `load` makes a store")
-            data = (self.store,) if self.store else self.data
+            data = (self.store,) if self.store else self._files(graph_names)
             knowledge = ontology.over(
                 *data, graphs=self.graphs, fetch=self.fetch, merge_graphs=not graph_names
             )
         # Held until the process ends, which it then does without freeing anything.
         click.get_current_context().ensure_object(list).append(knowledge)
         return knowledge
+
+    def _files(self, graph_names: bool) -> tuple[str, ...]:
+        """Each once: `tbox.ttl *.ttl` must not give the blank nodes of TBOX a second copy."""
+        files = {os.path.realpath(name): name for name in reversed(self.data)}
+        for name in () if graph_names or self.graphs else (self.tbox, *self.ontologies):
+            files.pop(os.path.realpath(name), None)
+        return tuple(name for name in dict.fromkeys(self.data) if name in files.values())
 
 
 fetch_option = click.option(

@@ -19,6 +19,8 @@ DIRECT = "application/sparql-query"
 _UPDATE = "application/sparql-update"
 _UPDATING = {"update", "using-graph-uri", "using-named-graph-uri"}
 _DATASET = ("default-graph-uri", "named-graph-uri")
+# Forms send the fields that were left empty, and rdflib its own name for the default graph.
+_NO_CHOICE = ("", "urn:x-rdflib:default")
 
 Parameters = defaultdict[str, list[str]]
 
@@ -83,8 +85,7 @@ async def _answer(request: Request, parameters: Parameters) -> Response:
     # Spare the work if no kind of result could be sent.
     negotiation.negotiate(accept, negotiation.ANY_KIND)
     text = queries[0].removeprefix("\ufeff")
-    # Forms send the fields that were left empty.
-    default, named = (list(filter(None, parameters[name])) for name in _DATASET)
+    default, named = ([x for x in parameters[name] if x not in _NO_CHOICE] for name in _DATASET)
     return await dispatch(request, jobs.query, text, _address(request), accept, default, named)
 
 

@@ -165,8 +165,9 @@ def test_other_methods(network):
     assert network.head("sparql", params={"query": TRUSTED}).status_code == 200
 
 
-def test_empty_fields_of_a_form_are_no_dataset(network):
-    response = network.get("sparql", params={"query": TRUSTED, "default-graph-uri": ""})
+@pytest.mark.parametrize("graph", ["", "urn:x-rdflib:default"])
+def test_an_empty_field_and_the_default_graph_of_rdflib_are_no_dataset(network, graph):
+    response = network.get("sparql", params={"query": TRUSTED, "default-graph-uri": graph})
     assert names(response) == ["alice"]
 
 

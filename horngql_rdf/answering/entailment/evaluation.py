@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import pyoxigraph as ox
 
+from horngql_rdf.answering.entailment import departures
 from horngql_rdf.answering.entailment import patterns as p
 from horngql_rdf.answering.entailment.graph import STATED_AXIOMS, EntailedGraph
 from horngql_rdf.answering.entailment.parsing import as_select, graph_by_graph
@@ -31,8 +32,6 @@ Row = tuple[Term | None, ...]
 MOST_KEPT = 5_000_000
 # Datasets that FROM has put together.
 MOST_MERGES = 16
-
-_RETYPED = "DATATYPE sees xsd:int and its kin as xsd:integer, and xsd:dateTimeStamp as xsd:dateTime"
 
 
 @dataclass(frozen=True)
@@ -60,16 +59,17 @@ class Evaluator:
         """`bindings` give some variables their values beforehand."""
         bound = {name: term for name, term in (bindings or {}).items() if name in query.terms}
         default, named = self._dataset(query)
-        query = graph_by_graph(query, named)
+        written, query = query, graph_by_graph(query, named)
         plans = plan(query, self.graph.roles, bound)
         scratch, hidden = self._scratch(plans)
         gaps: dict[str, None] = {}
+        met: set[str] = set()
         for one in plans:
             for view in self._read_by(one, default, named):
                 for need in one.needs:
-                    if scratch.fill(view, need) and query.asks_datatypes:
-                        gaps[_RETYPED] = None
+                    met |= scratch.fill(view, need)
                     gaps.update(dict.fromkeys(view.gaps(need)))
+        gaps.update(dict.fromkeys(departures.of_query(query, met)))
         if query.could_bind_axioms:
             gaps[STATED_AXIOMS] = None
 
@@ -79,7 +79,7 @@ class Evaluator:
         run = partial(
             _run,
             scratch,
-            query,
+            written,
             base_iri=query.base,
             default_graph=scratch.node(default.name) if default.name else ox.DefaultGraph(),
             named_graphs=list(map(scratch.node, named)),

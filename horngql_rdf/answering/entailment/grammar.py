@@ -80,7 +80,7 @@ def _rules() -> dict[str, Any]:
         "construct": pp.Group(pp.Located(own.Keyword("CONSTRUCT")))
         + dataset
         + pp.Group(pp.Located(template)),
-        "graph": pp.Located(own.Keyword("GRAPH") + own.Var),
+        "graph": pp.Located(own.Keyword("GRAPH") + own.VarOrIri),
     }
     rules = {name: (prologue + head).ignore(_COMMENT) for name, head in heads.items()}
     return {name: rule.parse_with_tabs() for name, rule in {**rules, "query": own.Query}.items()}

@@ -35,8 +35,8 @@ Wanted = tuple[Term | None, Term | None, Term | None]
 # Answered in full only where a pattern names them: nobody means these by "all the triples".
 ON_REQUEST = schema.PREDICATES | {SAME_AS}
 STATED_AXIOMS = (
-    "a variable predicate matches only the axioms that are stated;"
-    " write rdfs:subClassOf or the like in its place to get the entailed ones"
+    "only the axioms that are stated are met where the predicate is left open;"
+    " a pattern with rdfs:subClassOf or the like gets the entailed ones"
 )
 _NOT_DERIVED = (v.LOGICAL | TOP_PROPERTIES) - ON_REQUEST
 _TYPES_NOT_DERIVED = {*v.CHARACTERISTICS, *v.AXIOM_TYPES, OWL + "Restriction", RDFS + "Resource"}
@@ -98,6 +98,8 @@ class EntailedGraph:
         elif predicate != TYPE:
             for name in sorted(x for x in self.roles.given_up if predicate in (None, x)):
                 yield f"the chains that imply {names.readable(name)} are too costly to follow"
+            for name in sorted(x for x in self.reasoner.audit.narrow if predicate in (None, x)):
+                yield f"data ranges may leave {names.readable(name)} only one value, not derived"
 
     def _predicates(self, subject: Term | None, value: Term | None) -> list[Term]:
         facts, end = self.reasoner.facts, subject or value
@@ -111,8 +113,7 @@ class EntailedGraph:
             return ()
         if is_role(predicate, self.reasoner.theory):
             if subject is not None:
-                ends = self.roles.neighbours(Role(predicate), subject)
-                return [(subject, x) for x in ends if _matches(x, value)]
+                return _from(subject, self.roles.neighbours(Role(predicate), subject), value)
             if value is not None:
                 starts = self.roles.neighbours(Role(predicate, inverse=True), value)
                 return [(x, value) for x in starts if not is_literal(x)]
@@ -130,8 +131,7 @@ class EntailedGraph:
         self, subject: Term | None, predicate: Term, value: Term | None
     ) -> Iterable[Pair]:
         if subject is not None:
-            ends = self.stated.neighbours(predicate, subject)
-            return [(subject, x) for x in ends if _matches(x, value)]
+            return _from(subject, self.stated.neighbours(predicate, subject), value)
         if value is not None:
             return [(x, value) for x in self.stated.neighbours(predicate, value, inverse=True)]
         return self.stated.pairs(predicate)
@@ -167,6 +167,13 @@ class EntailedGraph:
         if reasoner.facts.store.lookup_cost and self._checks <= _SINGLE_CHECKS:
             return is_individual(term, reasoner.facts, reasoner.theory.domain)
         return term in reasoner.individuals
+
+
+def _from(subject: Term, ends: Iterable[Term], wanted: Term | None) -> list[Pair]:
+    """A wanted value comes once, as it was asked for."""
+    if wanted is None:
+        return [(subject, end) for end in ends]
+    return [(subject, wanted)] * any(_matches(end, wanted) for end in ends)
 
 
 def _matches(term: Term, wanted: Term | None) -> bool:

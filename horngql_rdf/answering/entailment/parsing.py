@@ -7,16 +7,18 @@ from typing import Any
 
 import pyoxigraph as ox
 import rdflib
-from pyparsing import ParseBaseException, ParseResults
+from pyparsing import ParseBaseException
 from rdflib.plugins.sparql.parserutils import CompValue
 
 from horngql_rdf.answering.entailment import grammar, screening
 from horngql_rdf.answering.entailment import patterns as p
 from horngql_rdf.answering.entailment.expressions import with_fresh_classes
 from horngql_rdf.answering.entailment.graph import ON_REQUEST
+from horngql_rdf.answering.entailment.graph_patterns import is_evaluated_right
 from horngql_rdf.answering.entailment.patterns import Path, Pattern
 from horngql_rdf.answering.entailment.query import Block, Query, Span
 from horngql_rdf.answering.entailment.screening import QueryError
+from horngql_rdf.answering.entailment.trees import children, has, is_a, nodes
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, STRING, Literal, Term
@@ -25,6 +27,8 @@ from horngql_rdf.rdf.terms import from_rdflib
 # Oxigraph plans a join in time that grows with the fourth power of its patterns.
 MAX_JOINED = 120
 _ASSIGNING = ("InlineData", "ValuesClause", "Bind")
+_COMPUTING = ("ConditionalOrExpression", "OrderCondition")
+_NO_GRAPH = p.PRIVATE + "none"
 _APART = ("Filter", "Bind", "MinusGraphPattern", "SubSelect")
 
 _ESCAPE = re.compile(r"\\(?:\\|u([0-9A-Fa-f]{4})|U(000[0-9A-Fa-f]{5}|0010[0-9A-Fa-f]{4}))")
@@ -61,22 +65,26 @@ def as_select(query: Query, text: str) -> str:
 
 
 def graph_by_graph(query: Query, graphs: list[Term]) -> Query:
-    """Oxigraph leaves ?g unbound in GRAPH ?g { SELECT … }, so ask that of each graph in turn."""
-    while query.subqueries and graphs:
-        variable, (start, end) = query.subqueries[0]
+    """With each GRAPH that Oxigraph would get wrong asked of each graph in turn."""
+    while found := [x for x in query.awkward_graphs if x[0] not in graphs]:
+        term, (start, end) = found[0]
         _, _, opening = grammar.parse("graph", query.text[start:end], whole=False)
         body = query.text[start:end][opening:]
-        branches = (
-            f"{{ VALUES {variable} {{ {name} }} GRAPH {name} {body} }}"
-            for name in map(p.write_term, graphs)
-        )
+        branches = [
+            f"{{ GRAPH {name} {body} VALUES {term} {{ {name} }} }}"
+            for name in map(p.write_term, graphs if p.is_variable(term) else ())
+        ]
+        # With no graph there is no row, but SELECT * still has the columns.
+        column = term * p.is_variable(term)
+        branches = branches or [f"GRAPH <{_NO_GRAPH}> {body} VALUES ({column}) {{ }}"]
         text = query.spliced((), [((start, end), f"{{ {' UNION '.join(branches)} }}")])
         try:
             query = parse_query(text, query.base)
         except InputError:
             raise InputError(
-                f"a subquery within GRAPH {variable} is run once for each graph, which fails for"
-                f" these {len(graphs):,}; move the GRAPH into the subquery"
+                f"this GRAPH {term} is run once for each graph, which fails for these"
+                f" {len(graphs):,}; start its group with a triple pattern, and move subqueries,"
+                f" MINUS and tests of {term} out of it"
             ) from None
     return query
 
@@ -88,26 +96,12 @@ def _unescaped(escape: re.Match[str]) -> str:
     return _STAY_ESCAPED.get(character, character)
 
 
-def _children(node: Any, closed: str) -> Iterable[Any]:
-    """In a parse tree. A node of the rule that is `closed` has none."""
-    if isinstance(node, CompValue):
-        return () if node.name == closed else node.values()
-    return node if isinstance(node, list | ParseResults) else ()
-
-
-def _nodes(tree: Any, closed: str = "") -> Iterator[Any]:
-    stack = [tree]
-    while stack:
-        yield (node := stack.pop())
-        stack.extend(_children(node, closed))
+def _counts_distinct_rows(node: Any) -> bool:
+    return is_a(node, "Aggregate_Count") and bool(node.distinct) and node.vars == "*"
 
 
 def _length(verb: Path | Term) -> int:
     return sum(map(_length, verb.parts)) if isinstance(verb, p.Sequence) else 1
-
-
-def _is(node: Any, rule: str) -> bool:
-    return isinstance(node, CompValue) and node.name == rule
 
 
 class _Reader:
@@ -118,7 +112,7 @@ class _Reader:
         self._is_relative = False
         self._graphs: set[Term] = set()
         self._groups: list[tuple[int, frozenset[Term]]] = []
-        self._subqueries: list[tuple[Term, Span]] = []
+        self._awkward: list[tuple[Term, Span]] = []
         for declaration in prologue:
             if declaration.name == "Base":
                 self._base = self._term(declaration.iri)
@@ -133,7 +127,7 @@ class _Reader:
             for key in ("default", "named")
         )
         values = self._terms(tree, closed="TriplesBlock")
-        tables = (x for x in _nodes(tree) if any(_is(x, rule) for rule in _ASSIGNING))
+        tables = (x for x in nodes(tree) if is_a(x, *_ASSIGNING))
         has_wildcard = any(isinstance(x.verb, str) for one in self._blocks for x in one.patterns)
         return Query(
             text=self._text,
@@ -147,37 +141,40 @@ class _Reader:
             terms=self._terms(tree),
             assigned=frozenset(term for node in tables for term in self._terms(node.var)),
             could_bind_axioms=has_wildcard and bool(values & ON_REQUEST - {SAME_AS}),
-            asks_datatypes=any(_is(node, "Builtin_DATATYPE") for node in _nodes(tree)),
+            asks_datatypes=has(tree, "Builtin_DATATYPE"),
+            computes=has(tree, *_COMPUTING),
+            counts_distinct_rows=any(map(_counts_distinct_rows, nodes(tree))),
+            literals=frozenset(self._term(x) for x in nodes(tree) if is_a(x, "literal")),
             selects_all="projection" not in tree,
             is_relative=self._is_relative,
             groups=tuple(sorted(self._groups)),
-            subqueries=tuple(self._subqueries),
+            awkward_graphs=tuple(self._awkward),
         )
 
     def _terms(self, tree: CompValue, closed: str = "") -> frozenset[Term]:
         named = rdflib.URIRef | rdflib.Variable
-        nodes = (x for x in _nodes(tree, closed) if isinstance(x, named) or _is(x, "pname"))
-        return frozenset(map(self._term, nodes))
+        found = (x for x in nodes(tree, closed) if isinstance(x, named) or is_a(x, "pname"))
+        return frozenset(map(self._term, found))
 
     def _span(self, node: CompValue) -> Span:
         return node.start, node.start + len(self._text[node.start : node.end].rstrip())
 
     def _visit(self, node: Any, graph: Term | None) -> int:
         """Returns how many patterns the node adds to the join around it."""
-        if _is(node, "GraphGraphPattern"):
+        if is_a(node, "GraphGraphPattern"):
             self._graphs.add(graph := self._term(node.term))
-            if p.is_variable(graph) and any(_is(x, "SubSelect") for x in _nodes(node)):
-                self._subqueries.append((graph, (node.start, node.end)))
-        if _is(node, "GroupOrUnionGraphPattern"):
+            if graph != _NO_GRAPH and not is_evaluated_right(node):
+                self._awkward.append((graph, (node.start, node.end)))
+        if is_a(node, "GroupOrUnionGraphPattern"):
             return max(self._visit(child, graph) for child in node.graph)
-        joined = sum(self._visit(child, graph) for child in _children(node, "TriplesBlock"))
-        if _is(node, "GroupGraphPatternSub"):
+        joined = sum(self._visit(child, graph) for child in children(node, "TriplesBlock"))
+        if is_a(node, "GroupGraphPatternSub"):
             self._groups.append((node.start, self._terms(node)))
             joined += sum(self._group(node.part or (), graph))
             if joined > MAX_JOINED:
                 cause = f"this group joins more than {MAX_JOINED} patterns, which is the limit"
                 raise QueryError.at(self._text, node.start, cause)
-        return 0 if any(_is(node, x) for x in _APART) else joined
+        return 0 if is_a(node, *_APART) else joined
 
     def _group(self, parts: Iterable[CompValue], graph: Term | None) -> Iterator[int]:
         runs: list[list[CompValue]] = [[]]

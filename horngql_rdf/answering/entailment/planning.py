@@ -178,7 +178,8 @@ class _Planner:
             first, last = last, first
         if isinstance(path, p.Negated):
             self._matches(first, None, last)
-        elif path.name in ON_REQUEST:
+        # A literal is met by its value, and its other spellings must not show in other patterns.
+        elif path.name in ON_REQUEST or (last and self._roles.has_spellings(path.name, last)):
             self._need(aside := Aside((first, path.name, last)))
             return Role(aside.predicate, path.inverse)
         elif self._roles.is_simple(path.name):

@@ -39,13 +39,17 @@ class Query:
     # Whether a variable predicate may be meant for axioms, as in FILTER(?p = rdfs:subClassOf).
     could_bind_axioms: bool
     asks_datatypes: bool
+    # Whether it has an expression or an order.
+    computes: bool
+    counts_distinct_rows: bool
+    literals: frozenset[Term]
     selects_all: bool
     # Whether an IRI in it needs the base.
     is_relative: bool
     # Where each group begins, outermost first, with the terms in it.
     groups: tuple[tuple[int, frozenset[Term]], ...]
-    # Each GRAPH with a variable that has a subquery in it: the variable and the whole.
-    subqueries: tuple[tuple[Term, Span], ...]
+    # Each GRAPH that Oxigraph may get wrong: what follows the keyword, and the whole.
+    awkward_graphs: tuple[tuple[Term, Span], ...]
 
     @property
     def kind(self) -> str:

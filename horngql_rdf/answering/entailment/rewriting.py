@@ -18,6 +18,7 @@ from horngql_rdf.dialects.sparql import SparqlWriter, is_writable
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.literals import canonical, is_number
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import NAMED_INDIVIDUAL, SAME_AS, THING, TYPE, Term, is_blank
 from horngql_rdf.owl.axioms import is_class_assertion
@@ -65,6 +66,9 @@ class _Writer:
             "Assumes that the data is consistent with the ontology, and that the default graph"
             f" holds all of it and the ontology's own triples{same_as}."
         )
+        values = (x.value for one in self._query.blocks for x in one.patterns)
+        if any(is_number(canonical(value)) for value in values):
+            yield "A number in a pattern is matched as the store does it: 1 may not find 1.0."
         if self._regexes.signature:
             yield "Good for data that uses no more of the ontology's terms than the data given."
         yield from (f"Answers may be incomplete: {gap}." for gap in self.gaps)

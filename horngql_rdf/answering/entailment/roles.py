@@ -1,8 +1,9 @@
 """The entailed pairs of each property: walks of its words over the data and its detours."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
+from itertools import product
 
 from horngql_rdf.answering.entailment.detours import (
     Leg,
@@ -50,23 +51,22 @@ class Roles:
     def is_simple(self, name: Term) -> bool:
         return self._hierarchy.is_simple(Role(name))
 
+    def has_spellings(self, name: Term, term: Term) -> bool:
+        """Whether the property may lead to the term's value under another spelling."""
+        subs = self._hierarchy.below(Role(name)) if is_literal(term) else ()
+        return any(canonical(term) != term or term in self._stated.respelt(x.name) for x in subs)
+
     def neighbours(self, role: Role, term: Term) -> Iterable[Term]:
         """Each name or literal that the role leads to, once."""
-        return self._names(self._walk(role, False).ends(self._reasoner.facts.node(term)))
+        facts = self._reasoner.facts
+        return facts.names(self._walk(role, False).ends(facts.node(term)))
 
     def pairs(self, name: Term, *, steps: bool = False) -> Iterator[Pair]:
         """With `steps`, only enough of them to have the same transitive closure."""
+        names = self._reasoner.facts.names
         for node, ends in self._walk(Role(name), steps and not self.is_simple(name)).all():
             if not is_literal(node):
-                names = list(self._names(ends))
-                yield from ((first, last) for first in self._names([node]) for last in names)
-
-    def _names(self, nodes: Collection[Term]) -> Iterable[Term]:
-        if len(nodes) > 1 and is_literal(min(nodes)):
-            # Of the spellings of one value, the data's comes before the ontology's.
-            ordered = sorted(nodes, key=lambda node: node != canonical(node))
-            nodes = {canonical(node): node for node in ordered}.values()
-        return self._reasoner.facts.names(nodes)
+                yield from product(names([node]), names(ends))
 
     def _above(self, name: Term) -> Iterator[r.Inclusion]:
         """The inclusions into the property or an equivalent one, read either way."""
@@ -159,6 +159,7 @@ class _Walk:
         self._detours: dict[Place, list[Place]] = defaultdict(list)
         for start, end in legs:
             self._detours[start].append(end)
+        self._values = {end for _, (end, _) in legs if is_literal(end)}
         self._arcs = [
             [(role, to) for roles, to in out for role in sorted(roles) if role.name not in unused]
             for out in words.arcs
@@ -167,7 +168,7 @@ class _Walk:
         self._node = (lambda x: x if is_literal(x) else facts.node(x)) if facts.has_aliases else str
 
     def ends(self, node: Term) -> set[Term]:
-        return self._ends(self._next((node, 0)))
+        return self._ends(node, self._next((node, 0)))
 
     def all(self) -> Iterator[tuple[Term, set[Term]]]:
         """Each node at which a word starts, with the nodes at which those end."""
@@ -179,18 +180,26 @@ class _Walk:
         for (node, state), places in self._detours.items():
             if state == 0:
                 firsts[node] += places
-        return ((node, self._ends(places)) for node, places in firsts.items())
+        return ((node, self._ends(node, places)) for node, places in firsts.items())
 
-    def _ends(self, places: Iterable[Place]) -> set[Term]:
+    def _ends(self, start: Term, places: Iterable[Place]) -> set[Term]:
         if any(self._words.arcs[1:]) or any(to == 0 for _, to in self._words.arcs[0]):
             places = closure(places, self._next)
-        return {node for node, state in places if state in self._words.finals}
+        ends = {node for node, state in places if state in self._words.finals}
+        if values := ends & self._values:
+            # Every spelling in the data stays, and the ontology's adds no second one.
+            stated = {node for node, _ in self._along_edges((start, 0))}
+            ends -= (values - stated) & set(map(canonical, stated))
+        return ends
 
     def _next(self, place: Place) -> Iterator[Place]:
+        yield from self._along_edges(place)
+        if self._detours:
+            yield from self._detours.get((canonical(place[0]), place[1]), ())
+
+    def _along_edges(self, place: Place) -> Iterator[Place]:
         node, state = place
         for role, to in self._arcs[state]:
             for name in self._facts.names([node]):
                 for other in self._stated.neighbours(role.name, name, role.inverse):
                     yield self._node(other), to
-        if self._detours:
-            yield from self._detours.get((canonical(node), state), ())

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyoxigraph as ox
 
-from horngql_rdf.answering.entailment import expressions
+from horngql_rdf.answering.entailment import departures, expressions
 from horngql_rdf.answering.entailment.expressions import Definitions
 from horngql_rdf.answering.entailment.graph import EntailedGraph
 from horngql_rdf.answering.entailment.patterns import PRIVATE
@@ -16,22 +16,12 @@ from horngql_rdf.answering.entailment.planning import Aside, Beyond, Matches, Ne
 from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import TYPE, XSD, Term, Triple, is_blank, is_literal
+from horngql_rdf.logic.terms import TYPE, Term, Triple, is_blank, is_literal
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 
 NODE = PRIVATE + "node"
 # Of one property that chains imply. Their number can be the square of the data's size.
 MOST_PAIRS = 3_000_000
-
-# Oxigraph keeps these as xsd:integer and xsd:dateTime.
-_RETYPED = tuple(
-    f'"^^{XSD}{name}'
-    for name in (
-        *("long", "int", "short", "byte", "dateTimeStamp"),
-        *("unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"),
-        *("positiveInteger", "negativeInteger", "nonPositiveInteger", "nonNegativeInteger"),
-    )
-)
 
 
 class View:
@@ -127,7 +117,7 @@ class Scratch:
         self.store = ox.Store()
         self.size = 0
         # With its type, since needs of different types may be equal as tuples.
-        self._done: dict[tuple[Term | None, type, Need], bool] = {}
+        self._done: dict[tuple[Term | None, type, Need], set[str]] = {}
         # Oxigraph knows a blank node with an unusual label by another one.
         self._blanks: dict[Term, Term] = {}
 
@@ -144,8 +134,8 @@ class Scratch:
         term = from_oxigraph(node)
         return self._blanks.get(term, term)
 
-    def fill(self, view: View, need: Need) -> bool:
-        """Returns whether a literal among the triples has lost its datatype."""
+    def fill(self, view: View, need: Need) -> set[str]:
+        """Returns the departures that the literals among the triples can cause."""
         for key in ((view.name, type(x), x) for x in _covering(need)):
             if key in self._done:
                 return self._done[key]
@@ -154,9 +144,10 @@ class Scratch:
         triples = list(view.triples(need))
         self.store.bulk_extend(ox.Quad(node(s), node(p), node(o), *graph) for s, p, o in triples)
         self.size += len(triples)
-        is_retyped = any(value.endswith(_RETYPED) for _, _, value in triples)
-        self._done[view.name, type(need), need] = is_retyped
-        return is_retyped
+        literals = filter(is_literal, {value for _, _, value in triples})
+        met = {text for literal in literals for text in departures.of_literal(literal)}
+        self._done[view.name, type(need), need] = met
+        return met
 
 
 def _covering(need: Need) -> Iterator[Need]:

@@ -21,6 +21,7 @@ class Stated:
         self._store = store
         self._own = MemoryStore.of(own)
         self._indexes: dict[tuple[Term, bool], dict[Term, list[Term]]] = {}
+        self._respelt: dict[Term, set[Term]] = {}
         self._lookups: Counter[Term | None] = Counter()
 
     def pairs(self, predicate: Term) -> Iterable[Pair]:
@@ -40,6 +41,13 @@ class Stated:
                 )
             self._indexes[key] = index
         return self._indexes[key].get(canonical(term), [])
+
+    def respelt(self, predicate: Term) -> set[Term]:
+        """The canonical literals for those of the predicate's objects that are spelt otherwise."""
+        if predicate not in self._respelt:
+            values = {value for _, value in self.pairs(predicate)}
+            self._respelt[predicate] = {same for x in values if (same := canonical(x)) != x}
+        return self._respelt[predicate]
 
     def predicates(self, around: Collection[Term] = ()) -> set[Term]:
         """All of them, or at least those of the triples that have one of these terms."""

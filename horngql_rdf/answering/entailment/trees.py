@@ -1,0 +1,34 @@
+"""Walks over rdflib's parse tree of a query."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from pyparsing import ParseResults
+from rdflib import Variable
+from rdflib.plugins.sparql.parserutils import CompValue
+
+
+def is_a(node: Any, *rules: str) -> bool:
+    return isinstance(node, CompValue) and node.name in rules
+
+
+def children(node: Any, closed: str) -> Iterable[Any]:
+    """A node of the rule that is `closed` has none."""
+    if isinstance(node, CompValue):
+        return () if node.name == closed else node.values()
+    return node if isinstance(node, list | ParseResults) else ()
+
+
+def nodes(tree: Any, closed: str = "") -> Iterator[Any]:
+    stack = [tree]
+    while stack:
+        yield (node := stack.pop())
+        stack.extend(children(node, closed))
+
+
+def has(tree: Any, *rules: str) -> bool:
+    return any(is_a(node, *rules) for node in nodes(tree))
+
+
+def variables(tree: Any) -> set[Variable]:
+    return {node for node in nodes(tree) if isinstance(node, Variable)}
