@@ -19,7 +19,8 @@ _COPIES: WeakKeyDictionary[Reasoner, OxigraphStore] = WeakKeyDictionary()
 
 
 def queries_for(reasoner: Reasoner, consistent: bool) -> Queries:
-    return Queries(reasoner.theory, reasoner.signature, reasoner.has_aliases, consistent)
+    vocabulary = reasoner.signature, reasoner.has_aliases
+    return Queries(reasoner.theory, *vocabulary, consistent, reasoner.unread)
 
 
 def members_in_one_request(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term] | None:

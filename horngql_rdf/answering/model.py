@@ -47,6 +47,8 @@ class Unnamed:
 
 
 Node = Term | Hidden | Unnamed
+# Among a node's neighbours, itself. An unnamed node and a child of its own sort compare equal.
+ITSELF: Node = ""
 
 
 class Model:
@@ -73,14 +75,16 @@ class Model:
         self._existentials: dict[Name, list[r.Existential]] = defaultdict(list)
         self._values = [rule for rule in horn if isinstance(rule, r.Value)]
         self._loops = [rule for rule in horn if isinstance(rule, r.Loop)]
-        self._targets = {self._facts.node(rule.target) for rule in self._values}
+        self._targets: dict[Node, list[r.Value]] = {}
+        for value in self._values:
+            self._targets.setdefault(self._facts.node(value.target), []).append(value)
         self._pushes: dict[Role, dict[Name, list[Name]]] = defaultdict(lambda: defaultdict(list))
         self._everywhere: list[Name] = []
         self._in_data = self._facts.in_use((), r.vocabulary(horn)[1])
         self._types: dict[Term, Classes] | None = None
         self._children: dict[Node, list[Unnamed]] = {}
         self._broods: dict[object, list[Unnamed]] = {}
-        self._shortcuts: dict[Role, list[r.Value | r.Loop]] = {}
+        self._shortcuts: dict[Role, dict[Name, list[r.Value | r.Loop]]] = {}
         for rule in horn:
             if isinstance(rule, r.Existential):
                 self._existentials[rule.sub].append(rule)
@@ -101,12 +105,12 @@ class Model:
         if isinstance(node, Hidden):
             return {}, False
         roles = self.hierarchy.below(role)
-        found: dict[Node, Node] = {other: other for other in self._given(node, role)}
+        found: dict[Node, Node] = {ITSELF if x == node else x: x for x in self._given(node, role)}
         for child in self.children(node):
             if child.role in roles and type(found.setdefault(child.literal or child, child)) is str:
                 self.shared.add(child.role)
         # Any unnamed individual may point at the target of a hasValue.
-        pointed_at = node in self._targets and any(v.role.inverted in roles for v in self._values)
+        pointed_at = any(value.role.inverted in roles for value in self._targets.get(node, ()))
         return found, self._is_plain(role) and not pointed_at
 
     def suspects(self, residue: Concept) -> set[Term] | None:
@@ -131,7 +135,7 @@ class Model:
                 if (holders := self._evaluation.accepted(rule.sub)) is None:
                     return None
                 found |= holders
-        return found | self._targets
+        return found.union(node for node in self._targets if isinstance(node, str))
 
     def _stated(self, role: Role) -> set[tuple[Term, Term]]:
         used = (
@@ -202,9 +206,10 @@ class Model:
             serving = {
                 x.literal or x for x in brood if x.role in roles and self.has(x, rule.filler)
             }
-            if (count := count - len(serving)) > 0:
+            # A literal may be one that the parent has already, and that `count` allows for.
+            count -= sum(not isinstance(x, str) for x in serving)
+            if count > 0 and len(serving) < rule.count:
                 self._budget.spend(20 * rule.count)
-                # A value may be one that the parent has already, so none of those count.
                 if (key := (child.classes, rule.count)) not in self._sampled:
                     self._sampled[key] = self._literals(self, *key)
                 if values := self._sampled[key]:
@@ -214,10 +219,10 @@ class Model:
                 brood += [replace(child, number=number) for number in numbers]
         return brood
 
-    def _lacking(self, node: Node, rule: r.Existential) -> int:
+    def _lacking(self, node: Term | Unnamed, rule: r.Existential) -> int:
         return rule.count - sum(self.has(n, rule.filler) for n in self._given(node, rule.role))
 
-    def _given(self, node: Node, role: Role) -> set[Node]:
+    def _given(self, node: Term | Unnamed, role: Role) -> set[Node]:
         """The neighbours other than the node's own children."""
         roles = self.hierarchy.below(role)
         found: set[Node] = set()
@@ -227,16 +232,24 @@ class Model:
                     found.update(self._facts.index(sub.inverted).get(node, ()))
         elif isinstance(node, Unnamed) and node.role.inverted in roles:
             found.add(node.parent)
-        for value in self._values if node in self._targets else ():
-            if value.role.inverted in roles and self._facts.node(value.target) == node:
+        for value in self._targets.get(node, ()):
+            if value.role.inverted in roles:
                 found.update(self._evaluation.accepted(value.sub) or ())
-        if role not in self._shortcuts:
-            loops = [rule for rule in self._loops if {rule.role, rule.role.inverted} & roles]
-            self._shortcuts[role] = [*loops, *(rule for rule in self._values if rule.role in roles)]
-        for rule in self._shortcuts[role]:
-            if self.has(node, rule.sub):
+        shortcuts = self._shortcuts_along(role)
+        for name in shortcuts.keys() & self.classes(node) if shortcuts else ():
+            for rule in shortcuts[name]:
                 found.add(self._facts.node(rule.target) if isinstance(rule, r.Value) else node)
         return found
+
+    def _shortcuts_along(self, role: Role) -> dict[Name, list[r.Value | r.Loop]]:
+        """The rules that give an edge of the role and no child, by their class."""
+        if role not in self._shortcuts:
+            roles, self._shortcuts[role] = self.hierarchy.below(role), {}
+            loops = [rule for rule in self._loops if {rule.role, rule.role.inverted} & roles]
+            rules: list[r.Value | r.Loop] = [*loops, *(x for x in self._values if x.role in roles)]
+            for rule in rules:
+                self._shortcuts[role].setdefault(rule.sub, []).append(rule)
+        return self._shortcuts[role]
 
     def classes(self, node: Term | Unnamed) -> Classes:
         if not isinstance(node, str):

@@ -40,7 +40,10 @@ class Queries:
         signature: Signature | None = None,
         same_as: bool = False,
         consistent: bool = True,
+        unread: int = 0,
     ) -> None:
+        """`unread` counts the axioms and imports that are left out whole, the data's too."""
+        self._unread = unread or len(theory.missing_imports)
         self.theory = theory
         self._consistent = consistent
         self.stated = signature
@@ -60,10 +63,11 @@ class Queries:
 
     @cached_property
     def unused(self) -> int:
-        """How many axioms that are not used in full can apply to such data."""
+        """How many axioms and imports that are not used in full can apply to such data."""
         leftovers = self.theory.form.leftovers
         possible = supply(self.theory.rules, self.stated).classes if self.stated else None
-        return len({x.axiom for x in leftovers if possible is None or x.trigger in possible})
+        live = {x.axiom for x in leftovers if possible is None or x.trigger in possible}
+        return len(live) + self._unread
 
     def _rewriter_for(self, name: Term) -> Rewriter:
         """The search for conflicts cannot assume that there are none."""
@@ -185,7 +189,7 @@ class Queries:
             yield f"Good for data that uses only these of the ontology's terms: {listed}."
         if theory is not theory.original:
             yield "The class expressions and negative assertions of this data are built in."
-        if unused := self.unused + len(theory.missing_imports):
+        if unused := self.unused:
             yield f"Answers may be incomplete: `check` lists what is not used ({unused:,} in all)."
 
 

@@ -6,19 +6,21 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from horngql_rdf.answering.audit import Audit, merged_but_different
-from horngql_rdf.answering.embedded import ASSERTIONS, embedded_statements
+from horngql_rdf.answering.embedded import embedded_in
 from horngql_rdf.answering.facts import Facts
 from horngql_rdf.answering.individuals import individuals
 from horngql_rdf.answering.runs import Runs
 from horngql_rdf.answering.staged import Evaluation
 from horngql_rdf.answering.theory import Program, Theory
 from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
+from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.stores.protocol import Store
 
@@ -41,17 +43,16 @@ class Reasoner:
         self.names = Names(own.prefixes | more, own.labels)
         self.facts = data if isinstance(data, Facts) else Facts(data, theory.statements.facts)
         self.ontology = theory
-        self.ignored: list[Axiom] = []
-        if embedded := embedded_statements(self.facts):
-            known = set(theory.statements.axioms)
-            new = [axiom for axiom in embedded.axioms if axiom not in known]
-            self.ignored = [axiom for axiom in new if axiom.kind not in ASSERTIONS]
-            if assertions := [axiom for axiom in new if axiom.kind in ASSERTIONS]:
-                theory = theory.extended(embedded, assertions)
+        theory, self.ignored, self.ignored_imports = embedded_in(self.facts.store, theory)
         self.theory = theory
         self.signature = self.facts.signature(theory.rules, theory.goals)
         self._supply = supply(theory.rules, self.signature)
         self._narrow: dict[Term, Evaluation] = {}
+
+    @property
+    def unread(self) -> int:
+        """How many axioms and imports are left out whole, so that nothing is known of them."""
+        return len(self.theory.missing_imports) + len(self.ignored) + len(self.ignored_imports)
 
     @cached_property
     def live_leftovers(self) -> list[Leftover]:
@@ -154,7 +155,14 @@ class Reasoner:
             raise self._whole
         program, evaluation = self._whole
         axioms, rules = self.theory.statements.axioms, (self._supply.rules, program.datalog)
-        return Auditor(self.live_leftovers, axioms, *rules, evaluation, lambda: self.individuals)
+        return Auditor(self.live_leftovers, axioms, *rules, evaluation, self._audited)
+
+    def _audited(self) -> set[Term]:
+        """The individuals, and the members of a class like rdf:Statement that an axiom tests."""
+        parts = (part for x in self.live_leftovers for part in c.parts(x.residue))
+        tested = {x for x in parts if isinstance(x, str) and is_reserved(x)} - SCHEMA_TYPES
+        stated = (s for s, p, o in self.theory.statements.triples if p == TYPE and o in tested)
+        return self.individuals.union(stated, *map(self.facts.members, tested))
 
     @cached_property
     def completions(self) -> "Completions":
@@ -168,5 +176,5 @@ class Reasoner:
         """With more axioms and facts in the same vocabulary, compiled within the budget."""
         own = self.theory.statements
         statements = replace(own, axioms=(*own.axioms, *axioms), facts=(*own.facts, *facts))
-        theory = Theory(statements, self.theory.names, budget=budget)
+        theory = Theory(statements, self.theory.names, (), self.theory.addresses, budget)
         return Reasoner(theory, self.facts.store if facts else self.facts)

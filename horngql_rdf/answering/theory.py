@@ -43,6 +43,7 @@ class Theory:
         statements: Statements,
         names: Names,
         missing: Iterable[Term] = (),
+        addresses: Collection[str] = (),
         budget: Budget | None = None,
     ) -> None:
         """With a budget, all compiling pays from it; by default each time has its own."""
@@ -52,6 +53,7 @@ class Theory:
         # The ontology as it was read, before any data added its assertions.
         self.original = self
         self.missing_imports = tuple(missing)
+        self.addresses = addresses
         self.form = normalise(statements.axioms)
         self.rules: Rules = tuple(self.form.rules)
         self.goals = (*sorted(statements.classes), NOTHING, THING)
@@ -71,7 +73,7 @@ class Theory:
             classes=own.classes | more.classes,
             properties=own.properties | more.properties,
         )
-        made = Theory(statements, self.names, self.missing_imports)
+        made = Theory(statements, self.names, self.missing_imports, self.addresses)
         made.original = self.original
         return made
 

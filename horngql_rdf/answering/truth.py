@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from horngql_rdf.answering.model import Hidden, Model, Node, Unnamed
+from horngql_rdf.answering.model import ITSELF, Hidden, Model, Node, Unnamed
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.literals import holds
@@ -36,7 +36,7 @@ class Judge:
                 return self._count(node, role, filler, low, high)
             case c.HasSelf(role):
                 found, closed = self.model.neighbours(node, role)
-                return node in found or (False if closed else None)
+                return ITSELF in found or (False if closed else None)
             case c.Apart(first, second):
                 (one, closed), (other, shut) = (
                     self.model.neighbours(node, r) for r in (first, second)

@@ -65,7 +65,7 @@ def verdict(
 
 def unsure(reasoner: Reasoner, question: Question, thorough: bool) -> "Unsure | None":
     """All that the unused axioms could add to the answers. None where no bound is known."""
-    if reasoner.theory.missing_imports or reasoner.ignored or not reasoner.is_consistent:
+    if reasoner.unread or not reasoner.is_consistent:
         return None
     if not reasoner.audit.doubts:
         return {}
@@ -100,6 +100,9 @@ def _causes(
         yield f"{counted(len(missing), 'import')} not found ({example})"
     if ignored := reasoner.ignored:
         yield f"{counted(len(ignored), 'axiom')} in the data not used (--ontology adds a file)"
+    if imports := reasoner.ignored_imports:
+        example = _example(ntriples(imports[0]), len(imports))
+        yield f"{counted(len(imports), 'import')} of the data not read ({example}; see --ontology)"
 
 
 def _example(text: str, count: int) -> str:

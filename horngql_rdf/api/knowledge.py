@@ -62,10 +62,10 @@ class KnowledgeBase:
 
     @cached_property
     def skipped(self) -> tuple[Skipped, ...]:
-        """As `Ontology.skipped`, less what data with this vocabulary cannot make apply."""
-        from horngql_rdf.api.report import skipped_in
+        """What is not used, here and in the ontology, that can apply to such data."""
+        from horngql_rdf.api.report import skipped_with
 
-        found = skipped_in(self._theory, self._reasoner.live_leftovers)
+        found = skipped_with(self._reasoner, self._reasoner.live_leftovers)
         return tuple(replace(item, matters=None) for item in found if item.matters)
 
     def ask(

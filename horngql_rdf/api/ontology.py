@@ -14,8 +14,9 @@ from horngql_rdf.api.inputs import Data, Graph, NameLike
 from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.naming import labels_in, names_for, resolve, resolve_class, spelled_out
 from horngql_rdf.errors import InputError
-from horngql_rdf.logic.terms import OWL, RESERVED, Term, Triple, local_name
+from horngql_rdf.logic.terms import Term, Triple, local_name
 from horngql_rdf.owl.axioms import read_statements
+from horngql_rdf.rdf.headers import unmet_imports
 from horngql_rdf.rdf.imports import read_ontology
 from horngql_rdf.rdf.reading import Source
 
@@ -50,8 +51,10 @@ class Ontology:
             statements = read_statements(files)
             self._labels = labels_in(statements.triples)
             names = names_for(prefixes, statements.classes | statements.properties, self._labels)
-            missing = _missing(found.missing, statements.triples, len(found.documents) < len(files))
-            self._theory = Theory(statements, names, missing)
+            # A graph has no neighbouring files, so its imports must be among what was given.
+            has_graphs = len(found.documents) < len(files)
+            missing = unmet_imports(statements.triples) if has_graphs else found.missing
+            self._theory = Theory(statements, names, missing, found.addresses)
         self.warnings = tuple(text for document in found.documents for text in document.warnings)
         """About the files: an odd encoding, a slightly invalid IRI."""
         if statements.facts and not (statements.axioms or statements.classes or missing):
@@ -151,20 +154,3 @@ def _within_the_stack(name: str) -> Iterator[None]:
         yield
     except RecursionError:
         raise InputError(f"{name}: class expressions nest too deeply for this Python") from None
-
-
-def _missing(
-    of_files: Collection[Term], triples: Collection[Triple], has_graphs: bool
-) -> list[Term]:
-    """A graph has no neighbouring files, so its imports must be among what was given."""
-    if not has_graphs:
-        return list(of_files)
-    present = {
-        s if o == OWL + "Ontology" else o
-        for s, p, o in triples
-        if o == OWL + "Ontology" or p == OWL + "versionIRI"
-    }
-    present = {iri.rstrip("#/") for iri in (*present, *RESERVED)}
-    return sorted(
-        {o for _, p, o in triples if p == OWL + "imports" and o.rstrip("#/") not in present}
-    )

@@ -77,6 +77,14 @@ def skipped_in(theory: Theory, doubts: Iterable[Leftover] | None = None) -> tupl
     return (*imports, *axioms)
 
 
+def skipped_with(reasoner: Reasoner, doubts: Iterable[Leftover]) -> tuple[Skipped, ...]:
+    """With what the data holds that belongs in an ontology."""
+    texts = [*map(reasoner.names.axiom, reasoner.ignored)]
+    texts += [f"Import: {ntriples(iri)}" for iri in reasoner.ignored_imports]
+    reason = "it stands in the data: give that file with --ontology"
+    return (*skipped_in(reasoner.theory, doubts), *(Skipped(x, reason, True) for x in texts))
+
+
 def report_on(
     theory: Theory, warnings: tuple[str, ...], reasoner: Reasoner | None = None
 ) -> Report:
@@ -84,10 +92,8 @@ def report_on(
     if reasoner is None:
         skipped = skipped_in(theory)
         return Report(not skipped, _used_in(theory), skipped, classes, warnings=warnings)
-    reason = "it stands in the data: give that file with --ontology"
     bound = unsure(reasoner, Question(), thorough=True)
-    skipped = skipped_in(theory, () if bound == {} else reasoner.audit.doubts)
-    skipped += tuple(Skipped(reasoner.names.axiom(x), reason, True) for x in reasoner.ignored)
+    skipped = skipped_with(reasoner, () if bound == {} else reasoner.audit.doubts)
     complete = not any(item.matters for item in skipped)
     shown = tuple(islice(conflicts(reasoner), CONFLICTS_SHOWN))
     counts = None if bound is None else {name: len(bound[name]) for name in sorted(bound)}

@@ -11,12 +11,12 @@ from itertools import count
 from horngql_rdf.dialects.layout import Lines, block, filled
 from horngql_rdf.dialects.paths import PathWriter
 from horngql_rdf.dialects.sparql_domain import domain_pattern
+from horngql_rdf.dialects.sparql_values import is_value
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.domain import Domain
 from horngql_rdf.logic.formulas import Formula, Path
-from horngql_rdf.logic.literals import BOOLEAN, DOUBLE, FLOAT, is_number
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import STRING, Literal, Term, is_blank, is_literal
+from horngql_rdf.logic.terms import Literal, Term, is_blank, is_literal
 
 _UNWRITABLE = re.compile(r'[\x00-\x20<>"{}|^`\\]|%(?![0-9A-Fa-f]{2})')
 
@@ -137,7 +137,7 @@ class SparqlWriter:
             case f.Among(members) if individual:
                 return [str(individual in members).lower()]
             case f.Among(members):
-                return [self._is_among(x, members)]
+                return [f"({self._is_among(x, members)})"]
             case f.And(parts) | f.Or(parts):
                 sign, unit = ("&&", "true") if isinstance(formula, f.And) else ("||", "false")
                 lines: Lines = []
@@ -162,17 +162,7 @@ class SparqlWriter:
         return [f"FILTER {first}", *rest] if bare else [f"FILTER({first})"]
 
     def _is_among(self, x: str, members: Iterable[Term]) -> str:
-        return " || ".join(self._is(x, member) for member in sorted(members))
-
-    def _is(self, x: str, term: Term) -> str:
-        """By value, as OWL has it: 1 is "01"^^xsd:int, but it is no float."""
-        datatype = Literal.of(term).datatype if is_literal(term) else None
-        equal = f"{x} = {self.term(term)}"
-        if is_number(term):
-            return f"({equal} && DATATYPE({x}) NOT IN ({self.term(FLOAT)}, {self.term(DOUBLE)}))"
-        if datatype in (FLOAT, DOUBLE):
-            return f"({equal} && DATATYPE({x}) = {self.term(datatype)})"
-        return equal if datatype in (STRING, BOOLEAN) else f"sameTerm({x}, {self.term(term)})"
+        return " || ".join(is_value(x, member, self.term) for member in sorted(members))
 
 
 def _union(options: list[Lines]) -> Lines:

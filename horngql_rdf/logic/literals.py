@@ -13,7 +13,7 @@ from horngql_rdf.logic.terms import LANG_STRING, OWL, RDF, STRING, XSD, Literal,
 
 DECIMAL, INTEGER, BOOLEAN = XSD + "decimal", XSD + "integer", XSD + "boolean"
 FLOAT, DOUBLE, DATE_TIME = XSD + "float", XSD + "double", XSD + "dateTime"
-PLAIN_LITERAL = RDF + "PlainLiteral"
+PLAIN_LITERAL, HEX_BINARY, RATIONAL = RDF + "PlainLiteral", XSD + "hexBinary", OWL + "rational"
 
 _INTEGERS: dict[Term, tuple[float, float]] = {
     INTEGER: (-math.inf, math.inf),
@@ -26,15 +26,21 @@ for _name, _bits in (("byte", 8), ("short", 16), ("int", 32), ("long", 64)):
     _INTEGERS[XSD + _name] = (-(2 ** (_bits - 1)), 2 ** (_bits - 1) - 1)
     _INTEGERS[XSD + "unsigned" + _name.title()] = (0, 2**_bits - 1)
 
-_NUMBERS = {DECIMAL, OWL + "real", OWL + "rational", *_INTEGERS}
-_STRINGS = {
+_NUMBERS = {DECIMAL, OWL + "real", RATIONAL, *_INTEGERS}
+STRINGS = {
     XSD + name for name in ("normalizedString", "token", "language", "Name", "NCName", "NMTOKEN")
 }
 # Datatypes in which `canonical` gives each value one spelling.
-_EXACT = {STRING, LANG_STRING, INTEGER, DECIMAL, BOOLEAN, FLOAT, DOUBLE, XSD + "anyURI"}
-_KNOWN = _EXACT | _NUMBERS | {PLAIN_LITERAL, DATE_TIME}
+_EXACT = {STRING, LANG_STRING, INTEGER, DECIMAL, BOOLEAN, FLOAT, DOUBLE, DATE_TIME, HEX_BINARY}
+_EXACT |= {XSD + "anyURI"}
+_KNOWN = _EXACT | _NUMBERS | {PLAIN_LITERAL}
 _DECIMAL = r"([+-]?)0*([0-9]*)(?:\.([0-9]*?)0*)?"
 _FLOATING = r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|INF)|NaN"
+# 24:00:00 is left out: it is another spelling of the next day's midnight.
+_DATE_TIME = (
+    r"-?[0-9]{4,}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])"
+    r"T([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]+)?(Z|[+-][01][0-9]:[0-5][0-9])?"
+)
 _FACETS: dict[Term, Callable[[Any, Any], bool]] = {
     XSD + "minInclusive": operator.ge,
     XSD + "minExclusive": operator.gt,
@@ -59,7 +65,15 @@ def _parsed(literal: Literal) -> Literal | None:
             return None
         sign, whole, fraction = found.groups("")
         text = ("-" if sign == "-" and whole + fraction else "") + (whole or "0")
+        if datatype in _INTEGERS:
+            low, high = _INTEGERS[datatype]
+            if "." in literal.text or not low <= Decimal(text) <= high:
+                return None
         return Literal(f"{text}.{fraction}", DECIMAL) if fraction else Literal(text, INTEGER)
+    if datatype == RATIONAL:
+        return _rational(text)
+    if datatype == HEX_BINARY:
+        return Literal(text.upper(), datatype) if re.fullmatch("([0-9A-Fa-f]{2})*", text) else None
     if datatype == BOOLEAN:
         truth = {"1": "true", "true": "true", "0": "false", "false": "false"}.get(text)
         return Literal(truth, BOOLEAN) if truth else None
@@ -68,12 +82,26 @@ def _parsed(literal: Literal) -> Literal | None:
             Literal(_floating(text, datatype), datatype) if re.fullmatch(_FLOATING, text) else None
         )
     if datatype in (DATE_TIME, XSD + "dateTimeStamp"):
+        if not re.fullmatch(_DATE_TIME, text):
+            return None
         text = re.sub(r"\.0+(?![0-9])|(\.[0-9]*?)0+(?![0-9])", r"\1", text)
         return Literal(re.sub("[+-]00:00$", "Z", text), DATE_TIME)
     if datatype == PLAIN_LITERAL and "@" in text:
         text, _, language = literal.text.rpartition("@")
         return Literal(text, LANG_STRING if language else STRING, language)
-    return Literal(literal.text) if datatype in _STRINGS else literal
+    return Literal(literal.text) if datatype in STRINGS else literal
+
+
+def _rational(text: str) -> Literal | None:
+    """As a decimal if it is one, and otherwise in lowest terms."""
+    if not (found := re.fullmatch("([+-]?[0-9]{1,100})/0*([1-9][0-9]{0,100})", text)):
+        return None
+    above, below = int(found[1]), int(found[2])
+    places = below.bit_length()
+    if above * 10**places % below == 0:
+        return _parsed(Literal(f"{Decimal(f'{above * 10**places // below}e-{places}'):f}", DECIMAL))
+    common = math.gcd(above, below)
+    return Literal(f"{above // common}/{below // common}", RATIONAL)
 
 
 def _floating(text: str, datatype: Term) -> str:
@@ -92,14 +120,17 @@ def is_number(term: Term) -> bool:
 
 def is_exact(term: Term) -> bool:
     """Whether this canonical literal is sure to differ in value from every other such literal."""
-    literal = Literal.of(term)
-    return literal.datatype in _EXACT and _parsed(literal) is not None
+    return Literal.of(term).datatype in _EXACT and is_well_typed(term)
+
+
+def is_well_typed(term: Term) -> bool:
+    return _parsed(Literal.of(term)) is not None
 
 
 def holds(datatype: Datatype, term: Term) -> bool | None:
     """Whether the value of a canonical literal is in the datatype; None if that is not known."""
     literal = Literal.of(term)
-    if _parsed(literal) is None:
+    if not is_well_typed(term):
         return None
     inside = _is_in(datatype.name, literal)
     if not inside:
@@ -128,6 +159,6 @@ def _is_in(name: Term, literal: Literal) -> bool | None:
         return True
     if name in _NUMBERS and own in (INTEGER, DECIMAL):
         return name not in _INTEGERS
-    if name in _STRINGS and own == STRING and re.fullmatch("[A-Za-z]{1,8}", literal.text):
+    if name in STRINGS and own == STRING and re.fullmatch("[A-Za-z]{1,8}", literal.text):
         return True
     return False if name in _KNOWN and own in _EXACT else None

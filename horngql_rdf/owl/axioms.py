@@ -1,6 +1,7 @@
 """Triples to axioms and facts (OWL 2 Mapping to RDF Graphs, §3), lenient about declarations."""
 
 import sys
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -8,6 +9,7 @@ from itertools import chain
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom
+from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.literals import canonical
 from horngql_rdf.logic.terms import (
     NAMED_INDIVIDUAL,
@@ -18,6 +20,7 @@ from horngql_rdf.logic.terms import (
     SWRL,
     THING,
     TYPE,
+    Literal,
     Term,
     Triple,
     is_blank,
@@ -29,6 +32,8 @@ from horngql_rdf.logic.terms import (
 )
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.owl.expressions import MAX_DEPTH, Expressions, Malformed, Refused
+
+_ATOM_NAMES = (SWRL + "classPredicate", SWRL + "propertyPredicate", SWRL + "builtin", TYPE)
 
 
 @dataclass(frozen=True)
@@ -99,6 +104,12 @@ def _sketch(triple: Triple) -> str:
     return " ".join("[…]" if is_blank(term) else ntriples(term) for term in triple)
 
 
+def _brief(term: Term) -> str:
+    return (
+        "[…]" if is_blank(term) else Literal.of(term).text if is_literal(term) else local_name(term)
+    )
+
+
 def _unknown(triple: Triple, cause: str) -> Axiom:
     return Axiom("Unknown", (c.Opaque(f"{_sketch(triple)}: {cause}"),))
 
@@ -108,6 +119,12 @@ class _Reader(Expressions):
         super().__init__(triples)
         logical = self.typed(v.PROPERTY_TYPES)
         logical.update(value for _, predicate, value in triples if predicate == OWL + "onProperty")
+        subs = defaultdict(list)
+        for subject, predicate, value in triples:
+            if predicate == RDFS + "subPropertyOf":
+                subs[value].append(subject)
+        # Outside OWL 2 DL, and so read as in RDFS: what implies a property of the logic is one.
+        logical.update(closure(logical, lambda name: subs.get(name, ())))
         self.annotations = (self.typed(v.ANNOTATION_TYPES) - logical) | v.ANNOTATIONS
 
     def typed(self, types: frozenset[Term]) -> set[Term]:
@@ -145,10 +162,12 @@ class _Reader(Expressions):
             yield self._negative_assertion(subject)
         elif predicate in (OWL + "members", OWL + "distinctMembers"):
             yield self._group(subject, predicate, value)
-        elif predicate.startswith((OWL, RDFS)) and not is_literal(value):
+        elif (predicate.startswith((OWL, RDFS)) or predicate in v.MISSPELT) and not is_literal(
+            value
+        ):
             known = predicate in v.MEANINGFUL or predicate in v.ANNOTATIONS
             if not (known or predicate.endswith(("#member", "ObjectProperty", "DataProperty"))):
-                raise Malformed(f"{local_name(predicate)} is not a term of OWL 2 or RDFS")
+                raise Malformed(f"{local_name(predicate)} is not a term of that vocabulary")
 
     def _typing(self, subject: Term, value: Term) -> Iterator[Axiom]:
         if value in v.CHARACTERISTICS:
@@ -164,9 +183,12 @@ class _Reader(Expressions):
 
     def _between_properties(self, kind: str, first: Term, second: Term) -> Iterator[Axiom]:
         if kind == "InverseOf" and is_blank(first):
+            # The first of these says what the node is, and any other is an axiom about that.
+            if second != self.values(first, OWL + "inverseOf")[0]:
+                yield Axiom(kind, (), (self.role(first), self.role(second)))
             return
         inert = is_reserved(second) and not (second in v.MEANINGFUL or second.endswith("Property"))
-        if kind == "SubPropertyOf" and (inert or second in self.annotations):
+        if kind == "SubPropertyOf" and (inert or not self.annotations.isdisjoint((first, second))):
             return
         if not {first, second} <= self.annotations:
             yield Axiom(kind, (), (self.role(first), self.role(second)))
@@ -198,7 +220,7 @@ class _Reader(Expressions):
                     edge = c.Some(c.Role(name, end == 1), THING)
                     needs.setdefault(argument, []).append(name if len(arguments) == 1 else edge)
         text = " -> ".join(
-            ", ".join(f"{local_name(n)}({', '.join(map(local_name, a))})" for n, a in side)
+            ", ".join(f"{_brief(name)}({', '.join(map(_brief, terms))})" for name, terms in side)
             for side in sides
         )
         most = sorted(needs.values(), key=len)[-1] if needs else []
@@ -207,12 +229,10 @@ class _Reader(Expressions):
     def _atoms(self, rule: Term, side: Term) -> list[tuple[Term, list[Term]]]:
         atoms = []
         for atom in self.items(self.one(rule, side)):
-            names = self.values(atom, SWRL + "classPredicate") + self.values(
-                atom, SWRL + "propertyPredicate"
-            )
-            arguments = self.values(atom, SWRL + "argument1") + self.values(
-                atom, SWRL + "argument2"
-            )
-            kinds = self.values(atom, SWRL + "builtin") + self.values(atom, TYPE)
-            atoms.append(((names + kinds + [SWRL + "Atom"])[0], arguments))
+            names = [x for key in _ATOM_NAMES for x in self.values(atom, key)]
+            arguments = [
+                x for key in ("1", "2") for x in self.values(atom, SWRL + "argument" + key)
+            ]
+            arguments += [x for y in self.values(atom, SWRL + "arguments") for x in self.items(y)]
+            atoms.append((next(iter(names), SWRL + "Atom"), arguments))
         return atoms

@@ -74,7 +74,7 @@ class Expressions:
                 return c.Role(node, inverse)
             if not self.values(node, OWL + "inverseOf"):
                 raise Malformed("a literal or blank node in place of a property")
-            node, inverse = self.one(node, OWL + "inverseOf"), not inverse
+            node, inverse = self.values(node, OWL + "inverseOf")[0], not inverse
         raise Refused(f"owl:inverseOf loops, or nests more than {MAX_DEPTH:,} deep")
 
     def roles(self, node: Term) -> tuple[c.Role, ...]:

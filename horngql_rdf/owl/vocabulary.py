@@ -3,11 +3,11 @@
 from horngql_rdf.logic.terms import OWL, RDF, RDFS, SAME_AS, SWRL, TYPE, Term
 
 
-def _terms(namespace: str, names: str) -> frozenset[Term]:
+def terms(namespace: str, names: str) -> frozenset[Term]:
     return frozenset(namespace + name for name in names.split())
 
 
-CLASS_TYPES = _terms(OWL, "Class DeprecatedClass") | {RDFS + "Class"}
+CLASS_TYPES = terms(OWL, "Class DeprecatedClass") | {RDFS + "Class"}
 CHARACTERISTICS = {
     f"{OWL}{name}Property": name
     for name in (
@@ -15,10 +15,10 @@ CHARACTERISTICS = {
         *("Symmetric", "Asymmetric", "Reflexive", "Irreflexive"),
     )
 }
-PROPERTY_TYPES = _terms(OWL, "ObjectProperty DatatypeProperty") | set(CHARACTERISTICS)
-ANNOTATION_TYPES = _terms(OWL, "AnnotationProperty OntologyProperty")
+PROPERTY_TYPES = terms(OWL, "ObjectProperty DatatypeProperty") | set(CHARACTERISTICS)
+ANNOTATION_TYPES = terms(OWL, "AnnotationProperty OntologyProperty")
 # Types of the nodes that each stand for one axiom.
-AXIOM_TYPES = _terms(
+AXIOM_TYPES = terms(
     OWL, "AllDisjointClasses AllDisjointProperties AllDifferent NegativePropertyAssertion"
 ) | {SWRL + "Imp"}
 # A node with one of these types is part of the schema, and no individual for that alone.
@@ -27,7 +27,7 @@ SCHEMA_TYPES = (
     | PROPERTY_TYPES
     | ANNOTATION_TYPES
     | AXIOM_TYPES
-    | _terms(OWL, "Ontology Restriction DataRange Axiom Annotation DeprecatedProperty")
+    | terms(OWL, "Ontology Restriction DataRange Axiom Annotation DeprecatedProperty")
     | {RDF + "Property", RDFS + "Datatype", SWRL + "Variable"}
 )
 
@@ -43,19 +43,19 @@ PROPERTY_AXIOMS = {
     OWL + "propertyDisjointWith": "DisjointWith",
 }
 BOUNDS = {RDFS + "domain": "Domain", RDFS + "range": "Range"}
-CONSTRUCTORS = _terms(
+CONSTRUCTORS = terms(
     OWL, "intersectionOf unionOf complementOf datatypeComplementOf oneOf onProperty onDatatype"
 )
-CARDINALITIES = _terms(
+CARDINALITIES = terms(
     OWL,
     "cardinality minCardinality maxCardinality qualifiedCardinality minQualifiedCardinality"
     " maxQualifiedCardinality",
 )
-CONSTRAINTS = _terms(OWL, "someValuesFrom allValuesFrom hasValue hasSelf") | CARDINALITIES
+CONSTRAINTS = terms(OWL, "someValuesFrom allValuesFrom hasValue hasSelf") | CARDINALITIES
 # Every predicate that states an axiom or a part of one.
 LOGICAL = frozenset(
     {*CLASS_AXIOMS, *PROPERTY_AXIOMS, *BOUNDS, *CONSTRUCTORS, *CONSTRAINTS}
-    | _terms(
+    | terms(
         OWL,
         "disjointUnionOf propertyChainAxiom hasKey differentFrom members distinctMembers onClass"
         " onDataRange onProperties withRestrictions sourceIndividual assertionProperty"
@@ -63,13 +63,23 @@ LOGICAL = frozenset(
     )
 )
 MEANINGFUL = LOGICAL | {TYPE, SAME_AS}
-LIST = _terms(RDF, "first rest")
-ANNOTATIONS = _terms(RDFS, "label comment seeAlso isDefinedBy") | _terms(
+# Slips of case or namespace in the commonest predicates. A store cannot be searched for others.
+MISSPELT = frozenset(
+    namespace + spelling
+    for name in (
+        *("type", "sameAs", "differentFrom", "subClassOf", "subPropertyOf"),
+        *("equivalentClass", "domain", "range"),
+    )
+    for spelling in (name, name.lower(), name[0].upper() + name[1:], name.replace("bC", "bc"))
+    for namespace in (RDF, RDFS, OWL)
+).difference(MEANINGFUL)
+LIST = terms(RDF, "first rest")
+ANNOTATIONS = terms(RDFS, "label comment seeAlso isDefinedBy") | terms(
     OWL,
     "versionInfo versionIRI priorVersion backwardCompatibleWith incompatibleWith deprecated imports"
     " annotatedSource annotatedProperty annotatedTarget",
 )
-DATATYPES = _terms(RDF, "PlainLiteral langString XMLLiteral HTML JSON") | {
+DATATYPES = terms(RDF, "PlainLiteral langString XMLLiteral HTML JSON") | {
     OWL + "real",
     OWL + "rational",
     RDFS + "Literal",

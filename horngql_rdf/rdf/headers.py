@@ -1,9 +1,9 @@
 """What a document says of itself: which ontology it is, and what it imports."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from horngql_rdf.logic.terms import OWL, RDFS, TYPE, Term, Triple, is_iri, is_reserved
+from horngql_rdf.logic.terms import OWL, RDFS, RESERVED, TYPE, Term, Triple, is_iri, is_reserved
 
 IMPORTS = OWL + "imports"
 
@@ -17,6 +17,9 @@ _FACT_WORDS = {
 
 def key(iri: Term) -> str:
     return iri.rstrip("#/")
+
+
+BUILT_IN = frozenset(key(iri.replace("http:", x)) for iri in RESERVED for x in ("http:", "https:"))
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,16 @@ class Header:
             own = {each for each in declared if key(each) not in imported}
         own |= {o for s, p, o in links if p == OWL + "versionIRI" and s in own}
         return cls(frozenset(key(each) for each in own if is_iri(each)), tuple(imports))
+
+
+def unmet_imports(triples: Collection[Triple]) -> list[Term]:
+    """Those that name no ontology among these triples."""
+    names = (s for s, p, o in triples if p == TYPE and o == OWL + "Ontology")
+    versions = (o for _, p, o in triples if p == OWL + "versionIRI")
+    present = BUILT_IN.union(map(key, names), map(key, versions))
+    return sorted(
+        {o for _, p, o in triples if p == IMPORTS and is_iri(o) and key(o) not in present}
+    )
 
 
 def has_schema(triples: Iterable[Triple]) -> bool:

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import pyoxigraph as ox
 
 from horngql_rdf.errors import InputError
-from horngql_rdf.logic.terms import RESERVED, Term, Triple
+from horngql_rdf.logic.terms import Term, Triple
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.blanks import BlankNodes
-from horngql_rdf.rdf.headers import Header, key
+from horngql_rdf.rdf.headers import BUILT_IN, Header, key
 from horngql_rdf.rdf.reading import Document, Source, parse
 from horngql_rdf.rdf.sources import is_web, local_path
 from horngql_rdf.rdf.terms import from_oxigraph
@@ -20,15 +20,12 @@ from horngql_rdf.rdf.terms import from_oxigraph
 if TYPE_CHECKING:
     from horngql_rdf.rdf.neighbours import Folder
 
-_BUILT_IN = {
-    key(iri.replace("http:", scheme)) for iri in RESERVED for scheme in ("http:", "https:")
-}
-
 
 @dataclass(frozen=True)
 class OntologyFiles:
     documents: tuple[Document[list[Triple]], ...]
     missing: tuple[Term, ...]  # imports that were not found
+    addresses: tuple[str, ...]  # the URLs of the files
 
 
 def read_ontology(sources: Sequence[Source], *, fetch: bool = False) -> OntologyFiles:
@@ -55,7 +52,7 @@ class _Closure:
         self._fetch = fetch
         self._files: list[_File] = []
         self._paths: set[Path] = set()
-        self._known = set(_BUILT_IN)
+        self._known = set(BUILT_IN)
         self._blanks: set[Term] = set()
         self._folders: dict[Path, Folder] = {}
         self._downloads = 0
@@ -103,7 +100,9 @@ class _Closure:
             for folder in self._folders.values():
                 for warning in folder.warnings:
                     self._files[0].warn(warning)
-        return OntologyFiles(tuple(file.document for file in self._files), still_missing)
+        documents = tuple(file.document for file in self._files)
+        addresses = (x.path.resolve().as_uri() if x.path else x.document.name for x in self._files)
+        return OntologyFiles(documents, still_missing, tuple(addresses))
 
     def _import(self, iri: Term, importer: _File) -> bool:
         for location in self._locations(iri, importer):

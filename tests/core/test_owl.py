@@ -84,6 +84,23 @@ EXACT = {
         ":a :p :b . :c :note :d ; rdfs:label 'c' . :Q :by :e .",
         "a b",
     ),
+    "below an annotation property": (
+        ":note a owl:AnnotationProperty ; rdfs:subPropertyOf :about . :about rdfs:domain :Q ."
+        ":topic rdfs:subPropertyOf :note .",
+        ":a :about :z . :b :note :z . :c :topic :z .",
+        "a",
+    ),
+    "an annotation property below one of the logic": (
+        ":note a owl:AnnotationProperty ; rdfs:subPropertyOf :about ."
+        ":about a owl:ObjectProperty ; rdfs:domain :Q . :topic rdfs:subPropertyOf :note .",
+        ":a :about :z . :b :note :z . :c :topic :z .",
+        "a b c",
+    ),
+    "the inverse of an inverse": (
+        "[ owl:inverseOf :p ] owl:inverseOf :q . :q rdfs:domain :Q . :p rdfs:range :Q .",
+        ":a :p :b . :c :q :d .",
+        "a b c d",
+    ),
     "the ontology again in the data": (NEIGHBOUR, f"{NEIGHBOUR} :a :r :b .", "a"),
 }
 
@@ -129,6 +146,7 @@ LISTED = {
         "regular",
     ),
     "reserved property": (":p rdfs:subPropertyOf rdf:type .", ":a :p :Q .", "reserved"),
+    "reserved class": (sub("rdf:Statement", ":Q"), ":a a rdf:Statement .", "reserved"),
     "misspelt term": (":A rdfs:subclassOf :Q .", ":a a :A .", "subclassOf"),
     "restriction without property": (
         sub(":A", "[ owl:someValuesFrom :B ]"),
@@ -168,6 +186,11 @@ CONFLICTS = {
     "asymmetric": (":r a owl:AsymmetricProperty .", ":a :r :b . :b :r :a ."),
     "disjoint properties": (":r owl:propertyDisjointWith :s .", ":a :r :b ; :s :b ."),
     "two values": (":p a owl:FunctionalProperty .", ":a :p 1 , 2 ."),
+    "two moments": (
+        ":p a owl:FunctionalProperty .",
+        ':a :p "2020-01-01T00:00:00Z"^^xsd:dateTime , "2021-01-01T00:00:00Z"^^xsd:dateTime .',
+    ),
+    "the bottom property in the data": (NEIGHBOUR, ":a owl:bottomObjectProperty :b ."),
     "different values": (
         ":r a owl:FunctionalProperty .",
         ":a :r :b , :c . :b owl:differentFrom :c .",
@@ -211,6 +234,28 @@ def test_conflict(tbox, data):
         known.ask()
     assert "ignoring the conflicts" in known.ask(ignore_conflicts=True).warnings[0]
     assert known.check().conflicts[0].axioms
+
+
+@pytest.mark.parametrize("score", [17, 18, 19, 100])
+def test_a_value_that_is_chosen_for_a_model_counts_once(score):
+    twice = some(":p", 2, "minCardinality")
+    tbox = sub(":A", both(some(":p", ADULT), twice)) + sub(twice, ":Q")
+    assert not knowledge(tbox, f":a a :A ; :p {score} .").ask("Q").complete
+
+
+@pytest.mark.parametrize("value", ["true", "false"])
+def test_a_functional_property_cannot_have_two_values(value):
+    tbox = sub(":A", both(some(":p", "xsd:boolean"), some(":p", 2, "minCardinality")))
+    known = knowledge(tbox + ":p a owl:FunctionalProperty .", f":a a :A ; :p {value} .")
+    assert not known.ask().complete
+
+
+def test_a_child_like_its_parent_is_no_loop():
+    """:a has a second neighbour, whose only way in is from :a. So that has no loop, and is a :C."""
+    tbox = sub(":A", counted(":r", "minQualifiedCardinality", 2, ":A"))
+    tbox += sub(":A", either(some(":r", "true", "hasSelf"), ":C")) + sub(some(":r", ":C"), ":Q")
+    known = knowledge(tbox + ":r a owl:InverseFunctionalProperty .", ":a a :A ; :r :a .")
+    assert not known.ask("Q").complete
 
 
 def test_the_horn_part_of_an_axiom_is_kept():

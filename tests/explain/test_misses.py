@@ -58,5 +58,6 @@ def test_only_a_miss_may_be_incomplete():
     tbox = ":A rdfs:subClassOf :E , [ owl:unionOf ( :B :C ) ] . :B rdfs:subClassOf :D ."
     base = knowledge(tbox + ":C rdfs:subClassOf :D .", ":x a :A .")
     assert "may be incomplete" in base.explain("D", "x").warnings[0]
-    assert "may be incomplete" in base.explain("owl:Nothing").warnings[0]
-    assert not base.explain("E", "x").warnings
+    assert not base.explain("E", "x").warnings and not base.explain("owl:Nothing").warnings
+    hopeless = knowledge(tbox + ":E owl:disjointWith :B , :C .", ":x a :A .")
+    assert "may be incomplete" in hopeless.explain("owl:Nothing").warnings[0]

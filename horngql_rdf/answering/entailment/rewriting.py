@@ -12,7 +12,6 @@ from horngql_rdf.answering.entailment.patterns import Path, Pattern
 from horngql_rdf.answering.entailment.query import Block, Query
 from horngql_rdf.answering.entailment.regexes import ANSWERED, Regexes
 from horngql_rdf.answering.queries import Queries
-from horngql_rdf.answering.verdict import counted
 from horngql_rdf.dialects.layout import Lines, block, comment, indented
 from horngql_rdf.dialects.sparql import SparqlWriter, is_writable
 from horngql_rdf.errors import NoRewritingError
@@ -54,9 +53,7 @@ class _Writer:
         self._sparql = SparqlWriter(self._names, queries.domain, stem)
         self.gaps: dict[str, None] = {}
         if unused := queries.unused:
-            self._note(f"{counted(unused, 'axiom')} not used in full; `check` has the details")
-        if missing := len(self._theory.missing_imports):
-            self._note(f"{counted(missing, 'import')} not found")
+            self._note(f"`check` lists what is not used ({unused:,} in all)")
         if query.could_bind_axioms:
             self._note(STATED_AXIOMS)
 

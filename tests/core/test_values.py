@@ -1,0 +1,90 @@
+"""hasValue on literals: one value in many spellings, for `ask` and for the printed query."""
+
+import pytest
+import rdflib
+
+from tests.core.support import bare_store, knowledge, local, on_oxigraph, on_rdflib, some
+from tests.core.test_owl import sub
+from tests.oracle.generator import PREFIXES
+
+
+def moment(text, datatype="dateTime"):
+    return f'"2020-01-01T{text}"^^xsd:{datatype}'
+
+
+# (the spellings of one value, literals of other values), after XML Schema and OWL 2, §4.
+VALUES = {
+    "string": (
+        ['"open"', '"open"^^xsd:token', '"open"^^xsd:language', '"open@"^^rdf:PlainLiteral'],
+        ['"open"@en', '"Open"', '"open"^^xsd:anyURI'],
+    ),
+    "language": (['"open"@en', '"open"@EN', '"open@en"^^rdf:PlainLiteral'], ['"open"']),
+    "integer": (["5", "5.0", '"05"^^xsd:byte'], ["5e0", '"5"', "6"]),
+    "zero": (["0e0", '"0"^^xsd:double'], ["-0e0", "0", '"0"^^xsd:float']),
+    "negative zero": (["-0e0"], ["0e0"]),
+    "not a number": (['"NaN"^^xsd:double'], ['"NaN"^^xsd:float', '"NaN"']),
+    "boolean": (["true", '"1"^^xsd:boolean'], ["false", '"true"']),
+    "dateTime": (
+        [moment("10:00:00Z"), moment("10:00:00.0+00:00"), moment("10:00:00Z", "dateTimeStamp")],
+        [moment("11:00:00+01:00"), moment("10:00:00"), moment("10:00:01Z")],
+    ),
+    "a fraction and a zone": (
+        [moment("10:00:00.5+01:00"), moment("10:00:00.50+01:00")],
+        [moment("10:00:00.05+01:00"), moment("10:00:00+01:00"), moment("09:00:00.5Z")],
+    ),
+    "ill-typed": (['"soon.*"^^xsd:dateTime'], ['"sooner"^^xsd:dateTime']),
+    "hexBinary": (['"FF"^^xsd:hexBinary', '"ff"^^xsd:hexBinary'], ['"FF"', '"FE"^^xsd:hexBinary']),
+    "time": (['"10:00:00Z"^^xsd:time'], ['"11:00:00Z"^^xsd:time']),
+    "duration": (['"PT60M"^^xsd:duration'], ['"PT61M"^^xsd:duration']),
+}
+
+
+def case(asked, same, others):
+    data = [f":same{n} :p {x} ." for n, x in enumerate(same)]
+    data += [f":other{n} :p {x} ." for n, x in enumerate(others)]
+    tbox = sub(some(":p", asked, "hasValue"), ":Q")
+    return tbox, PREFIXES + "\n".join(data), {f"same{n}" for n in range(len(same))}
+
+
+@pytest.mark.parametrize(("same", "others"), VALUES.values(), ids=VALUES)
+def test_every_spelling_on_every_engine(same, others):
+    for asked in same:
+        tbox, data, expected = case(asked, same, others)
+        known = knowledge(tbox, data)
+        assert local(known.ask("Q", strict=True).individuals) == expected
+        query, store = known.rewrite("Q"), bare_store(data)
+        assert local(on_oxigraph(store, query)) == expected
+        assert local(on_rdflib(rdflib.Graph().parse(data=data), query)) == expected
+        for name in ("same0", "other0"):
+            assert bool(store.query(known.rewrite("Q", individual=name))) == (name in expected)
+
+
+@pytest.mark.parametrize(
+    ("same", "others"),
+    [
+        (["0.5", '"1/2"^^owl:rational', '"+2/4"^^owl:rational'], ['"1/3"^^owl:rational', "5e-1"]),
+        (['"1/3"^^owl:rational', '"2/6"^^owl:rational'], ["0.3333333333", '"1/0"^^owl:rational']),
+        (["-20", '"-40/2"^^owl:rational'], ['"-20"^^xsd:positiveInteger', '"-20.0"^^xsd:int']),
+    ],
+)
+def test_rationals(same, others):
+    for asked in same:
+        tbox, data, expected = case(asked, same, others)
+        assert local(knowledge(tbox, data).ask("Q").individuals) == expected
+
+
+@pytest.mark.parametrize(
+    ("datatype", "good", "bad"),
+    [
+        ("integer", "1", "1.0"),
+        ("positiveInteger", "1", "-1"),
+        ("byte", "127", "300"),
+        ("dateTime", "2020-12-31T23:59:59", "yesterday"),
+        ("dateTime", "2020-12-01T00:00:00Z", "2020-13-01T00:00:00Z"),
+        ("hexBinary", "0A", "A"),
+    ],
+)
+def test_an_ill_typed_literal_is_not_taken_to_be_in_its_range(datatype, good, bad):
+    tbox = f":p rdfs:range xsd:{datatype} ."
+    verdicts = [knowledge(tbox, f':a :p "{x}"^^xsd:{datatype} .').ask() for x in (good, bad)]
+    assert [answers.complete for answers in verdicts] == [True, False]
