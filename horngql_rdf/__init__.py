@@ -25,11 +25,11 @@ from horngql_rdf.errors import (
 if TYPE_CHECKING:
     from horngql_rdf.answering.conflicts import Conflict
     from horngql_rdf.api.explaining import Explanation
+    from horngql_rdf.api.loading import load
     from horngql_rdf.api.pipelines import AnswerWarning, materialise, reasoning
     from horngql_rdf.api.querying import RewrittenQuery
     from horngql_rdf.api.report import ClassReport, Report, Skipped
     from horngql_rdf.api.results import QueryResult
-    from horngql_rdf.stores.loading import load
     from horngql_rdf.stores.remote import Endpoint
 
 __version__ = "0.1.0"
@@ -69,7 +69,7 @@ _LATER = {
     "Report": "api.report",
     "RewrittenQuery": "api.querying",
     "Skipped": "api.report",
-    "load": "stores.loading",
+    "load": "api.loading",
     "materialise": "api.pipelines",
     "reasoning": "api.pipelines",
 }

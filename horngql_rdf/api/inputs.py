@@ -55,9 +55,10 @@ def as_terms(names: "NameLike | Iterable[NameLike]") -> list[Term]:
     return list(map(as_term, several(names)))
 
 
-def several(names: Any) -> Iterable[NameLike]:
-    """One name is no sequence of its letters."""
-    return names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+def several(names: Any) -> Iterable[Any]:
+    """A string, an open file and an rdflib Resource can be iterated, and are each one thing."""
+    is_one = is_source(names) or hasattr(names, "identifier") or not isinstance(names, Iterable)
+    return [names] if is_one else names
 
 
 def open_store(

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
+from horngql_rdf.logic import times
 from horngql_rdf.logic.concepts import Datatype
 from horngql_rdf.logic.terms import LANG_STRING, OWL, RDF, STRING, XSD, Literal, Term, is_literal
 
@@ -35,12 +36,8 @@ _EXACT = {STRING, LANG_STRING, INTEGER, DECIMAL, BOOLEAN, FLOAT, DOUBLE, DATE_TI
 _EXACT |= {XSD + "anyURI"}
 _KNOWN = _EXACT | _NUMBERS | {PLAIN_LITERAL}
 _DECIMAL = r"([+-]?)0*([0-9]*)(?:\.([0-9]*?)0*)?"
-_FLOATING = r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|INF)|NaN"
-# 24:00:00 is left out: it is another spelling of the next day's midnight.
-_DATE_TIME = (
-    r"-?[0-9]{4,}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])"
-    r"T([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]+)?(Z|[+-][01][0-9]:[0-5][0-9])?"
-)
+# rdflib writes inf and nan in lower case.
+_FLOATING = r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|INF|inf)|NaN|nan"
 _FACETS: dict[Term, Callable[[Any, Any], bool]] = {
     XSD + "minInclusive": operator.ge,
     XSD + "minExclusive": operator.gt,
@@ -81,11 +78,10 @@ def _parsed(literal: Literal) -> Literal | None:
         return (
             Literal(_floating(text, datatype), datatype) if re.fullmatch(_FLOATING, text) else None
         )
-    if datatype in (DATE_TIME, XSD + "dateTimeStamp"):
-        if not re.fullmatch(_DATE_TIME, text):
-            return None
-        text = re.sub(r"\.0+(?![0-9])|(\.[0-9]*?)0+(?![0-9])", r"\1", text)
-        return Literal(re.sub("[+-]00:00$", "Z", text), DATE_TIME)
+    if datatype in times.DATATYPES:
+        spelt = times.canonical(text, datatype)
+        stamp = datatype == XSD + "dateTimeStamp"
+        return None if spelt is None else Literal(spelt, DATE_TIME if stamp else datatype)
     if datatype == PLAIN_LITERAL and "@" in text:
         text, _, language = literal.text.rpartition("@")
         return Literal(text, LANG_STRING if language else STRING, language)

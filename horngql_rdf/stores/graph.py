@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 import rdflib
+from rdflib.graph import ReadOnlyGraphAggregate
 
 from horngql_rdf.logic.terms import STRING, TYPE, Literal, Term, is_literal
 from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
@@ -24,7 +25,7 @@ class GraphStore:
         self._graph = graph
         self._chosen = frozenset(graphs)
         # The store beneath a dataset is read directly: Dataset.graphs() adds a graph to it.
-        self._is_dataset = isinstance(graph, rdflib.ConjunctiveGraph)
+        self._is_dataset = _is_dataset(graph)
         self._default = default_graph(graph).identifier
         if graphs:
             contexts = graph.store.contexts() if self._is_dataset else ()
@@ -85,7 +86,13 @@ def default_graph(graph: Any) -> Any:
     """A plain Graph is its own."""
     if isinstance(graph, rdflib.Dataset):
         return graph.default_graph
-    return graph.default_context if isinstance(graph, rdflib.ConjunctiveGraph) else graph
+    return graph.default_context if _is_dataset(graph) else graph
+
+
+def _is_dataset(graph: Any) -> bool:
+    """An aggregate passes for one, but keeps nothing in its store."""
+    is_aggregate = isinstance(graph, ReadOnlyGraphAggregate)
+    return isinstance(graph, rdflib.ConjunctiveGraph) and not is_aggregate
 
 
 def _spellings(term: Term | None) -> list[Any]:

@@ -29,11 +29,7 @@ def load(
     graph: Term | None = None,
     fetch: bool = False,
 ) -> Loaded:
-    """Add the files to the store in `directory`, which is made if it is missing or empty.
-
-    Triples that a file does not put in a named graph go to `graph`. Nothing is written before
-    every file has been read to its end, and then each file is added whole or not at all.
-    """
+    """Each file is read once for its errors, and then again to be added."""
     path, target = Path(directory), _graph_name(graph)
     _check_directory(path)
     documents = [(source, _rehearse(source, fetch)) for source in sources]

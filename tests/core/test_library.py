@@ -3,9 +3,10 @@
 import pyoxigraph as ox
 import pytest
 import rdflib
+from rdflib.graph import ReadOnlyGraphAggregate
 
 import horngql_rdf
-from horngql_rdf import InputError, NoRewritingError, Ontology
+from horngql_rdf import InputError, NoRewritingError, Ontology, load
 from horngql_rdf.stores.oxigraph import OxigraphStore
 from tests.core.support import NETWORK, bare_store, both, knowledge, local, some, stream
 from tests.oracle.generator import EX, PREFIXES
@@ -113,3 +114,23 @@ def test_a_label_cannot_leave_the_header():
     query = Ontology(stream(tbox)).rewrite("A0001")
     assert all(line.startswith("#") for line in query.splitlines() if "DROP" in line)
     assert list(rdflib.Graph().query(query)) == []
+
+
+def test_an_aggregate_of_graphs():
+    tbox, data = (ReadOnlyGraphAggregate([rdflib.Graph().parse(path)]) for path in NETWORK)
+    assert [x.fragment for x in Ontology(tbox).over(data).ask("Trust").individuals] == ["alice"]
+
+
+def test_a_resource_is_no_list_of_classes():
+    graph = rdflib.Graph().parse(NETWORK[1])
+    with pytest.raises(InputError, match="not Resource"):
+        Ontology(NETWORK[0]).over(graph).ask(graph.resource("http://example.org/net#Trust"))
+
+
+def test_load_takes_one_file_and_a_term(tmp_path):
+    for number, source in enumerate((NETWORK[1], str(NETWORK[1]))):
+        graph = ox.NamedNode(f"urn:g{number}")
+        assert load(source, tmp_path, graph=graph).added > 0
+        assert Ontology(NETWORK[0]).over(tmp_path, graphs=[graph]).ask("Trust")
+    with pytest.raises(InputError, match="not Graph"):
+        load(rdflib.Graph(), tmp_path)

@@ -3,7 +3,10 @@
 import pytest
 import rdflib
 
-from tests.core.support import bare_store, knowledge, local, on_oxigraph, on_rdflib, some
+from horngql_rdf import Ontology
+from horngql_rdf.logic.literals import canonical
+from horngql_rdf.logic.terms import XSD, Literal
+from tests.core.support import bare_store, knowledge, local, on_oxigraph, on_rdflib, some, stream
 from tests.core.test_owl import sub
 from tests.oracle.generator import PREFIXES
 
@@ -34,8 +37,12 @@ VALUES = {
     ),
     "ill-typed": (['"soon.*"^^xsd:dateTime'], ['"sooner"^^xsd:dateTime']),
     "hexBinary": (['"FF"^^xsd:hexBinary', '"ff"^^xsd:hexBinary'], ['"FF"', '"FE"^^xsd:hexBinary']),
-    "time": (['"10:00:00Z"^^xsd:time'], ['"11:00:00Z"^^xsd:time']),
-    "duration": (['"PT60M"^^xsd:duration'], ['"PT61M"^^xsd:duration']),
+    "time": (
+        ['"10:00:00Z"^^xsd:time', '"10:00:00.0+00:00"^^xsd:time'],
+        ['"11:00:00Z"^^xsd:time'],
+    ),
+    "duration": (['"PT60M"^^xsd:duration', '"PT1H"^^xsd:duration'], ['"PT61M"^^xsd:duration']),
+    "months": (['"P12M"^^xsd:duration', '"P1Y0D"^^xsd:duration'], ['"P365D"^^xsd:duration']),
 }
 
 
@@ -54,7 +61,12 @@ def test_every_spelling_on_every_engine(same, others):
         assert local(known.ask("Q", strict=True).individuals) == expected
         query, store = known.rewrite("Q"), bare_store(data)
         assert local(on_oxigraph(store, query)) == expected
-        assert local(on_rdflib(rdflib.Graph().parse(data=data), query)) == expected
+        graph = rdflib.Graph().parse(data=data)
+        assert local(on_rdflib(graph, query)) == expected
+        # Both libraries respell what they hold.
+        for source in (store, graph):
+            found = Ontology(stream(tbox)).over(source).ask("Q").individuals
+            assert local(str(x).strip("<>") for x in found) == expected
         for name in ("same0", "other0"):
             assert bool(store.query(known.rewrite("Q", individual=name))) == (name in expected)
 
@@ -88,3 +100,23 @@ def test_an_ill_typed_literal_is_not_taken_to_be_in_its_range(datatype, good, ba
     tbox = f":p rdfs:range xsd:{datatype} ."
     verdicts = [knowledge(tbox, f':a :p "{x}"^^xsd:{datatype} .').ask() for x in (good, bad)]
     assert [answers.complete for answers in verdicts] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("datatype", "text"),
+    [
+        *(("duration", x) for x in ("P14M", "-PT90.50S", "P0Y", "PT24H", "P1DT0.0S", "PT0.5S")),
+        ("yearMonthDuration", "P0Y"),
+        ("yearMonthDuration", "P24M"),
+        ("dayTimeDuration", "PT86461S"),
+        ("dateTime", "2020-12-31T24:00:00+01:00"),
+        ("dateTime", "2020-01-01T10:00:00.100-00:00"),
+        ("time", "24:00:00"),
+        ("date", "2020-01-01+00:00"),
+        ("gYear", "2020+00:00"),
+        ("gMonthDay", "--02-03-00:00"),
+    ],
+)
+def test_times_are_spelt_as_oxigraph_stores_them(datatype, text):
+    (quad,) = bare_store(f'{PREFIXES} :a :p "{text}"^^xsd:{datatype} .')
+    assert Literal.of(canonical(Literal(text, XSD + datatype).term)).text == quad.object.value

@@ -92,6 +92,7 @@ def test_a_value_that_data_ranges_force_is_warned_of(tbox, data, pattern):
         (2**63, "SELECT (SUM(?v) AS ?s) { ?x :p ?v }", False),
         (2**63, "SELECT * { ?x :p ?v } ORDER BY ?v", False),
         (2**63, "SELECT * { ?x :p ?v }", True),
+        (2**63, "SELECT * { ?x :p ?v FILTER(?x = :a) }", True),
         (2**63 - 1, "SELECT * { ?x :p ?v FILTER(?v > 100) }", True),
         (5, f"SELECT * {{ ?x :p ?v FILTER(?v < {2**63}) }}", False),
         ("0." + "1" * 19, "SELECT * { ?x :p ?v FILTER(?v > 0) }", False),

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import chain
 
 from horngql_rdf.answering.entailment import patterns as p
-from horngql_rdf.answering.entailment.query import Query
+from horngql_rdf.answering.entailment.query import Block, Query
 from horngql_rdf.logic.literals import DECIMAL, canonical, is_number
 from horngql_rdf.logic.terms import XSD, Literal, Term, is_blank
 
@@ -31,11 +32,17 @@ def of_literal(term: Term) -> Iterator[str]:
         yield _TOO_LARGE
 
 
-def of_query(query: Query, met: set[str]) -> Iterator[str]:
-    """`met` has what `of_literal` gave for the triples that the query reads."""
+def of_block(query: Query, block: Block, met: set[str]) -> Iterator[str]:
+    """`met` has what `of_literal` gave for the triples that the block reads."""
     if query.asks_datatypes and _RETYPED in met:
         yield _RETYPED
-    if query.computes and (_TOO_LARGE in met or any(map(_is_too_large, query.literals))):
+    ends = ([x.value] if x.predicate else x.unknowns for x in block.patterns)
+    if _TOO_LARGE in met and not query.computed.isdisjoint(chain.from_iterable(ends)):
+        yield _TOO_LARGE
+
+
+def of_query(query: Query) -> Iterator[str]:
+    if query.computed and any(map(_is_too_large, query.literals)):
         yield _TOO_LARGE
     patterns = (pattern for block in query.blocks for pattern in block.patterns)
     if query.counts_distinct_rows and any(map(_has_hidden_variable, patterns)):

@@ -62,27 +62,28 @@ class Evaluator:
         written, query = query, graph_by_graph(query, named)
         plans = plan(query, self.graph.roles, bound)
         scratch, hidden = self._scratch(plans)
-        gaps: dict[str, None] = {}
-        met: set[str] = set()
+        gaps = dict.fromkeys(departures.of_query(query))
         for one in plans:
             for view in self._read_by(one, default, named):
                 for need in one.needs:
-                    met |= scratch.fill(view, need)
+                    met = scratch.fill(view, need)
+                    gaps.update(dict.fromkeys(departures.of_block(query, one.block, met)))
                     gaps.update(dict.fromkeys(view.gaps(need)))
-        gaps.update(dict.fromkeys(departures.of_query(query, met)))
         if query.could_bind_axioms:
             gaps[STATED_AXIOMS] = None
 
         changes = [(x.block, text) for x in plans if (text := x.text(hidden)) is not None]
         text = query.spliced(changes, _prebinding(query, bound))
         values = {PRIVATE + str(i): scratch.node(x) for i, x in enumerate(bound.values())}
+        # Given a list of graphs, Oxigraph searches each of them for every row of a join.
+        is_all = not query.awkward_graphs and scratch.graphs <= {None, *named}
         run = partial(
             _run,
             scratch,
             written,
             base_iri=query.base,
             default_graph=scratch.node(default.name) if default.name else ox.DefaultGraph(),
-            named_graphs=list(map(scratch.node, named)),
+            named_graphs=None if is_all else list(map(scratch.node, named)),
             custom_functions={ox.NamedNode(k): (lambda x=x: x) for k, x in values.items()},
         )
         if query.form != "describe":

@@ -142,7 +142,9 @@ class _Reader:
             assigned=frozenset(term for node in tables for term in self._terms(node.var)),
             could_bind_axioms=has_wildcard and bool(values & ON_REQUEST - {SAME_AS}),
             asks_datatypes=has(tree, "Builtin_DATATYPE"),
-            computes=has(tree, *_COMPUTING),
+            computed=frozenset().union(
+                *(self._terms(x) for x in nodes(tree) if is_a(x, *_COMPUTING))
+            ),
             counts_distinct_rows=any(map(_counts_distinct_rows, nodes(tree))),
             literals=frozenset(self._term(x) for x in nodes(tree) if is_a(x, "literal")),
             selects_all="projection" not in tree,

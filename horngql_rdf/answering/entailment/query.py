@@ -39,8 +39,8 @@ class Query:
     # Whether a variable predicate may be meant for axioms, as in FILTER(?p = rdfs:subClassOf).
     could_bind_axioms: bool
     asks_datatypes: bool
-    # Whether it has an expression or an order.
-    computes: bool
+    # The variables and IRIs in its expressions and its order.
+    computed: frozenset[Term]
     counts_distinct_rows: bool
     literals: frozenset[Term]
     selects_all: bool

@@ -116,6 +116,7 @@ class Scratch:
     def __init__(self) -> None:
         self.store = ox.Store()
         self.size = 0
+        self.graphs: set[Term | None] = set()
         # With its type, since needs of different types may be equal as tuples.
         self._done: dict[tuple[Term | None, type, Need], set[str]] = {}
         # Oxigraph knows a blank node with an unusual label by another one.
@@ -144,6 +145,7 @@ class Scratch:
         triples = list(view.triples(need))
         self.store.bulk_extend(ox.Quad(node(s), node(p), node(o), *graph) for s, p, o in triples)
         self.size += len(triples)
+        self.graphs.add(view.name)
         literals = filter(is_literal, {value for _, _, value in triples})
         met = {text for literal in literals for text in departures.of_literal(literal)}
         self._done[view.name, type(need), need] = met

@@ -4,6 +4,7 @@ Oxigraph parses and plans by recursion, and a stack overflow there would end the
 """
 
 import re
+from itertools import pairwise
 from typing import Any
 
 import pyoxigraph as ox
@@ -37,7 +38,7 @@ _TOKEN = re.compile(
 # Oxigraph reports a fault up to a keyword's length past its place.
 _OVERSHOOT = 30
 # Among the tokens that Oxigraph expected, a rule that is broken.
-_SENTENCE = re.compile(r"(?:expected|of|,) ((?:The|A|SELECT|Variable) [^,]+)")
+_SENTENCE = re.compile(r"(?:expected|of|,) ((?:The|A|SELECT|Variable|Duplicated) [^,]+)")
 
 
 class QueryError(InputError):
@@ -93,17 +94,40 @@ def check_syntax(text: str, base: str | None, is_grammatical: bool) -> None:
     position, expected = _stop(text, base)
     end = min(position, len(text.rstrip()))
     if broken := _SENTENCE.search(expected):
-        raise QueryError.at(text, end, broken[1][0].lower() + broken[1][1:])
+        raise QueryError.at(text, end, _worded(broken[1]))
     tokens = list(_TOKEN.finditer(text))
     signs = [token["sign"] for token in tokens]
     if position > len(text) and (is_grammatical or 0 < signs.count("{") == signs.count("}")):
-        return
+        return _check_projection(text, base, tokens)
+    declared = {x["prefix"] for before, x in pairwise(tokens) if before[0].upper() == "PREFIX"}
+    for token in (token for token in tokens if token.start() <= end):
+        if token["prefix"] not in (None, *declared):
+            raise QueryError.at(
+                text, token.start(), f"the prefix {token['prefix']}: is not declared"
+            )
     for token in tokens:
         if token.end() > end - _OVERSHOOT and not token["comment"]:
             stop, expected = _stop(text[: token.end()], base)
             if stop <= token.end():
                 raise QueryError.at(text, token.start(), _cause(token, expected, is_grammatical))
     raise QueryError.at(text, end, "the query ends too early" if end else "the query is empty")
+
+
+def _check_projection(text: str, base: str | None, tokens: list[re.Match[str]]) -> None:
+    """The rules on SELECT apply only to a whole text. Options that clash stop it once parsed."""
+    try:
+        ox.Store().query(text, base_iri=base, default_graph=[], use_default_graph_as_union=True)
+    except SyntaxError as fault:
+        if broken := _SENTENCE.search(str(fault)):
+            start = next((x.start() for x in tokens if x[0].upper() == "SELECT"), 0)
+            raise QueryError.at(text, start, _worded(broken[1])) from None
+    except ValueError:
+        return
+
+
+def _worded(sentence: str) -> str:
+    advice = ": put it in GROUP BY, or in an aggregate" * sentence.endswith("that is unbound")
+    return (sentence if sentence[1].isupper() else sentence[0].lower() + sentence[1:]) + advice
 
 
 def _stop(text: str, base: str | None) -> tuple[int, str]:
@@ -132,15 +156,15 @@ def _cause(token: re.Match[str], expected: str, is_grammatical: bool) -> str:
         return "SERVICE is refused: a query reads only the data that it is asked of"
     if word in _UPDATES:
         return "updates are refused: only SELECT, ASK, CONSTRUCT and DESCRIBE are run"
-    if "Prefix not found" in expected and token["prefix"] is not None:
-        return f"the prefix {token['prefix']}: is not declared"
-    if "IRI parsing failed" in expected and len(shown) > 1:
+    is_relative = re.fullmatch("<[^:]*>", token[0]) and is_grammatical
+    if is_relative or ("IRI parsing failed" in expected and len(shown) > 1):
         return f"{shown} is not a valid, absolute IRI"
     if shown[0] in "'\"" and (len(token[0]) < 2 or token[0][-1] != shown[0]):
         return "this string is not closed"
     if is_grammatical:
         return (
             f"what ends at `{shown}` breaks a rule of SPARQL: is a variable assigned that is in"
-            " use already, or a blank node label used in two groups?"
+            " use already, a blank node label used in two groups, a row of VALUES too short or"
+            " long, or a variable selected that is not grouped?"
         )
     return f"unexpected `{shown}`"
