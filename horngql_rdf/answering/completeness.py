@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
-from itertools import combinations
+from itertools import combinations, product
+from math import prod
 
 from horngql_rdf.answering.audit import Audit, Violation, different_groups
 from horngql_rdf.answering.model import Model, Node, Unnamed
@@ -20,6 +21,7 @@ from horngql_rdf.owl.leftovers import Leftover
 
 # Stands in where the data names no individual: the domain of OWL is never empty.
 _SOMETHING = THING
+_MOST_KEYS = 100
 
 
 class Auditor:
@@ -33,6 +35,8 @@ class Auditor:
         individuals: Callable[[], set[Term]],
     ) -> None:
         self._leftovers = leftovers
+        # A key binds named individuals alone.
+        self._of_any_node = [x for x in leftovers if x.axiom.kind != "HasKey"]
         self._evaluation = evaluation
         node = evaluation.facts.node
         self._individuals = cache(lambda: set(map(node, individuals())) or {_SOMETHING})
@@ -82,13 +86,16 @@ class Auditor:
             for child in self.model.children(parent):
                 parents[child].append(parent)
         for node in self.model.unnamed(self._individuals):
-            for leftover in [x for x in self._leftovers if self.model.has(node, x.trigger)]:
+            for leftover in [x for x in self._of_any_node if self.model.has(node, x.trigger)]:
                 if not self._truth(leftover.residue, node):
                     yield leftover, node, parents[node]
 
     def _failures(self, leftover: Leftover) -> Iterator[Term]:
         nodes = self._evaluation.accepted(leftover.trigger)
         nodes = self._individuals() if nodes is None else nodes
+        if leftover.axiom.kind == "HasKey":
+            yield from self._sharing_a_key(leftover.axiom.roles, sorted(nodes))
+            return
         residue = leftover.residue
         for choice in residue.operands if isinstance(residue, c.Union) else (residue,):
             # A whole class at once: node by node costs more than all the rest of a question.
@@ -101,8 +108,18 @@ class Auditor:
             if not self._truth(residue, node):
                 yield node
 
+    def _sharing_a_key(self, roles: Sequence[c.Role], nodes: Iterable[Term]) -> Iterator[Term]:
+        """Those that may have the key of an earlier one. Only names and literals make a key."""
+        owners: dict[tuple[Term, ...], Term] = {}
+        for node in nodes:
+            found = [self.model.neighbours(node, role) for role in roles]
+            columns = [list(filter(None, map(_term_of, ends.values()))) for ends, _ in found]
+            is_known = all(closed for _, closed in found) and prod(map(len, columns)) <= _MOST_KEYS
+            if not is_known or any(owners.setdefault(x, node) != node for x in product(*columns)):
+                yield node
+
     def _among_unnamed(self, doubts: dict[Leftover, None]) -> None:
-        open_ones = [leftover for leftover in self._leftovers if leftover not in doubts]
+        open_ones = [leftover for leftover in self._of_any_node if leftover not in doubts]
         for node in self.model.unnamed(self._individuals) if open_ones else ():
             for leftover in [x for x in open_ones if self.model.has(node, x.trigger)]:
                 if not self._truth(leftover.residue, node):
@@ -136,6 +153,10 @@ class Auditor:
 
 def _is_guess(node: Node) -> bool:
     return isinstance(node, Unnamed) and node.literal is not None
+
+
+def _term_of(node: Node) -> Term | None:
+    return node if isinstance(node, str) else getattr(node, "literal", None)
 
 
 def _names(nodes: Iterable[Node]) -> tuple[Term, ...]:

@@ -1,14 +1,27 @@
 """OWL constructs that stand in the data rather than in the ontology."""
 
+from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from horngql_rdf.answering.theory import Theory
-from horngql_rdf.logic.concepts import BOTTOM_PROPERTIES, Axiom
-from horngql_rdf.logic.terms import OWL, SWRL, TYPE, XSD, Term, Triple, is_blank
+from horngql_rdf.logic.concepts import BOTTOM_PROPERTIES, TOP_PROPERTIES, Axiom
+from horngql_rdf.logic.terms import (
+    OWL,
+    SWRL,
+    THING,
+    TYPE,
+    XSD,
+    Term,
+    Triple,
+    is_blank,
+    is_iri,
+    local_name,
+)
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.owl.axioms import read_statements
-from horngql_rdf.rdf.headers import IMPORTS, key, unmet_imports
+from horngql_rdf.rdf.headers import BUILT_IN, IMPORTS, Header, key
 from horngql_rdf.stores.protocol import Store
 
 _RULE_PARTS = v.terms(
@@ -38,7 +51,7 @@ def embedded_in(store: Store, theory: Theory) -> Embedded:
     # The ontology says which names are datatypes or annotation properties.
     both = read_statements({"the ontology": own.triples, "the data": sorted(_triples(store))})
     known = set(own.axioms)
-    new = [axiom for axiom in both.axioms if axiom not in known]
+    new = [axiom for axiom in both.axioms if axiom not in known and not _says_nothing(axiom)]
     if assertions := list(filter(_is_assertion, new)):
         theory = theory.extended(both, assertions)
     return Embedded(theory, [axiom for axiom in new if not _is_assertion(axiom)], imports)
@@ -58,12 +71,21 @@ def _triples(store: Store) -> Iterator[Triple]:
     yield from ((subject, TYPE, name) for name, subject in store.lookup(TYPE, types, True))
 
 
+def _says_nothing(axiom: Axiom) -> bool:
+    if axiom.kind == "SubPropertyOf":
+        return axiom.roles[-1].name in TOP_PROPERTIES
+    return axiom.kind in ("SubClassOf", "Domain", "Range") and axiom.concepts[-1] == THING
+
+
 def _imports(store: Store, theory: Theory) -> list[Term]:
-    header = [(s, p, o) for p in (IMPORTS, OWL + "versionIRI") for s, o in store.pairs(p)]
-    header += [(s, TYPE, o) for o, s in store.lookup(TYPE, [OWL + "Ontology"], True)]
-    own = theory.statements
-    # A file with no header is known by its address, or by the names that it defines.
-    spaces = {name.rpartition("#" if "#" in name else "/")[0] for name in own.schema}
-    given = {*theory.addresses, *spaces, *(o for _, p, o in own.triples if p == IMPORTS)}
-    keys = set(map(key, given))
-    return [iri for iri in unmet_imports([*own.triples, *header]) if key(iri) not in keys]
+    """Those that name no file of the ontology, and no other file of the data."""
+    triples = theory.statements.triples
+    imports, versions = (list(store.pairs(p)) for p in (IMPORTS, OWL + "versionIRI"))
+    # A bare `a owl:Ontology` proves nothing: exports say that of all that they import.
+    given = {*(s for s, _ in imports), *chain.from_iterable(versions), *theory.addresses}
+    given.update(Header.of(list(triples)).names, (o for _, p, o in triples if p == IMPORTS))
+    # An ontology with no header is known by the namespace that it says most about.
+    spaces = Counter(s.removesuffix(local_name(s)) for s, _, _ in triples if is_iri(s))
+    given.update(space for space, _ in spaces.most_common(1))
+    keys = BUILT_IN.union(map(key, given))
+    return sorted({iri for _, iri in imports if is_iri(iri) and key(iri) not in keys})

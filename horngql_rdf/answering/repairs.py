@@ -51,6 +51,8 @@ def repairs(leftover: Leftover, node: Term | Unnamed, place: Place, model: Model
                 found += _merges(node, place, sorted(counted, key=_named_first), model)
             case c.OneOf(members) if place.maker:
                 found += [Repair(place, c.OneOf((x,))) for x in members[:_MOST_MEMBERS]]
+            case c.Only(_, filler) if any(isinstance(x, c.Datatype) for x in c.parts(filler)):
+                pass  # No axiom changes what a literal is.
             case str() | c.Some() | c.Only() | c.Intersection() | c.HasSelf() | c.Cardinality():
                 found.append(Repair(place, choice))
     return found

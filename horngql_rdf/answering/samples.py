@@ -1,7 +1,6 @@
 """Literals for the unnamed values of a model, where data ranges constrain them."""
 
 from collections.abc import Container, Iterable, Iterator, Sequence
-from itertools import islice
 
 from horngql_rdf.answering.model import Classes, Model, Unnamed
 from horngql_rdf.answering.truth import Judge
@@ -37,21 +36,26 @@ def values_for(
         node = Unnamed(classes, THING, c.Role(THING), literal=term)
         return all(Judge(model).truth(residue, node) for residue in ranges)
 
-    parts = (part for residue in ranges for part in c.parts(residue))
-    options = dict.fromkeys(map(canonical, _samples(parts, count)))
-    found = list(islice((term for term in options if term not in named and fits(term)), count))
+    parts = dict.fromkeys(part for residue in ranges for part in c.parts(residue))
+    found: list[Term] = []
+    for term in map(canonical, _samples(parts, count)):
+        if term not in found and term not in named and fits(term):
+            found.append(term)
+            if len(found) == count:
+                break
     return found if len(found) == count else []
 
 
 def is_roomy(leftovers: Sequence[Leftover], classes: Classes) -> bool:
     """Whether the data ranges of the classes plainly leave a choice among many values."""
-    first, *others = set(_ranges(leftovers, classes))
+    first, *others = _ranges(leftovers, classes)
     is_whole = isinstance(first, c.Datatype) and not first.facets and first.name != BOOLEAN
     return is_whole and not others
 
 
 def _ranges(leftovers: Sequence[Leftover], classes: Classes) -> list[c.Concept]:
-    return [x.residue for x in leftovers if x.trigger in classes and _is_data(x.residue)]
+    residues = dict.fromkeys(x.residue for x in leftovers if x.trigger in classes)
+    return list(filter(_is_data, residues))
 
 
 def _is_data(concept: c.Concept) -> bool:

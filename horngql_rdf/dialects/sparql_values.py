@@ -20,7 +20,7 @@ def is_value(x: str, value: Term, term: Callable[[Term], str]) -> str:
         plain = f"sameTerm({x}, {term(Literal(f'{text}@{language}', lit.PLAIN_LITERAL).term)})"
         if language:
             return f"{same} || {plain}"
-        kin = ", ".join(map(term, (STRING, *sorted(lit.STRINGS))))
+        kin = ", ".join(map(term, (STRING, *lit.STRINGS, *[lit.PLAIN_LITERAL] * ("@" not in text))))
         return f"(STR({x}) = {term(value)} && {own} IN ({kin})) || {plain}"
     if datatype == lit.BOOLEAN:
         return equal

@@ -28,12 +28,19 @@ for _name, _bits in (("byte", 8), ("short", 16), ("int", 32), ("long", 64)):
     _INTEGERS[XSD + "unsigned" + _name.title()] = (0, 2**_bits - 1)
 
 _NUMBERS = {DECIMAL, OWL + "real", RATIONAL, *_INTEGERS}
+# What is surely in each subtype of xsd:string. Names may also have letters beyond ASCII.
 STRINGS = {
-    XSD + name for name in ("normalizedString", "token", "language", "Name", "NCName", "NMTOKEN")
+    XSD + "normalizedString": r"[^\t\n\r]*",
+    XSD + "token": r"([^\t\n\r ]+( [^\t\n\r ]+)*)?",
+    XSD + "language": "[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*",
+    XSD + "Name": "[A-Za-z_:][A-Za-z0-9_:.-]*",
+    XSD + "NCName": "[A-Za-z_][A-Za-z0-9_.-]*",
+    XSD + "NMTOKEN": "[A-Za-z0-9_:.-]+",
 }
+ANY_URI = XSD + "anyURI"
 # Datatypes in which `canonical` gives each value one spelling.
 _EXACT = {STRING, LANG_STRING, INTEGER, DECIMAL, BOOLEAN, FLOAT, DOUBLE, DATE_TIME, HEX_BINARY}
-_EXACT |= {XSD + "anyURI"}
+_EXACT |= {ANY_URI}
 _KNOWN = _EXACT | _NUMBERS | {PLAIN_LITERAL}
 _DECIMAL = r"([+-]?)0*([0-9]*)(?:\.([0-9]*?)0*)?"
 # rdflib writes inf and nan in lower case.
@@ -43,6 +50,11 @@ _FACETS: dict[Term, Callable[[Any, Any], bool]] = {
     XSD + "minExclusive": operator.gt,
     XSD + "maxInclusive": operator.le,
     XSD + "maxExclusive": operator.lt,
+}
+_LENGTHS: dict[Term, Callable[[Any, Any], bool]] = {
+    XSD + "length": operator.eq,
+    XSD + "minLength": operator.ge,
+    XSD + "maxLength": operator.le,
 }
 
 
@@ -82,8 +94,11 @@ def _parsed(literal: Literal) -> Literal | None:
         spelt = times.canonical(text, datatype)
         stamp = datatype == XSD + "dateTimeStamp"
         return None if spelt is None else Literal(spelt, DATE_TIME if stamp else datatype)
-    if datatype == PLAIN_LITERAL and "@" in text:
-        text, _, language = literal.text.rpartition("@")
+    if datatype == ANY_URI and text != literal.text:
+        return None
+    if datatype == PLAIN_LITERAL:
+        # Exports often leave the @ out.
+        text, _, language = (literal.text + "@" * ("@" not in text)).rpartition("@")
         return Literal(text, LANG_STRING if language else STRING, language)
     return Literal(literal.text) if datatype in STRINGS else literal
 
@@ -132,14 +147,23 @@ def holds(datatype: Datatype, term: Term) -> bool | None:
     if not inside:
         return inside
     for facet, bound in datatype.facets:
-        limit = Literal.of(bound)
-        numeric = is_number(term) and is_number(bound)
-        floating = literal.datatype == limit.datatype in (FLOAT, DOUBLE) and is_exact(bound)
-        if facet not in _FACETS or not (numeric or floating) or "NaN" in (limit.text, literal.text):
-            inside = None
-        elif not _FACETS[facet](Decimal(literal.text), Decimal(limit.text)):
+        if (kept := _keeps(term, facet, bound)) is False:
             return False
+        inside = inside and kept
     return inside
+
+
+def _keeps(term: Term, facet: Term, bound: Term) -> bool | None:
+    (text, own, _), (limit, kind, _) = Literal.of(term), Literal.of(bound)
+    if facet in _LENGTHS and own in (STRING, LANG_STRING, ANY_URI) and is_number(bound):
+        return _LENGTHS[facet](len(text), Decimal(limit))
+    if facet not in _FACETS or not is_exact(bound) or "NaN" in (text, limit):
+        return None
+    if (is_number(term) and is_number(bound)) or own == kind in (FLOAT, DOUBLE):
+        return _FACETS[facet](Decimal(text), Decimal(limit))
+    if own == kind == DATE_TIME and (order := times.order(text, limit)) is not None:
+        return _FACETS[facet](order, 0)
+    return None
 
 
 def _is_in(name: Term, literal: Literal) -> bool | None:
@@ -155,6 +179,6 @@ def _is_in(name: Term, literal: Literal) -> bool | None:
         return True
     if name in _NUMBERS and own in (INTEGER, DECIMAL):
         return name not in _INTEGERS
-    if name in STRINGS and own == STRING and re.fullmatch("[A-Za-z]{1,8}", literal.text):
+    if name in STRINGS and own == STRING and re.fullmatch(STRINGS[name], literal.text):
         return True
     return False if name in _KNOWN and own in _EXACT else None

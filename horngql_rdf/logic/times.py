@@ -4,7 +4,7 @@ Stores respell these, so they cannot be compared as they are written.
 """
 
 import re
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from horngql_rdf.logic.terms import XSD, Term
 
@@ -49,6 +49,18 @@ def canonical(text: str, datatype: Term) -> str | None:
     except (ValueError, OverflowError):
         return None
     return f"{day}00:00:00{zone}"
+
+
+def order(first: str, second: str) -> int | None:
+    """The sign of the difference of two canonical dateTimes; None where that is not plain."""
+    try:
+        one, other = map(datetime.fromisoformat, (first, second))
+        gap = one.replace(tzinfo=one.tzinfo or UTC) - other.replace(tzinfo=other.tzinfo or UTC)
+    except (ValueError, OverflowError):
+        return None
+    # A time with no zone may be in any, and Python drops what is below a microsecond.
+    doubt = timedelta(hours=14 * (bool(one.tzinfo) != bool(other.tzinfo)), microseconds=1)
+    return 0 if first == second else None if abs(gap) <= doubt else 1 if gap > doubt else -1
 
 
 def _duration(text: str, zero: str) -> str | None:

@@ -124,7 +124,7 @@ class _Reader(Expressions):
             if predicate == RDFS + "subPropertyOf":
                 subs[value].append(subject)
         # Outside OWL 2 DL, and so read as in RDFS: what implies a property of the logic is one.
-        logical.update(closure(logical, lambda name: subs.get(name, ())))
+        logical.update(closure(logical - v.ANNOTATIONS, lambda name: subs.get(name, ())))
         self.annotations = (self.typed(v.ANNOTATION_TYPES) - logical) | v.ANNOTATIONS
 
     def typed(self, types: frozenset[Term]) -> set[Term]:
@@ -137,7 +137,8 @@ class _Reader(Expressions):
             yield from self._typing(subject, value)
         elif predicate in v.CLASS_AXIOMS:
             # `concept` puts a datatype's definition in its place.
-            if not (self.is_datatype(subject) and (is_blank(value) or "subClassOf" in predicate)):
+            defines = is_blank(value) or self.is_datatype(value) or "subClassOf" in predicate
+            if not (defines and self.is_datatype(subject)):
                 yield Axiom(v.CLASS_AXIOMS[predicate], (self.concept(subject), self.concept(value)))
         elif predicate in v.PROPERTY_AXIOMS:
             yield from self._between_properties(v.PROPERTY_AXIOMS[predicate], subject, value)
@@ -201,13 +202,14 @@ class _Reader(Expressions):
         return Axiom("Type", (source, c.Complement(c.Some(role, target))))
 
     def _group(self, node: Term, predicate: Term, members: Term) -> Axiom:
-        types = self.values(node, TYPE)
+        """Its members are a set, so one that is repeated does not clash with itself."""
+        types, items = self.values(node, TYPE), tuple(dict.fromkeys(self.items(members)))
         if OWL + "AllDisjointClasses" in types:
-            return Axiom("DisjointWith", self.concepts(members))
+            return Axiom("DisjointWith", tuple(map(self.concept, items)))
         if OWL + "AllDisjointProperties" in types:
-            return Axiom("DisjointWith", (), self.roles(members))
+            return Axiom("DisjointWith", (), tuple(map(self.role, items)))
         if OWL + "AllDifferent" in types or predicate == OWL + "distinctMembers":
-            return Axiom("DifferentFrom", (c.OneOf(tuple(self.items(members))),))
+            return Axiom("DifferentFrom", (c.OneOf(items),))
         raise Malformed("members of a node whose type does not say what holds of them")
 
     def _rule(self, node: Term) -> Axiom:

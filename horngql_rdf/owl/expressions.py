@@ -19,6 +19,7 @@ from horngql_rdf.logic.terms import (
     is_blank,
     is_iri,
     is_literal,
+    is_reserved,
     local_name,
 )
 from horngql_rdf.owl.vocabulary import CLASS_TYPES, CONSTRAINTS, CONSTRUCTORS, DATATYPES
@@ -99,6 +100,8 @@ class Expressions:
         for definition in self.values(node, OWL + "equivalentClass"):
             if is_blank(definition):
                 return self.described(definition)
+            if is_reserved(definition) and not is_reserved(node):
+                return self.concept(definition)
         defined = node in self.about and not CONSTRUCTORS.isdisjoint(self.about[node])
         return self.described(node) if defined else c.Datatype(node)
 

@@ -10,6 +10,7 @@ from horngql_rdf.owl.approximation import is_usable, pushed
 
 _COUNTING = "counting on the left, or within a union, is not Horn"
 _CHECKED = "is checked against the data, and derives nothing"
+KEY = f"no equality is derived: a key {_CHECKED}"
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from horngql_rdf.owl.approximation import (
     under,
     union,
 )
-from horngql_rdf.owl.leftovers import Leftover, reason_for
+from horngql_rdf.owl.leftovers import KEY, Leftover, reason_for
 from horngql_rdf.owl.regularity import irregular
 
 # Later passes index a conjunction by each of its classes, which is quadratic in its width.
@@ -92,7 +92,7 @@ class _Normaliser:
                 self._subclass(c.Some(axiom.roles[0].inverted, THING), bound)
             case "HasKey", (keyed,):
                 edges = [c.Some(role, THING) for role in axiom.roles]
-                self.give_up(c.Intersection((keyed, *edges)), "no equality is derived from a key")
+                self.give_up(c.Intersection((keyed, *edges)), KEY)
             case "Rule", (_, needed):
                 self.give_up(needed, "SWRL rules are not run")
             case "Unknown", (fault,):

@@ -8,7 +8,7 @@ import pytest
 from horngql_rdf import IncompleteError, Ontology
 from horngql_rdf.answering import completions, verdict
 from tests.core.support import bare_store, both, knowledge, local, run, some, stream
-from tests.core.test_owl import either, sub
+from tests.core.test_owl import ADULT, either, sub
 from tests.oracle import chase, random_case
 from tests.oracle.generator import EX, PREFIXES
 from tests.query.support import PROLOGUE
@@ -67,6 +67,7 @@ BOUNDS = {
         ":a a :A .",
         {},
     ),
+    "a facet": (f":Q owl:equivalentClass {some(':p', ADULT)} .", ":a :p 30 . :b :p 3 .", {"Q": 1}),
     "no individual at all": (sub("owl:Thing", either(":B", ":C")) + sub(":B", ":C"), "", {}),
 }
 UNBOUNDED = {

@@ -23,7 +23,9 @@ def importing(iri):
         (TBOX + HEADER, importing("urn:t:1"), True),
         (TBOX, importing(EX.removesuffix("#")), True),
         (TBOX, importing("http://www.w3.org/2002/07/owl"), True),
-        (TBOX, importing("urn:more") + "<urn:more> a owl:Ontology .", True),
+        (TBOX + sub(":A", "<urn:more#C>"), importing("urn:more"), False),
+        (TBOX, importing("urn:more") + "<urn:more> a owl:Ontology .", False),
+        (TBOX + HEADER, importing("urn:more") + "<urn:more> owl:imports <urn:t> .", True),
     ],
 )
 def test_an_import_of_the_data_must_be_at_hand(tbox, data, complete):
@@ -45,6 +47,11 @@ def test_the_data_imports_the_ontology_by_its_file(tmp_path):
 def test_a_misspelt_predicate_is_warned_of(slip):
     assert not knowledge(TBOX, f":a {slip} :b .").ask().complete
     assert not knowledge(f"{TBOX} :a {slip} :b .").ask().complete
+
+
+def test_axioms_that_say_nothing():
+    data = sub(":C", "owl:Thing") + ":p rdfs:range rdfs:Literal ; rdfs:domain rdfs:Resource ."
+    assert knowledge(TBOX, data + ":r rdfs:subPropertyOf owl:topObjectProperty .").ask().complete
 
 
 def test_a_datatype_of_the_ontology_in_an_assertion():

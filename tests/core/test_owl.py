@@ -96,6 +96,28 @@ EXACT = {
         ":a :about :z . :b :note :z . :c :topic :z .",
         "a b c",
     ),
+    "below rdfs:label, which is restricted": (
+        ":pref a owl:AnnotationProperty ; rdfs:subPropertyOf rdfs:label ; rdfs:domain :Q ."
+        + sub(":Z", some("rdfs:label", 1, "minCardinality")),
+        ":a :pref 'x' . :b a :Q .",
+        "b",
+    ),
+    "a repeated member": (
+        "[] a owl:AllDisjointClasses ; owl:members ( :Q :B :Q ) ."
+        "[] a owl:AllDifferent ; owl:distinctMembers ( :a :b :a ) .",
+        ":a a :Q .",
+        "a",
+    ),
+    "keys that differ": (
+        ":Q owl:hasKey ( :p :r ) .",
+        ":a a :Q ; :p 1 ; :r :x . :b a :Q ; :p 1 , 2 ; :r :y . :c :p 1 ; :r :x .",
+        "a b",
+    ),
+    "a datatype by another name": (
+        ":Age a rdfs:Datatype ; owl:equivalentClass xsd:int .:p rdfs:range :Age ; rdfs:domain :Q .",
+        ":a :p 3 .",
+        "a",
+    ),
     "the inverse of an inverse": (
         "[ owl:inverseOf :p ] owl:inverseOf :q . :q rdfs:domain :Q . :p rdfs:range :Q .",
         ":a :p :b . :c :q :d .",
@@ -137,6 +159,16 @@ LISTED = {
     ),
     "oneOf": (sub(":A", both(":b", ":c", constructor="oneOf")), ":a a :A .", "oneOf"),
     "key": (":A owl:hasKey ( :p ) .", ":a a :A ; :p 1 . :b a :A ; :p 1 .", "key"),
+    "key by value and subproperty": (
+        ":A owl:hasKey ( :p ) . :s rdfs:subPropertyOf :p .",
+        ":a a :A ; :p 1 , 2 . :b a :A ; :s 2.0 .",
+        "key",
+    ),
+    "key by a value of the class": (
+        ":A owl:hasKey ( :r ) ." + sub(":A", some(":r", ":x", "hasValue")),
+        ":a a :A . :b a :A .",
+        "key",
+    ),
     "hasSelf": (sub(some(":r", "true", "hasSelf"), ":Q"), ":a :r :a .", "hasSelf"),
     "facet": (sub(some(":p", ADULT), ":Q"), ":a :p 30 .", "datatype"),
     "range": (":p rdfs:range xsd:integer .", ":a :p 'x' .", "data range"),

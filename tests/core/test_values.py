@@ -15,10 +15,11 @@ def moment(text, datatype="dateTime"):
     return f'"2020-01-01T{text}"^^xsd:{datatype}'
 
 
+NOON = moment("12:00:00Z")
 # (the spellings of one value, literals of other values), after XML Schema and OWL 2, §4.
 VALUES = {
     "string": (
-        ['"open"', '"open"^^xsd:token', '"open"^^xsd:language', '"open@"^^rdf:PlainLiteral'],
+        ['"open"', '"open"^^xsd:token', '"open"^^rdf:PlainLiteral', '"open@"^^rdf:PlainLiteral'],
         ['"open"@en', '"Open"', '"open"^^xsd:anyURI'],
     ),
     "language": (['"open"@en', '"open"@EN', '"open@en"^^rdf:PlainLiteral'], ['"open"']),
@@ -120,3 +121,29 @@ def test_an_ill_typed_literal_is_not_taken_to_be_in_its_range(datatype, good, ba
 def test_times_are_spelt_as_oxigraph_stores_them(datatype, text):
     (quad,) = bare_store(f'{PREFIXES} :a :p "{text}"^^xsd:{datatype} .')
     assert Literal.of(canonical(Literal(text, XSD + datatype).term)).text == quad.object.value
+
+
+def restricted(datatype, facet, bound):
+    return f"[ owl:onDatatype xsd:{datatype} ; owl:withRestrictions ( [ xsd:{facet} {bound} ] ) ]"
+
+
+@pytest.mark.parametrize(
+    ("datarange", "inside", "outside"),
+    [
+        ("xsd:token", '"AB-12 c"^^xsd:token', '"a  b"'),
+        ("xsd:language", '"en-GB"^^xsd:language', '"en_GB"'),
+        ("xsd:normalizedString", '" John Smith"', r'"a\nb"'),
+        ("xsd:NCName", '"a.1"', '"a:1"'),
+        ("xsd:anyURI", '"urn:x"^^xsd:anyURI', '" urn:x"^^xsd:anyURI'),
+        (restricted("string", "maxLength", 3), '"abç"', '"abcd"'),
+        (restricted("string", "length", 1), '"a"', '""'),
+        (restricted("dateTime", "minInclusive", NOON), NOON, moment("12:30:00+01:00")),
+        (restricted("dateTime", "maxExclusive", NOON), moment("11:00:00Z"), moment("11:00:00")),
+    ],
+)
+def test_a_range_warns_only_of_what_may_be_outside(datarange, inside, outside):
+    tbox = f":p rdfs:range {datarange} ."
+    assert [knowledge(tbox, f":a :p {x} .").ask().complete for x in (inside, outside)] == [
+        True,
+        False,
+    ]

@@ -61,3 +61,10 @@ def test_only_a_miss_may_be_incomplete():
     assert not base.explain("E", "x").warnings and not base.explain("owl:Nothing").warnings
     hopeless = knowledge(tbox + ":E owl:disjointWith :B , :C .", ":x a :A .")
     assert "may be incomplete" in hopeless.explain("owl:Nothing").warnings[0]
+
+
+def test_a_datatype_is_not_said_to_fail():
+    tbox = "[ owl:onProperty :p ; owl:someValuesFrom xsd:string ] rdfs:subClassOf :Goal ."
+    assert (
+        miss(tbox, ':x :p "a" .')[-1] == 'lacks: datatype reasoning, to tell if "a" is xsd:string'
+    )

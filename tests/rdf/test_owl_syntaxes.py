@@ -196,3 +196,9 @@ def test_manchester_syntax():
 def test_what_the_parser_would_skip_is_refused(content, cause, capfd):
     assert cause in refusal(content)
     assert capfd.readouterr() == ("", "")
+
+
+def test_that_means_and_in_manchester_syntax():
+    text = "Prefix: : <http://e/> Ontology: <http://e/o> Class: K EquivalentTo: A {} r some A"
+    that, plain = (read(text.format(word)).value for word in ("that", "and"))
+    assert that == plain and any(predicate.endswith("#intersectionOf") for _, predicate, _ in that)

@@ -93,6 +93,9 @@ class _Search:
         claim = Member(self._shown(node), self._meaning(name))
         if self._holds(node, name):
             return _Way(1, (Step("holds", claim),))
+        if isinstance(claim.concept, c.Datatype):
+            value, datatype = self._names.readable(node), self._names.concept(claim.concept)
+            return _lacking(0, f"datatype reasoning, to tell if {value} is {datatype}")
         ways = [
             (way, rule)
             for rule in (self._makers[name] if depth else ())

@@ -7,9 +7,9 @@ from horngql_rdf.rdf.syntaxes.functional import STRING, Names
 from horngql_rdf.rdf.text import Text
 
 # The parser takes all that follows "# General axioms" for functional syntax. The OWL API writes
-# "some Self" for "Self".
+# "some Self" for "Self". The parser does not know "that" for "and".
 _TOKEN = re.compile(
-    rf"""{STRING} | <[^<>\s]*+> | [()]
+    rf"""{STRING} | <[^<>\s]*+> | [()] | (?P<that> (?<=\s)that(?=\s++[^\s,)]) )
        | (?P<dropped> \#\ General\ axioms[^\n]*+(?!\s*+\w++\() | (?<=\s)some(?=\s++Self[\s,)]) )
        | \#[^\n]*+""",
     re.VERBOSE,
@@ -26,7 +26,7 @@ def normalise(text: Text) -> str:
         if depth > limits.OWL_DEPTH:
             line = source.count("\n", 0, token.start()) + 1
             raise text.error(f"brackets are nested more than {limits.OWL_DEPTH} deep", line)
-        return "" if token["dropped"] else token[0]
+        return "" if token["dropped"] else "and" if token["that"] else token[0]
 
     standard = "".join(
         f"Prefix: {prefix}: <{iri}> "
