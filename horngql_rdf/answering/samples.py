@@ -14,10 +14,23 @@ from horngql_rdf.logic.literals import (
     canonical,
     is_number,
 )
-from horngql_rdf.logic.terms import THING, Literal, Term
+from horngql_rdf.logic.terms import THING, XSD, Literal, Term
 from horngql_rdf.owl.leftovers import Leftover
 
 _MOST_VALUES = 50
+# For the datatypes in which the empty text is ill-typed.
+_SPELLINGS = {
+    XSD + "date": "2000-01-01",
+    XSD + "time": "00:00:00",
+    XSD + "gYear": "2000",
+    XSD + "gYearMonth": "2000-01",
+    XSD + "gMonth": "--01",
+    XSD + "gMonthDay": "--01-01",
+    XSD + "gDay": "---01",
+    XSD + "duration": "P1D",
+    XSD + "dayTimeDuration": "P1D",
+    XSD + "yearMonthDuration": "P1M",
+}
 
 
 def values_for(
@@ -76,5 +89,5 @@ def _samples(parts: Iterable[c.Concept], count: int) -> Iterator[Term]:
         for number in range(count):
             yield Literal("some" + chr(97 + number % 26) + chr(97 + number // 26)).term
             yield Literal(f"{2000 + number}-01-01T00:00:00Z", DATE_TIME).term
-        # Of any other datatype one value is assumed, whose spelling does not matter.
-        yield Literal("", datatype.name).term
+        # Of any other datatype one value is assumed.
+        yield Literal(_SPELLINGS.get(datatype.name, ""), datatype.name).term

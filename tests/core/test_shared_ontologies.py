@@ -13,6 +13,8 @@ from tests.shared import SHARED, folders, needs_shared, read_pairs, tbox_of
 
 FOLDER = SHARED / "ontologies"
 WITNESSES = "http://example.org/d#"
+# The witness misses no answer, yet we cannot show it: rules, a missing import, equalities.
+CAUTIOUS = {"bspo", "iao", "owl-time", "saref", "uobm"}
 
 
 def named(answers, namespace=""):
@@ -31,6 +33,7 @@ def test_answers_and_queries(folder):
     required, optional = (read_pairs(folder / f"{name}.tsv") for name in ("required", "optional"))
     assert required <= found <= required | optional
     assert optional <= found or not answers.complete
+    assert answers.complete or not optional <= found or folder.name in CAUTIOUS
     for individual, name in optional - found:
         assert not known.ask(name, individual).complete
 

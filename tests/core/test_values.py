@@ -147,3 +147,24 @@ def test_a_range_warns_only_of_what_may_be_outside(datarange, inside, outside):
         True,
         False,
     ]
+
+
+DATATYPES = """
+    anyURI base64Binary boolean byte date dateTime dateTimeStamp dayTimeDuration decimal double
+    duration float gDay gMonth gMonthDay gYear gYearMonth hexBinary int integer language long Name
+    NCName negativeInteger NMTOKEN nonNegativeInteger nonPositiveInteger normalizedString
+    positiveInteger short string time token unsignedByte unsignedLong yearMonthDuration
+"""
+
+
+@pytest.mark.parametrize(
+    "datatype",
+    [
+        *(f"xsd:{name}" for name in DATATYPES.split()),
+        *("owl:rational", "owl:real", "rdf:PlainLiteral", "rdf:XMLLiteral", "rdf:langString"),
+    ],
+)
+def test_an_unnamed_value_of_any_datatype_is_no_cause_for_a_warning(datatype):
+    tbox = f":p a owl:DatatypeProperty ; rdfs:range {datatype} ."
+    tbox += sub(":A", some(":p", "rdfs:Literal"))
+    assert knowledge(tbox, PREFIXES + ":a a :A .").ask().complete
