@@ -9,6 +9,7 @@ from typing import TextIO
 
 from horngql_rdf.answering.property_graph import property_graph
 from horngql_rdf.answering.reasoner import Reasoner
+from horngql_rdf.api.inputs import check_path
 from horngql_rdf.api.replacing import replace_files
 from horngql_rdf.dialects import gql_graphs as graphs
 from horngql_rdf.errors import HornGQLError, InputError
@@ -30,6 +31,7 @@ def export(reasoner: Reasoner, path: "str | os.PathLike[str]", to: str) -> None:
     """To a file, or to standard output for `-`. For csv the path is a directory."""
     if to not in (*_FILES, "csv"):
         raise InputError(f"unknown format {to!r}; choose from json, csv, gql")
+    check_path(path, "the place to export to")
     if not os.fspath(path) or "\0" in os.fspath(path):
         raise InputError(f"{os.fspath(path)!r} is not a path to write to")
     if path == "-":

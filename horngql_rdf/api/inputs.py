@@ -35,6 +35,11 @@ def is_source(value: object) -> bool:
     return isinstance(value, str | os.PathLike) or hasattr(value, "read")
 
 
+def check_path(value: object, purpose: str) -> None:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{purpose} must be a path, not {type(value).__name__}")
+
+
 def as_text(name: NameLike) -> str:
     """A term of a library is exact, so it comes back in angle brackets."""
     if isinstance(name, ox.NamedNode | ox.BlankNode):

@@ -127,7 +127,7 @@ class KnowledgeBase:
         self,
         text: str,
         *,
-        base: str | None = None,
+        base: NameLike | None = None,
         strict: bool = False,
         ignore_conflicts: bool = False,
         default_graphs: Iterable[NameLike] = (),
@@ -144,7 +144,7 @@ class KnowledgeBase:
         return run_query(self._evaluator, query, *how)
 
     def rewrite_query(
-        self, text: str, *, base: str | None = None, strict: bool = False
+        self, text: str, *, base: NameLike | None = None, strict: bool = False
     ) -> RewrittenQuery:
         """As `Ontology.rewrite_query`, but only for data with this vocabulary."""
         from horngql_rdf.api.querying import rewrite_query

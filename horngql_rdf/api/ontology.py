@@ -73,7 +73,7 @@ class Ontology:
     def over(
         self,
         *data: Data,
-        graphs: Collection[str] = (),
+        graphs: Collection[NameLike] = (),
         fetch: bool = False,
         merge_graphs: bool = False,
     ) -> KnowledgeBase:
@@ -105,7 +105,7 @@ class Ontology:
         return self._queries.text(name, to, asked)
 
     def rewrite_query(
-        self, text: str, *, base: str | None = None, strict: bool = False
+        self, text: str, *, base: NameLike | None = None, strict: bool = False
     ) -> RewrittenQuery:
         """One plain SPARQL query that answers the given one under the ontology, on any data."""
         from horngql_rdf.api.querying import rewrite_query

@@ -10,7 +10,7 @@ from horngql_rdf.answering.entailment.query import Query
 from horngql_rdf.answering.entailment.scope import scope_of
 from horngql_rdf.answering.queries import Queries
 from horngql_rdf.answering.verdict import verdict
-from horngql_rdf.api.inputs import NameLike, as_terms
+from horngql_rdf.api.inputs import NameLike, as_term, as_terms
 from horngql_rdf.api.results import QueryResult
 from horngql_rdf.errors import IncompleteError, InputError
 from horngql_rdf.logic.terms import Term
@@ -49,18 +49,21 @@ def run_query(
 
 
 def read_query(
-    text: object, base: str | None, default: Iterable[NameLike] = (), named: Iterable[NameLike] = ()
+    text: object,
+    base: "NameLike | None",
+    default: Iterable[NameLike] = (),
+    named: Iterable[NameLike] = (),
 ) -> Query:
     """Graphs that are given take the place of FROM and FROM NAMED, as in the SPARQL Protocol."""
     if not isinstance(text, str):
         raise InputError(f"a query must be a string, not {type(text).__name__}")
-    query = parse_query(text, base)
+    query = parse_query(text, None if base is None else as_term(base))
     dataset = tuple(as_terms(default)), tuple(as_terms(named))
     return replace(query, dataset=dataset) if any(dataset) else query
 
 
 def rewrite_query(
-    queries: Queries, text: str, base: str | None, strict: bool, warnings: tuple[str, ...]
+    queries: Queries, text: str, base: "NameLike | None", strict: bool, warnings: tuple[str, ...]
 ) -> RewrittenQuery:
     from horngql_rdf.answering.entailment.rewriting import rewrite
 

@@ -134,3 +134,30 @@ def test_load_takes_one_file_and_a_term(tmp_path):
         assert Ontology(NETWORK[0]).over(tmp_path, graphs=[graph]).ask("Trust")
     with pytest.raises(InputError, match="not Graph"):
         load(rdflib.Graph(), tmp_path)
+
+
+@pytest.mark.parametrize("make", [str, rdflib.URIRef, ox.NamedNode])
+def test_a_base_may_be_a_term(make):
+    text, base = "SELECT ?x { ?x a <#Trust> }", make(NET[:-1])
+    assert list(ONTOLOGY.over(NETWORK[1]).query(text, base=base)) == [(NET + "alice",)]
+    assert ":Acc" in ONTOLOGY.rewrite_query(text, base=base).text
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: Ontology(None),
+        lambda: ONTOLOGY.over(None),
+        lambda: ONTOLOGY.over(graphs=[None]),
+        lambda: ONTOLOGY.rewrite(None),
+        lambda: ONTOLOGY.over().query(None),
+        lambda: ONTOLOGY.over().export(None),
+        lambda: load(NETWORK[1], None),
+        lambda: horngql_rdf.Endpoint(None),
+        lambda: horngql_rdf.reasoning(None, ONTOLOGY),
+        lambda: horngql_rdf.materialise(None, ox.Store()),
+    ],
+)
+def test_an_unset_argument_is_named_as_such(call):
+    with pytest.raises(InputError, match="not NoneType"):
+        call()

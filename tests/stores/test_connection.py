@@ -221,7 +221,16 @@ def test_a_token_cannot_add_a_header(server, monkeypatch):
     assert SECRET not in printed(caught)
 
 
-@pytest.mark.parametrize("options", [{"timeout": 0}, {"timeout": float("nan")}, {"retries": -1}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"timeout": 0},
+        {"timeout": float("nan")},
+        {"timeout": None},
+        {"retries": -1},
+        {"retries": "3"},
+    ],
+)
 def test_bad_options(server, options):
     with pytest.raises(InputError, match=r"time-out|retries"):
         Endpoint(server.url, **options)

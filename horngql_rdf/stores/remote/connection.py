@@ -32,10 +32,12 @@ class _PassingError(Exception):
 
 class Connection:
     def __init__(self, url: str, timeout: float, retries: int) -> None:
-        if not 0 < timeout < math.inf:
-            raise InputError(f"the time-out must be a positive number of seconds, not {timeout}")
-        if retries < 0:
-            raise InputError(f"the number of retries cannot be negative: {retries}")
+        if not isinstance(url, str):
+            raise InputError(f"the URL of an endpoint must be a string, not {type(url).__name__}")
+        if not (isinstance(timeout, int | float) and 0 < timeout < math.inf):
+            raise InputError(f"the time-out must be a positive number of seconds, not {timeout!r}")
+        if not isinstance(retries, int) or retries < 0:
+            raise InputError(f"the number of retries must be 0 or more, not {retries!r}")
         self.name = public(url)
         self.software = ""
         address = self._parse(url)

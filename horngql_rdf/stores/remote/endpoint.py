@@ -6,6 +6,8 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 from typing import Self, TypeVar
 
+import pyoxigraph as ox
+
 from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri, is_literal
 from horngql_rdf.stores.protocol import Pair, Quad
@@ -36,13 +38,19 @@ class Endpoint:
     lookup_cost = 100
 
     def __init__(
-        self, url: str, graphs: Collection[Term] = (), *, timeout: float = 60, retries: int = 3
+        self,
+        url: str,
+        graphs: Collection[str | ox.NamedNode] = (),
+        *,
+        timeout: float = 60,
+        retries: int = 3,
     ) -> None:
         # httpx is slow to import, and most runs have no endpoint.
         from horngql_rdf.stores.remote.connection import Connection
 
         self._service = Connection(url, timeout, retries)
-        chosen = [graphs] if isinstance(graphs, str) else list(graphs)
+        given = [graphs] if isinstance(graphs, str | ox.NamedNode) else graphs
+        chosen = [name.value if isinstance(name, ox.NamedNode) else str(name) for name in given]
         self._graphs = chosen or self._service.default_graphs
         self._batch = BATCH
         self._lock = threading.Lock()
