@@ -5,7 +5,7 @@ import pytest
 from horngql_rdf import InputError
 from tests.core.support import both, run, some
 from tests.oracle.generator import PREFIXES
-from tests.query.support import PROLOGUE, knowledge_of, short
+from tests.query.support import PROLOGUE, bare_store, knowledge_of, ontology_of, run_on, short
 
 PRICES = ":listed rdfs:subPropertyOf :price ."
 VAT = f":Standard rdfs:subClassOf {some(':vat', '20.0', 'hasValue')} ."
@@ -120,3 +120,9 @@ def test_a_file_that_is_given_twice_is_read_once(tmp_path):
     again = f"{tmp_path}/./data.ttl"
     result = run("query", tbox, data, tbox, again, "--query", "-", "--format", "csv", stdin=text)
     assert result.stdout.split() == ["s", "15"]
+
+
+@pytest.mark.parametrize(("asked", "rows"), [("20", 1), ("20.00", 1), ("2e1", 0), ("21", 0)])
+def test_a_rewriting_tells_a_given_value_from_an_equal_double(asked, rows):
+    text = ontology_of(VAT).rewrite_query(f"{PROLOGUE} SELECT ?x {{ ?x :vat {asked} }}").text
+    assert run_on(bare_store(":a a :Standard ."), text).total() == rows

@@ -19,7 +19,15 @@ from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.literals import canonical, is_number
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import NAMED_INDIVIDUAL, SAME_AS, THING, TYPE, Term, is_blank
+from horngql_rdf.logic.terms import (
+    NAMED_INDIVIDUAL,
+    SAME_AS,
+    THING,
+    TYPE,
+    Term,
+    is_blank,
+    is_literal,
+)
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.stores.syntax import MAX_OPERATORS, is_modest
 
@@ -278,6 +286,9 @@ class _Writer:
             )
         value = self._term(target or holder)
         lines = block("{", self._holds(holder, formula), "}")
+        if target and is_literal(target) and is_literal(other):
+            # SPARQL's = would take the double 1e0 for the integer 1.
+            return lines if canonical(other) == target else [*lines, "FILTER(1 = 0)"]
         if other == holder or not p.is_variable(other):
             return [*lines, f"FILTER({self._term(other)} = {value})"]
         return [*lines, f"BIND({value} AS {other})"]
