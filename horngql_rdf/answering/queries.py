@@ -13,6 +13,7 @@ from horngql_rdf.dialects.layout import Lines, comment
 from horngql_rdf.dialects.notation import Notation
 from horngql_rdf.dialects.sparql import is_writable, write_sparql
 from horngql_rdf.errors import InputError, NoRewritingError
+from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.automaton import Automaton, Kind, reachable
 from horngql_rdf.logic.concepts import Role
@@ -88,7 +89,7 @@ class Queries:
         if not self.theory.knows(name):
             formula: Formula = f.Member(frozenset({name}))
             same = f.Edge(frozenset({Role(SAME_AS), Role(SAME_AS, inverse=True)}))
-            return f.reach(f.star(same), formula) if self.same_as else formula
+            return algebra.reach(algebra.star(same), formula) if self.same_as else formula
         try:
             formula = self._rewriter_for(name).formula(name, _most(dialect))
         except NotStratified as fault:

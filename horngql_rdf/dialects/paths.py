@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.formulas import Formula, Path
@@ -33,7 +34,7 @@ class PathWriter:
             case f.Star(body):
                 return self._operand(body, _ATOM) + "*", _REPEAT
             case f.Alternative(parts) if f.EMPTY in parts:
-                rest = f.alternative(*(part for part in parts if part != f.EMPTY))
+                rest = algebra.alternative(*(part for part in parts if part != f.EMPTY))
                 return self._operand(rest, _ATOM) + "?", _REPEAT
             case f.Alternative(parts):
                 return self.otherwise.join(map(self.write, parts)), _CHOICE

@@ -12,6 +12,7 @@ from horngql_rdf.dialects.layout import Lines, block, filled
 from horngql_rdf.dialects.paths import PathWriter
 from horngql_rdf.dialects.sparql_domain import domain_pattern
 from horngql_rdf.dialects.sparql_values import is_value
+from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.domain import Domain
 from horngql_rdf.logic.formulas import Formula, Path
@@ -204,10 +205,10 @@ def _without_empty_path(formula: f.Reach) -> Formula | None:
     if _is_in_graph(formula):
         return None
     loose = [part for part in f.disjuncts(formula.target) if not _is_in_graph(part)]
-    firm = f.any_of(part for part in f.disjuncts(formula.target) if _is_in_graph(part))
+    firm = algebra.any_of(part for part in f.disjuncts(formula.target) if _is_in_graph(part))
     options = [*loose, *([f.Reach(formula.path, firm)] if firm != f.FALSE else [])]
-    if moving := f.moving(formula.path):
-        options.append(f.Reach(moving, f.any_of(loose)))
+    if moving := algebra.moving(formula.path):
+        options.append(f.Reach(moving, algebra.any_of(loose)))
     return f.Or(tuple(options))
 
 
@@ -217,7 +218,7 @@ def _literals_apart(target: Formula) -> tuple[frozenset[Term], Formula]:
     if not (values := frozenset(filter(is_literal, named))):
         return values, target
     rest = [part for part in parts if not isinstance(part, f.Among)]
-    return values, f.any_of(rest + [f.Among(named - values)] * (named != values))
+    return values, algebra.any_of(rest + [f.Among(named - values)] * (named != values))
 
 
 def _may_be_literal(formula: Formula) -> bool:

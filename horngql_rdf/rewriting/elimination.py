@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.automaton import State
 from horngql_rdf.logic.budget import Budget, OverBudget
@@ -29,7 +30,7 @@ def eliminate(
         graph.budget.spend(len(waiting) // 4)
         waiting.remove(state := min(waiting, key=graph.growth))
         graph.remove(state)
-    return f.reach(f.star(graph.leaving[start].get(start, EMPTY)), graph.ends[start])
+    return algebra.reach(algebra.star(graph.leaving[start].get(start, EMPTY)), graph.ends[start])
 
 
 class _Graph:
@@ -42,7 +43,7 @@ class _Graph:
 
     def connect(self, source: State, path: Path, target: State) -> None:
         paths = self.leaving[source]
-        paths[target] = f.alternative(paths[target], path) if target in paths else path
+        paths[target] = algebra.alternative(paths[target], path) if target in paths else path
         self._entering[target][source] = None
         self._pay_for(paths[target])
 
@@ -58,15 +59,17 @@ class _Graph:
 
     def remove(self, state: State) -> None:
         out = self.leaving.pop(state, {})
-        loop = f.star(out.pop(state, EMPTY))
+        loop = algebra.star(out.pop(state, EMPTY))
         for target in out:
             del self._entering[target][state]
         for source in [source for source in self._entering.pop(state, ()) if source != state]:
-            into = f.sequence(self.leaving[source].pop(state), loop)
-            self.ends[source] = f.any_of([self.ends[source], f.reach(into, self.ends[state])])
+            into = algebra.sequence(self.leaving[source].pop(state), loop)
+            self.ends[source] = algebra.any_of(
+                [self.ends[source], algebra.reach(into, self.ends[state])]
+            )
             self._pay_for(self.ends[source])
             for target, path in out.items():
-                self.connect(source, f.sequence(into, path), target)
+                self.connect(source, algebra.sequence(into, path), target)
 
     def _pay_for(self, made: Path | Formula) -> None:
         self.budget.spend(1 + made.size // 10)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from horngql_rdf.logic import algebra
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.automaton import Kind, State, Transition
@@ -72,7 +73,7 @@ class PositiveQueries:
     def _end(self, state: State, stratum: frozenset[State]) -> Formula:
         """Where a run can leave the stratum from this state."""
         leaving = (t for t in self._automaton[state] if stratum.isdisjoint(a.targets(t)))
-        return f.any_of(map(self._test, leaving))
+        return algebra.any_of(map(self._test, leaving))
 
     def _test(self, transition: Transition) -> Formula:
         match transition:
@@ -81,11 +82,11 @@ class PositiveQueries:
             case a.Named(members):
                 return f.Among(members)
             case a.Epsilon():
-                return f.all_of(map(self._lower, a.targets(transition)))
+                return algebra.all_of(map(self._lower, a.targets(transition)))
             case a.Move(roles, target):
-                return f.reach(f.Edge(roles), self._lower(target))
+                return algebra.reach(f.Edge(roles), self._lower(target))
             case a.Jump(target):
-                return f.anywhere(self._lower(target))
+                return algebra.anywhere(self._lower(target))
 
     def _arcs(self, stratum: frozenset[State]) -> Iterator[tuple[State, Path, State]]:
         for state in sorted(stratum):
@@ -95,7 +96,7 @@ class PositiveQueries:
                         yield state, f.Edge(transition.roles), target
                     else:
                         others = (self._lower(s) for s in a.targets(transition) if s != target)
-                        yield state, f.check(f.all_of(others)), target
+                        yield state, algebra.check(algebra.all_of(others)), target
 
     def _without_moves(self, state: State, stratum: frozenset[State], budget: Budget) -> Formula:
         """Cycles of ε-transitions alone: a shortest run passes each state once."""
@@ -112,8 +113,8 @@ class PositiveQueries:
             for body in (body for member in found for body in bodies[member] if len(body) > 1):
                 if rest.issuperset(stratum.intersection(body)):
                     parts = [unfold(s, rest) if s in stratum else self._lower(s) for s in body]
-                    options.append(f.all_of(parts))
-            return _within_limits(f.any_of(options))
+                    options.append(algebra.all_of(parts))
+            return _within_limits(algebra.any_of(options))
 
         bodies = {
             member: [

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from horngql_rdf.dialects.sparql import write_sparql
+from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.domain import Domain
@@ -23,10 +24,10 @@ def paths(rng, depth, checks):
         return path, path
     plain, built = zip(*(paths(rng, depth - 1, checks) for _ in range(2)), strict=True)
     if roll < 0.4:
-        return f.Star(plain[0]), f.star(built[0])
+        return f.Star(plain[0]), algebra.star(built[0])
     if roll < 0.7:
-        return f.Sequence(plain), f.sequence(*built)
-    return f.Alternative(plain), f.alternative(*built)
+        return f.Sequence(plain), algebra.sequence(*built)
+    return f.Alternative(plain), algebra.alternative(*built)
 
 
 def member(rng):
@@ -41,10 +42,14 @@ def formulas(rng, depth, checks):
     plain, built = zip(*(formulas(rng, depth - 1, checks) for _ in range(2)), strict=True)
     if roll < 0.5:
         path, small = paths(rng, rng.randint(0, 3), checks)
-        return f.Reach(path, plain[0]), f.reach(small, built[0])
+        return f.Reach(path, plain[0]), algebra.reach(small, built[0])
     if roll < 0.55:
-        return f.Anywhere(plain[0]), f.anywhere(built[0])
-    return (f.And(plain), f.all_of(built)) if roll < 0.7 else (f.Or(plain), f.any_of(built))
+        return f.Anywhere(plain[0]), algebra.anywhere(built[0])
+    return (
+        (f.And(plain), algebra.all_of(built))
+        if roll < 0.7
+        else (f.Or(plain), algebra.any_of(built))
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -8,6 +8,7 @@ from lark import UnexpectedInput
 
 from horngql_rdf.dialects.gql import write_gql
 from horngql_rdf.dialects.labels import Labels
+from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.rewriting.positive import MAX_DEPTH, MAX_SIZE
@@ -58,10 +59,12 @@ class World:
             kind, terms = (f.Member, CLASSES) if rng.random() < 0.8 else (f.Among, NODES)
             return kind(frozenset(rng.sample(terms, rng.randint(1, 2))))
         if roll < 0.4:
-            return rng.choice((f.all_of, f.any_of))(self.formula(depth - 1) for _ in range(2))
+            return rng.choice((algebra.all_of, algebra.any_of))(
+                self.formula(depth - 1) for _ in range(2)
+            )
         if roll < 0.45:
-            return f.anywhere(self.formula(depth - 1))
-        return f.reach(self.path(depth), f.TRUE if roll < 0.5 else self.formula(depth - 2))
+            return algebra.anywhere(self.formula(depth - 1))
+        return algebra.reach(self.path(depth), f.TRUE if roll < 0.5 else self.formula(depth - 2))
 
     def path(self, depth):
         rng, roll = self.rng, self.rng.random()
@@ -69,12 +72,14 @@ class World:
             roles = (Role(rng.choice(PROPERTIES), rng.random() < 0.4) for _ in range(2))
             return f.Edge(frozenset(list(roles)[: rng.randint(1, 2)]))
         if roll < 0.25:
-            return f.check(self.formula(depth - 2))
+            return algebra.check(self.formula(depth - 2))
         if roll < 0.5:
-            return f.star(self.path(depth - 1))
+            return algebra.star(self.path(depth - 1))
         if roll < 0.7:
-            return f.alternative(self.path(depth - 1), rng.choice((f.EMPTY, self.path(depth - 1))))
-        return f.sequence(*(self.path(depth - 1) for _ in range(rng.randint(2, 3))))
+            return algebra.alternative(
+                self.path(depth - 1), rng.choice((f.EMPTY, self.path(depth - 1)))
+            )
+        return algebra.sequence(*(self.path(depth - 1) for _ in range(rng.randint(2, 3))))
 
     def holders(self, formula):
         match formula:

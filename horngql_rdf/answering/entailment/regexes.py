@@ -11,6 +11,7 @@ from horngql_rdf.answering.entailment.graph import ON_REQUEST, is_role
 from horngql_rdf.answering.entailment.patterns import Path
 from horngql_rdf.answering.queries import Queries
 from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.logic import algebra
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic import rules as r
@@ -138,8 +139,10 @@ class Regexes:
 
 def _to_the_end(formula: f.Formula) -> f.Path:
     if isinstance(formula, f.Reach):
-        return f.sequence(formula.path, _to_the_end(formula.target))
-    return f.EMPTY if formula == _END else f.alternative(*map(_to_the_end, f.disjuncts(formula)))
+        return algebra.sequence(formula.path, _to_the_end(formula.target))
+    return (
+        f.EMPTY if formula == _END else algebra.alternative(*map(_to_the_end, f.disjuncts(formula)))
+    )
 
 
 def _converted(path: f.Path) -> Path:
@@ -149,7 +152,9 @@ def _converted(path: f.Path) -> Path:
         case f.Star(body):
             return p.Repeat(_converted(body), "*")
         case f.Alternative(parts) if f.EMPTY in parts:
-            return p.Repeat(_converted(f.alternative(*(x for x in parts if x != f.EMPTY))), "?")
+            return p.Repeat(
+                _converted(algebra.alternative(*(x for x in parts if x != f.EMPTY))), "?"
+            )
         case f.Alternative(parts):
             return p.Alternative(tuple(map(_converted, parts)))
         case f.Sequence((f.Star(body), other) | (other, f.Star(body))) if body == other:
