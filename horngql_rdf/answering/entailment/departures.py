@@ -10,7 +10,9 @@ from horngql_rdf.logic.literals import DECIMAL, canonical, is_number
 from horngql_rdf.logic.terms import XSD, Literal, Term, is_blank
 
 _RETYPED = "DATATYPE sees xsd:int and its kin as xsd:integer, and xsd:dateTimeStamp as xsd:dateTime"
-_TOO_LARGE = "integers past 64 bits, and decimals past 18 places, cannot be compared or added"
+TOO_LARGE = (
+    "integers past 64 bits, and decimals past 18 places, cannot be compared or calculated with"
+)
 _HIDDEN = "COUNT(DISTINCT *) tells rows apart by their blank nodes and the inner nodes of paths too"
 
 _KIN = tuple(
@@ -22,14 +24,16 @@ _KIN = tuple(
     )
 )
 _NUMERIC = (*_KIN, f'"^^{XSD}integer', f'"^^{DECIMAL}')
-_PLACES = 18
+PLACES = 18
+# A decimal is kept as a 128-bit count of its last place.
+_MOST_DECIMAL = 2**127 // 10**PLACES
 
 
 def of_literal(term: Term) -> Iterator[str]:
     if term.endswith(_KIN):
         yield _RETYPED
-    if term.endswith(_NUMERIC) and term.rfind('"') > _PLACES and _is_too_large(term):
-        yield _TOO_LARGE
+    if term.endswith(_NUMERIC) and term.rfind('"') > PLACES and _is_too_large(term):
+        yield TOO_LARGE
 
 
 def of_block(query: Query, block: Block, met: set[str]) -> Iterator[str]:
@@ -37,25 +41,27 @@ def of_block(query: Query, block: Block, met: set[str]) -> Iterator[str]:
     if query.asks_datatypes and _RETYPED in met:
         yield _RETYPED
     ends = ([x.value] if x.predicate else x.unknowns for x in block.patterns)
-    if _TOO_LARGE in met and not query.computed.isdisjoint(chain.from_iterable(ends)):
-        yield _TOO_LARGE
+    if TOO_LARGE in met and not query.computed.isdisjoint(chain.from_iterable(ends)):
+        yield TOO_LARGE
 
 
 def of_query(query: Query) -> Iterator[str]:
     if query.computed and any(map(_is_too_large, query.literals)):
-        yield _TOO_LARGE
+        yield TOO_LARGE
     patterns = (pattern for block in query.blocks for pattern in block.patterns)
     if query.counts_distinct_rows and any(map(_has_hidden_variable, patterns)):
         yield _HIDDEN
 
 
+def is_in_range(value: Decimal, is_decimal: bool) -> bool:
+    most = _MOST_DECIMAL if is_decimal else 2**63
+    return -most <= value < most and int(value.as_tuple().exponent) >= -PLACES
+
+
 def _is_too_large(term: Term) -> bool:
     if not is_number(value := canonical(term)):
         return False
-    text = Literal.of(value).text
-    # A decimal is kept as a 128-bit count of its last place.
-    most = 2**127 // 10**_PLACES if term.endswith(DECIMAL) else 2**63
-    return not -most <= Decimal(text) < most or len(text.partition(".")[2]) > _PLACES
+    return not is_in_range(Decimal(Literal.of(value).text), term.endswith(DECIMAL))
 
 
 def _has_hidden_variable(pattern: p.Pattern) -> bool:

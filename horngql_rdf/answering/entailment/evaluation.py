@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import pyoxigraph as ox
 
-from horngql_rdf.answering.entailment import departures
+from horngql_rdf.answering.entailment import departures, products
 from horngql_rdf.answering.entailment import patterns as p
 from horngql_rdf.answering.entailment.graph import STATED_AXIOMS, EntailedGraph
 from horngql_rdf.answering.entailment.parsing import as_select, graph_by_graph
@@ -27,6 +27,7 @@ from horngql_rdf.stores.choice import check_graphs
 from horngql_rdf.stores.memory import MemoryStore
 
 Row = tuple[Term | None, ...]
+_Found = tuple[Literal["select", "ask", "graph"], tuple[str, ...], list[Row]]
 
 # A scratch store that has gathered more triples than this is begun afresh for the next query.
 MOST_KEPT = 5_000_000
@@ -73,8 +74,11 @@ class Evaluator:
             gaps[STATED_AXIOMS] = None
 
         changes = [(x.block, text) for x in plans if (text := x.text(hidden)) is not None]
-        text = query.spliced(changes, _prebinding(query, bound))
+        edits = [*_prebinding(query, bound), *products.as_calls(query.products)]
+        text = query.spliced(changes, edits)
         values = {PRIVATE + str(i): scratch.node(x) for i, x in enumerate(bound.values())}
+        constants = {ox.NamedNode(k): (lambda x=x: x) for k, x in values.items()}
+        multiply = products.Products()
         # Given a list of graphs, Oxigraph searches each of them for every row of a join.
         is_all = not query.awkward_graphs and scratch.graphs <= {None, *named}
         run = partial(
@@ -84,19 +88,21 @@ class Evaluator:
             base_iri=query.base,
             default_graph=scratch.node(default.name) if default.name else ox.DefaultGraph(),
             named_graphs=None if is_all else list(map(scratch.node, named)),
-            custom_functions={ox.NamedNode(k): (lambda x=x: x) for k, x in values.items()},
+            custom_functions={**constants, products.FUNCTION: multiply},
         )
-        if query.form != "describe":
-            return Solutions(*run(text), tuple(gaps))
-        described = [bound.get(x, x) for x in query.described]
-        if query.groups and (not described or any(map(p.is_variable, described))):
-            described += [term for row in run(as_select(query, text))[2] for term in row if term]
-        terms = [term for term in described if not p.is_variable(term)]
-        triples = _description(default.graph, terms)
-        gaps.update(
-            dict.fromkeys(gap for x in terms for gap in default.gaps(Matches((x, None, None))))
-        )
-        return Solutions("graph", (), triples, tuple(gaps))
+        if query.form == "describe":
+            described = [bound.get(x, x) for x in query.described]
+            if query.groups and (not described or any(map(p.is_variable, described))):
+                described += [x for row in run(as_select(query, text))[2] for x in row if x]
+            terms = [term for term in described if not p.is_variable(term)]
+            found: _Found = "graph", (), _description(default.graph, terms)
+            for term in terms:
+                gaps.update(dict.fromkeys(default.gaps(Matches((term, None, None)))))
+        else:
+            found = run(text)
+        if multiply.overflowed:
+            gaps[departures.TOO_LARGE] = None
+        return Solutions(*found, tuple(gaps))
 
     def _scratch(self, plans: list[Plan]) -> tuple[Scratch, tuple[Term, ...]]:
         """A store, and the predicates in it that must be hidden from the query.
@@ -155,9 +161,7 @@ class Evaluator:
         return View(name, EntailedGraph(reasoner, own), gaps)
 
 
-def _run(
-    scratch: Scratch, query: Query, text: str, **options: Any
-) -> tuple[Literal["select", "ask", "graph"], tuple[str, ...], list[Row]]:
+def _run(scratch: Scratch, query: Query, text: str, **options: Any) -> _Found:
     term = cache(lambda node: None if node is None else scratch.term(node))
     try:
         found = scratch.store.query(text, **options)

@@ -1,4 +1,4 @@
-"""rdflib's SPARQL grammar, mended, and made to say where in the text the triples stand."""
+"""rdflib's SPARQL grammar, mended, and made to say where in the text the parts stand."""
 
 import importlib.util
 import threading
@@ -26,9 +26,9 @@ def parse(rule: str, text: str, *, whole: bool = True) -> Any:
         return _rules()[rule].parse_string(text, parse_all=whole)
 
 
-def _position(name: str) -> pp.ParserElement:
+def _position(name: str, kind: type[Param] = Param) -> pp.ParserElement:
     """Of the next token."""
-    return Param(name, pp.Empty().set_parse_action(lambda _, at, __: [at])).ignore(_COMMENT)
+    return kind(name, pp.Empty().set_parse_action(lambda _, at, __: [at])).ignore(_COMMENT)
 
 
 def _mend(own: Any) -> None:
@@ -67,7 +67,11 @@ def _rules() -> dict[str, Any]:
     triples, dot = ParamList("triples", own.TriplesSameSubjectPath), pp.Suppress(".")
     block = triples + pp.ZeroOrMore(dot + triples) + pp.Optional(dot)
     own.TriplesBlock <<= (_position("start") + block + _position("end")).ignore(_COMMENT)
-    for rule in (own.GroupGraphPatternSub, own.GraphGraphPattern):
+    factor = pp.Suppress(pp.one_of("* /")) + ParamList("other", own.UnaryExpression)
+    factors = pp.ZeroOrMore(_position("operator", ParamList) + factor)
+    product = own.MultiplicativeExpression
+    product.expr = (Param("expr", own.UnaryExpression) + factors).ignore(_COMMENT)
+    for rule in (own.GroupGraphPatternSub, own.GraphGraphPattern, product):
         rule.expr = _position("start") + rule.expr + _position("end")
     _mend(own)
 

@@ -145,6 +145,11 @@ class _Reader:
             computed=frozenset().union(
                 *(self._terms(x) for x in nodes(tree) if is_a(x, *_COMPUTING))
             ),
+            products=tuple(
+                ((x.start, x.end), tuple((at, self._text[at]) for at in x.operator))
+                for x in nodes(tree)
+                if is_a(x, "MultiplicativeExpression") and x.operator
+            ),
             counts_distinct_rows=any(map(_counts_distinct_rows, nodes(tree))),
             literals=frozenset(self._term(x) for x in nodes(tree) if is_a(x, "literal")),
             selects_all="projection" not in tree,

@@ -7,6 +7,8 @@ from horngql_rdf.answering.entailment.patterns import Pattern
 from horngql_rdf.logic.terms import Term
 
 Span = tuple[int, int]
+# A run of `*` and `/`: the whole, and the place and sign of each operator.
+Product = tuple[Span, tuple[tuple[int, str], ...]]
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Query:
     asks_datatypes: bool
     # The variables and IRIs in its expressions and its order.
     computed: frozenset[Term]
+    products: tuple[Product, ...]
     counts_distinct_rows: bool
     literals: frozenset[Term]
     selects_all: bool
