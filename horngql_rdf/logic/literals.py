@@ -121,6 +121,10 @@ def _floating(text: str, datatype: Term) -> str:
         single = struct.pack("f", number)
         spellings = (float(f"{number:.{digits}g}") for digits in range(1, 18))
         number = next(n for n in spellings if struct.pack("f", n) == single)
+    return spell_floating(number)
+
+
+def spell_floating(number: float) -> str:
     return repr(number).replace("inf", "INF").replace("nan", "NaN")
 
 

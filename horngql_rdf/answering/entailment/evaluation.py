@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from operator import itemgetter
 from typing import Any, Literal
@@ -27,7 +27,6 @@ from horngql_rdf.stores.choice import check_graphs
 from horngql_rdf.stores.memory import MemoryStore
 
 Row = tuple[Term | None, ...]
-_Found = tuple[Literal["select", "ask", "graph"], tuple[str, ...], list[Row]]
 
 # A scratch store that has gathered more triples than this is begun afresh for the next query.
 MOST_KEPT = 5_000_000
@@ -41,7 +40,7 @@ class Solutions:
     variables: tuple[str, ...]
     rows: list[Row]
     # Why answers may be missing.
-    gaps: tuple[str, ...]
+    gaps: tuple[str, ...] = ()
 
 
 class Evaluator:
@@ -76,8 +75,10 @@ class Evaluator:
         changes = [(x.block, text) for x in plans if (text := x.text(hidden)) is not None]
         edits = [*_prebinding(query, bound), *products.as_calls(query.products)]
         text = query.spliced(changes, edits)
-        values = {PRIVATE + str(i): scratch.node(x) for i, x in enumerate(bound.values())}
-        constants = {ox.NamedNode(k): (lambda x=x: x) for k, x in values.items()}
+        constants = {
+            ox.NamedNode(f"{PRIVATE}{number}"): (lambda node=node: node)
+            for number, node in enumerate(map(scratch.node, bound.values()))
+        }
         multiply = products.Products()
         # Given a list of graphs, Oxigraph searches each of them for every row of a join.
         is_all = not query.awkward_graphs and scratch.graphs <= {None, *named}
@@ -93,16 +94,16 @@ class Evaluator:
         if query.form == "describe":
             described = [bound.get(x, x) for x in query.described]
             if query.groups and (not described or any(map(p.is_variable, described))):
-                described += [x for row in run(as_select(query, text))[2] for x in row if x]
+                described += [x for row in run(as_select(query, text)).rows for x in row if x]
             terms = [term for term in described if not p.is_variable(term)]
-            found: _Found = "graph", (), _description(default.graph, terms)
+            found = Solutions("graph", (), _description(default.graph, terms))
             for term in terms:
                 gaps.update(dict.fromkeys(default.gaps(Matches((term, None, None)))))
         else:
             found = run(text)
         if multiply.overflowed:
             gaps[departures.TOO_LARGE] = None
-        return Solutions(*found, tuple(gaps))
+        return replace(found, gaps=tuple(gaps))
 
     def _scratch(self, plans: list[Plan]) -> tuple[Scratch, tuple[Term, ...]]:
         """A store, and the predicates in it that must be hidden from the query.
@@ -161,17 +162,17 @@ class Evaluator:
         return View(name, EntailedGraph(reasoner, own), gaps)
 
 
-def _run(scratch: Scratch, query: Query, text: str, **options: Any) -> _Found:
+def _run(scratch: Scratch, query: Query, text: str, **options: Any) -> Solutions:
     term = cache(lambda node: None if node is None else scratch.term(node))
     try:
         found = scratch.store.query(text, **options)
         if isinstance(found, ox.QueryBoolean):
-            return "ask", (), [()] * bool(found)
+            return Solutions("ask", (), [()] * bool(found))
         rows = [tuple(map(term, row)) for row in found]
     except (RuntimeError, SyntaxError) as fault:
         raise InputError(f"the query cannot be run: {str(fault)[:300]}") from None
     if isinstance(found, ox.QueryTriples):
-        return "graph", (), list(dict.fromkeys(rows))
+        return Solutions("graph", (), list(dict.fromkeys(rows)))
     names = [variable.value for variable in found.variables]
     if query.selects_all:
         # Oxigraph goes by the alphabet, where people expect the order of their own text.
@@ -179,7 +180,7 @@ def _run(scratch: Scratch, query: Query, text: str, **options: Any) -> _Found:
         order = [names.index(name) for name in written if name in names]
         if order != sorted(order):
             names, rows = [names[i] for i in order], list(map(itemgetter(*order), rows))
-    return "select", tuple(names), rows
+    return Solutions("select", tuple(names), rows)
 
 
 def _prebinding(query: Query, bound: Mapping[Term, Term]) -> list[tuple[Span, str]]:

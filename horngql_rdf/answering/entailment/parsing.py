@@ -18,7 +18,7 @@ from horngql_rdf.answering.entailment.graph_patterns import is_evaluated_right
 from horngql_rdf.answering.entailment.patterns import Path, Pattern
 from horngql_rdf.answering.entailment.query import Block, Query, Span
 from horngql_rdf.answering.entailment.screening import QueryError
-from horngql_rdf.answering.entailment.trees import children, has, is_a, nodes
+from horngql_rdf.answering.entailment.trees import children, is_a, nodes
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, STRING, Literal, Term
@@ -127,7 +127,8 @@ class _Reader:
             for key in ("default", "named")
         )
         values = self._terms(tree, closed="TriplesBlock")
-        tables = (x for x in nodes(tree) if is_a(x, *_ASSIGNING))
+        rules = [x for x in nodes(tree) if isinstance(x, CompValue)]
+        tables = (x for x in rules if is_a(x, *_ASSIGNING))
         has_wildcard = any(isinstance(x.verb, str) for one in self._blocks for x in one.patterns)
         return Query(
             text=self._text,
@@ -141,17 +142,15 @@ class _Reader:
             terms=self._terms(tree),
             assigned=frozenset(term for node in tables for term in self._terms(node.var)),
             could_bind_axioms=has_wildcard and bool(values & ON_REQUEST - {SAME_AS}),
-            asks_datatypes=has(tree, "Builtin_DATATYPE"),
-            computed=frozenset().union(
-                *(self._terms(x) for x in nodes(tree) if is_a(x, *_COMPUTING))
-            ),
+            asks_datatypes=any(is_a(x, "Builtin_DATATYPE") for x in rules),
+            computed=frozenset().union(*(self._terms(x) for x in rules if is_a(x, *_COMPUTING))),
             products=tuple(
                 ((x.start, x.end), tuple((at, self._text[at]) for at in x.operator))
-                for x in nodes(tree)
+                for x in rules
                 if is_a(x, "MultiplicativeExpression") and x.operator
             ),
-            counts_distinct_rows=any(map(_counts_distinct_rows, nodes(tree))),
-            literals=frozenset(self._term(x) for x in nodes(tree) if is_a(x, "literal")),
+            counts_distinct_rows=any(map(_counts_distinct_rows, rules)),
+            literals=frozenset(self._term(x) for x in rules if is_a(x, "literal")),
             selects_all="projection" not in tree,
             is_relative=self._is_relative,
             groups=tuple(sorted(self._groups)),

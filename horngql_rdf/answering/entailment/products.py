@@ -15,6 +15,7 @@ import pyoxigraph as ox
 from horngql_rdf.answering.entailment.departures import PLACES, is_in_range
 from horngql_rdf.answering.entailment.patterns import PRIVATE
 from horngql_rdf.answering.entailment.query import Product, Span
+from horngql_rdf.logic.literals import spell_floating
 from horngql_rdf.logic.terms import XSD
 
 FUNCTION = ox.NamedNode(PRIVATE + "product")
@@ -59,7 +60,7 @@ class Products:
             if both >= _FLOAT:
                 left = _binary(text, single=_FLOAT in (rank, both))
                 right = _binary(other, single=_FLOAT in (other_rank, both))
-                text = _floating(left, sign, right)
+                text = spell_floating(_floating(left, sign, right))
             elif (exact := self._exact(Decimal(text), sign, Decimal(other), both)) is None:
                 return None
             else:
@@ -88,9 +89,7 @@ def _binary(text: str, single: bool) -> float:
         return math.copysign(math.inf, value)
 
 
-def _floating(left: float, sign: str, right: float) -> str:
+def _floating(left: float, sign: str, right: float) -> float:
     if sign == "*":
-        value = left * right
-    else:
-        value = left / right if right else left * math.copysign(math.inf, right)
-    return repr(value).replace("inf", "INF").replace("nan", "NaN")
+        return left * right
+    return left / right if right else left * math.copysign(math.inf, right)
