@@ -23,13 +23,13 @@ from horngql_rdf.errors import (
 )
 
 if TYPE_CHECKING:
-    from horngql_rdf.answering.conflicts import Conflict
     from horngql_rdf.api.explaining import Explanation
     from horngql_rdf.api.loading import load
     from horngql_rdf.api.pipelines import AnswerWarning, materialise, reasoning
     from horngql_rdf.api.querying import RewrittenQuery
     from horngql_rdf.api.report import ClassReport, Report, Skipped
     from horngql_rdf.api.results import QueryResult
+    from horngql_rdf.explanation.conflicts import Conflict
     from horngql_rdf.stores.remote import Endpoint
 
 __version__ = "0.1.0"
@@ -62,7 +62,7 @@ __all__ = [
 _LATER = {
     "AnswerWarning": "api.pipelines",
     "ClassReport": "api.report",
-    "Conflict": "answering.conflicts",
+    "Conflict": "explanation.conflicts",
     "Endpoint": "stores.remote",
     "Explanation": "api.explaining",
     "QueryResult": "api.results",

@@ -3,18 +3,18 @@
 from functools import cached_property
 from typing import Any
 
-from horngql_rdf.answering.conflicts import proofs_of_conflicts
-from horngql_rdf.answering.explanation import drawing
-from horngql_rdf.answering.explanation.folding import folded
-from horngql_rdf.answering.explanation.misses import nearest_miss
-from horngql_rdf.answering.explanation.record import to_record
-from horngql_rdf.answering.explanation.steps import Member, Step, cited, in_reading_order
-from horngql_rdf.answering.justification import evaluate, justify
-from horngql_rdf.answering.reasoner import Reasoner
-from horngql_rdf.answering.verdict import Question, verdict
+from horngql_rdf.api.verdict import Question, verdict
 from horngql_rdf.errors import InputError
+from horngql_rdf.explanation import drawing
+from horngql_rdf.explanation.conflicts import proofs_of_conflicts
+from horngql_rdf.explanation.folding import folded
+from horngql_rdf.explanation.justification import evaluate, justify
+from horngql_rdf.explanation.misses import nearest_miss
+from horngql_rdf.explanation.record import to_record
+from horngql_rdf.explanation.steps import Member, Step, cited, in_reading_order
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import NOTHING, THING, Term, Triple
+from horngql_rdf.reasoner.reasoner import Reasoner
 
 
 class Explanation:

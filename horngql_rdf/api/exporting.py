@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import TextIO
 
-from horngql_rdf.answering.property_graph import property_graph
-from horngql_rdf.answering.reasoner import Reasoner
 from horngql_rdf.api.inputs import check_path
 from horngql_rdf.api.replacing import replace_files
 from horngql_rdf.dialects import gql_graphs as graphs
 from horngql_rdf.errors import HornGQLError, InputError
+from horngql_rdf.export.property_graph import property_graph
 from horngql_rdf.rdf.reading import parse
+from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.oxigraph import is_store
 
 Writer = Callable[[graphs.PropertyGraph, TextIO], None]

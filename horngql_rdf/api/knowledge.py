@@ -8,26 +8,26 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from horngql_rdf.answering.individuals import is_individual
-from horngql_rdf.answering.reasoner import Reasoner
-from horngql_rdf.answering.theory import Theory
-from horngql_rdf.answering.verdict import Question, verdict
 from horngql_rdf.api.answers import Answers
 from horngql_rdf.api.inputs import NameLike, as_term, as_text, several
 from horngql_rdf.api.naming import LABELS, Labels, labels_in, resolve, resolve_class, spelled_out
+from horngql_rdf.api.verdict import Question, verdict
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import InputError
+from horngql_rdf.evaluation.individuals import is_individual
 from horngql_rdf.logic.terms import Term, is_reserved
+from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.protocol import Store
 
 if TYPE_CHECKING:
     import os
 
-    from horngql_rdf.answering.entailment.evaluation import Evaluator
-    from horngql_rdf.answering.queries import Dialect, Queries
     from horngql_rdf.api.explaining import Explanation
     from horngql_rdf.api.querying import RewrittenQuery
     from horngql_rdf.api.report import Report, Skipped
     from horngql_rdf.api.results import QueryResult
+    from horngql_rdf.compilation.queries import Dialect, Queries
+    from horngql_rdf.sparql.evaluation import Evaluator
 
 Strategy = Literal["auto", "query", "staged"]
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
@@ -177,7 +177,7 @@ class KnowledgeBase:
         reasoner = self._reasoner
         remote = reasoner.facts.store.lookup_cost >= REMOTE_COST
         if strategy == "query" or (strategy == "auto" and remote and len(names) == 1):
-            from horngql_rdf.answering import direct
+            from horngql_rdf.reasoner import direct
 
             queries = direct.queries_for(reasoner, consistent)
             if strategy == "query":
@@ -188,13 +188,13 @@ class KnowledgeBase:
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        from horngql_rdf.answering.entailment.evaluation import Evaluator
+        from horngql_rdf.sparql.evaluation import Evaluator
 
         return Evaluator(self._reasoner)
 
     @cached_property
     def _queries(self) -> Queries:
-        from horngql_rdf.answering.direct import queries_for
+        from horngql_rdf.reasoner.direct import queries_for
 
         return queries_for(self._reasoner, consistent=True)
 

@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from horngql_rdf.answering.individuals import individuals
-from horngql_rdf.answering.theory import Theory
 from horngql_rdf.api import inputs
 from horngql_rdf.api.inputs import Data, Graph, NameLike
 from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.naming import labels_in, names_for, resolve, resolve_class, spelled_out
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import InputError
+from horngql_rdf.evaluation.individuals import individuals
 from horngql_rdf.logic.terms import Term, Triple, local_name
 from horngql_rdf.owl.axioms import read_statements
 from horngql_rdf.rdf.headers import unmet_imports
@@ -21,9 +21,9 @@ from horngql_rdf.rdf.imports import read_ontology
 from horngql_rdf.rdf.reading import Source
 
 if TYPE_CHECKING:
-    from horngql_rdf.answering.queries import Dialect, Queries
     from horngql_rdf.api.querying import RewrittenQuery
     from horngql_rdf.api.report import Report, Skipped
+    from horngql_rdf.compilation.queries import Dialect, Queries
 
 
 class Ontology:
@@ -128,7 +128,7 @@ class Ontology:
 
     @cached_property
     def _queries(self) -> Queries:
-        from horngql_rdf.answering.queries import Queries
+        from horngql_rdf.compilation.queries import Queries
 
         return Queries(self._theory)
 

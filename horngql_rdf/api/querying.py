@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from horngql_rdf.answering.entailment.evaluation import Evaluator
-from horngql_rdf.answering.entailment.parsing import parse_query
-from horngql_rdf.answering.entailment.query import Query
-from horngql_rdf.answering.entailment.scope import scope_of
-from horngql_rdf.answering.queries import Queries
-from horngql_rdf.answering.verdict import verdict
 from horngql_rdf.api.inputs import NameLike, as_term, as_terms
 from horngql_rdf.api.results import QueryResult
+from horngql_rdf.api.verdict import verdict
+from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.errors import IncompleteError, InputError
 from horngql_rdf.logic.terms import Term
+from horngql_rdf.sparql.entailment.scope import scope_of
+from horngql_rdf.sparql.evaluation import Evaluator
+from horngql_rdf.sparql.syntax.parsing import parse_query
+from horngql_rdf.sparql.syntax.query import Query
 
 __all__ = ["QueryResult", "RewrittenQuery", "read_query", "rewrite_query", "run_query"]
 
@@ -65,7 +65,7 @@ def read_query(
 def rewrite_query(
     queries: Queries, text: str, base: "NameLike | None", strict: bool, warnings: tuple[str, ...]
 ) -> RewrittenQuery:
-    from horngql_rdf.answering.entailment.rewriting import rewrite
+    from horngql_rdf.sparql.rewriting.queries import rewrite
 
     rewritten, gaps = rewrite(read_query(text, base), queries)
     unsure = doubts(gaps, strict)

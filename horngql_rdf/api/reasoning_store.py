@@ -12,15 +12,15 @@ from rdflib.plugins.stores.memory import Memory
 from rdflib.query import Result
 from rdflib.store import Store, StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent
 
-from horngql_rdf.answering.entailment.evaluation import Evaluator
-from horngql_rdf.answering.entailment.graph import Wanted
-from horngql_rdf.answering.entailment.parsing import parse_query
-from horngql_rdf.answering.verdict import verdict
 from horngql_rdf.api.ontology import Ontology
 from horngql_rdf.api.querying import doubts
+from horngql_rdf.api.verdict import verdict
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
+from horngql_rdf.sparql.entailment.graph import Wanted
+from horngql_rdf.sparql.evaluation import Evaluator
+from horngql_rdf.sparql.syntax.parsing import parse_query
 from horngql_rdf.stores.graph import default_graph
 
 

@@ -10,11 +10,11 @@ from xml.sax.saxutils import escape, quoteattr
 
 import pyoxigraph as ox
 
-from horngql_rdf.answering.entailment.evaluation import Solutions
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.names import Names, csv_field, inert
 from horngql_rdf.logic.terms import STRING, Literal, Term, is_blank, is_literal, ntriples
 from horngql_rdf.rdf.terms import to_oxigraph
+from horngql_rdf.sparql.evaluation import Solutions
 
 TABLE_FORMATS = ("csv", "tsv", "json", "xml")
 GRAPH_FORMATS = {

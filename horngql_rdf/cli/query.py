@@ -57,8 +57,8 @@ def query(
       horngql-rdf query tbox.ttl --query trusted.rq --rewrite-only
     """
     # Here, so that the list of commands in --help does not wait for rdflib.
-    from horngql_rdf.answering.entailment.parsing import parse_query
     from horngql_rdf.api.results import check_format
+    from horngql_rdf.sparql.syntax.parsing import parse_query
 
     if source == "-" and "-" in (inputs.tbox, *inputs.ontologies, *inputs.data):
         raise click.UsageError("standard input (-) can be read only once")
@@ -91,7 +91,7 @@ def query(
 
 @contextmanager
 def _placed(name: str) -> Iterator[None]:
-    from horngql_rdf.answering.entailment.screening import QueryError
+    from horngql_rdf.sparql.syntax.screening import QueryError
 
     try:
         yield

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from horngql_rdf.logic import literals as lit
+from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.logic.terms import LANG_STRING, STRING, XSD, Literal, Term, is_literal
 
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 
+from horngql_rdf.datatypes.literals import BOOLEAN, is_number
 from horngql_rdf.logic import concepts as c
-from horngql_rdf.logic.literals import BOOLEAN, is_number
 from horngql_rdf.logic.terms import (
     OWL,
     RDF,

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
+from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.literals import canonical
 from horngql_rdf.logic.terms import (
     NAMED_INDIVIDUAL,
     NOTHING,

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.logic import concepts as c
-from horngql_rdf.logic.literals import canonical
 from horngql_rdf.logic.terms import (
     NOTHING,
     OWL,

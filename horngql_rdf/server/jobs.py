@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from horngql_rdf import Ontology
-from horngql_rdf.answering.queries import Dialect
+from horngql_rdf.compilation.queries import Dialect
 from horngql_rdf.server import shapes
 from horngql_rdf.server.negotiation import BY_KIND, negotiate
 from horngql_rdf.server.replies import Reply, verdict_headers

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 
 from horngql_rdf import Report
-from horngql_rdf.answering.queries import Dialect
+from horngql_rdf.compilation.queries import Dialect
 from horngql_rdf.server import jobs, shapes
 from horngql_rdf.server.dispatch import dispatch
 from horngql_rdf.server.replies import Refusal

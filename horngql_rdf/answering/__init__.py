@@ -1,1 +1,0 @@
-"""From an automaton and a store to answers, conflicts and explanations."""

@@ -1,0 +1,113 @@
+"""Whether answers can be trusted: the data is consistent, and nothing unused can matter."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from horngql_rdf.errors import IncompleteError, InconsistentError
+from horngql_rdf.logic.terms import THING, Term, ntriples
+from horngql_rdf.owl.leftovers import Leftover
+from horngql_rdf.reasoner.reasoner import Reasoner
+
+if TYPE_CHECKING:
+    from horngql_rdf.reasoner.completions import Unsure
+
+# Each round of a completion evaluates the data anew. Past this many pairs of a state and a node,
+# only a strict question waits for that.
+MOST_COMPLETED = 100_000
+_LONGEST_EXAMPLE = 120
+_CLASSES_NAMED = 3
+
+
+class Question(NamedTuple):
+    """Assertions of these classes and this individual, or else of all; and of these properties."""
+
+    classes: Collection[Term] = ()
+    individual: Term | None = None
+    properties: Collection[Term] = ()
+
+
+class Verdict(NamedTuple):
+    """The warnings to give."""
+
+    about_conflicts: tuple[str, ...]
+    about_gaps: tuple[str, ...]
+
+    @property
+    def complete(self) -> bool:
+        return not self.about_gaps
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.about_conflicts + self.about_gaps
+
+
+def verdict(
+    reasoner: Reasoner,
+    question: Question | None = None,
+    *,
+    strict: bool = False,
+    ignore_conflicts: bool = False,
+    quick: bool = False,
+) -> Verdict:
+    """With no question, for all that is entailed.
+
+    A `quick` verdict looks at the data's vocabulary alone, and not for conflicts.
+    """
+    conflicts = () if quick or reasoner.is_consistent else (_conflict(reasoner, ignore_conflicts),)
+    doubts = reasoner.live_leftovers if quick else reasoner.audit.doubts
+    bound = unsure(reasoner, question, strict) if question and not quick else None
+    causes = "; ".join(_causes(reasoner, () if bound == {} else doubts, bound))
+    gaps = (f"answers may be incomplete: {causes}. `check` has the details",) if causes else ()
+    if gaps and strict:
+        raise IncompleteError(gaps[0])
+    return Verdict(conflicts, gaps)
+
+
+def unsure(reasoner: Reasoner, question: Question, thorough: bool) -> "Unsure | None":
+    """All that the unused axioms could add to the answers. None where no bound is known."""
+    if reasoner.unread or not reasoner.is_consistent:
+        return None
+    if not reasoner.audit.doubts:
+        return {}
+    if not thorough and reasoner.evaluation(THING).size > MOST_COMPLETED:
+        return None
+    bound = reasoner.completions.unsure(question.classes, question.individual)
+    return bound if all(map(reasoner.completions.settles, question.properties)) else None
+
+
+def _conflict(reasoner: Reasoner, ignored: bool) -> str:
+    from horngql_rdf.explanation.conflicts import conflicts, count_conflicts
+
+    count = count_conflicts(reasoner)
+    if ignored:
+        return f"ignoring the conflicts of {counted(count, 'individual')}; `check` shows them"
+    more = f"\n{count:,} individuals are in conflict; `check` shows more." * (count > 1)
+    raise InconsistentError(f"the data contradicts the ontology: {next(conflicts(reasoner))}{more}")
+
+
+def _causes(
+    reasoner: Reasoner, doubts: Sequence[Leftover], bound: "Unsure | None"
+) -> Iterator[str]:
+    if axioms := list(dict.fromkeys(leftover.axiom for leftover in doubts)):
+        example = _example(reasoner.names.axiom(axioms[0]), len(axioms))
+        yield f"{counted(len(axioms), 'axiom')} not used in full could matter here ({example})"
+    if bound:
+        shown = [reasoner.names.readable(name) for name in sorted(bound)[:_CLASSES_NAMED]]
+        listed = ", ".join(shown + ["…"] * (len(bound) > _CLASSES_NAMED))
+        yield f"at most {counted(sum(map(len, bound.values())), 'member')} missing, of {listed}"
+    if missing := reasoner.theory.missing_imports:
+        example = _example(ntriples(missing[0]), len(missing))
+        yield f"{counted(len(missing), 'import')} not found ({example})"
+    if ignored := reasoner.ignored:
+        yield f"{counted(len(ignored), 'axiom')} in the data not used (--ontology adds a file)"
+    if imports := reasoner.ignored_imports:
+        example = _example(ntriples(imports[0]), len(imports))
+        yield f"{counted(len(imports), 'import')} of the data not read ({example}; see --ontology)"
+
+
+def _example(text: str, count: int) -> str:
+    return text[:_LONGEST_EXAMPLE] + (" …" if count > 1 or len(text) > _LONGEST_EXAMPLE else "")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

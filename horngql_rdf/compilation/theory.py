@@ -1,0 +1,143 @@
+"""An ontology that has been read, with what has been compiled from it so far."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
+
+from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.staged import Evaluation, Nodes
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.automaton import Automaton
+from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.domain import Domain
+from horngql_rdf.logic.names import Names
+from horngql_rdf.logic.rules import Name, Rules, Signature
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri, is_literal
+from horngql_rdf.owl.axioms import Statements
+from horngql_rdf.owl.normal_form import normalise
+from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
+from horngql_rdf.rewriting.pipeline import to_datalog
+from horngql_rdf.rewriting.translation import to_automaton
+from horngql_rdf.stores.memory import MemoryStore
+
+if TYPE_CHECKING:
+    from horngql_rdf.rewriting.rewriter import Rewriter
+
+# Results are kept for this many vocabularies of data.
+REMEMBERED = 16
+
+
+@dataclass(frozen=True)
+class Program:
+    datalog: Rules
+    automaton: Automaton
+
+
+class Theory:
+    def __init__(
+        self,
+        statements: Statements,
+        names: Names,
+        missing: Iterable[Term] = (),
+        addresses: Collection[str] = (),
+        budget: Budget | None = None,
+    ) -> None:
+        """With a budget, all compiling pays from it; by default each time has its own."""
+        self._budget = budget
+        self.statements = statements
+        self.names = names
+        # The ontology as it was read, before any data added its assertions.
+        self.original = self
+        self.missing_imports = tuple(missing)
+        self.addresses = addresses
+        self.form = normalise(statements.axioms)
+        self.rules: Rules = tuple(self.form.rules)
+        self.goals = (*sorted(statements.classes), NOTHING, THING)
+        self.program = lru_cache(REMEMBERED)(self._program)
+        self.rewriter = lru_cache(REMEMBERED)(self._rewriter)
+
+    def knows(self, name: Term) -> bool:
+        """Whether the class is the ontology's, rather than one that only the data has."""
+        return name in self.statements.classes or name in (THING, NOTHING)
+
+    def extended(self, more: Statements, axioms: Collection[Axiom]) -> "Theory":
+        """With some axioms of other statements, and the vocabulary of those."""
+        own = self.statements
+        statements = replace(
+            own,
+            axioms=(*own.axioms, *axioms),
+            classes=own.classes | more.classes,
+            properties=own.properties | more.properties,
+        )
+        made = Theory(statements, self.names, self.missing_imports, self.addresses)
+        made.original = self.original
+        return made
+
+    @cached_property
+    def domain(self) -> Domain:
+        own = self.statements
+        parts = (part for axiom in own.axioms for top in axiom.concepts for part in c.parts(top))
+        named = (term for part in parts if isinstance(part, c.OneOf) for term in part.members)
+        return Domain(
+            own.properties,
+            frozenset(filter(is_iri, own.annotation_properties)),
+            frozenset(filter(is_iri, own.schema)),
+            SCHEMA_TYPES,
+            frozenset(term for term in named if not is_literal(term)),
+        )
+
+    def _program(
+        self, goals: tuple[Name, ...] | None, signature: Signature | None, settled: bool = False
+    ) -> Program:
+        """For the goals; with none given, for every class, the invented ones too.
+
+        A `settled` program takes the ontology's facts for granted, so its runs do not cite them.
+        """
+        try:
+            if goals is None:
+                triggers = (leftover.trigger for leftover in self.form.leftovers)
+                tests = (
+                    p for x in self.form.leftovers for p in c.parts(x.residue) if isinstance(p, str)
+                )
+                wanted = {*self.goals, *triggers, *tests, *r.vocabulary(self.rules)[0]}
+                datalog = to_datalog(self.rules, sorted(wanted), signature, budget=self._budget)
+                goals = tuple(sorted(wanted | r.vocabulary(datalog)[0]))
+            else:
+                evaluate = self._on_own_facts if settled else None
+                datalog = to_datalog(self.rules, goals, signature, evaluate, self._budget)
+        except OverBudget as fault:
+            raise NoRewritingError(self._too_costly(fault.culprits)) from None
+        return Program(datalog, to_automaton(datalog, goals, signature))
+
+    def _rewriter(self, signature: Signature | None, consistent: bool, same_as: bool) -> "Rewriter":
+        from horngql_rdf.rewriting.rewriter import Rewriter
+
+        automaton = self.program(self.goals, signature, settled=True).automaton
+        return Rewriter(automaton, self._on_own_facts, consistent, same_as)
+
+    @cached_property
+    def own_facts(self) -> Facts:
+        return Facts(MemoryStore(), self.statements.facts)
+
+    def _on_own_facts(self, automaton: Automaton) -> Callable[[Name], Nodes]:
+        accepted, names = Evaluation(automaton, self.own_facts).accepted, self.own_facts.names
+        return lambda state: None if (nodes := accepted(state)) is None else set(names(nodes))
+
+    def _too_costly(self, culprits: tuple[str, ...]) -> str:
+        """The culprits are a property, and for an existential its filler too."""
+        role = Role(culprits[0])
+        about = [
+            (rule, axiom)
+            for rule, axiom in self.form.rules.items()
+            if role in (*r.gives(rule), *r.needs(rule))
+        ]
+        about.sort(key=lambda pair: not {role, *culprits[1:]} <= set(r.gives(pair[0])))
+        axioms = list(dict.fromkeys(axiom for _, axiom in about))
+        listed = [f"  {self.names.axiom(axiom)}" for axiom in axioms[:6]]
+        listed += [f"  and {len(axioms) - 6:,} more"] * (len(axioms) > 6)
+        opening = "compiling the ontology passed its budget of steps, at these axioms on"
+        return "\n".join([f"{opening} {self.names.role(role)}:", *listed])

@@ -1,0 +1,177 @@
+"""Staged evaluation: the nodes that each state accepts, stratum by stratum, to a fixpoint.
+
+Each node enters each state once and is passed on once, so the time is linear in the data.
+"""
+
+from collections import defaultdict, deque
+from itertools import count, repeat
+
+from horngql_rdf.evaluation.facts import Facts, Index
+from horngql_rdf.logic import automaton as a
+from horngql_rdf.logic.automaton import Automaton, State, Transition
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.graphs import components
+from horngql_rdf.logic.terms import Term
+
+# None stands for every node, named or not, which saves listing them.
+Nodes = set[Term] | None
+# For a state, the transitions within its stratum that lead to it.
+Users = dict[State, list[tuple[State, Transition]]]
+
+# Turns for each state after which frontiers are likely to stay small.
+TURNS = 32
+# Entries of an index that are worth copying for each node that a walk starts from.
+COPIED = 1_000
+
+
+class Evaluation:
+    def __init__(self, automaton: Automaton, facts: Facts) -> None:
+        self.automaton = automaton
+        self.facts = facts
+        self._accepted: dict[State, Nodes] = {}
+        self._sources: dict[Role, set[Term]] = {}
+
+    def accepted(self, state: State) -> Nodes:
+        """The caller must not change the set."""
+        if state not in self._accepted:
+            strata = components([state], lambda s: a.successors(self.automaton, s), self._accepted)
+            for stratum in strata:
+                try:
+                    self._solve(stratum)
+                except BaseException:
+                    # A store may fail half way, and what was found by then is not the answer.
+                    for member in stratum:
+                        self._accepted.pop(member, None)
+                    raise
+        return self._accepted[state]
+
+    def accepts(self, state: State, node: Term) -> bool:
+        nodes = self.accepted(state)
+        return nodes is None or node in nodes
+
+    @property
+    def size(self) -> int:
+        """The pairs of a state and a node that have been found so far."""
+        return sum(len(nodes) for nodes in self._accepted.values() if nodes)
+
+    def _solve(self, stratum: list[State]) -> None:
+        self._accepted.update({state: set() for state in stratum})
+        inside = set(stratum)
+        users: Users = defaultdict(list)
+        entries = []
+        for state in stratum:
+            for transition in self.automaton[state]:
+                for target in (within := inside.intersection(a.targets(transition))):
+                    users[target].append((state, transition))
+                if not within:
+                    entries.append((state, transition))
+        fresh: dict[State, Nodes] = {}
+
+        def add(state: State, nodes: Nodes) -> None:
+            known = self._accepted[state]
+            if known is None:
+                return
+            if nodes is None:
+                self._accepted[state] = fresh[state] = None
+            elif not users:
+                known |= nodes
+            elif new := nodes - known:
+                known |= new
+                fresh.setdefault(state, set()).update(new)  # type: ignore[union-attr]
+
+        for state, transition in entries:
+            add(state, self._take(transition))
+        if self._close(users):
+            return
+        for turn in count(1):
+            if not fresh or (turn % (TURNS * len(stratum)) == 0 and self._crawl(users, fresh)):
+                break
+            # The oldest first, so that nodes gather and move in batches.
+            target = next(iter(fresh))
+            nodes = fresh.pop(target)
+            for state, transition in users.get(target, ()):
+                add(state, self._follow(transition, target, nodes))
+
+    def _take(self, transition: Transition) -> Nodes:
+        """Where a transition succeeds whose targets are all settled."""
+        match transition:
+            case a.Asserted(name):
+                return self.facts.members(name)
+            case a.Named(members):
+                return set(map(self.facts.node, members))
+        for target in a.targets(transition):
+            return self._follow(transition, target, self._accepted[target])
+        return None
+
+    def _follow(self, transition: Transition, target: State, nodes: Nodes) -> Nodes:
+        """Where the transition succeeds because these nodes are accepted from its target."""
+        if nodes is not None and not nodes:
+            return nodes
+        if isinstance(transition, a.Move):
+            if len(transition.roles) == 1:
+                return self._before(min(transition.roles), nodes)
+            return set().union(*(self._before(role, nodes) for role in transition.roles))
+        if isinstance(transition, a.Epsilon):
+            for other in transition.targets:
+                if other != target and (more := self._accepted[other]) is not None:
+                    nodes = more if nodes is None else nodes & more
+            return nodes
+        return None
+
+    def _before(self, role: Role, nodes: Nodes) -> set[Term]:
+        if nodes is not None:
+            return self.facts.before(role, nodes)
+        if role not in self._sources:
+            self._sources[role] = self.facts.sources(role)
+        return self._sources[role]
+
+    def _close(self, users: Users) -> bool:
+        """Finish the commonest recursion, one state with a move to itself, if that is the case."""
+        match list(users.values()):
+            case [[(state, a.Move(roles))]] if len(roles) == 1 and (known := self._accepted[state]):
+                index = self.facts.ready_index(min(roles))
+                if index is not None and len(index) <= COPIED * len(known):
+                    # Breadth first with no Python loop: the queue feeds on itself, and taking a
+                    # node's edges out of a copy of the index marks it as visited.
+                    queue, take = list(known), dict(index).pop
+                    deque(map(queue.extend, map(take, queue, repeat(()))), maxlen=0)
+                    known.update(queue)
+                    return True
+        return False
+
+    def _crawl(self, users: Users, fresh: dict[State, Nodes]) -> bool:
+        """Finish a stratum node by node, so that a long chain costs no more than a wide graph.
+
+        False if it cannot be done yet: an index is lacking, or a state may come to accept all.
+        """
+        moves: dict[State, list[tuple[State, set[Term], Index]]] = defaultdict(list)
+        joins: dict[State, list[tuple[State, set[Term], list[set[Term]]]]] = defaultdict(list)
+        for target, using in users.items():
+            for state, transition in using:
+                if (known := self._accepted[state]) is None:
+                    continue
+                if isinstance(transition, a.Move):
+                    for role in transition.roles:
+                        if (index := self.facts.ready_index(role)) is None:
+                            return False
+                        moves[target].append((state, known, index))
+                elif isinstance(transition, a.Epsilon):
+                    others = (self._accepted[other] for other in transition.targets - {target})
+                    joins[target].append((state, known, [x for x in others if x is not None]))
+                else:
+                    return False
+        if None in fresh.values():
+            return False
+        queue = deque((state, node) for state, nodes in fresh.items() for node in nodes or ())
+        while queue:
+            target, node = queue.popleft()
+            for state, known, index in moves[target]:
+                for source in index.get(node, ()):
+                    if source not in known:
+                        known.add(source)
+                        queue.append((state, source))
+            for state, known, conjuncts in joins[target]:
+                if node not in known and all(node in nodes for nodes in conjuncts):
+                    known.add(node)
+                    queue.append((state, node))
+        return True

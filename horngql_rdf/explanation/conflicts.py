@@ -1,0 +1,73 @@
+"""Where the data and the ontology contradict each other, in the user's terms."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from horngql_rdf.explanation.steps import Step, cited, in_reading_order
+from horngql_rdf.explanation.wording import Wording
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_literal
+from horngql_rdf.reasoner.reasoner import Reasoner
+
+_MOST_FACTS = 12
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """An individual, and the axioms and facts that cannot all hold of it."""
+
+    # None where the contradiction is about no individual in particular.
+    individual: Term | None
+    axioms: tuple[str, ...]
+    facts: tuple[str, ...]
+    summary: str
+
+    def __str__(self) -> str:
+        facts = [*self.facts[:_MOST_FACTS], *["…"] * (len(self.facts) > _MOST_FACTS)]
+        lines = [f"  axiom: {axiom}" for axiom in self.axioms] + [
+            f"  fact:  {fact}" for fact in facts
+        ]
+        return "\n".join([self.summary, *lines])
+
+
+def count_conflicts(reasoner: Reasoner) -> int:
+    """How many individuals are in conflict; one if the whole is."""
+    nodes = reasoner.evaluation(NOTHING).accepted(NOTHING)
+    violators = {violation.individual for violation in reasoner.audit.violations}
+    return 1 if nodes is None else len(nodes | violators)
+
+
+def conflicts(reasoner: Reasoner) -> Iterator[Conflict]:
+    """Lazily: finding the few axioms behind each takes a search."""
+    wording = Wording(reasoner.names)
+    for individual, proof in proofs_of_conflicts(reasoner):
+        facts, axioms = cited(in_reading_order(proof))
+        yield Conflict(
+            individual,
+            tuple(map(reasoner.names.axiom, axioms)),
+            tuple(map(wording.fact, facts)),
+            wording.claim(proof.claim),
+        )
+
+
+def proofs_of_conflicts(
+    reasoner: Reasoner, individual: Term | None = None
+) -> Iterator[tuple[Term | None, Step]]:
+    """Each conflict with whom it is about; if an individual is given, only those it is part of."""
+    # Most runs meet no conflict, and need not load all this.
+    from horngql_rdf.explanation.justification import justify
+    from horngql_rdf.explanation.violations import prove_violation
+
+    evaluation, node = reasoner.evaluation(NOTHING), reasoner.facts.node
+    nodes = evaluation.accepted(NOTHING)
+    culprits: list[Term | None]
+    if individual:
+        culprits = [individual] if evaluation.accepts(NOTHING, node(individual)) else []
+    else:
+        culprits = [None] if nodes is None else [*sorted(nodes, key=lambda n: (is_literal(n), n))]
+    for culprit in culprits:
+        yield culprit, justify(reasoner.theory.form.rules, evaluation, NOTHING, culprit or THING)
+    for violation in reasoner.audit.violations:
+        involved = map(node, (violation.individual, *violation.others))
+        if individual is None or node(individual) in involved:
+            culprit = None if violation.individual == THING else violation.individual
+            yield culprit, prove_violation(reasoner, violation)

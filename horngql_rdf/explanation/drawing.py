@@ -1,0 +1,99 @@
+"""An explanation as a text tree and as a Graphviz picture."""
+
+from collections import Counter, deque
+from collections.abc import Iterator
+from textwrap import wrap
+
+from horngql_rdf.dialects.dot import quoted
+from horngql_rdf.dialects.layout import indented
+from horngql_rdf.explanation.steps import Step, in_reading_order
+from horngql_rdf.explanation.wording import Wording
+from horngql_rdf.logic.concepts import Axiom
+from horngql_rdf.logic.names import Names
+
+# Deeper than this, the tree goes on below, at the left margin.
+MOST_LEVELS = 12
+_LABELS = {"fact": "fact:  ", "holds": "holds: ", "lacks": "lacks: "}
+_LABEL_WIDTH = 48
+_LOOKS = {
+    "axiom": 'shape=note, style=filled, fillcolor="#fff6d5"',
+    "fact": 'style=filled, fillcolor="#dcecff"',
+    "derived": "style=rounded",
+    "holds": 'style="rounded,filled", fillcolor="#ddf3dd"',
+    "lacks": 'style="rounded,dashed", color="#b00020", fontcolor="#b00020"',
+    "note": "shape=plaintext",
+}
+
+
+def to_text(root: Step, names: Names) -> Iterator[str]:
+    """Each claim stands above its axioms and premises. A shared proof is shown once."""
+    wording = Wording(names)
+    uses = Counter(premise for step in in_reading_order(root) for premise in step.premises)
+    marks: dict[Step, int] = {}
+    drawn: set[Step] = set()
+    tops = deque([root])
+
+    def line(step: Step, depth: int) -> tuple[str, bool]:
+        """Also whether its reasons come next."""
+        text = _headline(step, wording) if step is root else _labelled(step, wording)
+        if not (step.axioms or step.premises):
+            return text, False
+        if step in marks and depth:
+            return f"{text}  see ({marks[step]}) {'above' if step in drawn else 'below'}", False
+        if depth >= MOST_LEVELS or uses[step] > 1:
+            marks.setdefault(step, len(marks) + 1)
+        if depth >= MOST_LEVELS:
+            tops.append(step)
+            return line(step, depth)
+        drawn.add(step)
+        return text + (f"  ({marks[step]})" if step in marks else ""), True
+
+    while tops:
+        # An item, what stands before it, and what stands before the lines under it.
+        stack: list[tuple[Step | Axiom, str, str]] = [(tops.popleft(), "", "")]
+        while stack:
+            item, branch, margin = stack.pop()
+            if isinstance(item, Axiom):
+                yield f"{branch}axiom: {names.axiom(item)}"
+                continue
+            text, opens = line(item, len(margin) // 3)
+            yield branch + text
+            reasons: list[Step | Axiom] = [*item.axioms, *item.premises] if opens else []
+            for number, reason in enumerate(reversed(reasons)):
+                fork, bar = ("├─ ", "│  ") if number else ("└─ ", "   ")
+                stack.append((reason, margin + fork, margin + bar))
+        yield from [""] * bool(tops)
+
+
+def to_dot(root: Step, names: Names) -> Iterator[str]:
+    """Arrows lead from facts and axioms up to what follows from them."""
+    wording = Wording(names)
+    ids = {step: f"s{number}" for number, step in enumerate(in_reading_order(root))}
+    lines = ["rankdir=BT", 'node [shape=box, fontname="Helvetica", fontsize=11]']
+    for step, name in ids.items():
+        text = _headline(step, wording) if step is root else wording.step(step)
+        lines.append(_box(name, text, _LOOKS[step.kind] + ", penwidth=2" * (step is root)))
+        for number, axiom in enumerate(step.axioms):
+            lines.append(_box(f"{name}a{number}", names.axiom(axiom), _LOOKS["axiom"]))
+            lines.append(f"{name}a{number} -> {name}")
+        lines += [
+            f"{ids[premise]} -> {name}" + " [style=dashed]" * (premise.kind == "lacks")
+            for premise in step.premises
+        ]
+    yield from ("digraph explanation {", *indented(lines), "}")
+
+
+def _headline(root: Step, wording: Wording) -> str:
+    if root.kind == "lacks" and not isinstance(root.claim, str):
+        return f"{wording.claim(root.claim)} does not follow"
+    return _labelled(root, wording) if root.kind == "fact" else wording.claim(root.claim)
+
+
+def _labelled(step: Step, wording: Wording) -> str:
+    return _LABELS.get(step.kind, "") + wording.step(step)
+
+
+def _box(name: str, text: str, looks: str) -> str:
+    rows = wrap(text, _LABEL_WIDTH, break_long_words=False, break_on_hyphens=False)
+    label = "\\n".join(quoted(row)[1:-1] for row in rows)
+    return f'{name} [label="{label}", {looks}]'

@@ -1,0 +1,104 @@
+"""A proof made short enough to read: each long path becomes one step."""
+
+from collections import Counter
+from collections.abc import Container, Hashable
+
+from horngql_rdf.explanation.steps import Edge, Member, Step
+from horngql_rdf.logic.concepts import Axiom
+
+# A path folds once it uses the same axiom for the same class so many times.
+REPEATS = 4
+# A fold with more facts than this shows only those at its ends.
+MOST_FACTS, FACTS_AT_AN_END = 12, 3
+# A step with more premises folds even if they form no path.
+MOST_PREMISES = 50
+
+
+def folded(root: Step) -> Step:
+    """A copy with every axiom of the original, and maybe fewer of its steps and facts."""
+    sizes = _sizes(root)
+    copies: dict[Step, Step] = {}
+    waiting = [root]
+    while waiting:
+        # The spine: from a step, always on to the premise with the largest proof.
+        spine, step = [], waiting.pop()
+        while step not in copies:
+            spine.append(step)
+            if not step.premises:
+                break
+            step = max(step.premises, key=sizes.__getitem__)
+        numbers: dict[Hashable, int] = {}
+        patterns = [numbers.setdefault(_pattern(step), len(numbers)) for step in spine]
+        counts = Counter(patterns)
+        lasts = {pattern: index for index, pattern in enumerate(patterns)}
+        index = 0
+        while index < len(spine):
+            step, pattern = spine[index], patterns[index]
+            if step.premises and counts[pattern] >= REPEATS:
+                end = lasts[pattern] + 1
+                rest = [x for x in spine[end : end + 1] if x.premises]
+                copies[step] = _fold(step, rest, copies)
+            else:
+                end = index + 1
+                copies[step] = _fold(step, [], copies) if _is_wide(step) else _copy(step)
+            counts.subtract(patterns[index:end])
+            following = spine[end] if end < len(spine) else None
+            waiting += [x for x in copies[step].premises if x is not following and x in sizes]
+            index = end if following in copies[step].premises else len(spine)
+    for copy in copies.values():
+        copy.premises = tuple(copies.get(premise, premise) for premise in copy.premises)
+    return copies[root]
+
+
+def _sizes(root: Step) -> dict[Step, float]:
+    """As trees. With shared steps that can be past all bounds, which a float may be."""
+    sizes: dict[Step, float] = {}
+    stack = [root]
+    while stack:
+        step, size = stack[-1], 1.0
+        for premise in step.premises:
+            if not premise.premises:
+                sizes[premise] = 1.0
+            elif premise not in sizes:
+                stack.append(premise)
+            size += sizes.get(premise, 0.0)
+        if stack[-1] is step:
+            sizes[stack.pop()] = size
+    return sizes
+
+
+def _pattern(step: Step) -> Hashable:
+    """What a step has in common with its like at other nodes."""
+    if step.kind != "derived":
+        return step
+    return step.axioms, step.claim[1] if isinstance(step.claim, Member | Edge) else None
+
+
+def _is_wide(step: Step) -> bool:
+    most = MOST_FACTS if isinstance(step.claim, Edge) else MOST_PREMISES
+    return step.kind == "derived" and len(step.premises) > most
+
+
+def _copy(step: Step) -> Step:
+    return Step(step.kind, step.claim, step.axioms, step.premises, step.triple)
+
+
+def _fold(top: Step, rest: list[Step], shown: Container[Step]) -> Step:
+    """One step from the facts and axioms between the top and the rest of the proof."""
+    axioms: dict[Axiom, None] = {}
+    facts, kept = [], list(rest)
+    stack, seen = [top], set(rest)
+    while stack:
+        if (step := stack.pop()) not in seen:
+            seen.add(step)
+            if step.triple:
+                facts.append(step)
+            elif step in shown:
+                kept.append(step)
+            else:
+                axioms.update(dict.fromkeys(step.axioms))
+                stack += reversed(step.premises)
+    if len(facts) > MOST_FACTS:
+        gap = Step("note", f"… {len(facts) - 2 * FACTS_AT_AN_END:,} more facts …")
+        facts[FACTS_AT_AN_END:-FACTS_AT_AN_END] = [gap]
+    return Step(top.kind, top.claim, tuple(axioms), (*facts, *kept))

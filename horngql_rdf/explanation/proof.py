@@ -1,0 +1,141 @@
+"""From the inferences of a chase to steps that speak only of the user's classes and properties."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+
+from horngql_rdf.explanation.chase import SAME, Inference, Stage
+from horngql_rdf.explanation.minimal import minimal
+from horngql_rdf.explanation.rulebook import Rulebook
+from horngql_rdf.explanation.steps import Claim, Edge, Member, Node, Step, Unnamed, fact
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.rules import Inclusion, Rule, is_invented
+from horngql_rdf.logic.terms import THING
+from horngql_rdf.rewriting.chains import STEPS
+from horngql_rdf.rewriting.relevance import relevant
+from horngql_rdf.rewriting.words import Languages, Words
+
+Word = tuple[Role, ...]
+
+
+def to_steps(goal: Inference, rules: Mapping[Rule, Axiom], book: Rulebook) -> Step:
+    writer = _Writer(rules, book)
+    for inference in sorted(closure([goal], lambda x: x.premises), key=lambda x: x.number):
+        if inference is goal or writer.is_shown(inference):
+            writer.write(inference)
+    return writer.steps[goal]
+
+
+class _Writer:
+    def __init__(self, rules: Mapping[Rule, Axiom], book: Rulebook) -> None:
+        self.steps: dict[Inference, Step] = {}
+        self._book = book
+        self._inclusions = {x: axiom for x, axiom in rules.items() if isinstance(x, Inclusion)}
+        self._paths: dict[Edge, Step] = {}
+        self._words = cache(self._words_of)
+        self._implying = cache(self._axioms_for)
+
+    def is_shown(self, inference: Inference) -> bool:
+        what = inference.what
+        if isinstance(what, str) and is_invented(what):
+            return isinstance(self._book.meanings.get(what), c.Datatype)
+        return what != THING and not isinstance(what, Stage)
+
+    def write(self, inference: Inference) -> None:
+        if inference.triple:
+            self.steps[inference] = fact(inference.triple)
+            return
+        premises, parts = self._premises(inference)
+        claim = self._claim(inference)
+        # What only unpacks the description of an unnamed individual needs no axiom.
+        described = any(map(_is_filler, parts))
+        if described and isinstance(claim, Member) and [x.claim for x in premises] == [claim[0]]:
+            self.steps[inference] = premises[0]
+        else:
+            axioms = dict.fromkeys(x.axiom for x in parts if x.axiom and not described)
+            self.steps[inference] = Step("derived", claim, tuple(axioms), premises)
+
+    def _claim(self, inference: Inference) -> Claim:
+        subject, what, target = inference.subject, inference.what, inference.target
+        if isinstance(what, str):
+            return Member(subject, self._book.meanings.get(what, what))
+        assert isinstance(what, Role)
+        is_new = isinstance(target, Unnamed) and target is not subject
+        return target if is_new else Edge.along(subject, what, target)
+
+    def _premises(self, inference: Inference) -> tuple[tuple[Step, ...], Iterable[Inference]]:
+        """With invented classes replaced by their own premises; and the inferences so joined."""
+        found: dict[Step, None] = {}
+        stack, parts = list(reversed(inference.premises)), {inference: None}
+        while stack:
+            premise = stack.pop()
+            if premise in self.steps:
+                found[self.steps[premise]] = None
+            elif isinstance(premise.what, Stage) and premise.filler:
+                found[self._path(premise, premise.what.role, premise.filler.subject)] = None
+                stack.append(premise.filler)
+            elif premise not in parts:
+                parts[premise] = None
+                stack += reversed(premise.premises)
+        return tuple(found), parts
+
+    def _path(self, start: Inference, role: Role, end: Node) -> Step:
+        """The step for the edge that a walk implies."""
+        first, after = start.premises
+        if start.via == role and not after.via:
+            return self.steps[first]
+        claim = Edge.along(start.subject, role, end)
+        if claim in self._paths:
+            return self._paths[claim]
+        edges: list[Step] = []
+        word: list[Role] = []
+        at, may_share = start, True
+        while at.via:
+            edges.append(self.steps[at.premises[0]])
+            word += [at.via] * (at.via != SAME)
+            at = at.premises[1]
+            # Many nodes of one path may each need its end: they share the way there.
+            rest = self._paths.get(Edge.along(at.subject, role, end)) if at.via else None
+            if rest and may_share:
+                may_share = False
+                if self._accepts(tuple(self._inclusions.values()), role, (*word, role)):
+                    edges.append(rest)
+                    word.append(role)
+                    break
+        axioms = self._implying(role, tuple(word))
+        self._paths[claim] = Step("derived", claim, axioms, tuple(dict.fromkeys(edges)))
+        return self._paths[claim]
+
+    def _axioms_for(self, role: Role, word: Word) -> tuple[Axiom, ...]:
+        rules = relevant(tuple(self._inclusions), [Role(role.name)])
+        # From the role down to those of the edges, as the tree is read.
+        below = Hierarchy(rules).below
+        order = sorted(
+            self._inclusions.keys() & rules, key=lambda x: (-len(below(x.sup)), x.sup, x.chain)
+        )
+        axioms = dict.fromkeys(map(self._inclusions.__getitem__, order))
+        return tuple(minimal(list(axioms), lambda some: self._accepts(some, role, word)))
+
+    def _accepts(self, axioms: Sequence[Axiom], role: Role, word: Word) -> bool:
+        words = self._words(frozenset(axioms), role)
+
+        @cache
+        def after(states: frozenset[int], letter: Role) -> frozenset[int]:
+            return frozenset(to for s in states for roles, to in words.arcs[s] if letter in roles)
+
+        states = frozenset({0})
+        for letter in word:
+            states = after(states, letter)
+        return not states.isdisjoint(words.finals)
+
+    def _words_of(self, axioms: frozenset[Axiom], role: Role) -> Words:
+        return Languages(Hierarchy(self._book.rules(axioms)), Budget(STEPS)).words(role)
+
+
+def _is_filler(inference: Inference) -> bool:
+    """Whether it is the class that an unnamed individual was made with."""
+    premises = inference.premises
+    return len(premises) == 1 and isinstance(premises[0].what, Role)

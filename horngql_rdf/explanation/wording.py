@@ -1,0 +1,72 @@
+"""Claims in words."""
+
+from collections import Counter
+from functools import cache
+
+from horngql_rdf.explanation.steps import Claim, Edge, Member, Node, Step, Unnamed
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic.names import Names
+from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Triple
+
+
+class Wording:
+    """Tells apart the unnamed individuals of one explanation, in the order that it meets them."""
+
+    def __init__(self, names: Names) -> None:
+        self.names = names
+        self._readable = cache(names.readable)
+        self._called: dict[Unnamed, str] = {}
+        self._alike: Counter[str] = Counter()
+
+    def step(self, step: Step) -> str:
+        return self.fact(step.triple) if step.triple else self.claim(step.claim)
+
+    def fact(self, triple: Triple) -> str:
+        subject, predicate, value = map(self._readable, triple)
+        return f"{subject} {'a' if triple[1] == TYPE else predicate} {value}"
+
+    def claim(self, claim: Claim) -> str:
+        match claim:
+            case Member(subject, concept) if concept == NOTHING:
+                return (
+                    "nothing can exist"
+                    if subject == THING
+                    else f"{self.node(subject)} cannot exist"
+                )
+            case Member(subject, str(name)):
+                return f"{self.node(subject)} a {self._readable(name)}"
+            case Member(subject, c.Datatype() as datatype):
+                return f"{self.node(subject)} a {self.names.concept(datatype)}"
+            case Member(subject, c.Some(role, c.OneOf((member,)))):
+                return self.claim(Edge.along(subject, role, member))
+            case Member(subject, c.OneOf((member,))):
+                return f"{self.node(subject)} is {self.node(member)}"
+            case Member(subject, concept):
+                return f"{self.node(subject)} a ({self.names.concept(concept)})"
+            case Edge(subject, predicate, value):
+                return f"{self.node(subject)} {self._readable(predicate)} {self.node(value)}"
+            case Unnamed(parent, _, filler):
+                return f"{self.node(parent)} has {self._some(claim, filler)}{self._number(claim)}"
+        return str(claim)
+
+    def node(self, node: Node) -> str:
+        if isinstance(node, Unnamed):
+            return f"[{self._briefly(node)}{self._number(node)}]"
+        # Where no individual is at fault, the proof is about any one.
+        return "[anything]" if node == THING else self._readable(node)
+
+    def _some(self, node: Unnamed, filler: c.Concept) -> str:
+        what = "" if filler == THING else f" that is {self.names.concept(filler)}"
+        return f"some {self.names.role(node.role)}{what}"
+
+    def _briefly(self, node: Unnamed) -> str:
+        """By its first named class: the step that brings it in has the whole description."""
+        parts = node.filler.operands if isinstance(node.filler, c.Intersection) else [node.filler]
+        return self._some(node, next((x for x in parts if isinstance(x, str | c.Datatype)), THING))
+
+    def _number(self, node: Unnamed) -> str:
+        if node not in self._called:
+            text = self._briefly(node)
+            self._alike[text] += 1
+            self._called[node] = f" #{self._alike[text]}" * (self._alike[text] > 1)
+        return self._called[node]

@@ -1,0 +1,1 @@
+"""The data and its consequences, written out for other tools."""

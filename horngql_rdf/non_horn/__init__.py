@@ -1,0 +1,1 @@
+"""What Horn rules leave open: proving it, refuting it, or bounding it."""

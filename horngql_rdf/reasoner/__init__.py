@@ -1,0 +1,1 @@
+"""One ontology over one body of data."""

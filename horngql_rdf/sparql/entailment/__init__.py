@@ -1,0 +1,1 @@
+"""The entailed triples that a query's patterns match."""

@@ -1,0 +1,135 @@
+"""Entailed axioms between named classes and properties, such as rdfs:subClassOf."""
+
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+from itertools import product
+from typing import NamedTuple
+
+from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.paths_via_unnamed import can_turn, direct_detours
+from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.terms import NOTHING, OWL, RDFS, THING, TYPE, Term, local_name
+from horngql_rdf.owl import vocabulary as v
+from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.rewriting.chains import STEPS
+from horngql_rdf.rewriting.words import Languages
+from horngql_rdf.sparql.entailment.probes import Probes, Supposition
+from horngql_rdf.sparql.entailment.stated import Stated
+from horngql_rdf.stores.protocol import Pair
+
+PREDICATES = frozenset({*v.CLASS_AXIOMS, *v.BOUNDS, *v.PROPERTY_AXIOMS}) - {
+    OWL + "propertyDisjointWith"
+}
+# Each pair of classes is supposed apart.
+MOST_DISJOINT_PAIRS = 50_000
+
+_UNUSED = "the axioms that are not used in full could imply more (`check` lists them)"
+
+
+class Entailed(NamedTuple):
+    pairs: frozenset[Pair]
+    # Why there may be more.
+    gap: str | None = None
+
+
+class Schema:
+    def __init__(self, reasoner: Reasoner, stated: Stated) -> None:
+        self._reasoner = reasoner
+        self._stated = stated
+        self._rules = reasoner.theory.rules
+        self.entailed = lru_cache(1024)(self._entailed)
+
+    def _entailed(self, first: Term | None, predicate: Term, second: Term | None) -> Entailed:
+        """None stands for any name."""
+        try:
+            match local_name(predicate):
+                case "disjointWith":
+                    return self._disjoint(self._among(first), self._among(second))
+                case "subClassOf":
+                    pairs, exact = self._subclasses(second), self._by_class.complete
+                case "equivalentClass":
+                    below = self._subclasses(second)
+                    above = set(self._subclasses(first))
+                    pairs, exact = [x for x in below if x[::-1] in above], self._by_class.complete
+                case "domain" | "range" as bound:
+                    pairs, exact = self._bounds(bound, second), self._by_property.complete
+                case kind:
+                    pairs = self._between_properties(kind)
+                    if self._has_detours:
+                        gap = "chains together with existentials or hasValue could imply more"
+                        return Entailed(_matching(pairs, first, second), gap)
+                    exact = self._by_property.complete
+        except NoRewritingError:
+            return Entailed(frozenset(), "the ontology is too costly to compile as a whole")
+        return Entailed(_matching(pairs, first, second), None if exact else _UNUSED)
+
+    @cached_property
+    def _classes(self) -> frozenset[Term]:
+        return frozenset({*self._reasoner.classes, THING, NOTHING})
+
+    def _among(self, name: Term | None) -> frozenset[Term]:
+        return self._classes if name is None else self._classes & {name}
+
+    @cached_property
+    def _by_class(self) -> Probes[Term]:
+        return Probes(self._reasoner, self._classes, {x: ((TYPE, x),) for x in self._classes})
+
+    @cached_property
+    def _by_property(self) -> Probes[Term]:
+        names = self._reasoner.theory.statements.properties
+        return Probes(self._reasoner, self._classes, {x: ((x, None),) for x in names})
+
+    def _subclasses(self, name: Term | None) -> Iterable[Pair]:
+        return [(sub, sup) for sup in self._among(name) for sub in self._by_class.members(sup)]
+
+    def _disjoint(self, firsts: frozenset[Term], seconds: frozenset[Term]) -> Entailed:
+        if len(firsts) * len(seconds) > MOST_DISJOINT_PAIRS:
+            return Entailed(frozenset(), "there are too many pairs of classes; name one of the two")
+        both: dict[Pair, Supposition] = {
+            (x, y): ((TYPE, x), (TYPE, y)) for x, y in product(firsts, seconds)
+        }
+        probes = Probes(self._reasoner, (), both)
+        return Entailed(frozenset(probes.impossible), None if probes.complete else _UNUSED)
+
+    def _bounds(self, bound: str, name: Term | None) -> Iterable[Pair]:
+        end = int(bound == "range")
+        # The range of a data property is no class.
+        data = self._stated.neighbours(TYPE, OWL + "DatatypeProperty", inverse=True)
+        ranged = (x for x, kind in self._stated.pairs(RDFS + "range") if kind in v.DATATYPES)
+        skipped = {*data, *ranged} if end else set()
+        members = self._by_property.members
+        return [(x, cls) for cls in self._among(name) for x in members(cls, end) - skipped]
+
+    def _between_properties(self, kind: str) -> Iterable[Pair]:
+        hierarchy, empty = Hierarchy(self._rules), self._by_property.impossible
+        inverse = kind == "inverseOf"
+        below = {
+            (sub, sup)
+            for sup in self._reasoner.theory.statements.properties
+            for sub in empty | {x.name for x in hierarchy.below(Role(sup)) if x.inverse == inverse}
+        }
+        return below if kind == "subPropertyOf" else {x for x in below if x[::-1] in below}
+
+    @cached_property
+    def _has_detours(self) -> bool:
+        """Whether one edge could imply a chain between its two ends."""
+        hierarchy = Hierarchy(self._rules)
+        languages = Languages(hierarchy, Budget(STEPS))
+        try:
+            for role in hierarchy.chains:
+                words = languages.words(role)
+                direct = direct_detours(words, self._rules)
+                ways = {(x.target, x.inverse) for x in direct}
+                if any(not target or (target, not way) in ways for target, way in ways):
+                    return True
+                if can_turn(words, self._rules):
+                    return True
+        except OverBudget:
+            return True
+        return False
+
+
+def _matching(pairs: Iterable[Pair], first: Term | None, second: Term | None) -> frozenset[Pair]:
+    return frozenset(x for x in pairs if first in (None, x[0]) and second in (None, x[1]))

@@ -1,0 +1,32 @@
+"""Which classes and properties a query reads, so that doubts about the others need no warning."""
+
+from horngql_rdf.api.verdict import Question
+from horngql_rdf.logic.terms import THING, TYPE, Term, is_reserved
+from horngql_rdf.owl.vocabulary import ANNOTATIONS
+from horngql_rdf.sparql.syntax import patterns as p
+from horngql_rdf.sparql.syntax.query import Query
+
+
+def scope_of(query: Query) -> Question | None:
+    """None if it reads more: any predicate, the schema, a class expression, or some graph alone."""
+    if query.form == "describe" or query.graphs or query.dataset:
+        return None
+    classes: set[Term] = {THING}
+    properties: set[Term] = set()
+    has_any_class = False
+    for pattern in (pattern for block in query.blocks for pattern in block.patterns):
+        if isinstance(pattern.verb, str):
+            return None
+        if pattern.predicate == TYPE and not p.is_unknown(pattern.value):
+            classes.add(pattern.value)
+            continue
+        for edge in p.edges(pattern.verb):
+            if isinstance(edge, p.Negated):
+                return None
+            if edge.name == TYPE:
+                has_any_class = True
+            elif is_reserved(edge.name) and edge.name not in ANNOTATIONS:
+                return None
+            else:
+                properties.add(edge.name)
+    return Question(() if has_any_class else classes, None, properties)

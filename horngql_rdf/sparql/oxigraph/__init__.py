@@ -1,0 +1,1 @@
+"""Workarounds for the places where Oxigraph departs from SPARQL 1.1."""

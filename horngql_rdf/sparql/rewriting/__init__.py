@@ -1,0 +1,1 @@
+"""A query under the ontology as one plain SPARQL query."""

@@ -1,0 +1,162 @@
+"""For each property, the SPARQL path of the stated edges that imply it."""
+
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from horngql_rdf.compilation.queries import Queries
+from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.paths_via_unnamed import Detour, can_turn, direct_detours
+from horngql_rdf.logic import algebra
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic import formulas as f
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.rules import Signature
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term
+from horngql_rdf.rewriting.chains import STEPS
+from horngql_rdf.rewriting.elimination import eliminate
+from horngql_rdf.rewriting.pipeline import compile_rules
+from horngql_rdf.rewriting.positive import TooLarge
+from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
+from horngql_rdf.rewriting.supply import supply
+from horngql_rdf.rewriting.words import Languages, Words
+from horngql_rdf.sparql.entailment.expressions import Definition
+from horngql_rdf.sparql.entailment.graph import ON_REQUEST, is_role
+from horngql_rdf.sparql.syntax import patterns as p
+from horngql_rdf.sparql.syntax.patterns import Path
+
+ANSWERED = "`query` answers it all the same."
+LONGEST_PATH = 500
+
+# A test that no simplification sees through, which marks where a word ends.
+_END = f.Member(frozenset({p.PRIVATE}))
+_SAME = p.Alternative((Role(SAME_AS), Role(SAME_AS, inverse=True)))
+
+
+class Unstated(NamedTuple):
+    """Where the formula holds there is an edge to the target, or if `inverse` from it."""
+
+    formula: f.Formula
+    # None for an edge from the node to itself.
+    target: Term | None
+    inverse: bool
+
+
+class Regexes:
+    same = p.Repeat(_SAME, "+")
+
+    def __init__(self, queries: Queries) -> None:
+        self._theory = theory = queries.theory
+        self.signature, self.same_as = queries.stated, queries.same_as
+        self._rules = theory.rules
+        self._unused: set[Term] = set()
+        if self.signature:
+            self._rules = supply(theory.rules, self.signature).rules
+            self._unused = r.vocabulary(self._rules)[1] - self.signature.properties
+        self._compiled_for = queries.signature
+        self._hierarchy = Hierarchy(self._rules)
+        self._languages = Languages(self._hierarchy, Budget(STEPS))
+        self.of = cache(self._of)
+
+    def widened(self, definition: Definition) -> Signature | None:
+        """The signature says nothing of the terms that only a class expression has."""
+        if self.signature is None:
+            return None
+        parts = list(c.parts(definition.concept))
+        classes = {x for x in parts if isinstance(x, str)} - set(self._theory.goals)
+        properties = {role.name for x in parts if (role := getattr(x, "role", None))}
+        properties -= r.vocabulary(self._theory.rules)[1]
+        own = self.signature
+        return replace(own, classes=own.classes | classes, properties=own.properties | properties)
+
+    def inlined(self, path: Path) -> Path:
+        """With its own path in the place of each property."""
+
+        def edge(step: Role | p.Negated) -> Path:
+            if isinstance(step, p.Negated) or step.name == TYPE or step.name in ON_REQUEST:
+                what = "a negated set" if isinstance(step, p.Negated) else self._name(step.name)
+                raise NoRewritingError(f"{what} within a path has no rewriting. {ANSWERED}")
+            found, unstated = self.of(step.name)
+            if unstated:
+                raise self._unstated(step.name)
+            return p.inverted(found) if step.inverse else found
+
+        return p.mapped(path, edge)
+
+    def _of(self, name: Term) -> tuple[Path, list[Unstated]]:
+        role = Role(name)
+        if not is_role(name, self._theory):
+            return role, []
+        try:
+            words = self._languages.words(role)
+            detours = direct_detours(words, self._rules)
+            is_chain = not self._hierarchy.is_simple(role)
+            if is_chain and (detours or can_turn(words, self._rules)):
+                raise self._unstated(name)
+            return self._regex(words, role), self._formulas(detours)
+        except (OverBudget, TooLarge):
+            cause = "would be too large"
+        except NotStratified:
+            cause = "needs a class that has none"
+        raise NoRewritingError(f"the rewriting of {self._name(name)} {cause}. {ANSWERED}")
+
+    def _regex(self, words: Words, role: Role) -> Path:
+        arcs = [
+            (str(state), f.Edge(used), str(to))
+            for state, out in enumerate(words.arcs)
+            for roles, to in out
+            if (used := frozenset(x for x in roles if x == role or x.name not in self._unused))
+        ]
+        ends = {str(x): _END if x in words.finals else f.FALSE for x in range(len(words.arcs))}
+        path = _converted(_to_the_end(eliminate("0", arcs, ends, LONGEST_PATH)))
+        if not self.same_as:
+            return path
+        aliases = p.Repeat(_SAME, "*")
+        return p.Sequence((aliases, p.mapped(path, lambda edge: p.Sequence((edge, aliases)))))
+
+    def _formulas(self, detours: list[Detour]) -> list[Unstated]:
+        if not detours:
+            return []
+        goals = sorted({detour.holder for detour in detours})
+        rewriter = Rewriter(
+            compile_rules(self._rules, goals, self._compiled_for), same_as=self.same_as
+        )
+        found = (Unstated(rewriter.formula(x.holder), x.target or None, x.inverse) for x in detours)
+        return [x for x in dict.fromkeys(found) if x.formula != f.FALSE]
+
+    def _name(self, name: Term) -> str:
+        return self._theory.names.readable(name)
+
+    def _unstated(self, name: Term) -> NoRewritingError:
+        return NoRewritingError(
+            f"a path through {self._name(name)} can follow edges that only hasValue, hasSelf or an"
+            f" existential gives, which a SPARQL path cannot. {ANSWERED}"
+        )
+
+
+def _to_the_end(formula: f.Formula) -> f.Path:
+    if isinstance(formula, f.Reach):
+        return algebra.sequence(formula.path, _to_the_end(formula.target))
+    return (
+        f.EMPTY if formula == _END else algebra.alternative(*map(_to_the_end, f.disjuncts(formula)))
+    )
+
+
+def _converted(path: f.Path) -> Path:
+    match path:
+        case f.Edge(roles):
+            return min(roles) if len(roles) == 1 else p.Alternative(tuple(sorted(roles)))
+        case f.Star(body):
+            return p.Repeat(_converted(body), "*")
+        case f.Alternative(parts) if f.EMPTY in parts:
+            return p.Repeat(
+                _converted(algebra.alternative(*(x for x in parts if x != f.EMPTY))), "?"
+            )
+        case f.Alternative(parts):
+            return p.Alternative(tuple(map(_converted, parts)))
+        case f.Sequence((f.Star(body), other) | (other, f.Star(body))) if body == other:
+            return p.Repeat(_converted(body), "+")
+    return p.Sequence(tuple(map(_converted, f.steps(path))))

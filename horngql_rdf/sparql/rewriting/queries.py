@@ -1,0 +1,304 @@
+"""A query with plain SPARQL 1.1 in the place of each pattern that the ontology adds to."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import count
+
+from horngql_rdf.compilation.queries import Queries
+from horngql_rdf.datatypes.literals import canonical, is_number
+from horngql_rdf.dialects.layout import Lines, block, comment, indented
+from horngql_rdf.dialects.sparql import SparqlWriter, is_writable
+from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.logic import formulas as f
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.names import Names
+from horngql_rdf.logic.terms import (
+    NAMED_INDIVIDUAL,
+    SAME_AS,
+    THING,
+    TYPE,
+    Term,
+    is_blank,
+    is_literal,
+)
+from horngql_rdf.owl.axioms import is_class_assertion
+from horngql_rdf.sparql.entailment import expressions, schema
+from horngql_rdf.sparql.entailment.expressions import Definitions
+from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, stated_only
+from horngql_rdf.sparql.rewriting.property_paths import ANSWERED, Regexes
+from horngql_rdf.sparql.syntax import patterns as p
+from horngql_rdf.sparql.syntax.patterns import Path, Pattern
+from horngql_rdf.sparql.syntax.query import Block, Query
+from horngql_rdf.stores.syntax import MAX_OPERATORS, is_modest
+
+
+def rewrite(query: Query, queries: Queries) -> tuple[str, tuple[str, ...]]:
+    """The text, and why it may miss answers."""
+    if query.form == "describe":
+        raise NoRewritingError(f"each store decides for itself what DESCRIBE gives. {ANSWERED}")
+    writer = _Writer(query, queries)
+    changes = [(x, text) for x in query.blocks if (text := writer.block(x)) is not None]
+    body = query.spliced(changes)
+    if changes and not is_modest(body):
+        raise NoRewritingError(
+            f"the rewriting would have more than {MAX_OPERATORS:,} patterns and operators,"
+            f" which engines cannot plan. {ANSWERED}"
+        )
+    head = [*comment("#", writer.assumptions()), *writer.prefixes()]
+    if query.base and query.is_relative:
+        head.append(f"BASE <{query.base}>")
+    return "\n".join([*head, body.strip("\n"), ""]), tuple(writer.gaps)
+
+
+class _Writer:
+    def __init__(self, query: Query, queries: Queries) -> None:
+        self._query, self._queries, self._theory = query, queries, queries.theory
+        self._regexes = Regexes(queries)
+        own = self._theory.names.prefixes
+        self._names = Names({**query.prefixes, **own, **query.prefixes})
+        stems = ("_" * length for length in count(1))
+        stem = next(x for x in stems if not any(t.startswith(f"?{x}") for t in query.terms))
+        self._sparql = SparqlWriter(self._names, queries.domain, stem)
+        self.gaps: dict[str, None] = {}
+        if unused := queries.unused:
+            self._note(f"`check` lists what is not used ({unused:,} in all)")
+        if query.could_bind_axioms:
+            self._note(STATED_AXIOMS)
+
+    def assumptions(self) -> Iterable[str]:
+        same_as = "; owl:sameAs is followed" if self._regexes.same_as else ", with no owl:sameAs"
+        yield (
+            "Assumes that the data is consistent with the ontology, and that the default graph"
+            f" holds all of it and the ontology's own triples{same_as}."
+        )
+        values = (x.value for one in self._query.blocks for x in one.patterns)
+        if any(is_number(canonical(value)) for value in values):
+            yield "A number in a pattern is matched as the store does it: 1 may not find 1.0."
+        if self._regexes.signature:
+            yield "Good for data that uses no more of the ontology's terms than the data given."
+        yield from (f"Answers may be incomplete: {gap}." for gap in self.gaps)
+
+    def prefixes(self) -> Lines:
+        used = self._names.prefixes_of(self._sparql.written)
+        return [f"PREFIX {x}: <{iri}>" for x, iri in used.items() if x not in self._query.prefixes]
+
+    def block(self, original: Block) -> str | None:
+        """None where the ontology adds nothing."""
+        parts = [
+            (step, definitions)
+            for pattern, definitions in expressions.with_fresh_classes(original.patterns)
+            for step in self._steps(pattern)
+        ]
+        # A blank node cannot be shared with a subquery, so it becomes a variable that is hidden.
+        unknowns = dict.fromkeys(x for pattern, _ in parts for x in pattern.unknowns)
+        renamed = {x: self._sparql.variable("b") for x in unknowns if is_blank(x)}
+        lines: Lines = []
+        is_changed = False
+        for (subject, verb, value), definitions in parts:
+            pattern = Pattern(renamed.get(subject, subject), verb, renamed.get(value, value))
+            rewritten = self._pattern(pattern, definitions)
+            lines += rewritten or self._plain(pattern)
+            is_changed |= rewritten is not None
+        if not is_changed:
+            return None
+        self._check_graph(original)
+        if renamed:
+            shown = " ".join(filter(p.is_variable, unknowns)) or self._sparql.variable("none")
+            lines = block(f"{{ SELECT {shown} WHERE {{", lines, "} }")
+        start = original.spans[0][0]
+        line = self._query.text[self._query.text.rfind("\n", 0, start) + 1 : start]
+        if line.strip():
+            return "\n".join(["", *indented(lines), ""])
+        return f"\n{line}".join(lines)
+
+    def _check_graph(self, original: Block) -> None:
+        if original.graph and p.is_variable(original.graph):
+            raise NoRewritingError(
+                f"engines differ on a subquery within GRAPH {original.graph}. {ANSWERED}"
+            )
+        if (original.graph or self._query.dataset) and self._theory.statements.facts:
+            raise NoRewritingError(
+                f"GRAPH and FROM would hide the facts of the ontology's files. {ANSWERED}"
+            )
+
+    def _steps(self, pattern: Pattern) -> list[Pattern]:
+        """A sequence is a join (SPARQL 1.1 Query, §18.2.2.4), and counts as one."""
+        subject, verb, value = pattern
+        if isinstance(verb, p.Sequence):
+            ends = [subject, *("_:" + self._sparql.variable("m") for _ in verb.parts[1:]), value]
+            return [x for y in map(Pattern, ends, verb.parts, ends[1:]) for x in self._steps(y)]
+        if isinstance(verb, Role | p.Negated) and verb.inverse:
+            return [Pattern(value, p.inverted(verb), subject)]
+        return [pattern]
+
+    def _term(self, term: Term) -> str:
+        if not (p.is_variable(term) or is_writable(term)):
+            raise NoRewritingError(
+                f"the query would have to name {self._names.readable(term)}, which SPARQL cannot."
+                f" {ANSWERED}"
+            )
+        return term if p.is_variable(term) else self._sparql.term(term)
+
+    def _plain(self, pattern: Pattern) -> Lines:
+        if pattern.predicate == TYPE:
+            return [f"{self._term(pattern.subject)} a {self._term(pattern.value)} ."]
+        return [p.write_pattern(pattern, self._term)]
+
+    def _once(self, pattern: Pattern, options: list[Lines]) -> Lines:
+        """With one solution for each binding of the pattern, however often it is derived."""
+        lines = options[0]
+        if len(options) > 1:
+            groups = [block("UNION {" if i else "{", x, "}") for i, x in enumerate(options)]
+            lines = [line for group in groups for line in group]
+        if variables := " ".join(pattern.unknowns):
+            return block(f"{{ SELECT DISTINCT {variables} WHERE {{", lines, "} }")
+        return block("FILTER EXISTS {", lines, "}")
+
+    def _pattern(self, pattern: Pattern, definitions: Definitions) -> Lines | None:
+        subject, verb, value = pattern
+        first, last = (None if p.is_variable(x) else x for x in (subject, value))
+        if isinstance(verb, str | p.Negated):
+            self._note(stated_only((first, None, last), self._theory))
+            return self._wildcard(pattern)
+        for edge in p.edges(verb):
+            if isinstance(edge, Role):
+                self._note(stated_only((None, edge.name, last), self._theory))
+        if pattern.predicate == TYPE and definitions:
+            return self._once(pattern, [self._expression(subject, definitions)])
+        if isinstance(verb, Role):
+            options = self._options(subject, verb.name, value)
+            return self._once(pattern, options) if options else None
+        path = self._regexes.inlined(verb)
+        if path == verb:
+            return None
+        return self._once(pattern, [self._plain(Pattern(subject, path, value))])
+
+    def _note(self, gap: str | None) -> None:
+        self.gaps.update({gap: None} if gap else {})
+
+    def _options(self, subject: Term, name: Term, value: Term) -> list[Lines]:
+        """The ways to an entailed triple; none if only a stated one will do."""
+        stated = Pattern(subject, Role(name), value)
+        if name in schema.PREDICATES:
+            raise NoRewritingError(
+                f"{self._names.term(name)} asks about the ontology, which takes a reasoner and not"
+                f" a rewriting. {ANSWERED}"
+            )
+        if name == TYPE:
+            return self._types(stated)
+        if name == SAME_AS:
+            return [
+                self._at(subject, f.TRUE, value, None),
+                self._path(subject, self._regexes.same, value),
+            ]
+        path, detours = self._regexes.of(name)
+        options = [self._path(subject, path, value)]
+        for formula, target, inverse in detours:
+            holder, other = (value, subject) if inverse else (subject, value)
+            options.append(self._at(holder, formula, other, target))
+        return options if detours or path != stated.verb else []
+
+    def _types(self, stated: Pattern) -> list[Lines]:
+        subject, _, value = stated
+        if not p.is_variable(value):
+            if value == NAMED_INDIVIDUAL or not is_class_assertion(value):
+                return []
+            formula = self._queries.formula(value, "sparql")
+            return [] if formula == _member(value) else [self._holds(subject, formula)]
+        self._check_vocabulary("a variable class")
+        classes = [(x, self._queries.formula(x, "sparql")) for x in self._classes]
+        return [self._plain(stated)] + [
+            self._at(subject, formula, value, name, aliases=False)
+            for name, formula in classes
+            if formula not in (f.FALSE, _member(name))
+        ]
+
+    @cached_property
+    def _classes(self) -> list[Term]:
+        return [THING, *sorted(self._theory.statements.classes)]
+
+    def _wildcard(self, pattern: Pattern) -> Lines:
+        subject, verb, value = pattern
+        self._check_vocabulary("a variable or negated predicate")
+        x, name, y = map(self._sparql.variable, "spo")
+        x, y = (
+            end if p.is_variable(end) and end != verb else z
+            for end, z in ((subject, x), (value, y))
+        )
+        name = verb if isinstance(verb, str) else name
+        excluded = verb.excluded if isinstance(verb, p.Negated) else ()
+        options = [[f"{x} {name} {y} ."]]
+        for predicate in (TYPE, *sorted(self._theory.statements.properties)):
+            for option in () if predicate in excluded else self._options(x, predicate, y):
+                options.append(
+                    [*block("{", option, "}"), f"BIND({self._term(predicate)} AS {name})"]
+                )
+        tests = [
+            f"sameTerm({z}, {self._term(end)})" for z, end in ((x, subject), (y, value)) if z != end
+        ]
+        tests += [f"{name} != {self._term(predicate)}" for predicate in excluded]
+        lines = self._once(Pattern(x, name, y), options) + [f"FILTER({test})" for test in tests]
+        shown = " ".join(pattern.unknowns) or self._sparql.variable("none")
+        return block(f"{{ SELECT {shown} WHERE {{", lines, "} }")
+
+    def _check_vocabulary(self, what: str) -> None:
+        if self._regexes.same_as:
+            raise NoRewritingError(f"with owl:sameAs, {what} has no rewriting. {ANSWERED}")
+
+    def _expression(self, subject: Term, definitions: Definitions) -> Lines:
+        (definition,) = definitions
+        theory = expressions.extended(self._theory, definitions)
+        for gap in expressions.not_horn(definitions, theory.form.leftovers, theory):
+            self._note(gap)
+        queries = Queries(theory, self._regexes.widened(definition), self._regexes.same_as)
+        try:
+            return self._holds(subject, queries.formula(definition.name, "sparql"))
+        except NoRewritingError as fault:
+            shown = f"`{theory.names.concept(definition.concept)}`"
+            raise NoRewritingError(str(fault).replace(f"<{definition.name}>", shown)) from None
+
+    def _holds(self, term: Term, formula: f.Formula) -> Lines:
+        if p.is_variable(term):
+            return self._sparql.answers(formula, term)
+        lines = self._sparql.holds(formula, term)
+        if any("?x" in line for line in lines):
+            # The user's query may have a variable of that name.
+            x = self._sparql.variable("x")
+            return [*self._sparql.answers(formula, x), f"FILTER({x} = {self._term(term)})"]
+        return lines
+
+    def _at(
+        self,
+        holder: Term,
+        formula: f.Formula,
+        other: Term,
+        target: Term | None,
+        aliases: bool = True,
+    ) -> Lines:
+        """`holder` meets the formula, and `other` is the target, or with none the holder."""
+        if aliases and self._regexes.same_as:
+            joint = self._sparql.variable("j")
+            exact = self._at(holder, formula, joint, target, aliases=False)
+            near = self._path(joint, self._regexes.same, other)
+            pattern = Pattern(holder, Role(SAME_AS), other)
+            return self._once(
+                pattern, [self._at(holder, formula, other, target, False), exact + near]
+            )
+        value = self._term(target or holder)
+        lines = block("{", self._holds(holder, formula), "}")
+        if target and is_literal(target) and is_literal(other):
+            # SPARQL's = would take the double 1e0 for the integer 1.
+            return lines if canonical(other) == target else [*lines, "FILTER(1 = 0)"]
+        if other == holder or not p.is_variable(other):
+            return [*lines, f"FILTER({self._term(other)} = {value})"]
+        return [*lines, f"BIND({value} AS {other})"]
+
+    def _path(self, subject: Term, path: Path, value: Term) -> Lines:
+        """Of one edge or more. An inverse of a data property makes no literal a subject."""
+        is_backwards = p.is_variable(subject) and any(edge.inverse for edge in p.edges(path))
+        guard = [f"FILTER(!isLiteral({subject}))"] * is_backwards
+        return self._plain(Pattern(subject, path, value)) + guard
+
+
+def _member(name: Term) -> f.Formula:
+    return f.Member(frozenset({name}))

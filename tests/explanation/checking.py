@@ -1,0 +1,106 @@
+"""Checks of an explanation's JSON that use only the independent chase."""
+
+import io
+import os
+import re
+
+from horngql_rdf import Ontology
+from tests.oracle import chase
+from tests.oracle.generator import EX, PREFIXES
+
+TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+NOTHING = "http://www.w3.org/2002/07/owl#Nothing"
+# More seeds and every required answer of the public ontologies: EXPLAIN_ALL=1 pytest tests/explanation
+THOROUGH = bool(os.environ.get("EXPLAIN_ALL"))
+
+
+def knowledge(tbox, data=""):
+    """Both are Turtle, and need no prefixes of their own."""
+    return Ontology(io.StringIO(PREFIXES + tbox)).over(io.StringIO(PREFIXES + data))
+
+
+def some(role, filler, kind="someValuesFrom"):
+    return f"[ a owl:Restriction ; owl:onProperty {role} ; owl:{kind} {filler} ]"
+
+
+def both(*operands):
+    return f"[ a owl:Class ; owl:intersectionOf ( {' '.join(operands)} ) ]"
+
+
+def local(explanation):
+    """The cited facts, by local names."""
+    return {" ".join(re.sub(".*#", "", term) for term in fact) for fact in explanation.facts}
+
+
+def iri(name):
+    return EX + name
+
+
+def _written(term):
+    """Blank and unnamed nodes get IRIs, which are all that the chase reports."""
+    if isinstance(term, dict):
+        return f"<urn:unnamed:{term['unnamed']}>"
+    return term if term.startswith('"') else f"<{term.replace('_:', 'urn:blank:')}>"
+
+
+def _line(triple):
+    return " ".join(map(_written, triple)) + " ."
+
+
+def entails(lines, triple):
+    subject, predicate, value = (_written(term).strip("<>") for term in triple)
+    ends = [subject] if predicate == TYPE or value.startswith('"') else [subject, value]
+    result = chase(PREFIXES, *lines, *(f"<{end}> a owl:Thing ." for end in ends))
+    if value == NOTHING:
+        return not result.consistent
+    if predicate == TYPE:
+        return (subject, value) in result.types
+    return (subject, predicate, value) in result.edges
+
+
+def check_proof(explanation):
+    """It is enough, has nothing to spare, is right step by step, and shows all that it cites."""
+    record = explanation.to_json()
+    tree, text = record["tree"], record["text"]
+    axioms = [axiom["turtle"] for axiom in record["axioms"]]
+    lines = axioms + [_line(fact) for fact in record["facts"]]
+    goal = tree[0]["triple"]
+    assert record["holds"] and goal[1:] == [TYPE, record["class"]], text
+    assert record["individual"] in (None, goal[0])
+    assert entails(lines, goal), text
+    # A conflict is about one individual, and the chase does not say whom its conflicts are about.
+    for spared in lines if record["class"] != NOTHING else ():
+        assert not entails([line for line in lines if line != spared], goal), f"{spared}\n{text}"
+
+    for step in tree:
+        premises = [tree[number] for number in step["premises"]]
+        # A triple does not hold the description of an unnamed individual.
+        if step["kind"] == "derived" and not any(
+            " has some " in x["text"] for x in [step, *premises]
+        ):
+            given = [axioms[number] for number in step["axioms"]]
+            given += [_line(premise["triple"]) for premise in premises]
+            assert entails(given, step["triple"]), f"{step['text']}\n{text}"
+
+    facts = [step for step in tree if step["kind"] == "fact"]
+    assert {tuple(step["triple"]) for step in facts} == set(map(tuple, record["facts"]))
+    assert all(f"fact:  {step['text']}" in text for step in facts) or "more facts" in text
+    assert all(f"axiom: {axiom['text']}" in text for axiom in record["axioms"])
+    assert not re.search(r"\?[a-z0-9]", text), text
+    return record
+
+
+def check_miss(explanation, result):
+    """What it says holds does, and what it says is lacking is."""
+    record = explanation.to_json()
+    assert not record["holds"] and record["tree"][0]["kind"] == "lacks"
+    assert not re.search(r"\?[a-z0-9]", record["text"]), record["text"]
+    assert len(record["tree"]) > 1, record["text"]
+    for step in record["tree"]:
+        if step["triple"]:
+            subject, predicate, value = triple = tuple(step["triple"])
+            found = (
+                (subject, value) in result.types if predicate == TYPE else triple in result.edges
+            )
+            if found or result.finished:
+                assert found == (step["kind"] == "holds"), f"{step['text']}\n{record['text']}"

@@ -1,0 +1,162 @@
+"""Conflicts: members of owl:Nothing, and breaches of axioms that are no Horn rules."""
+
+import io
+import re
+
+import pytest
+
+from horngql_rdf import Ontology
+from tests.explanation.checking import NOTHING, THOROUGH, both, iri, knowledge, local, some
+from tests.oracle import chase, random_case
+
+FUNCTIONAL = ":r a owl:FunctionalProperty ."
+# For each: the axioms, all of which are needed; the facts that are needed; and idle facts.
+CONFLICTS = {
+    "stated": ([], [":x a owl:Nothing"], ":x a :A ."),
+    "disjoint": (
+        [":A owl:disjointWith :B .", ":r rdfs:range :B ."],
+        [":y :r :x", ":x a :A"],
+        ":y a :A .",
+    ),
+    "unnamed": (
+        [f":A rdfs:subClassOf {some(':r', ':B')} .", ":B rdfs:subClassOf owl:Nothing ."],
+        [":x a :A"],
+        ":x :r :y .",
+    ),
+    "two values": (
+        [FUNCTIONAL, ":s rdfs:subPropertyOf :r ."],
+        [":x :r 1", ":x :s 2"],
+        ":y :r 3 .",
+    ),
+    "two individuals": (
+        [FUNCTIONAL, ":a owl:differentFrom :c ."],
+        [":x :r :a", ":x :r :b", ":b owl:sameAs :c"],
+        ":x :r :d .",
+    ),
+    "inverse functional": (
+        [
+            ":r a owl:InverseFunctionalProperty .",
+            "[] a owl:AllDifferent ; owl:members (:a :b :c) .",
+        ],
+        [":a :r :x", ":b :r :x"],
+        ":x :r :c .",
+    ),
+    "qualified maximum": (
+        [
+            ":A rdfs:subClassOf [ owl:onProperty :r ; owl:maxQualifiedCardinality 1 ;"
+            f" owl:onClass {both(':B', ':C')} ] .",
+            ":D rdfs:subClassOf :B .",
+            ":a owl:differentFrom :b .",
+        ],
+        [":x a :A", ":x :r :a", ":x :r :b", ":a a :D", ":a a :C", ":b a :B", ":b a :C"],
+        ":x :r :c .",
+    ),
+    "irreflexive": (
+        [":r a owl:IrreflexiveProperty .", ":s owl:inverseOf :r ."],
+        [":x :s :y", ":y owl:sameAs :x"],
+        ":x :r :a . :a :s :b .",
+    ),
+    "asymmetric": (
+        [":r a owl:AsymmetricProperty .", f":A rdfs:subClassOf {some(':r', ':y', 'hasValue')} ."],
+        [":y :r :x", ":x a :A"],
+        ":x :r :a .",
+    ),
+    "disjoint properties": (
+        [":r owl:propertyDisjointWith :s ."],
+        [":x :r :y", ":x :s :y"],
+        ":x :r :a ; :s :b .",
+    ),
+    "disjoint properties, unnamed": (
+        [
+            ":r owl:propertyDisjointWith :s .",
+            ":r rdfs:subPropertyOf :s .",
+            f":A rdfs:subClassOf {some(':r', ':B')} .",
+        ],
+        [":x a :A"],
+        ":y :s :x .",
+    ),
+    "same and different": (
+        [":x owl:differentFrom :z ."],
+        [":x owl:sameAs :y", ":z owl:sameAs :y"],
+        ":y owl:sameAs :w .",
+    ),
+}
+
+
+def stands_alone(explanation):
+    turtle = io.StringIO(explanation.to_json()["turtle"])
+    return Ontology(turtle).over().explain(NOTHING).holds
+
+
+@pytest.mark.parametrize(("axioms", "facts", "idle"), CONFLICTS.values(), ids=CONFLICTS)
+def test_a_conflict_cites_just_its_facts(axioms, facts, idle):
+    data = idle + "".join(f"{fact} ." for fact in facts) + ":bystander a :Idle ."
+    base = knowledge("".join(axioms) + ":Idle rdfs:subClassOf :Other .", data)
+    for explanation in (base.explain(NOTHING), base.explain(NOTHING, "x")):
+        shown = {line.partition("fact:  ")[2] for line in str(explanation).splitlines()}
+        assert explanation and shown - {""} == set(facts)
+        assert len(explanation.axioms) == len(axioms)
+        assert stands_alone(explanation)
+    conflict = base.check().conflicts[0]
+    assert sorted(conflict.facts) == sorted(facts) and len(conflict.axioms) == len(axioms)
+    assert (
+        str(base.explain(NOTHING, "bystander")) == "no conflict that involves :bystander was found"
+    )
+
+
+@pytest.mark.parametrize(
+    "tbox",
+    [
+        f"owl:Thing rdfs:subClassOf {some(':r', ':A')} . :A rdfs:subClassOf owl:Nothing .",
+        ":r a owl:ReflexiveProperty , owl:IrreflexiveProperty .",
+    ],
+)
+def test_a_conflict_about_no_one(tbox):
+    explanation = knowledge(tbox).explain(NOTHING)
+    assert explanation and not explanation.facts and len(explanation.axioms) == 2
+    assert explanation.to_json()["individual"] is None and "[anything]" in str(explanation)
+    subjects = [step["triple"][0] for step in explanation.to_json()["tree"] if step["triple"]]
+    assert {"unnamed": 0} in subjects and all(isinstance(x, dict) for x in subjects)
+
+
+def test_each_individual_gets_its_own_conflict():
+    base = knowledge(":A owl:disjointWith :B .", ":x a :A , :B . :y a :A , :B .")
+    assert local(base.explain(NOTHING, "y")) == {"y type A", "y type B"}
+    assert "ignoring the conflicts of 2 individuals" in base.explain("A", "x").warnings[0]
+
+
+def pairs(result, name):
+    return {(s, o) for s, p, o in result.edges if p == iri(name)}
+
+
+def has_two_values(result):
+    told_apart = {iri(f"i{number}") for number in range(3)}
+    subjects = [s for s, o in pairs(result, "r") if o in told_apart]
+    return len(subjects) > len(set(subjects))
+
+
+@pytest.mark.parametrize(
+    ("axiom", "is_broken"),
+    [
+        (":r a owl:IrreflexiveProperty .", lambda x: any(s == o for s, o in pairs(x, "r"))),
+        (
+            ":r a owl:AsymmetricProperty .",
+            lambda x: any((o, s) in pairs(x, "r") for s, o in pairs(x, "r")),
+        ),
+        (":r owl:propertyDisjointWith :s .", lambda x: pairs(x, "r") & pairs(x, "s")),
+        (f"{FUNCTIONAL} [] a owl:AllDifferent ; owl:members ( :i0 :i1 :i2 ) .", has_two_values),
+    ],
+    ids=["irreflexive", "asymmetric", "disjoint", "functional"],
+)
+def test_random_violations_follow_from_what_they_cite(axiom, is_broken):
+    confirmed = 0
+    for seed in range(600 if THOROUGH else 50):
+        case = random_case(seed, ["values", "self", "same"][: seed % 4])
+        if explanation := knowledge(case.tbox + axiom, case.data).explain(NOTHING):
+            if is_broken(chase(explanation.to_json()["turtle"])):
+                confirmed += 1
+            else:
+                # The chase reports neither owl:sameAs nor edges to unnamed individuals.
+                assert re.search(r"has some|DifferentFrom", str(explanation)), seed
+                assert stands_alone(explanation), seed
+    assert confirmed > 2

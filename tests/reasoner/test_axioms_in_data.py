@@ -1,0 +1,68 @@
+"""What the data holds that belongs in an ontology."""
+
+import pytest
+
+from horngql_rdf import Ontology
+from tests.oracle.generator import EX, PREFIXES
+from tests.owl.test_constructs import ADULT, sub
+from tests.support import bare_store, knowledge, run, some, stream
+
+TBOX = sub(":A", ":B")
+HEADER = "<urn:t> a owl:Ontology ; owl:versionIRI <urn:t:1> ."
+
+
+def importing(iri):
+    return f"<urn:d> a owl:Ontology ; owl:imports <{iri}> . :a a :A ."
+
+
+@pytest.mark.parametrize(
+    ("tbox", "data", "complete"),
+    [
+        (TBOX + HEADER, importing("urn:more"), False),
+        (TBOX + HEADER, importing("urn:t"), True),
+        (TBOX + HEADER, importing("urn:t:1"), True),
+        (TBOX, importing(EX.removesuffix("#")), True),
+        (TBOX, importing("http://www.w3.org/2002/07/owl"), True),
+        (TBOX + sub(":A", "<urn:more#C>"), importing("urn:more"), False),
+        (TBOX, importing("urn:more") + "<urn:more> a owl:Ontology .", False),
+        (TBOX + HEADER, importing("urn:more") + "<urn:more> owl:imports <urn:t> .", True),
+    ],
+)
+def test_an_import_of_the_data_must_be_at_hand(tbox, data, complete):
+    for source in (stream(data), bare_store(PREFIXES + data)):
+        known = Ontology(stream(tbox)).over(source)
+        answers, report = known.ask(), known.check()
+        assert answers.complete == report.complete == complete
+        assert [x.axiom for x in report.skipped] == ["Import: <urn:more>"] * (not complete)
+        assert complete or "1 import of the data not read (<urn:more>" in answers.warnings[0]
+
+
+def test_the_data_imports_the_ontology_by_its_file(tmp_path):
+    (tmp_path / "t.ttl").write_text(PREFIXES + TBOX)
+    (tmp_path / "d.ttl").write_text(PREFIXES + importing("t.ttl"))
+    assert Ontology(tmp_path / "t.ttl").over(tmp_path / "d.ttl").ask().complete
+
+
+@pytest.mark.parametrize("slip", ["owl:sameas", "rdfs:subclassOf", "rdf:subClassOf", "rdfs:type"])
+def test_a_misspelt_predicate_is_warned_of(slip):
+    assert not knowledge(TBOX, f":a {slip} :b .").ask().complete
+    assert not knowledge(f"{TBOX} :a {slip} :b .").ask().complete
+
+
+def test_axioms_that_say_nothing():
+    data = sub(":C", "owl:Thing") + ":p rdfs:range rdfs:Literal ; rdfs:domain rdfs:Resource ."
+    assert knowledge(TBOX, data + ":r rdfs:subPropertyOf owl:topObjectProperty .").ask().complete
+
+
+def test_a_datatype_of_the_ontology_in_an_assertion():
+    tbox = f":Adult a rdfs:Datatype ; owl:equivalentClass {ADULT} . {TBOX}"
+    data = f":a a {some(':age', ':Adult', 'allValuesFrom')} ; :age {{}} ."
+    assert [knowledge(tbox, data.format(n)).ask().complete for n in (30, 3)] == [True, False]
+
+
+@pytest.mark.parametrize("data", [sub(":C", ":A"), importing("urn:more")])
+def test_a_rewriting_for_the_data_says_what_was_left_out(tmp_path, data):
+    (path := tmp_path / "t.ttl").write_text(PREFIXES + TBOX)
+    result = run("rewrite", path, "--class", "B", "--signature", "-", stdin=PREFIXES + data)
+    assert "may be incomplete" in result.stdout and "may be incomplete" in result.stderr
+    assert not knowledge(TBOX, data).rewrite_query(f"ASK {{ ?x a <{EX}B> }}").complete

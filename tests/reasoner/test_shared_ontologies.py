@@ -1,0 +1,77 @@
+"""Public ontologies, as published."""
+
+import random
+from collections import Counter
+
+import pyoxigraph as ox
+import pytest
+
+from horngql_rdf import NoRewritingError, Ontology
+from horngql_rdf.stores.oxigraph import in_memory
+from tests.shared import SHARED, folders, needs_shared, read_pairs, tbox_of
+from tests.support import on_oxigraph
+
+FOLDER = SHARED / "ontologies"
+WITNESSES = "http://example.org/d#"
+# The witness misses no answer, yet we cannot show it: rules, a missing import, equalities.
+CAUTIOUS = {"bspo", "iao", "owl-time", "saref", "uobm"}
+
+
+def named(answers, namespace=""):
+    return {pair for pair in answers if pair[0].startswith(namespace) and pair[0][:2] != "_:"}
+
+
+@pytest.mark.parametrize("folder", folders("ontologies/*"))
+def test_answers_and_queries(folder):
+    ontology, witness = Ontology(tbox_of(folder)), folder / "witness.ttl"
+    if not witness.exists():
+        assert len(ontology.over().ask()) > 0 or folder.name == "prov-o"
+        return
+    known = ontology.over(witness)
+    answers = known.ask()
+    found = named(answers, WITNESSES)
+    required, optional = (read_pairs(folder / f"{name}.tsv") for name in ("required", "optional"))
+    assert required <= found <= required | optional
+    assert optional <= found or not answers.complete
+    assert answers.complete or not optional <= found or folder.name in CAUTIOUS
+    for individual, name in optional - found:
+        assert not known.ask(name, individual).complete
+
+    store = in_memory((*triple, None) for triple in ontology._theory.statements.facts)
+    store.load(path=witness, format=ox.RdfFormat.TURTLE)
+    classes = sorted({name for _, name in found})
+    for name in random.Random(1).sample(classes, min(8, len(classes))):
+        try:
+            query = ontology.rewrite(name)
+        except NoRewritingError:
+            assert not ontology._queries.has_query(name, "sparql")
+        else:
+            rows = {row for row in on_oxigraph(store, query) if row.startswith(WITNESSES)}
+            assert rows == {individual for individual, other in found if other == name}
+
+
+@needs_shared
+def test_lubm():
+    answers = Ontology(FOLDER / "lubm/tbox.owl").over(FOLDER / "lubm/data.nt.gz").ask(strict=True)
+    expected = {name: int(count) for name, count in read_pairs(FOLDER / "lubm/class-counts.tsv")}
+    assert Counter(name for _, name in answers) == Counter(expected)
+
+
+@needs_shared
+def test_a_brick_building():
+    answers = Ontology(tbox_of(FOLDER / "brick")).over(FOLDER / "brick/data-soda.ttl").ask()
+    expected = read_pairs(FOLDER / "brick/data-soda.expected.tsv")
+    assert named(answers, min(expected)[0].partition("#")[0]) == expected
+
+
+@needs_shared
+def test_a_building_with_a_broken_iri():
+    answers = Ontology(tbox_of(FOLDER / "brick")).over(FOLDER / "brick/data-ebu3b.ttl").ask()
+    assert any(individual.endswith("%") for individual in answers.individuals)
+    assert "is not valid" in answers.warnings[0]
+
+
+@needs_shared
+def test_people_and_pets():
+    answers = Ontology(tbox_of(FOLDER / "people-pets")).over().ask()
+    assert named(answers) == read_pairs(FOLDER / "people-pets/tbox.expected.tsv")

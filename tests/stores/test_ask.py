@@ -1,0 +1,39 @@
+"""`ask` over real servers on loopback."""
+
+import shutil
+
+import pytest
+
+from benchmarks.workloads import network
+from tests.shared import ROOT
+from tests.stores.servers import real_server
+from tests.support import run
+
+VIRTUOSO = pytest.mark.skipif(not shutil.which("virtuoso-t"), reason="Virtuoso is not installed")
+# Virtuoso's row limit is below the size of the answer.
+SERVERS = [("oxigraph",), pytest.param(("virtuoso", "500"), marks=VIRTUOSO)]
+pytestmark = pytest.mark.parametrize("server", SERVERS, ids=lambda server: server[0])
+
+
+def individuals(*arguments):
+    result = run("ask", *arguments, "--format", "tsv")
+    assert (result.exit_code, result.stderr) == (0, "")
+    return {line.partition("\t")[0] for line in result.stdout.splitlines()[1:]}
+
+
+def test_the_network_scenario(server, tmp_path):
+    scenario = network(20_000)
+    (tbox, data), expected = scenario.write(tmp_path), scenario.members()
+    assert len(expected["Trust"]) > 500
+    with real_server(server[0], data, *server[1:]) as url:
+        for name in ("Trust", "Gate"):
+            assert individuals(tbox, "--endpoint", url, "--class", name) == expected[name]
+        one = min(expected["Trust"])
+        assert individuals(tbox, "--endpoint", url, "--individual", one) == {one}
+
+
+def test_paths_through_blank_nodes(server):
+    tbox, data = ROOT / "data/allergens/tbox.ttl", ROOT / "data/allergens/data.ttl"
+    with real_server(server[0], data, *server[1:]) as url:
+        found = individuals(tbox, "--endpoint", url, "--class", "NutDish")
+    assert found == {"http://example.org/food#lasagne", "http://example.org/food#layerCake"}
