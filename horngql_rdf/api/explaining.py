@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any
 
-from horngql_rdf.api.verdict import Question, verdict
+from horngql_rdf.api.verdict import verdict
 from horngql_rdf.errors import InputError
 from horngql_rdf.explanation import drawing
 from horngql_rdf.explanation.conflicts import proofs_of_conflicts
@@ -14,6 +14,7 @@ from horngql_rdf.explanation.record import to_record
 from horngql_rdf.explanation.steps import Member, Step, cited, in_reading_order
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import NOTHING, THING, Term, Triple
+from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 
 

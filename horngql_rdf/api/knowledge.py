@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 from horngql_rdf.api.answers import Answers
 from horngql_rdf.api.inputs import NameLike, as_term, as_text, several
 from horngql_rdf.api.naming import LABELS, Labels, labels_in, resolve, resolve_class, spelled_out
-from horngql_rdf.api.verdict import Question, verdict
+from horngql_rdf.api.verdict import verdict
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import InputError
 from horngql_rdf.evaluation.individuals import is_individual
 from horngql_rdf.logic.terms import Term, is_reserved
+from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.protocol import Store
 

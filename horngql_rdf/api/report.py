@@ -6,13 +6,14 @@ from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any
 
-from horngql_rdf.api.verdict import Question, unsure
+from horngql_rdf.api.verdict import unsure
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.owl.leftovers import Leftover
+from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 
 CONFLICTS_SHOWN = 5

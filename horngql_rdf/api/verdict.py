@@ -1,11 +1,12 @@
 """Whether answers can be trusted: the data is consistent, and nothing unused can matter."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from horngql_rdf.errors import IncompleteError, InconsistentError
-from horngql_rdf.logic.terms import THING, Term, ntriples
+from horngql_rdf.logic.terms import THING, ntriples
 from horngql_rdf.owl.leftovers import Leftover
+from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 
 if TYPE_CHECKING:
@@ -16,14 +17,6 @@ if TYPE_CHECKING:
 MOST_COMPLETED = 100_000
 _LONGEST_EXAMPLE = 120
 _CLASSES_NAMED = 3
-
-
-class Question(NamedTuple):
-    """Assertions of these classes and this individual, or else of all; and of these properties."""
-
-    classes: Collection[Term] = ()
-    individual: Term | None = None
-    properties: Collection[Term] = ()
 
 
 class Verdict(NamedTuple):

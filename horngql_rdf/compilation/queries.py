@@ -133,7 +133,7 @@ class Queries:
         if dialect == "pq":
             return Notation(names, individual).positive(formula)
         if dialect == "gql":
-            from horngql_rdf.export.property_graph import gql_query
+            from horngql_rdf.compilation.graph_queries import gql_query
 
             return gql_query(self.theory, formula, individual)
         try:

@@ -1,18 +1,16 @@
-"""The property graph that GQL rewritings speak of, and the rewritings themselves."""
+"""The property graph that GQL rewritings speak of."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.compilation.graph_queries import labels_of
 from horngql_rdf.datatypes.literals import canonical
-from horngql_rdf.dialects.gql import write_gql
 from horngql_rdf.dialects.gql_graphs import Node, PropertyGraph
 from horngql_rdf.dialects.labels import INDIVIDUAL, LITERAL, Labels
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import BOTTOM_PROPERTIES
-from horngql_rdf.logic.formulas import Formula
 from horngql_rdf.logic.rules import nominals
 from horngql_rdf.logic.terms import (
     OWL,
@@ -30,10 +28,6 @@ if TYPE_CHECKING:
     from horngql_rdf.reasoner.reasoner import Reasoner
 
 
-def gql_query(theory: Theory, formula: Formula, individual: Term | None) -> list[str]:
-    return write_gql(formula, _labels(theory), individual)
-
-
 def property_graph(reasoner: "Reasoner") -> PropertyGraph:
     """The facts as they are stated: nothing is derived, and owl:sameAs stays an edge."""
     classes: dict[Term, set[Term]] = defaultdict(set)
@@ -44,7 +38,7 @@ def property_graph(reasoner: "Reasoner") -> PropertyGraph:
         else:
             edges.add((subject, predicate, canonical(value)))
     label = _distinct(
-        _labels(reasoner.theory), {edge[1] for edge in edges}.union(*classes.values())
+        labels_of(reasoner.theory), {edge[1] for edge in edges}.union(*classes.values())
     )
     ends = (end for subject, _, value in edges for end in (subject, value))
     terms = reasoner.individuals.union(ends, classes, nominals(reasoner.theory.rules))
@@ -75,14 +69,6 @@ def _facts(reasoner: "Reasoner") -> Iterator[Triple]:
             wanted = joins and predicate not in annotations
         if wanted:
             yield subject, predicate, value
-
-
-def _labels(theory: Theory) -> Labels:
-    """From the terms of the ontology's own files, which data cannot add to."""
-    own = theory.original.statements
-    classes = own.classes | {o for _, p, o in own.facts if p == TYPE}
-    properties = own.properties | {p for _, p, _ in own.facts if p != TYPE}
-    return Labels(classes, properties)
 
 
 def _distinct(labels: Labels, terms: Iterable[Term]) -> dict[Term, str]:

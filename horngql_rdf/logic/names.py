@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from horngql_rdf.datatypes.literals import BOOLEAN, is_number
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.terms import (
     OWL,
@@ -27,6 +26,12 @@ _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _STANDARD = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 _FACETS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
 _LONGEST_AXIOM = 2000
+# The literals that Turtle writes with no quotes and no datatype.
+_BARE = {
+    XSD + "integer": "[+-]?[0-9]+",
+    XSD + "decimal": r"[+-]?[0-9]*\.[0-9]+",
+    XSD + "boolean": "true|false",
+}
 
 
 class Names:
@@ -59,7 +64,7 @@ class Names:
         """The term as Turtle and SPARQL write it."""
         if is_literal(term):
             text, datatype, language = Literal.of(term)
-            if is_number(term) or (datatype == BOOLEAN and text in ("true", "false")):
+            if datatype in _BARE and re.fullmatch(_BARE[datatype], text):
                 return text
             if datatype != STRING and not language:
                 return f"{ntriples(Literal(text).term)}^^{self.term(datatype)}"

@@ -1,8 +1,8 @@
 """Which classes and properties a query reads, so that doubts about the others need no warning."""
 
-from horngql_rdf.api.verdict import Question
 from horngql_rdf.logic.terms import THING, TYPE, Term, is_reserved
 from horngql_rdf.owl.vocabulary import ANNOTATIONS
+from horngql_rdf.reasoner.question import Question
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.query import Query
 
