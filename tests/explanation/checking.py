@@ -10,7 +10,7 @@ from tests.oracle.generator import EX, PREFIXES
 
 TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 NOTHING = "http://www.w3.org/2002/07/owl#Nothing"
-# More seeds and every required answer of the public ontologies: EXPLAIN_ALL=1 pytest tests/explanation
+# EXPLAIN_ALL=1 tries more seeds, and every required answer of the public ontologies.
 THOROUGH = bool(os.environ.get("EXPLAIN_ALL"))
 
 
