@@ -35,6 +35,11 @@ def is_source(value: object) -> bool:
     return isinstance(value, str | os.PathLike) or hasattr(value, "read")
 
 
+def is_path(value: object) -> bool:
+    """Whether it can be read again, which an open file and standard input cannot."""
+    return isinstance(value, str | os.PathLike) and value != "-"
+
+
 def check_path(value: object, purpose: str) -> None:
     if not isinstance(value, str | os.PathLike):
         raise InputError(f"{purpose} must be a path, not {type(value).__name__}")

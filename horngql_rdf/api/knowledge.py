@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from horngql_rdf.api.answers import Answers
-from horngql_rdf.api.inputs import NameLike, as_term, as_text, several
-from horngql_rdf.api.naming import LABELS, Labels, labels_in, resolve, resolve_class, spelled_out
+from horngql_rdf.api.inputs import NameLike, as_term, several
+from horngql_rdf.api.naming import Labels
+from horngql_rdf.api.resolving import Resolver
 from horngql_rdf.api.verdict import verdict
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import InputError
-from horngql_rdf.evaluation.individuals import is_individual
-from horngql_rdf.logic.terms import Term, is_reserved
+from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.settings import Settings
 from horngql_rdf.stores.protocol import Store
 
 if TYPE_CHECKING:
@@ -37,11 +37,32 @@ STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 REMOTE_COST = 50
 
 
+class Snapshot:
+    """What has been read and derived from one version of the data."""
+
+    def __init__(self, reasoner: Reasoner, resolver: Resolver, version: Hashable) -> None:
+        self.reasoner = reasoner
+        self.resolver = resolver
+        self.version = version
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        from horngql_rdf.sparql.evaluation import Evaluator
+
+        return Evaluator(self.reasoner)
+
+    @cached_property
+    def queries(self) -> Queries:
+        from horngql_rdf.reasoner.direct import queries_for
+
+        return queries_for(self.reasoner, consistent=True)
+
+
 class KnowledgeBase:
     """Made by `Ontology.over`. It never writes to the data.
 
-    It remembers what it has read and derived, so make a new one after the data changes; the
-    ontology is not compiled again for that. Use it from one thread at a time.
+    Each question sees the graph, store, directory or endpoint as it is then. Files are read once.
+    Use it from one thread at a time.
     """
 
     def __init__(
@@ -52,21 +73,62 @@ class KnowledgeBase:
         labels: Labels,
         warnings: tuple[str, ...],
         make: Callable[[Term], Any] | None,
+        settings: Settings | None = None,
+        keep: bool = False,
+        reopen: Callable[[], Store] | None = None,
     ) -> None:
-        self._reasoner = Reasoner(theory, store, prefixes)
-        self._theory = self._reasoner.theory
-        self._names = self._reasoner.names
-        self._data_prefixes = prefixes
+        self._theory = theory
+        self._store = store
+        self._prefixes = prefixes
         self._labels = labels
         self.warnings = warnings
         self._make = make
+        self._settings = settings or Settings()
+        self._keep = keep
+        self._reopen = reopen
+        self._snapshot = self._read()
 
-    @cached_property
+    def refresh(self) -> None:
+        """Forget all that was read and derived, and read files that were given by path again.
+
+        If one of them cannot be read, this raises InputError and the old data stays.
+        """
+        if self._reopen:
+            old, self._store = getattr(self._store, "warnings", ()), self._reopen()
+            kept = (text for text in self.warnings if text not in old)
+            self.warnings = (*kept, *getattr(self._store, "warnings", ()))
+        self._snapshot = self._read()
+
+    def _read(self) -> Snapshot:
+        # The version comes first, so that a change during the reading is noticed next time.
+        version = self._version()
+        reasoner = Reasoner(self._theory, self._store, self._prefixes, self._settings)
+        return Snapshot(reasoner, Resolver(reasoner, self._prefixes, self._labels), version)
+
+    def _version(self) -> Hashable:
+        if hasattr(self._store, "version"):
+            return self._store.version()  # type: ignore[no-any-return]
+        return None if self._store.lookup_cost else 0
+
+    def _current(self) -> Snapshot:
+        """The snapshot for a new question: the last one, unless the data may have changed."""
+        version = self._version()
+        if version != self._snapshot.version or (version is None and not self._keep):
+            self._snapshot = self._read()
+        return self._snapshot
+
+    @property
+    def _reasoner(self) -> Reasoner:
+        """The reasoner of the last question."""
+        return self._snapshot.reasoner
+
+    @property
     def skipped(self) -> tuple[Skipped, ...]:
         """What is not used, here and in the ontology, that can apply to such data."""
         from horngql_rdf.api.report import skipped_with
 
-        found = skipped_with(self._reasoner, self._reasoner.live_leftovers)
+        reasoner = self._current().reasoner
+        found = skipped_with(reasoner, reasoner.live_leftovers)
         return tuple(replace(item, matters=None) for item in found if item.matters)
 
     def ask(
@@ -77,52 +139,62 @@ class KnowledgeBase:
         strategy: Strategy = "auto",
         strict: bool = False,
         ignore_conflicts: bool = False,
+        direct: bool = False,
     ) -> Answers:
         """The certain class assertions: all, or those of the given classes and individual.
+
+        With `direct`, only an individual's most specific classes count.
 
         Raises InconsistentError unless conflicts are ignored, and with `strict`, IncompleteError
         where answers may be missing.
         """
         if strategy not in STRATEGIES:
             raise InputError(f"unknown strategy {strategy!r}; choose from {', '.join(STRATEGIES)}")
-        reasoner = self._reasoner
-        wanted = None if classes is None else [self._class(name) for name in several(classes)]
-        asked = None if individual is None else self._individual(individual)
+        now = self._current()
+        reasoner, resolver = now.reasoner, now.resolver
+        wanted = None if classes is None else list(map(resolver.class_, several(classes)))
+        asked = None if individual is None else resolver.individual(individual)
         # About one individual of a store, read no more than that individual reaches.
-        local = bool(asked and ignore_conflicts and not strict and reasoner.facts.store.lookup_cost)
-        question = Question(wanted or (), asked)
+        local = bool(asked and ignore_conflicts and not strict and not reasoner.facts.is_in_memory)
+        # An answer that is missing from any class could make another one the most specific.
+        question = Question(() if direct else wanted or (), asked)
         said = verdict(
             reasoner, question, strict=strict, ignore_conflicts=ignore_conflicts, quick=local
         )
-        if asked and strategy != "query":
-            members = {name: {asked} for name in reasoner.classes_of(asked, wanted)}
+        if direct:
+            from horngql_rdf.reasoner.hierarchy import most_specific
+
+            members = _members(reasoner, None, asked, strategy, not ignore_conflicts)
+            if extra := [name for name in wanted or () if name not in members]:
+                members |= _members(reasoner, extra, asked, strategy, not ignore_conflicts)
+            members = most_specific(reasoner, members)
+            members = members if wanted is None else {x: members.get(x, set()) for x in wanted}
         else:
-            names = reasoner.classes if wanted is None else wanted
-            members = self._members(names, strategy, consistent=not ignore_conflicts)
-            members = (
-                {name: found & {asked} for name, found in members.items()} if asked else members
-            )
+            members = _members(reasoner, wanted, asked, strategy, not ignore_conflicts)
         return Answers(members, said.complete, self.warnings + said.warnings, self._make)
 
     def rewrite(
         self, cls: NameLike, *, to: Dialect = "sparql", individual: NameLike | None = None
     ) -> str:
         """As `Ontology.rewrite`, but only for data with this vocabulary, and so often smaller."""
-        asked = None if individual is None else self._individual(individual)
-        return self._queries.text(self._class(cls), to, asked)
+        now = self._current()
+        asked = None if individual is None else now.resolver.individual(individual)
+        return now.queries.text(now.resolver.class_(cls), to, asked)
 
     def check(self) -> Report:
         """As `Ontology.check`, with conflicts, and whether each unused axiom can matter here."""
         from horngql_rdf.api.report import report_on
 
-        return report_on(self._theory, self.warnings, self._reasoner)
+        reasoner = self._current().reasoner
+        return report_on(reasoner.theory, self.warnings, reasoner)
 
     def explain(self, cls: NameLike, individual: NameLike | None = None) -> Explanation:
         """Why the individual is in the class, or what it lacks. owl:Nothing explains a conflict."""
         from horngql_rdf.api.explaining import explain
 
-        asked = None if individual is None else self._individual(individual)
-        return explain(self._reasoner, self._class(cls), asked, self.warnings)
+        now = self._current()
+        asked = None if individual is None else now.resolver.individual(individual)
+        return explain(now.reasoner, now.resolver.class_(cls), asked, self.warnings)
 
     def query(
         self,
@@ -142,7 +214,7 @@ class KnowledgeBase:
 
         query = read_query(text, base, default_graphs, named_graphs)
         how = strict, ignore_conflicts, self.warnings, self._make
-        return run_query(self._evaluator, query, *how)
+        return run_query(self._current().evaluator, query, *how)
 
     def rewrite_query(
         self, text: str, *, base: NameLike | None = None, strict: bool = False
@@ -150,7 +222,7 @@ class KnowledgeBase:
         """As `Ontology.rewrite_query`, but only for data with this vocabulary."""
         from horngql_rdf.api.querying import rewrite_query
 
-        return rewrite_query(self._queries, text, base, strict, self.warnings)
+        return rewrite_query(self._current().queries, text, base, strict, self.warnings)
 
     def export(self, path: str | os.PathLike[str], *, to: str = "json") -> tuple[str, ...]:
         """Write the facts as the property graph that GQL rewritings speak of: json, csv or gql.
@@ -159,8 +231,9 @@ class KnowledgeBase:
         """
         from horngql_rdf.api.exporting import export
 
-        export(self._reasoner, path, to)
-        if self._theory is self._theory.original:
+        reasoner = self._current().reasoner
+        export(reasoner, path, to)
+        if reasoner.theory is reasoner.theory.original:
             return self.warnings
         return (
             *self.warnings,
@@ -170,69 +243,28 @@ class KnowledgeBase:
 
     def shorten(self, term: NameLike) -> str:
         """A term as people read it: its prefixed name, with its label if that is only a code."""
-        return self._names.readable(as_term(term))
+        return self._reasoner.names.readable(as_term(term))
 
-    def _members(
-        self, names: Sequence[Term], strategy: Strategy, consistent: bool
-    ) -> dict[Term, set[Term]]:
-        reasoner = self._reasoner
-        remote = reasoner.facts.store.lookup_cost >= REMOTE_COST
-        if strategy == "query" or (strategy == "auto" and remote and len(names) == 1):
-            from horngql_rdf.reasoner import direct
 
-            queries = direct.queries_for(reasoner, consistent)
-            if strategy == "query":
-                return {name: direct.members_by_query(reasoner, queries, name) for name in names}
-            if (found := direct.members_in_one_request(reasoner, queries, names[0])) is not None:
-                return {names[0]: found}
-        return {name: reasoner.members(name) for name in names}
+def _members(
+    reasoner: Reasoner,
+    classes: Sequence[Term] | None,
+    individual: Term | None,
+    strategy: Strategy,
+    consistent: bool,
+) -> dict[Term, set[Term]]:
+    """The members of the classes, or of all classes; with an individual, that one at most."""
+    if individual and strategy != "query":
+        return {name: {individual} for name in reasoner.classes_of(individual, classes)}
+    names = reasoner.classes if classes is None else classes
+    remote = reasoner.facts.store.lookup_cost >= REMOTE_COST
+    if strategy == "query" or (strategy == "auto" and remote and len(names) == 1):
+        from horngql_rdf.reasoner import direct
 
-    @cached_property
-    def _evaluator(self) -> Evaluator:
-        from horngql_rdf.sparql.evaluation import Evaluator
-
-        return Evaluator(self._reasoner)
-
-    @cached_property
-    def _queries(self) -> Queries:
-        from horngql_rdf.reasoner.direct import queries_for
-
-        return queries_for(self._reasoner, consistent=True)
-
-    def _spellings(self, text: str) -> list[Term]:
-        """The files may bind one prefix differently."""
-        return spelled_out(text, self._names.prefixes) + spelled_out(text, self._data_prefixes)
-
-    def _class(self, name: NameLike) -> Term:
-        text, reasoner = as_text(name), self._reasoner
-        for term in self._spellings(text):
-            if reasoner.theory.knows(term) or (
-                not is_reserved(term) and reasoner.facts.in_use([term], ())
-            ):
-                return term
-        own = self._theory.statements
-        if reasoner.facts.store.lookup_cost:
-            # Listing the classes that only the data has would read all of it.
-            with suppress(InputError):
-                return resolve_class(text, own.classes, (), self._names, self._labels)
-        return resolve_class(text, reasoner.classes, own.properties, self._names, self._labels)
-
-    def _individual(self, name: NameLike) -> Term:
-        text, reasoner = as_text(name), self._reasoner
-        facts, domain = reasoner.facts, self._theory.domain
-        if not facts.store.lookup_cost:
-            found = [term for term in self._spellings(text) if term in reasoner.individuals][:1]
-        elif ":" in text:
-            found = [term for term in self._spellings(text) if is_individual(term, facts, domain)][
-                :1
-            ]
-        else:
-            # Before reading a whole store for a local name, try the namespaces that are known.
-            guesses = {
-                space + text for space in self._names.prefixes.values() if not is_reserved(space)
-            }
-            found = [term for term in guesses if is_individual(term, facts, domain)]
-        if len(found) == 1:
-            return found[0]
-        labels = {**self._labels, **labels_in(t for label in LABELS for t in facts.triples(label))}
-        return resolve(text, "individual", reasoner.individuals, self._names, labels)
+        queries = direct.queries_for(reasoner, consistent)
+        if strategy == "query":
+            found = {name: direct.members_by_query(reasoner, queries, name) for name in names}
+            return {x: some & {individual} for x, some in found.items()} if individual else found
+        if (some := direct.members_in_one_request(reasoner, queries, names[0])) is not None:
+            return {names[0]: some}
+    return {name: reasoner.members(name) for name in names}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from horngql_rdf.api import inputs
@@ -14,11 +14,12 @@ from horngql_rdf.api.naming import labels_in, names_for, resolve, resolve_class,
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import InputError
 from horngql_rdf.evaluation.individuals import individuals
-from horngql_rdf.logic.terms import Term, Triple, local_name
+from horngql_rdf.logic.terms import SAME_AS, Term, Triple, local_name
 from horngql_rdf.owl.axioms import read_statements
 from horngql_rdf.rdf.headers import unmet_imports
 from horngql_rdf.rdf.imports import read_ontology
 from horngql_rdf.rdf.reading import Source
+from horngql_rdf.reasoner.settings import Settings
 
 if TYPE_CHECKING:
     from horngql_rdf.api.querying import RewrittenQuery
@@ -29,10 +30,13 @@ if TYPE_CHECKING:
 class Ontology:
     """The axioms of some files, rdflib graphs or pyoxigraph stores, and of their imports.
 
-    Nothing is fetched from the network unless `fetch` is true.
+    Nothing is fetched from the network unless `fetch` is true. With `ignore_imports`, an import
+    that is not found counts as empty, and leaves the answers complete.
     """
 
-    def __init__(self, *sources: Source | Graph, fetch: bool = False) -> None:
+    def __init__(
+        self, *sources: Source | Graph, fetch: bool = False, ignore_imports: bool = False
+    ) -> None:
         if not sources:
             raise InputError("an ontology needs at least one file or graph")
         given: list[Any] = list(sources)
@@ -54,10 +58,13 @@ class Ontology:
             # A graph has no neighbouring files, so its imports must be among what was given.
             has_graphs = len(found.documents) < len(files)
             missing = unmet_imports(statements.triples) if has_graphs else found.missing
-            self._theory = Theory(statements, names, missing, found.addresses)
+            unread = () if ignore_imports else missing
+            self._theory = Theory(statements, names, unread, found.addresses)
+        self._ignore_imports = ignore_imports
         self.warnings = tuple(text for document in found.documents for text in document.warnings)
         """About the files: an odd encoding, a slightly invalid IRI."""
-        if statements.facts and not (statements.axioms or statements.classes or missing):
+        has_facts = any(predicate != SAME_AS for _, predicate, _ in statements.facts)
+        if has_facts and not (statements.axioms or statements.classes or missing):
             self.warnings += (f"{self._name}: has facts and no axioms; is it the ontology?",)
 
     @property
@@ -76,18 +83,36 @@ class Ontology:
         graphs: Collection[NameLike] = (),
         fetch: bool = False,
         merge_graphs: bool = False,
+        unique_names: bool = False,
+        skip_checks: bool = False,
+        case_budget: int | None = None,
+        keep: bool = False,
     ) -> KnowledgeBase:
         """The ontology with data: files, or one store directory, graph, store or Endpoint.
 
         Facts count from every graph, unless `graphs` names some. With `merge_graphs`, files are
         read faster and their graph names forgotten; only GRAPH in a query needs those.
+
+        With `unique_names`, two names are two individuals unless owl:sameAs joins them.
+        `skip_checks` leaves out the work on the whole data, and results then say so.
+        `case_budget` bounds the steps of reasoning by cases. With `keep`, a source that cannot
+        tell whether it has changed is not read anew for each question, but only after `refresh`.
         """
         chosen = inputs.as_terms(graphs)
-        store = inputs.open_store(data, chosen, fetch, not merge_graphs)
+        reopen = partial(inputs.open_store, data, chosen, fetch, not merge_graphs)
+        store = reopen()
         prefixes = inputs.prefixes_of(data[0] if data else None) | inputs.prefixes_of(store)
         warnings = (*self.warnings, *getattr(store, "warnings", ()))
         knowledge = KnowledgeBase(
-            self._theory, store, prefixes, self._labels, warnings, inputs.term_maker(data)
+            self._theory,
+            store,
+            prefixes,
+            self._labels,
+            warnings,
+            inputs.term_maker(data),
+            Settings(unique_names, skip_checks, case_budget, self._ignore_imports),
+            keep,
+            reopen if all(map(inputs.is_path, data)) else None,
         )
         if knowledge._reasoner.ignored and not self._theory.statements.axioms:
             raise InputError(

@@ -28,6 +28,7 @@ from horngql_rdf.cli.options import Inputs
     show_default=True,
     help="Run the rewritten SPARQL, or evaluate the automaton in stages. auto picks the faster.",
 )
+@click.option("--direct", is_flag=True, help="Only the most specific classes of each individual.")
 @options.format_option(*formats.FORMATS)
 @options.strict_option
 @options.ignore_conflicts_option

@@ -30,6 +30,10 @@ class Inputs:
     endpoint: str | None = None
     graphs: tuple[str, ...] = ()
     timeout: float = 60
+    ignore_imports: bool = False
+    unique_names: bool = False
+    skip_checks: bool = False
+    case_budget: int | None = None
 
     def __post_init__(self) -> None:
         if bool(self.data) + bool(self.store) + bool(self.endpoint) > 1:
@@ -41,9 +45,15 @@ class Inputs:
     def has_data(self) -> bool:
         return bool(self.data or self.store or self.endpoint)
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments of `Ontology.over` that say how to reason."""
+        return {key: getattr(self, key) for key in ("unique_names", "skip_checks", "case_budget")}
+
     def ontology(self) -> Ontology:
         with console.progress("reading the ontology"):
-            return Ontology(self.tbox, *self.ontologies, fetch=self.fetch)
+            files = self.tbox, *self.ontologies
+            return Ontology(*files, fetch=self.fetch, ignore_imports=self.ignore_imports)
 
     def knowledge(
         self, ontology: Ontology | None = None, *, graph_names: bool = False
@@ -52,16 +62,15 @@ class Inputs:
         with console.progress("reading the data"):
             if self.endpoint:
                 endpoint = horngql_rdf.Endpoint(self.endpoint, self.graphs, timeout=self.timeout)
-                return ontology.over(endpoint)
+                return ontology.over(endpoint, keep=True, **self.settings)
             if self.store and not is_store(self.store):
                 cause = (
                     "not an Oxigraph store" if os.path.exists(self.store) else "no such directory"
                 )
                 raise InputError(f"{self.store}: {cause}; `load` makes a store")
             data = (self.store,) if self.store else self._files(graph_names)
-            knowledge = ontology.over(
-                *data, graphs=self.graphs, fetch=self.fetch, merge_graphs=not graph_names
-            )
+            how = {"merge_graphs": not graph_names, "keep": True, **self.settings}
+            knowledge = ontology.over(*data, graphs=self.graphs, fetch=self.fetch, **how)
         # Held until the process ends, which it then does without freeing anything.
         click.get_current_context().ensure_object(list).append(knowledge)
         return knowledge
@@ -139,6 +148,25 @@ def with_inputs(data: Callable[[Command], Command] | None = None) -> Callable[[C
             help="Use only this named graph of the data. May be repeated.",
         ),
         fetch_option,
+        click.option(
+            "--ignore-imports", is_flag=True, help="Count imports that are not found as empty."
+        ),
+        click.option(
+            "--unique-names",
+            is_flag=True,
+            help="Two names are two individuals unless owl:sameAs joins them.",
+        ),
+        click.option(
+            "--skip-checks",
+            is_flag=True,
+            help="Do not search the whole data for conflicts, merges or cases. The result says so.",
+        ),
+        click.option(
+            "--case-budget",
+            type=click.IntRange(0),
+            metavar="STEPS",
+            help="The most steps for reasoning by cases. 0 turns it off.",
+        ),
     ]
 
     def decorate(command: Command) -> Command:

@@ -51,6 +51,11 @@ class Facts:
                 self._leaders.update(dict.fromkeys(names, names[0]))
 
     @property
+    def is_in_memory(self) -> bool:
+        """Whether the data was read from files, so that a pass over all of it is cheap."""
+        return not self.store.lookup_cost
+
+    @property
     def has_aliases(self) -> bool:
         return bool(self._leaders)
 

@@ -21,6 +21,7 @@ from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.reasoner.axioms_in_data import embedded_in
+from horngql_rdf.reasoner.settings import Settings
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.stores.protocol import Store
 
@@ -36,14 +37,20 @@ class Reasoner:
     """Remembers what it has read, so the store must not change meanwhile."""
 
     def __init__(
-        self, theory: Theory, data: Store | Facts, prefixes: Mapping[str, str] | None = None
+        self,
+        theory: Theory,
+        data: Store | Facts,
+        prefixes: Mapping[str, str] | None = None,
+        settings: Settings | None = None,
     ) -> None:
+        self.settings = settings or Settings()
         own = theory.names
         more = {key: iri for key, iri in (prefixes or {}).items() if key not in own.prefixes}
         self.names = Names(own.prefixes | more, own.labels)
         self.facts = data if isinstance(data, Facts) else Facts(data, theory.statements.facts)
         self.ontology = theory
-        theory, self.ignored, self.ignored_imports = embedded_in(self.facts.store, theory)
+        theory, self.ignored, imports = embedded_in(self.facts.store, theory)
+        self.ignored_imports = [] if self.settings.ignore_imports else imports
         self.theory = theory
         self.signature = self.facts.signature(theory.rules, theory.goals)
         self._supply = supply(theory.rules, self.signature)
@@ -53,6 +60,22 @@ class Reasoner:
     def unread(self) -> int:
         """How many axioms and imports are left out whole, so that nothing is known of them."""
         return len(self.theory.missing_imports) + len(self.ignored) + len(self.ignored_imports)
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """Why answers may be incomplete, apart from unused axioms and missing imports."""
+        return []
+
+    @cached_property
+    def needs_checks(self) -> bool:
+        """Whether data of this vocabulary can have a conflict, or need an unused axiom."""
+        has_differences = any(x.kind == "DifferentFrom" for x in self.theory.statements.axioms)
+        return NOTHING in self._supply.classes or bool(self.live_leftovers) or has_differences
+
+    @property
+    def skips_checks(self) -> bool:
+        """Whether work on the whole data that could change the result is left out."""
+        return self.settings.skip_checks and self.needs_checks
 
     @cached_property
     def live_leftovers(self) -> list[Leftover]:

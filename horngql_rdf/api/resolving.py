@@ -1,0 +1,56 @@
+"""Which class or individual of some data a user's name for it means."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from horngql_rdf.api.inputs import NameLike, as_text
+from horngql_rdf.api.naming import LABELS, Labels, labels_in, resolve, resolve_class, spelled_out
+from horngql_rdf.errors import InputError
+from horngql_rdf.evaluation.individuals import is_individual
+from horngql_rdf.logic.terms import Term, is_reserved
+from horngql_rdf.reasoner.reasoner import Reasoner
+
+
+class Resolver:
+    """On a store it tries look-ups first, since a search by local name reads all the data."""
+
+    def __init__(self, reasoner: Reasoner, prefixes: Mapping[str, str], labels: Labels) -> None:
+        self._reasoner = reasoner
+        self._data_prefixes = prefixes
+        self._labels = labels
+
+    def class_(self, name: NameLike) -> Term:
+        text, reasoner = as_text(name), self._reasoner
+        for term in self._spellings(text):
+            if reasoner.theory.knows(term) or (
+                not is_reserved(term) and reasoner.facts.in_use([term], ())
+            ):
+                return term
+        own, names = reasoner.theory.statements, reasoner.names
+        if not reasoner.facts.is_in_memory:
+            with suppress(InputError):
+                return resolve_class(text, own.classes, (), names, self._labels)
+        return resolve_class(text, reasoner.classes, own.properties, names, self._labels)
+
+    def individual(self, name: NameLike) -> Term:
+        text, reasoner = as_text(name), self._reasoner
+        if len(found := self._guessed(text)) == 1:
+            return found[0]
+        stated = labels_in(triple for label in LABELS for triple in reasoner.facts.triples(label))
+        labels = {**self._labels, **stated}
+        return resolve(text, "individual", reasoner.individuals, reasoner.names, labels)
+
+    def _guessed(self, text: str) -> list[Term]:
+        reasoner = self._reasoner
+        facts, domain = reasoner.facts, reasoner.theory.domain
+        if facts.is_in_memory:
+            return [term for term in self._spellings(text) if term in reasoner.individuals][:1]
+        if ":" in text:
+            return [x for x in self._spellings(text) if is_individual(x, facts, domain)][:1]
+        spaces = {space for space in reasoner.names.prefixes.values() if not is_reserved(space)}
+        return [space + text for space in spaces if is_individual(space + text, facts, domain)]
+
+    def _spellings(self, text: str) -> list[Term]:
+        """The ontology and the data may bind one prefix differently."""
+        prefixes = self._reasoner.names.prefixes
+        return spelled_out(text, prefixes) + spelled_out(text, self._data_prefixes)

@@ -1,0 +1,149 @@
+"""What the ontology says of any individual of some kind, found by asking about a fresh one."""
+
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Mapping
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.staged import Evaluation, Nodes
+from horngql_rdf.logic import automaton as a
+from horngql_rdf.logic.automaton import Automaton, State
+from horngql_rdf.logic.rules import Signature
+from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, Triple
+from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.rewriting.supply import supply
+from horngql_rdf.stores.memory import MemoryStore
+
+K = TypeVar("K", bound=Hashable)
+# A predicate of the fresh individual, with its class, or with None for a second fresh one.
+Supposition = tuple[tuple[Term, Term | None], ...]
+
+# How often the data is evaluated anew, for suppositions that change what holds of it.
+MOST_ROUNDS = 400
+
+
+class Probes(Generic[K]):
+    """Many suppositions at once, each judged as if it alone were added to the data.
+
+    They can affect each other only through the automaton's jumps, which hasValue brings. So those
+    are decided apart, for each group of suppositions that sets off the same ones.
+    """
+
+    def __init__(
+        self, reasoner: Reasoner, classes: Collection[Term], suppositions: Mapping[K, Supposition]
+    ) -> None:
+        self._reasoner = reasoner
+        self._ends: dict[Term, tuple[K, int]] = {}
+        self._triples: dict[K, list[Triple]] = {}
+        for number, (key, facts) in enumerate(suppositions.items()):
+            first, second = f"_:supposed{number}", f"_:supposed{number}b"
+            self._ends |= {first: (key, 0), second: (key, 1)}
+            self._triples[key] = [(first, name, value or second) for name, value in facts]
+        said = {fact for facts in suppositions.values() for fact in facts}
+        own = reasoner.signature
+        self._signature = Signature(
+            own.classes | {value for _, value in said if value},
+            own.properties | {name for name, _ in said if name != TYPE},
+            own.aliases,
+        )
+        self._goals = tuple(sorted({*classes, THING, NOTHING}))
+        self._automaton = reasoner.theory.program(self._goals, self._signature).automaton
+        moves = (move for out in self._automaton.values() for move in out)
+        self._jumps = frozenset(move.target for move in moves if isinstance(move, a.Jump))
+        self._groups: list[tuple[Evaluation, set[K]]] = []
+        self._is_settled = True
+        self.impossible: set[K] = set()
+        """The suppositions that contradict the ontology."""
+        self._settle()
+
+    def members(self, name: Term, end: int = 0) -> set[K]:
+        """The suppositions under which the first (0) or second (1) individual is in the class."""
+        found = set(self.impossible)
+        for evaluation, keys in self._groups:
+            found |= keys & self._keys(evaluation, name, (end,))
+        return found
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether no axiom that is left unused could add to `members`."""
+        theory = self._reasoner.theory
+        possible = supply(theory.rules, self._signature).classes
+        if not any(leftover.trigger in possible for leftover in theory.form.leftovers):
+            return self._is_settled
+        store = self._store(self._triples.keys() - self.impossible)
+        return not self._jumps and not Reasoner(theory, store).audit.doubts
+
+    def _settle(self) -> None:
+        waiting: dict[frozenset[State], set[K]] = {frozenset(): set(self._triples)}
+        for _ in range(MOST_ROUNDS):
+            if not waiting:
+                return
+            forced = min(waiting, key=lambda states: (len(states), sorted(states)))
+            keys = waiting.pop(forced)
+            if (found := self._suppose(keys, forced)) is None:
+                self.impossible |= keys
+                continue
+            evaluation, more = found
+            self._groups.append((evaluation, keys))
+            self.impossible |= keys & self._keys(evaluation, NOTHING)
+            open_keys = more.keys() - self.impossible
+            if open_keys and not forced:
+                open_keys &= self._affected(evaluation, open_keys)
+            for key in open_keys:
+                waiting.setdefault(forced | more[key], set()).add(key)
+        self._is_settled = not waiting
+
+    def _suppose(
+        self, keys: set[K], forced: frozenset[State]
+    ) -> tuple[Evaluation, dict[K, set[State]]] | None:
+        """The probes, and the further jumps that each sets off. None if the data then conflicts."""
+        data = Evaluation(self._deciding(forced, frozenset()), self._reasoner.facts)
+        if forced and data.accepted(NOTHING) != self._conflicts:
+            return None
+        taken = forced | {state for state in self._jumps if data.accepted(state) != set()}
+        evaluation = Evaluation(self._deciding(taken, self._jumps), Facts(self._store(keys)))
+        more = defaultdict(set)
+        for state in self._jumps - taken:
+            for key in self._keys(evaluation, state):
+                more[key].add(state)
+        return evaluation, more
+
+    def _affected(self, least: Evaluation, keys: set[K]) -> set[K]:
+        """Those that gain a class if all set off their jumps together. Mostly none does."""
+        forced: frozenset[State] = frozenset()
+        while (found := self._suppose(keys, forced)) and found[1]:
+            forced = forced.union(*found[1].values())
+        if found is None:
+            return keys
+        changes = (
+            self._keys(found[0], name, (end,)) - self._keys(least, name, (end,))
+            for name in self._goals
+            for end in (0, 1)
+        )
+        return set().union(*changes)
+
+    @cached_property
+    def _conflicts(self) -> Nodes:
+        return Evaluation(self._automaton, self._reasoner.facts).accepted(NOTHING)
+
+    def _deciding(self, taken: frozenset[State], refused: frozenset[State]) -> Automaton:
+        """With the jumps to some states always taken, and the rest of those to others never."""
+        return {
+            state: tuple(
+                a.ACCEPT if isinstance(move, a.Jump) and move.target in taken else move
+                for move in out
+                if not isinstance(move, a.Jump)
+                or move.target in taken
+                or move.target not in refused
+            )
+            for state, out in self._automaton.items()
+        }
+
+    def _store(self, keys: Collection[K]) -> MemoryStore:
+        return MemoryStore.of(triple for key in keys for triple in self._triples[key])
+
+    def _keys(self, evaluation: Evaluation, state: State, ends: Collection[int] = (0, 1)) -> set[K]:
+        if (nodes := evaluation.accepted(state)) is None:
+            return set(self._triples)
+        return {found[0] for x in nodes if (found := self._ends.get(x)) and found[1] in ends}
