@@ -14,6 +14,7 @@ from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.domain import Domain
+from horngql_rdf.logic.named_rules import GainedEdge, NamedRule, body_items
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Name, Rules, Signature
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri, is_literal
@@ -21,6 +22,7 @@ from horngql_rdf.owl.axioms import Statements
 from horngql_rdf.owl.normal_form import normalise
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rewriting.pipeline import to_datalog
+from horngql_rdf.rewriting.supply import supply_named
 from horngql_rdf.rewriting.translation import to_automaton
 from horngql_rdf.stores.memory import MemoryStore
 
@@ -35,6 +37,8 @@ REMEMBERED = 16
 class Program:
     datalog: Rules
     automaton: Automaton
+    # The loop over named individuals runs these too. Their classes have states in the automaton.
+    gained_edges: tuple[GainedEdge, ...] = ()
 
 
 class Theory:
@@ -57,12 +61,20 @@ class Theory:
         self.form = normalise(statements.axioms)
         self.rules: Rules = tuple(self.form.rules)
         self.goals = (*sorted(statements.classes), NOTHING, THING)
+        self.named_rules: tuple[NamedRule, ...] = tuple(self.form.named_rules)
+        items = (item for rule in self.named_rules for item in body_items(rule))
+        # The classes that the bodies of those rules test.
+        self.named_goals = tuple(sorted({x for x in items if isinstance(x, str)} - {*self.goals}))
         self.program = lru_cache(REMEMBERED)(self._program)
         self.rewriter = lru_cache(REMEMBERED)(self._rewriter)
 
     def knows(self, name: Term) -> bool:
         """Whether the class is the ontology's, rather than one that only the data has."""
         return name in self.statements.classes or name in (THING, NOTHING)
+
+    def with_heads(self, signature: Signature) -> tuple[Signature, tuple[NamedRule, ...]]:
+        """The signature with all that the named rules can assert, and those that can fire."""
+        return supply_named(self.rules, self.named_rules, signature)
 
     def extended(self, more: Statements, axioms: Collection[Axiom]) -> "Theory":
         """With some axioms of other statements, and the vocabulary of those."""
@@ -103,7 +115,8 @@ class Theory:
                 tests = (
                     p for x in self.form.leftovers for p in c.parts(x.residue) if isinstance(p, str)
                 )
-                wanted = {*self.goals, *triggers, *tests, *r.vocabulary(self.rules)[0]}
+                wanted = {*self.goals, *self.named_goals, *triggers, *tests}
+                wanted |= r.vocabulary(self.rules)[0]
                 datalog = to_datalog(self.rules, sorted(wanted), signature, budget=self._budget)
                 goals = tuple(sorted(wanted | r.vocabulary(datalog)[0]))
             else:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import TypeAlias
 
-from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.graphs import components
 from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import Term
@@ -52,7 +52,15 @@ class Jump:
     target: State
 
 
-Transition: TypeAlias = Asserted | Named | Epsilon | Move | Jump
+@dataclass(frozen=True, slots=True)
+class ValueIn:
+    """Accept if an edge of one of the roles leads to a literal in the data range."""
+
+    roles: frozenset[Role]
+    range: Concept
+
+
+Transition: TypeAlias = Asserted | Named | Epsilon | Move | Jump | ValueIn
 # Every target is a key. owl:Thing is the state whose one transition is ACCEPT.
 Automaton: TypeAlias = Mapping[State, tuple[Transition, ...]]
 
@@ -109,3 +117,5 @@ def sort_key(transition: Transition) -> tuple[object, ...]:
             return 3, target, sorted(roles)
         case Jump(target):
             return 4, target
+        case ValueIn(roles, data_range):
+            return 5, repr(data_range), sorted(roles)

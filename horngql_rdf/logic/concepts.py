@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from horngql_rdf.logic.terms import NOTHING, OWL, THING, Term
+from horngql_rdf.logic.terms import NOTHING, OWL, THING, Term, is_literal
 from horngql_rdf.logic.values import value
 
 
@@ -147,3 +147,15 @@ def parts(concept: Concept) -> Iterator[Concept]:
                 stack.extend(operands)
             case Complement(inner) | Some(_, inner) | Only(_, inner) | Cardinality(_, inner):
                 stack.append(inner)
+
+
+def is_data_range(concept: Concept) -> bool:
+    """Whether the concept is built from datatypes and literals alone, and so holds of values."""
+    match concept:
+        case Intersection(operands) | Union(operands):
+            return bool(operands) and all(map(is_data_range, operands))
+        case Complement(operand):
+            return is_data_range(operand)
+        case OneOf(members):
+            return bool(members) and all(map(is_literal, members))
+    return isinstance(concept, Datatype)

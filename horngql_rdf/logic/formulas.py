@@ -7,7 +7,7 @@ writer will print, and `depth` how far they nest.
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.logic.values import value
 
@@ -82,6 +82,14 @@ class Among(_Tree):
 
 
 @value
+class ValueIn(_Tree):
+    """An edge of one of the roles leads from the node to a literal in the data range."""
+
+    roles: frozenset[Role]
+    range: Concept
+
+
+@value
 class And(_Tree):
     parts: tuple["Formula", ...]
 
@@ -107,13 +115,13 @@ class Anywhere(_Tree):
 
 
 Path: TypeAlias = Edge | Sequence | Alternative | Star | Check
-Formula: TypeAlias = Member | Among | And | Or | Reach | Anywhere
+Formula: TypeAlias = Member | Among | ValueIn | And | Or | Reach | Anywhere
 
 
 class Atom(NamedTuple):
     """Of a conjunctive query: a test of one variable, or a path between two."""
 
-    test: Member | Among | Path
+    test: Member | Among | ValueIn | Path
     variable: int
     target: int | None = None
 
@@ -142,7 +150,7 @@ def disjuncts(formula: Formula) -> tuple[Formula, ...]:
 def terms_of(tree: Path | Formula) -> set[Term]:
     """The classes, properties, individuals and literals that occur."""
     match tree:
-        case Edge(roles):
+        case Edge(roles) | ValueIn(roles):
             return {role.name for role in roles}
         case Member(terms) | Among(terms):
             return set(terms)

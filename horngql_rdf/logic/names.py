@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.terms import (
     OWL,
     RDF,
@@ -117,16 +118,35 @@ class Names:
         simple = isinstance(concept, str | c.OneOf | c.Datatype | c.Opaque)
         return self.concept(concept) if simple else f"({self.concept(concept)})"
 
+    def atom(self, atom: s.Atom) -> str:
+        match atom:
+            case s.ClassAtom(concept) | s.RangeAtom(concept):
+                name = self._operand(concept)
+            case s.PropertyAtom(iri):
+                name = self.readable(iri)
+            case s.BuiltinAtom(iri):
+                name = printable(local_name(iri))
+            case _:
+                name = "sameAs" if isinstance(atom, s.SameAtom) else "differentFrom"
+        arguments = (
+            "?" + printable(local_name(x.name)) if isinstance(x, s.Variable) else self.readable(x)
+            for x in s.arguments(atom)
+        )
+        return f"{name}({', '.join(arguments)})"
+
     def axiom(self, axiom: c.Axiom) -> str:
         kind, roles = axiom.kind, list(map(self.role, axiom.roles))
         concepts = list(map(self.concept, axiom.concepts))
-        if kind == "SubPropertyOf":
+        if isinstance(axiom, s.RuleAxiom):
+            sides = (", ".join(map(self.atom, side)) for side in (axiom.rule.body, axiom.rule.head))
+            text = f"{kind}: {' -> '.join(sides)}"
+        elif kind == "SubPropertyOf":
             text = f"{' o '.join(roles[:-1])} {kind} {roles[-1]}"
         elif kind == "Type":
             text = f"{concepts[0][1:-1]} {kind} {concepts[1]}"
         elif kind == "HasKey":
             text = f"{concepts[0]} {kind} {', '.join(roles)}"
-        elif len(operands := roles + concepts) == 1 or kind == "Rule":
+        elif len(operands := roles + concepts) == 1:
             text = f"{kind}: {operands[0]}"
         else:
             text = f"{''.join(operands[:1])} {kind} {', '.join(operands[1:])}"

@@ -1,13 +1,13 @@
 """Horn rules: the normal form of the paper, and what nominals and chains add to it.
 
 The paper's forms (1) and (4) are `Conjunction`, (2) and (3) are `Step`, (5) is `Existential`,
-and (6) and (7) are `Inclusion`. Rules of the first four types below are Datalog.
+and (6) and (7) are `Inclusion`. Rules of the first five types below are Datalog.
 """
 
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.terms import Term
 
 # The IRI of a class, or a name that `invented` made.
@@ -56,6 +56,14 @@ class Somewhere:
 
 
 @dataclass(frozen=True, slots=True)
+class InRange:
+    """Each literal in the data range is a `head`."""
+
+    range: Concept
+    head: Name
+
+
+@dataclass(frozen=True, slots=True)
 class Existential:
     """sub ⊑ ∃role.filler. A `count` above one changes no answer, only the shape of a model."""
 
@@ -90,7 +98,24 @@ class Inclusion:
     sup: Role
 
 
-DatalogRule: TypeAlias = Conjunction | Step | Nominal | Somewhere
+@dataclass(frozen=True, slots=True)
+class AtMostOne:
+    """sub ⊑ ≤1 role.filler. A functional property has owl:Thing at both ends."""
+
+    sub: Name
+    role: Role
+    filler: Name
+
+
+@dataclass(frozen=True, slots=True)
+class SameAs:
+    """sub ⊑ {individual}."""
+
+    sub: Name
+    individual: Term
+
+
+DatalogRule: TypeAlias = Conjunction | Step | Nominal | Somewhere | InRange
 Rule: TypeAlias = DatalogRule | Existential | Value | Loop | Inclusion
 Rules: TypeAlias = tuple[Rule, ...]
 # A class, or a property as its forward role.

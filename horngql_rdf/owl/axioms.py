@@ -20,7 +20,6 @@ from horngql_rdf.logic.terms import (
     SWRL,
     THING,
     TYPE,
-    Literal,
     Term,
     Triple,
     is_blank,
@@ -32,8 +31,7 @@ from horngql_rdf.logic.terms import (
 )
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.owl.expressions import MAX_DEPTH, Expressions, Malformed, Refused
-
-_ATOM_NAMES = (SWRL + "classPredicate", SWRL + "propertyPredicate", SWRL + "builtin", TYPE)
+from horngql_rdf.owl.swrl import read_rule
 
 
 @dataclass(frozen=True)
@@ -48,6 +46,8 @@ class Statements:
     annotation_properties: frozenset[Term]
     # Declared classes, properties and ontologies: no individuals for that alone.
     schema: frozenset[Term]
+    # Each (sub, super) of rdfs:subPropertyOf with an annotation property at either end.
+    annotation_inclusions: tuple[tuple[Term, Term], ...] = ()
 
 
 def read_statements(files: Mapping[str, Sequence[Triple]]) -> Statements:
@@ -91,7 +91,16 @@ def read_statements(files: Mapping[str, Sequence[Triple]]) -> Statements:
         tuple(triples),
         tuple(axioms),
         facts,
-        *map(frozenset, (classes, properties, annotations, schema)),
+        frozenset(classes),
+        frozenset(properties),
+        frozenset(annotations),
+        frozenset(schema),
+        tuple(
+            (sub, sup)
+            for sub, predicate, sup in triples
+            if predicate == RDFS + "subPropertyOf" and sub != sup and is_iri(sub) and is_iri(sup)
+            if sub in reader.annotations or sup in reader.annotations
+        ),
     )
 
 
@@ -102,12 +111,6 @@ def is_class_assertion(value: Term) -> bool:
 
 def _sketch(triple: Triple) -> str:
     return " ".join("[…]" if is_blank(term) else ntriples(term) for term in triple)
-
-
-def _brief(term: Term) -> str:
-    return (
-        "[…]" if is_blank(term) else Literal.of(term).text if is_literal(term) else local_name(term)
-    )
 
 
 def _unknown(triple: Triple, cause: str) -> Axiom:
@@ -174,7 +177,7 @@ class _Reader(Expressions):
         if value in v.CHARACTERISTICS:
             yield Axiom(v.CHARACTERISTICS[value], (), (self.role(subject),))
         elif value == SWRL + "Imp":
-            yield self._rule(subject)
+            yield read_rule(self, subject)
         elif is_blank(value):
             yield Axiom("Type", (c.OneOf((subject,)), self.concept(value)))
         elif value.startswith(OWL) and value not in v.SCHEMA_TYPES:
@@ -211,30 +214,3 @@ class _Reader(Expressions):
         if OWL + "AllDifferent" in types or predicate == OWL + "distinctMembers":
             return Axiom("DifferentFrom", (c.OneOf(items),))
         raise Malformed("members of a node whose type does not say what holds of them")
-
-    def _rule(self, node: Term) -> Axiom:
-        """A SWRL rule as text, and then a class that must have a member for it to fire."""
-        sides = [self._atoms(node, SWRL + side) for side in ("body", "head")]
-        needs: dict[Term, list[c.Concept]] = {}
-        for name, arguments in sides[0]:
-            if is_iri(name) and not is_reserved(name):
-                for end, argument in enumerate(arguments):
-                    edge = c.Some(c.Role(name, end == 1), THING)
-                    needs.setdefault(argument, []).append(name if len(arguments) == 1 else edge)
-        text = " -> ".join(
-            ", ".join(f"{_brief(name)}({', '.join(map(_brief, terms))})" for name, terms in side)
-            for side in sides
-        )
-        most = sorted(needs.values(), key=len)[-1] if needs else []
-        return Axiom("Rule", (c.Opaque(text), c.Intersection(tuple(most))))
-
-    def _atoms(self, rule: Term, side: Term) -> list[tuple[Term, list[Term]]]:
-        atoms = []
-        for atom in self.items(self.one(rule, side)):
-            names = [x for key in _ATOM_NAMES for x in self.values(atom, key)]
-            arguments = [
-                x for key in ("1", "2") for x in self.values(atom, SWRL + "argument" + key)
-            ]
-            arguments += [x for y in self.values(atom, SWRL + "arguments") for x in self.items(y)]
-            atoms.append((next(iter(names), SWRL + "Atom"), arguments))
-        return atoms

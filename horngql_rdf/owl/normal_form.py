@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic import named_rules as n
 from horngql_rdf.logic import rules as r
+from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
 from horngql_rdf.logic.rules import Name, Rule
 from horngql_rdf.logic.terms import NOTHING, RDFS, THING, is_reserved
@@ -32,6 +34,8 @@ class NormalForm:
     leftovers: tuple[Leftover, ...]
     # What each invented class stands for.
     meanings: Mapping[Name, Concept]
+    # What concerns named individuals only, each with the first axiom that gave it.
+    named_rules: Mapping[n.NamedRule, Axiom]
 
 
 def normalise(axioms: Iterable[Axiom]) -> NormalForm:
@@ -41,7 +45,7 @@ def normalise(axioms: Iterable[Axiom]) -> NormalForm:
     for chain in irregular([rule for rule in made.rules if isinstance(rule, r.Inclusion)]):
         made.axiom = made.rules.pop(chain)
         made.give_up(_path(chain.chain), "the property chains are not regular")
-    return NormalForm(made.rules, tuple(dict.fromkeys(made.leftovers)), made.meanings)
+    return NormalForm(made.rules, tuple(dict.fromkeys(made.leftovers)), made.meanings, made.named)
 
 
 def _path(roles: Sequence[Role]) -> Concept:
@@ -63,6 +67,7 @@ def _choices(concept: Concept) -> list[Concept]:
 class _Normaliser:
     def __init__(self) -> None:
         self.rules: dict[Rule, Axiom] = {}
+        self.named: dict[n.NamedRule, Axiom] = {}
         self.leftovers: list[Leftover] = []
         self.meanings: dict[Name, Concept] = {}
         self.axiom = Axiom("")
@@ -71,6 +76,9 @@ class _Normaliser:
 
     def add(self, axiom: Axiom) -> None:
         self.axiom = axiom
+        if isinstance(axiom, s.RuleAxiom):
+            self._safe_rule(axiom.rule)
+            return
         if axiom.roles and not axiom.concepts:
             self._property_axiom(axiom.kind, axiom.roles)
             return
@@ -91,13 +99,28 @@ class _Normaliser:
             case "Range", (bound,):
                 self._subclass(c.Some(axiom.roles[0].inverted, THING), bound)
             case "HasKey", (keyed,):
+                self.named.setdefault(n.Key(self._left_name(under(keyed)), axiom.roles), axiom)
                 edges = [c.Some(role, THING) for role in axiom.roles]
                 self.give_up(c.Intersection((keyed, *edges)), KEY)
-            case "Rule", (_, needed):
-                self.give_up(needed, "SWRL rules are not run")
             case "Unknown", (fault,):
                 self._leave(THING, fault)
             # DifferentFrom gives no rule: it is checked against owl:sameAs.
+
+    def _safe_rule(self, rule: s.SafeRule) -> None:
+        body = tuple(
+            replace(x, concept=self._left_name(under(x.concept)))
+            if isinstance(x, s.ClassAtom)
+            else x
+            for x in rule.body
+        )
+        head = tuple(
+            replace(x, concept=self._right_name(x.concept)) if isinstance(x, s.ClassAtom) else x
+            for x in rule.head
+        )
+        self.named.setdefault(s.SafeRule(body, head), self.axiom)
+        concepts, roles = s.mentioned(rule.body)
+        needed = [*concepts, *(c.Some(role, THING) for role in roles), THING]
+        self.give_up(needed[0], "SWRL rules are not run")
 
     def _property_axiom(self, kind: str, roles: Sequence[Role]) -> None:
         role, last = roles[0], roles[-1]
@@ -199,12 +222,20 @@ class _Normaliser:
                 if high == 0:
                     self._imply(c.Some(role.inverted, body), c.Complement(filler))
                 elif high is not None:
+                    if high == 1:
+                        rule = r.AtMostOne(
+                            self._left_name(body), role, self._left_name(under(filler))
+                        )
+                        self.named.setdefault(rule, self.axiom)
                     self._leave(body, c.Cardinality(role, filler, 0, high))
             case c.HasSelf(role):
                 self._emit(r.Loop(self._left_name(body), role))
             case c.Datatype(name) if name == RDFS + "Literal":
                 pass
             case _:
+                members = concept.members if isinstance(concept, c.OneOf) else ()
+                if len(members) == 1 and not c.is_data_range(concept):
+                    self.named.setdefault(r.SameAs(self._left_name(body), members[0]), self.axiom)
                 self._leave(body, concept)
                 self._left(intersection([body, under(c.Complement(concept))]), NOTHING)
                 if isinstance(concept, c.Datatype):
