@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from itertools import filterfalse
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
@@ -11,12 +11,13 @@ from xml.sax.saxutils import escape, quoteattr
 import pyoxigraph as ox
 
 from horngql_rdf.errors import InputError
-from horngql_rdf.logic.names import Names, csv_field, inert
+from horngql_rdf.logic.csv_cells import EXACT_CSV, csv_cell
+from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import STRING, Literal, Term, is_blank, is_literal, ntriples
 from horngql_rdf.rdf.terms import to_oxigraph
 from horngql_rdf.sparql.evaluation import Solutions
 
-TABLE_FORMATS = ("csv", "tsv", "json", "xml")
+TABLE_FORMATS = ("csv", EXACT_CSV, "tsv", "json", "xml")
 GRAPH_FORMATS = {
     "turtle": ox.RdfFormat.TURTLE,
     "ntriples": ox.RdfFormat.N_TRIPLES,
@@ -101,7 +102,8 @@ class QueryResult:
         return text.replace(b"\r", b"&#13;") if format == "xml" else text
 
     def _lines(self, format: str) -> Iterator[str]:
-        sign, end, cell = (",", "\r\n", _csv) if format == "csv" else ("\t", "\n", ntriples)
+        sign, end = ("\t", "\n") if format == "tsv" else (",", "\r\n")
+        cell = ntriples if format == "tsv" else partial(_csv, exact=format == EXACT_CSV)
         if self.kind == "ask":
             yield str(bool(self)).lower() + end
             return
@@ -143,11 +145,8 @@ def check_format(kind: str, format: str) -> None:
         raise InputError(f"{what} has no format {format!r}; choose from {', '.join(known)}")
 
 
-def _csv(term: Term) -> str:
-    text = Literal.of(term).text if is_literal(term) else term
-    if not re.fullmatch(r"[+-](\d*\.?\d+([eE][+-]?\d+)?|INF)", text):
-        text = inert(text)
-    return csv_field(text)
+def _csv(term: Term, exact: bool) -> str:
+    return csv_cell(Literal.of(term).text if is_literal(term) else term, exact=exact)
 
 
 def _described(term: Term) -> dict[str, str]:

@@ -3,15 +3,19 @@
 import json
 import os
 import sys
-import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import click
 
-# Work that ends sooner shows no progress.
-_PATIENCE = 1.0
+from horngql_rdf.rdf.progress import Stage, watching
+
+# A command that ends within so many seconds shows no progress.
+_PATIENCE = 1.5
+_REDRAW = 0.25
+_START = time.monotonic()
+_CLEAR = "\r\x1b[K"
 
 
 def write(pieces: Iterable[str]) -> None:
@@ -50,24 +54,39 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]
 
 @contextmanager
 def progress(doing: str) -> Iterator[None]:
-    """On a terminal, say what is going on and for how long."""
+    """On a terminal, show the stage that the work has reached, and how long it has taken."""
     if not sys.stderr.isatty():
         yield
         return
-    done, start = threading.Event(), time.monotonic()
+    import threading
 
-    def show() -> None:
+    done = threading.Event()
+
+    def show(stages: list[Stage]) -> None:
         shown = False
-        while not done.wait(_PATIENCE):
-            shown = True
-            click.echo(f"\r{doing}… {time.monotonic() - start:.0f} s", err=True, nl=False)
+        while not done.wait(_REDRAW):
+            if (elapsed := time.monotonic() - _START) >= _PATIENCE:
+                shown = True
+                click.echo(_CLEAR + _status(doing, stages[:], elapsed), err=True, nl=False)
         if shown:
-            click.echo("\r\x1b[K", err=True, nl=False)
+            click.echo(_CLEAR, err=True, nl=False)
 
-    thread = threading.Thread(target=show, daemon=True)
-    thread.start()
+    with watching() as stages:
+        thread = threading.Thread(target=show, args=[stages], daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+
+
+def _status(doing: str, stages: Sequence[Stage], elapsed: float) -> str:
+    """A line that wraps cannot be cleared, so the text is cut to the terminal's width."""
+    text = f"{stages[-1] if stages else doing}… {elapsed:.0f} s"
+    text = "".join(filter(str.isprintable, text))
     try:
-        yield
-    finally:
-        done.set()
-        thread.join()
+        width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    except (OSError, ValueError):
+        width = 80
+    return text if len(text) < width else "…" + text[2 - width :]

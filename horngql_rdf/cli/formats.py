@@ -2,26 +2,20 @@
 
 import json
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 
 from horngql_rdf import Answers
 from horngql_rdf.cli.console import table
-from horngql_rdf.logic.names import csv_field, inert
+from horngql_rdf.logic.csv_cells import EXACT_CSV, csv_cell, escape_spreadsheet_formula
 from horngql_rdf.logic.terms import TYPE, ntriples
 
-FORMATS = ("table", "csv", "tsv", "json", "ntriples", "turtle")
+FORMATS = ("table", "csv", EXACT_CSV, "tsv", "json", "ntriples", "turtle")
 ROWS_ON_A_TERMINAL = 40
 
 
-def csv_cell(text: str) -> str:
-    if text.startswith("h") and "," not in text and '"' not in text and text.isprintable():
-        return text
-    return csv_field(inert(text))
-
-
 def _tsv_cell(text: str) -> str:
-    return inert(text if text.isprintable() else ntriples(text).strip("<>"))
+    return escape_spreadsheet_formula(text if text.isprintable() else ntriples(text).strip("<>"))
 
 
 def as_table(answers: Answers, shorten: Callable[[str], str], terminal: bool) -> Iterator[str]:
@@ -36,11 +30,10 @@ def as_table(answers: Answers, shorten: Callable[[str], str], terminal: bool) ->
 
 def as_text(answers: Answers, output_format: str) -> Iterator[str]:
     match output_format:
-        case "csv":
+        case "csv" | "csv-exact":
+            cell = partial(csv_cell, exact=output_format == EXACT_CSV)
             yield "individual,class\n"
-            yield from _lines(
-                answers, lambda term: csv_cell(term) + ",", lambda c: csv_cell(c) + "\n"
-            )
+            yield from _lines(answers, lambda term: cell(term) + ",", lambda c: cell(c) + "\n")
         case "tsv":
             yield "individual\tclass\n"
             yield from _lines(

@@ -23,7 +23,9 @@ class PeerError(HornGQLError):
 @dataclass(frozen=True)
 class Usage:
     seconds: float
+    # Memory and processor time are summed over the process and its children.
     peak_bytes: int
+    processor_seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,6 @@ def measure(command: Command, timeout: float, folder: Path) -> Run:
             report = process.stdout.read()
     if process.returncode:
         raise PeerError(report.strip())
-    status, seconds, peak = report.split()
-    usage = Usage(float(seconds), int(peak))
+    status, seconds, peak, processor = report.split()
+    usage = Usage(float(seconds), int(peak), float(processor))
     return Run(None if status == "timeout" else int(status), usage, folder)

@@ -15,13 +15,13 @@ from horngql_rdf.rdf.reading import Source, parse
 from horngql_rdf.rdf.terms import from_oxigraph
 from horngql_rdf.stores.choice import check_graphs
 from horngql_rdf.stores.oxigraph import select_over
-from horngql_rdf.stores.protocol import Pair, Quad
+from horngql_rdf.stores.protocol import Pair, Quad, Store
 
 # Subjects and objects in turn. Literals stay as the parser made them: few are ever looked at.
 _Cells = list[Any]
 
 
-class MemoryStore:
+class MemoryStore(Store):
     lookup_cost = 0
 
     def __init__(self) -> None:
