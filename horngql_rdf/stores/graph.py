@@ -1,19 +1,24 @@
 """An rdflib Graph, Dataset or ConjunctiveGraph."""
 
-from collections.abc import Collection, Iterator
+import weakref
+from collections import deque
+from collections.abc import Collection, Hashable, Iterator
+from functools import cached_property
 from typing import Any
 
 import rdflib
 from rdflib.graph import ReadOnlyGraphAggregate
+from rdflib.plugins.stores.memory import Memory
+from rdflib.store import StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent
 
 from horngql_rdf.logic.terms import STRING, TYPE, Literal, Term, is_literal
 from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
 from horngql_rdf.stores.choice import check_graphs
 from horngql_rdf.stores.oxigraph import select_over
-from horngql_rdf.stores.protocol import Pair, Quad
+from horngql_rdf.stores.protocol import Pair, Quad, Store
 
 
-class GraphStore:
+class GraphStore(Store):
     """The named `graphs` of a dataset; by default, all its graphs as one.
 
     A plain Graph is a default graph, whatever its identifier.
@@ -31,6 +36,25 @@ class GraphStore:
             contexts = graph.store.contexts() if self._is_dataset else ()
             names = {name for name in map(self._name, contexts) if name is not None}
             check_graphs(graphs, names.__contains__, lambda: sorted(names))
+
+    def version(self) -> Hashable:
+        """Only rdflib's default store tells of changes: it announces additions, and shrinks."""
+        store = self._graph.store
+        if type(store) is not Memory or isinstance(self._graph, ReadOnlyGraphAggregate):
+            return None
+        graphs = [store, *store.contexts()] if self._is_dataset else [self._graph]
+        return *self._last_event, sum(map(len, graphs))
+
+    @cached_property
+    def _last_event(self) -> deque[object]:
+        """Listens while this object lives. The listener is a built-in, so the graph pickles."""
+        events: deque[object] = deque(maxlen=1)
+        dispatcher, listener = self._graph.store.dispatcher, events.append
+        # A dispatcher with any listener raises on each kind of event that has none.
+        for kind in (StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent):
+            dispatcher.subscribe(kind, listener)
+        weakref.finalize(self, _unsubscribe, dispatcher, listener)
+        return events
 
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         used = {name for name in classes if next(self._triples(None, TYPE, name), None)}
@@ -70,12 +94,18 @@ class GraphStore:
     ) -> Iterator[tuple[Any, Any]]:
         """Each matching triple, with the graphs that hold it."""
         s, p = (None if term is None else to_rdflib(term) for term in (subject, predicate))
+        traffic = self.traffic
+        traffic.requests += 1
         for o in _spellings(value):
             pattern: Any = (s, p, o)
+            matches: Iterator[tuple[Any, Any]]
             if self._is_dataset:
-                yield from self._graph.store.triples(pattern, None)
+                matches = self._graph.store.triples(pattern, None)
             else:
-                yield from ((triple, (self._graph,)) for triple in self._graph.triples(pattern))
+                matches = ((triple, (self._graph,)) for triple in self._graph.triples(pattern))
+            for match in matches:
+                traffic.rows += 1
+                yield match
 
     def _name(self, context: Any) -> Term | None:
         identifier = getattr(context, "identifier", context)
@@ -87,6 +117,12 @@ def default_graph(graph: Any) -> Any:
     if isinstance(graph, rdflib.Dataset):
         return graph.default_graph
     return graph.default_context if _is_dataset(graph) else graph
+
+
+def _unsubscribe(dispatcher: Any, listener: object) -> None:
+    listeners = dispatcher.get_map() or {}
+    others = {kind: [x for x in some if x is not listener] for kind, some in listeners.items()}
+    dispatcher.set_map(others if any(others.values()) else None)
 
 
 def _is_dataset(graph: Any) -> bool:

@@ -1,11 +1,13 @@
 """An embedded Oxigraph store, in memory or in a directory."""
 
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator
+import re
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from itertools import islice
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import pyoxigraph as ox
 
@@ -13,21 +15,25 @@ from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri, is_literal, ntriples
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.choice import check_graphs
-from horngql_rdf.stores.protocol import Pair, Quad
-from horngql_rdf.stores.syntax import is_modest
+from horngql_rdf.stores.protocol import GraphPattern, Pair, Quad
+from horngql_rdf.stores.engine import EngineStore
+from horngql_rdf.stores.syntax import is_modest, is_writable, written
 
 # The file by which a directory is known to be a store.
 MARKER = "CURRENT"
+_JOURNAL = re.compile(r"CURRENT|MANIFEST-\d+|\d+\.log")
+_NAME = re.compile(r"<[^<].*>|_:\S+")
 
 
-class OxigraphStore:
+class OxigraphStore(EngineStore):
     """The named `graphs` of a pyoxigraph store; by default, all its graphs as one."""
 
     lookup_cost = 5
 
     def __init__(self, store: ox.Store, graphs: Collection[Term] = ()) -> None:
         self._store = store
-        self._graphs = [to_oxigraph(graph) for graph in dict.fromkeys(graphs)]
+        self._names = list(dict.fromkeys(graphs))
+        self._graphs = list(map(to_oxigraph, self._names))
         with _reading():
             check_graphs(
                 graphs,
@@ -35,10 +41,10 @@ class OxigraphStore:
                 lambda: map(from_oxigraph, store.named_graphs()),
             )
 
-    @classmethod
-    def open(cls, directory: str | os.PathLike[str], graphs: Collection[Term] = ()) -> Self:
+    @staticmethod
+    def open(directory: str | os.PathLike[str], graphs: Collection[Term] = ()) -> "OxigraphStore":
         """Open a store's directory without writing to it."""
-        return cls(open_read_only(Path(directory)), graphs)
+        return DirectoryStore(Path(directory), graphs)
 
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         with _reading():
@@ -73,20 +79,74 @@ class OxigraphStore:
                     None if type(graph) is ox.DefaultGraph else from_oxigraph(graph),
                 )
 
+    def columns(self, predicate: Term) -> tuple[list[Term], list[Term]]:
+        with _reading():
+            first = next(self._match(None, predicate, None), None)
+        if first and type(first.object) is not ox.Literal and is_writable(predicate):
+            cells = self._names_in(f"SELECT ?s ?o WHERE {{ ?s {written(predicate)} ?o }}", 2)
+            if cells is not None:
+                return cells[::2], cells[1::2]
+        return super().columns(predicate)
+
+    def count(self, predicate: Term, value: Term | None, most: int) -> int:
+        with _reading():
+            return sum(1 for _ in islice(self._match(None, predicate, value), most))
+
     def select(self, query: str) -> set[Term] | None:
+        with _reading():
+            if (rows := self._query(query)) is None:
+                return None
+            found = {from_oxigraph(node) for row in rows if (node := row["x"]) is not None}
+        self.traffic.rows += len(found)
+        return found
+
+    def solutions(
+        self, variables: Sequence[str], pattern: GraphPattern, limit: int | None = None
+    ) -> list[tuple[Term, ...]] | None:
+        query = f"SELECT DISTINCT {' '.join(variables)} WHERE {{ {pattern(_in_default_graph)} }}"
+        with _reading():
+            if (rows := self._query(query)) is None:
+                return None
+            found = [tuple(map(from_oxigraph, row)) for row in islice(rows, limit)]
+        self.traffic.rows += len(found)
+        return found
+
+    def nodes(self, pattern: GraphPattern) -> list[Term] | None:
+        found = self._names_in(f"SELECT DISTINCT ?x WHERE {{ {pattern(_in_default_graph)} }}", 1)
+        return super().nodes(pattern) if found is None else found
+
+    def _names_in(self, query: str, width: int) -> list[Term] | None:
+        """The cells of a result, row by row, or None unless all are IRIs and blank nodes.
+
+        Splitting TSV is three times as fast as making a Python object of each term.
+        """
+        with _reading():
+            if (rows := self._query(query)) is None:
+                return None
+            body = rows.serialize(format=ox.QueryResultsFormat.TSV).decode().partition("\n")[2]
+        cells = body.replace("\t", "\n").split("\n")[:-1]
+        names = [cell[1:-1] for cell in cells if cell[:1] == "<" != cell[1:2] and cell[-1] == ">"]
+        if len(names) < len(cells):
+            if not all(map(_NAME.fullmatch, cells)):
+                return None
+            names = [cell[1:-1] if cell[0] == "<" else cell for cell in cells]
+        self.traffic.rows += len(names) // width
+        return names
+
+    def _query(self, query: str) -> Any:
+        """The engine's lazy solutions, or None for a query that it cannot take."""
         if not is_modest(query):
             return None
-        with _reading():
-            try:
-                rows: Any = self._store.query(
-                    query,
-                    default_graph=self._graphs or None,
-                    use_default_graph_as_union=not self._graphs,
-                )
-            except SyntaxError:
-                # The SPARQL parser has no lenient mode for slightly invalid IRIs.
-                return None
-            return {from_oxigraph(node) for row in rows if (node := row["x"]) is not None}
+        self.traffic.requests += 1
+        # Without named graphs, the index of the default graph alone is quicker.
+        union = not self._graphs and next(self._store.named_graphs(), None) is not None
+        try:
+            return self._store.query(
+                query, default_graph=self._graphs or None, use_default_graph_as_union=union
+            )
+        except SyntaxError:
+            # The SPARQL parser has no lenient mode for slightly invalid IRIs.
+            return None
 
     def _match(
         self, subject: Term | None, predicate: Term | None, value: Term | None
@@ -101,8 +161,42 @@ class OxigraphStore:
             quads = self._match(subject, predicate, None)
             yield from (quad for quad in quads if from_oxigraph(quad.object) == value)
             return
+        traffic = self.traffic
+        traffic.requests += 1
         for graph in self._graphs or [None]:
-            yield from self._store.quads_for_pattern(s, p, o, graph)
+            for quad in self._store.quads_for_pattern(s, p, o, graph):
+                traffic.rows += 1
+                yield quad
+
+
+class DirectoryStore(OxigraphStore):
+    """An Oxigraph directory as it was when it was opened. `current` shows later writes."""
+
+    def __init__(self, directory: Path, graphs: Collection[Term] = ()) -> None:
+        self.directory = directory.absolute()
+        self._opened = self.version()
+        self._latest: DirectoryStore | None = None
+        super().__init__(open_read_only(directory), graphs)
+
+    def version(self) -> Hashable:
+        """RocksDB appends each write to a log, and each bulk load to its manifest."""
+        try:
+            with os.scandir(self.directory) as entries:
+                files = [(x.name, x.stat()) for x in entries if _JOURNAL.fullmatch(x.name)]
+        except OSError:
+            return None
+        return frozenset((name, x.st_ino, x.st_size, x.st_mtime_ns) for name, x in files)
+
+    def current(self) -> "DirectoryStore":
+        latest, version = self._latest or self, self.version()
+        if version is None or version != latest._opened:
+            latest = self._latest = DirectoryStore(self.directory, self._names)
+            latest.traffic = self.traffic
+        return latest
+
+
+def _in_default_graph(triple: str) -> str:
+    return triple + " ."
 
 
 def in_memory(quads: Iterable[Quad]) -> ox.Store:

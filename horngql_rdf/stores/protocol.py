@@ -1,41 +1,152 @@
 """What answering needs of a store: reading, and nothing else."""
 
-from collections.abc import Collection, Iterable
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
 
-from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.terms import TYPE, Term, Triple
 
 Pair = tuple[Term, Term]
 # The graph name is None in the default graph.
 Quad = tuple[Term, Term, Term, Term | None]
+# Turns a triple pattern such as "?x <p> ?y" into SPARQL that matches it in every graph of the data.
+Scope = Callable[[str], str]
+# Writes the inside of a WHERE clause, passing each triple pattern through the scope.
+GraphPattern = Callable[[Scope], str]
 
 
-class Store(Protocol):
+@dataclass
+class Traffic:
+    """What has been read from a store so far. Bytes count only where they cross a network."""
+
+    requests: int = 0
+    bytes: int = 0
+    rows: int = 0
+
+    def __sub__(self, earlier: "Traffic") -> "Traffic":
+        return Traffic(
+            self.requests - earlier.requests, self.bytes - earlier.bytes, self.rows - earlier.rows
+        )
+
+
+class Vocabulary(NamedTuple):
+    classes: set[Term]
+    properties: set[Term]
+
+
+class Store(ABC):
     """The union of the chosen graphs. Results may repeat, and are never partial.
 
-    A blank node has the same term in every result of one store object.
+    A blank node has the same term in every result of one store object. Terms are compared as
+    they are written: a store knows nothing of owl:sameAs or of the values of literals.
+
+    A new kind of store implements the abstract methods. The others are built on those, and a
+    store overrides them where it can do the work itself.
     """
 
+    lookup_cost: int
+    """How many triples a scan reads in the time of one `lookup`; 0 where a scan is always best."""
+    is_remote = False
+    """Whether each call crosses a network, so that few large calls beat many small ones."""
+    runs_sparql = False
+    """Whether the store has a SPARQL engine, which `solutions` needs."""
+
     @property
-    def lookup_cost(self) -> int:
-        """How many triples a scan reads in the time of one call of `lookup`.
+    def is_indexed(self) -> bool:
+        """Whether a look-up costs only what it finds. Files that were read have no index."""
+        return self.lookup_cost > 0
 
-        0 where a scan is always the better choice.
-        """
+    @cached_property
+    def traffic(self) -> Traffic:
+        """A running total, which the stores that `current` returns share."""
+        return Traffic()
 
+    def version(self) -> Hashable:
+        """A cheap token that changes with the data, or None if changes cannot be noticed."""
+        return None if self.is_indexed else 0
+
+    def current(self) -> "Store":
+        """The same data as it is now, without anything that was kept from earlier reads."""
+        return self
+
+    @abstractmethod
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         """Those of the classes that have a member, and of the properties that have a triple."""
 
+    @abstractmethod
     def pairs(self, predicate: Term) -> Iterable[Pair]:
         """Subject and object of every triple with this predicate."""
 
+    @abstractmethod
     def lookup(self, predicate: Term, nodes: Collection[Term], inverse: bool) -> Iterable[Pair]:
         """(node, object) for the triples that leave the nodes; if `inverse`, (node, subject)."""
 
+    @abstractmethod
     def quads(
         self, subject: Term | None = None, predicate: Term | None = None, value: Term | None = None
     ) -> Iterable[Quad]:
         """Every quad that matches; None matches anything."""
 
+    @abstractmethod
     def select(self, query: str) -> set[Term] | None:
         """The values of ?x in a `SELECT DISTINCT ?x`, or None if the store cannot run it safely."""
+
+    def solutions(
+        self, variables: Sequence[str], pattern: GraphPattern, limit: int | None = None
+    ) -> list[tuple[Term, ...]] | None:
+        """The distinct solutions of a graph pattern that always binds the variables, such as "?x".
+
+        None if the store cannot give them exactly, and then the caller must use look-ups.
+        With a `limit`, any that many solutions are returned.
+        """
+        return None
+
+    def columns(self, predicate: Term) -> tuple[list[Term], list[Term]]:
+        """All the `pairs` at once, as a new list of subjects and one of objects."""
+        pairs = list(self.pairs(predicate))
+        return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+
+    def subjects(self, predicate: Term) -> list[Term]:
+        """The nodes that have the predicate."""
+        return self.columns(predicate)[0]
+
+    def objects(self, predicate: Term) -> list[Term]:
+        """The values that the predicate has."""
+        return self.columns(predicate)[1]
+
+    def count(self, predicate: Term, value: Term | None, most: int) -> int:
+        """Roughly how many triples have the predicate, and the value if given, up to `most`."""
+        return sum(1 for _ in islice(self.quads(None, predicate, value), most))
+
+    def members(self, classes: Collection[Term]) -> set[Term]:
+        """The nodes that have one of the classes as an rdf:type."""
+        return {node for _, node in self.lookup(TYPE, classes, inverse=True)}
+
+    def common_members(self, first: Collection[Term], second: Collection[Term]) -> set[Term]:
+        """The nodes that have an rdf:type of each group."""
+        return self.members(first) & self.members(second)
+
+    def lookup_many(
+        self, predicates: Collection[Term], nodes: Collection[Term], inverse: bool
+    ) -> Iterable[Triple]:
+        """`lookup` for several predicates, as (node, predicate, neighbour)."""
+        for predicate in predicates:
+            for node, neighbour in self.lookup(predicate, nodes, inverse):
+                yield node, predicate, neighbour
+
+    def several_values(self, predicate: Term, inverse: bool) -> list[Pair]:
+        """`lookup` for just the nodes that have two or more neighbours by the predicate."""
+        subjects, objects = self.columns(predicate)
+        nodes, neighbours = (objects, subjects) if inverse else (subjects, objects)
+        groups: dict[Term, set[Term]] = defaultdict(set)
+        for node, neighbour in zip(nodes, neighbours, strict=True):
+            groups[node].add(neighbour)
+        return [(node, x) for node, group in groups.items() if len(group) > 1 for x in group]
+
+    def vocabulary(self) -> Vocabulary:
+        """Every class and predicate in use. The store has to pass over all its data for this."""
+        return Vocabulary(set(self.objects(TYPE)), {quad[1] for quad in self.quads()})

@@ -2,6 +2,12 @@
 
 import re
 
+import pyoxigraph as ox
+
+from horngql_rdf.logic.terms import RDF, Literal, Term, is_literal, ntriples
+
+TRIPLE_TERM = RDF + "TripleTerm"
+
 # Oxigraph plans in time quadratic in the branches, and a stack overflow ends the process.
 MAX_OPERATORS = 2000
 MAX_NESTING = 100
@@ -15,6 +21,25 @@ _OPAQUE = re.compile(
     """,
     re.VERBOSE,
 )
+
+
+def is_writable(term: Term) -> bool:
+    """Whether a strict parser takes the term. Escapes cannot make an invalid IRI valid."""
+    try:
+        if not is_literal(term):
+            return bool(ox.NamedNode(term))
+        _, datatype, language = Literal.of(term)
+        if language:
+            return bool(ox.Literal("", language=language))
+        return datatype != TRIPLE_TERM and is_writable(datatype)
+    except ValueError:
+        return False
+
+
+def written(term: Term) -> str:
+    """The SPARQL text of a term for which `is_writable` holds."""
+    # SPARQL 1.1 replaces \u0041 before it parses, even after an escaped backslash.
+    return re.sub(r"(?<=\\)[uU]", lambda match: f"\\U{ord(match[0]):08X}", ntriples(term))
 
 
 def skeleton(query: str) -> str:

@@ -218,3 +218,49 @@ def test_select_names_blank_nodes_as_lookups_do(store):
 )
 def test_select_declines_what_would_break_the_engine(make, body):
     assert make([G1]).select(f"{PREFIXES}SELECT DISTINCT ?x {{ {body} }}") is None
+
+
+@pytest.mark.parametrize("graphs", [(), (G1,), (G1, G2)])
+def test_set_operations(make, graphs):
+    store, links = make(graphs), pairs_of(QUADS, LINK, graphs)
+    assert set(zip(*store.columns(LINK), strict=True)) == links
+    assert set(store.subjects(LINK)) == {s for s, _ in links}
+    assert set(store.objects(LINK)) == {o for _, o in links}
+    for inverse, edges in ((False, links), (True, {(o, s) for s, o in links})):
+        several = {(x, y) for x, y in edges if any(x == u and y != w for u, w in edges)}
+        assert set(store.several_values(LINK, inverse)) == several
+    assert store.count(LINK, None, 7) == 7
+    assert store.count(LINK, E + "water", 7) == 0
+    used = {quad[1] for quad in QUADS if not graphs or quad[3] in graphs}
+    assert store.vocabulary() == ({o for _, o in pairs_of(QUADS, TYPE, graphs)}, used)
+
+
+def test_set_operations_keep_literals_and_blank_nodes(store):
+    assert set(store.objects(VALUE)) == {*LITERALS, '"inner"'}
+    assert set(zip(*store.columns(HAS), strict=True)) == set(store.pairs(HAS))
+    assert set(store.subjects(HAS)) == {s for s, _ in store.pairs(HAS)}
+    ((_, inner),) = set(store.lookup(TYPE, [E + "Toxic"], True))
+    assert store.members([E + "Toxic", E + "OnlyInG1"]) == {inner, node(1)}
+    assert store.common_members([E + "A", E + "B"], [E + "OnlyInG1"]) == {node(1)}
+    assert store.common_members([E + "A"], [E + "B"]) == store.members([]) == set()
+
+
+def test_several_predicates_in_one_lookup(store):
+    nodes, predicates = [node(1), node(2), E + "bag"], [LINK, TYPE, HAS, E + "100%"]
+    expected = {(s, p, o) for s, p, o, _ in QUADS if s in nodes and p in predicates}
+    assert set(store.lookup_many(predicates, nodes, False)) == expected
+    expected = {(o, p, s) for s, p, o, _ in QUADS if o in nodes and p in predicates}
+    assert set(store.lookup_many(predicates, nodes, True)) == expected
+
+
+@pytest.mark.parametrize("graphs", [(), (G1,), (G1, G2)])
+def test_solutions_join_across_graphs(make, graphs):
+    def pattern(scope):
+        return scope(f"?x <{LINK}> ?y") + scope(f"?y <{LINK}> ?z")
+
+    store, links = make(graphs), pairs_of(QUADS, LINK, graphs)
+    expected = {(x, z) for x, y in links for u, z in links if y == u}
+    found = store.solutions(["?x", "?z"], pattern)
+    assert (found and set(found)) == (expected if store.runs_sparql else None)
+    if store.runs_sparql:
+        assert len(expected.intersection(store.solutions(["?x", "?z"], pattern, 3))) == 3

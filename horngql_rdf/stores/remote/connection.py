@@ -11,6 +11,7 @@ from email.utils import parsedate_to_datetime
 import httpx
 
 from horngql_rdf.errors import InputError, StoreError
+from horngql_rdf.stores.protocol import Traffic
 from horngql_rdf.stores.remote.credentials import Credentials, public
 from horngql_rdf.stores.remote.results import RefusedError, Row, parse_rows
 
@@ -40,6 +41,7 @@ class Connection:
             raise InputError(f"the number of retries must be 0 or more, not {retries!r}")
         self.name = public(url)
         self.software = ""
+        self.traffic = Traffic()
         address = self._parse(url)
         self.default_graphs = address.params.get_list("default-graph-uri")
         if self.default_graphs:
@@ -106,7 +108,7 @@ class Connection:
         self.software = response.headers.get("server", "")
         self._check_status(response, body)
         try:
-            return parse_rows(body)
+            rows = parse_rows(body)
         except ValueError:
             if not body.strip() or body.lstrip().startswith(b"{"):
                 cause = "the reply is broken or ends early"
@@ -114,6 +116,8 @@ class Connection:
             kind = response.headers.get("content-type", "no content type")
             cause = "the reply is not SPARQL results in JSON; is this the URL for queries?"
             raise StoreError(self._say(cause, kind)) from None
+        self.traffic.rows += len(rows)
+        return rows
 
     def _exchange(self, query: str) -> tuple[httpx.Response, bytes]:
         deadline = time.monotonic() + self._timeout
@@ -123,6 +127,8 @@ class Connection:
             auth = self._credentials.auth(url)
             with closing(self._client.send(request, auth=auth, stream=True)) as response:
                 body = _read(response, deadline)
+            self.traffic.requests += 1
+            self.traffic.bytes += response.num_bytes_downloaded
             if self._credentials.negotiate(response):
                 continue
             if response.has_redirect_location:

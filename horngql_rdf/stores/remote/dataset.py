@@ -1,12 +1,14 @@
 """Which of a server's graphs are the data, whatever its default graph may be."""
 
 from collections.abc import Collection
+from itertools import count
 
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, is_iri, ntriples
 from horngql_rdf.stores.choice import SHOWN, check_graphs
 from horngql_rdf.stores.remote import paging, virtuoso
-from horngql_rdf.stores.remote.patterns import is_writable, written
+from horngql_rdf.stores.protocol import Scope
+from horngql_rdf.stores.syntax import is_writable, written
 from horngql_rdf.stores.remote.results import RefusedError, Service
 
 MAX_FROM = 100
@@ -34,17 +36,25 @@ class Dataset:
         self._hidden = virtuoso.system_graphs(service) if self.is_virtuoso else []
         check_graphs(self._chosen, self._exists, self._some_graphs)
 
-    def scope(self, triple: str) -> str:
-        """The triple pattern over all the data, with ?g bound in a named graph."""
+    def scope(self, triple: str, graph: str = "?g") -> str:
+        """The triple pattern over all the data, with the variable bound in a named graph."""
         if self._chosen:
             # Given the graphs in VALUES, Oxigraph scans them instead of looking up the nodes.
             chosen = ", ".join(map(written, self._chosen))
-            return f"GRAPH ?g {{ {triple} }} FILTER(?g IN ({chosen}))"
+            return f"GRAPH {graph} {{ {triple} }} FILTER({graph} IN ({chosen}))"
+        named = self._in_named(triple, graph)
         if self.is_virtuoso:
-            return self._in_named(triple)
-        return (
-            f"{{ {triple} }} UNION {{ {self._in_named(triple)} }}" if self._has_graphs else triple
-        )
+            return named
+        return f"{{ {triple} }} UNION {{ {named} }}" if self._has_graphs else triple + " ."
+
+    def joining_scope(self) -> Scope:
+        """A scope for a pattern of several triples, each of which may be in another graph."""
+        if len(self._chosen) == 1:
+            return lambda triple: f"GRAPH {written(self._chosen[0])} {{ {triple} }}"
+        if not (self._chosen or self.is_virtuoso or (self._has_graphs and self._has(_NAMED))):
+            return lambda triple: triple + " ."
+        numbers = count(1)
+        return lambda triple: self.scope(triple, f"?horngql_g{next(numbers)}")
 
     def clauses(self) -> str | None:
         """The FROM clauses that make the data a query's default graph, if any can."""
@@ -61,9 +71,10 @@ class Dataset:
                 return None
         return " ".join(f"FROM {written(graph)}" for graph in graphs)
 
-    def _in_named(self, triple: str) -> str:
+    def _in_named(self, triple: str, graph: str = "?g") -> str:
         hidden = ", ".join(map(written, self._hidden))
-        return f"GRAPH ?g {{ {triple} }}" + (f" FILTER(?g NOT IN ({hidden}))" if hidden else "")
+        test = f" FILTER({graph} NOT IN ({hidden}))" if hidden else ""
+        return f"GRAPH {graph} {{ {triple} }}{test}"
 
     def _has(self, pattern: str) -> bool:
         return bool(self._service.rows(f"SELECT ?s WHERE {{ {pattern} }} LIMIT 1"))

@@ -3,14 +3,17 @@
 import re
 import threading
 from collections.abc import Callable, Collection, Iterable, Sequence
+from copy import copy
 from functools import partial
 from typing import Self, TypeVar
 
 import pyoxigraph as ox
 
 from horngql_rdf.errors import StoreError
-from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri, is_literal
-from horngql_rdf.stores.protocol import Pair, Quad
+from horngql_rdf.logic.terms import TYPE, Term, Triple, is_blank, is_iri, is_literal
+from horngql_rdf.stores.protocol import GraphPattern, Pair, Quad
+from horngql_rdf.stores.engine import EngineStore
+from horngql_rdf.stores.remote.dataset import Dataset
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.matching import Matcher
 from horngql_rdf.stores.remote.patterns import Pattern, by_spelling, values
@@ -20,22 +23,24 @@ from horngql_rdf.stores.syntax import is_modest, skeleton
 T = TypeVar("T")
 
 BATCH = 500
+# How many predicates one look-up may name.
+PREDICATES = 20
 # How many rows a scan reads in the time that one more term in VALUES takes.
 ROWS_PER_TERM = 4
 
 
-class Endpoint:
+class Endpoint(EngineStore):
     """The data behind a SPARQL 1.1 endpoint: the named `graphs`, or by default all of it.
 
     A reply is used only once it is known to be whole; otherwise StoreError is raised. Each
     request may take `timeout` seconds, and is repeated up to `retries` times after a passing
     fault. Credentials come from HORNGQL_USER and HORNGQL_PASSWORD, or from HORNGQL_TOKEN.
 
-    The server is first contacted when data is needed, or at once if graphs are chosen. Triples
-    with blank nodes are read only once: make a new Endpoint to see changes to them.
+    The server is first contacted when data is needed, or at once if graphs are chosen.
     """
 
     lookup_cost = 100
+    is_remote = True
 
     def __init__(
         self,
@@ -49,6 +54,7 @@ class Endpoint:
         from horngql_rdf.stores.remote.connection import Connection
 
         self._service = Connection(url, timeout, retries)
+        self.traffic = self._service.traffic
         given = [graphs] if isinstance(graphs, str | ox.NamedNode) else graphs
         chosen = [name.value if isinstance(name, ox.NamedNode) else str(name) for name in given]
         self._graphs = chosen or self._service.default_graphs
@@ -74,6 +80,12 @@ class Endpoint:
     def __repr__(self) -> str:
         return f"Endpoint({self._service.name!r})"
 
+    def current(self) -> Self:
+        """It shares this endpoint's connection, and reads the triples with blank nodes anew."""
+        dataset, other = self._connect().dataset, copy(self)
+        other._connected = Matcher(self._service, dataset)
+        return other
+
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         matcher = self._connect()
 
@@ -95,26 +107,50 @@ class Endpoint:
         return [(quad[0], quad[2]) for quad in self._quads(None, predicate, None, with_graph=False)]
 
     def lookup(self, predicate: Term, nodes: Collection[Term], inverse: bool) -> list[Pair]:
-        if not is_iri(predicate):
-            return []
+        return [(node, other) for node, _, other in self.lookup_many([predicate], nodes, inverse)]
+
+    def lookup_many(
+        self, predicates: Collection[Term], nodes: Collection[Term], inverse: bool
+    ) -> list[Triple]:
+        matcher = self._connect()
+        listed, _, odd = by_spelling(filter(is_iri, predicates))
+        groups = [listed[at : at + PREDICATES] for at in range(0, len(listed), PREDICATES)]
+        found = [
+            (o, p, s) if inverse else (s, p, o)
+            for group in (*groups, *([name] for name in odd))
+            for s, p, o, _ in self._ground_lookup(group, nodes, inverse)
+        ]
+        if matcher.blanks:
+            found += matcher.blanks.lookup_many(predicates, nodes, inverse)
+        return found
+
+    def _ground_lookup(
+        self, predicates: Sequence[Term], nodes: Collection[Term], inverse: bool
+    ) -> list[Quad]:
         matcher = self._connect()
         iris, literals, odd = by_spelling(node for node in nodes if inverse or not is_literal(node))
 
         def match(terms: Sequence[Term]) -> list[Quad]:
-            pattern = Pattern((), [predicate], terms) if inverse else Pattern(terms, [predicate])
+            pattern = Pattern((), predicates, terms) if inverse else Pattern(terms, predicates)
             return matcher.ground(pattern)
 
         most = ROWS_PER_TERM * len(iris)
-        if len(iris) > 2 * self._batch and matcher.count(Pattern((), [predicate]), most) < most:
+        if len(iris) > 2 * self._batch and matcher.count(Pattern((), predicates), most) < most:
             wanted = {*iris}
             quads = [quad for quad in match(()) if quad[2 if inverse else 0] in wanted]
         else:
             quads = self._in_batches(iris, match)
-        quads += self._in_batches(literals, match) + self._in_batches(odd, match)
-        found = [(o, s) if inverse else (s, o) for s, _, o, _ in quads]
-        return (
-            [*found, *matcher.blanks.lookup(predicate, nodes, inverse)] if matcher.blanks else found
-        )
+        return quads + self._in_batches(literals, match) + self._in_batches(odd, match)
+
+    def count(self, predicate: Term, value: Term | None, most: int) -> int:
+        if not is_iri(predicate) or (value and is_blank(value)):
+            return super().count(predicate, value, most)
+        return self._connect().count(Pattern((), [predicate], [value] if value else ()), most)
+
+    def solutions(
+        self, variables: Sequence[str], pattern: GraphPattern, limit: int | None = None
+    ) -> list[tuple[Term, ...]] | None:
+        return self._connect().solutions(variables, pattern, limit)
 
     def quads(
         self, subject: Term | None = None, predicate: Term | None = None, value: Term | None = None
@@ -141,7 +177,8 @@ class Endpoint:
 
     def _connect(self) -> Matcher:
         with self._lock:
-            self._connected = self._connected or Matcher(self._service, self._graphs)
+            if self._connected is None:
+                self._connected = Matcher(self._service, Dataset(self._service, self._graphs))
             return self._connected
 
     def _quads(

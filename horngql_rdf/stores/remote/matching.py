@@ -5,16 +5,18 @@ every quad that has one is fetched in a single reply, and from then on those com
 """
 
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import Term, is_blank
 from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory
-from horngql_rdf.stores.protocol import Quad
+from horngql_rdf.stores.protocol import GraphPattern, Quad, Scope
+from horngql_rdf.stores.syntax import is_modest
 from horngql_rdf.stores.remote import paging, virtuoso
 from horngql_rdf.stores.remote.dataset import Dataset
 from horngql_rdf.stores.remote.patterns import Pattern
-from horngql_rdf.stores.remote.results import Row, Service
+from horngql_rdf.stores.remote.results import Row, Service, canonical
 
 _IS_BLANK = {"?s": "isBlank(?s)", "?o": "isBlank(?o)", "?g": "(BOUND(?g) && isBlank(?g))"}
 
@@ -24,10 +26,10 @@ class _BlankNodeError(Exception):
 
 
 class Matcher:
-    def __init__(self, service: Service, graphs: Collection[Term]) -> None:
+    def __init__(self, service: Service, dataset: Dataset) -> None:
         self._service = service
         self._lock = threading.Lock()
-        self.dataset = Dataset(service, graphs)
+        self.dataset = dataset
         self.blanks: OxigraphStore | None = None
         """The quads that have a blank node, once `ground` has met one."""
 
@@ -47,6 +49,29 @@ class Matcher:
             return self._quads(pattern, self._rows(variables, text, _refuse_blanks))
         except _BlankNodeError:
             raise StoreError(f"{self._service.name}: the server ignores isBlank()") from None
+
+    def solutions(
+        self, variables: Sequence[str], pattern: GraphPattern, limit: int | None
+    ) -> list[tuple[Term, ...]] | None:
+        """None if the server refuses, or if a row has a term that replies cannot be trusted on."""
+        text = pattern(self._joining_scope)
+        if not is_modest(text):
+            return None
+        if limit is not None:
+            text = f"{{ {paging.distinct(' '.join(variables), text)} LIMIT {limit} }}"
+        try:
+            rows = paging.all_rows(self._service, " ".join(variables), text, _refuse_blanks)
+            found = [tuple(canonical(row[name[1:]]) for name in variables) for row in rows]
+        except (_BlankNodeError, KeyError, StoreError):
+            return None
+        terms = (term for row in found for term in row)
+        if self.dataset.is_virtuoso and any(term.endswith(virtuoso.MISWRITTEN) for term in terms):
+            return None
+        return found
+
+    @cached_property
+    def _joining_scope(self) -> Scope:
+        return self.dataset.joining_scope()
 
     def count(self, pattern: Pattern, most: int) -> int:
         """Roughly how many matches there are, without counting beyond `most`."""

@@ -1,14 +1,12 @@
 """Triple patterns as SPARQL, in which a term can only ever be a term."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-import pyoxigraph as ox
-
-from horngql_rdf.logic.terms import STRING, XSD, Literal, Term, is_blank, is_literal, ntriples
+from horngql_rdf.logic.terms import STRING, XSD, Literal, Term, is_blank, is_literal
 from horngql_rdf.stores.protocol import Quad
-from horngql_rdf.stores.remote.results import TRIPLE_TERM, Row, canonical
+from horngql_rdf.stores.remote.results import Row, canonical
+from horngql_rdf.stores.syntax import TRIPLE_TERM, is_writable, written
 
 _OWN_VALUES = frozenset({XSD + "boolean", XSD + "double", XSD + "float"})
 
@@ -74,25 +72,6 @@ def by_spelling(terms: Iterable[Term]) -> tuple[list[Term], list[Term], list[Ter
         if not is_blank(term):
             groups[is_literal(term) if _is_listable(term) else 2].append(term)
     return groups
-
-
-def is_writable(term: Term) -> bool:
-    """Whether a strict parser takes the term. Escapes cannot make an invalid IRI valid."""
-    try:
-        if not is_literal(term):
-            return bool(ox.NamedNode(term))
-        _, datatype, language = Literal.of(term)
-        if language:
-            return bool(ox.Literal("", language=language))
-        return datatype != TRIPLE_TERM and is_writable(datatype)
-    except ValueError:
-        return False
-
-
-def written(term: Term) -> str:
-    """A term that `is_writable`, in SPARQL."""
-    # SPARQL 1.1 replaces \u0041 before it parses, even after an escaped backslash.
-    return re.sub(r"(?<=\\)[uU]", lambda match: f"\\U{ord(match[0]):08X}", ntriples(term))
 
 
 def values(name: str, iris: Iterable[Term]) -> str:

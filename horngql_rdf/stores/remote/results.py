@@ -4,9 +4,8 @@ import json
 from typing import Any, Protocol
 
 from horngql_rdf.errors import StoreError
-from horngql_rdf.logic.terms import RDF, Literal, Term, is_literal, ntriples
-
-TRIPLE_TERM = RDF + "TripleTerm"
+from horngql_rdf.logic.terms import Literal, Term, is_literal, ntriples
+from horngql_rdf.stores.syntax import TRIPLE_TERM
 
 # Terms as the server spells them, so that rows which it counts apart stay apart.
 Row = dict[str, Term]

@@ -8,7 +8,8 @@ from urllib.parse import urlsplit
 
 from horngql_rdf.logic.terms import OWL, XSD, Literal, Term
 from horngql_rdf.stores.remote import paging
-from horngql_rdf.stores.remote.patterns import is_writable, values
+from horngql_rdf.stores.remote.patterns import values
+from horngql_rdf.stores.syntax import is_writable
 from horngql_rdf.stores.remote.results import RefusedError, Row, Service
 
 _SCHEMA = "http://www.openlinksw.com/schemas/virtrdf#"
@@ -19,7 +20,7 @@ _SYSTEM_GRAPHS = (
     "urn:activitystreams-owl:map",
     "urn:core:services:sparql",
 )
-_MISWRITTEN = tuple(f'"^^{XSD}{name}' for name in ("boolean", "double", "float"))
+MISWRITTEN = tuple(f'"^^{XSD}{name}' for name in ("boolean", "double", "float"))
 
 
 class _MiswrittenError(Exception):
@@ -64,7 +65,7 @@ def all_rows(service: Service, variables: str, pattern: str, inspect: paging.Ins
 
     def inspect_numbers(rows: list[Row]) -> None:
         inspect(rows)
-        if any(row.get("o", "").endswith(_MISWRITTEN) for row in rows):
+        if any(row.get("o", "").endswith(MISWRITTEN) for row in rows):
             raise _MiswrittenError
 
     try:

@@ -1,0 +1,66 @@
+"""Set operations for the stores that have a SPARQL engine."""
+
+from collections.abc import Collection, Iterable
+
+from horngql_rdf.logic.terms import TYPE, Term, is_iri
+from horngql_rdf.stores.protocol import GraphPattern, Pair, Scope, Store, Vocabulary
+from horngql_rdf.stores.syntax import is_writable, written
+
+# More classes than this are looked up in batches, since planning a long UNION is slow.
+MOST_BRANCHES = 100
+
+
+class EngineStore(Store):
+    """Asks the engine for the result alone, and falls back on look-ups where it declines."""
+
+    runs_sparql = True
+
+    def nodes(self, pattern: GraphPattern) -> list[Term] | None:
+        """The values of ?x in the pattern's `solutions`."""
+        rows = self.solutions(["?x"], pattern)
+        return None if rows is None else [row[0] for row in rows]
+
+    def subjects(self, predicate: Term) -> list[Term]:
+        found = self._about([predicate], lambda scope: scope(f"?x {written(predicate)} ?y"))
+        return super().subjects(predicate) if found is None else found
+
+    def objects(self, predicate: Term) -> list[Term]:
+        found = self._about([predicate], lambda scope: scope(f"?y {written(predicate)} ?x"))
+        return super().objects(predicate) if found is None else found
+
+    def members(self, classes: Collection[Term]) -> set[Term]:
+        found = self._about(classes, lambda scope: _typed(classes, scope))
+        return super().members(classes) if found is None else set(found)
+
+    def common_members(self, first: Collection[Term], second: Collection[Term]) -> set[Term]:
+        if not (first and second):
+            return set()
+        found = self._about([*first, *second], lambda s: f"{_typed(first, s)} {_typed(second, s)}")
+        return super().common_members(first, second) if found is None else set(found)
+
+    def several_values(self, predicate: Term, inverse: bool) -> list[Pair]:
+        def pattern(scope: Scope) -> str:
+            triple = scope(("?y {} ?x" if inverse else "?x {} ?y").format(written(predicate)))
+            grouped = f"SELECT ?x WHERE {{ {triple} }} GROUP BY ?x HAVING(COUNT(DISTINCT ?y) > 1)"
+            return f"{{ {grouped} }}"
+
+        found = self._about([predicate], pattern)
+        if found is None:
+            return super().several_values(predicate, inverse)
+        return list(self.lookup(predicate, found, inverse))
+
+    def vocabulary(self) -> Vocabulary:
+        properties = self.nodes(lambda scope: scope("?s ?x ?o"))
+        if properties is None:
+            return super().vocabulary()
+        return Vocabulary(set(self.objects(TYPE)), set(properties))
+
+    def _about(self, iris: Collection[Term], pattern: GraphPattern) -> list[Term] | None:
+        """`nodes`, for a pattern in which these terms stand."""
+        if 0 < len(iris) <= MOST_BRANCHES and all(is_iri(x) and is_writable(x) for x in iris):
+            return self.nodes(pattern)
+        return None
+
+
+def _typed(classes: Iterable[Term], scope: Scope) -> str:
+    return " UNION ".join(f"{{ {scope(f'?x a {written(name)}')} }}" for name in sorted(classes))
