@@ -3,9 +3,9 @@
 import os
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from itertools import islice
 from contextlib import contextmanager
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,8 @@ from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri, is_literal, ntriples
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.choice import check_graphs
-from horngql_rdf.stores.protocol import GraphPattern, Pair, Quad
 from horngql_rdf.stores.engine import EngineStore
+from horngql_rdf.stores.protocol import GraphPattern, Pair, Quad
 from horngql_rdf.stores.syntax import is_modest, is_writable, written
 
 # The file by which a directory is known to be a store.

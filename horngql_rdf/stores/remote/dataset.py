@@ -6,10 +6,10 @@ from itertools import count
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, is_iri, ntriples
 from horngql_rdf.stores.choice import SHOWN, check_graphs
-from horngql_rdf.stores.remote import paging, virtuoso
 from horngql_rdf.stores.protocol import Scope
-from horngql_rdf.stores.syntax import is_writable, written
+from horngql_rdf.stores.remote import paging, virtuoso
 from horngql_rdf.stores.remote.results import RefusedError, Service
+from horngql_rdf.stores.syntax import is_writable, written
 
 MAX_FROM = 100
 _ANY = "?s ?p ?o"

@@ -11,10 +11,10 @@ import pyoxigraph as ox
 
 from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import TYPE, Term, Triple, is_blank, is_iri, is_literal
-from horngql_rdf.stores.protocol import GraphPattern, Pair, Quad
 from horngql_rdf.stores.engine import EngineStore
-from horngql_rdf.stores.remote.dataset import Dataset
+from horngql_rdf.stores.protocol import GraphPattern, Pair, Quad
 from horngql_rdf.stores.remote import paging
+from horngql_rdf.stores.remote.dataset import Dataset
 from horngql_rdf.stores.remote.matching import Matcher
 from horngql_rdf.stores.remote.patterns import Pattern, by_spelling, values
 from horngql_rdf.stores.remote.results import RefusedError, canonical

@@ -12,11 +12,11 @@ from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import Term, is_blank
 from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory
 from horngql_rdf.stores.protocol import GraphPattern, Quad, Scope
-from horngql_rdf.stores.syntax import is_modest
 from horngql_rdf.stores.remote import paging, virtuoso
 from horngql_rdf.stores.remote.dataset import Dataset
 from horngql_rdf.stores.remote.patterns import Pattern
 from horngql_rdf.stores.remote.results import Row, Service, canonical
+from horngql_rdf.stores.syntax import is_modest
 
 _IS_BLANK = {"?s": "isBlank(?s)", "?o": "isBlank(?o)", "?g": "(BOUND(?g) && isBlank(?g))"}
 

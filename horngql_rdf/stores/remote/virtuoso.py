@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 from horngql_rdf.logic.terms import OWL, XSD, Literal, Term
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.patterns import values
-from horngql_rdf.stores.syntax import is_writable
 from horngql_rdf.stores.remote.results import RefusedError, Row, Service
+from horngql_rdf.stores.syntax import is_writable
 
 _SCHEMA = "http://www.openlinksw.com/schemas/virtrdf#"
 _SYSTEM_GRAPHS = (
