@@ -8,10 +8,10 @@ frogql is right; docs/gql.md lists its faults.
 from collections.abc import Iterable, Iterator
 from itertools import count, dropwhile
 
-from horngql_rdf.dialects.gql_layout import any_label, bracketed, chained, exists, glued, where
+from horngql_rdf.dialects.gql_layout import any_label, exists, where
 from horngql_rdf.dialects.gql_text import key, string
 from horngql_rdf.dialects.labels import INDIVIDUAL, Labels
-from horngql_rdf.dialects.layout import Lines, comment
+from horngql_rdf.dialects.layout import Lines, bracketed, chained, comment, glued
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.formulas import Formula, Path
 from horngql_rdf.logic.terms import THING, Term

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from horngql_rdf.logic.names import printable
 
 WIDTH = 96
+# Longer chains are bracketed into a tree, as parsers recurse along a chain.
+_LONGEST_CHAIN = 32
 
 Lines = list[str]
 
@@ -19,6 +21,29 @@ def block(opening: str, lines: Lines, closing: str) -> Lines:
     if len(lines) == 1 and len(line := f"{opening} {lines[0]} {closing}") <= WIDTH - 16:
         return [line]
     return [opening, *indented(lines), closing]
+
+
+def glued(*pieces: Lines | str) -> Lines:
+    """Each piece starts on the line where the one before it ends."""
+    lines = [""]
+    for piece in pieces:
+        first, *rest = [piece] if isinstance(piece, str) else piece
+        lines[-1] += first
+        lines += rest
+    return lines
+
+
+def bracketed(lines: Lines) -> Lines:
+    return [f"({lines[0]})"] if len(lines) == 1 else block("(", lines, ")")
+
+
+def chained(sign: str, operands: list[Lines]) -> Lines:
+    while len(operands) > _LONGEST_CHAIN:
+        starts = range(0, len(operands), _LONGEST_CHAIN)
+        operands = [bracketed(chained(sign, operands[i : i + _LONGEST_CHAIN])) for i in starts]
+    lines = [*operands[0], *(line for x in operands[1:] for line in glued(f"{sign} ", x))]
+    short = len(lines) == len(operands) and sum(map(len, lines)) <= WIDTH - 36
+    return [" ".join(lines)] if short else lines
 
 
 def filled(words: Iterable[str]) -> Lines:

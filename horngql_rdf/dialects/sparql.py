@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterable
 from itertools import count
 
-from horngql_rdf.dialects.layout import Lines, block, filled
+from horngql_rdf.dialects.layout import Lines, block, chained, filled, glued
 from horngql_rdf.dialects.paths import PathWriter
-from horngql_rdf.dialects.sparql_domain import domain_pattern
+from horngql_rdf.dialects.sparql_domain import domain_pattern, is_individual, one_of
 from horngql_rdf.dialects.sparql_values import is_value
 from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
@@ -73,11 +73,23 @@ class SparqlWriter:
         return lines + [f"FILTER(!isLiteral({variable}))"] * _may_be_literal(formula)
 
     def holds(self, formula: Formula, individual: Term) -> Lines:
-        """Walks forwards, so that an engine reads only what the individual reaches."""
-        name = self.term(individual)
-        lines = self._filter(self._condition(formula, name, individual))
+        """A FILTER that passes if the formula holds of the named individual."""
+        return self._test(formula, self.term(individual), individual)
+
+    def holds_of_bound(self, formula: Formula, variable: str) -> Lines:
+        """A FILTER on a variable that another pattern of the same group always binds.
+
+        Paths are walked forwards, so an engine reads only what each binding reaches.
+        `?x a :Parent` may become `FILTER EXISTS { ?x :hasChild ?y1 . }`.
+        """
+        guard = [f"FILTER(!isLiteral({variable}))"] * _may_be_literal(formula)
+        return guard + self._test(formula, variable, None)
+
+    def _test(self, formula: Formula, x: str, individual: Term | None) -> Lines:
+        condition = self._condition(formula, x, individual, is_start=True)
+        lines = [] if formula == f.TRUE else self._filter(condition)
         if not _binds(formula):
-            lines += [*domain_pattern(self, self._domain, "?x"), f"FILTER(?x = {name})"]
+            lines += self._filter(is_individual(self, self._domain, x))
         return lines
 
     def _pattern(self, formula: Formula, x: str) -> Lines:
@@ -132,8 +144,13 @@ class SparqlWriter:
             return f"{target} {self._paths.write(forwards)} {source} ."
         return f"{source} {self._paths.write(path)} {target} ."
 
-    def _condition(self, formula: Formula, x: str, individual: Term | None = None) -> Lines:
-        """An expression about `x`, which is bound, or is the individual's name."""
+    def _condition(
+        self, formula: Formula, x: str, individual: Term | None = None, is_start: bool = False
+    ) -> Lines:
+        """An expression about `x`, which is a bound variable or the individual's name.
+
+        The node that a test starts from, unlike one that a path led to, may be in no triple.
+        """
         match formula:
             case f.Among(members) if individual:
                 return [str(individual in members).lower()]
@@ -141,26 +158,33 @@ class SparqlWriter:
                 return [f"({self._is_among(x, members)})"]
             case f.And(parts) | f.Or(parts):
                 sign, unit = ("&&", "true") if isinstance(formula, f.And) else ("||", "false")
-                lines: Lines = []
-                for part in parts:
-                    first, *rest = self._condition(part, x, individual)
-                    lines += [f"{sign} {first}" if lines else first, *rest]
-                return block("(", lines, ")") if lines else [unit]
+                tests = [self._condition(part, x, individual, is_start) for part in parts]
+                return block("(", chained(sign, tests), ")") if tests else [unit]
             case f.Reach(path, target):
-                if individual and (split := _without_empty_path(formula)) is not None:
-                    return self._condition(split, x, individual)
-                y = self.variable("y")
-                if isinstance(target, f.Member):
-                    then = self._pattern(target, y)
-                else:
-                    then = [] if target == f.TRUE else self._filter(self._condition(target, y))
-                return block("EXISTS {", [self._triple(x, path, y), *then], "}")
+                if is_start and (split := _without_empty_path(formula)) is not None:
+                    return self._condition(split, x, individual, is_start)
+                return block("EXISTS {", self._onwards(x, path, target), "}")
+            case f.Member(classes) if len(classes) > 1:
+                # A node has few types. With VALUES, an engine may start from the classes instead.
+                name = self.variable("c")
+                test = self._filter(one_of(self, name, classes))
+                return block("EXISTS {", [f"{x} a {name} .", *test], "}")
         return block("EXISTS {", self._pattern(formula, x), "}")
+
+    def _onwards(self, x: str, path: Path, target: Formula) -> Lines:
+        """The target is a FILTER and not a join, which a planner could start from its far end."""
+        if isinstance(target, f.Among) and len(target.members) == 1:
+            (member,) = target.members
+            if not (is_literal(member) or f.is_nullable(path)):
+                return [self._triple(x, path, self.term(member))]
+        y = self.variable("y")
+        then = [] if target == f.TRUE else self._filter(self._condition(target, y))
+        return [self._triple(x, path, y), *then]
 
     def _filter(self, condition: Lines) -> Lines:
         first, *rest = condition
         bare = first.startswith("EXISTS") or (first == "(" and rest)
-        return [f"FILTER {first}", *rest] if bare else [f"FILTER({first})"]
+        return [f"FILTER {first}", *rest] if bare else glued("FILTER(", condition, ")")
 
     def _is_among(self, x: str, members: Iterable[Term]) -> str:
         return " || ".join(is_value(x, member, self.term) for member in sorted(members))
