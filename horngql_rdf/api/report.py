@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
-from horngql_rdf.api.verdict import unsure
+from horngql_rdf.api.verdict import caveats, unsure, value_conflicts
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
@@ -51,6 +51,8 @@ class Report:
     warnings: tuple[str, ...] = ()
     # For each class that may lack answers on the data, how many at most. None if not known.
     unsure: Mapping[str, int] | None = None
+    # Why answers may be incomplete, apart from what is skipped.
+    caveats: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -93,13 +95,19 @@ def report_on(
     if reasoner is None:
         skipped = skipped_in(theory)
         return Report(not skipped, _used_in(theory), skipped, classes, warnings=warnings)
+    warnings += tuple(getattr(reasoner, "notes", ()))
+    used, gaps = _used_in(theory), tuple(caveats(reasoner))
+    if reasoner.skips_checks:
+        skipped = skipped_with(reasoner, reasoner.live_leftovers)
+        return Report(False, used, skipped, classes, warnings=warnings, caveats=gaps)
     bound = unsure(reasoner, Question(), thorough=True)
     skipped = skipped_with(reasoner, () if bound == {} else reasoner.audit.doubts)
-    complete = not any(item.matters for item in skipped)
-    shown = tuple(islice(conflicts(reasoner), CONFLICTS_SHOWN))
+    complete = not gaps and not any(item.matters for item in skipped)
+    shown = tuple(islice(chain(conflicts(reasoner), value_conflicts(reasoner)), CONFLICTS_SHOWN))
+    at_fault = {triple[0] for _, triple in getattr(reasoner, "ill_typed_values", ())}
+    count = count_conflicts(reasoner) + len(at_fault)
     counts = None if bound is None else {name: len(bound[name]) for name in sorted(bound)}
-    found = shown, count_conflicts(reasoner), warnings, counts
-    return Report(complete, _used_in(theory), skipped, classes, *found)
+    return Report(complete, used, skipped, classes, shown, count, warnings, counts, gaps)
 
 
 def _used_in(theory: Theory) -> dict[str, int]:
