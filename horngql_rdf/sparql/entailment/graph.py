@@ -7,6 +7,8 @@ from itertools import chain
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.evaluation.individuals import is_individual
+from horngql_rdf.evaluation.role_pairs import RolePairs
+from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
 from horngql_rdf.logic.terms import (
     NAMED_INDIVIDUAL,
@@ -23,10 +25,9 @@ from horngql_rdf.logic.terms import (
 )
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.owl.axioms import is_class_assertion
+from horngql_rdf.reasoner.properties import role_pairs
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.sparql.entailment import schema
-from horngql_rdf.sparql.entailment.roles import Roles
-from horngql_rdf.sparql.entailment.stated import Stated
 from horngql_rdf.stores.protocol import Pair
 
 # A triple pattern in which None matches anything.
@@ -70,8 +71,8 @@ class EntailedGraph:
         self._checks = 0
 
     @cached_property
-    def roles(self) -> Roles:
-        return Roles(self.reasoner, self.stated)
+    def roles(self) -> RolePairs:
+        return role_pairs(self.reasoner, self.stated)
 
     @cached_property
     def _schema(self) -> schema.Schema:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import NamedTuple, TypeAlias
 
+from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import Term, is_literal
 from horngql_rdf.sparql.entailment.expressions import Definitions, with_fresh_classes
 from horngql_rdf.sparql.entailment.graph import ON_REQUEST, Wanted
-from horngql_rdf.sparql.entailment.roles import Roles
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Query
@@ -92,7 +92,7 @@ class Plan:
         return " ".join([*map(p.write_pattern, patterns), *filters])
 
 
-def plan(query: Query, roles: Roles, bound: Mapping[Term, Term]) -> list[Plan]:
+def plan(query: Query, roles: RolePairs, bound: Mapping[Term, Term]) -> list[Plan]:
     """`bound` has the variables whose values are known beforehand."""
     uses = Counter(x for block in query.blocks for one in block.patterns for x in one.unknowns)
     lone = {x for x, count in uses.items() if count == 1} - query.assigned - bound.keys()
@@ -101,7 +101,7 @@ def plan(query: Query, roles: Roles, bound: Mapping[Term, Term]) -> list[Plan]:
 
 class _Planner:
     def __init__(
-        self, block: Block, roles: Roles, bound: Mapping[Term, Term], lone: set[Term]
+        self, block: Block, roles: RolePairs, bound: Mapping[Term, Term], lone: set[Term]
     ) -> None:
         self.plan = Plan(block)
         self._roles, self._bound = roles, bound

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.paths_via_unnamed import can_turn, direct_detours
+from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.terms import NOTHING, OWL, RDFS, THING, TYPE, Term, local_name
 from horngql_rdf.owl import vocabulary as v
+from horngql_rdf.reasoner.probes import Probes, Supposition
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.rewriting.chains import STEPS
 from horngql_rdf.rewriting.words import Languages
-from horngql_rdf.sparql.entailment.probes import Probes, Supposition
-from horngql_rdf.sparql.entailment.stated import Stated
 from horngql_rdf.stores.protocol import Pair
 
 PREDICATES = frozenset({*v.CLASS_AXIOMS, *v.BOUNDS, *v.PROPERTY_AXIOMS}) - {

@@ -1,0 +1,296 @@
+"""The entailed pairs of each property: the paths in the data that spell one of its words.
+
+With `parent ∘ brother ⊑ uncle`, the words of `uncle` are `uncle` and `parent brother`. So the
+path `ann parent bob . bob brother cy` gives the pair (ann, cy).
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import cache
+from itertools import product
+from typing import Protocol
+
+from horngql_rdf.datatypes.literals import canonical
+from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.canonical_model import Model
+from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.paths_via_unnamed import (
+    Detour,
+    Leg,
+    Place,
+    can_turn,
+    direct_detours,
+    unnamed_legs,
+)
+from horngql_rdf.evaluation.stated import Stated
+from horngql_rdf.evaluation.top_down import TopDown
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.rules import Name, Rules
+from horngql_rdf.logic.terms import Term, is_literal
+from horngql_rdf.rewriting.chains import STEPS
+from horngql_rdf.rewriting.relevance import relevant
+from horngql_rdf.rewriting.words import Languages, Words
+from horngql_rdf.stores.protocol import Pair
+
+
+class Classes(Protocol):
+    """What paths need to know of classes. Each part is asked for only if the rules call for it."""
+
+    @property
+    def individuals(self) -> set[Term]:
+        """The node of every individual."""
+
+    @property
+    def holders(self) -> TopDown:
+        """Decides the classes on the left of hasValue and hasSelf."""
+
+    @property
+    def model(self) -> Model:
+        """Has the unnamed individuals."""
+
+
+class RolePairs:
+    def __init__(
+        self, rules: Rules, used: Collection[Term], facts: Facts, stated: Stated, classes: Classes
+    ) -> None:
+        """`used` are those of the rules' properties that the data has."""
+        self._rules, self._facts, self._stated, self._classes = rules, facts, stated, classes
+        self._inclusions: Rules = tuple(x for x in rules if isinstance(x, r.Inclusion))
+        self._hierarchy = Hierarchy(self._inclusions)
+        self._unused = r.vocabulary(rules)[1].difference(used)
+        self._walk = cache(self._prepare)
+        self.given_up: set[Term] = set()
+        """The properties of which some pairs may be missing, for want of budget."""
+
+    def is_transitive(self, name: Term) -> bool:
+        return any(x.chain == (x.sup, x.sup) for x in self._above(name))
+
+    def is_simple(self, name: Term) -> bool:
+        return self._hierarchy.is_simple(Role(name))
+
+    def has_spellings(self, name: Term, term: Term) -> bool:
+        """Whether the property may lead to the term's value under another spelling."""
+        subs = self._hierarchy.below(Role(name)) if is_literal(term) else ()
+        return any(canonical(term) != term or term in self._stated.respelt(x.name) for x in subs)
+
+    def neighbours(self, role: Role, term: Term) -> Iterable[Term]:
+        """Each name or literal that the role leads to, once."""
+        return [end for _, end in self.pairs_from(role, [term])]
+
+    def pairs_from(
+        self, role: Role, terms: Collection[Term], *, steps: bool = False
+    ) -> Iterator[Pair]:
+        """(term, end) for each name or literal that the role leads to from one of the terms.
+
+        This reads only what the terms reach, in batches.
+        """
+        facts, walk = self._facts, self._walk(role, steps and not self.is_simple(role.name))
+        nodes = {term: facts.node(term) for term in terms}
+        places = walk.explore(set(nodes.values()))
+        for term, node in nodes.items():
+            yield from ((term, end) for end in facts.names(walk.ends(node, places)))
+
+    def pairs(self, name: Term, *, steps: bool = False) -> Iterator[Pair]:
+        """Each pair once. With `steps`, only enough to have the same transitive closure."""
+        names = self._facts.names
+        for node, ends in self._walk(Role(name), steps and not self.is_simple(name)).all():
+            if not is_literal(node):
+                yield from product(names([node]), names(ends))
+
+    def _above(self, name: Term) -> Iterator[r.Inclusion]:
+        """The inclusions into the property or an equivalent one, read either way."""
+        same = self._hierarchy.are_equivalent
+        for rule in self._inclusions:
+            assert isinstance(rule, r.Inclusion)
+            if same(rule.sup, Role(name)) or same(rule.sup, Role(name, inverse=True)):
+                yield rule
+
+    def _words_of_steps(self, role: Role) -> Words:
+        """Without the transitivity that a closure of the whole role makes up for."""
+        hierarchy = self._hierarchy
+        rules = [x for x in relevant(self._inclusions, [role]) if isinstance(x, r.Inclusion)]
+        chains = [x for x in rules if len(x.chain) > 1 and x.chain != (x.sup, x.sup)]
+        linked = {
+            sub.name
+            for rule in chains
+            for link in rule.chain
+            if not hierarchy.are_equivalent(link, role)
+            for sub in hierarchy.below(link)
+        }
+        idle = {sub.name for sub in hierarchy.below(role)} - linked
+        kept = [x for x in rules if x.chain != (x.sup, x.sup) or x.sup.name not in idle]
+        return Languages(Hierarchy(kept), Budget(STEPS)).words(role)
+
+    def _prepare(self, role: Role, steps: bool) -> "_Walk":
+        words = one_edge = Words((((self._hierarchy.below(role), 1),), ()), frozenset({1}))
+        legs: list[Leg] = []
+        try:
+            words = Languages(self._hierarchy, Budget(STEPS)).words(role)
+            legs = [] if self._hierarchy.is_simple(role) else self._unnamed_legs(words)
+            if steps and (fewer := self._words_of_steps(role)) == one_edge:
+                # A closure knows only names, so a path through unnamed nodes must be one step.
+                whole = ((x, y) for x, y in legs if x[1] == 0 and y[1] in words.finals)
+                words, legs = fewer, [(start, (end, 1)) for start, (end, _) in whole]
+            elif steps and not legs:
+                words = fewer
+        except (OverBudget, NoRewritingError):
+            self.given_up.add(role.name)
+        try:
+            if detours := direct_detours(words, self._rules):
+                _ = self._classes.holders
+        except NoRewritingError:
+            detours = []
+            self.given_up.add(role.name)
+        edges = _Edges(words, self._facts, self._stated, self._unused)
+        return _Walk(words, edges, _Detours(detours, legs, self._facts, self._classes))
+
+    def _unnamed_legs(self, words: Words) -> list[Leg]:
+        direct = direct_detours(words, self._rules)
+        has_unnamed = any(isinstance(rule, r.Existential) for rule in self._rules)
+        if not (has_unnamed and (direct or can_turn(words, self._rules))):
+            return []
+        found = unnamed_legs(words, direct, self._classes.model, self._classes.individuals)
+        named = self._facts.node
+        return list({_placed(leg, node, named) for node, legs in found for leg in legs})
+
+
+def _placed(leg: Leg, node: Term, named: Callable[[Term], Term]) -> Leg:
+    (source, first), (target, last) = leg
+    return (named(source or node), first), (named(target or node), last)
+
+
+class _Edges:
+    """The steps of a word along stated edges."""
+
+    def __init__(self, words: Words, facts: Facts, stated: Stated, unused: set[Term]) -> None:
+        self._facts, self._stated = facts, stated
+        self._arcs = [
+            [(role, to) for roles, to in out for role in sorted(roles) if role.name not in unused]
+            for out in words.arcs
+        ]
+        # A literal keeps its spelling.
+        self._node = (lambda x: x if is_literal(x) else facts.node(x)) if facts.has_aliases else str
+
+    def leaving(self, state: int, nodes: Collection[Term]) -> Iterator[tuple[Term, Place]]:
+        names = list(self._facts.names(nodes))
+        for role, to in self._arcs[state]:
+            table = self._stated.table(role, names)
+            for name in names:
+                for other in table.get(canonical(name), ()):
+                    yield self._node(name), (self._node(other), to)
+
+    def first_steps(self) -> Iterator[tuple[Term, Place]]:
+        for role, to in self._arcs[0]:
+            for pair in self._stated.pairs(role.name):
+                source, target = pair[::-1] if role.inverse else pair
+                yield self._node(source), (self._node(target), to)
+
+
+class _Detours:
+    """The steps of a word along edges that only the ontology gives."""
+
+    def __init__(
+        self, detours: list[Detour], legs: list[Leg], facts: Facts, classes: Classes
+    ) -> None:
+        self._detours, self._named, self._classes = detours, facts.node, classes
+        self._legs: dict[Place, list[Place]] = defaultdict(list)
+        for start, end in legs:
+            self._legs[start].append(end)
+        ends = [*(end for _, (end, _) in legs), *(facts.node(x.target) for x in detours)]
+        self.values = set(filter(is_literal, ends))
+
+    def leaving(self, state: int, nodes: Collection[Term]) -> Iterator[tuple[Term, Place]]:
+        if self._legs:
+            yield from (
+                (x, end) for x in nodes for end in self._legs.get((canonical(x), state), ())
+            )
+        detours = [x for x in self._detours if x.first == state]
+        if not detours:
+            return
+        individuals = {node for node in nodes if not is_literal(node)}
+        holders = self._classes.holders.decide(
+            {x.holder: individuals for x in detours if not x.inverse}
+        )
+        spellings = defaultdict(list)
+        for node in nodes:
+            spellings[canonical(node)].append(node)
+        for _, last, holder, target, inverse in detours:
+            if not inverse:
+                yield from ((x, (self._named(target or x), last)) for x in holders[holder])
+            elif starts := spellings.get(self._named(target)):
+                yield from product(starts, ((x, last) for x in self._members(holder)))
+
+    def starts(self) -> set[Term]:
+        """The nodes at which a word can begin with such a step."""
+        found = {node for node, state in self._legs if state == 0}
+        for first, _, holder, target, inverse in self._detours:
+            if first == 0:
+                found.update([self._named(target)] if inverse else self._members(holder))
+        return found
+
+    def _members(self, name: Name) -> list[Term]:
+        nodes = self._classes.holders.evaluation.accepted(name)
+        return [
+            x for x in (self._classes.individuals if nodes is None else nodes) if not is_literal(x)
+        ]
+
+
+class _Walk:
+    """The product of the automaton of a role's words with the data."""
+
+    def __init__(self, words: Words, edges: _Edges, detours: _Detours) -> None:
+        self._words, self._edges, self._detours = words, edges, detours
+        self._is_one_step = not any(words.arcs[1:]) and all(to for _, to in words.arcs[0])
+
+    def explore(self, nodes: Iterable[Term]) -> dict[Place, list[Place]]:
+        """The successors of each place that the nodes reach."""
+        return self._explored({}, [(node, 0) for node in nodes])
+
+    def ends(self, node: Term, successors: Mapping[Place, list[Place]]) -> set[Term]:
+        places: Iterable[Place] = successors[node, 0]
+        if not self._is_one_step:
+            places = closure(places, successors.__getitem__)
+        ends = {end for end, state in places if state in self._words.finals}
+        if values := ends & self._detours.values:
+            # Every spelling in the data stays, and the ontology's adds no second one.
+            stated = {end for _, (end, _) in self._edges.leaving(0, [node])}
+            ends -= (values - stated) & set(map(canonical, stated))
+        return ends
+
+    def all(self) -> Iterator[tuple[Term, set[Term]]]:
+        """Each node at which a word starts, with the nodes at which those end."""
+        firsts: dict[Place, list[Place]] = defaultdict(list)
+        for node, place in self._edges.first_steps():
+            firsts[node, 0].append(place)
+        for node, place in self._detours.leaving(0, self._detours.starts()):
+            firsts[node, 0].append(place)
+        starts = [node for node, _ in firsts]
+        successors = self._explored(firsts, (x for places in firsts.values() for x in places))
+        return ((node, self.ends(node, successors)) for node in starts)
+
+    def _explored(
+        self, successors: dict[Place, list[Place]], starts: Iterable[Place]
+    ) -> dict[Place, list[Place]]:
+        """Goes breadth first, so that a store gets one look-up for each role and level."""
+        if self._is_one_step and successors:
+            return successors
+        frontier = list(starts)
+        while frontier:
+            level = defaultdict(list)
+            for place in frontier:
+                if place not in successors:
+                    successors[place] = []
+                    level[place[1]].append(place[0])
+            frontier = []
+            for state, nodes in level.items():
+                for steps in (self._edges, self._detours):
+                    for node, place in steps.leaving(state, nodes):
+                        successors[node, state].append(place)
+                        frontier.append(place)
+            if self._is_one_step:
+                break
+        return successors

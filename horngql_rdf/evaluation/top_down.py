@@ -1,0 +1,248 @@
+"""Top-down evaluation: which of some nodes a state accepts, reading only what those reach.
+
+With `Student ← Person ∧ ∃takes.Course` and the nodes {ann, bob}, it looks up their classes, then
+the `takes` edges of those that are still undecided, then the classes of what they take.
+
+This is the magic-sets method on the automaton. The search goes level by level, so a store gets
+one look-up for each role and level, however many nodes there are.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+
+from horngql_rdf.evaluation.staged import Evaluation
+from horngql_rdf.logic import automaton as a
+from horngql_rdf.logic.automaton import Automaton, State
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.terms import TYPE, Term, is_literal
+
+# A search that has met fewer pairs of a state and a node never asks what staged evaluation costs.
+FREE_CONFIGURATIONS = 10_000
+# Staged evaluation reads this many triples in the time that a search takes for one such pair.
+TRIPLES_PER_CONFIGURATION = 2
+
+NodesByState = dict[State, set[Term]]
+# A state at a node, with the conjuncts that the same node has yet to pass for it.
+_Waiter = tuple[State, Term, tuple[State, ...]]
+
+
+@dataclass
+class _Alternatives:
+    """The transitions of a state and of all the states that it includes, sorted by kind."""
+
+    classes: set[Term] = field(default_factory=set)
+    names: set[Term] = field(default_factory=set)
+    jumps: list[State] = field(default_factory=list)
+    conjunctions: list[tuple[State, ...]] = field(default_factory=list)
+    moves: dict[Role, set[State]] = field(default_factory=lambda: defaultdict(set))
+
+
+class TopDown:
+    """Remembers its verdicts and the edges that it has read, so the facts must not change."""
+
+    def __init__(self, evaluation: Evaluation) -> None:
+        self.evaluation = evaluation
+        self.accepted: NodesByState = defaultdict(set)
+        self.rejected: NodesByState = defaultdict(set)
+        self.configurations = 0
+        """How many pairs of a state and a node have been searched."""
+        self._allowance = FREE_CONFIGURATIONS
+        self._is_staged = evaluation.facts.is_in_memory
+        self._alternatives: dict[State, _Alternatives] = {}
+        self._neighbours: dict[Role, dict[Term, list[Term]]] = defaultdict(dict)
+
+    def among(self, state: State, nodes: Iterable[Term]) -> set[Term]:
+        """Those of the nodes that the state accepts."""
+        return self.decide({state: set(nodes)})[state]
+
+    def states_of(self, node: Term, states: Iterable[State]) -> set[State]:
+        """Those of the states that accept the node."""
+        return {state for state, found in self.decide({x: {node} for x in states}).items() if found}
+
+    def decide(self, asked: Mapping[State, set[Term]]) -> NodesByState:
+        """For each state, those of its nodes that it accepts."""
+        if not self._is_staged and _Search(self, asked).run():
+            return {state: nodes & self.accepted[state] for state, nodes in asked.items()}
+        self._is_staged = True
+        whole = ((state, self.evaluation.accepted(state)) for state in asked)
+        return {x: set(asked[x]) if nodes is None else asked[x] & nodes for x, nodes in whole}
+
+    def should_go_on(self, states: Iterable[State]) -> bool:
+        """False once the searches have cost as much as staged evaluation of the states would."""
+        if self.configurations <= self._allowance:
+            return True
+        self._allowance = 2 * self.configurations
+        most = TRIPLES_PER_CONFIGURATION * self.configurations
+        return triples_below(self.evaluation, states, most) >= most
+
+    def alternatives(self, state: State) -> _Alternatives:
+        if state not in self._alternatives:
+            self._alternatives[state] = _flattened(self.evaluation.automaton, state)
+        return self._alternatives[state]
+
+    def neighbours(self, role: Role, nodes: Collection[Term]) -> Mapping[Term, list[Term]]:
+        """A table with the ends of the role's edges from these nodes, and perhaps from others."""
+        known = self._neighbours[role]
+        if new := {node: list[Term]() for node in nodes if node not in known}:
+            starts = [x for x in new if role.inverse or not is_literal(x)]
+            for node, other in self.evaluation.facts.edges(role.inverted, starts) if starts else ():
+                new[node].append(other)
+            known.update(new)
+        return known
+
+
+class _Search:
+    """One question's search. Tests come before moves, since a test often settles a node."""
+
+    def __init__(self, owner: TopDown, asked: Mapping[State, set[Term]]) -> None:
+        self._owner = owner
+        self._asked = asked
+        self._accepted, self._rejected = owner.accepted, owner.rejected
+        self._undecided = {
+            (state, node)
+            for state, nodes in asked.items()
+            for node in nodes - self._accepted[state] - self._rejected[state]
+        }
+        self._waiters: dict[tuple[State, Term], list[_Waiter]] = {x: [] for x in self._undecided}
+        self._untested: NodesByState = defaultdict(set)
+        self._unmoved: NodesByState = defaultdict(set)
+        for state, node in self._undecided:
+            self._untested[state].add(node)
+
+    def run(self) -> bool:
+        """False if it gave up because staged evaluation is cheaper."""
+        while self._undecided and (self._untested or self._unmoved):
+            self._owner.configurations += sum(map(len, self._untested.values()))
+            if not self._owner.should_go_on(self._asked):
+                return False
+            if self._untested:
+                level, self._untested = self._untested, defaultdict(set)
+                self._test(level)
+            else:
+                level, self._unmoved = self._unmoved, defaultdict(set)
+                self._move({state: self._wanted(state, nodes) for state, nodes in level.items()})
+        if self._undecided:
+            # Nothing is left to try, so whatever is still waited for has no run.
+            for state, node in self._waiters:
+                self._rejected[state].add(node)
+        return True
+
+    def _test(self, level: NodesByState) -> None:
+        owner = self._owner
+        typed = (nodes for state, nodes in level.items() if owner.alternatives(state).classes)
+        classes = owner.neighbours(Role(TYPE), set().union(*typed))
+        for state, nodes in level.items():
+            passed = self._passing(owner.alternatives(state), nodes, classes)
+            self._advance([(state, node, ()) for node in passed])
+        for state, nodes in level.items():
+            options = owner.alternatives(state)
+            if rest := nodes - self._accepted[state]:
+                self._advance([(state, x, parts) for parts in options.conjunctions for x in rest])
+                if options.moves:
+                    self._unmoved[state] |= rest
+
+    def _passing(
+        self, options: _Alternatives, nodes: set[Term], classes: Mapping[Term, list[Term]]
+    ) -> set[Term]:
+        evaluation = self._owner.evaluation
+        passed = nodes.intersection(map(evaluation.facts.node, options.names))
+        if options.classes:
+            passed.update(x for x in nodes if not options.classes.isdisjoint(classes[x]))
+        # A jump speaks of the whole data, so no binding can narrow it.
+        if passed != nodes and any(evaluation.accepted(x) != set() for x in options.jumps):
+            return nodes
+        return passed
+
+    def _wanted(self, state: State, nodes: set[Term]) -> set[Term]:
+        """Drops the nodes that are decided, or whose waiters have all succeeded another way."""
+        wanted = set()
+        for node in nodes - self._accepted[state]:
+            waiters = self._waiters[state, node]
+            if (state, node) in self._undecided or any(
+                start not in self._accepted[parent] for parent, start, _ in waiters
+            ):
+                wanted.add(node)
+            else:
+                del self._waiters[state, node]
+        return wanted
+
+    def _move(self, level: NodesByState) -> None:
+        by_role: dict[Role, list[tuple[State, set[State]]]] = defaultdict(list)
+        for state, nodes in level.items():
+            for role, targets in self._owner.alternatives(state).moves.items() if nodes else ():
+                by_role[role].append((state, targets))
+        for role, moves in sorted(by_role.items()):
+            starts = {state: level[state] - self._accepted[state] for state, _ in moves}
+            ends = self._owner.neighbours(role, set().union(*starts.values()))
+            for state, targets in moves:
+                ready = [
+                    (state, node, ())
+                    for node in starts[state]
+                    for target in targets
+                    if any(self._has_passed(target, x, (state, node, ())) for x in ends[node])
+                ]
+                self._advance(list(ready))
+
+    def _has_passed(self, state: State, node: Term, waiter: _Waiter) -> bool:
+        """If that is not known yet, the waiter goes on once the state accepts the node."""
+        if node in self._accepted[state] or a.ACCEPT in self._owner.evaluation.automaton[state]:
+            return True
+        if node not in self._rejected[state]:
+            if (state, node) not in self._waiters:
+                self._waiters[state, node] = []
+                self._untested[state].add(node)
+            self._waiters[state, node].append(waiter)
+        return False
+
+    def _advance(self, ready: list[_Waiter]) -> None:
+        """Takes each waiter to its next conjunct, or with none left accepts its node."""
+        for state, node, parts in ready:
+            if node in self._accepted[state]:
+                continue
+            if not parts:
+                self._accepted[state].add(node)
+                self._undecided.discard((state, node))
+                ready += self._waiters.pop((state, node), ())
+            elif self._has_passed(parts[0], node, rest := (state, node, parts[1:])):
+                ready.append(rest)
+
+
+def _flattened(automaton: Automaton, state: State) -> _Alternatives:
+    def included(state: State) -> Iterable[State]:
+        links = (x for x in automaton[state] if isinstance(x, a.Epsilon) and len(x.targets) == 1)
+        return (target for link in links for target in link.targets)
+
+    def breadth(state: State) -> tuple[int, State]:
+        return len(automaton[state]), state
+
+    found = _Alternatives()
+    for transition in dict.fromkeys(x for s in closure([state], included) for x in automaton[s]):
+        match transition:
+            case a.Asserted(name):
+                found.classes.add(name)
+            case a.Named(members):
+                found.names |= members
+            case a.Jump(target):
+                found.jumps.append(target)
+            case a.Move(roles, target):
+                for role in roles:
+                    found.moves[role].add(target)
+            # The conjunct with the fewest transitions is the likeliest to fail, so it goes first.
+            case a.Epsilon(targets) if len(targets) != 1 and state not in targets:
+                found.conjunctions.append(tuple(sorted(targets, key=breadth)))
+    return found
+
+
+def triples_below(evaluation: Evaluation, states: Iterable[State], most: int) -> int:
+    """How many triples staged evaluation of the states could read, counted no further than that."""
+    transitions = [x for xs in a.reachable(evaluation.automaton, states).values() for x in xs]
+    classes = {x.name for x in transitions if isinstance(x, a.Asserted)}
+    properties = {role.name for x in transitions if isinstance(x, a.Move) for role in x.roles}
+    store = evaluation.facts.store
+    count = sum(1 for _ in islice(store.lookup(TYPE, classes, True), most))
+    for name in properties:
+        count += sum(1 for _ in islice(store.pairs(name), most - count))
+    return count

@@ -1,0 +1,47 @@
+"""The entailed property assertions of a reasoner's data."""
+
+from functools import cached_property
+
+from horngql_rdf.evaluation.canonical_model import Model
+from horngql_rdf.evaluation.role_pairs import RolePairs
+from horngql_rdf.evaluation.staged import Evaluation
+from horngql_rdf.evaluation.stated import Stated
+from horngql_rdf.evaluation.top_down import TopDown
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.rules import Rules
+from horngql_rdf.logic.terms import THING, Term
+from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.rewriting.supply import supply
+
+
+def role_pairs(reasoner: Reasoner, stated: Stated | None = None) -> RolePairs:
+    """By default, the stated edges are those of the data and of the ontology's facts."""
+    theory, facts, signature = reasoner.theory, reasoner.facts, reasoner.signature
+    rules = supply(theory.rules, signature).rules
+    stated = stated or Stated(facts.store, theory.statements.facts)
+    return RolePairs(rules, signature.properties, facts, stated, _Classes(reasoner, rules))
+
+
+class _Classes:
+    def __init__(self, reasoner: Reasoner, rules: Rules) -> None:
+        self._reasoner, self._rules = reasoner, rules
+
+    @cached_property
+    def individuals(self) -> set[Term]:
+        return set(map(self._reasoner.facts.node, self._reasoner.individuals))
+
+    @cached_property
+    def holders(self) -> TopDown:
+        reasoner = self._reasoner
+        goals = sorted({x.sub for x in self._rules if isinstance(x, r.Value | r.Loop)})
+        program = reasoner.theory.program(tuple(goals), reasoner.signature)
+        return TopDown(Evaluation(program.automaton, reasoner.facts))
+
+    @cached_property
+    def model(self) -> Model:
+        reasoner = self._reasoner
+        program = reasoner.theory.program(None, reasoner.signature)
+        evaluation = reasoner.evaluation(THING)
+        if evaluation.automaton is not program.automaton:
+            evaluation = Evaluation(program.automaton, reasoner.facts)
+        return Model(self._rules, program.datalog, evaluation)
