@@ -8,9 +8,8 @@ from functools import cache, lru_cache
 from typing import Any
 
 import rdflib
-from rdflib.plugins.stores.memory import Memory
 from rdflib.query import Result
-from rdflib.store import Store, StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent
+from rdflib.store import Store
 
 from horngql_rdf.api.ontology import Ontology
 from horngql_rdf.api.querying import doubts
@@ -21,28 +20,7 @@ from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
 from horngql_rdf.sparql.entailment.graph import Wanted
 from horngql_rdf.sparql.evaluation import Evaluator
 from horngql_rdf.sparql.syntax.parsing import parse_query
-from horngql_rdf.stores.graph import default_graph
-
-
-class _Changes:
-    """Counts a store's events. One serves every view, and can be pickled with the store."""
-
-    def __init__(self) -> None:
-        self.count = 0
-
-    def __call__(self, event: object) -> None:
-        self.count += 1
-
-    @classmethod
-    def of(cls, store: Any) -> "_Changes":
-        for handler in (store.dispatcher.get_map() or {}).get(TripleAddedEvent, ()):
-            if isinstance(handler, cls):
-                return handler
-        changes = cls()
-        # A dispatcher with any handler raises on each kind of event that has none.
-        for kind in (StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent):
-            store.dispatcher.subscribe(kind, changes)
-        return changes
+from horngql_rdf.stores.graph import GraphStore, default_graph
 
 
 class ReasoningStore(Store):
@@ -60,12 +38,11 @@ class ReasoningStore(Store):
         super().__init__()
         self._graph, self._ontology = graph, ontology
         self._strict, self._ignore_conflicts, self._category = strict, ignore_conflicts, category
-        self._changes = _Changes.of(graph.store)
+        self._source = GraphStore(graph)
         self._node = lru_cache(100_000)(to_rdflib)
         self._known: tuple[object, Evaluator] | None = None
         self._said: set[str] = set()
         self._length: int | None = None
-        self._sizes: dict[Any, int] = {}
 
     def refresh(self) -> None:
         """Forget what has been derived, since the graph has changed."""
@@ -111,7 +88,7 @@ class ReasoningStore(Store):
             if value is not None
         }
         parsed = parse_query(_declarations(text, initNs) + text, base and str(base))
-        found = self._current(graphs=bool(parsed.graphs or parsed.dataset)).run(parsed, bindings)
+        found = self._current().run(parsed, bindings)
         self._say(doubts(found.gaps, self._strict))
         result = Result(parsed.form.upper())
         if found.kind == "ask":
@@ -159,17 +136,8 @@ class ReasoningStore(Store):
     def namespaces(self) -> Iterator[Any]:
         return self._graph.store.namespaces()
 
-    def _current(self, graphs: bool = False) -> Evaluator:
-        """rdflib's default store tells of what is added; what is removed shows in its size."""
-        store = self._graph.store
-        is_memory = isinstance(store, Memory)
-        state = self._changes.count, len(self._graph) if is_memory else 0, is_memory and len(store)
-        if graphs and is_memory:
-            # A triple may have left one graph and stayed in another.
-            sizes = {graph.identifier: len(graph) for graph in store.contexts()}
-            if sizes != self._sizes:
-                self._sizes = sizes
-                self.refresh()
+    def _current(self) -> Evaluator:
+        state = self._source.version()
         if self._known is None or self._known[0] != state:
             self._known, self._length = None, None
             knowledge = self._ontology.over(self._graph)
@@ -177,7 +145,7 @@ class ReasoningStore(Store):
             said = verdict(reasoner, strict=self._strict, ignore_conflicts=self._ignore_conflicts)
             self._said.clear()
             self._say((*knowledge.warnings, *said.warnings))
-            self._known = state, knowledge._evaluator
+            self._known = state, knowledge._snapshot.evaluator
         return self._known[1]
 
     def _say(self, messages: Iterable[str]) -> None:

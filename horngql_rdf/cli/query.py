@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     is_flag=True,
     help="Print one plain SPARQL query that gives the same answers with no reasoner.",
 )
-@options.format_option("table", "csv", "tsv", "json", "xml", "turtle", "ntriples")
+@options.format_option("table", "csv", "csv-exact", "tsv", "json", "xml", "turtle", "ntriples")
 @options.strict_option
 @options.ignore_conflicts_option
 @options.with_inputs()

@@ -10,7 +10,6 @@ one look-up for each role and level, however many nodes there are.
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
 
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import automaton as a
@@ -50,7 +49,7 @@ class TopDown:
         self.configurations = 0
         """How many pairs of a state and a node have been searched."""
         self._allowance = FREE_CONFIGURATIONS
-        self._is_staged = evaluation.facts.is_in_memory
+        self._is_staged = not evaluation.facts.store.is_indexed
         self._alternatives: dict[State, _Alternatives] = {}
         self._neighbours: dict[Role, dict[Term, list[Term]]] = defaultdict(dict)
 
@@ -241,8 +240,8 @@ def triples_below(evaluation: Evaluation, states: Iterable[State], most: int) ->
     transitions = [x for xs in a.reachable(evaluation.automaton, states).values() for x in xs]
     classes = {x.name for x in transitions if isinstance(x, a.Asserted)}
     properties = {role.name for x in transitions if isinstance(x, a.Move) for role in x.roles}
-    store = evaluation.facts.store
-    count = sum(1 for _ in islice(store.lookup(TYPE, classes, True), most))
-    for name in properties:
-        count += sum(1 for _ in islice(store.pairs(name), most - count))
+    count = 0
+    for predicate, value in (*((TYPE, x) for x in classes), *((x, None) for x in properties)):
+        if count < most:
+            count += evaluation.facts.store.count(predicate, value, most - count)
     return count
