@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from horngql_rdf.logic.terms import TYPE, Term, is_iri
 from horngql_rdf.stores.protocol import GraphPattern, Pair, Scope, Store, Vocabulary
-from horngql_rdf.stores.syntax import is_writable, written
+from horngql_rdf.stores.syntax import is_writable, union, written
 
 # More classes than this are looked up in batches, since planning a long UNION is slow.
 MOST_BRANCHES = 100
@@ -63,4 +63,4 @@ class EngineStore(Store):
 
 
 def _typed(classes: Iterable[Term], scope: Scope) -> str:
-    return " UNION ".join(f"{{ {scope(f'?x a {written(name)}')} }}" for name in sorted(classes))
+    return union(scope(f"?x a {written(name)}") for name in sorted(classes))

@@ -122,6 +122,13 @@ class Store(ABC):
         """Roughly how many triples have the predicate, and the value if given, up to `most`."""
         return sum(1 for _ in islice(self.quads(None, predicate, value), most))
 
+    def counts(
+        self, classes: Collection[Term], properties: Collection[Term], most: int
+    ) -> dict[Term, int]:
+        """`count` for the members of each class and the triples of each property."""
+        sizes = {name: self.count(TYPE, name, most) for name in classes}
+        return sizes | {name: self.count(name, None, most) for name in properties}
+
     def members(self, classes: Collection[Term]) -> set[Term]:
         """The nodes that have one of the classes as an rdf:type."""
         return {node for _, node in self.lookup(TYPE, classes, inverse=True)}

@@ -1,6 +1,7 @@
 """The little that stores need to know of the text of a SPARQL query."""
 
 import re
+from collections.abc import Iterable
 
 import pyoxigraph as ox
 
@@ -40,6 +41,12 @@ def written(term: Term) -> str:
     """The SPARQL text of a term for which `is_writable` holds."""
     # SPARQL 1.1 replaces \u0041 before it parses, even after an escaped backslash.
     return re.sub(r"(?<=\\)[uU]", lambda match: f"\\U{ord(match[0]):08X}", ntriples(term))
+
+
+def union(patterns: Iterable[str]) -> str:
+    """The UNION of one or more graph patterns, as one group that can be joined with others."""
+    groups = [f"{{ {pattern} }}" for pattern in patterns]
+    return groups[0] if len(groups) == 1 else f"{{ {' UNION '.join(groups)} }}"
 
 
 def skeleton(query: str) -> str:

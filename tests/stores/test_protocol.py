@@ -245,6 +245,11 @@ def test_set_operations_keep_literals_and_blank_nodes(store):
     assert store.common_members([E + "A"], [E + "B"]) == store.members([]) == set()
 
 
+def test_bounded_counts(make):
+    sizes = make([G1]).counts([E + "OnlyInG1", E + "A"], [LINK, HAS, E + "100%"], 50)
+    assert sizes == {E + "OnlyInG1": 1, E + "A": 0, LINK: 50, HAS: 1, E + "100%": 0}
+
+
 def test_several_predicates_in_one_lookup(store):
     nodes, predicates = [node(1), node(2), E + "bag"], [LINK, TYPE, HAS, E + "100%"]
     expected = {(s, p, o) for s, p, o, _ in QUADS if s in nodes and p in predicates}

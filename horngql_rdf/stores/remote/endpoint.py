@@ -147,6 +147,19 @@ class Endpoint(EngineStore):
             return super().count(predicate, value, most)
         return self._connect().count(Pattern((), [predicate], [value] if value else ()), most)
 
+    def counts(
+        self, classes: Collection[Term], properties: Collection[Term], most: int
+    ) -> dict[Term, int]:
+        patterns = {name: Pattern((), [TYPE], [name]) for name in by_spelling(classes)[0]}
+        patterns |= {name: Pattern((), [name]) for name in by_spelling(properties)[0]}
+        sizes = super().counts({*classes} - patterns.keys(), {*properties} - patterns.keys(), most)
+        names = list(patterns)
+        for at in range(0, len(names), PREDICATES):
+            batch = names[at : at + PREDICATES]
+            found = self._connect().counts([patterns[name] for name in batch], most)
+            sizes.update(zip(batch, found, strict=True))
+        return sizes
+
     def solutions(
         self, variables: Sequence[str], pattern: GraphPattern, limit: int | None = None
     ) -> list[tuple[Term, ...]] | None:

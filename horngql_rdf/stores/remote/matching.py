@@ -78,6 +78,13 @@ class Matcher:
         text = pattern.text(self.dataset.scope)
         return paging.count(self._service, f"SELECT ?s WHERE {{ {text} }} LIMIT {most}")
 
+    def counts(self, patterns: Sequence[Pattern], most: int) -> list[int]:
+        """`count` for each pattern, in one request."""
+        texts = (pattern.text(self.dataset.scope) for pattern in patterns)
+        return paging.counts(
+            self._service, [f"SELECT ?s WHERE {{ {x} }} LIMIT {most}" for x in texts]
+        )
+
     def _rows(self, variables: list[str], text: str, inspect: paging.Inspect) -> list[Row]:
         fetch = virtuoso.all_rows if self.dataset.is_virtuoso else paging.all_rows
         return fetch(self._service, " ".join(variables) or "?none", text, inspect)

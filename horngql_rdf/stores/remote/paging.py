@@ -3,7 +3,7 @@
 A server may cut a reply without a sign, so every result is held against the server's own count.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from horngql_rdf.errors import StoreError
@@ -46,6 +46,17 @@ def count(service: Service, select: str) -> int:
     if total is None:
         raise StoreError(f"{service.name}: no number came in reply to COUNT")
     return total
+
+
+def counts(service: Service, selects: Sequence[str]) -> list[int]:
+    """The number of rows of each query, from one reply of one row."""
+    names = [f"n{number}" for number in range(len(selects))]
+    parts = (f"{{ {_counting(x, name)} }}" for x, name in zip(selects, names, strict=True))
+    rows = service.rows(f"SELECT * WHERE {{ {' '.join(parts)} }}")
+    try:
+        return [int(Literal.of(rows[0][name]).text) for name in names]
+    except (LookupError, ValueError):
+        return [count(service, select) for select in selects]
 
 
 def at_once(service: Service, select: str, head: str = "SELECT *", retry: bool = True) -> Reply:
@@ -107,8 +118,8 @@ def _pages(
     return rows if len(rows) == different == total else None
 
 
-def _counting(select: str) -> str:
-    return f"SELECT (COUNT(*) AS ?{_COUNT}) WHERE {{ {{ {select} }} }}"
+def _counting(select: str, name: str = _COUNT) -> str:
+    return f"SELECT (COUNT(*) AS ?{name}) WHERE {{ {{ {select} }} }}"
 
 
 def _split(service: Service, rows: list[Row]) -> Reply:

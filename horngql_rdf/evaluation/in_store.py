@@ -1,0 +1,112 @@
+"""Let the store evaluate the strata that have no cycle, and read back only their results.
+
+For `Chair ≡ Person ⊓ ∃headOf.Department` the store gets one query and returns the chairs. For
+`∃link.Online ⊑ Online` it returns the seeds, and staged evaluation follows the links from those.
+Stars are never sent: servers fail them on cycles, or search anew from each start.
+"""
+
+from functools import cache, partial
+
+from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.staged import Evaluation, Nodes
+from horngql_rdf.evaluation.state_patterns import StatePatterns
+from horngql_rdf.logic import automaton as a
+from horngql_rdf.logic.automaton import Automaton, State, Transition
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.rules import is_invented
+from horngql_rdf.logic.terms import THING, TYPE, Term
+from horngql_rdf.stores.engine import EngineStore
+
+# A local store with fewer rdf:type triples is read faster than a query for it is compiled.
+FEW_TYPES = 5_000
+# Past this many states, simplifying takes longer than reading the predicates would.
+MOST_STATES = 1_500
+# Past this many queries, reading each predicate once for all classes is cheaper.
+MOST_QUERIES = 40
+
+
+class InStore:
+    """Chooses between the store's engine and staged evaluation for each state that is asked."""
+
+    def __init__(self, facts: Facts) -> None:
+        self._facts = facts
+        self._queries = 0
+        self._known: dict[tuple[Evaluation, State], Nodes] = {}
+
+    def accepted(self, evaluation: Evaluation, state: State) -> Nodes:
+        """The same nodes as `evaluation.accepted(state)`. The caller must not change the set."""
+        if (evaluation, state) not in self._known:
+            store = self._facts.store
+            if not (isinstance(store, EngineStore) and self._pays()):
+                return evaluation.accepted(state)
+            automaton = without_idle_cycles(evaluation.automaton, [state])
+            rest = self._remainder(store, automaton, state)
+            chosen = Evaluation(rest, self._facts) if rest else evaluation
+            self._known[evaluation, state] = chosen.accepted(state)
+        return self._known[evaluation, state]
+
+    def _pays(self) -> bool:
+        store = self._facts.store
+        if self._queries >= MOST_QUERIES or self._facts.ready_index(Role(TYPE)) is not None:
+            return False
+        return store.is_remote or store.count(TYPE, None, FEW_TYPES) >= FEW_TYPES
+
+    def _remainder(self, store: EngineStore, automaton: Automaton, start: State) -> Automaton:
+        """The automaton with the store's results in place of the transitions that it took.
+
+        It is empty if that would take too many queries.
+        """
+        patterns = StatePatterns(automaton, cache(self._is_stated))
+        for stratum in a.strata(automaton, [start]):
+            for state in stratum:
+                patterns.add(state)
+        kept: dict[State, list[Transition]] = {}
+        sent: list[tuple[State, list[Transition]]] = []
+        waiting = [start]
+        while waiting:
+            if (state := waiting.pop()) not in kept:
+                live = [a.ACCEPT] if state in patterns.universal else patterns.live(state)
+                kept[state] = [t for t in live if not self._can_send(patterns, t)]
+                groups = patterns.groups(t for t in live if t not in kept[state])
+                sent += ((state, group) for group in groups)
+                waiting += (target for t in kept[state] for target in a.targets(t))
+        if len(sent) > MOST_QUERIES:
+            return {}
+        self._queries += len(sent)
+        rest = {state: tuple(transitions) for state, transitions in kept.items()}
+        for state, group in sent:
+            if (nodes := store.nodes(partial(patterns.text, group))) is not None:
+                rest[state] += (a.Named(frozenset(nodes)),)
+            else:
+                # The store declined, so these transitions are evaluated here after all.
+                targets = [target for t in group for target in a.targets(t)]
+                rest = {**a.reachable(automaton, targets), **rest}
+                rest[state] += tuple(group)
+        return rest
+
+    def _can_send(self, patterns: StatePatterns, transition: Transition) -> bool:
+        if isinstance(transition, a.Named) or not patterns.is_writable(transition):
+            return False
+        # The store would miss a join between two names of one individual.
+        joins = not patterns.universal.issuperset(a.targets(transition))
+        return not (joins and self._facts.has_aliases)
+
+    def _is_stated(self, name: Term) -> bool:
+        return not (is_invented(name) or self._facts.own.in_use([name], [name]))
+
+
+def without_idle_cycles(automaton: Automaton, starts: list[State]) -> Automaton:
+    """The part that the starts reach, simplified where it has a cycle and is not too large.
+
+    `Chair ≡ Person ⊓ …` makes Person and Chair depend on each other, but needs no recursion.
+    """
+    part = a.reachable(automaton, starts)
+    has_cycle = any(
+        stratum[1:] or stratum[0] in a.successors(part, stratum[0])
+        for stratum in a.strata(part, starts)
+    )
+    if not has_cycle or len(part) > MOST_STATES:
+        return part
+    from horngql_rdf.rewriting.rewriter import simplify
+
+    return simplify({THING: (a.ACCEPT,), **part})

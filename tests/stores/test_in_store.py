@@ -1,0 +1,82 @@
+"""Strata that the store evaluates give the answers of the chase."""
+
+from contextlib import ExitStack, closing
+
+import pytest
+
+from horngql_rdf import Ontology
+from horngql_rdf.evaluation import in_store, state_patterns
+from horngql_rdf.evaluation.in_store import InStore
+from horngql_rdf.logic.terms import NOTHING
+from horngql_rdf.stores.remote import Endpoint
+from tests.oracle import chase
+from tests.oracle.generator import EX, PREFIXES, random_case
+from tests.stores.servers import Mock, Response, real_server
+from tests.support import bare_store, both, some, stream
+
+
+def members_by_the_store(tbox, data):
+    """A function from a class to its members, which are None where it holds of everything."""
+    reasoner = Ontology(stream(tbox)).over(data)._reasoner
+
+    def members(name):
+        nodes = InStore(reasoner.facts).accepted(reasoner.evaluation(name), name)
+        return nodes and {x for x in reasoner.facts.names(nodes) if x.startswith(EX)}
+
+    return members
+
+
+def check_against_the_chase(case, data):
+    expected, members = chase(case.tbox, case.data), members_by_the_store(case.tbox, data)
+    if not expected.consistent:
+        return
+    assert not expected.finished or members(NOTHING) == set()
+    for name in case.classes:
+        if (found := members(name)) is not None:
+            assert found == expected.members(name) or (
+                not expected.finished and found >= expected.members(name)
+            )
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_random_ontologies_on_oxigraph(seed, monkeypatch):
+    monkeypatch.setattr(in_store, "FEW_TYPES", 0)
+    if seed % 2:
+        monkeypatch.setattr(state_patterns, "MOST_TRIPLES", 3)
+    case = random_case(seed)
+    check_against_the_chase(case, bare_store(case.data))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("server", [("oxigraph",), ("virtuoso", 3)], ids=lambda server: server[0])
+def test_random_ontologies_on_servers(server, tmp_path):
+    cases = {f"urn:case:{seed}": random_case(seed) for seed in range(100, 115)}
+    graphs = (f"<{name}> {{ {x.data.removeprefix(PREFIXES)} }}\n" for name, x in cases.items())
+    (tmp_path / "data.trig").write_text(PREFIXES + "".join(graphs))
+    with real_server(server[0], tmp_path / "data.trig", *server[1:]) as url:
+        for name, case in cases.items():
+            with Endpoint(url, [name]) as endpoint:
+                check_against_the_chase(case, endpoint)
+
+
+CHAIRS = f""":Chair owl:equivalentClass {both(":Person", some(":headOf", ":Department"))} .
+    :Student rdfs:subClassOf :Person ; owl:disjointWith :Department .
+    :knows rdfs:domain :Person ."""
+CAMPUS = (
+    ":ann :headOf :maths ; :knows :s1 . :maths a :Department . :rex :headOf :maths ."
+    + "".join(f":s{number} a :Student ; :knows :ann ." for number in range(500))
+)
+
+
+@pytest.mark.parametrize(("name", "expected"), [(EX + "Chair", {EX + "ann"}), (NOTHING, set())])
+@pytest.mark.parametrize("refuses", [False, True])
+def test_only_the_result_is_read_unless_the_server_refuses(name, expected, refuses):
+    with ExitStack() as stack:
+        server = stack.enter_context(closing(Mock(PREFIXES + CAMPUS)))
+        endpoint = stack.enter_context(Endpoint(server.url))
+        if refuses:
+            server.intercept = lambda x: Response(400) if "DISTINCT ?x" in x.query else None
+        members = members_by_the_store(CHAIRS, endpoint)
+        before = endpoint.traffic.rows
+        assert members(name) == expected
+        assert (endpoint.traffic.rows - before >= 500) == refuses
