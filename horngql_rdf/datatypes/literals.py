@@ -1,22 +1,29 @@
-"""The values of literals, and which datatypes hold them (OWL 2 Structural Specification, §4)."""
+"""The values of literals (OWL 2 Structural Specification, §4), and one spelling for each value.
 
+`"01"^^xsd:int`, `1.0` and `"2/2"^^owl:rational` all have the canonical term `"1"^^xsd:integer`.
+"""
+
+import base64
 import math
-import operator
 import re
-import struct
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
-from horngql_rdf.datatypes import times
+from horngql_rdf.datatypes import numbers, times
+from horngql_rdf.datatypes.numbers import spell_floating as spell_floating
 from horngql_rdf.logic.concepts import Datatype
 from horngql_rdf.logic.terms import LANG_STRING, OWL, RDF, STRING, XSD, Literal, Term, is_literal
 
 DECIMAL, INTEGER, BOOLEAN = XSD + "decimal", XSD + "integer", XSD + "boolean"
-FLOAT, DOUBLE, DATE_TIME = XSD + "float", XSD + "double", XSD + "dateTime"
-PLAIN_LITERAL, HEX_BINARY, RATIONAL = RDF + "PlainLiteral", XSD + "hexBinary", OWL + "rational"
+FLOAT, DOUBLE, DATE_TIME = XSD + "float", XSD + "double", times.DATE_TIME
+RATIONAL, REAL, ANY_URI = OWL + "rational", OWL + "real", XSD + "anyURI"
+HEX_BINARY, BASE64_BINARY = XSD + "hexBinary", XSD + "base64Binary"
+PLAIN_LITERAL, XML_LITERAL = RDF + "PlainLiteral", RDF + "XMLLiteral"
+DIRECTED_STRING = RDF + "dirLangString"
 
-_INTEGERS: dict[Term, tuple[float, float]] = {
+INTEGER_BOUNDS: dict[Term, tuple[float, float]] = {
     INTEGER: (-math.inf, math.inf),
     XSD + "nonNegativeInteger": (0, math.inf),
     XSD + "positiveInteger": (1, math.inf),
@@ -24,108 +31,65 @@ _INTEGERS: dict[Term, tuple[float, float]] = {
     XSD + "negativeInteger": (-math.inf, -1),
 }
 for _name, _bits in (("byte", 8), ("short", 16), ("int", 32), ("long", 64)):
-    _INTEGERS[XSD + _name] = (-(2 ** (_bits - 1)), 2 ** (_bits - 1) - 1)
-    _INTEGERS[XSD + "unsigned" + _name.title()] = (0, 2**_bits - 1)
+    INTEGER_BOUNDS[XSD + _name] = (-(2 ** (_bits - 1)), 2 ** (_bits - 1) - 1)
+    INTEGER_BOUNDS[XSD + "unsigned" + _name.title()] = (0, 2**_bits - 1)
 
-_NUMBERS = {DECIMAL, OWL + "real", RATIONAL, *_INTEGERS}
-# What is surely in each subtype of xsd:string. Names may also have letters beyond ASCII.
 STRINGS = {
     XSD + "normalizedString": r"[^\t\n\r]*",
     XSD + "token": r"([^\t\n\r ]+( [^\t\n\r ]+)*)?",
     XSD + "language": "[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*",
-    XSD + "Name": "[A-Za-z_:][A-Za-z0-9_:.-]*",
-    XSD + "NCName": "[A-Za-z_][A-Za-z0-9_.-]*",
-    XSD + "NMTOKEN": "[A-Za-z0-9_:.-]+",
+    XSD + "Name": r"\i\c*",
+    XSD + "NCName": r"[\i-[:]][\c-[:]]*",
+    XSD + "NMTOKEN": r"\c+",
 }
-ANY_URI = XSD + "anyURI"
-# Datatypes in which `canonical` gives each value one spelling.
-_EXACT = {STRING, LANG_STRING, INTEGER, DECIMAL, BOOLEAN, FLOAT, DOUBLE, DATE_TIME, HEX_BINARY}
-_EXACT |= {ANY_URI}
-_KNOWN = _EXACT | _NUMBERS | {PLAIN_LITERAL}
-_DECIMAL = r"([+-]?)0*([0-9]*)(?:\.([0-9]*?)0*)?"
-# rdflib writes inf and nan in lower case.
-_FLOATING = r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|INF|inf)|NaN|nan"
-_FACETS: dict[Term, Callable[[Any, Any], bool]] = {
-    XSD + "minInclusive": operator.ge,
-    XSD + "minExclusive": operator.gt,
-    XSD + "maxInclusive": operator.le,
-    XSD + "maxExclusive": operator.lt,
+"""The subtypes of xsd:string, each with the XSD pattern that defines it."""
+
+REALS = (INTEGER, DECIMAL, RATIONAL, REAL)
+KINDS: dict[Term, tuple[Term, ...]] = {
+    **{name: REALS[: place + 1] for place, name in enumerate(REALS)},
+    **dict.fromkeys(INTEGER_BOUNDS, (INTEGER,)),
+    **dict.fromkeys((STRING, *STRINGS), (STRING,)),
+    **{name: (name,) for name in (FLOAT, DOUBLE, BOOLEAN, *sorted(times.MOMENTS), ANY_URI)},
+    **{name: (name,) for name in (HEX_BINARY, BASE64_BINARY, LANG_STRING, DIRECTED_STRING)},
+    **dict.fromkeys(sorted(times.DURATIONS), (times.DURATION,)),
+    times.DATE_TIME_STAMP: (DATE_TIME,),
+    PLAIN_LITERAL: (STRING, LANG_STRING),
+    XML_LITERAL: (XML_LITERAL,),
 }
-_LENGTHS: dict[Term, Callable[[Any, Any], bool]] = {
-    XSD + "length": operator.eq,
-    XSD + "minLength": operator.ge,
-    XSD + "maxLength": operator.le,
-}
+"""Every datatype that is known, with the kinds of `Value` that it holds."""
+
+_BOOLEANS = {"1": True, "true": True, "0": False, "false": False}
+
+
+class Value(NamedTuple):
+    """What a well-typed literal denotes."""
+
+    kind: Term
+    """The datatype of the canonical term. Known kinds share no value: 1 is an integer only."""
+    term: Term
+    """The canonical term. It is empty for a value that no literal spells, such as π."""
+    content: Any
+    """A Python number, text, bytes, `times.Moment` or `times.Duration`."""
 
 
 def canonical(term: Term) -> Term:
-    """One spelling for all the literals of a value: "01"^^xsd:int and 1.0 are both 1."""
+    """One spelling for all the literals of a value. Any other term comes back as it is."""
     if not is_literal(term) or term.endswith('"'):
         return term
-    return (_parsed(Literal.of(term)) or Literal.of(term)).term
+    value = value_of(term)
+    return value.term if value else term
 
 
-def _parsed(literal: Literal) -> Literal | None:
-    """The canonical literal, or None if the text is not one of its datatype."""
-    text, datatype = literal.text.strip(), literal.datatype
-    if datatype == DECIMAL or datatype in _INTEGERS:
-        found = re.fullmatch(_DECIMAL, text)
-        if not found or not any(map(str.isdigit, text)):
-            return None
-        sign, whole, fraction = found.groups("")
-        text = ("-" if sign == "-" and whole + fraction else "") + (whole or "0")
-        if datatype in _INTEGERS:
-            low, high = _INTEGERS[datatype]
-            if "." in literal.text or not low <= Decimal(text) <= high:
-                return None
-        return Literal(f"{text}.{fraction}", DECIMAL) if fraction else Literal(text, INTEGER)
-    if datatype == RATIONAL:
-        return _rational(text)
-    if datatype == HEX_BINARY:
-        return Literal(text.upper(), datatype) if re.fullmatch("([0-9A-Fa-f]{2})*", text) else None
-    if datatype == BOOLEAN:
-        truth = {"1": "true", "true": "true", "0": "false", "false": "false"}.get(text)
-        return Literal(truth, BOOLEAN) if truth else None
-    if datatype in (FLOAT, DOUBLE):
-        return (
-            Literal(_floating(text, datatype), datatype) if re.fullmatch(_FLOATING, text) else None
-        )
-    if datatype in times.DATATYPES:
-        spelt = times.canonical(text, datatype)
-        stamp = datatype == XSD + "dateTimeStamp"
-        return None if spelt is None else Literal(spelt, DATE_TIME if stamp else datatype)
-    if datatype == ANY_URI and text != literal.text:
-        return None
-    if datatype == PLAIN_LITERAL:
-        # Exports often leave the @ out.
-        text, _, language = (literal.text + "@" * ("@" not in text)).rpartition("@")
-        return Literal(text, LANG_STRING if language else STRING, language)
-    return Literal(literal.text) if datatype in STRINGS else literal
+def value_of(term: Term) -> Value | None:
+    """The value of a literal, or None if its text is not one of its datatype."""
+    text, datatype, language = literal = Literal.of(term)
+    if parse := _PARSERS.get(datatype):
+        return parse(text, datatype)
+    return Value(DIRECTED_STRING if "--" in language else datatype, literal.term, text)
 
 
-def _rational(text: str) -> Literal | None:
-    """As a decimal if it is one, and otherwise in lowest terms."""
-    if not (found := re.fullmatch("([+-]?[0-9]{1,100})/0*([1-9][0-9]{0,100})", text)):
-        return None
-    above, below = int(found[1]), int(found[2])
-    places = below.bit_length()
-    if above * 10**places % below == 0:
-        return _parsed(Literal(f"{Decimal(f'{above * 10**places // below}e-{places}'):f}", DECIMAL))
-    common = math.gcd(above, below)
-    return Literal(f"{above // common}/{below // common}", RATIONAL)
-
-
-def _floating(text: str, datatype: Term) -> str:
-    number = float(text)
-    if datatype == FLOAT and abs(number) < 3.4e38:
-        single = struct.pack("f", number)
-        spellings = (float(f"{number:.{digits}g}") for digits in range(1, 18))
-        number = next(n for n in spellings if struct.pack("f", n) == single)
-    return spell_floating(number)
-
-
-def spell_floating(number: float) -> str:
-    return repr(number).replace("inf", "INF").replace("nan", "NaN")
+def is_well_typed(term: Term) -> bool:
+    return value_of(term) is not None
 
 
 def is_number(term: Term) -> bool:
@@ -135,54 +99,130 @@ def is_number(term: Term) -> bool:
 
 def is_exact(term: Term) -> bool:
     """Whether this canonical literal is sure to differ in value from every other such literal."""
-    return Literal.of(term).datatype in _EXACT and is_well_typed(term)
+    value = value_of(term)
+    return value is not None and value.kind in KINDS and value.kind != XML_LITERAL
 
 
-def is_well_typed(term: Term) -> bool:
-    return _parsed(Literal.of(term)) is not None
+def differ(first: Term, second: Term) -> bool | None:
+    """Whether two literals have different values; None if that is not known."""
+    one, other = value_of(first), value_of(second)
+    if one is None or other is None:
+        return False if first == second else None
+    if one.term == other.term:
+        return False
+    known = one.kind in KINDS and other.kind in KINDS
+    # XML has many spellings of one document, and they are not made canonical here.
+    return True if known and not one.kind == other.kind == XML_LITERAL else None
 
 
 def holds(datatype: Datatype, term: Term) -> bool | None:
-    """Whether the value of a canonical literal is in the datatype; None if that is not known."""
-    literal = Literal.of(term)
-    if not is_well_typed(term):
+    from importlib import import_module
+
+    return import_module("horngql_rdf.datatypes.ranges").contains(datatype, term)  # type: ignore[no-any-return]
+
+
+def rational_value(number: Fraction | int) -> Value:
+    text = numbers.spell_rational(number)
+    kind = RATIONAL if "/" in text else DECIMAL if "." in text else INTEGER
+    return _value(kind, text, number)
+
+
+def floating_value(number: float, kind: Term) -> Value:
+    single = kind == FLOAT
+    number = numbers.to_single(number) if single else number
+    return _value(kind, numbers.spell_floating(number, single=single), number)
+
+
+def boolean_value(truth: bool) -> Value:
+    return _value(BOOLEAN, "true" if truth else "false", truth)
+
+
+def text_value(text: str, language: str = "") -> Value:
+    kind = LANG_STRING if language else STRING
+    return Value(kind, Literal(text, kind, language).term, text)
+
+
+def binary_value(octets: bytes, kind: Term) -> Value:
+    text = octets.hex().upper() if kind == HEX_BINARY else base64.b64encode(octets).decode()
+    return _value(kind, text, octets)
+
+
+def moment_value(moment: times.Moment, kind: Term) -> Value:
+    return _value(kind, times.spell_moment(moment, kind), moment)
+
+
+def duration_value(duration: times.Duration) -> Value:
+    return _value(times.DURATION, times.spell_duration(duration), duration)
+
+
+def _value(kind: Term, text: str, content: object) -> Value:
+    return Value(kind, f'"{text}"^^{kind}', content)
+
+
+def _decimal(text: str, datatype: Term) -> Value | None:
+    if (spelt := numbers.canonical_decimal(text.strip())) is None:
         return None
-    inside = _is_in(datatype.name, literal)
-    if not inside:
-        return inside
-    for facet, bound in datatype.facets:
-        if (kept := _keeps(term, facet, bound)) is False:
-            return False
-        inside = inside and kept
-    return inside
+    # Decimal, unlike int, reads any number of digits in linear time.
+    number = int(spelt) if len(spelt) < 100 and "." not in spelt else Decimal(spelt)
+    if datatype != DECIMAL:
+        low, high = INTEGER_BOUNDS[datatype]
+        if "." in text or not low <= number <= high:
+            return None
+    return _value(DECIMAL if "." in spelt else INTEGER, spelt, number)
 
 
-def _keeps(term: Term, facet: Term, bound: Term) -> bool | None:
-    (text, own, _), (limit, kind, _) = Literal.of(term), Literal.of(bound)
-    if facet in _LENGTHS and own in (STRING, LANG_STRING, ANY_URI) and is_number(bound):
-        return _LENGTHS[facet](len(text), Decimal(limit))
-    if facet not in _FACETS or not is_exact(bound) or "NaN" in (text, limit):
+def _rational(text: str, _: Term) -> Value | None:
+    number = numbers.parse_rational(text.strip())
+    return None if number is None else rational_value(number)
+
+
+def _floating(text: str, datatype: Term) -> Value | None:
+    number = numbers.parse_floating(text.strip(), single=datatype == FLOAT)
+    return None if number is None else floating_value(number, datatype)
+
+
+def _boolean(text: str, _: Term) -> Value | None:
+    truth = _BOOLEANS.get(text.strip())
+    return None if truth is None else boolean_value(truth)
+
+
+def _binary(text: str, datatype: Term) -> Value | None:
+    try:
+        if datatype == HEX_BINARY:
+            octets = base64.b16decode(text.strip(), casefold=True)
+        else:
+            octets = base64.b64decode(re.sub(r"\s", "", text), validate=True)
+    except ValueError:
         return None
-    if (is_number(term) and is_number(bound)) or own == kind in (FLOAT, DOUBLE):
-        return _FACETS[facet](Decimal(text), Decimal(limit))
-    if own == kind == DATE_TIME and (order := times.order(text, limit)) is not None:
-        return _FACETS[facet](order, 0)
-    return None
+    return binary_value(octets, datatype)
 
 
-def _is_in(name: Term, literal: Literal) -> bool | None:
-    own = literal.datatype
-    if name in _INTEGERS and own == INTEGER:
-        low, high = _INTEGERS[name]
-        return low <= Decimal(literal.text) <= high
-    if name == own:
-        return True
-    if (name, own) == (XSD + "dateTimeStamp", DATE_TIME):
-        return bool(re.search("(Z|[+-]..:..)$", literal.text))
-    if name == PLAIN_LITERAL and own in (STRING, LANG_STRING):
-        return True
-    if name in _NUMBERS and own in (INTEGER, DECIMAL):
-        return name not in _INTEGERS
-    if name in STRINGS and own == STRING and re.fullmatch(STRINGS[name], literal.text):
-        return True
-    return False if name in _KNOWN and own in _EXACT else None
+def _moment(text: str, datatype: Term) -> Value | None:
+    moment = times.parse_moment(text.strip(), datatype)
+    return None if moment is None else moment_value(moment, KINDS[datatype][0])
+
+
+def _duration(text: str, datatype: Term) -> Value | None:
+    duration = times.parse_duration(text.strip(), datatype)
+    return None if duration is None else duration_value(duration)
+
+
+def _plain_literal(text: str, _: Term) -> Value:
+    # Exports often leave the @ out.
+    text, _, language = (text + "@" * ("@" not in text)).rpartition("@")
+    return text_value(text, language)
+
+
+_PARSERS: dict[Term, Callable[[str, Term], Value | None]] = {
+    **dict.fromkeys((DECIMAL, *INTEGER_BOUNDS), _decimal),
+    **dict.fromkeys((FLOAT, DOUBLE), _floating),
+    **dict.fromkeys((HEX_BINARY, BASE64_BINARY), _binary),
+    **dict.fromkeys(times.MOMENTS, _moment),
+    **dict.fromkeys(times.DURATIONS, _duration),
+    **dict.fromkeys(STRINGS, lambda text, _: text_value(text)),
+    RATIONAL: _rational,
+    REAL: lambda _text, _datatype: None,
+    BOOLEAN: _boolean,
+    PLAIN_LITERAL: _plain_literal,
+    ANY_URI: lambda text, _: _value(ANY_URI, text, text) if text == text.strip() else None,
+}

@@ -118,9 +118,10 @@ def test_an_ill_typed_literal_is_not_taken_to_be_in_its_range(datatype, good, ba
         ("gMonthDay", "--02-03-00:00"),
     ],
 )
-def test_times_are_spelt_as_oxigraph_stores_them(datatype, text):
+def test_a_time_keeps_its_value_when_oxigraph_respells_it(datatype, text):
     (quad,) = bare_store(f'{PREFIXES} :a :p "{text}"^^xsd:{datatype} .')
-    assert Literal.of(canonical(Literal(text, XSD + datatype).term)).text == quad.object.value
+    stored = Literal(quad.object.value, quad.object.datatype.value)
+    assert canonical(Literal(text, XSD + datatype).term) == canonical(stored.term)
 
 
 def restricted(datatype, facet, bound):
