@@ -33,9 +33,6 @@ if TYPE_CHECKING:
 Strategy = Literal["auto", "query", "staged"]
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 
-# Where a look-up costs this much it crosses a network, and one query saves many round trips.
-REMOTE_COST = 50
-
 
 class Snapshot:
     """What has been read and derived from one version of the data."""
@@ -101,18 +98,13 @@ class KnowledgeBase:
 
     def _read(self) -> Snapshot:
         # The version comes first, so that a change during the reading is noticed next time.
-        version = self._version()
-        reasoner = Reasoner(self._theory, self._store, self._prefixes, self._settings)
+        version = self._store.version()
+        reasoner = Reasoner(self._theory, self._store.current(), self._prefixes, self._settings)
         return Snapshot(reasoner, Resolver(reasoner, self._prefixes, self._labels), version)
-
-    def _version(self) -> Hashable:
-        if hasattr(self._store, "version"):
-            return self._store.version()  # type: ignore[no-any-return]
-        return None if self._store.lookup_cost else 0
 
     def _current(self) -> Snapshot:
         """The snapshot for a new question: the last one, unless the data may have changed."""
-        version = self._version()
+        version = self._store.version()
         if version != self._snapshot.version or (version is None and not self._keep):
             self._snapshot = self._read()
         return self._snapshot
@@ -257,14 +249,10 @@ def _members(
     if individual and strategy != "query":
         return {name: {individual} for name in reasoner.classes_of(individual, classes)}
     names = reasoner.classes if classes is None else classes
-    remote = reasoner.facts.store.lookup_cost >= REMOTE_COST
-    if strategy == "query" or (strategy == "auto" and remote and len(names) == 1):
+    if strategy == "query":
         from horngql_rdf.reasoner import direct
 
         queries = direct.queries_for(reasoner, consistent)
-        if strategy == "query":
-            found = {name: direct.members_by_query(reasoner, queries, name) for name in names}
-            return {x: some & {individual} for x, some in found.items()} if individual else found
-        if (some := direct.members_in_one_request(reasoner, queries, names[0])) is not None:
-            return {names[0]: some}
-    return {name: reasoner.members(name) for name in names}
+        found = {name: direct.members_by_query(reasoner, queries, name) for name in names}
+        return {x: some & {individual} for x, some in found.items()} if individual else found
+    return {name: reasoner.members(name, staged=strategy == "staged") for name in names}

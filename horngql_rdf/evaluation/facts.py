@@ -1,16 +1,18 @@
 """The data as the automaton walks it: a store and the ontology's own facts, as one graph.
 
-Names that owl:sameAs joins are one node, and so are the literals of one value.
+Names that owl:sameAs joins are one node, and so are the literals of one value. A predicate is
+read by look-ups until those have cost as much as reading all of it.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from itertools import compress, islice
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from copy import copy
+from itertools import chain, compress, islice
 
 from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.rules import Rules, Signature, is_invented, nominals, vocabulary
+from horngql_rdf.logic.rules import Item, Rules, Signature, is_invented, nominals, vocabulary
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair, Store
@@ -28,32 +30,65 @@ _TYPE = Role(TYPE)
 class Facts:
     def __init__(self, store: Store, own: Iterable[Triple] = ()) -> None:
         self.store = store
-        self.own = MemoryStore.of(own)
+        self.own_triples = list(own)
+        self.own = MemoryStore.of(self.own_triples)
+        """The triples that count beside the store's: the ontology's, and those derived."""
+        # What an indexed store has handed over so far, as it spells it.
+        self._read: dict[Term, Columns] = {}
+        self._scans: dict[Term, tuple[Iterator[Pair], list[Pair]]] = {}
+        self._spent: dict[Term, int] = defaultdict(int)
         self._columns: dict[Term, Columns] = {}
         self._indexes: dict[Role, Index] = {}
         self._passes: dict[Role, int] = defaultdict(int)
-        self._spent: dict[Term, int] = defaultdict(int)
-        self._scans: dict[Term, tuple[Iterator[Pair], list[Pair]]] = {}
+        self._invented: dict[Term, list[Term]] = {}
         self._leaders: dict[Term, Term] = {}
         self._aliases: Index = {}
-        self._join(self.triples(SAME_AS))
+        self._join(_groups(self.triples(SAME_AS)))
 
-    def _join(self, same: Iterable[Triple]) -> None:
-        links: Index = defaultdict(list)
-        for first, _, second in same:
-            if first != second and not is_literal(second):
-                links[first].append(second)
-                links[second].append(first)
-        for name in links:
-            if name not in self._leaders:
-                names = sorted(closure([name], links.__getitem__))
-                self._aliases[names[0]] = names
-                self._leaders.update(dict.fromkeys(names, names[0]))
+    def extended(
+        self, triples: Iterable[Triple], merged: Mapping[Term, list[Term]] | None = None
+    ) -> "Facts":
+        """New facts with more triples, and with each key of `merged` joined to its nodes."""
+        more = copy(self)
+        more._columns, more._indexes, more._passes = {}, {}, defaultdict(int)
+        more._leaders, more._aliases = dict(self._leaders), dict(self._aliases)
+        more._invented = {name: list(nodes) for name, nodes in self._invented.items()}
+        added = []
+        for triple in triples:
+            # Queries and exports copy `own`, and must not meet a class that the compiler invented.
+            if triple[1] == TYPE and is_invented(triple[2]):
+                more._invented.setdefault(triple[2], []).append(triple[0])
+            else:
+                added.append(triple)
+        more._join([node, *others] for node, others in (merged or {}).items())
+        links = ((more.node(s), p, more.node(o)) for s, p, o in added if p == SAME_AS)
+        more._join(_groups(links))
+        added += [(x, SAME_AS, node) for node, others in (merged or {}).items() for x in others]
+        more.own_triples = self.own_triples + added
+        more.own = MemoryStore.of(more.own_triples)
+        return more
+
+    def _join(self, groups: Iterable[list[Term]]) -> None:
+        """Make one node of each of the disjoint groups of nodes. Its first name stands for it."""
+        aliases, leaders, has_aliases = self._aliases, self._leaders, bool(self._aliases)
+        for names in groups:
+            if has_aliases:
+                names = [name for node in names for name in aliases.pop(node, (node,))]
+            names.sort()
+            first = names[0]
+            aliases[first] = names
+            for name in names:
+                leaders[name] = first
 
     @property
     def is_in_memory(self) -> bool:
         """Whether the data was read from files, so that a pass over all of it is cheap."""
-        return not self.store.lookup_cost
+        return not self.store.is_indexed
+
+    @property
+    def has_own(self) -> bool:
+        """Whether there are facts that the store does not hold."""
+        return bool(self.own_triples or self._invented)
 
     @property
     def has_aliases(self) -> bool:
@@ -76,28 +111,39 @@ class Facts:
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         return self.store.in_use(classes, properties) | self.own.in_use(classes, properties)
 
-    def signature(self, rules: Rules, goals: Iterable[Term] = ()) -> Signature:
-        """The data's vocabulary, as far as the rules and the goals speak of it."""
+    def signature(self, rules: Rules, more: Iterable[Item] = ()) -> Signature:
+        """The data's vocabulary, as far as it is in the rules or among some more items."""
         classes, properties = vocabulary(rules)
-        classes = {name for name in (*classes, *goals) if not is_invented(name)}
-        aliases = ((term, self.node(term)) for term in nominals(rules))
+        items = list(more)
+        properties.update(item.name for item in items if isinstance(item, Role))
+        classes.update(item for item in items if isinstance(item, str))
+        classes = {name for name in classes if not is_invented(name)}
         return Signature(
-            frozenset(self.in_use(classes, ())),
+            frozenset(self.in_use(classes, ()).union(self._invented)),
             frozenset(self.in_use((), properties)),
-            frozenset((term, node) for term, node in aliases if term != node),
+            self.aliases_among(nominals(rules)),
         )
+
+    def aliases_among(self, terms: Iterable[Term]) -> frozenset[Pair]:
+        """Each of the terms for which another stands, with that other."""
+        return frozenset((term, node) for term in terms if (node := self.node(term)) != term)
 
     def members(self, name: Term) -> set[Term]:
         """The nodes that are said to be in the class."""
+        if is_invented(name):
+            return set(self._nodes(self._invented.get(name, [])))
         if self._is_at_hand(TYPE):
             return set(self.index(_TYPE).get(name, ()))
         return {node for _, node in self._look_up(_TYPE, [name])}
 
     def sources(self, role: Role) -> set[Term]:
         """The nodes that have an edge of the role."""
-        if role.inverse or role.name in self._columns or not isinstance(self.store, MemoryStore):
+        name = role.name
+        if name in self._columns or name in self._read or (role.inverse and self.is_in_memory):
             return set(self.columns(role)[0])
-        return set(self._nodes(self.store.subjects(role.name) + self.own.subjects(role.name)))
+        if role.inverse:
+            return set(map(self.node, chain(self.store.objects(name), self.own.objects(name))))
+        return set(self._nodes(self.store.subjects(name) + self.own.subjects(name)))
 
     def before(self, role: Role, nodes: set[Term]) -> set[Term]:
         """The nodes with an edge of the role to one of these."""
@@ -135,15 +181,8 @@ class Facts:
         """The sources and the targets of the role's edges."""
         name = role.name
         if name not in self._columns:
-            if isinstance(self.store, MemoryStore):
-                subjects, objects = self.store.subjects(name), self.store.objects(name)
-            else:
-                rest, pairs = self._scan(name)
-                del self._scans[name]
-                pairs += rest
-                subjects, objects = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-            subjects += self.own.subjects(name)
-            objects += self.own.objects(name)
+            subjects, objects = self._stated(name)
+            subjects, objects = subjects + self.own.subjects(name), objects + self.own.objects(name)
             # Classes are not merged: owl:sameAs speaks of individuals alone.
             if name != TYPE:
                 objects = self._nodes(objects)
@@ -153,11 +192,23 @@ class Facts:
         subjects, objects = self._columns[name]
         return (objects, subjects) if role.inverse else (subjects, objects)
 
+    def _stated(self, predicate: Term) -> Columns:
+        if self.is_in_memory:
+            return self.store.columns(predicate)
+        if predicate not in self._read:
+            if predicate in self._scans:
+                rest, pairs = self._scans.pop(predicate)
+                pairs += rest
+                self._read[predicate] = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+            else:
+                self._read[predicate] = self.store.columns(predicate)
+        return self._read[predicate]
+
     def _nodes(self, names: list[Term]) -> list[Term]:
         return list(map(self._leaders.get, names, names)) if self._leaders else names
 
     def _is_at_hand(self, predicate: Term) -> bool:
-        return not self.store.lookup_cost or predicate in self._columns
+        return self.is_in_memory or predicate in self._read
 
     def _look_up(self, role: Role, nodes: Collection[Term]) -> list[Pair]:
         to_class, from_class = role == _TYPE, role == _TYPE.inverted
@@ -172,20 +223,38 @@ class Facts:
 
     def _scan_along(self, predicate: Term, cost: int) -> None:
         """Scan as far as look-ups have cost, so that the worse choice at most doubles the time."""
-        self._spent[predicate] += cost
-        if self._spent[predicate] > FREE_LOOKUPS:
-            rest, pairs = self._scan(predicate)
-            # Out of the table while it is read: a scan that fails must not be taken for whole.
-            del self._scans[predicate]
-            expected = len(pairs) + 4 * cost
-            pairs += islice(rest, 4 * cost)
-            self._scans[predicate] = rest, pairs
-            # A store that hands over a list has done all the reading already.
-            if len(pairs) < expected or hasattr(rest, "__length_hint__"):
-                self.columns(Role(predicate))
-
-    def _scan(self, predicate: Term) -> tuple[Iterator[Pair], list[Pair]]:
-        """The pairs still to be read, and those read so far."""
+        before = self._spent[predicate]
+        spent = self._spent[predicate] = before + cost
+        if spent <= FREE_LOOKUPS:
+            return
+        if self.store.is_remote:
+            # A server cannot be read bit by bit, so it is asked for the size as the cost doubles.
+            has_doubled = before <= FREE_LOOKUPS or spent.bit_length() > before.bit_length()
+            if has_doubled and self.store.count(predicate, None, 4 * spent) < 4 * spent:
+                self._stated(predicate)
+            return
+        # Out of the table while it is read: a scan that fails must not be taken for whole.
         if predicate not in self._scans:
             self._scans[predicate] = iter(self.store.pairs(predicate)), []
-        return self._scans[predicate]
+        rest, pairs = self._scans.pop(predicate)
+        expected = len(pairs) + 4 * cost
+        pairs += islice(rest, 4 * cost)
+        self._scans[predicate] = rest, pairs
+        # A store that hands over a list has done all the reading already.
+        if len(pairs) < expected or hasattr(rest, "__length_hint__"):
+            self._stated(predicate)
+
+
+def _groups(same: Iterable[Triple]) -> Iterator[list[Term]]:
+    """The connected components of some owl:sameAs links."""
+    links: Index = defaultdict(list)
+    for first, _, second in same:
+        if first != second and not is_literal(second):
+            links[first].append(second)
+            links[second].append(first)
+    seen: set[Term] = set()
+    for name in links:
+        if name not in seen:
+            names = closure([name], links.__getitem__)
+            seen.update(names)
+            yield names

@@ -4,12 +4,12 @@ Each node enters each state once and is passed on once, so the time is linear in
 """
 
 from collections import defaultdict, deque
-from itertools import count, repeat
+from itertools import compress, count, repeat
 
 from horngql_rdf.evaluation.facts import Facts, Index
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
-from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.graphs import components
 from horngql_rdf.logic.terms import Term
 
@@ -44,6 +44,9 @@ class Evaluation:
                         self._accepted.pop(member, None)
                     raise
         return self._accepted[state]
+
+    def is_solved(self, state: State) -> bool:
+        return state in self._accepted
 
     def accepts(self, state: State, node: Term) -> bool:
         nodes = self.accepted(state)
@@ -99,9 +102,18 @@ class Evaluation:
                 return self.facts.members(name)
             case a.Named(members):
                 return set(map(self.facts.node, members))
+            case a.ValueIn(roles, data_range):
+                return set().union(*(self._with_value(role, data_range) for role in roles))
         for target in a.targets(transition):
             return self._follow(transition, target, self._accepted[target])
         return None
+
+    def _with_value(self, role: Role, data_range: Concept) -> set[Term]:
+        from horngql_rdf.datatypes.ranges import membership
+
+        sources, values = self.facts.columns(role)
+        inside = set(filter(membership(data_range), set(values)))
+        return set(compress(sources, map(inside.__contains__, values)))
 
     def _follow(self, transition: Transition, target: State, nodes: Nodes) -> Nodes:
         """Where the transition succeeds because these nodes are accepted from its target."""

@@ -1,29 +1,45 @@
 """The entailed property assertions of a reasoner's data."""
 
 from functools import cached_property
+from typing import Protocol
 
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.evaluation.canonical_model import Model
+from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.evaluation.top_down import TopDown
 from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.rules import Rules
+from horngql_rdf.logic.rules import Rules, Signature
 from horngql_rdf.logic.terms import THING, Term
-from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.rewriting.supply import supply
 
 
-def role_pairs(reasoner: Reasoner, stated: Stated | None = None) -> RolePairs:
-    """By default, the stated edges are those of the data and of the ontology's facts."""
+class Evaluated(Protocol):
+    """A `Reasoner`, or the `HornAnswers` of one while its rules are still running."""
+
+    @property
+    def theory(self) -> Theory: ...
+    @property
+    def facts(self) -> Facts: ...
+    @property
+    def signature(self) -> Signature: ...
+    @property
+    def individuals(self) -> set[Term]: ...
+    def evaluation(self, name: Term) -> Evaluation: ...
+
+
+def role_pairs(reasoner: Evaluated, stated: Stated | None = None) -> RolePairs:
+    """By default, the stated edges are the store's, the ontology's and those that rules gave."""
     theory, facts, signature = reasoner.theory, reasoner.facts, reasoner.signature
     rules = supply(theory.rules, signature).rules
-    stated = stated or Stated(facts.store, theory.statements.facts)
+    stated = stated or Stated(facts.store, facts.own_triples)
     return RolePairs(rules, signature.properties, facts, stated, _Classes(reasoner, rules))
 
 
 class _Classes:
-    def __init__(self, reasoner: Reasoner, rules: Rules) -> None:
+    def __init__(self, reasoner: Evaluated, rules: Rules) -> None:
         self._reasoner, self._rules = reasoner, rules
 
     @cached_property

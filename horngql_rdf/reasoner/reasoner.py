@@ -3,38 +3,44 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING
 
-from horngql_rdf.compilation.theory import Program, Theory
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.facts import Facts
-from horngql_rdf.evaluation.individuals import individuals
-from horngql_rdf.evaluation.runs import Runs
+from horngql_rdf.evaluation.named.derived import Derived
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import concepts as c
-from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.named_rules import body_items, head_items
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
-from horngql_rdf.non_horn.audit import Audit, merged_but_different
+from horngql_rdf.logic.rules import Signature
+from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_reserved
+from horngql_rdf.non_horn.audit import Audit, Violation, merged_but_different
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.reasoner.axioms_in_data import embedded_in
+from horngql_rdf.reasoner.horn import HornAnswers
+from horngql_rdf.reasoner.rule_warnings import large_merges, unfinished_rules
 from horngql_rdf.reasoner.settings import Settings
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.stores.protocol import Store
 
 if TYPE_CHECKING:
+    from horngql_rdf.evaluation.top_down import TopDown
     from horngql_rdf.non_horn.completeness import Auditor
     from horngql_rdf.reasoner.completions import Completions
-
-# A search from one individual that meets more configurations gives way to staged evaluation.
-MOST_CONFIGURATIONS = 50_000
 
 
 class Reasoner:
     """Remembers what it has read, so the store must not change meanwhile."""
+
+    revision = 0
+    """Grows whenever `add_entailed` makes earlier results stale."""
 
     def __init__(
         self,
@@ -47,14 +53,60 @@ class Reasoner:
         own = theory.names
         more = {key: iri for key, iri in (prefixes or {}).items() if key not in own.prefixes}
         self.names = Names(own.prefixes | more, own.labels)
-        self.facts = data if isinstance(data, Facts) else Facts(data, theory.statements.facts)
+        self.stated = data if isinstance(data, Facts) else Facts(data, theory.statements.facts)
+        """The facts before any rule has added to them."""
         self.ontology = theory
-        theory, self.ignored, imports = embedded_in(self.facts.store, theory)
+        theory, self.ignored, imports = embedded_in(self.stated.store, theory)
         self.ignored_imports = [] if self.settings.ignore_imports else imports
         self.theory = theory
-        self.signature = self.facts.signature(theory.rules, theory.goals)
-        self._supply = supply(theory.rules, self.signature)
-        self._narrow: dict[Term, Evaluation] = {}
+        sides = (side(x) for x in theory.named_rules for side in (body_items, head_items))
+        self.in_use = self.stated.signature(theory.rules, chain(theory.goals, *sides))
+        """The ontology's classes and properties that the stated facts use."""
+        self._possible, self.live_rules = theory.with_heads(self.in_use)
+        self._supply = supply(theory.rules, self._possible)
+        self._derived = Derived(theory.form.named_rules)
+
+    @cached_property
+    def horn(self) -> HornAnswers:
+        """The automaton on the stated facts, and on all that the named rules add to them."""
+        start = HornAnswers(self.theory, self.stated, self._possible, self._goals())
+        if self.settings.skip_checks or not self.live_rules:
+            return start
+        from horngql_rdf.reasoner.saturation import saturate
+
+        # A store may fail half way, and the next question then starts afresh.
+        self._derived = Derived(self.theory.form.named_rules)
+        used, unique_names = self.in_use.properties, self.settings.unique_names
+        return saturate(start, self.live_rules, used, self._derived, unique_names)
+
+    def _goals(self) -> tuple[Term, ...] | None:
+        theory = self.theory
+        if self.live_leftovers:
+            return None
+        if not self.live_rules:
+            return theory.goals
+        holders = {rule.sub for rule in theory.rules if isinstance(rule, r.Value | r.Loop)}
+        return *theory.goals, *sorted({*theory.named_goals, *holders} - {*theory.goals})
+
+    @property
+    def facts(self) -> Facts:
+        return self.horn.facts
+
+    @property
+    def signature(self) -> Signature:
+        """All the vocabulary that `facts` can have."""
+        return self.horn.signature
+
+    @property
+    def derived(self) -> Derived:
+        _ = self.horn
+        return self._derived
+
+    def add_entailed(self, triples: Iterable[Triple]) -> None:
+        """Take facts that other means have proved, and evaluate anew with them."""
+        if added := list(triples):
+            self.horn = self.horn.extended(added)
+            self.revision += 1
 
     @property
     def unread(self) -> int:
@@ -64,13 +116,28 @@ class Reasoner:
     @cached_property
     def caveats(self) -> list[str]:
         """Why answers may be incomplete, apart from unused axioms and missing imports."""
-        return []
+        return [*unfinished_rules(self.derived, self.names)]
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """Warnings that leave the answers complete."""
+        return [*large_merges(self.derived, self.facts, self.names)]
+
+    @cached_property
+    def checks_can_add(self) -> bool:
+        """Whether, by its vocabulary, work on the whole data could add answers."""
+        return bool(self.live_leftovers or self.live_rules)
 
     @cached_property
     def needs_checks(self) -> bool:
-        """Whether data of this vocabulary can have a conflict, or need an unused axiom."""
+        """Whether data of this vocabulary can have a conflict, or need work on all of it."""
         has_differences = any(x.kind == "DifferentFrom" for x in self.theory.statements.axioms)
-        return NOTHING in self._supply.classes or bool(self.live_leftovers) or has_differences
+        return NOTHING in self._supply.classes or self.checks_can_add or has_differences
+
+    @property
+    def adds_nothing(self) -> bool:
+        """Whether the work on the whole data has found no conflict and no further fact."""
+        return self.is_consistent and self.facts is self.stated
 
     @property
     def skips_checks(self) -> bool:
@@ -82,29 +149,15 @@ class Reasoner:
         """Those that the data's vocabulary does not rule out."""
         return [x for x in self.theory.form.leftovers if x.trigger in self._supply.classes]
 
-    @cached_property
-    def _whole(self) -> tuple[Program, Evaluation] | NoRewritingError:
-        """One automaton for all classes, so that questions share their work."""
-        goals = None if self.live_leftovers else self.theory.goals
-        try:
-            program = self.theory.program(goals, self.signature)
-        except NoRewritingError as error:
-            return error
-        return program, Evaluation(program.automaton, self.facts)
-
     def evaluation(self, name: Term) -> Evaluation:
-        """One that has a state for the ontology's class."""
-        if not isinstance(self._whole, NoRewritingError):
-            return self._whole[1]
-        # The part that is too costly may have nothing to do with this class.
-        if name not in self._narrow:
-            automaton = self.theory.program((name,), self.signature).automaton
-            self._narrow[name] = Evaluation(automaton, self.facts)
-        return self._narrow[name]
+        return self.horn.evaluation(name)
 
-    @cached_property
+    def top_down(self, name: Term) -> "TopDown":
+        return self.horn.top_down(name)
+
+    @property
     def individuals(self) -> set[Term]:
-        return individuals(self.facts, self.theory.domain)
+        return self.horn.individuals
 
     @cached_property
     def classes(self) -> list[Term]:
@@ -113,59 +166,40 @@ class Reasoner:
         names = self.theory.statements.classes.union(asserted)
         return sorted(name for name in names if not is_reserved(name))
 
-    @cached_property
+    @property
     def has_aliases(self) -> bool:
         """Whether owl:sameAs joins individuals: some ontologies put it between classes."""
+        if not self.facts.has_aliases:
+            return False
         domain = self.theory.domain
         joined = {term for s, _, o in self.facts.triples(SAME_AS) if s != o for term in (s, o)}
         return bool(joined) and (
             joined.isdisjoint(domain.schema) or not joined.isdisjoint(self.individuals)
         )
 
-    def members(self, name: Term) -> set[Term]:
-        """The certain answers for a class, by every name. The caller must not change the set."""
-        nodes = (
-            self.evaluation(name).accepted(name)
-            if self.theory.knows(name)
-            else self.facts.members(name)
-        )
-        if nodes is None:
-            return self.individuals
-        # Literals sort first, and this is far quicker than asking each.
-        if is_literal(min(nodes, default="")):
-            nodes = {node for node in nodes if not is_literal(node)}
-        return set(self.facts.names(nodes)) if self.facts.has_aliases else nodes
+    def members(self, name: Term, *, staged: bool = False) -> set[Term]:
+        return self.horn.members(name, staged=staged)
+
+    def members_among(self, name: Term, terms: Iterable[Term]) -> set[Term]:
+        return self.horn.members_among(name, terms)
 
     def classes_of(self, individual: Term, among: Sequence[Term] | None = None) -> list[Term]:
-        """Of the given classes, or of all, those that the individual is certainly in."""
-        node = self.facts.node(individual)
-        asserted = {name for _, name in self.facts.edges(Role(TYPE, inverse=True), [node])}
-        if among is None:
-            names = self.theory.statements.classes.union(filter(is_class_assertion, asserted))
-            among = sorted(name for name in names if not is_reserved(name))
-        found = self._accepting([name for name in among if self.theory.knows(name)], node)
-        return [name for name in among if name in found or name in asserted]
-
-    def _accepting(self, names: Iterable[Term], node: Term) -> set[Term]:
-        if self.facts.store.lookup_cost and not isinstance(self._whole, NoRewritingError):
-            runs = Runs(self._whole[1], Budget(MOST_CONFIGURATIONS))
-            try:
-                return {name for name in names if runs.accepts(name, node)}
-            except OverBudget:
-                pass
-        return {name for name in names if self.evaluation(name).accepts(name, node)}
+        return self.horn.classes_of(individual, among)
 
     @property
     def is_consistent(self) -> bool:
         """As far as is known."""
-        return self.evaluation(NOTHING).accepted(NOTHING) == set() and not self.audit.violations
+        return self.horn.accepted(NOTHING) == set() and not self.audit.violations
 
     @cached_property
     def audit(self) -> Audit:
         """Reads all that the unused axioms speak of."""
         axioms = self.theory.statements.axioms
-        merged = tuple(merged_but_different(axioms, self.facts.node))
-        if not self.live_leftovers or isinstance(self._whole, NoRewritingError):
+        merged = (
+            *merged_but_different((*axioms, *self.derived.differences), self.facts.node),
+            *(Violation(*clash[:3]) for clash in self.derived.clashes),
+        )
+        if not self.live_leftovers or isinstance(self.horn.whole, NoRewritingError):
             return Audit(tuple(self.live_leftovers), merged)
         found = self.auditor().audit()
         return replace(found, violations=merged + found.violations)
@@ -174,9 +208,9 @@ class Reasoner:
         """Raises NoRewritingError where the whole ontology is too costly to compile."""
         from horngql_rdf.non_horn.completeness import Auditor
 
-        if isinstance(self._whole, NoRewritingError):
-            raise self._whole
-        program, evaluation = self._whole
+        if isinstance(self.horn.whole, NoRewritingError):
+            raise self.horn.whole
+        program, evaluation = self.horn.whole
         axioms, rules = self.theory.statements.axioms, (self._supply.rules, program.datalog)
         return Auditor(self.live_leftovers, axioms, *rules, evaluation, self._audited)
 
@@ -200,4 +234,4 @@ class Reasoner:
         own = self.theory.statements
         statements = replace(own, axioms=(*own.axioms, *axioms), facts=(*own.facts, *facts))
         theory = Theory(statements, self.theory.names, (), self.theory.addresses, budget)
-        return Reasoner(theory, self.facts.store if facts else self.facts)
+        return Reasoner(theory, self.facts.store if facts else self.stated)

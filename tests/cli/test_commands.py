@@ -79,7 +79,7 @@ def test_a_syntax_error_names_file_and_line(tmp_path):
 
 
 def test_strict_prints_nothing_that_may_be_incomplete():
-    tbox = stream(":r a owl:FunctionalProperty ; rdfs:domain :A . :a :r :b , :c .").read()
+    tbox = stream("<urn:o> owl:imports <urn:absent> . :r rdfs:domain :A . :a :r :b .").read()
     loose, strict = run("ask", "-", stdin=tbox), run("ask", "-", "--strict", stdin=tbox)
     assert (loose.exit_code, loose.stderr.count("\n"), ":a" in loose.stdout) == (0, 1, True)
     assert (strict.exit_code, strict.stdout) == (4, "")

@@ -1,0 +1,261 @@
+"""The named rules and the automaton that their bodies test, as one Datalog program.
+
+`Person ⊑ ≤1 mother` becomes `Person(x), mother(x, y) → y is the one neighbour of x`, and the
+move of `∃mother.Queen ⊑ Royal` becomes `mother(x, y), Queen(y) → Royal(x)`.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from itertools import product
+from typing import NamedTuple, TypeAlias
+
+from horngql_rdf.datatypes.ranges import membership
+from horngql_rdf.logic import automaton as a
+from horngql_rdf.logic import named_rules as n
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic import safe_rules as s
+from horngql_rdf.logic.automaton import Automaton, State
+from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic.concepts import Concept, Role
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.named_rules import NamedRule
+from horngql_rdf.logic.rules import Rules
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri
+from horngql_rdf.rewriting.chains import STEPS
+from horngql_rdf.rewriting.words import Languages
+
+
+@dataclass(frozen=True)
+class Edges:
+    """The pairs that an edge of one of the roles joins."""
+
+    roles: frozenset[Role]
+
+
+@dataclass(frozen=True)
+class Paths:
+    """The pairs that a word of the role joins; with a `state`, a word's prefix that ends there."""
+
+    role: Role
+    state: int | None = None
+
+
+@dataclass(frozen=True)
+class Constant:
+    """The one node that the term names. As a class, it follows the node through merges."""
+
+    term: Term
+
+
+@dataclass(frozen=True)
+class Test:
+    """A condition on bound variables. It gives None where it cannot tell."""
+
+    holds: Callable[..., bool | None]
+
+
+@dataclass(frozen=True)
+class Builtin:
+    name: Term
+
+
+class Special(Enum):
+    # A node and a group whose members are known to differ from each other.
+    IN_GROUP = 1
+    # These stand in heads only.
+    SAME = 2
+    DIFFERENT = 3
+    ONE_NEIGHBOUR = 4
+    KEY = 5
+    MINIMUM = 6
+
+
+Unary: TypeAlias = State | Constant
+Binary: TypeAlias = Edges | Paths | Special
+# A role stands in heads only, for an edge of that very property.
+Predicate: TypeAlias = Unary | Binary | Test | Builtin | Role
+
+
+class Atom(NamedTuple):
+    predicate: Predicate
+    variables: tuple[str, ...]
+    # The role that the atom stands for in a premise.
+    role: Role | None = None
+
+
+class Clause(NamedTuple):
+    body: tuple[Atom, ...]
+    head: tuple[Atom, ...]
+    # None where the clause only repeats what the automaton and the role hierarchy say.
+    rule: NamedRule | None = None
+
+
+X, Y, Z, XY = ("x",), ("y",), ("z",), ("x", "y")
+_APART = Test(lambda x, y: x != y)
+_TWO_NAMES = Test(lambda x, y: x != y and is_iri(x) and is_iri(y))
+
+
+class Translation:
+    """Raises OverBudget where the property chains are too many to spell out."""
+
+    def __init__(self, rules: Rules, named: Iterable[NamedRule], unique_names: bool) -> None:
+        self._hierarchy = Hierarchy(rules)
+        self._languages = Languages(self._hierarchy, Budget(STEPS))
+        self._ranges = {x.head: x.range for x in rules if isinstance(x, r.InRange)}
+        self._unique_names = unique_names
+        self._support: list[Clause] = []
+        self.chained: set[Role] = set()
+        """The roles in bodies that a chain can imply."""
+        self.clauses = [clause for rule in named for clause in self._named(rule)]
+        self.clauses += self._support
+        self.clauses += self._values_and_loops(rules)
+
+    @property
+    def states(self) -> set[State]:
+        tested = (atom.predicate for clause in self.clauses for atom in clause.body)
+        return {predicate for predicate in tested if isinstance(predicate, str)}
+
+    def _named(self, rule: NamedRule) -> Iterator[Clause]:
+        member, related = self.member, self.related
+        head: Atom
+        match rule:
+            case s.SafeRule():
+                yield from self._safe_rule(rule)
+                return
+            case r.AtMostOne(sub, role, filler):
+                body = [related(role, XY), member(sub, X), member(filler, Y)]
+                head = Atom(Special.ONE_NEIGHBOUR, XY)
+            case n.GainedEdge(sub, role, filler, gained):
+                body = [related(role, XY), member(sub, X), member(filler, Y)]
+                head = Atom(gained, XY)
+            case r.SameAs(sub, individual):
+                body, head = [member(sub, X), Atom(Constant(individual), Y)], Atom(Special.SAME, XY)
+            case n.Key(sub, roles):
+                values = [f"v{number}" for number in range(len(roles))]
+                body = [related(role, ("x", v)) for role, v in zip(roles, values, strict=True)]
+                body, head = [*body, member(sub, X)], Atom(Special.KEY, ("x", *values))
+            case n.SelfTest(role, name):
+                body, head = [related(role, ("x", "x"))], Atom(name, X)
+            case n.Minimum(_, role, filler):
+                body, head = [related(role, XY), member(filler, Y)], Atom(Special.MINIMUM, X)
+                # A neighbour that comes to differ from others is a reason to count again.
+                yield Clause((*body, Atom(Special.IN_GROUP, ("y", "g"))), (head,), rule)
+            case _:
+                return
+        yield Clause(tuple(body), (head,), rule)
+
+    def member(self, name: Concept, variables: tuple[str]) -> Atom:
+        assert isinstance(name, str)
+        data_range = self._ranges.get(name)
+        return Atom(name if data_range is None else Test(membership(data_range)), variables)
+
+    def related(self, role: Role, variables: tuple[str, str]) -> Atom:
+        if self._hierarchy.is_simple(role):
+            return Atom(Edges(self._hierarchy.below(role)), variables, role)
+        if role not in self.chained:
+            self.chained.add(role)
+            self._support += self._paths(role)
+        return Atom(Paths(role), variables, role)
+
+    def _paths(self, role: Role) -> Iterator[Clause]:
+        """One edge at a time, so that a transitive role costs its pairs and not their square."""
+        words = self._languages.words(role)
+        for state, arcs in enumerate(words.arcs):
+            for roles, to in arcs:
+                ends = [Paths(role, to)] * bool(words.arcs[to])
+                ends += [Paths(role)] * (to in words.finals)
+                head = tuple(Atom(end, ("x", "z")) for end in ends)
+                yield Clause((Atom(Paths(role, state), XY), Atom(Edges(roles), Y + Z)), head)
+                if state == 0:
+                    yield Clause((Atom(Edges(roles), ("x", "z")),), head)
+
+    def _values_and_loops(self, rules: Rules) -> Iterator[Clause]:
+        """The edges that hasValue and hasSelf give, where a body can see them."""
+        tested = {atom.predicate for clause in self.clauses for atom in clause.body}
+        seen = {role.name for x in tested if isinstance(x, Edges) for role in x.roles}
+        found = []
+        for rule in rules:
+            if isinstance(rule, r.Value) and rule.role.name in seen:
+                body = Atom(rule.sub, X), Atom(Constant(rule.target), Y)
+                found.append(Clause(body, (Atom(rule.role, XY),)))
+            elif isinstance(rule, r.Loop) and rule.role.name in seen:
+                found.append(Clause((Atom(rule.sub, X),), (Atom(rule.role, X + X),)))
+        return iter(found)
+
+    def _safe_rule(self, rule: s.SafeRule) -> Iterator[Clause]:
+        variable = _variables(rule)
+        atoms = (*rule.body, *rule.head)
+        constants = {x for atom in atoms for x in s.arguments(atom) if isinstance(x, str)}
+        body = [Atom(Constant(term), (variable(term),)) for term in sorted(constants)]
+        differences = []
+        for atom in rule.body:
+            names = tuple(map(variable, s.arguments(atom)))
+            match atom:
+                case s.ClassAtom(name):
+                    body.append(self.member(name, (names[0],)))
+                case s.PropertyAtom(name):
+                    body.append(self.related(Role(name), (names[0], names[1])))
+                case s.RangeAtom(data_range):
+                    body.append(Atom(Test(membership(data_range)), names))
+                case s.BuiltinAtom(name):
+                    body.append(Atom(Builtin(name), names))
+                case s.DifferentAtom():
+                    differences.append(self._ways_to_differ(names))
+        head = [Atom(_in_head(x), tuple(map(variable, s.arguments(x)))) for x in rule.head]
+        if not head:
+            # The conflict is reported at the individual that the rule speaks of first.
+            about = (x.variables[0] for x in body if not isinstance(x.predicate, Builtin))
+            head = [Atom(NOTHING, (next(about, "x"),))]
+        for ways in product(*differences):
+            yield Clause((*body, *(atom for way in ways for atom in way)), tuple(head), rule)
+
+    def _ways_to_differ(self, pair: tuple[str, ...]) -> list[Sequence[Atom]]:
+        group = " ".join(pair)
+        stated = [*(Atom(Special.IN_GROUP, (name, group)) for name in pair), Atom(_APART, pair)]
+        return [stated, [Atom(_TWO_NAMES, pair)]] if self._unique_names else [stated]
+
+
+def _variables(rule: s.SafeRule) -> Callable[[s.Argument], str]:
+    """A variable for each argument; one for both of a sameAs atom in the body."""
+    joined: dict[s.Argument, s.Argument] = {}
+
+    def root(argument: s.Argument) -> s.Argument:
+        while argument in joined:
+            argument = joined[argument]
+        return argument
+
+    for atom in rule.body:
+        if isinstance(atom, s.SameAtom) and root(atom.first) != root(atom.second):
+            joined[root(atom.first)] = root(atom.second)
+    return lambda argument: repr(root(argument))
+
+
+def _in_head(atom: s.Atom) -> Predicate:
+    match atom:
+        case s.ClassAtom(str(name)):
+            return name
+        case s.PropertyAtom(name):
+            return Role(name)
+        case s.SameAtom():
+            return Special.SAME
+        case s.DifferentAtom():
+            return Special.DIFFERENT
+    # A built-in or a data range in a head asserts nothing, and the rule is listed as unused.
+    return THING
+
+
+def of_automaton(automaton: Automaton) -> Iterator[Clause]:
+    """The transitions that a new class or edge can make succeed, jumps aside."""
+    for state, transitions in automaton.items():
+        for transition in transitions:
+            match transition:
+                case a.Epsilon(targets) if targets:
+                    body = [Atom(target, X) for target in sorted(targets)]
+                case a.Move(roles, target):
+                    body = [Atom(Edges(roles), XY), Atom(target, Y)]
+                case a.ValueIn(roles, data_range):
+                    body = [Atom(Edges(roles), XY), Atom(Test(membership(data_range)), Y)]
+                case _:
+                    continue
+            yield Clause(tuple(body), (Atom(state, X),))

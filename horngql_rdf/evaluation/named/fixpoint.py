@@ -1,0 +1,279 @@
+"""Semi-naive evaluation of the named rules: each round matches only what the last one added.
+
+With `parent(x, y), Royal(x) → Royal(y)` and one stated Royal, round n looks at the children of
+generation n alone, so a long chain takes linear time.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cache, partial
+
+from horngql_rdf.evaluation.named import clauses as cl
+from horngql_rdf.evaluation.named.clauses import Atom, Clause, Predicate, Special, Translation
+from horngql_rdf.evaluation.named.database import Database, Row
+from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived, edge
+from horngql_rdf.evaluation.named.differences import pairwise_different
+from horngql_rdf.evaluation.named.equality import Equality
+from horngql_rdf.evaluation.named.joins import Plan, UnboundArgument
+from horngql_rdf.evaluation.staged import Evaluation
+from horngql_rdf.logic import automaton as a
+from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.named_rules import Minimum, NamedRule
+from horngql_rdf.logic.terms import SAME_AS, THING, TYPE, Term, Triple, is_literal, ntriples
+from horngql_rdf.stores.protocol import Pair
+
+# A rule that computes values may derive this many facts from facts that were derived, and
+# MORE_COMPUTED more for each triple that the rules have read.
+MOST_COMPUTED = 50_000
+MORE_COMPUTED = 10
+# The different facts that one rule may derive in one round.
+MOST_DERIVED = 5_000_000
+
+
+class Fixpoint:
+    """`evaluation` gives the states their first members, and `in_use` are the data's properties."""
+
+    def __init__(
+        self,
+        translation: Translation,
+        evaluation: Evaluation,
+        in_use: Collection[Term],
+        individuals: Callable[[], Iterable[Term]],
+        derived: Derived,
+        unique_names: bool,
+    ) -> None:
+        self._translation, self._evaluation, self._derived = translation, evaluation, derived
+        self._facts, self._unique_names = evaluation.facts, unique_names
+        self._individuals = cache(lambda: set(individuals()))
+        self.database = Database(self._facts, in_use)
+        self._equality = Equality(self.database, derived, unique_names)
+        self.triples: dict[Triple, None] = {}
+        """The class, property and owl:differentFrom assertions that the rules gave."""
+        self._automaton = a.reachable(evaluation.automaton, sorted(translation.states))
+        for state in self._automaton:
+            if (nodes := evaluation.accepted(state)) is not None:
+                self.database.classes[state] = set(nodes)
+        self._universal = self._automaton.keys() - self.database.classes.keys()
+        self._first = list(map(self._simplified, translation.clauses))
+        self._clauses = self._first + [
+            self._simplified(clause)
+            for clause in cl.of_automaton(self._automaton)
+            if clause.head[0].predicate in self.database.classes
+        ]
+        self._declare()
+        self._plans: dict[tuple[int, int | None], Plan] = {}
+        self._stopped: set[NamedRule] = set()
+        self._computed: Counter[NamedRule] = Counter()
+        self._in_use = in_use
+        self._stated = cache(lambda name: set(zip(*self._facts.columns(Role(name)), strict=True)))
+
+    def _simplified(self, clause: Clause) -> Clause:
+        """Without the tests of states that accept every node."""
+        kept = (atom for atom in clause.body if atom.predicate not in self._universal)
+        return clause._replace(body=tuple(dict.fromkeys(kept)))
+
+    def _declare(self) -> None:
+        is_joined: dict[cl.Binary, bool] = defaultdict(bool, {Special.IN_GROUP: False})
+        self._users: dict[Predicate, list[tuple[int, int]]] = defaultdict(list)
+        for number, (body, head, _) in enumerate(self._clauses):
+            # A merge changes the values of a key, and can turn an edge into a loop.
+            joins = len(body) > 1 or head[0].predicate is Special.KEY
+            for place, (predicate, variables, _) in enumerate(body):
+                self._users[predicate].append((number, place))
+                if isinstance(predicate, cl.Constant):
+                    self.database.declare_constant(predicate)
+                elif isinstance(predicate, cl.Edges | cl.Paths | Special):
+                    is_joined[predicate] |= joins or len(set(variables)) == 1
+        for relation, joins in is_joined.items():
+            self.database.declare(relation, joins)
+
+    def run(
+        self, different: Iterable[Sequence[Term]], paths: Mapping[Role, Iterable[Pair]]
+    ) -> None:
+        """Start from groups of individuals that differ, and more pairs of some chained roles."""
+        database = self.database
+        for number, members in enumerate(different if Special.IN_GROUP in self._users else ()):
+            for member in members:
+                database.add_pair(Special.IN_GROUP, self._facts.node(member), f"?group{number}")
+        for role, pairs in paths.items():
+            for pair in pairs:
+                database.add_pair(cl.Paths(role), *pair)
+        database.changes.clear()
+        for number in range(len(self._first)):
+            self._fire(number, None, [()])
+        node = database.leaders.get
+        while self._equality.waiting or database.changes:
+            self._equality.close()
+            changes, database.changes = database.changes, defaultdict(list)
+            for predicate, rows in changes.items():
+                if database.leaders:
+                    rows = [tuple(map(node, row, row)) for row in rows]
+                for number, place in self._users.get(predicate, ()):
+                    self._fire(number, place, rows)
+
+    @property
+    def took_a_jump(self) -> bool:
+        """Whether some state now accepts every node, which only a new evaluation follows up."""
+        classes = self.database.classes
+        return any(
+            isinstance(transition, a.Jump) and state in classes and classes.get(transition.target)
+            for state, transitions in self._automaton.items()
+            for transition in transitions
+        )
+
+    def _fire(self, number: int, place: int | None, start: Sequence[Row]) -> None:
+        clause = self._clauses[number]
+        if clause.rule is not None and self._stopped and clause.rule in self._stopped:
+            return
+        try:
+            plan = self._plans.get((number, place)) or self._plan(number, place)
+            rows = plan.run(start)
+            if clause.rule is None:
+                self._infer(clause, plan, list(rows))
+            else:
+                self._conclude(clause, clause.rule, plan, rows, place is None)
+        except UnboundArgument:
+            self._stop(clause, "a built-in is unknown, or an argument that it needs is not bound")
+        except OverBudget as fault:
+            self._stop(
+                clause, "".join(fault.culprits[:1]) or "it computes a value that is too large"
+            )
+
+    def _plan(self, number: int, place: int | None) -> Plan:
+        clause = self._clauses[number]
+        start = None if place is None else clause.body[place]
+        doubt = partial(self._doubt, clause.rule)
+        plan = Plan(clause, start, self.database, self._nodes, doubt)
+        return self._plans.setdefault((number, place), plan)
+
+    def _nodes(self) -> set[Term]:
+        return self._individuals() - self.database.leaders.keys()
+
+    def _doubt(self, rule: NamedRule | None, cause: str) -> None:
+        if rule is not None:
+            self._derived.unfinished.setdefault(rule, cause)
+
+    def _stop(self, clause: Clause, cause: str) -> None:
+        assert clause.rule is not None
+        self._stopped.add(clause.rule)
+        self._derived.unfinished[clause.rule] = cause
+
+    def _infer(self, clause: Clause, plan: Plan, rows: list[Row]) -> None:
+        """Note what the automaton and the role hierarchy would find again by themselves."""
+        database = self.database
+        for predicate, variables, _ in clause.head if rows else ():
+            for nodes in map(plan.columns(variables), rows):
+                if isinstance(predicate, str):
+                    database.add_member(predicate, nodes[0])
+                elif isinstance(predicate, Role):
+                    database.add_edge(*edge(nodes[0], predicate, nodes[1]))
+                elif isinstance(predicate, cl.Paths):
+                    database.add_pair(predicate, *nodes)
+
+    def _conclude(
+        self, clause: Clause, rule: NamedRule, plan: Plan, rows: Iterable[Row], is_first: bool
+    ) -> None:
+        kind, variables, _ = clause.head[0]
+        if kind in (Special.ONE_NEIGHBOUR, Special.KEY):
+            if tuple(plan.variables) != variables:
+                rows = map(plan.columns(variables), rows)
+            add = self._equality.add_keys if kind is Special.KEY else self._equality.add_neighbours
+            add(rule, rows)
+            return
+        matches = _distinct(rows, plan.columns([x for atom in clause.head for x in atom.variables]))
+        before = len(self.triples)
+        for row in matches:
+            value = dict(zip(plan.variables, row, strict=True))
+            if isinstance(rule, Minimum):
+                self._count(rule, value["x"])
+                continue
+            premises = tuple(_premises(clause.body, value))
+            for atom in clause.head:
+                self._assert(atom.predicate, [value[x] for x in atom.variables], rule, premises)
+        if plan.computes and not is_first:
+            # Such a rule can run for ever, as `n(x, a), add(b, a, 1) → n(x, b)` does.
+            self._computed[rule] += len(self.triples) - before
+            if self._computed[rule] > MOST_COMPUTED + MORE_COMPUTED * self.database.triples_read:
+                raise OverBudget(["it was stopped, since it does not seem to end"])
+
+    def _assert(
+        self, predicate: Predicate, nodes: list[Term], rule: NamedRule, premises: tuple[Triple, ...]
+    ) -> None:
+        if predicate is Special.SAME:
+            self._equality.waiting.append((nodes[0], nodes[1], rule, premises))
+            return
+        if isinstance(predicate, Role):
+            fact = edge(nodes[0], predicate, nodes[1])
+        elif isinstance(predicate, str):
+            fact = nodes[0], TYPE, predicate
+        else:
+            fact = nodes[0], DIFFERENT_FROM, nodes[1]
+        if predicate == THING or is_literal(fact[0]) or self._is_known(fact):
+            return
+        self.triples[fact] = None
+        self._derived.log.append((fact, rule, premises))
+        if isinstance(predicate, str):
+            self.database.add_member(predicate, nodes[0])
+        elif isinstance(predicate, Role):
+            self.database.add_edge(*fact)
+        else:
+            for node in nodes:
+                self.database.add_pair(Special.IN_GROUP, node, "?" + " ".join(nodes))
+
+    def _is_known(self, fact: Triple) -> bool:
+        subject, predicate, value = fact
+        if fact in self.triples:
+            return True
+        if predicate == TYPE:
+            evaluation = self._evaluation
+            return value in evaluation.automaton and evaluation.accepts(value, subject)
+        return predicate in self._in_use and (subject, value) in self._stated(predicate)
+
+    def _count(self, rule: Minimum, node: Term) -> None:
+        if (node, TYPE, rule.head) in self.triples:
+            return
+        database = self.database
+        related = self._translation.related(rule.role, cl.XY).predicate
+        filler = self._translation.member(rule.filler, cl.Y).predicate
+        found = sorted(database.relations[related].indexes[0].get(node, ()))  # type: ignore[index]
+        if isinstance(filler, cl.Test):
+            found = list(filter(filler.holds, found))
+        elif isinstance(filler, str) and filler in database.classes:
+            found = [other for other in found if other in database.classes[filler]]
+        if len(found) < rule.count:
+            return
+        groups = database.relations[Special.IN_GROUP].indexes[0]
+        try:
+            chosen = pairwise_different(found, rule.count, groups, self._unique_names)
+        except OverBudget:
+            self._derived.unfinished[rule] = f"{ntriples(node)} has too many neighbours to compare"
+            return
+        if chosen is not None:
+            premises = [edge(node, rule.role, other) for other in chosen]
+            premises += [(other, TYPE, rule.filler) for other in chosen if rule.filler != THING]
+            self._assert(rule.head, [node], rule, tuple(premises))
+
+
+def _distinct(rows: Iterable[Row], key: Callable[[Row], Row]) -> Collection[Row]:
+    """One match for each conclusion."""
+    found: dict[Row, Row] = {}
+    for row in rows:
+        found.setdefault(key(row), row)
+        if len(found) > MOST_DERIVED:
+            raise OverBudget([f"it derives over {MOST_DERIVED:,} facts at once"])
+    return found.values()
+
+
+def _premises(body: Iterable[Atom], value: Mapping[str, Term]) -> Iterable[Triple]:
+    for predicate, variables, role in body:
+        nodes = [value[name] for name in variables]
+        if role:
+            yield edge(nodes[0], role, nodes[1])
+        elif isinstance(predicate, str):
+            yield nodes[0], TYPE, predicate
+        elif isinstance(predicate, cl.Constant) and not is_literal(predicate.term):
+            if nodes[0] != predicate.term:
+                yield nodes[0], SAME_AS, predicate.term
+        elif isinstance(predicate, cl.Test) and len(nodes) == 2:
+            yield nodes[0], DIFFERENT_FROM, nodes[1]

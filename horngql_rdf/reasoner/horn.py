@@ -1,0 +1,120 @@
+"""What the automaton gives on one set of facts that no longer changes."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from horngql_rdf.compilation.theory import Program, Theory
+from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.individuals import individuals
+from horngql_rdf.evaluation.staged import Evaluation, Nodes
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.rules import Name, Signature, nominals
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
+from horngql_rdf.owl.axioms import is_class_assertion
+
+if TYPE_CHECKING:
+    from horngql_rdf.evaluation.in_store import InStore
+    from horngql_rdf.evaluation.top_down import TopDown
+
+
+class HornAnswers:
+    """All questions share one automaton, with the `goals` as its states; None stands for all."""
+
+    def __init__(
+        self, theory: Theory, facts: Facts, signature: Signature, goals: tuple[Name, ...] | None
+    ) -> None:
+        self.theory, self.facts, self.signature, self._goals = theory, facts, signature, goals
+        self._narrow: dict[Term, Evaluation] = {}
+        self._top_down: dict[Evaluation, TopDown] = {}
+
+    def extended(
+        self, triples: Collection[Triple], merged: Mapping[Term, list[Term]] | None = None
+    ) -> "HornAnswers":
+        """The same for more facts, as `Facts.extended` takes them."""
+        facts = self.facts.extended(triples, merged)
+        signature = Signature(
+            self.signature.classes | {value for _, name, value in triples if name == TYPE},
+            self.signature.properties | ({name for _, name, _ in triples} - {TYPE, SAME_AS}),
+            facts.aliases_among(nominals(self.theory.rules)),
+        )
+        return HornAnswers(self.theory, facts, signature, self._goals)
+
+    @cached_property
+    def whole(self) -> tuple[Program, Evaluation] | NoRewritingError:
+        try:
+            program = self.theory.program(self._goals, self.signature)
+        except NoRewritingError as error:
+            return error
+        return program, Evaluation(program.automaton, self.facts)
+
+    def evaluation(self, name: Term) -> Evaluation:
+        """An evaluation that has a state for the ontology's class."""
+        if not isinstance(self.whole, NoRewritingError):
+            return self.whole[1]
+        # The part that is too costly may have nothing to do with this class.
+        if name not in self._narrow:
+            automaton = self.theory.program((name,), self.signature).automaton
+            self._narrow[name] = Evaluation(automaton, self.facts)
+        return self._narrow[name]
+
+    def top_down(self, name: Term) -> "TopDown":
+        from horngql_rdf.evaluation.top_down import TopDown
+
+        evaluation = self.evaluation(name)
+        if evaluation not in self._top_down:
+            self._top_down[evaluation] = TopDown(evaluation)
+        return self._top_down[evaluation]
+
+    @cached_property
+    def _in_store(self) -> "InStore":
+        from horngql_rdf.evaluation.in_store import InStore
+
+        return InStore(self.facts)
+
+    def accepted(self, name: Term, *, staged: bool = False) -> Nodes:
+        """The nodes of the ontology's class. Unless `staged`, the store may do the work."""
+        evaluation = self.evaluation(name)
+        if staged or evaluation.is_solved(name) or not self.facts.store.runs_sparql:
+            return evaluation.accepted(name)
+        return self._in_store.accepted(evaluation, name)
+
+    @cached_property
+    def individuals(self) -> set[Term]:
+        return individuals(self.facts, self.theory.domain)
+
+    def members(self, name: Term, *, staged: bool = False) -> set[Term]:
+        """The certain answers for a class, by every name. The caller must not change the set."""
+        knows = self.theory.knows(name)
+        nodes = self.accepted(name, staged=staged) if knows else self.facts.members(name)
+        if nodes is None:
+            return self.individuals
+        # Literals sort first, and this is far quicker than asking each.
+        if is_literal(min(nodes, default="")):
+            nodes = {node for node in nodes if not is_literal(node)}
+        return set(self.facts.names(nodes)) if self.facts.has_aliases else nodes
+
+    def members_among(self, name: Term, terms: Iterable[Term]) -> set[Term]:
+        """Those of the terms that are in the class. It reads only what they reach."""
+        nodes = {term: self.facts.node(term) for term in terms if not is_literal(term)}
+        if self.theory.knows(name):
+            found = self.top_down(name).among(name, nodes.values())
+        else:
+            types = self.facts.edges(Role(TYPE, inverse=True), set(nodes.values()))
+            found = {node for node, stated in types if stated == name}
+        return {term for term, node in nodes.items() if node in found}
+
+    def classes_of(self, individual: Term, among: Sequence[Term] | None = None) -> list[Term]:
+        """Of the given classes, or of all, those that the individual is certainly in."""
+        node = self.facts.node(individual)
+        asserted = {name for _, name in self.facts.edges(Role(TYPE, inverse=True), [node])}
+        if among is None:
+            names = self.theory.statements.classes.union(filter(is_class_assertion, asserted))
+            among = sorted(name for name in names if not is_reserved(name))
+        known = [name for name in among if self.theory.knows(name)]
+        if isinstance(self.whole, NoRewritingError):
+            found = {name for name in known if self.top_down(name).among(name, [node])}
+        else:
+            found = self.top_down(known[0]).states_of(node, known) if known else set()
+        return [name for name in among if name in found or name in asserted]

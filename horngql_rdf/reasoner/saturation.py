@@ -1,0 +1,116 @@
+"""Run the rules on named individuals until they add nothing.
+
+One `Fixpoint` nearly always does it all. A further one is needed only where a new fact changes the
+automaton itself, as a merge of two of the ontology's own individuals does, or opens a path through
+unnamed individuals.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import partial
+
+from horngql_rdf.compilation.theory import Program
+from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.named.clauses import Translation
+from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived
+from horngql_rdf.evaluation.named.fixpoint import Fixpoint
+from horngql_rdf.evaluation.named.in_store import may_merge
+from horngql_rdf.evaluation.staged import Evaluation
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.named_rules import Key, NamedRule
+from horngql_rdf.logic.terms import Term
+from horngql_rdf.rdf.progress import stage
+from horngql_rdf.reasoner.horn import HornAnswers
+from horngql_rdf.rewriting.supply import supply
+from horngql_rdf.stores.protocol import Pair
+
+
+@stage("applying rules and merging equal individuals")
+def saturate(
+    start: HornAnswers,
+    live_rules: Sequence[NamedRule],
+    in_use: Collection[Term],
+    derived: Derived,
+    unique_names: bool,
+) -> HornAnswers:
+    """`in_use` are the stated properties. `derived` is filled with each step and its reason."""
+    now, properties = start, set(in_use)
+    rules = supply(start.theory.rules, start.signature).rules
+    while True:
+        try:
+            program, evaluation = _compiled(now, rules, live_rules)
+            named = (*live_rules, *program.gained_edges)
+            translation = Translation(rules, named, unique_names)
+        except (NoRewritingError, OverBudget):
+            derived.unfinished |= dict.fromkeys(live_rules, "it is too costly to compile")
+            return now
+        if now is start and _nothing_can_start(named, rules, now.facts, properties):
+            return now
+        nodes = partial(_individuals, now)
+        fixpoint = Fixpoint(translation, evaluation, properties, nodes, derived, unique_names)
+        paths = _paths_via_unnamed(now, translation.chained, rules)
+        fixpoint.run(_different((*now.theory.statements.axioms, *derived.differences)), paths)
+        if not (fixpoint.triples or fixpoint.database.leaders):
+            return now
+        triples = [fact for fact in fixpoint.triples if fact[1] != DIFFERENT_FROM]
+        properties.update(name for _, name, _ in triples)
+        before, now = now, now.extended(triples, fixpoint.database.followers)
+        if not (paths or fixpoint.took_a_jump or _joins_nominals(rules, before, now)):
+            return now
+
+
+def _compiled(
+    now: HornAnswers, rules: r.Rules, live_rules: Sequence[NamedRule]
+) -> tuple[Program, Evaluation]:
+    """The program for all questions, or where that is too costly, one for the rules alone."""
+    if not isinstance(now.whole, NoRewritingError):
+        return now.whole
+    tested = Translation(rules, live_rules, unique_names=False).states
+    program = now.theory.program(tuple(sorted(tested)), now.signature)
+    return program, Evaluation(program.automaton, now.facts)
+
+
+def _nothing_can_start(
+    named: Iterable[NamedRule], rules: r.Rules, facts: Facts, properties: set[Term]
+) -> bool:
+    """Whether the store can tell by itself that no rule has a match, which saves reading it."""
+    if not facts.store.runs_sparql or facts.has_aliases:
+        return False
+    return all(
+        isinstance(rule, r.AtMostOne | Key) and not may_merge(rule, rules, facts, properties)
+        for rule in named
+    )
+
+
+def _individuals(now: HornAnswers) -> Iterable[Term]:
+    return map(now.facts.node, now.individuals)
+
+
+def _different(axioms: Iterable[Axiom]) -> Iterable[Sequence[Term]]:
+    for axiom in axioms:
+        if axiom.kind == "DifferentFrom" and isinstance(group := axiom.concepts[0], c.OneOf):
+            yield group.members
+
+
+def _joins_nominals(rules: r.Rules, before: HornAnswers, now: HornAnswers) -> bool:
+    terms = r.nominals(rules)
+    return len(set(map(now.facts.node, terms))) < len(set(map(before.facts.node, terms)))
+
+
+def _paths_via_unnamed(
+    now: HornAnswers, chained: Collection[Role], rules: r.Rules
+) -> dict[Role, list[Pair]]:
+    """All pairs of the chained roles, where unnamed individuals may add to those of the data."""
+    if not (chained and any(isinstance(rule, r.Existential) for rule in rules)):
+        return {}
+    from horngql_rdf.reasoner.properties import role_pairs
+
+    entailed, node = role_pairs(now), now.facts.node
+    found = {}
+    for role in chained:
+        pairs = ((node(subject), node(value)) for subject, value in entailed.pairs(role.name))
+        found[role] = [pair[::-1] for pair in pairs] if role.inverse else list(pairs)
+    return found
