@@ -138,6 +138,8 @@ def _kinds(data_range: c.Concept) -> Sequence[Term]:
             return KINDS.get(name) or (name, *_ALL_KINDS)
         case c.OneOf():
             return ()
+        case c.Complement(operand) if operand in _EVERYTHING:
+            return ()
         case c.Union(operands):
             return list(dict.fromkeys(kind for part in operands for kind in _kinds(part)))
         case c.Intersection(operands) if operands:

@@ -195,10 +195,11 @@ def _words(automata: list[patterns.Pattern], lengths: Sequence[int], size: int) 
             given[states] += len(new)
             yield from new
             # Past the last bound on length, a state that has given enough leads to nothing new.
-            stems = texts if lengths and length <= lengths[-1] else new
+            is_past = not lengths or length > lengths[-1]
+            stems = new if is_past else texts
             for letters in alphabet if stems else ():
                 after = tuple(a.step(s, letters[0]) for a, s in zip(automata, states, strict=True))
-                room = size - len(longer[after])
+                room = max(0, size - len(longer[after]) - is_past * given[after])
                 budget.spend(1 + min(room, len(stems) * len(letters)))
                 longer[after] += islice((stem + x for stem in stems for x in letters), room)
         if not (level := longer):

@@ -98,9 +98,8 @@ def parse_moment(text: str, datatype: Term) -> Moment | None:
 
 
 def spell_moment(moment: Moment, datatype: Term) -> str:
-    days, seconds = divmod(moment.local, DAY)
-    year, month, day = calendar_date(days)
-    minutes, seconds = divmod(seconds, 60)
+    year, month, day = calendar_date(moment.local // DAY)
+    minutes, seconds = moment.local % DAY // 60, moment.local % 60
     return _LAYOUTS[datatype].format(
         year=f"{'-' * (year < 0)}{abs(year):04}",
         month=f"{month:02}",
@@ -137,7 +136,8 @@ def is_duration_of(duration: Duration, datatype: Term) -> bool:
 
 def spell_duration(duration: Duration) -> str:
     years, months = divmod(abs(duration.months), 12)
-    minutes, seconds = divmod(abs(duration.seconds), 60)
+    length = max(duration.seconds, -duration.seconds)
+    minutes, seconds = length // 60, length % 60
     hours, minutes = divmod(minutes, 60)
     days, hours = divmod(hours, 24)
     long, short = (
