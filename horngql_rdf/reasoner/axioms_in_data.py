@@ -1,28 +1,37 @@
 """OWL constructs that stand in the data rather than in the ontology."""
 
-from collections import Counter
-from collections.abc import Iterator
-from itertools import chain
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, product
 from typing import NamedTuple
 
 from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import BOTTOM_PROPERTIES, TOP_PROPERTIES, Axiom
+from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.named_rules import Key
+from horngql_rdf.logic.safe_rules import SafeRule
 from horngql_rdf.logic.terms import (
+    NOTHING,
     OWL,
+    RDFS,
     SWRL,
     THING,
     TYPE,
     XSD,
+    Literal,
     Term,
     Triple,
     is_blank,
     is_iri,
+    is_literal,
+    is_reserved,
     local_name,
 )
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.owl.axioms import read_statements
 from horngql_rdf.rdf.headers import BUILT_IN, IMPORTS, Header, key
-from horngql_rdf.stores.protocol import Store
+from horngql_rdf.stores.protocol import Store, TooManyBlankNodesError
 
 _RULE_PARTS = v.terms(
     SWRL, "body head classPredicate propertyPredicate argument1 argument2 builtin arguments"
@@ -31,30 +40,87 @@ _FACETS = v.terms(
     XSD, "minInclusive maxInclusive minExclusive maxExclusive length minLength maxLength pattern"
 )
 _SIGNS = v.LOGICAL | v.MISSPELT | BOTTOM_PROPERTIES
+# The reserved terms of which an axiom can say something about individuals.
+_EMPTY = frozenset({NOTHING, *BOTTOM_PROPERTIES})
+_EXTREMES = frozenset({THING, RDFS + "Resource", *TOP_PROPERTIES, *_EMPTY})
+_FRACTIONAL = v.terms(XSD, "float double decimal") | v.terms(OWL, "real rational")
+_NUMBERS = _FRACTIONAL | {XSD + "integer"}
+
+_ROUNDED = (
+    "the server returns floats and doubles as rounded decimals, and the ontology tests numbers,"
+    " so some answers may also be wrong"
+)
+_UNREAD = "the axioms in the data could not be read"
 
 
-class Embedded(NamedTuple):
-    # With the data's assertions, which count as facts wherever they stand.
+class AxiomsInData(NamedTuple):
+    # The ontology with the data's assertions, which count as facts wherever they stand.
     theory: Theory
-    # Its other axioms, and its imports of what the ontology lacks.
+    # The data's other axioms, and its imports of what the ontology lacks.
     ignored: list[Axiom]
     imports: list[Term]
+    # Why this store may give other answers than the same data in a file.
+    caveats: list[str]
 
 
-def embedded_in(store: Store, theory: Theory) -> Embedded:
-    """If there is nothing, that takes only a few look-ups to see."""
+def axioms_in_data(store: Store, theory: Theory) -> AxiomsInData:
+    """Find what the data says beyond plain facts. Ordinary data costs one request."""
     found = store.in_use(v.AXIOM_TYPES | set(v.CHARACTERISTICS), _SIGNS | {IMPORTS})
     imports = _imports(store, theory) if IMPORTS in found else []
+    caveats = [_ROUNDED] if _compares_numbers(theory) and not store.keeps_numbers() else []
     if not found - {IMPORTS}:
-        return Embedded(theory, [], imports)
+        return AxiomsInData(theory, [], imports, caveats)
+    try:
+        triples = sorted(_triples(store))
+    except TooManyBlankNodesError as error:
+        return AxiomsInData(theory, [], imports, [*caveats, f"{_UNREAD} ({error})"])
     own = theory.statements
     # The ontology says which names are datatypes or annotation properties.
-    both = read_statements({"the ontology": own.triples, "the data": sorted(_triples(store))})
-    known = set(own.axioms)
-    new = [axiom for axiom in both.axioms if axiom not in known and not _says_nothing(axiom)]
+    both = read_statements({"the ontology": own.triples, "the data": triples})
+    known, hierarchy = set(own.axioms), _ToldHierarchy(own.axioms)
+    new = [x for x in both.axioms if not (x in known or _says_nothing(x) or hierarchy.implies(x))]
     if assertions := list(filter(_is_assertion, new)):
         theory = theory.extended(both, assertions)
-    return Embedded(theory, [axiom for axiom in new if not _is_assertion(axiom)], imports)
+    return AxiomsInData(theory, [x for x in new if not _is_assertion(x)], imports, caveats)
+
+
+def embedded_in(store: Store, theory: Theory) -> tuple[Theory, list[Axiom], list[Term]]:
+    return axioms_in_data(store, theory)[:3]
+
+
+def _compares_numbers(theory: Theory) -> bool:
+    """Whether an answer can depend on the exact value of a float, a double or a decimal."""
+    axioms = theory.statements.axioms
+    for part in (part for axiom in axioms for top in axiom.concepts for part in c.parts(top)):
+        if isinstance(part, c.Datatype) and part.name in _FRACTIONAL:
+            return True
+        members = part.members if isinstance(part, c.OneOf) else ()
+        if any(is_literal(x) and Literal.of(x).datatype in _NUMBERS for x in members):
+            return True
+    return any(isinstance(rule, Key | SafeRule) for rule in theory.named_rules)
+
+
+class _ToldHierarchy:
+    """The sub- and equivalence axioms of the ontology, whose closure a server may add itself."""
+
+    def __init__(self, axioms: Iterable[Axiom]) -> None:
+        self._above: dict[object, list[object]] = defaultdict(list)
+        for sub, sup in chain.from_iterable(map(_inclusions, axioms)):
+            self._above[sub].append(sup)
+
+    def implies(self, axiom: Axiom) -> bool:
+        pairs = _inclusions(axiom)
+        return bool(pairs) and all(y in closure([x], self._above.__getitem__) for x, y in pairs)
+
+
+def _inclusions(axiom: Axiom) -> list[tuple[object, object]]:
+    """The (sub, super) pairs that the axiom states, if that is all that it says."""
+    sides: Sequence[object] = axiom.concepts or axiom.roles
+    if axiom.kind == "EquivalentTo":
+        return list(product(sides, sides))
+    if axiom.kind in ("SubClassOf", "SubPropertyOf") and len(sides) == 2:
+        return [(sides[0], sides[1])]
+    return []
 
 
 def _is_assertion(axiom: Axiom) -> bool:
@@ -64,21 +130,34 @@ def _is_assertion(axiom: Axiom) -> bool:
 
 def _triples(store: Store) -> Iterator[Triple]:
     predicates = store.in_use((), _SIGNS | v.LIST | _RULE_PARTS | _FACETS)
-    triples = [(s, p, o) for p in predicates for s, o in store.pairs(p)]
+    triples = [triple for triple in store.triples(predicates) if not _is_axiomatic(triple)]
     expressions = {s for s, p, _ in triples if p in v.CONSTRUCTORS and is_blank(s)}
     types = store.in_use(v.SCHEMA_TYPES, ()) | expressions
     yield from triples
-    yield from ((subject, TYPE, name) for name, subject in store.lookup(TYPE, types, True))
+    typed = ((subject, TYPE, name) for name, subject in store.lookup(TYPE, types, True))
+    yield from (triple for triple in typed if not _is_axiomatic(triple))
+
+
+def _is_axiomatic(triple: Triple) -> bool:
+    """Whether it describes the W3C's own vocabulary, as `rdfs:domain rdfs:range rdfs:Class` does.
+
+    A server with inference, such as GraphDB, holds these triples although no user wrote them.
+    """
+    subject, _, value = triple
+    is_built_in = is_reserved(subject) and is_reserved(value)
+    return is_built_in and subject not in _EXTREMES and value not in _EMPTY
 
 
 def _says_nothing(axiom: Axiom) -> bool:
+    if axiom.kind == "SubClassOf" and axiom.concepts[0] == NOTHING:
+        return True
     if axiom.kind == "SubPropertyOf":
         return axiom.roles[-1].name in TOP_PROPERTIES
     return axiom.kind in ("SubClassOf", "Domain", "Range") and axiom.concepts[-1] == THING
 
 
 def _imports(store: Store, theory: Theory) -> list[Term]:
-    """Those that name no file of the ontology, and no other file of the data."""
+    """The imports that name no file of the ontology, and no other file of the data."""
     triples = theory.statements.triples
     imports, versions = (list(store.pairs(p)) for p in (IMPORTS, OWL + "versionIRI"))
     # A bare `a owl:Ontology` proves nothing: exports say that of all that they import.

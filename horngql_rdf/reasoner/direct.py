@@ -5,15 +5,9 @@ from weakref import WeakKeyDictionary
 
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.errors import NoRewritingError
-from horngql_rdf.logic import formulas as f
-from horngql_rdf.logic.automaton import Kind
-from horngql_rdf.logic.rules import nominals
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory, with_own_labels
-
-SMALL_QUERY = 50
 
 _COPIES: WeakKeyDictionary[Reasoner, OxigraphStore] = WeakKeyDictionary()
 
@@ -23,30 +17,11 @@ def queries_for(reasoner: Reasoner, consistent: bool) -> Queries:
     return Queries(reasoner.theory, *vocabulary, consistent, reasoner.unread)
 
 
-def members_in_one_request(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term] | None:
-    """None unless the query is one that any server can be trusted with.
-
-    Stars are left out: servers fail on cycles, and search anew from each start.
-    """
-    if reasoner.theory.statements.facts or not reasoner.theory.knows(name):
-        return None
-    try:
-        if queries.rewriter.kind(name) > Kind.FIRST_ORDER:
-            return None
-        formula = queries.formula(name, "sparql")
-    except NoRewritingError:
-        return None
-    plain = formula != f.TRUE and f.terms_of(formula).isdisjoint(nominals(reasoner.theory.rules))
-    if not plain or formula.size > SMALL_QUERY:
-        return None
-    return reasoner.facts.store.select(queries.text(name, "sparql"))
-
-
 def members_by_query(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term]:
     """On the store itself, or on a copy where it has no engine or lacks the ontology's facts."""
     query, facts = queries.text(name, "sparql"), reasoner.facts
     found = None
-    if not reasoner.theory.statements.facts and not isinstance(facts.store, MemoryStore):
+    if not facts.has_own and facts.store.is_indexed:
         found = facts.store.select(query)
     if found is None:
         if reasoner not in _COPIES:

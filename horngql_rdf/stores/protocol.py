@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import TYPE, Term, Triple
 
 Pair = tuple[Term, Term]
@@ -17,6 +18,10 @@ Quad = tuple[Term, Term, Term, Term | None]
 Scope = Callable[[str], str]
 # Writes the inside of a WHERE clause, passing each triple pattern through the scope.
 GraphPattern = Callable[[Scope], str]
+
+
+class TooManyBlankNodesError(StoreError):
+    """The triples with blank nodes that a question needs do not fit in one reply."""
 
 
 @dataclass
@@ -65,6 +70,10 @@ class Store(ABC):
         """A running total, which the stores that `current` returns share."""
         return Traffic()
 
+    def keeps_numbers(self) -> bool:
+        """Whether floats, doubles and decimals come back with their own datatype and value."""
+        return True
+
     def version(self) -> Hashable:
         """A cheap token that changes with the data, or None if changes cannot be noticed."""
         return None if self.is_indexed else 0
@@ -109,6 +118,10 @@ class Store(ABC):
         """All the `pairs` at once, as a new list of subjects and one of objects."""
         pairs = list(self.pairs(predicate))
         return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+
+    def triples(self, predicates: Collection[Term]) -> list[Triple]:
+        """Every triple that has one of the predicates."""
+        return [(s, predicate, o) for predicate in predicates for s, o in self.pairs(predicate)]
 
     def subjects(self, predicate: Term) -> list[Term]:
         """The nodes that have the predicate."""

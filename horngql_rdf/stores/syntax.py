@@ -43,6 +43,11 @@ def written(term: Term) -> str:
     return re.sub(r"(?<=\\)[uU]", lambda match: f"\\U{ord(match[0]):08X}", ntriples(term))
 
 
+def values(name: str, iris: Iterable[Term]) -> str:
+    """The VALUES clause that binds ?name to each of the IRIs."""
+    return f"VALUES ?{name} {{ {' '.join(map(written, iris))} }}"
+
+
 def union(patterns: Iterable[str]) -> str:
     """The UNION of one or more graph patterns, as one group that can be joined with others."""
     groups = [f"{{ {pattern} }}" for pattern in patterns]

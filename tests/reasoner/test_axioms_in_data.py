@@ -66,3 +66,30 @@ def test_a_rewriting_for_the_data_says_what_was_left_out(tmp_path, data):
     result = run("rewrite", path, "--class", "B", "--signature", "-", stdin=PREFIXES + data)
     assert "may be incomplete" in result.stdout and "may be incomplete" in result.stderr
     assert not knowledge(TBOX, data).rewrite_query(f"ASK {{ ?x a <{EX}B> }}").complete
+
+
+INFERRED_BY_A_SERVER = """
+    @prefix psys: <http://proton.semanticweb.org/protonsys#> .
+    rdf:type a rdf:Property ; rdfs:subPropertyOf rdf:type ; psys:transitiveOver rdfs:subClassOf .
+    rdfs:subClassOf a rdf:Property, owl:TransitiveProperty ; rdfs:domain rdfs:Class .
+    owl:equivalentClass a owl:SymmetricProperty ; rdfs:subPropertyOf rdfs:subClassOf ;
+        owl:inverseOf owl:equivalentClass .
+    psys:transitiveOver a rdf:Property ; rdfs:subPropertyOf psys:transitiveOver .
+    rdf:Bag rdfs:subClassOf rdfs:Container .
+    xsd:string a rdfs:Datatype ; rdfs:subClassOf rdfs:Literal .
+    rdf:first rdfs:domain rdf:List . rdf:nil a rdf:List . owl:Nothing rdfs:subClassOf :A .
+    :A rdfs:subClassOf :A, :B, :C, rdfs:Resource ; owl:equivalentClass :A .
+    :p rdfs:subPropertyOf :p .
+"""
+
+
+def test_what_a_server_with_inference_adds_is_no_axiom_of_the_user():
+    answers = knowledge(TBOX + sub(":B", ":C"), INFERRED_BY_A_SERVER + ":a a :A .").ask("C")
+    assert (answers.complete, answers.warnings, set(answers.individuals)) == (True, (), {EX + "a"})
+
+
+@pytest.mark.parametrize(
+    "axiom", [sub(":B", ":A"), sub("owl:Thing", "owl:Nothing"), sub("rdf:Bag", ":A")]
+)
+def test_a_real_axiom_beside_those_is_still_reported(axiom):
+    assert not knowledge(TBOX, INFERRED_BY_A_SERVER + axiom).ask().complete

@@ -59,6 +59,10 @@ def test_random_ontologies_on_servers(server, tmp_path):
                 check_against_the_chase(case, endpoint)
 
 
+def is_pushed(query):
+    return "DISTINCT ?x" in query and "EXISTS" not in query
+
+
 CHAIRS = f""":Chair owl:equivalentClass {both(":Person", some(":headOf", ":Department"))} .
     :Student rdfs:subClassOf :Person ; owl:disjointWith :Department .
     :knows rdfs:domain :Person ."""
@@ -75,7 +79,7 @@ def test_only_the_result_is_read_unless_the_server_refuses(name, expected, refus
         server = stack.enter_context(closing(Mock(PREFIXES + CAMPUS)))
         endpoint = stack.enter_context(Endpoint(server.url))
         if refuses:
-            server.intercept = lambda x: Response(400) if "DISTINCT ?x" in x.query else None
+            server.intercept = lambda x: Response(400) if is_pushed(x.query) else None
         members = members_by_the_store(CHAIRS, endpoint)
         before = endpoint.traffic.rows
         assert members(name) == expected

@@ -4,6 +4,7 @@ import ipaddress
 import math
 import random
 import re
+import sys
 import time
 from contextlib import closing, suppress
 from email.utils import parsedate_to_datetime
@@ -12,15 +13,18 @@ import httpx
 
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.stores.protocol import Traffic
-from horngql_rdf.stores.remote.credentials import Credentials, public
+from horngql_rdf.stores.remote import virtuoso
+from horngql_rdf.stores.remote.credentials import Credentials, public, without_parameters
 from horngql_rdf.stores.remote.results import RefusedError, Row, parse_rows
 
 FIRST_PAUSE = 0.25
 MAX_REDIRECTS = 5
 # Statuses that blame the query. Many servers use 500 for that too.
 REFUSALS = frozenset({400, 413, 414, 422, 431, 500, 501})
-# Virtuoso names an SQL state. Only a deadlock or a time-out may go away by itself.
-_LASTING = re.compile(r"Virtuoso (?!40001|S1T)\w{5} Error")
+# Statuses of a server or gateway that gave up on a query, unless it says when to come back.
+TIME_OUTS = frozenset({408, 429, 503, 504})
+# In http://user:12/34@host, the user would be taken for the host and sent the rest.
+_MISREAD = re.compile(r"\w+://[^/]*:\d*[/?#].*[^/]@")
 
 
 class _PassingError(Exception):
@@ -42,6 +46,8 @@ class Connection:
         self.name = public(url)
         self.software = ""
         self.traffic = Traffic()
+        # The most terms that one query may list. It falls when the server refuses a batch.
+        self.batch_limit = sys.maxsize
         address = self._parse(url)
         self.default_graphs = address.params.get_list("default-graph-uri")
         if self.default_graphs:
@@ -85,18 +91,24 @@ class Connection:
         with suppress(httpx.InvalidURL, ValueError):
             address = httpx.URL(url)
             is_http = address.scheme in ("http", "https") and address.host
-            # In http://user:12/34@host, the user would be taken for the host and sent the rest.
-            is_misread = not address.userinfo and re.match(r"\w+://[^/]*:\d*[/?#].*[^/]@", url)
+            is_misread = not address.userinfo and _MISREAD.match(without_parameters(url))
             if is_http and not is_misread and (address.port or 0) < 2**16:
                 return address
         hint = " (percent-encode the password)" if "@" in url else ""
         raise InputError(f"{self.name}: not an http or https URL{hint}")
 
-    def _try(self, query: str) -> list[Row]:
+    def update(self, text: str) -> None:
+        """Send a SPARQL update, once: a try that timed out may still be running on the server."""
+        try:
+            self._send("update", text)
+        except _PassingError as failure:
+            raise failure.error from None
+
+    def _send(self, operation: str, text: str) -> tuple[httpx.Response, bytes]:
         if self._client.is_closed:
             raise StoreError(f"{self.name}: the endpoint has been closed")
         try:
-            response, body = self._exchange(query)
+            response, body = self._exchange(operation, text)
         except httpx.TimeoutException:
             cause = f"no whole reply within {self._timeout:g} s"
             raise _PassingError(StoreError(self._say(cause))) from None
@@ -106,7 +118,11 @@ class Connection:
             # The last two are how httpx meets a kind of Digest that it does not know.
             raise StoreError(self._say("the request cannot be made", error)) from None
         self.software = response.headers.get("server", "")
-        self._check_status(response, body)
+        self._check_status(response, body, operation)
+        return response, body
+
+    def _try(self, query: str) -> list[Row]:
+        response, body = self._send("query", query)
         try:
             rows = parse_rows(body)
         except ValueError:
@@ -119,11 +135,11 @@ class Connection:
         self.traffic.rows += len(rows)
         return rows
 
-    def _exchange(self, query: str) -> tuple[httpx.Response, bytes]:
+    def _exchange(self, operation: str, text: str) -> tuple[httpx.Response, bytes]:
         deadline = time.monotonic() + self._timeout
         url, redirects = self._url, 0
         while redirects <= MAX_REDIRECTS:
-            request = self._request(url, query)
+            request = self._request(url, operation, text)
             auth = self._credentials.auth(url)
             with closing(self._client.send(request, auth=auth, stream=True)) as response:
                 body = _read(response, deadline)
@@ -134,36 +150,38 @@ class Connection:
             if response.has_redirect_location:
                 url = url.join(response.headers["location"]).copy_with(userinfo=b"")
                 redirects += 1
-            elif response.status_code == 405 and request.method == "POST":
+            elif response.status_code == 405 and (request.method, operation) == ("POST", "query"):
                 self._method = "GET"
             else:
                 return response, body
         raise StoreError(self._say("too many redirects"))
 
-    def _request(self, url: httpx.URL, query: str) -> httpx.Request:
-        if self._method == "POST":
-            return self._client.build_request("POST", url, data={"query": query})
+    def _request(self, url: httpx.URL, operation: str, text: str) -> httpx.Request:
+        if self._method == "POST" or operation == "update":
+            return self._client.build_request("POST", url, data={operation: text})
         try:
-            return self._client.build_request("GET", url.copy_set_param("query", query))
+            return self._client.build_request("GET", url.copy_set_param("query", text))
         except httpx.InvalidURL:
             raise RefusedError(self._say("the query is too long for a GET request"), 414) from None
 
-    def _check_status(self, response: httpx.Response, body: bytes) -> None:
+    def _check_status(self, response: httpx.Response, body: bytes, operation: str) -> None:
         status = response.status_code
-        if status == 206 or response.headers.get("x-sql-state", "00000") != "00000":
-            # Virtuoso's "anytime" queries stop at a time limit; even their counts are short.
-            cause = "the server stopped early and sent a partial result"
-            message = self._say(cause, response.headers.get("x-sql-message", ""))
+        reason = virtuoso.reason_for_stopping(response.headers)
+        if status == 206 or reason is not None:
+            message = self._say("the server stopped early and sent a partial result", reason or "")
             raise _PassingError(RefusedError(message, status))
-        if status == 200:
+        if status == 200 or (status in (201, 204) and operation == "update"):
             return
         cause = f"HTTP {status} {httpx.codes.get_reason_phrase(status)}".strip()
         if status in (401, 403):
             raise StoreError(self._say(f"{cause}; {self._credentials.advice(response.url)}"))
         text = body[:4000].decode(errors="replace")
         message = self._say(cause, "" if text.lstrip().startswith("<") else text)
-        error = RefusedError(message, status) if status in REFUSALS else StoreError(message)
-        if status in (408, 429) or (status >= 500 and status != 501 and not _LASTING.match(text)):
+        gave_up = status in TIME_OUTS and "retry-after" not in response.headers
+        is_refusal = status in REFUSALS or gave_up
+        error = RefusedError(message, status) if is_refusal else StoreError(message)
+        may_pass = status >= 500 and status != 501 and not virtuoso.is_lasting_error(text)
+        if status in TIME_OUTS or may_pass:
             raise _PassingError(error, _retry_after(response))
         raise error
 

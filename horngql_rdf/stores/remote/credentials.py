@@ -73,8 +73,15 @@ class Credentials:
 
 def public(url: httpx.URL | str) -> str:
     """The URL without user, password or parameters, even if it is malformed."""
-    bare = re.sub(r"^(\w+://)?.*@", r"\1", str(url), flags=re.DOTALL)
+    bare = re.sub(r"^(\w+://)?.*@", r"\1", without_parameters(str(url)), flags=re.DOTALL)
     return re.split("[?#]", bare)[0]
+
+
+def without_parameters(url: str) -> str:
+    """Cut off a query string such as `?mail=a@b`, whose `@` does not end a password."""
+    host = r"(\[[^\]/]*\]|[^/?#:@]+)(:\d+)?"
+    start = re.match(rf"\w+://([^/?#]*@)?{host}(/[^?#@]*)?(?=\?[^@#]*=)", url)
+    return start[0] if start else url
 
 
 class _Bearer(httpx.Auth):

@@ -1,22 +1,28 @@
 """Which of a server's graphs are the data, whatever its default graph may be."""
 
 from collections.abc import Collection
+from copy import copy
 from itertools import count
+from typing import Self
 
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, is_iri, ntriples
 from horngql_rdf.stores.choice import SHOWN, check_graphs
 from horngql_rdf.stores.protocol import Scope
-from horngql_rdf.stores.remote import paging, virtuoso
+from horngql_rdf.stores.remote import paging
+from horngql_rdf.stores.remote.profile import STANDARD
 from horngql_rdf.stores.remote.results import RefusedError, Service
+from horngql_rdf.stores.remote.virtuoso import Virtuoso, is_virtuoso
 from horngql_rdf.stores.syntax import is_writable, written
 
-MAX_FROM = 100
+MOST_FROM_CLAUSES = 100
 _ANY = "?s ?p ?o"
 _NAMED = f"GRAPH ?g {{ {_ANY} }}"
 
 
 class Dataset:
+    """Making one asks the server what kind it is, and whether the chosen graphs exist."""
+
     def __init__(self, service: Service, graphs: Collection[Term]) -> None:
         for graph in graphs:
             if not (is_iri(graph) and is_writable(graph)):
@@ -24,17 +30,26 @@ class Dataset:
         self._service = service
         self._chosen = sorted(set(graphs))
         self._has_graphs = True
-        self.is_virtuoso = False
+        self._left_out_of_default: list[Term] = []
+        self.profile = STANDARD
         try:
-            self.is_virtuoso = virtuoso.is_virtuoso(service)
+            if is_virtuoso(service):
+                self.profile = Virtuoso()
         except RefusedError as refusal:
             # A store of plain triples rejects the keyword GRAPH.
             if refusal.status not in (400, 501):
                 raise
             self._has_graphs = False
             self._has(_ANY)
-        self._hidden = virtuoso.system_graphs(service) if self.is_virtuoso else []
+        self._hidden = self.profile.system_graphs(service)
         check_graphs(self._chosen, self._exists, self._some_graphs)
+
+    def without(self, graphs: Collection[Term], *, default_is_union: bool) -> Self:
+        """The same data less some named graphs, which the default graph may show as well."""
+        other = copy(self)
+        other._hidden = [*self._hidden, *graphs]
+        other._left_out_of_default = list(graphs) if default_is_union else []
+        return other
 
     def scope(self, triple: str, graph: str = "?g") -> str:
         """The triple pattern over all the data, with the variable bound in a named graph."""
@@ -43,38 +58,51 @@ class Dataset:
             chosen = ", ".join(map(written, self._chosen))
             return f"GRAPH {graph} {{ {triple} }} FILTER({graph} IN ({chosen}))"
         named = self._in_named(triple, graph)
-        if self.is_virtuoso:
+        if not self.profile.has_default_graph:
             return named
-        return f"{{ {triple} }} UNION {{ {named} }}" if self._has_graphs else triple + " ."
+        default = self._in_default(triple)
+        return f"{{ {default} }} UNION {{ {named} }}" if self._has_graphs else default
 
     def joining_scope(self) -> Scope:
         """A scope for a pattern of several triples, each of which may be in another graph."""
         if len(self._chosen) == 1:
             return lambda triple: f"GRAPH {written(self._chosen[0])} {{ {triple} }}"
-        if not (self._chosen or self.is_virtuoso or (self._has_graphs and self._has(_NAMED))):
-            return lambda triple: triple + " ."
+        if not self._chosen and self.profile.has_default_graph and not self._has_named_data():
+            return self._in_default
         numbers = count(1)
         return lambda triple: self.scope(triple, f"?horngql_g{next(numbers)}")
 
     def clauses(self) -> str | None:
         """The FROM clauses that make the data a query's default graph, if any can."""
         graphs = self._chosen
-        if not graphs and self._has_graphs and self._has(_NAMED):
+        if not graphs and self._hidden:
+            return None
+        if not graphs and self._has_named_data():
             if self._has(_ANY):
                 # SPARQL has no name for the default graph, so it has to hold everything.
                 return None if self._has(f"{_NAMED} FILTER NOT EXISTS {{ {_ANY} }}") else ""
-            reply = paging.at_once(
-                self._service, f"{paging.distinct('?g', _NAMED)} LIMIT {MAX_FROM + 1}"
-            )
+            query = f"{paging.distinct('?g', _NAMED)} LIMIT {MOST_FROM_CLAUSES + 1}"
+            reply = paging.at_once(self._service, query)
             graphs = [row["g"] for row in reply.rows]
-            if not reply.is_whole or len(graphs) > MAX_FROM or not all(map(is_writable, graphs)):
+            is_whole = reply.is_whole and len(graphs) <= MOST_FROM_CLAUSES
+            if not (is_whole and all(map(is_writable, graphs))):
                 return None
         return " ".join(f"FROM {written(graph)}" for graph in graphs)
+
+    def _in_default(self, triple: str) -> str:
+        tests = (
+            f" FILTER NOT EXISTS {{ GRAPH {written(graph)} {{ {triple} }} }}"
+            for graph in self._left_out_of_default
+        )
+        return f"{triple} .{''.join(tests)}"
 
     def _in_named(self, triple: str, graph: str = "?g") -> str:
         hidden = ", ".join(map(written, self._hidden))
         test = f" FILTER({graph} NOT IN ({hidden}))" if hidden else ""
         return f"GRAPH {graph} {{ {triple} }}{test}"
+
+    def _has_named_data(self) -> bool:
+        return self._has_graphs and self._has(self._in_named(_ANY))
 
     def _has(self, pattern: str) -> bool:
         return bool(self._service.rows(f"SELECT ?s WHERE {{ {pattern} }} LIMIT 1"))

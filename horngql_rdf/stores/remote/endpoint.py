@@ -4,7 +4,6 @@ import re
 import threading
 from collections.abc import Callable, Collection, Iterable, Sequence
 from copy import copy
-from functools import partial
 from typing import Self, TypeVar
 
 import pyoxigraph as ox
@@ -14,12 +13,15 @@ from horngql_rdf.logic.terms import TYPE, Term, Triple, is_blank, is_iri, is_lit
 from horngql_rdf.stores.engine import EngineStore
 from horngql_rdf.stores.protocol import GraphPattern, Pair, Quad
 from horngql_rdf.stores.remote import paging
+from horngql_rdf.stores.remote.blank_nodes import parts_of
 from horngql_rdf.stores.remote.dataset import Dataset
 from horngql_rdf.stores.remote.matching import Matcher
-from horngql_rdf.stores.remote.patterns import Pattern, by_spelling, values
+from horngql_rdf.stores.remote.patterns import Pattern, by_spelling
+from horngql_rdf.stores.remote.profile import keeps_numbers
 from horngql_rdf.stores.remote.results import RefusedError, canonical
-from horngql_rdf.stores.syntax import is_modest, skeleton
+from horngql_rdf.stores.syntax import is_modest, skeleton, union, values
 
+K = TypeVar("K")
 T = TypeVar("T")
 
 BATCH = 500
@@ -58,7 +60,6 @@ class Endpoint(EngineStore):
         given = [graphs] if isinstance(graphs, str | ox.NamedNode) else graphs
         chosen = [name.value if isinstance(name, ox.NamedNode) else str(name) for name in given]
         self._graphs = chosen or self._service.default_graphs
-        self._batch = BATCH
         self._lock = threading.Lock()
         self._connected: Matcher | None = None
         try:
@@ -80,31 +81,44 @@ class Endpoint(EngineStore):
     def __repr__(self) -> str:
         return f"Endpoint({self._service.name!r})"
 
+    def keeps_numbers(self) -> bool:
+        return keeps_numbers(self._service)
+
     def current(self) -> Self:
         """It shares this endpoint's connection, and reads the triples with blank nodes anew."""
-        dataset, other = self._connect().dataset, copy(self)
+        return self._over(self._connect().dataset)
+
+    def _over(self, dataset: Dataset) -> Self:
+        other = copy(self)
         other._connected = Matcher(self._service, dataset)
         return other
 
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         matcher = self._connect()
-
-        def existing(name: str, triple: str, iris: Sequence[Term]) -> list[Term]:
-            text = f"{values(name, iris)} FILTER EXISTS {{ {matcher.dataset.scope(triple)} }}"
-            return [row[name] for row in paging.all_rows(self._service, f"?{name}", text)]
-
         class_iris, *other_classes = by_spelling(classes)
         property_iris, _, odd_properties = by_spelling(properties)
-        used = {
-            *self._in_batches(class_iris, partial(existing, "o", "?s a ?o")),
-            *self._in_batches(property_iris, partial(existing, "p", "?s ?p ?o")),
-            *(name for name in odd_properties if self.pairs(name)),
-        }
+
+        def existing(asked: Sequence[tuple[str, Term]]) -> list[Term]:
+            branches = [
+                f"{values('x', iris)} FILTER EXISTS {{ {matcher.dataset.scope(triple)} }}"
+                for triple in ("?s a ?x", "?s ?x ?o")
+                if (iris := [name for kind, name in asked if kind == triple])
+            ]
+            return [row["x"] for row in paging.all_rows(self._service, "?x", union(branches))]
+
+        asked = [*(("?s a ?x", x) for x in class_iris), *(("?s ?x ?o", x) for x in property_iris)]
+        used = {*self._in_batches(asked, existing), *filter(self.pairs, odd_properties)}
         others = [*other_classes[0], *other_classes[1], *filter(is_blank, classes)]
         return used | {name for name, _ in self.lookup(TYPE, others, inverse=True)}
 
     def pairs(self, predicate: Term) -> list[Pair]:
         return [(quad[0], quad[2]) for quad in self._quads(None, predicate, None, with_graph=False)]
+
+    def triples(self, predicates: Collection[Term]) -> list[Triple]:
+        matcher = self._connect()
+        patterns = (matcher.pattern((), group) for group in _groups(predicates, BATCH))
+        found = [quad[:3] for pattern in patterns for quad in matcher.ground(pattern)]
+        return found + (matcher.blanks.store.triples(predicates) if matcher.blanks.store else [])
 
     def lookup(self, predicate: Term, nodes: Collection[Term], inverse: bool) -> list[Pair]:
         return [(node, other) for node, _, other in self.lookup_many([predicate], nodes, inverse)]
@@ -112,30 +126,35 @@ class Endpoint(EngineStore):
     def lookup_many(
         self, predicates: Collection[Term], nodes: Collection[Term], inverse: bool
     ) -> list[Triple]:
-        matcher = self._connect()
-        listed, _, odd = by_spelling(filter(is_iri, predicates))
-        groups = [listed[at : at + PREDICATES] for at in range(0, len(listed), PREDICATES)]
+        blanks, groups = self._connect().blanks, _groups(predicates, PREDICATES)
+        if groups and blanks.store and (blank_nodes := list(filter(is_blank, nodes))):
+            names = [name for group in groups for name in group]
+            blanks.cover(parts_of(names, blank_nodes if inverse else ()))
         found = [
             (o, p, s) if inverse else (s, p, o)
-            for group in (*groups, *([name] for name in odd))
+            for group in groups
             for s, p, o, _ in self._ground_lookup(group, nodes, inverse)
         ]
-        if matcher.blanks:
-            found += matcher.blanks.lookup_many(predicates, nodes, inverse)
+        if blanks.store:
+            found += blanks.store.lookup_many(predicates, nodes, inverse)
         return found
 
     def _ground_lookup(
         self, predicates: Sequence[Term], nodes: Collection[Term], inverse: bool
     ) -> list[Quad]:
         matcher = self._connect()
-        iris, literals, odd = by_spelling(node for node in nodes if inverse or not is_literal(node))
+        possible = (node for node in nodes if inverse or not is_literal(node))
+        iris, literals, odd = by_spelling(possible, matcher.profile)
+
+        def pattern(terms: Sequence[Term]) -> Pattern:
+            subjects, objects = ((), terms) if inverse else (terms, ())
+            return matcher.pattern(subjects, predicates, objects)
 
         def match(terms: Sequence[Term]) -> list[Quad]:
-            pattern = Pattern((), predicates, terms) if inverse else Pattern(terms, predicates)
-            return matcher.ground(pattern)
+            return matcher.ground(pattern(terms))
 
         most = ROWS_PER_TERM * len(iris)
-        if len(iris) > 2 * self._batch and matcher.count(Pattern((), predicates), most) < most:
+        if len(iris) > 2 * BATCH and matcher.counts([pattern(())], most) < [most]:
             wanted = {*iris}
             quads = [quad for quad in match(()) if quad[2 if inverse else 0] in wanted]
         else:
@@ -145,7 +164,8 @@ class Endpoint(EngineStore):
     def count(self, predicate: Term, value: Term | None, most: int) -> int:
         if not is_iri(predicate) or (value and is_blank(value)):
             return super().count(predicate, value, most)
-        return self._connect().count(Pattern((), [predicate], [value] if value else ()), most)
+        matcher = self._connect()
+        return matcher.counts([matcher.pattern((), [predicate], [value] if value else ())], most)[0]
 
     def counts(
         self, classes: Collection[Term], properties: Collection[Term], most: int
@@ -153,11 +173,9 @@ class Endpoint(EngineStore):
         patterns = {name: Pattern((), [TYPE], [name]) for name in by_spelling(classes)[0]}
         patterns |= {name: Pattern((), [name]) for name in by_spelling(properties)[0]}
         sizes = super().counts({*classes} - patterns.keys(), {*properties} - patterns.keys(), most)
-        names = list(patterns)
-        for at in range(0, len(names), PREDICATES):
-            batch = names[at : at + PREDICATES]
-            found = self._connect().counts([patterns[name] for name in batch], most)
-            sizes.update(zip(batch, found, strict=True))
+        for group in _groups(patterns, PREDICATES):
+            found = self._connect().counts([patterns[name] for name in group], most)
+            sizes.update(zip(group, found, strict=True))
         return sizes
 
     def solutions(
@@ -173,8 +191,7 @@ class Endpoint(EngineStore):
     def select(self, query: str) -> set[Term] | None:
         dataset = self._connect().dataset
         start = re.search(r"\bSELECT\s+DISTINCT\s+\?x\b", skeleton(query), re.IGNORECASE)
-        # Virtuoso fails closures on cycles, and takes 1 for `true`.
-        if start is None or dataset.is_virtuoso or not is_modest(query):
+        if start is None or not dataset.profile.runs_printed_queries or not is_modest(query):
             return None
         prologue, select = query[: start.start()], query[start.start() :]
         try:
@@ -200,18 +217,19 @@ class Endpoint(EngineStore):
         if (subject and is_literal(subject)) or (predicate and not is_iri(predicate)):
             return []
         matcher, terms = self._connect(), (subject, predicate, value)
-        found = []
+        subjects, predicates, objects = ([] if term is None else [term] for term in terms)
+        found, blanks = [], matcher.blanks
         if not any(term and is_blank(term) for term in terms):
-            pattern = Pattern(*([] if term is None else [term] for term in terms))
+            pattern = matcher.pattern(subjects, predicates, objects)
             found = matcher.ground(pattern, with_graph=with_graph)
-        return [*found, *matcher.blanks.quads(*terms)] if matcher.blanks else found
+        elif blanks.store:
+            blanks.cover(parts_of(predicates, objects))
+        return [*found, *blanks.store.quads(*terms)] if blanks.store else found
 
-    def _in_batches(
-        self, terms: Sequence[Term], ask: Callable[[Sequence[Term]], Iterable[T]]
-    ) -> list[T]:
+    def _in_batches(self, terms: Sequence[K], ask: Callable[[Sequence[K]], Iterable[T]]) -> list[T]:
         """A batch that the server refuses is halved, and later batches stay that small."""
         found: list[T] = []
-        done, size = 0, self._batch
+        done, size = 0, min(BATCH, self._service.batch_limit)
         while batch := terms[done : done + size]:
             try:
                 found += ask(batch)
@@ -221,5 +239,11 @@ class Endpoint(EngineStore):
                 size = len(batch) // 2
             else:
                 done += len(batch)
-                self._batch = min(self._batch, size)
+                self._service.batch_limit = min(self._service.batch_limit, size)
         return found
+
+
+def _groups(predicates: Iterable[Term], size: int) -> list[list[Term]]:
+    """Groups that one pattern can name. A predicate that SPARQL cannot write stands alone."""
+    listed, _, odd = by_spelling(filter(is_iri, predicates))
+    return [listed[at : at + size] for at in range(0, len(listed), size)] + [[x] for x in odd]

@@ -12,12 +12,14 @@ from horngql_rdf.stores.remote.results import RefusedError, Row, Service
 
 PAGE = 10_000
 _COUNT = "horngql_count"
+# The statuses that blame the length of the request, which pages would not shorten.
+_TOO_LONG = (413, 414, 431)
 
 # Sees the rows of each reply, and may raise to give up early.
 Inspect = Callable[[list[Row]], None]
 
 # Ways to ask for the same rows in the same order each time, cheapest first. Most servers keep an
-# order unasked. Virtuoso refuses ORDER BY beyond 10,000 rows of OFFSET, except in a subquery.
+# order unasked. Some limit the OFFSET that ORDER BY may have, except in a subquery.
 # Only the last is promised by SPARQL itself.
 _ORDERS = (
     "{select}",
@@ -50,6 +52,8 @@ def count(service: Service, select: str) -> int:
 
 def counts(service: Service, selects: Sequence[str]) -> list[int]:
     """The number of rows of each query, from one reply of one row."""
+    if len(selects) == 1:
+        return [count(service, selects[0])]
     names = [f"n{number}" for number in range(len(selects))]
     parts = (f"{{ {_counting(x, name)} }}" for x, name in zip(selects, names, strict=True))
     rows = service.rows(f"SELECT * WHERE {{ {' '.join(parts)} }}")
@@ -70,13 +74,18 @@ def all_rows(
     variables: str,
     pattern: str,
     inspect: Inspect = lambda rows: None,
+    *,
+    persist: bool = True,
 ) -> list[Row]:
-    """The distinct rows, from one reply or else in pages."""
+    """The distinct rows, from one reply or else in pages.
+
+    Without `persist`, a first request that fails is the last, since the caller has another way.
+    """
     select = distinct(variables, pattern)
     try:
-        reply = at_once(service, select)
+        reply = at_once(service, select, retry=persist)
     except RefusedError as refusal:
-        if refusal.status in (413, 414, 431):
+        if not persist or refusal.status in _TOO_LONG:
             raise
         size = PAGE
     else:

@@ -1,0 +1,50 @@
+"""How a kind of server behaves. This profile is SPARQL 1.1 as specified: Oxigraph and Jena.
+
+A server that departs from it has a subclass, in a module of its own.
+"""
+
+from horngql_rdf.logic.terms import XSD, Literal, Term
+from horngql_rdf.stores.remote import paging
+from horngql_rdf.stores.remote.results import Row, Service
+
+
+class Profile:
+    has_default_graph = True
+    """Whether triples may stand outside every named graph."""
+    has_lasting_labels = False
+    """Whether a blank node has the same label in every reply."""
+    runs_printed_queries = True
+    """Whether a rewritten query, with its stars and literals, gets the right answers."""
+    lists_language_tags = True
+    """Whether VALUES finds a literal that has a language tag."""
+    compares_any_text = True
+    """Whether IN compares strings rightly beyond ASCII."""
+
+    def system_graphs(self, service: Service) -> list[Term]:
+        """The graphs that the server fills by itself, which are no data of the user's."""
+        return []
+
+    def all_rows(
+        self, service: Service, variables: str, pattern: str, inspect: paging.Inspect
+    ) -> list[Row]:
+        """`paging.all_rows`, with the literals in ?o as they are stored."""
+        return paging.all_rows(service, variables, pattern, inspect)
+
+    def is_exact(self, term: Term) -> bool:
+        """Whether a term in a plain reply is surely the one that is stored."""
+        return True
+
+    def check_labels(self, service: Service, rows: list[Row]) -> None:
+        """With `has_lasting_labels`, raise StoreError for a label that may not last after all."""
+
+
+STANDARD = Profile()
+
+
+def keeps_numbers(service: Service) -> bool:
+    """Whether a double comes back as a double. QLever returns it as a decimal of 13 digits.
+
+    What it has stored cannot be recovered from such a reply, so callers can only warn.
+    """
+    rows = service.rows(f'SELECT ?n WHERE {{ VALUES ?n {{ "0.5"^^<{XSD}double> }} }}')
+    return all(Literal.of(row.get("n", "")).datatype == XSD + "double" for row in rows)
