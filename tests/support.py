@@ -30,7 +30,7 @@ def knowledge(tbox, data=""):
 
 
 def local(terms):
-    return {term.removeprefix(EX) for term in terms}
+    return {str(getattr(term, "value", None) or term).removeprefix(EX) for term in terms}
 
 
 def members(tbox, data, name):

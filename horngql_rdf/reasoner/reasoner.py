@@ -25,6 +25,7 @@ from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.reasoner.axioms_in_data import embedded_in
 from horngql_rdf.reasoner.horn import HornAnswers
+from horngql_rdf.reasoner.misspellings import SpellingWarnings, compare_vocabularies, emptiness
 from horngql_rdf.reasoner.rule_warnings import large_merges, unfinished_rules
 from horngql_rdf.reasoner.settings import Settings
 from horngql_rdf.rewriting.supply import supply
@@ -116,12 +117,19 @@ class Reasoner:
     @cached_property
     def caveats(self) -> list[str]:
         """Why answers may be incomplete, apart from unused axioms and missing imports."""
-        return [*unfinished_rules(self.derived, self.names)]
+        unfinished = unfinished_rules(self.derived, self.names)
+        return [*emptiness(self.ontology), *self._spelling.gaps, *unfinished]
+
+    @cached_property
+    def _spelling(self) -> SpellingWarnings:
+        if self.settings.skip_checks and not self.stated.is_in_memory:
+            return SpellingWarnings()
+        return compare_vocabularies(self.theory.statements, self.stated.store, self.in_use)
 
     @cached_property
     def notes(self) -> list[str]:
         """Warnings that leave the answers complete."""
-        return [*large_merges(self.derived, self.facts, self.names)]
+        return [*self._spelling.notes, *large_merges(self.derived, self.facts, self.names)]
 
     @cached_property
     def checks_can_add(self) -> bool:
