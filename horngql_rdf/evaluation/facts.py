@@ -5,7 +5,7 @@ read by look-ups until those have cost as much as reading all of it.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from copy import copy
 from itertools import chain, compress, islice
 
@@ -28,8 +28,15 @@ _TYPE = Role(TYPE)
 
 
 class Facts:
-    def __init__(self, store: Store, own: Iterable[Triple] = ()) -> None:
+    def __init__(
+        self,
+        store: Store,
+        own: Iterable[Triple] = (),
+        canonical: Callable[[Term], Term] = canonical,
+    ) -> None:
+        """`canonical` gives one spelling to all the literals of a value."""
         self.store = store
+        self.canonical = canonical
         self.own_triples = list(own)
         self.own = MemoryStore.of(self.own_triples)
         """The triples that count beside the store's: the ontology's, and those derived."""
@@ -96,7 +103,7 @@ class Facts:
 
     def node(self, term: Term) -> Term:
         """The node that a name or literal stands for."""
-        return self._leaders.get(term) or canonical(term)
+        return self._leaders.get(term) or self.canonical(term)
 
     def names(self, nodes: Iterable[Term]) -> Iterable[Term]:
         """Every name of the nodes."""
@@ -118,9 +125,13 @@ class Facts:
         properties.update(item.name for item in items if isinstance(item, Role))
         classes.update(item for item in items if isinstance(item, str))
         classes = {name for name in classes if not is_invented(name)}
+        # One request serves for both, unless the reply would not tell which kind a name is.
+        is_punned = not classes.isdisjoint(properties)
+        used = self.in_use(classes, () if is_punned else properties)
+        used_properties = self.in_use((), properties) if is_punned else used & properties
         return Signature(
-            frozenset(self.in_use(classes, ()).union(self._invented)),
-            frozenset(self.in_use((), properties)),
+            frozenset((used & classes).union(self._invented)),
+            frozenset(used_properties),
             self.aliases_among(nominals(rules)),
         )
 
@@ -187,7 +198,7 @@ class Facts:
             if name != TYPE:
                 objects = self._nodes(objects)
                 if min(objects, default="#") < "#":
-                    objects = list(map(canonical, objects))
+                    objects = list(map(self.canonical, objects))
             self._columns[name] = self._nodes(subjects), objects
         subjects, objects = self._columns[name]
         return (objects, subjects) if role.inverse else (subjects, objects)

@@ -23,7 +23,7 @@ from horngql_rdf.non_horn.audit import Audit, Violation, merged_but_different
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
-from horngql_rdf.reasoner.axioms_in_data import embedded_in
+from horngql_rdf.reasoner.axioms_in_data import axioms_in_data
 from horngql_rdf.reasoner.horn import HornAnswers
 from horngql_rdf.reasoner.misspellings import SpellingWarnings, compare_vocabularies, emptiness
 from horngql_rdf.reasoner.rule_warnings import large_merges, unfinished_rules
@@ -57,7 +57,9 @@ class Reasoner:
         self.stated = data if isinstance(data, Facts) else Facts(data, theory.statements.facts)
         """The facts before any rule has added to them."""
         self.ontology = theory
-        theory, self.ignored, imports = embedded_in(self.stated.store, theory)
+        theory, self.ignored, imports, self._store_caveats = axioms_in_data(
+            self.stated.store, theory
+        )
         self.ignored_imports = [] if self.settings.ignore_imports else imports
         self.theory = theory
         sides = (side(x) for x in theory.named_rules for side in (body_items, head_items))
@@ -118,7 +120,7 @@ class Reasoner:
     def caveats(self) -> list[str]:
         """Why answers may be incomplete, apart from unused axioms and missing imports."""
         unfinished = unfinished_rules(self.derived, self.names)
-        return [*emptiness(self.ontology), *self._spelling.gaps, *unfinished]
+        return [*emptiness(self.ontology), *self._store_caveats, *self._spelling.gaps, *unfinished]
 
     @cached_property
     def _spelling(self) -> SpellingWarnings:

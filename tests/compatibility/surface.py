@@ -18,7 +18,11 @@ def parameters(function):
 
 
 def members(cls):
-    found = {field.name: None for field in dataclasses.fields(cls)} if dataclasses.is_dataclass(cls) else {}
+    found = (
+        {field.name: None for field in dataclasses.fields(cls)}
+        if dataclasses.is_dataclass(cls)
+        else {}
+    )
     for name, member in inspect.getmembers_static(cls):
         owner = next(base for base in cls.__mro__ if name in vars(base))
         is_ours = owner.__module__.startswith("horngql_rdf")
@@ -34,7 +38,14 @@ def members(cls):
 def library():
     public = {name: getattr(horngql_rdf, name) for name in horngql_rdf.__all__}
     return {
-        name: {"bases": [base.__name__ for base in x.__mro__ if base.__module__ == "builtins" or base.__name__ in public], "members": members(x)}
+        name: {
+            "bases": [
+                base.__name__
+                for base in x.__mro__
+                if base.__module__ == "builtins" or base.__name__ in public
+            ],
+            "members": members(x),
+        }
         if inspect.isclass(x)
         else {"parameters": parameters(x)}
         for name, x in public.items()
