@@ -1,4 +1,7 @@
-"""Every block of the README and the tutorial is run, and must print what it shows."""
+"""Every console, sh and python block of the docs is run, and must print what it shows.
+
+A block that cannot run from a clone has `<!-- not run: why -->` on the line before it.
+"""
 
 import os
 import re
@@ -6,13 +9,17 @@ import shutil
 import socket
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
 
 from tests.shared import ROOT
 
-BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^(<!-- not run: [^\n]+ -->\n+)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+# A command, with the lines that a backslash or the prompt of a here-document joins to it.
+COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*\n(?:>(?: .*)?\n)*)", re.MULTILINE)
+PORTS = re.compile(r"\b(8000|7878)\b")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ENVIRONMENT = os.environ | {
     "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -20,8 +27,10 @@ ENVIRONMENT = os.environ | {
 
 
 def shell(script, folder, environment=ENVIRONMENT):
+    """Whatever the script leaves running in the background ends with it."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "stdin": subprocess.DEVNULL}
-    return subprocess.run(["bash", "-c", script], cwd=folder, env=environment, text=True, **pipes)
+    command = ["bash", "-c", f"trap 'kill $(jobs -p) 2> /dev/null || true' EXIT\n{script}"]
+    return subprocess.run(command, cwd=folder, env=environment, text=True, timeout=300, **pipes)
 
 
 def assert_shows(shown, printed):
@@ -34,32 +43,49 @@ def free_port():
         return str(listener.getsockname()[1])
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def blocks_of(page):
+    """Each block to run, as its language, its text and the `text` block after it, if any."""
+    found = BLOCK.findall(page.read_text(encoding="utf-8"))
+    for (excuse, language, text), after in (
+        zip(found, [*found[1:], ("", "", "")], strict=True) if found else ()
+    ):
+        if language in ("console", "sh", "python") and not excuse:
+            yield language, text, after[2] if after[1] == "text" else None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [x for x in PAGES if any(blocks_of(x))], ids=lambda x: x.name)
 def test_blocks_print_what_they_show(page, tmp_path):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
-    blocks, folder = iter(BLOCK.findall((ROOT / page).read_text(encoding="utf-8"))), tmp_path
-    for language, text in blocks:
-        if language == "python":
-            (tmp_path / "block.py").write_text(text)
-            assert_shows(next(blocks)[1], shell(f"python {tmp_path}/block.py", folder).stdout)
-        elif language == "console":
-            script = "\n".join(re.findall(r"^\$ (.*)", text, re.MULTILINE))
-            printed = shell(script.replace("8000", free_port()), folder).stdout
-            assert_shows(re.sub(r"(?m)^\$ .*\n", "", text), printed)
+    for name in ("data", "docs", "shapes"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    folder, ports = tmp_path, defaultdict(free_port)
+    for language, text, shown in blocks_of(page):
+        text = PORTS.sub(lambda port: ports[port[0]], text)
+        if language == "console":
+            script = re.sub(r"(?m)^>( |$)", "", "".join(COMMAND.findall(text)))
+            assert_shows(COMMAND.sub("", text), shell(script, folder).stdout)
             folder = folder.joinpath(*re.findall(r"^cd (.*)", script))
-        else:
-            assert text in setup_commands()
+        elif language == "python":
+            (tmp_path / "block.py").write_text(text)
+            result = shell(f"python {tmp_path}/block.py", folder)
+            assert result.returncode == 0, result.stdout
+            assert_shows(shown or "", result.stdout)
+        elif text not in setup_commands():
+            result = shell(f"set -e\n{text}", folder)
+            assert result.returncode == 0, text + result.stdout
 
 
 def setup_commands():
+    """The README's commands to install and to test, which other tests and CI run."""
     blocks = BLOCK.findall((ROOT / "README.md").read_text(encoding="utf-8"))
-    return [text for language, text in blocks if language == "sh"]
+    return [text for _, language, text in blocks if language == "sh"][:2]
 
 
 def test_ci_runs_the_test_command():
     assert setup_commands()[1].strip() in (ROOT / ".ci/run").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a git checkout")
 def test_a_new_environment_runs_the_example(tmp_path):
     """By the README's command, which builds a wheel, and then from the git URL."""
@@ -77,6 +103,7 @@ def test_a_new_environment_runs_the_example(tmp_path):
     assert second.returncode == 0 and ":Trust" in second.stdout, second.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "status", "printed"),
     [
