@@ -1,10 +1,12 @@
 """An ontology that has been read, with what has been compiled from it so far."""
 
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
+from horngql_rdf.compilation.programs import Compilation
+from horngql_rdf.compilation.programs import Program as Program
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
@@ -14,16 +16,16 @@ from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.domain import Domain
-from horngql_rdf.logic.named_rules import GainedEdge, NamedRule, body_items
+from horngql_rdf.logic.named_rules import NamedRule, ValuesIn, body_items
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Name, Rules, Signature
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri, is_literal
 from horngql_rdf.owl.axioms import Statements
 from horngql_rdf.owl.normal_form import normalise
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
-from horngql_rdf.rewriting.pipeline import to_datalog
+from horngql_rdf.rewriting import existentials
+from horngql_rdf.rewriting.pipeline import to_family
 from horngql_rdf.rewriting.supply import supply_named
-from horngql_rdf.rewriting.translation import to_automaton
 from horngql_rdf.stores.memory import MemoryStore
 
 if TYPE_CHECKING:
@@ -31,14 +33,6 @@ if TYPE_CHECKING:
 
 # Results are kept for this many vocabularies of data.
 REMEMBERED = 16
-
-
-@dataclass(frozen=True)
-class Program:
-    datalog: Rules
-    automaton: Automaton
-    # The loop over named individuals runs these too. Their classes have states in the automaton.
-    gained_edges: tuple[GainedEdge, ...] = ()
 
 
 class Theory:
@@ -59,13 +53,16 @@ class Theory:
         self.missing_imports = tuple(missing)
         self.addresses = addresses
         self.form = normalise(statements.axioms)
-        self.rules: Rules = tuple(self.form.rules)
+        self.rules: Rules = self.form.all_rules
         self.goals = (*sorted(statements.classes), NOTHING, THING)
-        self.named_rules: tuple[NamedRule, ...] = tuple(self.form.named_rules)
-        items = (item for rule in self.named_rules for item in body_items(rule))
-        # The classes that the bodies of those rules test.
+        named = self.form.named_rules
+        # What the loop over named individuals runs, and the ranges that stated values are held to.
+        self.named_rules = tuple(rule for rule in named if not isinstance(rule, ValuesIn))
+        self.value_ranges = tuple(rule for rule in named if isinstance(rule, ValuesIn))
+        items = (item for rule in named for item in body_items(rule))
+        # The classes that the bodies of those two test.
         self.named_goals = tuple(sorted({x for x in items if isinstance(x, str)} - {*self.goals}))
-        self.program = lru_cache(REMEMBERED)(self._program)
+        self._compilation = lru_cache(REMEMBERED)(self._compile)
         self.rewriter = lru_cache(REMEMBERED)(self._rewriter)
 
     def knows(self, name: Term) -> bool:
@@ -102,34 +99,58 @@ class Theory:
             frozenset(term for term in named if not is_literal(term)),
         )
 
-    def _program(
-        self, goals: tuple[Name, ...] | None, signature: Signature | None, settled: bool = False
+    def program(
+        self,
+        goals: tuple[Name, ...] | None,
+        signature: Signature | None,
+        settled: bool = False,
+        basic: bool = False,
     ) -> Program:
-        """For the goals; with none given, for every class, the invented ones too.
+        """For the goals on any data; with none given, for every class, the invented ones too.
 
         A `settled` program takes the ontology's facts for granted, so its runs do not cite them.
+        A `basic` one leaves out equality and the consequences of unused axioms.
         """
         try:
-            if goals is None:
-                triggers = (leftover.trigger for leftover in self.form.leftovers)
-                tests = (
-                    p for x in self.form.leftovers for p in c.parts(x.residue) if isinstance(p, str)
-                )
-                wanted = {*self.goals, *self.named_goals, *triggers, *tests}
-                wanted |= r.vocabulary(self.rules)[0]
-                datalog = to_datalog(self.rules, sorted(wanted), signature, budget=self._budget)
-                goals = tuple(sorted(wanted | r.vocabulary(datalog)[0]))
-            else:
-                evaluate = self._on_own_facts if settled else None
-                datalog = to_datalog(self.rules, goals, signature, evaluate, self._budget)
+            budget = self._budget or Budget(existentials.STEPS)
+            return self._compilation(goals, signature, settled, basic).for_any_data(budget)
         except OverBudget as fault:
             raise NoRewritingError(self._too_costly(fault.culprits)) from None
-        return Program(datalog, to_automaton(datalog, goals, signature))
 
-    def _rewriter(self, signature: Signature | None, consistent: bool, same_as: bool) -> "Rewriter":
+    def evaluated(
+        self, goals: tuple[Name, ...] | None, signature: Signature, facts: Facts
+    ) -> tuple[Program, Evaluation]:
+        """A program that is complete on these facts, with its evaluation on them."""
+        try:
+            return self._compilation(goals, signature, False, False).for_facts(facts)
+        except OverBudget as fault:
+            raise NoRewritingError(self._too_costly(fault.culprits)) from None
+
+    def _compile(
+        self,
+        goals: tuple[Name, ...] | None,
+        signature: Signature | None,
+        settled: bool,
+        basic: bool,
+    ) -> Compilation:
+        wanted = self._every_class if goals is None else goals
+        rules = self.form.basic_rules if basic else self.rules
+        family = to_family(rules, wanted, signature, self._on_own_facts if settled else None)
+        return Compilation(family, wanted, signature, every_class=goals is None)
+
+    @cached_property
+    def _every_class(self) -> tuple[Name, ...]:
+        leftovers = self.form.leftovers
+        tests = (part for x in leftovers for part in c.parts(x.residue) if isinstance(part, str))
+        names = {*self.goals, *self.named_goals, *(x.trigger for x in leftovers), *tests}
+        return tuple(sorted(names | r.vocabulary(self.rules)[0]))
+
+    def _rewriter(
+        self, signature: Signature | None, consistent: bool, same_as: bool, basic: bool = False
+    ) -> "Rewriter":
         from horngql_rdf.rewriting.rewriter import Rewriter
 
-        automaton = self.program(self.goals, signature, settled=True).automaton
+        automaton = self.program(self.goals, signature, settled=True, basic=basic).automaton
         return Rewriter(automaton, self._on_own_facts, consistent, same_as)
 
     @cached_property

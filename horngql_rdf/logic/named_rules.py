@@ -7,8 +7,11 @@ reads as if the data asserted it, so it may be an invented one.
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.rules import AtMostOne, Item, Name, SameAs
+from horngql_rdf.logic.concepts import Concept, Role
+from horngql_rdf.logic.rules import AtMostOne as AtMostOne
+from horngql_rdf.logic.rules import GainedEdge as GainedEdge
+from horngql_rdf.logic.rules import Item, Name
+from horngql_rdf.logic.rules import SameAs as SameAs
 from horngql_rdf.logic.safe_rules import SafeRule, mentioned
 from horngql_rdf.logic.terms import NOTHING
 
@@ -40,20 +43,18 @@ class Minimum:
 
 
 @dataclass(frozen=True, slots=True)
-class GainedEdge:
-    """source(x), along(x, y) and target(y) give role(x, y).
+class ValuesIn:
+    """sub ⊑ ∀role.range. It derives nothing: a stated value outside the range is reported."""
 
-    An at-most-one restriction makes y the unnamed child that x has by both roles.
-    """
-
-    source: Name
-    along: Role
-    target: Name
+    sub: Name
     role: Role
+    range: Concept
 
 
 # In a SafeRule here, the concept of each ClassAtom is a name.
-NamedRule: TypeAlias = AtMostOne | SameAs | Key | SelfTest | Minimum | GainedEdge | SafeRule
+NamedRule: TypeAlias = (
+    AtMostOne | SameAs | Key | SelfTest | Minimum | GainedEdge | ValuesIn | SafeRule
+)
 
 
 def body_items(rule: NamedRule) -> tuple[Item, ...]:
@@ -61,6 +62,8 @@ def body_items(rule: NamedRule) -> tuple[Item, ...]:
     match rule:
         case AtMostOne(sub, role, filler) | GainedEdge(sub, role, filler):
             return sub, Role(role.name), filler
+        case ValuesIn(sub, role):
+            return sub, Role(role.name)
         case SameAs(sub):
             return (sub,)
         case Key(sub, roles):

@@ -22,6 +22,14 @@ def is_invented(name: Name) -> bool:
     return name.startswith("?")
 
 
+# Starts the label of a class of values that are required to lie in a data range.
+CONSTRAINT = "range"
+
+
+def is_constraint(name: Name) -> bool:
+    return name.startswith(invented(CONSTRAINT))
+
+
 @dataclass(frozen=True, slots=True)
 class Conjunction:
     """A₁ ⊓ … ⊓ Aₙ ⊑ head. An empty body is ⊤."""
@@ -99,6 +107,33 @@ class Inclusion:
 
 
 @dataclass(frozen=True, slots=True)
+class Universal:
+    """sub ⊓ ∀role.(¬filler ⊔ tested) ⊑ head, where Horn rules alone show the universal to hold.
+
+    That is: if a new role-neighbour in `filler` would be a `tested`, the node is a `head`.
+    """
+
+    sub: Name
+    role: Role
+    filler: Name
+    tested: Name
+    head: Name
+
+
+@dataclass(frozen=True, slots=True)
+class GainedEdge:
+    """source(x), along(x, y) and target(y) give role(x, y).
+
+    An at-most-one restriction makes y the unnamed child that x has by both roles.
+    """
+
+    source: Name
+    along: Role
+    target: Name
+    role: Role
+
+
+@dataclass(frozen=True, slots=True)
 class AtMostOne:
     """sub ⊑ ≤1 role.filler. A functional property has owl:Thing at both ends."""
 
@@ -116,7 +151,7 @@ class SameAs:
 
 
 DatalogRule: TypeAlias = Conjunction | Step | Nominal | Somewhere | InRange
-Rule: TypeAlias = DatalogRule | Existential | Value | Loop | Inclusion
+Rule: TypeAlias = DatalogRule | Existential | Value | Loop | Inclusion | Universal | GainedEdge
 Rules: TypeAlias = tuple[Rule, ...]
 # A class, or a property as its forward role.
 Item: TypeAlias = Name | Role
@@ -133,13 +168,17 @@ def needs(rule: Rule) -> tuple[Item, ...]:
             return tuple(Role(role.name) for role in chain)
         case Somewhere(name) | Existential(name) | Value(name) | Loop(name):
             return (name,)
+        case Universal(sub, _, _, tested):
+            return sub, tested
+        case GainedEdge(source, along, target):
+            return source, Role(along.name), target
     return ()
 
 
 def gives(rule: Rule) -> tuple[Item, ...]:
     """The classes and properties on the right of the rule."""
     match rule:
-        case Inclusion(_, role) | Value(_, role) | Loop(_, role):
+        case Inclusion(_, role) | Value(_, role) | Loop(_, role) | GainedEdge(_, _, _, role):
             return (Role(role.name),)
         case Existential(_, role, filler):
             return Role(role.name), filler

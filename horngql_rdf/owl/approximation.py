@@ -1,17 +1,19 @@
 """The nearest concepts that may stand on the left of a Horn rule.
 
-Those are built from names, nominals, intersection, union and existential restriction.
+Those are built from names, nominals, data ranges, hasSelf, intersection, union and existential
+restriction. A minimum can be seen to hold, but not seen to fail.
 """
 
 from collections.abc import Iterable
 
+from horngql_rdf.datatypes import ranges
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Concept
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_reserved
 
 
 def under(concept: Concept) -> Concept:
-    """A testable concept that implies the given one. A datatype counts as an opaque class."""
+    """A testable concept that implies the given one."""
     return _nearest(concept, NOTHING)
 
 
@@ -28,6 +30,10 @@ def is_usable(role: c.Role) -> bool:
     """Whether the role is one that OWL 2 DL lets an axiom speak of."""
     name = role.name
     return not is_reserved(name) or name in c.TOP_PROPERTIES or name in c.BOTTOM_PROPERTIES
+
+
+def _is_ordinary(role: c.Role) -> bool:
+    return not is_reserved(role.name)
 
 
 def pushed(concept: Concept) -> Concept:
@@ -61,10 +67,13 @@ def _joined(
 
 
 def _nearest(concept: Concept, unknown: Term) -> Concept:
-    if isinstance(concept, c.Complement):
+    if isinstance(concept, c.Complement) and not c.is_data_range(concept):
         concept = pushed(concept)
     if isinstance(concept, str):
         return unknown if is_reserved(concept) and concept not in (THING, NOTHING) else concept
+    if c.is_data_range(concept):
+        is_known = isinstance(concept, c.OneOf) or ranges.is_supported(concept)
+        return concept if is_known or unknown == NOTHING else THING
     match concept:
         case c.Intersection(operands):
             return intersection([_nearest(operand, unknown) for operand in operands])
@@ -79,12 +88,13 @@ def _nearest(concept: Concept, unknown: Term) -> Concept:
             return THING
         case c.OneOf():
             return concept
-        case c.Datatype() if unknown == NOTHING:
+        case c.HasSelf(role) if _is_ordinary(role):
             return concept
+        case c.Cardinality(role, filler, low, None) if unknown == NOTHING and _is_ordinary(role):
+            inner = under(filler)
+            return NOTHING if inner == NOTHING else c.Cardinality(role, inner, low)
         case c.Cardinality(role, filler, low) if low > 0 and unknown == THING:
             return over(c.Some(role, filler))
-        case c.HasSelf(role) if unknown == THING:
-            return over(c.Intersection((c.Some(role, THING), c.Some(role.inverted, THING))))
         case c.Complement(c.Apart(first, second)) if unknown == THING:
             return over(c.Intersection((c.Some(first, THING), c.Some(second, THING))))
     return unknown

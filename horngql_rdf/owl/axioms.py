@@ -3,7 +3,8 @@
 import sys
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import chain
 
 from horngql_rdf.datatypes.literals import canonical
@@ -48,6 +49,8 @@ class Statements:
     schema: frozenset[Term]
     # Each (sub, super) of rdfs:subPropertyOf with an annotation property at either end.
     annotation_inclusions: tuple[tuple[Term, Term], ...] = ()
+    # The data range of each datatype that the files define.
+    datatype_definitions: Mapping[Term, c.Concept] = field(default_factory=dict)
 
 
 def read_statements(files: Mapping[str, Sequence[Triple]]) -> Statements:
@@ -101,6 +104,7 @@ def read_statements(files: Mapping[str, Sequence[Triple]]) -> Statements:
             if predicate == RDFS + "subPropertyOf" and sub != sup and is_iri(sub) and is_iri(sup)
             if sub in reader.annotations or sup in reader.annotations
         ),
+        dict(reader.datatype_definitions()),
     )
 
 
@@ -134,6 +138,14 @@ class _Reader(Expressions):
         return {
             node for node, said in self.about.items() if not types.isdisjoint(said.get(TYPE, ()))
         }
+
+    def datatype_definitions(self) -> Iterator[tuple[Term, c.Concept]]:
+        for name in sorted(self.typed(frozenset({RDFS + "Datatype"}))):
+            if self.is_datatype(name) and not is_reserved(name):
+                with suppress(Malformed, Refused):
+                    definition = self.concept(name)
+                    if c.is_data_range(definition) and definition != c.Datatype(name):
+                        yield name, definition
 
     def axioms(self, subject: Term, predicate: Term, value: Term) -> Iterator[Axiom]:
         if predicate == TYPE:

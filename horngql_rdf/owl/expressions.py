@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from horngql_rdf.datatypes.facets import typed_bound
 from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.terms import (
@@ -177,12 +178,16 @@ class Expressions:
 
     def _facets(self, node: Term, datatype: Term) -> c.Concept:
         facets = tuple(
-            (facet, canonical(bound))
+            (facet, typed_bound(datatype, facet, bound))
             for item in self.items(self.one(node, OWL + "withRestrictions"))
             for facet, bounds in self.about.get(item, {}).items()
             if facet != TYPE
             for bound in bounds
         )
+        defined = self.concept(datatype) if is_iri(datatype) else self.described(datatype)
+        # OWL restricts built-in datatypes only, but people also restrict those that they define.
+        if isinstance(defined, c.Datatype):
+            return c.Datatype(defined.name, defined.facets + facets)
         return c.Datatype(datatype, facets)
 
     def _count(self, parts: int) -> None:

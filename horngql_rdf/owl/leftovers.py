@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 
+from horngql_rdf.datatypes.ranges import is_supported
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom, Concept
 from horngql_rdf.logic.rules import Name
-from horngql_rdf.logic.terms import is_literal, is_reserved, local_name
+from horngql_rdf.logic.terms import is_reserved, local_name
 from horngql_rdf.owl.approximation import is_usable, pushed
 
 _COUNTING = "counting on the left, or within a union, is not Horn"
-_CHECKED = "is checked against the data, and derives nothing"
-KEY = f"no equality is derived: a key {_CHECKED}"
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Leftover:
     choices: tuple[Concept, ...] = ()
 
 
-def reason_for(axiom: Axiom, residue: Concept) -> str:
+def reason_for(residue: Concept) -> str:
     """Why the residue, a concept that would stand on the right of a rule, is not used."""
     parts = list(c.parts(residue))
     for part in parts:
@@ -33,10 +32,6 @@ def reason_for(axiom: Axiom, residue: Concept) -> str:
             return f"it is not well-formed OWL: {part.cause}"
         if isinstance(part, c.Some | c.Only | c.Cardinality) and not is_usable(part.role):
             return f"it restricts the reserved property {local_name(part.role.name)}"
-    if axiom.kind in ("Functional", "InverseFunctional"):
-        return f"no equality is derived: a functional property {_CHECKED}"
-    if not axiom.concepts:
-        return f"an irreflexive, asymmetric or disjoint property {_CHECKED}"
     if not isinstance(residue, c.Union):
         return _alone(residue)
     # Of several choices, those that were negated come from the left side.
@@ -50,13 +45,15 @@ def reason_for(axiom: Axiom, residue: Concept) -> str:
 
 def _alone(residue: Concept) -> str:
     match pushed(residue):
+        case c.Cardinality(_, _, _, 1):
+            return "it counts the members of a class that is not Horn"
         case c.Cardinality():
-            return f"no equality is derived: a maximum cardinality {_CHECKED}"
-        case c.OneOf(members) if not is_literal(members[0]):
-            return f"no equality is derived: oneOf on the right {_CHECKED}"
+            return "a maximum above one needs reasoning by cases"
+        case c.OneOf():
+            return "oneOf with several members on the right needs reasoning by cases"
         case c.Complement(operand) if found := _on_the_left(operand):
             return found
-    return f"a data range {_CHECKED}"
+    return "it uses a reserved property"
 
 
 def _on_the_left(concept: Concept) -> str | None:
@@ -68,10 +65,8 @@ def _on_the_left(concept: Concept) -> str | None:
                 return "a complement on the left is not Horn"
             case c.Cardinality(_, _, low, high) if low > 1 or high is not None:
                 return _COUNTING
-            case c.HasSelf():
-                return "hasSelf on the left is not supported"
-            case c.Datatype():
-                return "a datatype or facet on the left needs datatype reasoning"
+            case c.Datatype(name) if not is_supported(part):
+                return f"the datatype {local_name(name)}, or a facet on it, is not supported"
             case str() if is_reserved(part) and not part.endswith(("#Thing", "#Nothing")):
                 return f"the reserved class {local_name(part)} has no members in OWL 2 DL"
     return None

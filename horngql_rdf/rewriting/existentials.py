@@ -6,124 +6,145 @@ a class back along R⁻, the label becomes the body of a new rule, which other c
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.rules import Name, Rule, Rules, invented
-from horngql_rdf.logic.terms import NOTHING, THING
+from horngql_rdf.logic.rules import Name, Rules, invented
+from horngql_rdf.logic.terms import THING
+from horngql_rdf.rewriting.children import Child, Family
 
 STEPS = 40_000_000
+# Where more classes of a parent give a child the same class, one invented class stands for them.
+MAX_SOURCES = 3
 
 # Classes are numbered, so that sets of them are walked in the same order in every run.
 Classes = frozenset[int]
 _NONE: Classes = frozenset()
 
 
-def remove_existentials(rules: Rules, budget: Budget | None = None) -> Rules:
-    """The rules must have no inclusions, values or loops. The result is Datalog."""
-    parents: dict[tuple[Role, Name], dict[Name, None]] = defaultdict(dict)
-    datalog: list[Rule] = []
-    for index, rule in enumerate(rules):
-        if isinstance(rule, r.Existential):
-            parents[rule.role, rule.filler][rule.sub] = None
-        elif isinstance(rule, r.Somewhere):
-            datalog += _with_own_classes(rule, index)
-        else:
-            datalog.append(rule)
-    existentials = []
-    for index, ((role, filler), subs) in enumerate(parents.items()):
-        parent = next(iter(subs))
-        if len(subs) > 1:
-            parent = invented(f"parent{index}")
-            datalog += [r.Conjunction(frozenset({sub}) - {THING}, parent) for sub in subs]
-        existentials.append(r.Existential(parent, role, filler))
-    return (*datalog, *_Saturation(datalog, budget or Budget(STEPS)).derive(existentials))
-
-
-def _with_own_classes(rule: r.Somewhere, index: int) -> list[Rule]:
-    """A witness rises from child to parent and a verdict sinks: no other class may do that."""
-    witness, verdict = invented(f"seen{index}"), invented(f"told{index}")
-    return [
-        r.Conjunction(frozenset({rule.filler}) - {THING}, witness),
-        r.Somewhere(witness, verdict),
-        r.Conjunction(frozenset({verdict}), rule.head),
-    ]
+def remove_existentials(family: Family, budget: Budget | None = None) -> Rules:
+    """Datalog rules for any data. Raises OverBudget, since the labels can be exponentially many."""
+    if not family.children:
+        return family.datalog
+    return (*family.datalog, *_Saturation(family, budget or Budget(STEPS)).derive())
 
 
 @dataclass(eq=False)
-class _Child:
-    existential: r.Existential
+class _LabelledChild:
+    child: Child
     parent: Classes
     # What the parent has in any case, and no label need mention.
     known: Classes
     pushed_back: dict[int, list[int]]
     labels: dict[int, list[Classes]] = field(default_factory=dict)
+    # The first labels, which the superclasses of their class have no need of.
+    inherited: set[tuple[int, Classes]] = field(default_factory=set)
 
 
 class _Saturation:
-    def __init__(self, rules: Iterable[Rule], budget: Budget) -> None:
+    def __init__(self, family: Family, budget: Budget) -> None:
+        self._family = family
         self._budget = budget
         self._numbers: dict[Name, int] = {THING: 0}
-        self._rising = {self._number(NOTHING)}
-        self._sinking: list[int] = []
-        self._steps: dict[Role, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        self._tables: dict[int, dict[int, list[int]]] = {}
+        self._sources: dict[Role, dict[int, Classes]] = {}
+        # The invented class for each large set of sources, and for each source all such classes.
+        self._unions: dict[Classes, int] = {}
+        self._in_unions: dict[int, list[int]] = defaultdict(list)
         # Conjunctions by a class of the body: alone, or with one more as a key to the rest.
         self._supers: dict[int, list[int]] = defaultdict(list)
         self._joins: dict[int, dict[int, list[tuple[Classes, int]]]] = defaultdict(dict)
         self._bodies: dict[int, dict[int, list[Classes]]] = defaultdict(dict)
-        self._holders: dict[int, list[_Child]] = defaultdict(list)
+        self._holders: dict[int, list[_LabelledChild]] = defaultdict(list)
         self._derived: list[tuple[Classes, int]] = []
         # Small labels first: they make the larger ones needless.
-        self._queues: list[deque[tuple[_Child, int, Classes]]] = [deque() for _ in range(8)]
-        for rule in rules:
-            match rule:
-                case r.Conjunction(body, head):
-                    self._index(frozenset(map(self._number, sorted(body))), self._number(head))
-                case r.Step(roles, filler, head):
-                    source, target = self._number(filler), self._number(head)
-                    for role in roles:
-                        self._steps[role][source].append(target)
-                case r.Somewhere(witness, verdict):
-                    self._rising.add(self._number(witness))
-                    self._sinking.append(self._number(verdict))
+        self._queues: list[deque[tuple[_LabelledChild, int, Classes]]] = [deque() for _ in range(8)]
+        for rule in family.datalog:
+            if isinstance(rule, r.Conjunction):
+                self._index(
+                    frozenset(map(self._number, sorted(rule.body))), self._number(rule.head)
+                )
 
-    def derive(self, existentials: Iterable[r.Existential]) -> Iterator[r.Conjunction]:
+    def derive(self) -> Iterator[r.Conjunction]:
         try:
-            for existential in existentials:
-                self._start(child := self._child(existential))
+            for child in self._family.children:
+                self._start(child)
             while queue := next(filter(None, self._queues), None):
-                child, name, label = queue.popleft()
-                if label in child.labels[name]:
-                    self._spread(child, name, label)
+                labelled, name, label = queue.popleft()
+                child = labelled.child
+                if label in labelled.labels[name]:
+                    self._spread(labelled, name, label)
         except OverBudget:
-            raise OverBudget([child.existential.role.name, child.existential.filler]) from None
+            raise OverBudget([child.role.name, child.filler]) from None
         names = list(self._numbers)
-        for body, head in self._derived:
-            if not any(other < body for other in self._rivals(body, head)):
-                yield r.Conjunction(frozenset(names[n] for n in body), names[head])
+        kept = [
+            (body, head)
+            for body, head in self._derived
+            if not any(other < body for other in self._rivals(body, head))
+        ]
+        used = _NONE.union(*(body for body, _ in kept))
+        for sources, union in self._unions.items():
+            kept += [(frozenset({source}), union) for source in sorted(sources) if union in used]
+        for body, head in kept:
+            yield r.Conjunction(frozenset(names[n] for n in body), names[head])
 
     def _number(self, name: Name) -> int:
         return self._numbers.setdefault(name, len(self._numbers))
 
-    def _child(self, existential: r.Existential) -> _Child:
-        parent = self._number(existential.sub)
-        known = frozenset(closure([0, parent], lambda name: self._supers.get(name, ())))
-        return _Child(existential, frozenset({parent}) - {0}, known, self._steps[existential.role])
+    def _numbered(self, table: Mapping[Name, list[Name]]) -> dict[int, list[int]]:
+        """Children of one role share their tables."""
+        if id(table) not in self._tables:
+            number = self._number
+            self._tables[id(table)] = {number(x): list(map(number, table[x])) for x in table}
+        return self._tables[id(table)]
 
-    def _start(self, child: _Child) -> None:
-        self._label(child, 0, _NONE)
-        self._label(child, self._number(child.existential.filler), _NONE)
-        for source, targets in self._steps[child.existential.role.inverted].items():
-            for target in targets:
-                self._label(child, target, frozenset({source}) - child.known)
-        for verdict in self._sinking:
-            self._label(child, verdict, frozenset({verdict}))
+    def _above(self, *names: int) -> list[int]:
+        return closure(names, lambda name: self._supers.get(name, ()))
 
-    def _label(self, child: _Child, name: int, label: Classes) -> None:
+    def _start(self, child: Child) -> None:
+        parent = self._number(child.parent)
+        known = frozenset(self._above(0, parent))
+        labelled = _LabelledChild(
+            child, frozenset({parent}) - {0}, known, self._numbered(child.gives)
+        )
+        self._label(labelled, 0, _NONE)
+        self._label(labelled, self._number(child.filler), _NONE)
+        for name, sources in self._sources_of(child).items():
+            if not known.isdisjoint(sources):
+                labels = [_NONE]
+            elif len(sources) > MAX_SOURCES:
+                labels = [frozenset({self._union(sources)})]
+            else:
+                labels = [frozenset({source}) for source in sorted(sources)]
+            for label in labels:
+                labelled.inherited.add((name, label))
+                self._label(labelled, name, label)
+        for name in map(self._number, self._family.global_classes):
+            self._label(labelled, name, frozenset({name}))
+
+    def _sources_of(self, child: Child) -> dict[int, Classes]:
+        """For each class of the child, the classes of the parent that give it by themselves."""
+        if child.role not in self._sources:
+            sources = defaultdict(list)
+            for source, targets in self._numbered(child.takes).items():
+                self._budget.spend(len(names := self._above(*targets)))
+                for name in names:
+                    sources[name].append(source)
+            self._sources[child.role] = {name: frozenset(x) for name, x in sources.items()}
+        return self._sources[child.role]
+
+    def _union(self, sources: Classes) -> int:
+        if sources not in self._unions:
+            self._unions[sources] = union = self._number(invented(f"source{len(self._unions)}"))
+            for source in sources:
+                self._in_unions[source].append(union)
+        return self._unions[sources]
+
+    def _label(self, child: _LabelledChild, name: int, label: Classes) -> None:
         labels = child.labels.get(name)
         if labels is None:
             child.labels[name] = [label]
@@ -136,18 +157,19 @@ class _Saturation:
         self._budget.spend(10)
         self._queues[min(len(label), 7)].append((child, name, label))
 
-    def _spread(self, child: _Child, name: int, label: Classes) -> None:
-        for head in self._supers.get(name, ()):
+    def _spread(self, child: _LabelledChild, name: int, label: Classes) -> None:
+        supers = () if (name, label) in child.inherited else self._supers.get(name, ())
+        for head in (*supers, *self._in_unions.get(name, ())):
             self._label(child, head, label)
         if joins := self._joins.get(name):
             for key in sorted(joins.keys() & child.labels.keys()):
                 for rest, head in joins[key]:
                     self._combine(child, label, rest, head)
-        for head in (name,) if name in self._rising else child.pushed_back.get(name, ()):
+        for head in child.pushed_back.get(name, ()):
             if head not in child.known and head not in label:
                 self._learn(child.parent | label, head)
 
-    def _combine(self, child: _Child, label: Classes, rest: Classes, head: int) -> None:
+    def _combine(self, child: _LabelledChild, label: Classes, rest: Classes, head: int) -> None:
         self._budget.spend()
         if not child.labels.keys() >= rest:
             return

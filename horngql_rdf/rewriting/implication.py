@@ -11,9 +11,9 @@ from collections.abc import Iterable
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.budget import Budget
-from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.conjunctions import Conjunctions, States
-from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.terms import THING, Term
 
 
 class Implications:
@@ -22,6 +22,7 @@ class Implications:
         self._budget = budget
         self._closure = Conjunctions.of(automaton, budget).closure
         self._moves: dict[State, list[tuple[frozenset[Role], State]]] = defaultdict(list)
+        self._value_tests: dict[Concept, list[tuple[frozenset[Role], State]]] = defaultdict(list)
         self._jumps: dict[State, list[State]] = defaultdict(list)
         self._naming: dict[Term, set[State]] = defaultdict(set)
         for state, transitions in automaton.items():
@@ -29,6 +30,8 @@ class Implications:
                 match transition:
                     case a.Move(roles, target):
                         self._moves[target].append((roles, state))
+                    case a.ValueIn(roles, data_range):
+                        self._value_tests[data_range].append((roles, state))
                     case a.Jump(target):
                         self._jumps[target].append(state)
                     case a.Named(members):
@@ -87,6 +90,10 @@ class Implications:
                 seeds = [self._naming[member] for member in members]
             case a.Epsilon(targets):
                 seeds = [frozenset().union(*(self.above[target] for target in targets))]
+            case a.ValueIn(roles, data_range):
+                # An edge that leads to a value in the range leads to something.
+                tests = self._value_tests[data_range] + self._moves.get(THING, [])
+                seeds = [[state for on, state in tests if role in on] for role in roles]
             case a.Move():
                 seeds = [heads for _, heads in self.takers(transition)]
             case a.Jump(target):

@@ -6,13 +6,37 @@ from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.rules import Name, Rules, Signature
 from horngql_rdf.rewriting.chains import remove_chains
+from horngql_rdf.rewriting.children import Family, separate_children
 from horngql_rdf.rewriting.existentials import remove_existentials
+from horngql_rdf.rewriting.gained_edges import remove_gained_edges
 from horngql_rdf.rewriting.inclusions import remove_inclusions
 from horngql_rdf.rewriting.relevance import relevant
 from horngql_rdf.rewriting.settling import Evaluate, settle_rules
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.rewriting.translation import to_automaton
 from horngql_rdf.rewriting.values import remove_values
+
+
+def to_family(
+    rules: Rules,
+    goals: Collection[Name],
+    signature: Signature | None = None,
+    evaluate: Evaluate | None = None,
+) -> Family:
+    """Datalog rules and children that give the goals the same named members as the rules do.
+
+    That holds on data of the signature. With `evaluate`, it must include the ontology's facts.
+    """
+    if signature:
+        rules = supply(rules, signature).rules
+    rules = relevant(rules, goals)
+    rules = remove_chains(rules)
+    rules = remove_gained_edges(rules)
+    rules = remove_inclusions(rules)
+    rules = remove_values(rules, dict(signature.aliases) if signature else {})
+    if evaluate:
+        rules = settle_rules(rules, evaluate)
+    return separate_children(rules)
 
 
 def to_datalog(
@@ -22,19 +46,8 @@ def to_datalog(
     evaluate: Evaluate | None = None,
     budget: Budget | None = None,
 ) -> Rules:
-    """Datalog rules that give the goals the same named members, on data of the signature.
-
-    With `evaluate`, the data must include the ontology's facts.
-    """
-    if signature:
-        rules = supply(rules, signature).rules
-    rules = relevant(rules, goals)
-    rules = remove_chains(rules)
-    rules = remove_inclusions(rules)
-    rules = remove_values(rules, dict(signature.aliases) if signature else {})
-    if evaluate:
-        rules = settle_rules(rules, evaluate)
-    return remove_existentials(rules, budget)
+    """As `to_family`, with the children removed too."""
+    return remove_existentials(to_family(rules, goals, signature, evaluate), budget)
 
 
 def compile_rules(

@@ -81,6 +81,8 @@ class PositiveQueries:
                 return f.Member(frozenset({name}))
             case a.Named(members):
                 return f.Among(members)
+            case a.ValueIn(roles, data_range):
+                return f.ValueIn(roles, data_range)
             case a.Epsilon():
                 return algebra.all_of(map(self._lower, a.targets(transition)))
             case a.Move(roles, target):

@@ -59,13 +59,13 @@ class Rewriter:
         same_as: bool = False,
     ) -> None:
         self.automaton = automaton
-        self._simplified = simplify(automaton, evaluate, consistent)
+        self.simplified = simplify(automaton, evaluate, consistent)
         self._same_as = same_as
 
     @cached_property
     def _routes(self) -> list[PositiveQueries]:
         """The plain automaton comes second, so that no class fares worse than in the paper."""
-        automata = [self._simplified, self.automaton]
+        automata = [self.simplified, self.automaton]
         return [PositiveQueries(Strata(_SameAs(x) if self._same_as else x)) for x in automata]
 
     def kind(self, state: State) -> Kind:
@@ -90,7 +90,7 @@ class Rewriter:
             return routes[1].formula(state)
 
     def _in_own_states(self, cycle: Cycle) -> Iterator[tuple[State, Transition]]:
-        origins: dict[State, State] = getattr(self._simplified, "origins", {})
+        origins: dict[State, State] = getattr(self.simplified, "origins", {})
         for state, transition in cycle:
             if isinstance(transition, a.Epsilon):
                 transition = a.Epsilon(frozenset(origins.get(s, s) for s in transition.targets))

@@ -7,7 +7,7 @@ from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.conjunctions import Conjunctions
-from horngql_rdf.logic.rules import Conjunction, Existential, Rules, Somewhere
+from horngql_rdf.logic.rules import Conjunction, DatalogRule, Rules, Somewhere
 from horngql_rdf.logic.terms import NOTHING, Term
 from horngql_rdf.rewriting.translation import to_automaton, trimmed
 
@@ -20,7 +20,7 @@ def settle_rules(rules: Rules, evaluate: Evaluate) -> Rules:
     tests = [rule for rule in rules if isinstance(rule, Somewhere)]
     if not tests:
         return rules
-    datalog = tuple(rule for rule in rules if not isinstance(rule, Existential))
+    datalog = tuple(rule for rule in rules if isinstance(rule, DatalogRule))
     accepted = evaluate(to_automaton(datalog, [test.head for test in tests], None))
     passed = {
         test: Conjunction(frozenset(), test.head) for test in tests if accepted(test.head) is None

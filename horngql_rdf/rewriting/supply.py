@@ -22,7 +22,7 @@ class Supply(NamedTuple):
 
 def supply(rules: Rules, signature: Signature) -> Supply:
     """Close the signature under the rules. Steps must still have one role each."""
-    fires, found = _close([(r.needs(rule), r.gives(rule)) for rule in rules], signature)
+    fires, found = _close(_sides(rules), signature)
     kept = tuple(compress(rules, fires))
     return Supply(kept, frozenset(item for item in found if isinstance(item, str)))
 
@@ -34,12 +34,19 @@ def supply_named(
     if not named:
         return signature, ()
     sides = [(body_items(rule), head_items(rule)) for rule in named]
-    fires, _ = _close(sides + [(r.needs(rule), r.gives(rule)) for rule in rules], signature)
+    fires, _ = _close([*sides, *_sides(rules)], signature)
     live = tuple(compress(named, fires))
     heads = {item for rule in live for item in head_items(rule)}
     classes = signature.classes | {item for item in heads if isinstance(item, str)}
     properties = signature.properties | {item.name for item in heads if isinstance(item, Role)}
     return replace(signature, classes=classes, properties=properties), live
+
+
+def _sides(rules: Rules) -> list[tuple[Sequence[Item], Sequence[Item]]]:
+    """What each rule needs and gives, followed by the neighbours that universals suppose."""
+    universals = (rule for rule in rules if isinstance(rule, r.Universal))
+    supposed = [((x.sub,), (Role(x.role.name), x.filler)) for x in universals]
+    return [*((r.needs(rule), r.gives(rule)) for rule in rules), *supposed]
 
 
 def _close(

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.automaton import Automaton, State, Transition
-from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.rules import Name, Rules, Signature, is_invented
 from horngql_rdf.logic.terms import THING, Term
@@ -15,9 +15,10 @@ from horngql_rdf.logic.terms import THING, Term
 def to_automaton(rules: Rules, goals: Iterable[Name], signature: Signature | None) -> Automaton:
     """With a state for each goal, and no transition that data of the signature cannot take."""
     leaving: dict[State, list[Transition]] = defaultdict(list)
+    ranges = {rule.head: rule.range for rule in rules if isinstance(rule, r.InRange)}
     for rule in rules:
         assert isinstance(rule, r.DatalogRule)
-        leaving[rule.head] += _transitions(rule, signature)
+        leaving[rule.head] += _transitions(rule, signature, ranges)
     leaving[THING] = [a.ACCEPT]
     goals = list(goals)
     states = closure(goals, lambda state: [s for t in leaving[state] for s in a.targets(t)])
@@ -53,7 +54,9 @@ def merged(transitions: Iterable[Transition]) -> tuple[Transition, ...]:
     return a.in_order(rest + ([a.Named(frozenset(members))] if members else []))
 
 
-def _transitions(rule: r.DatalogRule, signature: Signature | None) -> Iterator[Transition]:
+def _transitions(
+    rule: r.DatalogRule, signature: Signature | None, ranges: Mapping[Name, Concept]
+) -> Iterator[Transition]:
     match rule:
         case r.Conjunction(body):
             yield a.Epsilon(body - {THING})
@@ -65,7 +68,9 @@ def _transitions(rule: r.DatalogRule, signature: Signature | None) -> Iterator[T
             if signature:
                 roles = frozenset(role for role in roles if role.name in signature.properties)
             if roles:
-                yield a.Move(roles, filler)
+                yield (
+                    a.ValueIn(roles, ranges[filler]) if filler in ranges else a.Move(roles, filler)
+                )
 
 
 def _accepting(leaving: Mapping[State, Sequence[Transition]]) -> set[State]:

@@ -22,6 +22,8 @@ def _disjuncts(formula: Formula) -> int:
     match formula:
         case f.Member(terms) | f.Among(terms):
             return len(terms)
+        case f.ValueIn():
+            return 1
         case f.And(parts):
             return prod(map(_disjuncts, parts))
         case f.Or(parts):
@@ -33,6 +35,8 @@ def _distributed(formula: Formula, variable: int, fresh: Iterator[int]) -> list[
     match formula:
         case f.Member(terms) | f.Among(terms):
             return [(Atom(type(formula)(frozenset({term})), variable),) for term in sorted(terms)]
+        case f.ValueIn():
+            return [(Atom(formula, variable),)]
         case f.And(parts):
             options = [_distributed(part, variable, fresh) for part in parts]
             return [tuple(chain(*choice)) for choice in product(*options)]

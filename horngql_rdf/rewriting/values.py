@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.concepts import Concept, OneOf, Role
 from horngql_rdf.logic.rules import Name, Rule, Rules, invented, is_invented
-from horngql_rdf.logic.terms import THING, Term
+from horngql_rdf.logic.terms import THING, Term, is_literal
 
 
 def remove_values(rules: Rules, aliases: Mapping[Term, Term]) -> Rules:
@@ -38,11 +39,16 @@ class _Shortcuts:
         self._nominals: dict[Term, Name] = {}
         self._tests: dict[frozenset[Name], Name] = {}
         self._listed: dict[Name, set[Term]] = defaultdict(set)
+        self._ranges: dict[Name, Concept] = {}
         self._derived: set[Name] = set()
         for rule in rules:
             if isinstance(rule, r.Nominal):
                 self._listed[rule.head].update(aliases.get(term, term) for term in rule.members)
-            elif isinstance(rule, r.DatalogRule):
+                if all(map(is_literal, rule.members)) and is_invented(rule.head):
+                    self._ranges[rule.head] = OneOf(tuple(sorted(rule.members)))
+            elif isinstance(rule, r.InRange):
+                self._ranges[rule.head] = rule.range
+            elif isinstance(rule, r.DatalogRule | r.Universal):
                 self._derived.add(rule.head)
             if isinstance(rule, r.Step):
                 for role in rule.roles:
@@ -53,7 +59,8 @@ class _Shortcuts:
         for step in self.steps[role]:
             for condition in self._has(target, step.filler):
                 self.conclude(step.head, holder, condition)
-        for step in self.steps[role.inverted]:
+        # The normal form has held each literal of a hasValue against the ranges already.
+        for step in (x for x in self.steps[role.inverted] if not r.is_constraint(x.head)):
             self.conclude(step.head, self._nominal(target), self._exists(holder, step.filler))
 
     def conclude(self, head: Name, *body: Name) -> None:
@@ -64,6 +71,8 @@ class _Shortcuts:
         """A class that holds everywhere if the target has `name`; none if it never can."""
         if name == THING or target in self._listed[name]:
             yield THING
+        elif name in self._ranges:
+            yield from [THING] if contains(self._ranges[name], target) else []
         elif name in self._derived or not is_invented(name):
             yield self._exists(self._nominal(target), name)
 

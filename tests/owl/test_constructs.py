@@ -123,55 +123,64 @@ EXACT = {
         ":a :p :b . :c :q :d .",
         "a b c d",
     ),
+    "functional with an unnamed value": (
+        ":r a owl:FunctionalProperty ." + sub(":A", some(":r", ":Q")),
+        ":a a :A ; :r :b . :c :r :d .",
+        "b",
+    ),
+    "a common superclass": (
+        sub(":A", either(":B", ":C")) + sub(":B", ":Q") + sub(":C", ":Q"),
+        ":a a :A , :B .",
+        "a",
+    ),
     "the ontology again in the data": (NEIGHBOUR, f"{NEIGHBOUR} :a :r :b .", "a"),
+}
+
+# The same, where a printed query cannot give them all.
+MARKED = sub(":M", ":Q")
+EXACT_IN_ASK = {
+    "maximum": (
+        sub(":A", some(":r", 1, "maxCardinality")) + MARKED,
+        ":a a :A ; :r :b , :c . :b a :M . :d :r :b , :e .",
+        "b c",
+    ),
+    "inverse functional": (
+        ":r a owl:InverseFunctionalProperty ." + MARKED,
+        ":a a :M ; :r :c . :b :r :c .",
+        "a b",
+    ),
+    "key": (":A owl:hasKey ( :p ) ." + MARKED, ":a a :A , :M ; :p 1 . :b a :A ; :p 1 .", "a b"),
+    "key by value and subproperty": (
+        ":A owl:hasKey ( :p ) . :s rdfs:subPropertyOf :p ." + MARKED,
+        ":a a :A , :M ; :p 1 , 2 . :b a :A ; :s 2.0 .",
+        "a b",
+    ),
+    "key by a value of the class": (
+        ":A owl:hasKey ( :r ) ." + sub(":A", some(":r", ":x", "hasValue")) + MARKED,
+        ":a a :A , :M . :b a :A .",
+        "a b",
+    ),
+    "hasSelf": (sub(some(":r", "true", "hasSelf"), ":Q"), ":a :r :a . :b :r :a .", "a"),
+    "two values": (
+        sub(some(":p", 2, "minCardinality"), ":Q"),
+        ":a :p 1 , 2 . :b :p 1 , 1.0 .",
+        "a",
+    ),
+}
+
+# (ontology, a word of the reason)
+NOT_HORN = {
+    "union": (sub(":A", either(":B", ":C")), "union"),
+    "union at an unnamed individual": (sub(":A", some(":r", either(":B", ":C"))), "union"),
+    "allValuesFrom": (sub(some(":r", ":B", "allValuesFrom"), ":Q"), "allValuesFrom"),
+    "complement": (sub("[ owl:complementOf :B ]", ":Q"), "complement"),
+    "counting": (sub(some(":r", 2, "minCardinality"), ":Q"), "counting"),
+    "maximum": (sub(":A", some(":r", 2, "maxCardinality")), "maximum"),
+    "oneOf": (sub(":A", both(":b", ":c", constructor="oneOf")), "oneOf"),
 }
 
 # (ontology, data on which it matters, a word of the reason)
 LISTED = {
-    "union": (sub(":A", either(":B", ":C")) + sub(":B", ":C"), ":a a :A .", "union"),
-    "union at an unnamed individual": (
-        sub(":A", some(":r", either(":B", ":C"))) + sub(":B", ":C") + sub(some(":r", ":C"), ":Q"),
-        ":a a :A .",
-        "union",
-    ),
-    "allValuesFrom": (
-        sub(some(":r", ":B", "allValuesFrom"), ":Q") + ":r rdfs:range :B .",
-        ":a a :B .",
-        "allValuesFrom",
-    ),
-    "complement": (
-        sub("[ owl:complementOf :B ]", ":Q") + ":B owl:disjointWith :A .",
-        ":a a :A .",
-        "complement",
-    ),
-    "counting": (sub(some(":r", 2, "minCardinality"), ":Q"), ":a :r :b , :c .", "counting"),
-    "maximum": (sub(":A", some(":r", 1, "maxCardinality")), ":a a :A ; :r :b , :c .", "equality"),
-    "functional": (":r a owl:FunctionalProperty .", ":a :r :b , :c .", "equality"),
-    "functional with an unnamed value": (
-        ":r a owl:FunctionalProperty ." + sub(":A", some(":r", ":B")),
-        ":a a :A ; :r :b .",
-        "equality",
-    ),
-    "inverse functional": (
-        ":r a owl:InverseFunctionalProperty .",
-        ":a :r :c . :b :r :c .",
-        "equality",
-    ),
-    "oneOf": (sub(":A", both(":b", ":c", constructor="oneOf")), ":a a :A .", "oneOf"),
-    "key": (":A owl:hasKey ( :p ) .", ":a a :A ; :p 1 . :b a :A ; :p 1 .", "key"),
-    "key by value and subproperty": (
-        ":A owl:hasKey ( :p ) . :s rdfs:subPropertyOf :p .",
-        ":a a :A ; :p 1 , 2 . :b a :A ; :s 2.0 .",
-        "key",
-    ),
-    "key by a value of the class": (
-        ":A owl:hasKey ( :r ) ." + sub(":A", some(":r", ":x", "hasValue")),
-        ":a a :A . :b a :A .",
-        "key",
-    ),
-    "hasSelf": (sub(some(":r", "true", "hasSelf"), ":Q"), ":a :r :a .", "hasSelf"),
-    "facet": (sub(some(":p", ADULT), ":Q"), ":a :p 30 .", "datatype"),
-    "range": (":p rdfs:range xsd:integer .", ":a :p 'x' .", "data range"),
     "irregular chain": (
         ":r owl:propertyChainAxiom ( :s :r :s ) .",
         ":a :s :a ; :r :a .",
@@ -247,6 +256,17 @@ def test_exact(tbox, data, expected):
     )
 
 
+@pytest.mark.parametrize(("tbox", "data", "expected"), EXACT_IN_ASK.values(), ids=EXACT_IN_ASK)
+def test_exact_in_ask(tbox, data, expected):
+    assert local(knowledge(tbox, data).ask("Q").individuals) == set(expected.split())
+
+
+@pytest.mark.parametrize(("tbox", "word"), NOT_HORN.values(), ids=NOT_HORN)
+def test_not_horn(tbox, word):
+    (skipped,) = Ontology(stream(tbox)).check().skipped
+    assert word in skipped.reason
+
+
 @pytest.mark.parametrize(("tbox", "data", "word"), LISTED.values(), ids=LISTED)
 def test_listed(tbox, data, word):
     (skipped,) = Ontology(stream(tbox)).check().skipped
@@ -269,17 +289,17 @@ def test_conflict(tbox, data):
 
 
 @pytest.mark.parametrize("score", [17, 18, 19, 100])
-def test_a_value_that_is_chosen_for_a_model_counts_once(score):
+def test_a_minimum_on_the_right_meets_one_on_the_left(score):
     twice = some(":p", 2, "minCardinality")
     tbox = sub(":A", both(some(":p", ADULT), twice)) + sub(twice, ":Q")
-    assert not knowledge(tbox, f":a a :A ; :p {score} .").ask("Q").complete
+    assert local(knowledge(tbox, f":a a :A ; :p {score} .").ask("Q").individuals) == {"a"}
 
 
 @pytest.mark.parametrize("value", ["true", "false"])
 def test_a_functional_property_cannot_have_two_values(value):
     tbox = sub(":A", both(some(":p", "xsd:boolean"), some(":p", 2, "minCardinality")))
     known = knowledge(tbox + ":p a owl:FunctionalProperty .", f":a a :A ; :p {value} .")
-    assert not known.ask().complete
+    assert known.ask(ignore_conflicts=True).warnings
 
 
 def test_a_child_like_its_parent_is_no_loop():
@@ -300,7 +320,7 @@ def test_the_horn_part_of_an_axiom_is_kept():
 def test_axioms_in_the_data_get_one_warning():
     answers = knowledge(NEIGHBOUR, sub(":A", ":Q") + sub(":B", ":Q") + ":a a :A .").ask("Q")
     assert not answers and not answers.complete
-    assert ["2 axioms in the data" in warning for warning in answers.warnings] == [True]
+    assert sum("2 axioms in the data" in warning for warning in answers.warnings) == 1
 
 
 def test_swapped_arguments():

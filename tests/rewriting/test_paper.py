@@ -5,6 +5,7 @@ from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.rewriting.children import separate_children
 from horngql_rdf.rewriting.elimination import eliminate
 from horngql_rdf.rewriting.existentials import remove_existentials
 from horngql_rdf.rewriting.inclusions import remove_inclusions
@@ -37,7 +38,7 @@ def test_the_normal_form_invents_no_class():
 
 
 def test_the_existential_becomes_a_subclass():
-    assert set(remove_existentials(RULES)) ^ set(RULES) == {
+    assert set(remove_existentials(separate_children(RULES))) ^ set(RULES) == {
         r.Existential(GATE, LINK, ONL),
         r.Conjunction(of(GATE), ONL),
     }

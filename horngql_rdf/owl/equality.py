@@ -1,0 +1,289 @@
+"""Rules for unnamed individuals that must be the same as another (after Eiter et al., AAAI 2012).
+
+A child is all that its role and its filler make it. So where `A ⊑ ≤1 r.B` makes the child for
+`∃s.C` one with a sibling, a grandparent or a named neighbour, it is enough to give each
+r-neighbour in B the class C and the role s. Where `B ⊑ {o}` makes it o, its parent gets an s-edge
+to o. Merges of two named individuals are left to the loop over the data.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from horngql_rdf.datatypes import ranges
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.conjunctions import Conjunctions
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.rules import Name
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_literal
+from horngql_rdf.owl.approximation import intersection
+from horngql_rdf.owl.normaliser import Normaliser
+from horngql_rdf.owl.unnamed import Estimates, of_any_unnamed
+
+_THROUGH_VALUES = "it can join an unnamed individual with itself or with the value of a hasValue"
+_NOT_SIMPLE = "it counts a property that is transitive or implied by a chain"
+
+
+class Child(NamedTuple):
+    """The unnamed individual that `∃role.filler` asks for."""
+
+    role: Role
+    filler: Name
+
+
+class Counted(NamedTuple):
+    """The neighbours that an at-most-one restriction counts."""
+
+    role: Role
+    filler: Name
+
+
+def add_equality(made: Normaliser) -> None:
+    if any(isinstance(rule, r.AtMostOne | r.SameAs) for rule in made.named):
+        _Equality(made).run()
+
+
+class _Equality:
+    def __init__(self, made: Normaliser) -> None:
+        self._made = made
+        self._rules = made.all_rules()
+        self._hierarchy = Hierarchy(self._rules)
+        bodies = ((x.body, x.head) for x in self._rules if isinstance(x, r.Conjunction))
+        self._closure = Conjunctions(bodies, Budget(10**12)).closure
+        self._existentials: dict[Child, list[r.Existential]] = defaultdict(list)
+        for rule in self._rules:
+            if isinstance(rule, r.Existential):
+                self._existentials[Child(rule.role, rule.filler)].append(rule)
+        self._limits: dict[Counted, dict[Name, Axiom]] = defaultdict(dict)
+        self._nominals: dict[r.SameAs, Axiom] = {}
+        for named, axiom in made.named.items():
+            if isinstance(named, r.AtMostOne):
+                self._limits[Counted(named.role, named.filler)][named.sub] = axiom
+            elif isinstance(named, r.SameAs):
+                self._nominals[named] = axiom
+        self._roles_of = cache(self._possible_roles)
+        self._subs: dict[Counted, Name] = {}
+        self._gains: dict[tuple[Counted, Role], Name] = {}
+        self._received: dict[tuple[Counted, Name], Name] = {}
+
+    def run(self) -> None:
+        pairs = self._counted_children()
+        # All the roles that can be gained must be known before any child is tested for one.
+        for child, counted in pairs:
+            self._prepare_gain(child, counted)
+        for child, counted in pairs:
+            self._share(child, counted)
+        for same, axiom in self._nominals.items():
+            self._made.axiom = axiom
+            for child in self._existentials:
+                if same.sub in self._estimates.items[child]:
+                    self._replace_by_individual(child, same)
+        self._leave_the_rest()
+
+    @cached_property
+    def _estimates(self) -> Estimates:
+        estimates = Estimates(self._rules)
+        for child in self._existentials:
+            estimates.add(child, [child.filler, child.role.inverted])
+        return estimates
+
+    def _possible_roles(self, role: Role) -> frozenset[Role]:
+        """All that the edge to a child of this role may come to have, by merges too."""
+        roles = dict.fromkeys(child.role for child in self._existentials)
+        limited = dict.fromkeys(counted.role for counted in self._limits)
+        above = self._hierarchy.above
+        found = set(above(role))
+        while True:
+            more: set[Role] = set()
+            for limit in limited:
+                below = self._hierarchy.below(limit)
+                if limit in found:
+                    more.update(*(above(x) for x in below if x in roles))
+                if limit.inverted in found:
+                    more.update(*(above(x.inverted) for x in below if x in roles))
+            if more <= found:
+                return frozenset(found)
+            found |= more
+
+    def _counted_children(self) -> list[tuple[Child, Counted]]:
+        """Each child with each restriction that may count it."""
+        by_role: dict[Role, list[Counted]] = defaultdict(list)
+        for counted in self._limits:
+            by_role[counted.role].append(counted)
+        waiting = [
+            (child, counted)
+            for child in self._existentials
+            for role in sorted(by_role.keys() & self._roles_of(child.role))
+            for counted in by_role[role]
+        ]
+        is_sure = {THING, *self._made.data_ranges}.__contains__
+        if not self._nominals and all(is_sure(counted.filler) for _, counted in waiting):
+            return waiting
+        pairs: dict[tuple[Child, Counted], None] = {}
+        items = self._estimates.items
+        while new := [x for x in waiting if is_sure(x[1].filler) or x[1].filler in items[x[0]]]:
+            for child, counted in new:
+                pairs[child, counted] = None
+                for gift in (child.filler, child.role.inverted):
+                    self._estimates.add_rule([counted.role.inverted, counted.filler], gift)
+                self._estimates.add_rule([counted.role], child.role)
+            waiting = [pair for pair in waiting if pair not in pairs]
+        return list(pairs)
+
+    def _sub(self, counted: Counted) -> Name:
+        """The class of the nodes at which the restriction holds."""
+        self._made.axiom = next(iter(self._limits[counted].values()))
+        if counted not in self._subs:
+            self._subs[counted] = self._made.any_of(self._limits[counted])
+        return self._subs[counted]
+
+    def _prepare_gain(self, child: Child, counted: Counted) -> None:
+        key = counted, child.role
+        if counted.role not in self._hierarchy.below(child.role) and key not in self._gains:
+            self._sub(counted)
+            self._gains[key] = source = self._made.invent()
+            edge = r.GainedEdge(source, counted.role, counted.filler, child.role)
+            self._made.derive(edge)
+            self._made.named.setdefault(edge, self._made.axiom)
+
+    def _share(self, child: Child, counted: Counted) -> None:
+        """Give the child's filler and role to every neighbour that is counted with it."""
+        made, sub = self._made, self._sub(counted)
+        passes = self._parents_where_counted(child, counted)
+        for rule in self._existentials[child]:
+            parent = made.all_of(rule.sub, passes)
+            if rule.count > 1:
+                made.conclude(NOTHING, parent, sub)
+                continue
+            always = sub in self._closure([THING, rule.sub])
+            source = parent if always else made.all_of(parent, sub)
+            if (counted, child.role) in self._gains:
+                made.conclude(self._gains[counted, child.role], source)
+            self._give(source, counted, child.filler)
+            if always and passes == counted.filler == THING != child.filler != NOTHING:
+                # One child then serves all the existentials on a functional property.
+                made.needless.add(rule)
+                made.derive(replace(rule, filler=THING))
+
+    def _parents_where_counted(self, child: Child, counted: Counted) -> Name:
+        """A class of the nodes whose child, if they have it, is among the counted."""
+        below = self._hierarchy.below
+        if child.role in below(counted.role) and self._implies(child.filler, counted.filler):
+            return THING
+        made = self._made
+        edges = [r.GainedEdge(source, *key[0], key[1]) for key, source in self._gains.items()]
+        parents = made.any_of(rule.sub for rule in self._existentials[child])
+        name = made.invent()
+        for sources, along, targets in self._hierarchy.ways([counted.role], edges):
+            if child.role in below(along):
+                tested = made.all_of(counted.filler, *targets)
+                made.derive(r.Universal(made.all_of(parents, *sources), *child, tested, name))
+        return name
+
+    def _implies(self, filler: Name, name: Name) -> bool:
+        made = self._made
+        if filler in made.constraints and name in made.data_ranges:
+            return bool(ranges.is_within(made.constraints[filler], made.data_ranges[name]))
+        return name in self._closure([THING, filler])
+
+    def _give(self, source: Name, counted: Counted, filler: Name) -> None:
+        made, back = self._made, frozenset({counted.role.inverted})
+        if filler in made.constraints:
+            allowed = made.constraints[filler]
+            if counted.filler in made.data_ranges:
+                if ranges.is_within(made.data_ranges[counted.filler], allowed):
+                    return
+                allowed = c.Union((c.Complement(made.data_ranges[counted.filler]), allowed))
+            made.derive(r.Step(back, source, made.constraint(allowed)))
+            made.check_values(source, counted.role, allowed)
+        elif counted.filler == THING != filler:
+            made.derive(r.Step(back, source, filler))
+        elif filler not in self._closure([THING, counted.filler]):
+            if (counted, filler) not in self._received:
+                self._received[counted, filler] = made.invent()
+                made.conclude(filler, self._received[counted, filler], counted.filler)
+            made.derive(r.Step(back, source, self._received[counted, filler]))
+
+    def _replace_by_individual(self, child: Child, same: r.SameAs) -> None:
+        made = self._made
+        parents = made.any_of(rule.sub for rule in self._existentials[child])
+        if not self._implies(child.filler, same.sub):
+            parents, every = made.invent(), parents
+            made.derive(r.Universal(every, *child, same.sub, parents))
+        made.derive(r.Value(parents, child.role, same.individual))
+        made.derive(r.Somewhere(parents, exists := made.invent()))
+        made.conclude(child.filler, exists, made.left_name(c.OneOf((same.individual,))))
+        for rule in self._existentials[child]:
+            if rule.count > 1:
+                made.conclude(NOTHING, rule.sub, parents)
+
+    def _leave_the_rest(self) -> None:
+        """List the restrictions that can meet a case which the rules above do not cover."""
+        made, rules = self._made, self._made.all_rules()
+        edges = [rule for rule in rules if isinstance(rule, r.Value | r.Loop)]
+        by_role: dict[Role, list[r.Value | r.Loop]] = defaultdict(list)
+        for edge in edges:
+            for role in self._roles_of(edge.role):
+                by_role[role].append(edge)
+        unnamed = cache(lambda: of_any_unnamed(rules))
+        for counted, subs in self._limits.items():
+            forth, back = (
+                [edge for edge in by_role.get(role, ()) if edge.sub in unnamed()]
+                for role in (counted.role, counted.role.inverted)
+            )
+            gains = any(key[0] == counted for key in self._gains)
+            if not gains and self._keep_literals_apart(counted, forth):
+                forth = []
+            for sub, made.axiom in subs.items():
+                for place, reason in self._open_places(counted, forth, back, gains):
+                    filler = made.meanings.get(counted.filler, counted.filler)
+                    limit = c.Cardinality(counted.role, filler, 0, 1)
+                    made.leave(intersection([sub, place]), limit, reason)
+
+    def _open_places(
+        self,
+        counted: Counted,
+        forth: list[r.Value | r.Loop],
+        back: list[r.Value | r.Loop],
+        gains: bool,
+    ) -> Iterator[tuple[c.Concept, str]]:
+        if not self._hierarchy.is_simple(counted.role):
+            yield THING, _NOT_SIMPLE
+        elif gains and counted.filler in self._made.data_ranges:
+            yield THING, "it can give a value to a subproperty"
+        else:
+            if forth:
+                yield c.Union(tuple(dict.fromkeys(x.sub for x in forth))), _THROUGH_VALUES
+            if back:
+                holders = c.Union(tuple(dict.fromkeys(x.sub for x in back)))
+                yield c.Some(counted.role, holders), _THROUGH_VALUES
+
+    def _keep_literals_apart(self, counted: Counted, edges: list[r.Value | r.Loop]) -> bool:
+        """Two different literals are never one. False if an edge leads to anything else."""
+        allowed = self._made.data_ranges.get(counted.filler, counted.filler)
+        holders: dict[Term, list[Name]] = defaultdict(list)
+        for edge in edges:
+            if not (isinstance(edge, r.Value) and is_literal(edge.target)):
+                return False
+            is_plain = edge.role in self._hierarchy.below(counted.role)
+            if not (is_plain and ranges.is_supported(c.OneOf((edge.target,)))):
+                return False
+            if (inside := ranges.contains(allowed, edge.target)) is None:
+                return False
+            if inside:
+                holders[edge.target].append(edge.sub)
+        self._disjoint(self._sub(counted), list(holders.values()))
+        return True
+
+    def _disjoint(self, sub: Name, groups: list[list[Name]]) -> None:
+        if len(groups) > 1:
+            halves = groups[: len(groups) // 2], groups[len(groups) // 2 :]
+            sides = [self._made.any_of(x for group in half for x in group) for half in halves]
+            self._made.conclude(NOTHING, sub, *sides)
+            for half in halves:
+                self._disjoint(sub, half)

@@ -1,0 +1,117 @@
+"""Remove existentials for one body of data: only for the sets of classes that its nodes have.
+
+With `A ⊑ ∃r.B` and a node in A and C, the child is saturated once for all that A and C give it. If
+it gives D back because of C, the rule `A ⊓ C ⊑ D` is learnt. Such rules hold on any data, and they
+are complete for this data once an evaluation with them leads to no new one.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.rules import Name
+from horngql_rdf.logic.terms import THING
+from horngql_rdf.rewriting.children import Child, Family
+
+Classes = frozenset[Name]
+_NONE: Classes = frozenset()
+
+
+@dataclass(eq=False)
+class _Node:
+    """Stands for all the nodes that are given the same classes from outside."""
+
+    # Each class with some of the given classes that are enough to derive it.
+    reasons: dict[Name, Classes] = field(default_factory=dict)
+    is_named: bool = False
+    children: list[Child] = field(default_factory=list)
+    parents: dict["_Node", None] = field(default_factory=dict)
+
+
+class ChildrenOnDemand:
+    def __init__(self, family: Family) -> None:
+        self.datalog = family.datalog
+        self.learnt: dict[r.Conjunction, None] = {}
+        # The same for unnamed individuals. Only a model of them needs these.
+        self.learnt_below: dict[r.Conjunction, None] = {}
+        self._global = frozenset(family.global_classes)
+        self._children: dict[Name, list[Child]] = defaultdict(list)
+        for child in family.children:
+            self._children[child.parent].append(child)
+        tables = {id(child.takes): child.takes for child in family.children}.values()
+        # The classes of a node that its children can depend on.
+        self.tested = sorted(self._global.union(self._children, *tables) - {THING})
+        self._supers: dict[Name, list[Name]] = defaultdict(list)
+        self._joins: dict[Name, dict[Name, list[r.Conjunction]]] = defaultdict(dict)
+        for rule in family.datalog:
+            if isinstance(rule, r.Conjunction) and len(rule.body) < 2:
+                self._supers[min(rule.body, default=THING)].append(rule.head)
+            elif isinstance(rule, r.Conjunction):
+                for name in rule.body:
+                    self._joins[name].setdefault(min(rule.body - {name}), []).append(rule)
+        self._nodes: dict[tuple[Classes, bool], _Node] = {}
+        self._waiting: dict[_Node, None] = {}
+
+    def learn(self, types: Iterable[Classes]) -> bool:
+        """Saturate below nodes with these sets of the tested classes. True if a rule is new."""
+        before = len(self.learnt)
+        for given in types:
+            self._node(given, is_named=True)
+        while self._waiting:
+            # The newest first, so that children are complete before their parents read them.
+            node, _ = self._waiting.popitem()
+            if self._hear_children(node):
+                self._waiting.update(node.parents)
+                self._waiting[node] = None
+        return len(self.learnt) > before
+
+    def _node(self, given: Classes, is_named: bool = False) -> _Node:
+        if (given, is_named) not in self._nodes:
+            self._nodes[given, is_named] = node = _Node(is_named=is_named)
+            self._add(node, [(THING, _NONE), *((x, frozenset({x})) for x in sorted(given))])
+            self._waiting[node] = None
+        return self._nodes[given, is_named]
+
+    def _add(self, node: _Node, gifts: Iterable[tuple[Name, Classes]]) -> None:
+        reasons, queue = node.reasons, deque(gifts)
+        while queue:
+            name, reason = queue.popleft()
+            if name in reasons:
+                continue
+            reasons[name] = reason
+            node.children += self._children.get(name, ())
+            queue += [(head, reason) for head in self._supers.get(name, ()) if head not in reasons]
+            if joins := self._joins.get(name):
+                for key in sorted(joins.keys() & reasons.keys()):
+                    for rule in joins[key]:
+                        if rule.head not in reasons and reasons.keys() >= rule.body:
+                            queue.append(
+                                (rule.head, _NONE.union(*map(reasons.__getitem__, rule.body)))
+                            )
+
+    def _hear_children(self, node: _Node) -> bool:
+        """Give the node what its children give back. True if that is anything new."""
+        reasons, pushed = node.reasons, {}
+        gifts: dict[Name, Classes] = {}
+        for child in node.children:
+            if child.role not in pushed:
+                pushed[child.role] = dict(self._pushed(node, child))
+            sources = {**pushed[child.role], child.filler: THING}
+            below = self._node(frozenset(sources) - {THING})
+            below.parents[node] = None
+            for name in sorted(child.gives.keys() & below.reasons.keys()):
+                for head in child.gives[name]:
+                    if head not in reasons and head not in gifts:
+                        body = {child.parent, *map(sources.__getitem__, below.reasons[name])}
+                        gifts[head] = frozenset(body) - {THING}
+        learnt = self.learnt if node.is_named else self.learnt_below
+        learnt.update((r.Conjunction(body, head), None) for head, body in gifts.items())
+        self._add(node, [(x, _NONE.union(*map(reasons.__getitem__, y))) for x, y in gifts.items()])
+        return bool(gifts)
+
+    def _pushed(self, node: _Node, child: Child) -> Iterator[tuple[Name, Name]]:
+        """Each class that the node gives the child, with the class of the node that gives it."""
+        for source in sorted(child.takes.keys() & node.reasons.keys()):
+            yield from ((target, source) for target in child.takes[source])
+        yield from ((name, name) for name in self._global & node.reasons.keys())
