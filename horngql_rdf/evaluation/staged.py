@@ -1,10 +1,14 @@
 """Staged evaluation: the nodes that each state accepts, stratum by stratum, to a fixpoint.
 
-Each node enters each state once and is passed on once, so the time is linear in the data.
+For `∃link.Online ⊑ Online` and `Online ⊓ Sensitive ⊑ Critical`, it first follows the links back
+from the stated Online nodes, and then intersects the result with Sensitive.
+
+Each node enters each state once and is passed on once, so the time is linear in the data. Nodes
+move as whole sets, which suits a store, and one by one once the sets stay small, as on a chain.
 """
 
 from collections import defaultdict, deque
-from itertools import compress, count, repeat
+from itertools import compress, count
 
 from horngql_rdf.evaluation.facts import Facts, Index
 from horngql_rdf.logic import automaton as a
@@ -20,8 +24,6 @@ Users = dict[State, list[tuple[State, Transition]]]
 
 # Turns for each state after which frontiers are likely to stay small.
 TURNS = 32
-# Entries of an index that are worth copying for each node that a walk starts from.
-COPIED = 1_000
 
 
 class Evaluation:
@@ -84,10 +86,12 @@ class Evaluation:
 
         for state, transition in entries:
             add(state, self._take(transition))
-        if self._close(users):
+        if self._search_one_state(users):
             return
         for turn in count(1):
-            if not fresh or (turn % (TURNS * len(stratum)) == 0 and self._crawl(users, fresh)):
+            if not fresh or (
+                turn % (TURNS * len(stratum)) == 0 and self._finish_by_node(users, fresh)
+            ):
                 break
             # The oldest first, so that nodes gather and move in batches.
             target = next(iter(fresh))
@@ -137,21 +141,24 @@ class Evaluation:
             self._sources[role] = self.facts.sources(role)
         return self._sources[role]
 
-    def _close(self, users: Users) -> bool:
-        """Finish the commonest recursion, one state with a move to itself, if that is the case."""
+    def _search_one_state(self, users: Users) -> bool:
+        """Finish a stratum of one state that moves to itself, which is a breadth-first search.
+
+        False for any other stratum, and while the edges have not been read.
+        """
         match list(users.values()):
             case [[(state, a.Move(roles))]] if len(roles) == 1 and (known := self._accepted[state]):
-                index = self.facts.ready_index(min(roles))
-                if index is not None and len(index) <= COPIED * len(known):
-                    # Breadth first with no Python loop: the queue feeds on itself, and taking a
-                    # node's edges out of a copy of the index marks it as visited.
-                    queue, take = list(known), dict(index).pop
-                    deque(map(queue.extend, map(take, queue, repeat(()))), maxlen=0)
-                    known.update(queue)
+                if (index := self.facts.ready_index(min(roles))) is not None:
+                    queue = list(known)
+                    for node in queue:
+                        for source in index.get(node, ()):
+                            if source not in known:
+                                known.add(source)
+                                queue.append(source)
                     return True
         return False
 
-    def _crawl(self, users: Users, fresh: dict[State, Nodes]) -> bool:
+    def _finish_by_node(self, users: Users, fresh: dict[State, Nodes]) -> bool:
         """Finish a stratum node by node, so that a long chain costs no more than a wide graph.
 
         False if it cannot be done yet: an index is lacking, or a state may come to accept all.

@@ -21,7 +21,7 @@ from horngql_rdf.reasoner.horn import HornAnswers
 
 
 def outside_their_range(horn: HornAnswers, rules: Iterable[ValuesIn]) -> list[tuple[Axiom, Triple]]:
-    """Each triple whose value an axiom forbids, once. Only the distinct values are read at first."""
+    """Each triple whose value an axiom forbids. At first only the distinct values are read."""
     facts, hierarchy = horn.facts, Hierarchy(horn.theory.rules)
     found: dict[Triple, Axiom] = {}
     for rule in rules:

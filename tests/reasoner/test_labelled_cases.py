@@ -41,7 +41,9 @@ def test_ask_is_exact_and_says_so_from_files_and_from_a_store(case):
         assert answers.warnings == ()
 
 
-@pytest.mark.parametrize("case", [x for x in SAMPLE if (x / "query.rq").exists()], ids=lambda x: x.name)
+@pytest.mark.parametrize(
+    "case", [x for x in SAMPLE if (x / "query.rq").exists()], ids=lambda x: x.name
+)
 def test_query(case):
     inputs = tbox_of(case), case / "data.ttl", "--query", case / "query.rq"
     result = run("query", *inputs, "--format", "csv", "--strict")

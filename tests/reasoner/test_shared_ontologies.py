@@ -5,6 +5,7 @@ from collections import Counter
 
 import pyoxigraph as ox
 import pytest
+import rdflib
 
 from horngql_rdf import NoRewritingError, Ontology
 from horngql_rdf.stores.oxigraph import in_memory
@@ -16,16 +17,30 @@ WITNESSES = "http://example.org/d#"
 # The witness misses no answer, yet we cannot show it: rules, a missing import, equalities.
 CAUTIOUS = {"bspo", "iao", "owl-time", "saref", "uobm"}
 
+pytestmark = pytest.mark.slow
+
 
 def named(answers, namespace=""):
     return {pair for pair in answers if pair[0].startswith(namespace) and pair[0][:2] != "_:"}
+
+
+def assert_has_all_of_owl_rl(ontology, folder):
+    """With no reasoner's answers at hand, those of a rule engine are a lower bound."""
+    rules = pytest.importorskip("reasonable").PyReasoner()
+    rules.from_graph(rdflib.Graph().parse(tbox_of(folder)))
+    known, classes = ontology.over(), set(ontology.classes)
+    individuals = set(known.ask("owl:Thing").individuals)
+    types = ((str(s), str(o)) for s, p, o in rules.reason() if p == rdflib.RDF.type)
+    expected = {pair for pair in types if pair[0] in individuals and pair[1] in classes}
+    assert named(expected) <= named(known.ask())
+    assert expected or folder.name == "prov-o"
 
 
 @pytest.mark.parametrize("folder", folders("ontologies/*"))
 def test_answers_and_queries(folder):
     ontology, witness = Ontology(tbox_of(folder)), folder / "witness.ttl"
     if not witness.exists():
-        assert len(ontology.over().ask()) > 0 or folder.name == "prov-o"
+        assert_has_all_of_owl_rl(ontology, folder)
         return
     known = ontology.over(witness)
     answers = known.ask()
