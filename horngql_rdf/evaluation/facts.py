@@ -101,6 +101,11 @@ class Facts:
     def has_aliases(self) -> bool:
         return bool(self._leaders)
 
+    @property
+    def most_names(self) -> int:
+        """How many names the node with the most has."""
+        return max(map(len, self._aliases.values()), default=1)
+
     def node(self, term: Term) -> Term:
         """The node that a name or literal stands for."""
         return self._leaders.get(term) or self.canonical(term)
