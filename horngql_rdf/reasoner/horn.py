@@ -44,10 +44,9 @@ class HornAnswers:
     @cached_property
     def whole(self) -> tuple[Program, Evaluation] | NoRewritingError:
         try:
-            program = self.theory.program(self._goals, self.signature)
+            return self.theory.evaluated(self._goals, self.signature, self.facts)
         except NoRewritingError as error:
             return error
-        return program, Evaluation(program.automaton, self.facts)
 
     def evaluation(self, name: Term) -> Evaluation:
         """An evaluation that has a state for the ontology's class."""
@@ -55,8 +54,7 @@ class HornAnswers:
             return self.whole[1]
         # The part that is too costly may have nothing to do with this class.
         if name not in self._narrow:
-            automaton = self.theory.program((name,), self.signature).automaton
-            self._narrow[name] = Evaluation(automaton, self.facts)
+            self._narrow[name] = self.theory.evaluated((name,), self.signature, self.facts)[1]
         return self._narrow[name]
 
     def top_down(self, name: Term) -> "TopDown":

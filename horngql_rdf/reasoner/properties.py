@@ -7,12 +7,11 @@ from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.role_pairs import RolePairs
-from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.evaluation.top_down import TopDown
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.rules import Rules, Signature
-from horngql_rdf.logic.terms import THING, Term
+from horngql_rdf.logic.terms import Term
 from horngql_rdf.rewriting.supply import supply
 
 
@@ -27,7 +26,6 @@ class Evaluated(Protocol):
     def signature(self) -> Signature: ...
     @property
     def individuals(self) -> set[Term]: ...
-    def evaluation(self, name: Term) -> Evaluation: ...
 
 
 def role_pairs(reasoner: Evaluated, stated: Stated | None = None) -> RolePairs:
@@ -50,14 +48,11 @@ class _Classes:
     def holders(self) -> TopDown:
         reasoner = self._reasoner
         goals = sorted({x.sub for x in self._rules if isinstance(x, r.Value | r.Loop)})
-        program = reasoner.theory.program(tuple(goals), reasoner.signature)
-        return TopDown(Evaluation(program.automaton, reasoner.facts))
+        _, evaluation = reasoner.theory.evaluated(tuple(goals), reasoner.signature, reasoner.facts)
+        return TopDown(evaluation)
 
     @cached_property
     def model(self) -> Model:
         reasoner = self._reasoner
-        program = reasoner.theory.program(None, reasoner.signature)
-        evaluation = reasoner.evaluation(THING)
-        if evaluation.automaton is not program.automaton:
-            evaluation = Evaluation(program.automaton, reasoner.facts)
+        program, evaluation = reasoner.theory.evaluated(None, reasoner.signature, reasoner.facts)
         return Model(self._rules, program.datalog, evaluation)

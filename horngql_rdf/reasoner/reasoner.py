@@ -15,12 +15,21 @@ from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Role
-from horngql_rdf.logic.named_rules import body_items, head_items
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.named_rules import (
+    Minimum,
+    NamedRule,
+    SelfTest,
+    ValuesIn,
+    body_items,
+    head_items,
+)
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Signature
+from horngql_rdf.logic.safe_rules import ClassAtom, SafeRule
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_reserved
 from horngql_rdf.non_horn.audit import Audit, Violation, merged_but_different
-from horngql_rdf.owl.axioms import is_class_assertion
+from horngql_rdf.owl.axioms import Statements, is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.reasoner.axioms_in_data import axioms_in_data
@@ -54,7 +63,7 @@ class Reasoner:
         own = theory.names
         more = {key: iri for key, iri in (prefixes or {}).items() if key not in own.prefixes}
         self.names = Names(own.prefixes | more, own.labels)
-        self.stated = data if isinstance(data, Facts) else Facts(data, theory.statements.facts)
+        self.stated = data if isinstance(data, Facts) else _facts(data, theory.statements)
         """The facts before any rule has added to them."""
         self.ontology = theory
         theory, self.ignored, imports, self._store_caveats = axioms_in_data(
@@ -62,7 +71,7 @@ class Reasoner:
         )
         self.ignored_imports = [] if self.settings.ignore_imports else imports
         self.theory = theory
-        sides = (side(x) for x in theory.named_rules for side in (body_items, head_items))
+        sides = (side(x) for x in theory.form.named_rules for side in (body_items, head_items))
         self.in_use = self.stated.signature(theory.rules, chain(theory.goals, *sides))
         """The ontology's classes and properties that the stated facts use."""
         self._possible, self.live_rules = theory.with_heads(self.in_use)
@@ -86,7 +95,7 @@ class Reasoner:
         theory = self.theory
         if self.live_leftovers:
             return None
-        if not self.live_rules:
+        if not (self.live_rules or self._live_ranges):
             return theory.goals
         holders = {rule.sub for rule in theory.rules if isinstance(rule, r.Value | r.Loop)}
         return *theory.goals, *sorted({*theory.named_goals, *holders} - {*theory.goals})
@@ -119,8 +128,34 @@ class Reasoner:
     @cached_property
     def caveats(self) -> list[str]:
         """Why answers may be incomplete, apart from unused axioms and missing imports."""
-        unfinished = unfinished_rules(self.derived, self.names)
-        return [*emptiness(self.ontology), *self._store_caveats, *self._spelling.gaps, *unfinished]
+        found = [*emptiness(self.ontology), *self._store_caveats, *self._spelling.gaps]
+        found += unfinished_rules(self.derived, self.names)
+        if self._tests_values and not self.settings.skip_checks:
+            from horngql_rdf.reasoner.literal_checks import undecided_values
+
+            found += undecided_values(self.horn, self.names)
+        return found
+
+    @cached_property
+    def _tests_values(self) -> bool:
+        return any(isinstance(rule, r.InRange) for rule in self._supply.rules)
+
+    @cached_property
+    def _live_ranges(self) -> list[ValuesIn]:
+        """The data ranges that a value in data of this vocabulary can fall outside."""
+        ranges = [x for x in self.theory.value_ranges if x.sub in self._supply.classes]
+        below = Hierarchy(self._supply.rules if ranges else ()).below
+        used = self._possible.properties
+        return [x for x in ranges if any(role.name in used for role in below(x.role))]
+
+    @cached_property
+    def ill_typed_values(self) -> list[tuple[Axiom, Triple]]:
+        """Each triple whose value is outside the range that an axiom gives its property."""
+        if not self._live_ranges or self.settings.skip_checks:
+            return []
+        from horngql_rdf.reasoner.literal_checks import outside_their_range
+
+        return outside_their_range(self.horn, self._live_ranges)
 
     @cached_property
     def _spelling(self) -> SpellingWarnings:
@@ -136,13 +171,18 @@ class Reasoner:
     @cached_property
     def checks_can_add(self) -> bool:
         """Whether, by its vocabulary, work on the whole data could add answers."""
-        return bool(self.live_leftovers or self.live_rules)
+        if self.live_leftovers:
+            return True
+        return any(not _only_finds_conflicts(rule, self.theory) for rule in self.live_rules)
 
     @cached_property
     def needs_checks(self) -> bool:
         """Whether data of this vocabulary can have a conflict, or need work on all of it."""
         has_differences = any(x.kind == "DifferentFrom" for x in self.theory.statements.axioms)
-        return NOTHING in self._supply.classes or self.checks_can_add or has_differences
+        is_checked = (
+            self.live_leftovers or self.live_rules or self._live_ranges or self._tests_values
+        )
+        return NOTHING in self._supply.classes or bool(is_checked) or has_differences
 
     @property
     def adds_nothing(self) -> bool:
@@ -245,3 +285,20 @@ class Reasoner:
         statements = replace(own, axioms=(*own.axioms, *axioms), facts=(*own.facts, *facts))
         theory = Theory(statements, self.theory.names, (), self.theory.addresses, budget)
         return Reasoner(theory, self.facts.store if facts else self.stated)
+
+
+def _facts(store: Store, ontology: Statements) -> Facts:
+    if not ontology.datatype_definitions:
+        return Facts(store, ontology.facts)
+    from horngql_rdf.datatypes.definitions import canonical_under
+
+    return Facts(store, ontology.facts, canonical_under(ontology.datatype_definitions))
+
+
+def _only_finds_conflicts(rule: NamedRule, theory: Theory) -> bool:
+    """Whether the rule gives owl:Nothing alone, as that of an asymmetric property does."""
+    if isinstance(rule, SafeRule):
+        return all(isinstance(x, ClassAtom) and x.concept == NOTHING for x in rule.head)
+    if isinstance(rule, SelfTest | Minimum):
+        return r.Conjunction(frozenset([rule.head]), NOTHING) in theory.form.rules
+    return False

@@ -10,17 +10,16 @@ from functools import partial
 
 from horngql_rdf.compilation.theory import Program
 from horngql_rdf.errors import NoRewritingError
-from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.named.clauses import Translation
 from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived
 from horngql_rdf.evaluation.named.fixpoint import Fixpoint
-from horngql_rdf.evaluation.named.in_store import may_merge
+from horngql_rdf.evaluation.named.in_store import nothing_matches
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
-from horngql_rdf.logic.named_rules import Key, NamedRule
+from horngql_rdf.logic.named_rules import NamedRule
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.horn import HornAnswers
@@ -42,12 +41,11 @@ def saturate(
     while True:
         try:
             program, evaluation = _compiled(now, rules, live_rules)
-            named = (*live_rules, *program.gained_edges)
-            translation = Translation(rules, named, unique_names)
+            translation = Translation(rules, live_rules, unique_names)
         except (NoRewritingError, OverBudget):
             derived.unfinished |= dict.fromkeys(live_rules, "it is too costly to compile")
             return now
-        if now is start and _nothing_can_start(named, rules, now.facts, properties):
+        if now is start and nothing_matches(translation.clauses, now.facts, properties):
             return now
         nodes = partial(_individuals, now)
         fixpoint = Fixpoint(translation, evaluation, properties, nodes, derived, unique_names)
@@ -58,7 +56,8 @@ def saturate(
         triples = [fact for fact in fixpoint.triples if fact[1] != DIFFERENT_FROM]
         properties.update(name for _, name, _ in triples)
         before, now = now, now.extended(triples, fixpoint.database.followers)
-        if not (paths or fixpoint.took_a_jump or _joins_nominals(rules, before, now)):
+        changes_program = program.is_partial or _joins_nominals(rules, before, now)
+        if not (paths or fixpoint.took_a_jump or changes_program):
             return now
 
 
@@ -69,20 +68,7 @@ def _compiled(
     if not isinstance(now.whole, NoRewritingError):
         return now.whole
     tested = Translation(rules, live_rules, unique_names=False).states
-    program = now.theory.program(tuple(sorted(tested)), now.signature)
-    return program, Evaluation(program.automaton, now.facts)
-
-
-def _nothing_can_start(
-    named: Iterable[NamedRule], rules: r.Rules, facts: Facts, properties: set[Term]
-) -> bool:
-    """Whether the store can tell by itself that no rule has a match, which saves reading it."""
-    if not facts.store.runs_sparql or facts.has_aliases:
-        return False
-    return all(
-        isinstance(rule, r.AtMostOne | Key) and not may_merge(rule, rules, facts, properties)
-        for rule in named
-    )
+    return now.theory.evaluated(tuple(sorted(tested)), now.signature, now.facts)
 
 
 def _individuals(now: HornAnswers) -> Iterable[Term]:

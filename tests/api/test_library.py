@@ -42,7 +42,7 @@ def test_the_ontology_is_compiled_once_for_like_data():
     ontology = Ontology(NETWORK[0])
     for _ in range(3):
         assert ontology.over(NETWORK[1]).ask("Trust", "alice")
-    assert ontology._theory.program.cache_info().misses == 1
+    assert ontology._theory._compilation.cache_info().misses == 1
 
 
 def test_one_individual_reads_only_what_it_reaches():

@@ -1,52 +1,81 @@
-"""Ask a store whether a functional property or a key can merge anything, without reading it.
+"""Ask a store whether any rule has a match at all, which saves reading the rules' properties.
 
 For a functional `mother`, the question is whether `?x mother ?y, ?z` has a match with ?y ≠ ?z.
+Only the edges of a body are asked for, so a "no" is certain and a "yes" is not.
 """
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Sequence
+from functools import partial
 
 from horngql_rdf.evaluation.facts import Facts
-from horngql_rdf.logic import rules as r
+from horngql_rdf.evaluation.named.clauses import Atom, Clause, Edges, Special
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.hierarchy import Hierarchy
-from horngql_rdf.logic.named_rules import Key
 from horngql_rdf.logic.terms import STRING, Term
 from horngql_rdf.stores.protocol import Scope
 from horngql_rdf.stores.syntax import is_writable, written
 
-
-def may_merge(
-    rule: r.AtMostOne | Key, rules: r.Rules, facts: Facts, in_use: Collection[Term]
-) -> bool:
-    """False only if no node has two neighbours that the rule could join."""
-    roles = [role.inverted for role in rule.roles] if isinstance(rule, Key) else [rule.role]
-    hierarchy = Hierarchy(rules)
-    given = {x.role.name for x in rules if isinstance(x, r.Value | r.Loop)}
-    for role in roles:
-        below = hierarchy.below(role)
-        names = {sub.name for sub in below}
-        is_plain = hierarchy.is_simple(role) and all(map(is_writable, names))
-        if is_plain and names.isdisjoint(given) and not facts.own.in_use((), names):
-            used = sorted(sub for sub in below if sub.name in in_use)
-            if not used or not _has_two_neighbours(used, facts):
-                return False
-    return True
+# The roles of an edge, and the variables at its ends.
+_Edge = tuple[Sequence[Role], str, str]
 
 
-def _has_two_neighbours(roles: list[Role], facts: Facts) -> bool:
-    def edge(scope: Scope, end: str) -> str:
-        triples = (
-            f"{end} {written(name)} ?x" if inverse else f"?x {written(name)} {end}"
-            for name, inverse in roles
-        )
-        return " UNION ".join(f"{{ {scope(triple)} }}" for triple in triples)
+def nothing_matches(clauses: Sequence[Clause], facts: Facts, in_use: Collection[Term]) -> bool:
+    if not facts.store.runs_sparql or facts.has_aliases:
+        return False
+    heads = (atom.predicate for clause in clauses if clause.rule is None for atom in clause.head)
+    # The store does not hold the edges of hasValue and hasSelf, nor the ontology's own.
+    elsewhere = {role.name for role in heads if isinstance(role, Role)}
+    elsewhere |= facts.own.in_use((), in_use) | {name for name in in_use if not is_writable(name)}
 
-    def two(scope: Scope) -> str:
-        return f"{{ {edge(scope, '?y')} }} {{ {edge(scope, '?z')} }} FILTER(!sameTerm(?y, ?z))"
+    def edges(body: Sequence[Atom]) -> list[_Edge]:
+        numbers: dict[str, str] = {}
+        return [
+            (
+                sorted(role for role in predicate.roles if role.name in in_use),
+                numbers.setdefault(variables[0], f"?v{len(numbers)}"),
+                numbers.setdefault(variables[1], f"?v{len(numbers)}"),
+            )
+            for predicate, variables, _ in body
+            if isinstance(predicate, Edges)
+            and elsewhere.isdisjoint(x.name for x in predicate.roles)
+        ]
 
-    def respelt(scope: Scope) -> str:
-        # The store compares terms, so it would not see that 1 and 1.0 are the same ?x.
-        return f"{{ {edge(scope, '?y')} }} FILTER(isLiteral(?x) && DATATYPE(?x) != <{STRING}>)"
+    ruled = (clause for clause in clauses if clause.rule is not None)
+    return not any(_may_match(edges(x.body), x.head[0].predicate, facts) for x in ruled)
 
-    patterns = [two, respelt] if any(role.inverse for role in roles) else [two]
-    return any(facts.store.solutions(["?x"], pattern, limit=1) != [] for pattern in patterns)
+
+def _may_match(edges: list[_Edge], head: object, facts: Facts) -> bool:
+    if not all(roles for roles, _, _ in edges):
+        return False
+    if not edges:
+        return True
+    condition = ""
+    if head is Special.ONE_NEIGHBOUR:
+        ((roles, node, neighbour),) = edges
+        edges, condition = [*edges, (roles, node, "?other")], f"!sameTerm({neighbour}, ?other)"
+    elif head is Special.KEY:
+        edges = [*edges, *((roles, "?other", value) for roles, _, value in edges)]
+        condition = "!sameTerm(?v0, ?other)"
+    questions = [(edges, condition)]
+    # The store compares terms, so it would not see that a join on 1 and 1.0 succeeds.
+    uses = Counter(variable for _, *ends in edges for variable in ends)
+    for roles, source, target in edges:
+        for variable in {source if role.inverse else target for role in roles}:
+            if uses[variable] > 1 and "?other" not in (source, target):
+                typed = f"isLiteral({variable}) && DATATYPE({variable}) != <{STRING}>"
+                questions.append(([(roles, source, target)], typed))
+    return any(
+        facts.store.solutions([some[0][1]], partial(_pattern, some, test), limit=1) != []
+        for some, test in questions
+    )
+
+
+def _pattern(edges: list[_Edge], condition: str, scope: Scope) -> str:
+    def triple(role: Role, source: str, target: str) -> str:
+        subject, value = (target, source) if role.inverse else (source, target)
+        return f"{{ {scope(f'{subject} {written(role.name)} {value}')} }}"
+
+    unions = (" UNION ".join(triple(role, *ends) for role in roles) for roles, *ends in edges)
+    return " ".join(f"{{ {union} }}" for union in unions) + f" FILTER({condition})" * bool(
+        condition
+    )
