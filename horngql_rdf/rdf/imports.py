@@ -42,6 +42,7 @@ class _File:
     header: Header
     path: Path | None
     remote: bool
+    folder: "Folder | None" = None
 
     def warn(self, warning: str) -> None:
         self.document = replace(self.document, warnings=(*self.document.warnings, warning))
@@ -54,7 +55,12 @@ class _Closure:
         self._paths: set[Path] = set()
         self._known = set(BUILT_IN)
         self._blanks: set[Term] = set()
+        self._iris: dict[Term, Term] = {}
         self._folders: dict[Path, Folder] = {}
+        self._files_with_folders = 0
+        # Many files import the same absent ontology, and each place is tried for it only once.
+        self._searched: set[tuple[str, Folder]] = set()
+        self._failed: set[Path | str] = set()
         self._downloads = 0
 
     def add(self, source: Source) -> None:
@@ -82,8 +88,17 @@ class _Closure:
         def term(node: object) -> Term:
             return blanks[node.value] if type(node) is ox.BlankNode else from_oxigraph(node)
 
-        triples = ((term(quad.subject), quad.predicate.value, term(quad.object)) for quad in quads)
-        return list(dict.fromkeys(triples)), blanks
+        # One string for each IRI saves memory, and hashing it again.
+        shared, named = self._iris.setdefault, ox.NamedNode
+        triples: dict[Triple, None] = {}
+        for quad in quads:
+            subject, value = quad.subject, quad.object
+            triples[
+                shared(iri := subject.value, iri) if type(subject) is named else term(subject),
+                shared(iri := quad.predicate.value, iri),
+                shared(iri := value.value, iri) if type(value) is named else term(value),
+            ] = None
+        return list(triples), blanks
 
     def complete(self) -> OntologyFiles:
         missing: dict[str, Term] = {}
@@ -106,16 +121,20 @@ class _Closure:
 
     def _import(self, iri: Term, importer: _File) -> bool:
         for location in self._locations(iri, importer):
+            if location in self._failed:
+                continue
             try:
                 self.add(location)
             except InputError as error:
+                self._failed.add(location)
                 importer.warn(f"{importer.document.name}: the import {iri} failed: {error}")
             else:
                 return True
         return False
 
     def _locations(self, iri: Term, importer: _File) -> Iterator[Path | str]:
-        folders = self._folders_for(importer)
+        folders = [x for x in self._folders_for(importer) if (key(iri), x) not in self._searched]
+        self._searched.update((key(iri), folder) for folder in folders)
         targets = [target for folder in folders if (target := folder.catalogued(iri))]
         # A document from the web may not name a file on this machine.
         for target in targets if importer.remote else [*targets, iri]:
@@ -129,16 +148,22 @@ class _Closure:
                 importer.warn(f"the import {iri} could be {names}; the first is used")
             yield from found[:1]
         for target in filter(is_web, [*targets, iri] if self._fetch else []):
-            self._downloads += 1
+            self._downloads += target not in self._failed
             if self._downloads <= limits.FETCHED_IMPORTS:
                 yield target
 
     def _folders_for(self, importer: _File) -> "list[Folder]":
-        """The importer's own folder, and then those of the other files."""
+        """Give the importer's own folder, and then those of the other files."""
+        for file in self._files[self._files_with_folders :]:
+            if file.path:
+                file.folder = self._folder(file.path.parent)
+        self._files_with_folders = len(self._files)
+        own = [importer.folder] if importer.folder else []
+        return list(dict.fromkeys([*own, *self._folders.values()]))
+
+    def _folder(self, path: Path) -> "Folder":
         from horngql_rdf.rdf.neighbours import Folder
 
-        folders = [file.path.parent for file in (importer, *self._files) if file.path]
-        for folder in folders:
-            if folder.resolve() not in self._folders:
-                self._folders[folder.resolve()] = Folder(folder)
-        return [self._folders[each] for each in dict.fromkeys(map(Path.resolve, folders))]
+        if (resolved := path.resolve()) not in self._folders:
+            self._folders[resolved] = Folder(path)
+        return self._folders[resolved]

@@ -27,10 +27,6 @@ JSON_MEMORY = 1024 * MEGABYTE
 CONTEXT_DEPTH = 32
 OWL_DEPTH = 250
 
-OWL_MEMORY = 3072 * MEGABYTE
-OWL_SECONDS = 10
-OWL_SECONDS_PER_MEGABYTE = 10
-
 # How much of a neighbouring file is searched for the ontology IRI that it declares.
 NEIGHBOUR_WHOLE = 4 * MEGABYTE
 NEIGHBOUR_START = MEGABYTE // 4

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from urllib.parse import unquote
@@ -32,56 +33,78 @@ class Folder:
         self.path = path
         self.warnings: list[str] = []
         self._catalog = _Catalog.read(path / CATALOG, self.warnings)
-        self._files = [*_files(path), *_files(path / "imports")]
-        self._no_ontology: set[Path] = set()
-        self._samples: dict[Path, list[Triple]] = {}
+        self._neighbours = [
+            _Neighbour(file, self.warnings) for file in (*_files(path), *_files(path / "imports"))
+        ]
 
     def catalogued(self, iri: Term) -> str | None:
         return self._catalog.look_up(iri) if self._catalog else None
 
     def candidates(self, iri: Term, taken: set[Path]) -> list[Path]:
-        """The files that are this ontology, the likeliest first."""
+        """Give the files that are this ontology, the likeliest first."""
         name = unquote(local_name(iri)).lower()
-        declaring, named = [], []
-        for path in sorted(self._files, key=lambda path: _stem(path.name) != _stem(name)):
-            same_stem = _stem(path.name) == _stem(name)
-            if not same_stem and (path.resolve() in taken or not self._may_declare(path, iri)):
+        stem, declaring, named = _stem(name), [], []
+        for file in sorted(self._neighbours, key=lambda file: file.stem != stem):
+            if file.stem != stem and (file.resolved in taken or not file.may_declare(iri)):
                 continue
-            sample = self._sample(path)
-            header = Header.of(sample)
-            others = [each for each in header.imports if key(each) != key(iri)]
-            if not (has_schema(sample) or others):
+            others = [each for each in file.header.imports if key(each) != key(iri)]
+            if not (others or file.has_schema):
                 continue
-            if key(iri) in header.names:
-                declaring.append(path)
-            elif same_stem and len(others) == len(header.imports):
-                # A name such as "core" is no proof, so something else has to agree.
-                defines = not header.names and any(s.startswith(key(iri)) for s, _, _ in sample)
-                if defines or (path.name.lower() == name and name != _stem(name)):
-                    named.append(path)
+            if key(iri) in file.header.names:
+                declaring.append(file.path)
+            # A name such as "core" is no proof, so something else has to agree.
+            elif (file.stem == stem and len(others) == len(file.header.imports)) and (
+                file.defines_terms_under(iri) or file.path.name.lower() == name != stem
+            ):
+                named.append(file.path)
         return declaring or named
 
-    def _may_declare(self, path: Path, iri: Term) -> bool:
-        start = b"" if path in self._no_ontology else _start(path)
-        if b"Ontology" not in start:
-            self._no_ontology.add(path)
-            return False
-        return local_name(iri).encode() in start
 
-    def _sample(self, path: Path) -> list[Triple]:
+class _Neighbour:
+    """A file that may be an import. It is read as little as possible, and parsed at most once."""
+
+    def __init__(self, path: Path, warnings: list[str]) -> None:
+        self.path = path
+        self.stem = _stem(path.name)
+        self._warnings = warnings
+        self._kept_start: bytes | None = None
+
+    @cached_property
+    def resolved(self) -> Path:
+        return self.path.resolve()
+
+    def may_declare(self, iri: Term) -> bool:
+        start = self._kept_start
+        if start is None:
+            start = _start(self.path)
+            start = start if b"Ontology" in start else b""
+            self._kept_start = start if len(start) <= limits.NEIGHBOUR_START else None
+        return bool(start) and local_name(iri).encode() in start
+
+    @cached_property
+    def header(self) -> Header:
+        return Header.of(self._sample)
+
+    @cached_property
+    def has_schema(self) -> bool:
+        return has_schema(self._sample)
+
+    def defines_terms_under(self, iri: Term) -> bool:
+        return not self.header.names and any(s.startswith(key(iri)) for s, _, _ in self._sample)
+
+    @cached_property
+    def _sample(self) -> list[Triple]:
         def first(quads: Iterator[ox.Quad]) -> list[Triple]:
             return [
                 (from_oxigraph(quad.subject), quad.predicate.value, from_oxigraph(quad.object))
                 for quad in islice(quads, limits.NEIGHBOUR_TRIPLES)
             ]
 
-        if path not in self._samples:
-            try:
-                self._samples[path] = parse(path, first).value
-            except InputError as error:
-                self.warnings.append(f"a file that may be an import was passed over: {error}")
-                self._samples[path] = []
-        return self._samples[path]
+        try:
+            return parse(self.path, first).value
+        except InputError as error:
+            self._warnings.append(f"a file that may be an import was passed over: {error}")
+            return []
 
 
 def _stem(name: str) -> str:
@@ -99,7 +122,7 @@ def _files(folder: Path) -> list[Path]:
 
 
 def _start(path: Path) -> bytes:
-    """As much of a file as is searched for the words of a declaration."""
+    """Read as much of a file as is searched for the words of a declaration."""
     try:
         large = path.stat().st_size > limits.NEIGHBOUR_WHOLE
         with open_text(path) as text:
@@ -147,6 +170,8 @@ class _Catalog(Converter):
         self._bases.pop()
 
     def look_up(self, iri: Term) -> str | None:
+        if not self._rewrites:
+            return self._exact.get(key(iri))
         start = max(filter(iri.startswith, self._rewrites), key=len, default=None)
         rewritten = None if start is None else self._rewrites[start] + iri.removeprefix(start)
         return self._exact.get(key(iri), rewritten)

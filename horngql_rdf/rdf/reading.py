@@ -54,12 +54,15 @@ def _read(text: Text, consume: Consume[T], fetch: bool) -> Parsed[T]:
         from horngql_rdf.rdf.syntaxes import jsonld
 
         return jsonld.read(text, consume, fetch)
-    if syntax in (Syntax.FUNCTIONAL, Syntax.MANCHESTER):
-        from horngql_rdf.rdf.syntaxes import owl
+    if syntax is Syntax.FUNCTIONAL:
+        from horngql_rdf.rdf.syntaxes import functional, owl
 
-        return (owl.read_functional if syntax is Syntax.FUNCTIONAL else owl.read_manchester)(
-            text, consume
-        )
+        return owl.read(text, consume, functional.parse)
+    if syntax is Syntax.MANCHESTER:
+        from horngql_rdf.rdf.syntaxes import owl
+        from horngql_rdf.rdf.syntaxes.manchester import frames
+
+        return owl.read(text, consume, frames.parse)
     if syntax is Syntax.LINES:
         return turtle.read_lines(text, consume)
     if syntax is Syntax.EMPTY and text.head(3) == text.head(2):

@@ -18,7 +18,10 @@ def from_oxigraph(node: Any) -> Term:
     if kind is ox.NamedNode:
         return node.value  # type: ignore[no-any-return]
     if kind is ox.Literal:
-        return Literal(node.value, node.datatype.value, node.language or "").term
+        if language := node.language:
+            direction = f"--{node.direction}" if node.direction else ""
+            return Literal(node.value, language=language + direction).term
+        return Literal(node.value, node.datatype.value).term
     if kind is ox.BlankNode:
         return f"_:{node.value}"
     return Literal(str(node), _TRIPLE_TERM).term
@@ -32,7 +35,9 @@ def to_oxigraph(term: Term) -> Any:
             return ox.NamedNode(term)
         text, datatype, language = Literal.of(term)
         if language:
-            return ox.Literal(text, language=language)
+            language, _, direction = language.partition("--")
+            base = ox.BaseDirection(direction) if direction else None
+            return ox.Literal(text, language=language, direction=base)
         if datatype != _TRIPLE_TERM:
             return ox.Literal(text, datatype=ox.NamedNode(datatype))
         written = f"<<( {text} )>>"
@@ -62,5 +67,5 @@ def to_rdflib(term: Term) -> "rdflib.term.Identifier":
         return rdflib.URIRef(term)
     text, datatype, language = Literal.of(term)
     if language or datatype == STRING:
-        return rdflib.Literal(text, lang=language or None)
+        return rdflib.Literal(text, lang=language.partition("--")[0] or None)
     return rdflib.Literal(text, datatype=rdflib.URIRef(datatype), normalize=False)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from horngql_rdf.errors import InputError
-from horngql_rdf.rdf import limits
+from horngql_rdf.rdf import encodings, limits
 from horngql_rdf.rdf.sources import Bytes, buffered
 
 _GZIP = b"\x1f\x8b"
@@ -36,7 +36,7 @@ _STRAY_BYTES = {0xDC00 + byte: _WINDOWS[byte] for byte in range(128, 256)}
 
 
 class NotUTF8(Exception):
-    """Call `Text.guess_encoding`, and read again."""
+    """The text is not UTF-8. The reader calls `Text.guess_encoding`, and starts again."""
 
 
 class Text:
@@ -47,6 +47,7 @@ class Text:
         self.warnings: list[str] = []
         self._source = source
         self._encoding = "utf-8"  # or another codec, "windows" or "mixed"
+        self._guess = ""
         self._refuse_gzip_bomb()
         start = next(self._unpacked(), b"")
         for pattern, what in _NOT_TEXT:
@@ -61,7 +62,9 @@ class Text:
             self._follow_declaration(declared[1].decode())
 
     def error(self, cause: str, line: int | None = None, column: int | None = None) -> InputError:
-        return InputError(self._placed(cause, line, column))
+        # A wrong guess at the encoding may be the real cause.
+        guess = f" ({self._guess})" if self._guess else ""
+        return InputError(self._placed(cause, line, column) + guess)
 
     def warn(self, cause: str, line: int | None = None) -> None:
         if (warning := self._placed(cause, line)) not in self.warnings:
@@ -74,7 +77,7 @@ class Text:
         return ":".join([self.name, *map(str, filter(None, place)), f" {cause}"])
 
     def chunks(self) -> Iterator[bytes]:
-        """The text, in pieces that hold whole characters."""
+        """Give the text in pieces that hold whole characters."""
         held, first = b"", True
         for chunk in self._utf8():
             if not chunk.isascii() and codecs.BOM_UTF8 in chunk:
@@ -106,16 +109,19 @@ class Text:
             return self._joined(chunks)
 
     def line_of(self, needle: str) -> int | None:
-        """The first line that holds the needle."""
+        """Find the first line that holds the needle."""
         wanted = needle.encode(errors="replace")
         lines = enumerate(buffered(self.chunks()), 1)
         return next((number for number, line in lines if wanted in line), None)
 
     def guess_encoding(self) -> None:
         valid, invalid, line = self._survey()
-        self._encoding = "mixed" if valid > invalid else "windows"
-        what = "its stray bytes were" if valid > invalid else "it was"
-        self.warn(f"the file is not valid UTF-8, so {what} read as Windows-1252", line)
+        self._encoding, how = "mixed", "its stray bytes were read as Windows-1252"
+        if valid <= invalid:
+            sample = encodings.sample(self._unpacked())
+            self._encoding, how = encodings.guess(sample, self._unpacked)
+        self._guess = f"the file is not valid UTF-8, so {how}"
+        self.warn(self._guess, line)
 
     def _follow_declaration(self, declared: str) -> None:
         try:
@@ -125,7 +131,7 @@ class Text:
         except (LookupError, UnicodeError):
             raise self.error(f"unknown encoding {declared}", 1) from None
         if encoding not in _WESTERN:
-            self._encoding = encoding
+            self._encoding = encodings.SUPERSETS.get(encoding, encoding)
             return
         valid, invalid, _ = self._survey()
         if invalid:
@@ -134,7 +140,7 @@ class Text:
             self.warn(f"the file declares {declared} but is UTF-8, and was read as UTF-8", 1)
 
     def _survey(self) -> tuple[int, int, int]:
-        """The valid non-ASCII UTF-8 characters, the invalid bytes, and the first one's line."""
+        """Count valid non-ASCII characters and invalid bytes, and find the first invalid line."""
         valid, invalid, line = 0, 0, 1
         for text in codecs.iterdecode(self._unpacked(), "utf-8", "surrogateescape"):
             stray = [] if text.isascii() else re.findall("[\udc80-\udcff]", text)

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from horngql_rdf import Ontology
 from horngql_rdf.logic.terms import OWL, RDF, RDFS
 from horngql_rdf.rdf.imports import read_ontology
+from horngql_rdf.rdf.neighbours import Folder
 
 from .helpers import EX, PREFIXES
 
@@ -155,3 +157,26 @@ def test_blank_nodes_are_apart_between_files_and_the_same_in_every_run():
     assert first[0] == first[2] == "_:t-x" and second[0] == second[2]
     assert len({*first, *second}) == 4
     assert subjects() == [first, second]
+
+
+def test_an_absent_import_is_searched_for_once_in_each_folder(closure, monkeypatch):
+    searches, candidates = [], Folder.candidates
+
+    def counted(folder, iri, taken):
+        searches.append((folder.path.name, iri))
+        return candidates(folder, iri, taken)
+
+    monkeypatch.setattr(Folder, "candidates", counted)
+    entries = "".join(f'<uri name="{EX}{n}" uri="../{n}/o.ttl"/>' for n in range(8))
+    files = {"a/main.ttl": ontology("main", *map(str, range(8)))}
+    files |= {"a/catalog-v001.xml": catalog(entries)}
+    files |= {f"{n}/o.ttl": ontology(n, "absent") for n in range(8)}
+    assert closure(files)[1] == [EX + "absent"]
+    assert len(searches) == len(set(searches)) == 9
+
+
+def test_ignored_imports_leave_the_answers_complete(tmp_path):
+    (tbox := tmp_path / "main.ttl").write_text(ontology("main", "absent") + ":a a :A .")
+    assert not Ontology(tbox).over().ask().complete
+    answers = Ontology(tbox, ignore_imports=True).over().ask()
+    assert (list(answers), answers.complete, answers.warnings) == ([(EX + "a", EX + "A")], True, ())

@@ -1,10 +1,15 @@
 """Functional syntax, OWL/XML and Manchester syntax against the W3C's mapping to RDF."""
 
-import pytest
+import random
+import re
 
+import pytest
+from rdflib.compare import isomorphic
+
+from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import OWL, RDF, RDFS, SWRL, TYPE, XSD, is_iri
 
-from .helpers import EX, assert_holds, read, refusal
+from .helpers import EX, assert_holds, graph_of, read, refusal
 
 DECLARED = {
     *(OWL + name for name in ("Class", "NamedIndividual", "ObjectProperty", "DatatypeProperty")),
@@ -189,8 +194,8 @@ def test_manchester_syntax():
     ("content", "cause"),
     [
         (functional("DescriptionGraphRule(Body() Head())"), "description graphs"),
-        (functional("InverseObjectProperties(:r :s :t)"), "two properties"),
-        ("Ontology: <urn:o>\n# General axioms\nSubClassOf(<urn:A>)", "could not parse"),
+        (functional("InverseObjectProperties(:r :s :t)"), "it has 3 operands"),
+        ("Ontology: <urn:o>\n# General axioms\nSubClassOf(<urn:A>)", ":3: bad functional"),
     ],
 )
 def test_what_the_parser_would_skip_is_refused(content, cause, capfd):
@@ -202,3 +207,116 @@ def test_that_means_and_in_manchester_syntax():
     text = "Prefix: : <http://e/> Ontology: <http://e/o> Class: K EquivalentTo: A {} r some A"
     that, plain = (read(text.format(word)).value for word in ("that", "and"))
     assert that == plain and any(predicate.endswith("#intersectionOf") for _, predicate, _ in that)
+
+
+def atom(kind, *arguments, **predicate):
+    parts = [f"s:{key} {value}" for key, value in predicate.items()]
+    parts += (f"s:argument{number} {each}" for number, each in enumerate(arguments, 1))
+    return f"[a s:{kind}Atom; {'; '.join(parts)}]"
+
+
+X, Y = "<urn:swrl:var#x>", "<urn:swrl:var#y>"
+ADULT = (
+    "[a rdfs:Datatype; owl:onDatatype xsd:integer; owl:withRestrictions ([xsd:minInclusive 18])]"
+)
+RULE_AND_DATATYPES = f"""@prefix s: <{SWRL}>. {X} a s:Variable. {Y} a s:Variable.
+    :Age owl:equivalentClass {ADULT}.
+    :A owl:hasKey (:r :d);
+       rdfs:subClassOf {on(":d", f"owl:maxQualifiedCardinality {ONE}; owl:onDataRange :Age")}.
+    [a s:Imp; s:body (
+        {atom("DatavaluedProperty", ":a", Y, propertyPredicate=":d")}
+        {atom("DataRange", Y, dataRange=":Age")}
+        [a s:BuiltinAtom; s:builtin <{SWRL[:-1]}b#greaterThan>; s:arguments ({Y} 17)]
+        {atom("IndividualProperty", ":a", X, propertyPredicate=":r")}
+        {atom("DifferentIndividuals", X, ":a")});
+     s:head ({atom("Class", X, classPredicate=":A")})]."""
+SEVENTEEN, EIGHTEEN = (f'<Literal datatypeIRI="{XSD}integer">{n}</Literal>' for n in (17, 18))
+VAR_X, VAR_Y = (f'<Variable IRI="urn:swrl:var#{name}"/>' for name in "xy")
+IN_EACH_SYNTAX = {
+    "functional": functional(
+        f"""DatatypeDefinition(:Age
+            DatatypeRestriction(xsd:integer xsd:minInclusive "18"^^xsd:integer))
+        HasKey(:A (:r) (:d)) SubClassOf(:A DataMaxCardinality(1 :d :Age))
+        DLSafeRule(Annotation(rdfs:label "a rule") Body(
+            DataPropertyAtom(:d :a Variable({Y})) DataRangeAtom(:Age Variable({Y}))
+            BuiltInAtom(swrlb:greaterThan Variable({Y}) "17"^^xsd:integer)
+            ObjectPropertyAtom(ObjectInverseOf(:r) Variable({X}) :a)
+            DifferentIndividualsAtom(Variable({X}) :a)) Head(ClassAtom(:A Variable({X}))))"""
+    ),
+    "xml": f"""<Ontology xmlns="{OWL}" xml:base="{EX}">
+        <DatatypeDefinition><Datatype IRI="Age"/><DatatypeRestriction>
+          <Datatype abbreviatedIRI="xsd:integer"/>
+          <FacetRestriction facet="{XSD}minInclusive">{EIGHTEEN}</FacetRestriction>
+        </DatatypeRestriction></DatatypeDefinition>
+        <HasKey><Class IRI="A"/><ObjectProperty IRI="r"/><DataProperty IRI="d"/></HasKey>
+        <SubClassOf><Class IRI="A"/><DataMaxCardinality cardinality="1">
+          <DataProperty IRI="d"/><Datatype IRI="Age"/></DataMaxCardinality></SubClassOf>
+        <DLSafeRule><Body>
+          <DataPropertyAtom><DataProperty IRI="d"/><NamedIndividual IRI="a"/>{VAR_Y}
+          </DataPropertyAtom>
+          <DataRangeAtom><Datatype IRI="Age"/>{VAR_Y}</DataRangeAtom>
+          <BuiltInAtom abbreviatedIRI="swrlb:greaterThan">{VAR_Y}{SEVENTEEN}</BuiltInAtom>
+          <ObjectPropertyAtom><ObjectProperty IRI="r"/><NamedIndividual IRI="a"/>{VAR_X}
+          </ObjectPropertyAtom>
+          <DifferentIndividualsAtom>{VAR_X}<NamedIndividual IRI="a"/></DifferentIndividualsAtom>
+        </Body><Head><ClassAtom><Class IRI="A"/>{VAR_X}</ClassAtom></Head></DLSafeRule>
+        </Ontology>""",
+    "manchester": f"""Prefix: : <{EX}>
+        Ontology:
+        Rule: Annotations: Annotations: rdfs:comment "on a label" rdfs:label "a rule"
+          d(a, ?y), Age(?y), greaterThan(?{Y}, 17), inverse (r)(?x, a), DifferentFrom(?x, a)->A(?x)
+        Class: A  HasKey: r d  SubClassOf: d max 1 Age
+        Datatype: Age  EquivalentTo: integer[>=18]
+        DataProperty: d""",
+}
+
+
+@pytest.mark.parametrize("syntax", IN_EACH_SYNTAX)
+def test_rules_keys_and_datatypes_become_the_standard_triples(syntax):
+    assert_holds(axioms(IN_EACH_SYNTAX[syntax]), RULE_AND_DATATYPES)
+
+
+@pytest.mark.parametrize("syntax", IN_EACH_SYNTAX)
+def test_a_damaged_file_is_read_or_refused_with_a_place(syntax):
+    chance, words = random.Random(syntax), re.findall(r"\w+|\s+|.", IN_EACH_SYNTAX[syntax])
+    refusals = []
+    for _ in range(300):
+        damaged = list(words)
+        damaged[chance.randrange(len(words))] = chance.choice([*words, ""])
+        try:
+            read("".join(damaged))
+        except InputError as error:
+            refusals.append(str(error))
+    assert len(refusals) > 100
+    assert [x for x in refusals if not re.match(r"<stream>:(\d+:| is )", x)] == []
+
+
+@pytest.mark.parametrize(
+    ("manchester", "expression"),
+    [
+        ("r some A and B or C", "ObjectUnionOf(ObjectIntersectionOf({some} :B) :C)"),
+        ("not r some A", "ObjectComplementOf({some})"),
+        ("r min 2 and (B)", "ObjectIntersectionOf(ObjectMinCardinality(2 :r) :B)"),
+        ("inverse r only r some A", "ObjectAllValuesFrom(ObjectInverseOf(:r) {some})"),
+        ("e some (D or xsd:int)", "DataSomeValuesFrom(:e DataUnionOf(:D xsd:int))"),
+        ("d only not D", "DataAllValuesFrom(:d DataComplementOf(:D))"),
+        ("e value -1.5f", 'DataHasValue(:e "-1.5"^^xsd:float)'),
+        ("r some {a, b}", "ObjectSomeValuesFrom(:r ObjectOneOf(:a :b))"),
+    ],
+)
+def test_manchester_expressions(manchester, expression):
+    found = axioms(f"Prefix: : <{EX}> Class: K SubClassOf: {manchester} DataProperty: d")
+    expression = expression.format(some="ObjectSomeValuesFrom(:r :A)")
+    expected = axioms(functional(f"SubClassOf(:K {expression})"))
+    assert isomorphic(graph_of(found), graph_of(expected))
+
+
+def test_an_unknown_built_in_in_manchester_syntax_is_no_property():
+    found = axioms(f"Prefix: : <{EX}> Class: A Rule: A(?x), <urn:my#near>(?x, 3) -> B(?x)")
+    assert (SWRL + "builtin", "urn:my#near") in {(p, o) for _, p, o in found}
+
+
+def test_a_variable_is_apart_from_the_individual_of_its_name():
+    found = axioms(functional("DLSafeRule(Body(ObjectPropertyAtom(:r Variable(:a) :a)) Head())"))
+    assert (EX + "a", TYPE, SWRL + "Variable") not in found
+    assert (SWRL + "argument2", EX + "a") in {(p, o) for _, p, o in found}

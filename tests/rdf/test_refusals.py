@@ -72,8 +72,10 @@ FAULTS = {
     "3:": f'{{"@context":\n{{"p": "{EX}p"}},\n"p": 1,,}}',
     "3: bad JSON-LD": f'[{{"{EX}p": 1}},\n\n{{"@id": 5}},\n{{"{EX}p": 2}}]',
     "4: bad functional syntax: unexpected Sub": "Prefix(:=<urn:a#>)\n\nOntology(\nSubclass(:é :B))",
-    "2: the prefix x: is not": "Ontology(\nSubClassOf(x:A x:B))",
-    "2: a cardinality": "Ontology(SubClassOf(<a:A>\nObjectMinCardinality(99999999999 <a:r>)))",
+    "2: bad functional syntax: the prefix x: is not": "Ontology(\nSubClassOf(x:A x:B))",
+    "2: bad functional syntax: a cardinality": (
+        "Ontology(SubClassOf(<a:A>\nObjectMinCardinality(99999999999 <a:r>)))"
+    ),
     "3: bad OWL/XML: unexpected Foo": f'<Ontology xmlns="{OWL}">\n\n<Foo/></Ontology>',
     "2: bad OWL/XML: <Class> has no": "<Ontology><Declaration>\n<Class/></Declaration></Ontology>",
     "3: bad Manchester syntax": "Ontology: <urn:o>\nClass: <urn:A>\n  Under: <urn:B>",

@@ -14,6 +14,7 @@ import pytest
 
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import OWL, TYPE
+from horngql_rdf.rdf.terms import to_oxigraph
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.reading import parse
 
@@ -209,3 +210,30 @@ def test_a_url_is_fetched_only_on_request(web):
     assert parse(web.url + "/data", list, fetch=True).value[0].subject.value == web.url + "/real/a"
     with pytest.raises(InputError, match="HTTP 404"):
         parse(web.url + "/none", list, fetch=True)
+
+
+@pytest.mark.parametrize(
+    ("label", "codec", "title"),
+    [
+        ("ソフトの表", "cp932", "Shift-JIS"),  # ソ and 表 end in the byte of a backslash.
+        ("東京都", "cp932", "Shift-JIS"),
+        ("これは日本語です", "euc_jp", "EUC-JP"),
+        ("don’t “quote” Ærø déjà", "cp1252", "Windows-1252"),
+    ],
+)
+def test_an_undeclared_encoding_is_recognised_and_named(label, codec, title):
+    document = read(f'<a:s> <a:p> "{label}" .'.encode(codec))
+    assert document.value == [("a:s", "a:p", f'"{label}"')]
+    assert document.warnings[0].endswith(f"not valid UTF-8, so it was read as {title}")
+
+
+@pytest.mark.parametrize(("label", "codec"), [("Москва", "cp1251"), ("北京大学", "gbk")])
+def test_an_encoding_that_cannot_be_told_is_blamed(label, codec):
+    assert "iconv" in read(f'<a:s> <a:p> "{label}" .'.encode(codec)).warnings[0]
+    with pytest.raises(InputError, match=r"not valid UTF-8.*iconv"):
+        read(f"@prefix : <a:> . :s :p :{label}№ .".encode(codec))
+
+
+def test_a_base_direction_is_kept():
+    [(_, _, term)] = read('<a:s> <a:p> "a"@en--rtl .').value
+    assert term == '"a"@en--rtl' and str(to_oxigraph(term)) == term

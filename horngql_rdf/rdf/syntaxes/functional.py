@@ -1,116 +1,110 @@
-"""Functional syntax, reworded so that py-horned-owl takes what OWL 2 and real files allow."""
+"""OWL 2's functional syntax, https://www.w3.org/TR/owl2-syntax/, with the OWL API's SWRL rules."""
 
 import re
-from typing import ClassVar
 
-from horngql_rdf.logic.terms import OWL, RDF, RDFS, XSD
-from horngql_rdf.rdf.syntaxes.iris import is_valid, resolve
+from horngql_rdf.logic.terms import STRING
+from horngql_rdf.rdf import limits
+from horngql_rdf.rdf.syntaxes.mapping import Mapping, Operand, cardinality, literal
+from horngql_rdf.rdf.syntaxes.prefixes import Prefixes
+from horngql_rdf.rdf.syntaxes.signatures import Malformed, Sort
 from horngql_rdf.rdf.text import Text
 
-# An IRI that py-horned-owl might refuse travels under this scheme, in hexadecimal.
-DISGUISE = "x-horngql:"
-# Operands that `padded` adds, and that are taken out again after parsing.
-PADDING = DISGUISE + "padding"
-INVERSES = DISGUISE + "inverses"
-
-# One that is never closed matches too, or each quotation mark in it would start a new search.
-STRING = r'"(?:[^"\\]++|\\[\s\S])*+"?'
-_BRACKET = re.compile(rf"{STRING}|(?P<close>\))|\b(?P<constructor>\w++)\s*+\(|\(")
-_VARIADIC = re.compile(
-    r"(Object|Data)(IntersectionOf|UnionOf|PropertyChain)|(Equivalent|Disjoint)\w+"
-    r"|SameIndividual|DifferentIndividuals"
-)
-_ORDINARY = re.compile(r"https?://[a-z][a-z0-9.-]*/[\w./-]*(?:#[\w./-]*)?", re.ASCII)
+CUT_OFF = "the text ends too early; is the file cut off?"
+TOO_DEEP = f"expressions are nested more than {limits.OWL_DEPTH} deep"
+# A string that is never closed matches too, or each quotation mark in it would start a new search.
+LITERAL = r""" "(?P<text> (?:[^"\\]++|\\[\s\S])*+ ) (?P<closed>")?
+    (?: \s*+ @(?P<language> [A-Za-z]++(?:-[A-Za-z0-9]++)*+ )
+      | \s*+ \^\^ \s*+ (?P<datatype> <[^<>\n]*+> | [^\s()<>"^,\[\]{}]++ ) )? """
 
 _TOKEN = re.compile(
-    rf"""(?P<string> {STRING} (?:@[\w-]+)? ) | (?P<comment> \#[^\n]*+ )
+    rf"""(?: \s++ | \#[^\n]*+ )*+
+    (?: (?P<close> \) )
       | Prefix \s*\(\s* (?P<prefix>[^\s:=()]*+) : \s*=\s* <(?P<namespace>[^<>\n]*+)> \s*\)
-      | <(?P<iri>[^<>\n]*+)> | (?P<word> [^\s()<>"^]++ )""",
-    re.VERBOSE | re.DOTALL,
+      | (?P<open> [A-Za-z]*+ ) \s*+ \(
+      | (?P<name> <[^<>\n]*+> | [^\s()<>"^]++ )
+      | (?P<literal> {LITERAL} )
+      | (?P<other> \S ) | \Z )""",
+    re.VERBOSE,
 )
 
 
-class Names:
-    """Writes every name in full."""
-
-    STANDARD: ClassVar = {"rdf": RDF, "rdfs": RDFS, "xsd": XSD, "owl": OWL}
-
-    def __init__(self, text: Text) -> None:
-        self.text = text
-        self.base = text.url
-        self.prefixes: dict[str, str] = {}
-        self._warned = False
-
-    def declare(self, prefix: str, namespace: str) -> None:
-        self.prefixes[prefix] = resolve(self.base, namespace)
-
-    def full(self, reference: str) -> str:
-        if _ORDINARY.fullmatch(reference):
-            return f"<{reference}>"
-        iri = resolve(self.base, reference)
-        if not self._warned and not is_valid(iri):
-            self._warned = True
-            cause = f"the IRI <{iri}> is not valid, and was read as written"
-            self.text.warn(cause, self.text.line_of(reference))
-        return f"<{DISGUISE}{iri.encode().hex()}>"
-
-    def abbreviated(self, name: str) -> str:
-        prefix, colon, local = name.partition(":")
-        if not colon:
-            prefix, local = "", name
-        namespace = self.prefixes.get(prefix) or self.STANDARD.get(prefix)
-        if namespace is None:
-            raise self.text.error(f"the prefix {prefix}: is not declared", self.text.line_of(name))
-        return self.full(namespace + local)
-
-    def number(self, digits: str) -> str:
-        if not (digits.isascii() and digits.isdigit()) or len(digits.lstrip("0")) > 9:
-            cause = f"a cardinality must be a whole number below 1,000,000,000, not '{digits}'"
-            raise self.text.error(cause, self.text.line_of(digits))
-        return digits
+def name_of(token: str, prefixes: Prefixes) -> Operand:
+    """Read an IRI in brackets, a prefixed name or a blank node label."""
+    if token.startswith("<"):
+        return Operand(Sort.IRI, prefixes.full(token[1:-1]))
+    if token.startswith("_:"):
+        return anonymous(token[2:])
+    return Operand(Sort.IRI, prefixes.abbreviated(token))
 
 
-def normalise(source: str, names: Names) -> str:
-    """Every line keeps its number."""
-
-    def reworded(token: re.Match[str]) -> str:
-        match token.lastgroup, token[0]:
-            case "comment", _:
-                return ""
-            case "namespace", declaration:
-                names.declare(token["prefix"], token["namespace"])
-                return "\n" * declaration.count("\n")
-            case "iri", _:
-                return names.full(token["iri"])
-            case "word", word if word.isdigit():
-                return names.number(word)
-            case "word", word if ":" in word and not word.startswith("_:"):
-                return names.abbreviated(re.sub(r"\\(.)", r"\1", word) if "\\" in word else word)
-        return token[0]
-
-    return _TOKEN.sub(reworded, source)
+def anonymous(label: str) -> Operand:
+    plain = re.fullmatch(r"\w([\w-]*)", label, re.ASCII)
+    return Operand(Sort.INDIVIDUAL, "_:" + (label if plain else "x" + label.encode().hex()))
 
 
-def padded(source: str, text: Text) -> str:
-    """The parser wants two operands where editors may save one, and no inverse of an inverse."""
-    endings: list[str] = []
+def literal_of(token: re.Match[str], prefixes: Prefixes) -> Operand:
+    """Read a match of LITERAL. Only a quotation mark and a backslash can be escaped."""
+    if not token["closed"]:
+        raise Malformed(CUT_OFF)
+    text = re.sub(r'\\(["\\])', r"\1", token["text"]) if "\\" in token["text"] else token["text"]
+    datatype = name_of(token["datatype"], prefixes) if token["datatype"] else None
+    if datatype and datatype.sort is not Sort.IRI:
+        raise Malformed(f"unexpected {token['datatype']}")
+    return literal(text, datatype.value if datatype else STRING, token["language"] or "")
 
-    def reworded(found: re.Match[str]) -> str:
-        token, constructor = found[0], found["constructor"] or ""
-        if found["close"]:
-            return (endings.pop() if endings else "") + token
-        if constructor.startswith("DescriptionGraph"):  # the parser would skip it
-            line = source.count("\n", 0, found.start()) + 1
-            raise text.error("description graphs are not part of OWL 2", line)
-        if constructor == "InverseObjectProperties":
-            endings.append(f" <{INVERSES}>")
-            return token.replace(constructor, "EquivalentObjectProperties")
-        if token.endswith("("):
-            endings.append(f" <{PADDING}>" if _VARIADIC.fullmatch(constructor) else "")
-        return token
 
-    result = _BRACKET.sub(reworded, source)
-    if endings:
-        line = source.rstrip().count("\n") + 1
-        raise text.error("the text ends before its last closing bracket; is it cut off?", line)
-    return result
+def parse(text: Text, prefixes: Prefixes) -> Mapping:
+    mapping, source = Mapping(declare=True), text.whole().decode()
+    sorts = [each.sort for each in constructors(text, source, 0, prefixes, mapping)]
+    if sorts != [Sort.ONTOLOGY]:
+        cause = "all but the prefixes must stand in one Ontology(…)" if sorts else CUT_OFF
+        raise text.error(f"bad functional syntax: {cause}", source.rstrip().count("\n") + 1)
+    return mapping
+
+
+def constructors(
+    text: Text, source: str, start: int, prefixes: Prefixes, mapping: Mapping
+) -> list[Operand]:
+    """Map all that stands in the source from `start` on, and return its outermost constructors."""
+    operands: list[Operand] = []
+    # For each open bracket: its constructor, its place, and the operands before it.
+    stack: list[tuple[str, int, list[Operand]]] = []
+    names: dict[str, Operand] = {}
+    place = start
+    try:
+        for token in _TOKEN.finditer(source, start):
+            if (kind := token.lastgroup) is None:
+                break
+            place, word = token.start(kind), token[kind]
+            if kind == "open":
+                if len(stack) > limits.OWL_DEPTH:
+                    raise Malformed(TOO_DEEP)
+                stack.append((word, place, operands))
+                operands = []
+            elif kind == "close" and stack:
+                inner, (constructor, place, operands) = operands, stack.pop()
+                group = Operand(Sort.GROUP, inner)
+                operands.append(mapping.apply(constructor, inner) if constructor else group)
+            elif kind == "name":
+                operands.append(names.get(word) or names.setdefault(word, _word(word, prefixes)))
+            elif kind == "literal":
+                operands.append(literal_of(token, prefixes))
+            elif kind == "namespace":
+                prefixes.declare(token["prefix"], word)
+                names.clear()
+            else:
+                raise Malformed(f"unexpected {word}")
+        if stack:
+            raise Malformed(CUT_OFF)
+    except Malformed as fault:
+        line = source.count("\n", 0, place) + 1
+        raise text.error(f"bad functional syntax: {fault}", line) from None
+    return operands
+
+
+def _word(word: str, prefixes: Prefixes) -> Operand:
+    if word[0].isdigit() and ":" not in word:
+        return cardinality(word)
+    if ":" not in word and not word.startswith("<"):
+        raise Malformed(f"unexpected {word}")
+    return name_of(word, prefixes)

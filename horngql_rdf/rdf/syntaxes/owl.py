@@ -1,67 +1,26 @@
-"""OWL's own syntaxes. py-horned-owl parses them, in a process of its own.
+"""OWL's own syntaxes, which reach the rest of the program as triples like any other."""
 
-On some inputs it panics, prints, overflows its stack or never ends, and none of that may reach
-the caller's process.
-"""
-
-import json
-import os
-import re
-import subprocess
-import sys
+from collections.abc import Callable
+from itertools import islice
 
 import pyoxigraph as ox
 
-from horngql_rdf.rdf import limits
-from horngql_rdf.rdf.syntaxes import manchester, oxigraph
-from horngql_rdf.rdf.syntaxes.functional import Names, normalise, padded
-from horngql_rdf.rdf.syntaxes.nesting import check_nesting
-from horngql_rdf.rdf.syntaxes.owlxml import ToFunctional
+from horngql_rdf.logic.terms import ntriples
+from horngql_rdf.rdf.syntaxes import oxigraph
+from horngql_rdf.rdf.syntaxes.mapping import Mapping
 from horngql_rdf.rdf.syntaxes.oxigraph import Consume, Parsed, T
+from horngql_rdf.rdf.syntaxes.prefixes import Prefixes
 from horngql_rdf.rdf.text import Text
 
-
-def read_functional(text: Text, consume: Consume[T]) -> Parsed[T]:
-    check_nesting(text, limits.OWL_DEPTH)
-    names = Names(text)
-    source = padded(normalise(text.whole().decode(), names), text)
-    return _read(text, source, "ofn", "functional syntax", consume)[0], names.prefixes
+_BATCH = 1_000
 
 
-def read_xml(text: Text, consume: Consume[T]) -> Parsed[T]:
-    # py-horned-owl's own OWL/XML reader ignores xml:base and hangs on an empty <Literal/>.
-    names = Names(text)
-    source = padded(b"".join(ToFunctional(text, names).convert(text.chunks())).decode(), text)
-    return _read(text, source, "ofn", "OWL/XML", consume)[0], names.prefixes
-
-
-def read_manchester(text: Text, consume: Consume[T]) -> Parsed[T]:
-    return _read(text, manchester.normalise(text), "omn", "Manchester syntax", consume)
-
-
-def _read(text: Text, source: str, syntax: str, title: str, consume: Consume[T]) -> Parsed[T]:
-    seconds = limits.OWL_SECONDS + limits.OWL_SECONDS_PER_MEGABYTE * len(source) // limits.MEGABYTE
-    command = [sys.executable, "-P", "-m", f"{__package__}.horned", syntax]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "RUST_BACKTRACE": "0"}
-    try:
-        child = subprocess.run(
-            command, input=source.encode(), capture_output=True, timeout=seconds, env=environment
-        )
-    except subprocess.TimeoutExpired:
-        raise text.error(f"the parser for {title} did not finish in {seconds} s") from None
-    except OSError as error:
-        raise text.error(f"the parser for {title} could not be started: {error}") from None
-    if child.returncode:
-        said = child.stderr.decode(errors="replace").strip().splitlines()
-        cause = said[-1] if child.returncode == 1 and said else "too large or too deeply nested"
-        raise text.error(f"the parser for {title} failed: {cause}")
-
-    if skipped := re.search(rb"^warning: ([^(\n]*)", child.stderr, re.MULTILINE):
-        raise text.error(f"bad {title}: {skipped[1].decode(errors='replace').strip()}")
-
-    header, _, triples = child.stdout.partition(b"\n")
-    report = json.loads(header)
-    if "cause" in report:
-        raise text.error(f"bad {title}: {report['cause']}", report["line"])
-    parser = oxigraph.quads(text, iter([triples]), ox.RdfFormat.N_TRIPLES, lenient=True)
-    return oxigraph.run(text, parser, consume)[0], report["prefixes"]
+def read(text: Text, consume: Consume[T], parse: Callable[[Text, Prefixes], Mapping]) -> Parsed[T]:
+    prefixes = Prefixes(text)
+    triples = parse(text, prefixes).triples
+    written = {term: ntriples(term) for term in set().union(*triples)}
+    lines = (f"{written[s]} {written[p]} {written[o]} .\n" for s, p, o in triples)
+    chunks = iter(lambda: "".join(islice(lines, _BATCH)).encode(), b"")
+    # Only the lenient parser can make the slightly invalid terms that real files have.
+    parser = oxigraph.quads(text, chunks, ox.RdfFormat.N_TRIPLES, lenient=True)
+    return oxigraph.run(text, parser, consume)[0], prefixes.declared

@@ -1,18 +1,18 @@
-"""OWL/XML to functional syntax, which it mirrors element for element."""
+"""OWL/XML, https://www.w3.org/TR/owl2-xml-serialization/, which mirrors the functional syntax."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 
-from horngql_rdf.logic.terms import RDF
+from horngql_rdf.logic.terms import RDF, STRING
 from horngql_rdf.rdf import limits
-from horngql_rdf.rdf.syntaxes.functional import Names
+from horngql_rdf.rdf.syntaxes.functional import TOO_DEEP, anonymous
 from horngql_rdf.rdf.syntaxes.iris import resolve
+from horngql_rdf.rdf.syntaxes.mapping import Mapping, Operand, cardinality, literal
 from horngql_rdf.rdf.syntaxes.markup import Attributes, Converter
+from horngql_rdf.rdf.syntaxes.prefixes import Prefixes
+from horngql_rdf.rdf.syntaxes.signatures import ENTITIES, Malformed, Sort
 from horngql_rdf.rdf.text import Text
 
-_ENTITIES = {
-    *("Class", "Datatype", "NamedIndividual", "Variable"),
-    *("ObjectProperty", "DataProperty", "AnnotationProperty"),
-}
 _WITH_TEXT = {"Literal", "IRI", "AbbreviatedIRI", "Import"}
 
 
@@ -21,72 +21,40 @@ class _Element:
     name: str
     attributes: Attributes
     outer_base: str
-    closing: str = ""
-    operands: int = 0
+    line: int
+    operands: list[Operand] = field(default_factory=list)
+
+    def required(self, key: str) -> str:
+        if key not in self.attributes:
+            raise Malformed(f"<{self.name}> has no {key} attribute")
+        return self.attributes[key]
 
 
-class ToFunctional(Converter):
-    """Every element is written on the line that it came from."""
+def parse(text: Text, prefixes: Prefixes) -> Mapping:
+    reader = _Reader(text, prefixes)
+    for _ in reader.convert(text.chunks()):
+        pass
+    return reader.mapping
 
-    def __init__(self, text: Text, names: Names) -> None:
+
+class _Reader(Converter):
+    def __init__(self, text: Text, prefixes: Prefixes) -> None:
         super().__init__(text)
-        self._names = names
-        self._open = [_Element("", {}, names.base)]
+        self.mapping = Mapping(declare=True)
+        self._prefixes = prefixes
+        self._open = [_Element("", {}, prefixes.base, 1)]
         self._content: list[str] = []
-        self._line = 1
 
     def start(self, name: str, attributes: Attributes) -> None:
-        if len(self._open) > limits.OWL_DEPTH:
-            raise self.error(f"XML elements are nested more than {limits.OWL_DEPTH} deep")
-        parent, names = self._open[-1], self._names
-        if parent.name in _WITH_TEXT:
-            raise self.error(f"bad OWL/XML: <{parent.name}> may hold text only")
-        element = _Element(name.rpartition(":")[2], attributes, names.base)
-        self._open.append(element)
-        if "xml:base" in attributes:
-            names.base = resolve(names.base, attributes["xml:base"])
-        elif "ontologyIRI" in attributes:  # the OWL API's base where none is given
-            names.base = resolve(names.base, attributes["ontologyIRI"])
-        if (behind := self.parser.CurrentLineNumber - self._line) > 0:
-            self._write("\n" * behind)
-        if parent.name == "HasKey" and element.name != "Annotation":
-            self._group_key(parent, element)
-        self._write(self._opening(element, parent))
-
-    def _opening(self, element: _Element, parent: _Element) -> str:
-        name, attributes, names = element.name, element.attributes, self._names
-        if name in _WITH_TEXT:
-            return ""
-        if name == "Prefix":
-            names.declare(attributes.get("name", ""), self._required(element, "IRI"))
-            return ""
-        if name == "AnonymousIndividual":
-            label = self._required(element, "nodeID").removeprefix("_:")
-            return "_:" + (label if label.isascii() and label.isalnum() else label.encode().hex())
-        if name == "FacetRestriction":
-            return names.full(self._required(element, "facet"))
-        if name in _ENTITIES:
-            iri = self._iri(element)
-            return f"{name}({iri})" if parent.name == "Declaration" or name == "Variable" else iri
-        element.closing = ")"
-        if name == "Ontology":
-            iris = (attributes.get(key) for key in ("ontologyIRI", "versionIRI"))
-            return "Ontology(" + " ".join(names.full(iri) for iri in iris if iri)
-        if name == "BuiltInAtom":
-            return f"{name}({self._iri(element)}"
-        if name.endswith("Cardinality"):
-            return f"{name}({names.number(self._required(element, 'cardinality').strip())}"
-        return f"{name}("
-
-    def _group_key(self, key: _Element, operand: _Element) -> None:
-        """Functional syntax brackets a key's object properties, and then its data properties."""
-        if key.operands == 1:
-            self._write("(")
-            key.closing = ") ())"
-        if operand.name == "DataProperty" and key.closing == ") ())":
-            self._write(") (")
-            key.closing = "))"
-        key.operands += 1
+        if len(self._open) > limits.OWL_DEPTH + 1:
+            raise self.error(TOO_DEEP)
+        if self._open[-1].name in _WITH_TEXT:
+            raise self.error(f"bad OWL/XML: <{self._open[-1].name}> may hold text only")
+        prefixes, line = self._prefixes, self.parser.CurrentLineNumber
+        self._open.append(_Element(name.rpartition(":")[2], attributes, prefixes.base, line))
+        # The OWL API takes the ontology's IRI as the base where none is given.
+        if (base := attributes.get("xml:base", attributes.get("ontologyIRI"))) is not None:
+            prefixes.base = resolve(prefixes.base, base)
 
     def characters(self, data: str) -> None:
         if self._open[-1].name in _WITH_TEXT:
@@ -95,39 +63,61 @@ class ToFunctional(Converter):
             raise self.error(f"bad OWL/XML: <{self._open[-1].name}> may hold no text")
 
     def end(self, name: str) -> None:
-        element, content, names = self._open.pop(), "".join(self._content), self._names
+        element = self._open.pop()
+        try:
+            self._open[-1].operands += self._mapped(element, "".join(self._content))
+        except Malformed as fault:
+            raise self.text.error(f"bad OWL/XML: {fault}", element.line) from None
         self._content.clear()
+        self._prefixes.base = element.outer_base
+
+    def _mapped(self, element: _Element, content: str) -> list[Operand]:
+        """Give what the element adds to the operands of its parent."""
         match element.name:
+            case "Prefix":
+                self._prefixes.declare(element.attributes.get("name", ""), element.required("IRI"))
+                return []
             case "Literal":
-                self._write(self._literal(content, element.attributes))
+                return [self._literal(content, element.attributes)]
             case "IRI":
-                self._write(names.full(content.strip()))
+                return [self._full(content)]
             case "AbbreviatedIRI":
-                self._write(names.abbreviated(content.strip()))
-            case "Import":
-                self._write(f"Import({names.full(content.strip())})")
-            case _:
-                self._write(element.closing)
-        names.base = element.outer_base
+                return [Operand(Sort.IRI, self._prefixes.abbreviated(content.strip()))]
+            case "AnonymousIndividual":
+                return [anonymous(element.required("nodeID").removeprefix("_:"))]
+            case "FacetRestriction":
+                return [self._full(element.required("facet")), *element.operands]
+        return [self.mapping.apply(element.name, self._operands(element, content))]
 
-    def _literal(self, content: str, attributes: Attributes) -> str:
-        quoted = '"' + content.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    def _operands(self, element: _Element, content: str) -> list[Operand]:
+        """Put attributes and text where the functional syntax has them."""
+        name, attributes, operands = element.name, element.attributes, element.operands
+        if name in ENTITIES or name in ("Variable", "BuiltInAtom"):
+            if "abbreviatedIRI" in attributes:
+                iri = self._prefixes.abbreviated(attributes["abbreviatedIRI"])
+                return [Operand(Sort.IRI, iri), *operands]
+            return [self._full(element.required("IRI")), *operands]
+        if name == "Import":
+            return [self._full(content)]
+        if name == "Ontology":
+            iris = (attributes.get(key) for key in ("ontologyIRI", "versionIRI"))
+            return [*(self._full(iri) for iri in iris if iri), *operands]
+        if name.endswith("Cardinality"):
+            return [cardinality(element.required("cardinality").strip()), *operands]
+        if name == "HasKey":
+            operands = [each for each in operands if each.sort is not Sort.ANNOTATION]
+            data = [each for each in operands[1:] if each.sort is Sort.DATA_PROPERTY]
+            roles = [each for each in operands[1:] if each.sort is not Sort.DATA_PROPERTY]
+            return [*operands[:1], Operand(Sort.GROUP, roles), Operand(Sort.GROUP, data)]
+        return operands
+
+    def _full(self, reference: str) -> Operand:
+        return Operand(Sort.IRI, self._prefixes.full(reference.strip()))
+
+    def _literal(self, content: str, attributes: Attributes) -> Operand:
         if language := attributes.get("xml:lang"):
-            return f"{quoted}@{language}"
-        datatype = attributes.get("datatypeIRI", RDF + "PlainLiteral")
-        plain = datatype == RDF + "PlainLiteral"
-        return quoted if plain else f"{quoted}^^{self._names.full(datatype)}"
-
-    def _iri(self, element: _Element) -> str:
-        if "abbreviatedIRI" in element.attributes:
-            return self._names.abbreviated(element.attributes["abbreviatedIRI"])
-        return self._names.full(self._required(element, "IRI"))
-
-    def _required(self, element: _Element, key: str) -> str:
-        if key not in element.attributes:
-            raise self.error(f"bad OWL/XML: <{element.name}> has no {key} attribute")
-        return element.attributes[key]
-
-    def _write(self, piece: str) -> None:
-        self._line += piece.count("\n")
-        self.output += piece, " "
+            if not re.fullmatch(r"[A-Za-z]+(-[A-Za-z0-9]+)*", language):
+                raise Malformed(f"'{language}' is not a language tag")
+            return literal(content, language=language)
+        datatype = self._prefixes.full(attributes.get("datatypeIRI", STRING))
+        return literal(content, STRING if datatype == RDF + "PlainLiteral" else datatype)

@@ -42,9 +42,9 @@ def read(text: Text, consume: Consume[T]) -> Parsed[T]:
     namespace = prefixes.get(prefix)
 
     if local == "Ontology" and namespace in (OWL, None) and not _is_node(attributes, prefix):
-        from horngql_rdf.rdf.syntaxes import owl
+        from horngql_rdf.rdf.syntaxes import owl, owlxml
 
-        return owl.read_xml(text, consume)
+        return owl.read(text, consume, owlxml.parse)
     if RDF not in prefixes.values():
         what = f"XML but neither RDF/XML nor OWL/XML: its root <{name}> has no RDF namespace"
         raise text.error(f"is {_OTHERS.get(local.lower(), what)}")

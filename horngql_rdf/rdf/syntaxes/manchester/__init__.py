@@ -1,0 +1,1 @@
+"""Manchester syntax, https://www.w3.org/TR/owl2-manchester-syntax/, with the OWL API's rules."""
