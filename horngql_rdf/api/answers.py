@@ -1,17 +1,25 @@
 """The result of a question."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from itertools import islice, repeat
+from typing import TYPE_CHECKING, Any
 
 from horngql_rdf.logic.terms import Term
+
+if TYPE_CHECKING:
+    import pandas
+
+    from horngql_rdf.api.results_rows import Row
+
+COLUMNS = ("individual", "class")
 
 
 class Answers:
     """(individual, class) pairs, in order. False if there are none.
 
-    Terms are of rdflib or pyoxigraph if the data was. Otherwise they are strings: a full IRI, or
-    `_:label` for a blank node.
+    A pair is a tuple that also has `pair.individual` and `pair["class"]`. Terms are of rdflib or
+    pyoxigraph if the data was. Otherwise they are strings: a full IRI, or `_:label` for a blank
+    node.
     """
 
     def __init__(
@@ -28,25 +36,73 @@ class Answers:
         self.warnings = warnings
 
     def by_individual(self) -> Iterator[tuple[Any, list[Any]]]:
-        """Each individual with its classes, in order."""
-        classes: dict[Term, list[Any]] = defaultdict(list)
-        for name in sorted(self._members):
-            term = self._make(name) if self._make else name
-            for individual in self._members[name]:
-                classes[individual].append(term)
-        individuals = sorted(classes)
-        terms = map(self._make, individuals) if self._make else individuals
-        return zip(terms, map(classes.__getitem__, individuals), strict=True)
+        """Give each individual with its classes, in order."""
+        grouped = Grouped(self._members)
+        terms = map(self._make, grouped.individuals) if self._make else grouped.individuals
+        return zip(terms, map(list, grouped.classes(self._make or str)), strict=True)
 
     @property
     def individuals(self) -> list[Any]:
-        return [individual for individual, _ in self.by_individual()]
+        individuals = sorted(set().union(*self._members.values()))
+        return list(map(self._make, individuals)) if self._make else individuals
 
-    def __iter__(self) -> Iterator[tuple[Any, Any]]:
-        return ((one, name) for one, classes in self.by_individual() for name in classes)
+    def __iter__(self) -> "Iterator[Row]":
+        from horngql_rdf.api.results_rows import row_type
+
+        pairs = ((one, name) for one, classes in self.by_individual() for name in classes)
+        return map(row_type(COLUMNS), pairs)
 
     def __len__(self) -> int:
         return sum(map(len, self._members.values()))
 
     def __repr__(self) -> str:
         return f"<Answers: {len(self):,}, {'complete' if self.complete else 'may be incomplete'}>"
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Make a data frame with the columns `individual` and `class`, which hold strings."""
+        from horngql_rdf.api.results_rows import data_frame
+
+        return data_frame(COLUMNS, list(self._pairs()))
+
+    def _repr_html_(self) -> str:
+        from horngql_rdf.api.results_rows import ROWS_IN_A_NOTEBOOK, html_table
+
+        rows = islice(self._pairs(), ROWS_IN_A_NOTEBOOK)
+        return html_table(COLUMNS, rows, len(self), self.warnings)
+
+    def _pairs(self) -> Iterator[tuple[Term, Term]]:
+        grouped = Grouped(self._members)
+        for individual, classes in zip(grouped.individuals, grouped.classes(str), strict=True):
+            yield from zip(repeat(individual), classes)
+
+
+class Grouped:
+    """The members of each class, turned into the classes of each individual.
+
+    A million individuals have only a few different lists of classes, so each list gets a number:
+    {A: {x, y}, B: {y}} gives the lists 1 = [A] and 2 = [A, B], and then x: 1 and y: 2.
+    """
+
+    def __init__(self, members: Mapping[Term, set[Term]]) -> None:
+        # A list is an earlier list with one more class. Number 0 is the empty one.
+        self._lists: list[tuple[int, Term]] = [(0, "")]
+        numbers: dict[Term, int] = {}
+        for name in sorted(members):
+            before = list(map(numbers.get, members[name], repeat(0)))
+            after = {old: new for new, old in enumerate(set(before), len(self._lists))}
+            self._lists += ((old, name) for old in after)
+            numbers.update(zip(members[name], map(after.__getitem__, before), strict=True))
+        self.individuals = sorted(numbers)
+        self._numbers = list(map(numbers.__getitem__, self.individuals))
+
+    def classes(self, write: Callable[[Term], Any], *start: Any) -> Iterator[tuple[Any, ...]]:
+        """For each individual in turn, give `start` and then its classes as `write` makes them."""
+        written = {name: write(name) for name in {name for _, name in self._lists[1:]}}
+        lists = {}
+        for number in set(self._numbers):
+            names, rest = [], number
+            while rest:
+                rest, name = self._lists[rest]
+                names.append(written[name])
+            lists[number] = (*start, *reversed(names))
+        return map(lists.__getitem__, self._numbers)

@@ -5,17 +5,29 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
 from itertools import filterfalse
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from xml.sax.saxutils import escape, quoteattr
 
 import pyoxigraph as ox
 
+from horngql_rdf.api.results_rows import (
+    ROWS_IN_A_NOTEBOOK,
+    Row,
+    data_frame,
+    html_table,
+    python_value,
+    row_type,
+)
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.csv_cells import EXACT_CSV, csv_cell
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import STRING, Literal, Term, is_blank, is_literal, ntriples
-from horngql_rdf.rdf.terms import to_oxigraph
+from horngql_rdf.rdf.terms import to_oxigraph, to_rdflib
 from horngql_rdf.sparql.evaluation import Solutions
+
+if TYPE_CHECKING:
+    import pandas
+    import rdflib
 
 TABLE_FORMATS = ("csv", EXACT_CSV, "tsv", "json", "xml")
 GRAPH_FORMATS = {
@@ -32,9 +44,10 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 class QueryResult:
     """The rows of a SELECT, the truth of an ASK, or the triples of a CONSTRUCT or DESCRIBE.
 
-    A row is a tuple in the order of `variables`, with None where one is unbound. Terms are of
-    rdflib or pyoxigraph if the data was. Otherwise they are strings: a full IRI, `_:label`, or a
-    literal as `"text"`, `"text"@language` or `"text"^^datatype`.
+    A row is a tuple in the order of `variables`, with None where one is unbound. It also has
+    `row.name` and `row["name"]`. Terms are of rdflib or pyoxigraph if the data was. Otherwise they
+    are strings: a full IRI, `_:label`, or a literal as `"text"`, `"text"@language` or
+    `"text"^^datatype`. `to_python` gives plain values instead.
     """
 
     def __init__(
@@ -49,18 +62,27 @@ class QueryResult:
         self._names = Names(prefixes)
         self._make = make
         self.kind = found.kind
-        """One of select, ask and graph."""
+        """The kind is select, ask or graph."""
         self.variables = found.variables
-        """Their names, without the question mark."""
+        """The names of the variables, without the question mark."""
         self.complete = complete
         """Whether it is sure that each pattern met all its certain answers."""
         self.warnings = warnings
 
-    def __iter__(self) -> Iterator[tuple[Any, ...]]:
-        if self._make is None:
-            return iter(self._rows)
-        make = cache(self._make)
-        return (tuple(term and make(term) for term in row) for row in self._rows)
+    def __iter__(self) -> Iterator[Row]:
+        return self._converted(self._make) if self._make else map(self._row, self._rows)
+
+    def _converted(self, convert: Callable[[Term], Any]) -> Iterator[Row]:
+        convert, row_of = cache(convert), self._row
+        return (row_of([term and convert(term) for term in row]) for row in self._rows)
+
+    @property
+    def _columns(self) -> tuple[str, ...]:
+        return ("subject", "predicate", "object") if self.kind == "graph" else tuple(self.variables)
+
+    @property
+    def _row(self) -> type[Row]:
+        return row_type(self._columns)
 
     def __len__(self) -> int:
         """An ASK has one empty row if it is true."""
@@ -71,8 +93,44 @@ class QueryResult:
         state = "complete" if self.complete else "may be incomplete"
         return f"<QueryResult: {self.kind}, {size}, {state}>"
 
+    def to_python(self) -> list[Row]:
+        """Give the rows with plain values, such as int, Decimal, float, bool, datetime and str."""
+        return list(self._converted(python_value))
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Make a data frame with a column for each variable, typed as numbers, dates and so on."""
+        return data_frame(self._columns, self.to_python())
+
+    def to_graph(self) -> "rdflib.Graph":
+        """Put the triples of a CONSTRUCT or DESCRIBE in a new rdflib graph."""
+        if self.kind != "graph":
+            raise InputError(f"the result of {self.kind.upper()} is no graph; use CONSTRUCT")
+        import rdflib
+
+        graph = rdflib.Graph()
+        terms = {term for row in self._rows for term in row if term}
+        for prefix, namespace in self._names.prefixes_of(terms).items():
+            graph.bind(prefix, namespace, replace=True)
+        for subject, predicate, value in self._converted(to_rdflib):
+            graph.add((subject, predicate, value))
+        return graph
+
+    def _repr_html_(self) -> str:
+        if self.kind == "ask":
+            return html_table(["ask"], [[str(bool(self)).lower()]], 1, self.warnings)
+
+        def shown(term: Term | None) -> str:
+            return "" if not term else Literal.of(term).text if is_literal(term) else short(term)
+
+        short = self._names.term
+        rows = [list(map(shown, row)) for row in self._rows[:ROWS_IN_A_NOTEBOOK]]
+        return html_table(self._columns, rows, len(self), self.warnings)
+
     def serialize(self, format: str) -> bytes:
-        """As csv, tsv, json or xml; a graph as turtle, ntriples, xml or json (JSON-LD)."""
+        """Write rows as csv, csv-exact, tsv, json or xml; a graph as turtle, ntriples, xml or json.
+
+        `csv` puts an apostrophe before text that a spreadsheet would run. `csv-exact` does not.
+        """
         check_format(self.kind, format)
         terms = {term for row in self._rows for term in row if term}
         if format == "xml" and (term := min(filter(_NOT_XML.search, terms), default=None)):
@@ -153,12 +211,16 @@ def _described(term: Term) -> dict[str, str]:
     if not is_literal(term):
         return {"type": "bnode" if is_blank(term) else "uri", "value": term.removeprefix("_:")}
     text, datatype, language = Literal.of(term)
+    language, _, direction = language.partition("--")
     more = {"xml:lang": language} if language else {"datatype": datatype}
+    more |= {"its:dir": direction} if direction else {}
     return {"type": "literal", "value": text, **({} if datatype == STRING else more)}
 
 
 def _element(term: Term) -> str:
     parts = _described(term)
     tag, text = parts.pop("type"), escape(parts.pop("value"), {"\r": "&#13;"})
+    if "its:dir" in parts:
+        parts |= {"xmlns:its": "http://www.w3.org/2005/11/its", "its:version": "2.0"}
     attributes = "".join(f" {key}={quoteattr(value)}" for key, value in parts.items())
     return f"<{tag}{attributes}>{text}</{tag}>"

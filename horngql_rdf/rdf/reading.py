@@ -1,17 +1,24 @@
 """One file to quads, whatever its syntax, encoding and compression."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic
 
+from horngql_rdf.rdf import limits
+from horngql_rdf.rdf.progress import BYTES, stage
 from horngql_rdf.rdf.sniffing import Syntax, sniff
 from horngql_rdf.rdf.sources import Source, open_bytes
 from horngql_rdf.rdf.syntaxes import turtle
 from horngql_rdf.rdf.syntaxes.oxigraph import Consume, Parsed, T
+from horngql_rdf.rdf.tables import Table
 from horngql_rdf.rdf.text import NotUTF8, Text
 
-__all__ = ["Document", "Source", "open_text", "parse"]
+__all__ = ["Document", "Source", "open_text", "parse", "tabulate"]
+
+# A text that is shorter than this is read before the fast path has been imported.
+BULK_FROM = limits.CHUNK // 2
 
 
 @dataclass(frozen=True)
@@ -28,19 +35,47 @@ def parse(source: Source, consume: Consume[T], *, fetch: bool = False) -> Docume
     `consume` must let exceptions pass. It is called again, from the first quad, when the file
     turns out to need another way of reading, so it must start afresh each time.
     """
+    return _document(source, lambda text: _read(text, consume, fetch), fetch)
+
+
+def tabulate(
+    source: Source, new_table: Callable[[], Table], *, fetch: bool = False
+) -> Document[Table]:
+    """Read a source into a table, in bulk where it is large and its syntax allows that."""
+
+    def read(text: Text) -> Parsed[Table]:
+        head = text.head(2)
+        if len(head) >= BULK_FROM and (syntax := sniff(head)) in (Syntax.LINES, Syntax.TURTLE):
+            from horngql_rdf.rdf import bulk
+
+            if parsed := bulk.read(text, syntax, new_table):
+                return parsed
+        return _read(text, lambda quads: new_table().add_quads(quads), fetch)
+
+    return _document(source, read, fetch)
+
+
+def _document(source: Source, read: Callable[[Text], Parsed[T]], fetch: bool) -> Document[T]:
     with open_text(source, fetch=fetch) as text:
         try:
-            value, prefixes = _read(text, consume, fetch)
+            value, prefixes = read(text)
         except NotUTF8:
             text.guess_encoding()
-            value, prefixes = _read(text, consume, fetch)
+            value, prefixes = read(text)
     return Document(value, text.name, prefixes, tuple(text.warnings))
 
 
 @contextmanager
 def open_text(source: Source, *, fetch: bool = False) -> Iterator[Text]:
     with open_bytes(source, fetch=fetch) as content:
-        yield Text(content)
+        name = os.path.basename(content.name) or content.name
+        with stage(f"reading {name}", unit=BYTES, total=content.size) as reading:
+
+            def read_at(offset: int) -> bytes:
+                reading.done = offset
+                return content.read_at(offset)
+
+            yield Text(replace(content, read_at=read_at))
 
 
 def _read(text: Text, consume: Consume[T], fetch: bool) -> Parsed[T]:

@@ -30,6 +30,7 @@ class Bytes:
     url: str
     read_at: Callable[[int], bytes]
     decoded: bool = False  # it came as text, so it is UTF-8 whatever it declares
+    size: int | None = None
 
     def chunks(self) -> Iterator[bytes]:
         offset = 0
@@ -65,7 +66,7 @@ def is_web(location: str) -> bool:
 
 
 def local_path(source: Source) -> Path | None:
-    """The path that a source names, or that its stream was opened from."""
+    """Give the path that a source names, or that its stream was opened from."""
     if not isinstance(source, str | os.PathLike):
         name = getattr(source, "name", None)
         return Path(name) if isinstance(name, str) and os.path.isfile(name) else None
@@ -123,6 +124,7 @@ def _of_stream(name: str, path: Path | None, stream: IO[Any], stack: ExitStack) 
         # A device may claim that it can seek, and a GzipFile over a pipe does too.
         plain = isinstance(stream, io.BufferedReader | io.BytesIO) and stream.seekable()
         start = stream.tell() if plain else 0
+        size = os.path.getsize(path) - start if path and os.path.isfile(path) else None
 
     def read() -> bytes:
         with _reading(name):
@@ -133,7 +135,7 @@ def _of_stream(name: str, path: Path | None, stream: IO[Any], stack: ExitStack) 
         stream.seek(start + offset)
         return read()
 
-    return Bytes(name, url, read_at if plain else _spooled(name, read, stack), decoded)
+    return Bytes(name, url, read_at if plain else _spooled(name, read, stack), decoded, size)
 
 
 def _spooled(name: str, read: Callable[[], bytes], stack: ExitStack) -> Callable[[int], bytes]:

@@ -14,9 +14,9 @@ import pytest
 
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import OWL, TYPE
-from horngql_rdf.rdf.terms import to_oxigraph
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.reading import parse
+from horngql_rdf.rdf.terms import to_oxigraph
 
 from .helpers import EX, rdf_xml, read
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 
 import pyoxigraph as ox
 
@@ -21,8 +21,11 @@ _FATAL = re.compile(r"Line jumps|No scheme")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"<>()[]{}"))
 # Without these bytes, a million lines of N-Triples shrink to a few distinct outlines.
 _HARMLESS = bytes(set(range(33, 256)) - set(b'<>"{}|^`\\[]#:/_\x7f'))
-_CLEAN_OUTLINES = re.compile(rb'(?:<:[:/_]*+(?:#[:/_]*+)?>|"[^"\n]*+"|[ \t\n^_:]++|#[^\n]*+)*+')
+_CLEAN_OUTLINE = re.compile(rb'(?:<:[:/_]*+(?:#[:/_]*+)?>|"[^"\n]*+"|[ \t\n^_:]++|#[^\n]*+)*+')
 _BARE_PERCENT = re.compile(rb'%(?![0-9A-Fa-f]{2})[^\s<>"%]*+[>%]')
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"')
+# It stands in for a clean line, so that a lost `>` on the line before is still noticed.
+_CLEAN_LINE = b'<a:> <a:> "" .'
 
 
 def read(text: Text, consume: Consume[T]) -> Parsed[T]:
@@ -34,14 +37,15 @@ def read(text: Text, consume: Consume[T]) -> Parsed[T]:
 
 def read_lines(text: Text, consume: Consume[T]) -> Parsed[T]:
     """Read leniently, which is much faster, and check only the lines that look odd."""
-    invalid = _InvalidTerms()
+    screen = LineScreen(text)
     try:
-        parser = oxigraph.quads(text, _screened(text, invalid), ox.RdfFormat.N_QUADS, lenient=True)
+        blocks = map(screen.check, whole_lines(text.chunks()))
+        parser = oxigraph.quads(text, blocks, ox.RdfFormat.N_QUADS, lenient=True)
         parsed = oxigraph.run(text, parser, consume)
     except SyntaxError as error:
         as_lines = error.with_traceback(None)
     else:
-        invalid.warn(text)
+        screen.warn()
         return parsed
     try:
         return _read_trig(text, consume)
@@ -118,7 +122,7 @@ class _InvalidTerms:
 
 
 def _shallow(text: Text) -> Iterator[bytes]:
-    """The text, with an exact check of its nesting as soon as a rough count calls for one."""
+    """Give the text, with an exact check of its nesting as soon as a rough count calls for one."""
     balance = triple_terms = 0
     chunks = text.chunks()
     for chunk in chunks:
@@ -133,16 +137,39 @@ def _shallow(text: Text) -> Iterator[bytes]:
     yield from chunks
 
 
-def _screened(text: Text, invalid: _InvalidTerms) -> Iterator[bytes]:
-    lines, nesting_checked = 0, False
-    for block in whole_lines(text.chunks()):
+class LineScreen:
+    """Checks strictly those lines of N-Triples or N-Quads that look odd.
+
+    Only the line itself decides that, so the warnings are the same however the text is cut.
+    """
+
+    def __init__(self, text: Text) -> None:
+        self.lines = 0
+        self._text = text
+        self._invalid = _InvalidTerms()
+        self._nesting_checked = False
+
+    def check(self, block: bytes) -> bytes:
+        """Check the next whole lines, and pass them on."""
         plain = block.replace(b"\\\\", b"").replace(b'\\"', b"") if b"\\" in block else block
         outlines = plain.translate(None, _HARMLESS).split(b"\n")
-        clean = _CLEAN_OUTLINES.fullmatch(b"\n".join(set(outlines)))
-        if not clean or (b"%" in block and _BARE_PERCENT.search(block)):
-            if not nesting_checked and block.count(b"<<") > limits.TRIPLE_TERM_DEPTH:
-                check_nesting(text, limits.TURTLE_DEPTH)
-                nesting_checked = True
-            invalid.add(_errors(ox.parse(block, ox.RdfFormat.N_QUADS)), block.split(b"\n"), lines)
-        lines += len(outlines) - 1
-        yield block
+        odd = set(filterfalse(_CLEAN_OUTLINE.fullmatch, set(outlines)))
+        if odd or (b"%" in block and _BARE_PERCENT.search(block)):
+            if not self._nesting_checked and block.count(b"<<") > limits.TRIPLE_TERM_DEPTH:
+                check_nesting(self._text, limits.TURTLE_DEPTH)
+                self._nesting_checked = True
+            lines = [
+                line if outline in odd or _has_bare_percent(line) else _CLEAN_LINE
+                for line, outline in zip(block.split(b"\n"), outlines, strict=True)
+            ]
+            errors = _errors(ox.parse(b"\n".join(lines), ox.RdfFormat.N_QUADS))
+            self._invalid.add(errors, lines, self.lines)
+        self.lines += len(outlines) - 1
+        return block
+
+    def warn(self) -> None:
+        self._invalid.warn(self._text)
+
+
+def _has_bare_percent(line: bytes) -> bool:
+    return b"%" in line and _BARE_PERCENT.search(_STRING.sub(b"", line)) is not None

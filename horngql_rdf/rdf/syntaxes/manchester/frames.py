@@ -104,7 +104,8 @@ class _Document:
 
     def read(self) -> list[Operand]:
         """Map the axioms, and return the ontology's IRIs, imports and annotations."""
-        tokens, header = self._tokens, []
+        tokens = self._tokens
+        header: list[Operand] = []
         if tokens.accept("Ontology:"):
             while tokens.kind == "name" and len(header) < 2:
                 header.append(tokens.name())

@@ -1,0 +1,158 @@
+"""A file's triples by graph and predicate, kept so that unused columns cost little."""
+
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from itertools import groupby
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, Protocol
+
+import pyoxigraph as ox
+
+from horngql_rdf.logic.terms import STRING, Literal, Term
+from horngql_rdf.rdf.blanks import BlankNodes
+from horngql_rdf.rdf.terms import from_oxigraph
+
+if TYPE_CHECKING:
+    from horngql_rdf.rdf.packing import Packed
+
+_ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f"}
+
+
+class Rows(Protocol):
+    """Some triples of one predicate in one graph."""
+
+    def __len__(self) -> int: ...
+
+    def subjects(self) -> Iterator[Term]: ...
+
+    def objects(self) -> Iterator[Term]: ...
+
+    def values(self) -> Collection[Term]:
+        """Give every object at least once, which can take less time than `objects`."""
+
+
+class ListedRows:
+    """Subjects and objects in turn. Literals stay as the parser made them until they are used."""
+
+    def __init__(self, cells: list[Any]) -> None:
+        self._cells = cells
+
+    def __len__(self) -> int:
+        return len(self._cells) // 2
+
+    def subjects(self) -> Iterator[Term]:
+        return iter(self._cells[::2])
+
+    def objects(self) -> Iterator[Term]:
+        return iter(self.values())
+
+    def values(self) -> Collection[Term]:
+        found = self._cells[1::2]
+        if set(map(type, found)) != {str}:
+            self._cells[1::2] = found = [x if type(x) is str else from_oxigraph(x) for x in found]
+        return found
+
+
+class _PackedRows:
+    """Numbers into two lists of terms. The objects stay N-Triples text until they are used."""
+
+    __slots__ = ("_object_numbers", "_objects", "_subject_numbers", "_subjects", "_terms")
+
+    def __init__(self, terms: "_Terms", subjects: list[Term], objects: bytes, *rows: bytes) -> None:
+        self._terms = terms
+        self._subjects = subjects
+        self._objects: bytes | list[Term] = objects
+        self._subject_numbers, self._object_numbers = (array("I", numbers) for numbers in rows)
+
+    def __len__(self) -> int:
+        return len(self._subject_numbers)
+
+    def subjects(self) -> Iterator[Term]:
+        return map(self._subjects.__getitem__, self._subject_numbers)
+
+    def objects(self) -> Iterator[Term]:
+        return map(self.values().__getitem__, self._object_numbers)
+
+    def values(self) -> list[Term]:
+        objects = self._objects
+        if isinstance(objects, bytes):
+            objects = self._objects = self._terms.of_lines(objects)
+        return objects
+
+
+class _Terms:
+    """Makes the terms of one file. `iris` keeps one string for each IRI of all files."""
+
+    def __init__(self, iris: dict[Term, Term], blanks: BlankNodes) -> None:
+        self.shared = iris.setdefault
+        self._blanks = blanks
+
+    def of_node(self, node: Any) -> Term:
+        return self._blanks[node.value] if type(node) is ox.BlankNode else from_oxigraph(node)
+
+    def of_lines(self, lines: bytes) -> list[Term]:
+        """Read the tokens that `packing` has checked, one on each line."""
+        text = lines.decode()
+        # No IRI holds a quotation mark, and no blank node an angle bracket.
+        if '"' not in text and text[:1] + text[-1:] == "<>" and "\n_" not in text:
+            iris = text[1:-1].split(">\n<")
+            return list(map(self.shared, iris, iris))
+        return list(map(self._of_token, text.split("\n"))) if text else []
+
+    def _of_token(self, token: str) -> Term:
+        if token[0] == "<":
+            return self.shared(iri := token[1:-1], iri)
+        if token[0] == "_":
+            return self._blanks[token[2:]]
+        if token[-1] == '"' and "\\" not in token:
+            return token
+        text, _, suffix = token[1:].rpartition('"')
+        if "\\" in text:
+            text = re.sub(r"\\(u.{4}|U.{8}|.)", _unescaped, text)
+        if suffix.startswith("@"):
+            return Literal(text, language=suffix[1:]).term
+        return Literal(text, suffix[3:-1] or STRING).term
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    code = escape[1]
+    return chr(int(code[1:], 16)) if code[1:] else _ESCAPED.get(code, code)
+
+
+class Table:
+    """The triples of one file. Without `graph_names`, all of them go to the default graph."""
+
+    def __init__(self, iris: dict[Term, Term], taken: set[Term], graph_names: bool) -> None:
+        self.graph_names = graph_names
+        self.blanks = BlankNodes(taken)
+        self.rows: list[tuple[Term | None, Term, Rows]] = []
+        self._terms = _Terms(iris, self.blanks)
+
+    def add_quads(self, quads: Iterator[Any]) -> "Table":
+        term, shared = self._terms.of_node, self._terms.shared
+        named, literal = ox.NamedNode, ox.Literal
+        graphs: dict[Term | None, dict[Term, list[Any]]] = defaultdict(lambda: defaultdict(list))
+        whole = [(ox.DefaultGraph(), quads)]
+        for graph, run in groupby(quads, attrgetter("graph_name")) if self.graph_names else whole:
+            cells = graphs[None if type(graph) is ox.DefaultGraph else term(graph)]
+            for quad in run:
+                node, value = quad.subject, quad.object
+                node = shared(iri := node.value, iri) if type(node) is named else term(node)
+                if type(value) is named:
+                    value = shared(iri := value.value, iri)
+                elif type(value) is not literal:
+                    value = term(value)
+                cells[quad.predicate.value].extend((node, value))
+        for name, cells in graphs.items():
+            self.rows += ((name, predicate, ListedRows(some)) for predicate, some in cells.items())
+        return self
+
+    def add_packed(self, packed: "Packed") -> None:
+        _, listed, blank_nodes, columns = packed
+        self._terms.of_lines(b"\n".join(blank_nodes))
+        subjects = self._terms.of_lines(listed)
+        for graph, predicate, objects, *numbers in columns:
+            rows = _PackedRows(self._terms, subjects, objects, *numbers)
+            self.rows.append((graph or None, predicate, rows))
