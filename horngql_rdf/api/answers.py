@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from horngql_rdf.logic.terms import Term
 
 if TYPE_CHECKING:
-    import pandas
+    import pandas  # type: ignore[import-untyped, unused-ignore]
 
     from horngql_rdf.api.results_rows import Row
 

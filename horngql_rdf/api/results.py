@@ -26,7 +26,7 @@ from horngql_rdf.rdf.terms import to_oxigraph, to_rdflib
 from horngql_rdf.sparql.evaluation import Solutions
 
 if TYPE_CHECKING:
-    import pandas
+    import pandas  # type: ignore[import-untyped, unused-ignore]
     import rdflib
 
 TABLE_FORMATS = ("csv", EXACT_CSV, "tsv", "json", "xml")

@@ -12,7 +12,7 @@ from horngql_rdf.datatypes import literals
 from horngql_rdf.logic.terms import XSD, Literal, Term, is_literal
 
 if TYPE_CHECKING:
-    import pandas
+    import pandas  # type: ignore[import-untyped, unused-ignore]
 
 ROWS_IN_A_NOTEBOOK = 25
 
