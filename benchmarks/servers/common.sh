@@ -36,7 +36,7 @@ await() {
     local process=$1 log=$2
     shift 2
     until "$@"; do
-        kill -0 "$process" 2>/dev/null || fail "the server ended: $(tail -n 5 "$log")"
+        kill -0 "$process" 2>/dev/null || fail "the server ended: $(grep -v "^\s*at " "$log" | tail -n 5)"
         sleep 0.05
     done
 }

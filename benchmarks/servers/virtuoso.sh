@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Serve DATA with Virtuoso on loopback, cutting every result at ROW_LIMIT rows. Prints the
 # endpoint's URL once it is ready, and runs until interrupted. Virtuoso has no unnamed graph:
-# triples without a graph go to <urn:example:data>.
+# triples without a graph go to <urn:example:data>. With WRITABLE=1, the same URL takes updates.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
@@ -18,6 +18,9 @@ case $data in
     *.rdf | *.owl) loading="DB.DBA.RDF_LOAD_RDFXML(file_to_string_output('data'), '', 'urn:example:data')" ;;
     *) fail "$data must end in .nt, .ttl, .trig, .nq, .rdf or .owl" ;;
 esac
+
+granting=
+[[ -z ${WRITABLE:-} ]] || granting='grant SPARQL_UPDATE to "SPARQL";'
 
 sql_port=$((20000 + RANDOM % 10000))
 while ((sql_port == port)) || is_listening $sql_port; do sql_port=$((sql_port + 1)); done
@@ -59,6 +62,7 @@ await $server log grep -qs "Server online at" log
 # replaced, as other users of this machine can reach the port.
 "$isql" "127.0.0.1:$sql_port" dba dba >loaded 2>&1 <<SQL &
 $loading;
+$granting
 user_set_password('dba', '$(od -An -N16 -tx1 /dev/urandom | tr -d ' \n')');
 SQL
 wait $! && ! grep -q '^\*\*\* Error' loaded || fail "$data was not loaded: $(grep -A2 Error loaded)"

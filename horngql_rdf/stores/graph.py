@@ -42,14 +42,15 @@ class GraphStore(Store):
         store = self._graph.store
         if type(store) is not Memory or isinstance(self._graph, ReadOnlyGraphAggregate):
             return None
-        graphs = [store, *store.contexts()] if self._is_dataset else [self._graph]
+        graphs: list[Any] = [store, *store.contexts()] if self._is_dataset else [self._graph]
         return *self._last_event, sum(map(len, graphs))
 
     @cached_property
     def _last_event(self) -> deque[object]:
         """Listens while this object lives. The listener is a built-in, so the graph pickles."""
         events: deque[object] = deque(maxlen=1)
-        dispatcher, listener = self._graph.store.dispatcher, events.append
+        dispatcher: Any = self._graph.store.dispatcher
+        listener = events.append
         # A dispatcher with any listener raises on each kind of event that has none.
         for kind in (StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent):
             dispatcher.subscribe(kind, listener)
