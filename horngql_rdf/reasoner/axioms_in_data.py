@@ -84,10 +84,6 @@ def axioms_in_data(store: Store, theory: Theory) -> AxiomsInData:
     return AxiomsInData(theory, [x for x in new if not _is_assertion(x)], imports, caveats)
 
 
-def embedded_in(store: Store, theory: Theory) -> tuple[Theory, list[Axiom], list[Term]]:
-    return axioms_in_data(store, theory)[:3]
-
-
 def _compares_numbers(theory: Theory) -> bool:
     """Whether an answer can depend on the exact value of a float, a double or a decimal."""
     axioms = theory.statements.axioms

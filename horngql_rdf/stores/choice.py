@@ -7,6 +7,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, ntriples
 
 SHOWN = 5
+OUTPUT_IS_INPUT = "the graph to write into is one of the graphs that hold the data"
 
 
 def check_graphs(

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable
 
-from horngql_rdf.logic.terms import TYPE, Term, is_iri
-from horngql_rdf.stores.protocol import GraphPattern, Pair, Scope, Store, Vocabulary
+from horngql_rdf.logic.terms import Term, is_iri
+from horngql_rdf.stores.protocol import GraphPattern, Pair, Scope, Store
 from horngql_rdf.stores.syntax import is_writable, union, written
 
 # More classes than this are looked up in batches, since planning a long UNION is slow.
@@ -49,11 +49,9 @@ class EngineStore(Store):
             return super().several_values(predicate, inverse)
         return list(self.lookup(predicate, found, inverse))
 
-    def vocabulary(self) -> Vocabulary:
-        properties = self.nodes(lambda scope: scope("?s ?x ?o"))
-        if properties is None:
-            return super().vocabulary()
-        return Vocabulary(set(self.objects(TYPE)), set(properties))
+    def predicates(self) -> set[Term]:
+        found = self.nodes(lambda scope: scope("?s ?x ?o"))
+        return super().predicates() if found is None else set(found)
 
     def _about(self, iris: Collection[Term], pattern: GraphPattern) -> list[Term] | None:
         """`nodes`, for a pattern in which these terms stand."""

@@ -33,7 +33,7 @@ def load(
     path, target = Path(directory), _graph_name(graph)
     _check_directory(path)
     documents = [(source, _rehearse(source, fetch)) for source in sources]
-    store: Any = _open(path)
+    store: Any = open_for_writing(path)
 
     def add(quads: Iterable[ox.Quad]) -> None:
         try:
@@ -95,7 +95,7 @@ def _rehearse(source: Source, fetch: bool) -> Document[list[ox.Quad] | None]:
     return parse(source, read, fetch=fetch)
 
 
-def _open(path: Path) -> ox.Store:
+def open_for_writing(path: Path) -> ox.Store:
     try:
         path.mkdir(parents=True, exist_ok=True)
         return ox.Store(path)

@@ -11,10 +11,10 @@ from typing import Any
 
 import pyoxigraph as ox
 
-from horngql_rdf.errors import StoreError
+from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri, is_literal, ntriples
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
-from horngql_rdf.stores.choice import check_graphs
+from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, check_graphs
 from horngql_rdf.stores.engine import EngineStore
 from horngql_rdf.stores.protocol import GraphPattern, Pair, Quad
 from horngql_rdf.stores.syntax import is_modest, is_writable, written
@@ -30,10 +30,14 @@ class OxigraphStore(EngineStore):
 
     lookup_cost = 5
 
-    def __init__(self, store: ox.Store, graphs: Collection[Term] = ()) -> None:
-        self._store = store
-        self._names = list(dict.fromkeys(graphs))
-        self._graphs = list(map(to_oxigraph, self._names))
+    def __init__(self, store: ox.Store, graphs: Collection[Term] = (), hidden: Collection[Term] = ()) -> None:
+        """The `hidden` named graphs are left out of "all"."""
+        if not set(graphs).isdisjoint(hidden):
+            raise InputError(OUTPUT_IS_INPUT)
+        self.engine = store
+        self._hidden = set(map(to_oxigraph, hidden))
+        self.chosen = list(dict.fromkeys(graphs))
+        self._graphs = list(map(to_oxigraph, self.chosen))
         with _reading():
             check_graphs(
                 graphs,
@@ -138,11 +142,15 @@ class OxigraphStore(EngineStore):
         if not is_modest(query):
             return None
         self.traffic.requests += 1
+        graphs = self._graphs
+        if self._hidden and not graphs:
+            named = (name for name in self.engine.named_graphs() if name not in self._hidden)
+            graphs = [ox.DefaultGraph(), *named]
         # Without named graphs, the index of the default graph alone is quicker.
-        union = not self._graphs and next(self._store.named_graphs(), None) is not None
+        union = not graphs and next(self.engine.named_graphs(), None) is not None
         try:
-            return self._store.query(
-                query, default_graph=self._graphs or None, use_default_graph_as_union=union
+            return self.engine.query(
+                query, default_graph=graphs or None, use_default_graph_as_union=union
             )
         except SyntaxError:
             # The SPARQL parser has no lenient mode for slightly invalid IRIs.
@@ -161,12 +169,13 @@ class OxigraphStore(EngineStore):
             quads = self._match(subject, predicate, None)
             yield from (quad for quad in quads if from_oxigraph(quad.object) == value)
             return
-        traffic = self.traffic
+        traffic, hidden = self.traffic, self._hidden
         traffic.requests += 1
         for graph in self._graphs or [None]:
-            for quad in self._store.quads_for_pattern(s, p, o, graph):
-                traffic.rows += 1
-                yield quad
+            for quad in self.engine.quads_for_pattern(s, p, o, graph):
+                if not (hidden and quad.graph_name in hidden):
+                    traffic.rows += 1
+                    yield quad
 
 
 class DirectoryStore(OxigraphStore):
@@ -190,7 +199,7 @@ class DirectoryStore(OxigraphStore):
     def current(self) -> "DirectoryStore":
         latest, version = self._latest or self, self.version()
         if version is None or version != latest._opened:
-            latest = self._latest = DirectoryStore(self.directory, self._names)
+            latest = self._latest = DirectoryStore(self.directory, self.chosen)
             latest.traffic = self.traffic
         return latest
 

@@ -167,6 +167,10 @@ class Store(ABC):
             groups[node].add(neighbour)
         return [(node, x) for node, group in groups.items() if len(group) > 1 for x in group]
 
+    def predicates(self) -> set[Term]:
+        """Every predicate in use. The store may have to pass over all its data for this."""
+        return {quad[1] for quad in self.quads()}
+
     def vocabulary(self) -> Vocabulary:
-        """Every class and predicate in use. The store has to pass over all its data for this."""
-        return Vocabulary(set(self.objects(TYPE)), {quad[1] for quad in self.quads()})
+        """Every class and predicate in use."""
+        return Vocabulary(set(self.objects(TYPE)), self.predicates())

@@ -68,6 +68,16 @@ class Connection:
             cause = "the proxy or certificate variables of the environment cannot be used"
             raise StoreError(f"{self.name}: {cause} ({type(error).__name__})") from None
 
+    def sibling(self, url: str) -> "Connection":
+        """A connection to another URL with the same time-out, which counts in the same traffic.
+
+        Credentials in this one's URL go with it only to the same host and port.
+        """
+        other = Connection(url, self._timeout, self._retries)
+        other._credentials.inherit(self._credentials)
+        other.traffic = self.traffic
+        return other
+
     def close(self) -> None:
         self._client.close()
 

@@ -27,6 +27,11 @@ class Credentials:
             raise InputError("HORNGQL_USER and HORNGQL_PASSWORD must be in UTF-8")
         self._auth: httpx.Auth | None = _Bearer(self._token) if self._token else None
 
+    def inherit(self, other: "Credentials") -> None:
+        """Take the user and password from the other's URL, if this URL has none and is as safe."""
+        if other._home.userinfo and not self._home.userinfo and other._is_home(self._home):
+            self._user, self._password, self._token, self._auth = other._user, other._password, "", None
+
     def auth(self, url: httpx.URL) -> httpx.Auth | None:
         return self._auth if self._is_home(url) else None
 

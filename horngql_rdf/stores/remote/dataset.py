@@ -7,7 +7,7 @@ from typing import Self
 
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, is_iri, ntriples
-from horngql_rdf.stores.choice import SHOWN, check_graphs
+from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, SHOWN, check_graphs
 from horngql_rdf.stores.protocol import Scope
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.profile import STANDARD
@@ -46,6 +46,8 @@ class Dataset:
 
     def without(self, graphs: Collection[Term], *, default_is_union: bool) -> Self:
         """The same data less some named graphs, which the default graph may show as well."""
+        if not set(graphs).isdisjoint(self._chosen):
+            raise InputError(OUTPUT_IS_INPUT)
         other = copy(self)
         other._hidden = [*self._hidden, *graphs]
         other._left_out_of_default = list(graphs) if default_is_union else []

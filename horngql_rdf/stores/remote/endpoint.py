@@ -55,11 +55,11 @@ class Endpoint(EngineStore):
         # httpx is slow to import, and most runs have no endpoint.
         from horngql_rdf.stores.remote.connection import Connection
 
-        self._service = Connection(url, timeout, retries)
-        self.traffic = self._service.traffic
+        self.connection = Connection(url, timeout, retries)
+        self.traffic = self.connection.traffic
         given = [graphs] if isinstance(graphs, str | ox.NamedNode) else graphs
         chosen = [name.value if isinstance(name, ox.NamedNode) else str(name) for name in given]
-        self._graphs = chosen or self._service.default_graphs
+        self._graphs = chosen or self.connection.default_graphs
         self._lock = threading.Lock()
         self._connected: Matcher | None = None
         try:
@@ -70,7 +70,7 @@ class Endpoint(EngineStore):
             raise
 
     def close(self) -> None:
-        self._service.close()
+        self.connection.close()
 
     def __enter__(self) -> Self:
         return self
@@ -79,18 +79,23 @@ class Endpoint(EngineStore):
         self.close()
 
     def __repr__(self) -> str:
-        return f"Endpoint({self._service.name!r})"
+        return f"Endpoint({self.connection.name!r})"
 
     def keeps_numbers(self) -> bool:
-        return keeps_numbers(self._service)
+        return keeps_numbers(self.connection)
 
     def current(self) -> Self:
         """It shares this endpoint's connection, and reads the triples with blank nodes anew."""
-        return self._over(self._connect().dataset)
+        return self.over(self.dataset)
 
-    def _over(self, dataset: Dataset) -> Self:
+    @property
+    def dataset(self) -> Dataset:
+        return self._connect().dataset
+
+    def over(self, dataset: Dataset) -> Self:
+        """An endpoint on the same connection, whose data is the given part of the server's."""
         other = copy(self)
-        other._connected = Matcher(self._service, dataset)
+        other._connected = Matcher(self.connection, dataset)
         return other
 
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
@@ -104,7 +109,7 @@ class Endpoint(EngineStore):
                 for triple in ("?s a ?x", "?s ?x ?o")
                 if (iris := [name for kind, name in asked if kind == triple])
             ]
-            return [row["x"] for row in paging.all_rows(self._service, "?x", union(branches))]
+            return [row["x"] for row in paging.all_rows(self.connection, "?x", union(branches))]
 
         asked = [*(("?s a ?x", x) for x in class_iris), *(("?s ?x ?o", x) for x in property_iris)]
         used = {*self._in_batches(asked, existing), *filter(self.pairs, odd_properties)}
@@ -189,7 +194,7 @@ class Endpoint(EngineStore):
         return self._quads(subject, predicate, value, with_graph=True)
 
     def select(self, query: str) -> set[Term] | None:
-        dataset = self._connect().dataset
+        dataset = self.dataset
         start = re.search(r"\bSELECT\s+DISTINCT\s+\?x\b", skeleton(query), re.IGNORECASE)
         if start is None or not dataset.profile.runs_printed_queries or not is_modest(query):
             return None
@@ -199,7 +204,7 @@ class Endpoint(EngineStore):
             if clauses is None:
                 return None
             head = f"{prologue}SELECT * {clauses}"
-            reply = paging.at_once(self._service, select + "\n", head, retry=False)
+            reply = paging.at_once(self.connection, select + "\n", head, retry=False)
         except StoreError:
             return None
         answers = {canonical(row["x"]) for row in reply.rows if "x" in row}
@@ -208,7 +213,7 @@ class Endpoint(EngineStore):
     def _connect(self) -> Matcher:
         with self._lock:
             if self._connected is None:
-                self._connected = Matcher(self._service, Dataset(self._service, self._graphs))
+                self._connected = Matcher(self.connection, Dataset(self.connection, self._graphs))
             return self._connected
 
     def _quads(
@@ -229,7 +234,7 @@ class Endpoint(EngineStore):
     def _in_batches(self, terms: Sequence[K], ask: Callable[[Sequence[K]], Iterable[T]]) -> list[T]:
         """A batch that the server refuses is halved, and later batches stay that small."""
         found: list[T] = []
-        done, size = 0, min(BATCH, self._service.batch_limit)
+        done, size = 0, min(BATCH, self.connection.batch_limit)
         while batch := terms[done : done + size]:
             try:
                 found += ask(batch)
@@ -239,7 +244,7 @@ class Endpoint(EngineStore):
                 size = len(batch) // 2
             else:
                 done += len(batch)
-                self._service.batch_limit = min(self._service.batch_limit, size)
+                self.connection.batch_limit = min(self.connection.batch_limit, size)
         return found
 
 

@@ -1,0 +1,135 @@
+"""Stores that take SPARQL updates, for materialising. Answering never uses this module."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from typing import Any
+
+import pyoxigraph as ox
+
+from horngql_rdf.errors import InputError, StoreError
+from horngql_rdf.logic.terms import Term, Triple
+from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
+from horngql_rdf.stores.loading import open_for_writing
+from horngql_rdf.stores.oxigraph import DirectoryStore, OxigraphStore
+from horngql_rdf.stores.protocol import Scope, Store
+from horngql_rdf.stores.remote import Endpoint
+from horngql_rdf.stores.syntax import written
+
+
+class Updatable(ABC):
+    """Patterns here name their graphs themselves."""
+
+    @abstractmethod
+    def update(self, text: str) -> None:
+        """Run one SPARQL update, which the store applies whole or not at all."""
+
+    @abstractmethod
+    def insert(self, graph: Term, triples: Iterable[Triple]) -> int:
+        """Add triples to the graph. Returns how many of them the store could not be told of."""
+
+    @abstractmethod
+    def select(self, variable: str, pattern: str) -> list[Term]:
+        """The distinct values of a variable, which are few."""
+
+    @abstractmethod
+    def count(self, pattern: str) -> int:
+        """The number of solutions."""
+
+    @abstractmethod
+    def data(self, hidden: Collection[Term], sample: Triple) -> tuple[Store, Scope]:
+        """The data without some named graphs, to read and to match in updates.
+
+        The sample is a triple that only those graphs hold.
+        """
+
+
+@contextmanager
+def updatable(store: Store, update_url: str | None) -> Iterator[Updatable]:
+    """Open the store's data for writing."""
+    if isinstance(store, Endpoint):
+        from horngql_rdf.stores.remote.updating import UpdatableEndpoint
+
+        if update_url is None:
+            raise InputError("to write to an endpoint, give the URL that takes its updates")
+        with UpdatableEndpoint(store, update_url) as endpoint:
+            yield endpoint
+        return
+    if update_url is not None:
+        raise InputError("an update endpoint needs the data to come from an endpoint")
+    if not isinstance(store, OxigraphStore):
+        raise InputError(
+            "only a store directory, a pyoxigraph store or an endpoint can do the work itself;"
+            " for other data, materialise to a file"
+        )
+    is_directory = isinstance(store, DirectoryStore)
+    engine = open_for_writing(store.directory) if isinstance(store, DirectoryStore) else store.engine
+    target = _UpdatableOxigraph(engine, store.chosen)
+    del engine
+    try:
+        yield target
+    finally:
+        target.close(flush=is_directory)
+
+
+class _UpdatableOxigraph(Updatable):
+    def __init__(self, engine: ox.Store, chosen: Collection[Term]) -> None:
+        self._engine: Any = engine
+        self._chosen = chosen
+        self._views: list[OxigraphStore] = []
+
+    def close(self, flush: bool) -> None:
+        """A store has no close(), so every reference is dropped to release its lock."""
+        try:
+            with _writing():
+                if flush:
+                    self._engine.flush()
+        finally:
+            self._engine = None
+            for view in self._views:
+                del view.engine
+
+    def update(self, text: str) -> None:
+        with _writing():
+            self._engine.update(text)
+
+    def insert(self, graph: Term, triples: Iterable[Triple]) -> int:
+        name = to_oxigraph(graph)
+        with _writing():
+            self._engine.extend(ox.Quad(*map(to_oxigraph, x), name) for x in triples)  # type: ignore[call-arg]
+        return 0
+
+    def select(self, variable: str, pattern: str) -> list[Term]:
+        with _writing():
+            rows = self._engine.query(f"SELECT DISTINCT {variable} WHERE {{ {pattern} }}")
+            return [from_oxigraph(row[0]) for row in rows]
+
+    def count(self, pattern: str) -> int:
+        with _writing():
+            (row,) = self._engine.query(f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}")
+        return int(row[0].value)
+
+    def data(self, hidden: Collection[Term], sample: Triple) -> tuple[Store, Scope]:
+        self._views.append(OxigraphStore(self._engine, self._chosen, hidden))
+        has_named = any(from_oxigraph(x) not in hidden for x in self._engine.named_graphs())
+        listed, numbers = ", ".join(map(written, self._chosen or hidden)), count(1)
+
+        def scope(triple: str) -> str:
+            graph = f"?horngql_g{next(numbers)}"
+            named = f"GRAPH {graph} {{ {triple} }}"
+            if self._chosen:
+                return f"{named} FILTER({graph} IN ({listed}))"
+            if has_named:
+                return f"{{ {triple} }} UNION {{ {named} FILTER({graph} NOT IN ({listed})) }}"
+            return triple + " ."
+
+        return self._views[-1], scope
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError, SyntaxError) as error:
+        raise StoreError(f"the Oxigraph store cannot be written: {error}") from error
