@@ -95,7 +95,8 @@ class StoreClasses:
     def _store(self, stratum: list[State]) -> None:
         """List the nodes of each state of the stratum in the work graph."""
         patterns, inside = self._patterns, set(stratum)
-        entries, steps = [], []
+        entries: list[tuple[State, Transition]] = []
+        steps: list[tuple[State, Transition]] = []
         for state in stratum:
             self._mark_stored(state)
         for state in stratum:

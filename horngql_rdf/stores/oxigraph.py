@@ -16,7 +16,7 @@ from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri, is_literal, nt
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, check_graphs
 from horngql_rdf.stores.engine import EngineStore
-from horngql_rdf.stores.protocol import GraphPattern, Pair, Quad
+from horngql_rdf.stores.protocol import GraphPattern, ListedStore, Pair, Quad, Store
 from horngql_rdf.stores.syntax import is_modest, is_writable, written
 
 # The file by which a directory is known to be a store.
@@ -30,7 +30,9 @@ class OxigraphStore(EngineStore):
 
     lookup_cost = 5
 
-    def __init__(self, store: ox.Store, graphs: Collection[Term] = (), hidden: Collection[Term] = ()) -> None:
+    def __init__(
+        self, store: ox.Store, graphs: Collection[Term] = (), hidden: Collection[Term] = ()
+    ) -> None:
         """The `hidden` named graphs are left out of "all"."""
         if not set(graphs).isdisjoint(hidden):
             raise InputError(OUTPUT_IS_INPUT)
@@ -95,6 +97,28 @@ class OxigraphStore(EngineStore):
     def count(self, predicate: Term, value: Term | None, most: int) -> int:
         with _reading():
             return sum(1 for _ in islice(self._match(None, predicate, value), most))
+
+    def graph_names(self) -> list[Term]:
+        with _reading():
+            return sorted(
+                map(from_oxigraph, self._filled(self._graphs or self.engine.named_graphs()))
+            )
+
+    def only(self, graphs: Collection[Term]) -> Store:
+        names = (x for x in graphs if not is_literal(x) and (not self.chosen or x in self.chosen))
+        with _reading():
+            present = list(map(from_oxigraph, self._filled(map(to_oxigraph, names))))
+        if not present:
+            return ListedStore(())
+        part = OxigraphStore(self.engine, present)
+        part.traffic = self.traffic
+        return part
+
+    def _filled(self, graphs: Iterable[Any]) -> Iterator[Any]:
+        for graph in graphs:
+            first = next(self.engine.quads_for_pattern(None, None, None, graph), None)
+            if first is not None and graph not in self._hidden:
+                yield graph
 
     def select(self, query: str) -> set[Term] | None:
         with _reading():

@@ -167,6 +167,15 @@ class Store(ABC):
             groups[node].add(neighbour)
         return [(node, x) for node, group in groups.items() if len(group) > 1 for x in group]
 
+    def graph_names(self) -> list[Term]:
+        """The named graphs of the data that have a triple."""
+        return sorted({quad[3] for quad in self.quads() if quad[3] is not None})
+
+    def only(self, graphs: Collection[Term]) -> "Store":
+        """The union of just these named graphs of the data. Any others count as empty."""
+        wanted = set(graphs)
+        return ListedStore(quad for quad in (self.quads() if wanted else ()) if quad[3] in wanted)
+
     def predicates(self) -> set[Term]:
         """Every predicate in use. The store may have to pass over all its data for this."""
         return {quad[1] for quad in self.quads()}
@@ -174,3 +183,35 @@ class Store(ABC):
     def vocabulary(self) -> Vocabulary:
         """Every class and predicate in use."""
         return Vocabulary(set(self.objects(TYPE)), self.predicates())
+
+
+class ListedStore(Store):
+    """Quads held in lists. It shows the least that a store has to implement."""
+
+    lookup_cost = 0
+
+    def __init__(self, quads: Iterable[Quad]) -> None:
+        self._quads: dict[Term, list[Quad]] = defaultdict(list)
+        for quad in quads:
+            self._quads[quad[1]].append(quad)
+
+    def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
+        return (self._quads.keys() & properties) | set(self.objects(TYPE)).intersection(classes)
+
+    def pairs(self, predicate: Term) -> list[Pair]:
+        return [(quad[0], quad[2]) for quad in self._quads.get(predicate, ())]
+
+    def lookup(self, predicate: Term, nodes: Collection[Term], inverse: bool) -> list[Pair]:
+        wanted = set(nodes)
+        pairs = (pair[::-1] if inverse else pair for pair in self.pairs(predicate))
+        return [pair for pair in pairs if pair[0] in wanted]
+
+    def quads(
+        self, subject: Term | None = None, predicate: Term | None = None, value: Term | None = None
+    ) -> list[Quad]:
+        names = self._quads if predicate is None else [predicate]
+        found = (quad for name in names for quad in self._quads.get(name, ()))
+        return [quad for quad in found if subject in (None, quad[0]) and value in (None, quad[2])]
+
+    def select(self, query: str) -> None:
+        return None

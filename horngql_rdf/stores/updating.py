@@ -64,7 +64,9 @@ def updatable(store: Store, update_url: str | None) -> Iterator[Updatable]:
             " for other data, materialise to a file"
         )
     is_directory = isinstance(store, DirectoryStore)
-    engine = open_for_writing(store.directory) if isinstance(store, DirectoryStore) else store.engine
+    engine = (
+        open_for_writing(store.directory) if isinstance(store, DirectoryStore) else store.engine
+    )
     target = _UpdatableOxigraph(engine, store.chosen)
     del engine
     try:

@@ -19,7 +19,8 @@ import pytest
 from tests.shared import ROOT
 
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-PROGRAMS = {"oxigraph": "oxigraph", "virtuoso": "virtuoso-t"}
+PROGRAMS = {"oxigraph": "oxigraph", "virtuoso": "virtuoso-t", "jena": "javac"}
+HAS_JENA = "JENA_CLASSPATH" in os.environ or Path("/usr/share/java/jena-arq.jar").exists()
 
 
 def free_port():
@@ -31,6 +32,8 @@ def free_port():
 def script(name, *arguments, **environment):
     if not shutil.which(PROGRAMS[name], path=PATH):
         pytest.skip(f"{PROGRAMS[name]} is not on PATH")
+    if name == "jena" and not HAS_JENA:
+        pytest.skip("Jena is not installed")
     return subprocess.Popen(
         ["bash", ROOT / "benchmarks" / "servers" / f"{name}.sh", *map(str, arguments)],
         stdout=subprocess.PIPE,
@@ -42,7 +45,7 @@ def script(name, *arguments, **environment):
 
 @contextmanager
 def real_server(name, data, *options, **environment):
-    """The URL of Oxigraph or Virtuoso, serving the file."""
+    """The URL of Oxigraph, Virtuoso or Jena, serving the file."""
     with script(name, data, free_port(), *options, **environment) as process:
         try:
             url = process.stdout.readline().strip()

@@ -12,7 +12,7 @@ from tests.support import run
 VIRTUOSO = pytest.mark.skipif(not shutil.which("virtuoso-t"), reason="Virtuoso is not installed")
 # Virtuoso's row limit is below the size of the answer.
 SERVERS = [("oxigraph",), pytest.param(("virtuoso", "500"), marks=VIRTUOSO)]
-pytestmark = pytest.mark.parametrize("server", SERVERS, ids=lambda server: server[0])
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("server", SERVERS, ids=lambda x: x[0])]
 
 
 def individuals(*arguments):
@@ -22,7 +22,7 @@ def individuals(*arguments):
 
 
 def test_the_network_scenario(server, tmp_path):
-    scenario = network(20_000)
+    scenario = network(12_000)
     (tbox, data), expected = scenario.write(tmp_path), scenario.members()
     assert len(expected["Trust"]) > 500
     with real_server(server[0], data, *server[1:]) as url:

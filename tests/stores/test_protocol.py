@@ -27,9 +27,11 @@ KINDS = [
     "conjunctive graph",
     "oxigraph server",
     "virtuoso",
+    "jena",
     "mock",
     "mock with a union",
 ]
+SERVERS, SLOW = ("oxigraph server", "virtuoso", "jena"), pytest.mark.slow
 PREFIXES = f"# A comment with {{ and SELECT DISTINCT ?x\nPREFIX : <{E}>\n"
 
 
@@ -40,7 +42,9 @@ def rdflib_dataset(kind):
     return dataset
 
 
-@pytest.fixture(scope="module", params=KINDS)
+@pytest.fixture(
+    scope="module", params=[pytest.param(x, marks=SLOW if x in SERVERS else ()) for x in KINDS]
+)
 def kind(request):
     return request.param
 
@@ -66,6 +70,8 @@ def make(kind, tmp_path_factory):
         else:
             if kind == "oxigraph server":
                 url = stack.enter_context(real_server("oxigraph", file))
+            elif kind == "jena":
+                url = stack.enter_context(real_server("jena", file))
             elif kind == "virtuoso":
                 url = stack.enter_context(real_server("virtuoso", file, 25))
             else:
@@ -192,7 +198,7 @@ def test_select_is_exact_or_declined(kind, make, graphs):
     expected = {s for s, middle in links if (middle, node(7)) in links}
     declined = (
         kind == "virtuoso"
-        or (kind in ("oxigraph server", "mock") and not graphs)
+        or (kind in ("oxigraph server", "jena", "mock") and not graphs)
         or ("mock" in kind and len(expected) >= 25)
     )
     assert expected or graphs == (G2,)
@@ -243,6 +249,18 @@ def test_set_operations_keep_literals_and_blank_nodes(store):
     assert store.members([E + "Toxic", E + "OnlyInG1"]) == {inner, node(1)}
     assert store.common_members([E + "A", E + "B"], [E + "OnlyInG1"]) == {node(1)}
     assert store.common_members([E + "A"], [E + "B"]) == store.members([]) == set()
+
+
+def test_some_of_the_named_graphs(kind, make):
+    unnamed = ["urn:example:data"] * (kind == "virtuoso")
+    assert make().graph_names() == [G1, G2, *unnamed]
+    assert make([G2]).graph_names() == [G2]
+    for chosen, wanted, left in [((), [G1, E + "g3"], [G1]), ([G2], [G1, G2], [G2])]:
+        part = make(chosen).only(wanted)
+        assert set(part.pairs(LINK)) == pairs_of(QUADS, LINK, left)
+        assert set(part.lookup(LINK, [E + "é"], True)) == {(E + "é", node(0))}
+        assert part.in_use([E + "A"], [LINK]) == {LINK}
+    assert not any(make().only([]).quads()) and not any(make([G2]).only([G1]).quads())
 
 
 def test_bounded_counts(make):

@@ -9,6 +9,8 @@ from horngql_rdf.logic.terms import XSD, is_blank
 from tests.stores.data import HAS, LINK, VALUE, E, edges, node, pairs_of, trig
 from tests.stores.servers import free_port, real_server, script
 
+pytestmark = pytest.mark.slow
+
 
 def test_virtuoso_beyond_its_limits(tmp_path, endpoint):
     """It sorts at most 10,000 rows, and here sends at most 1,000."""

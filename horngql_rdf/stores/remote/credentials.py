@@ -30,7 +30,12 @@ class Credentials:
     def inherit(self, other: "Credentials") -> None:
         """Take the user and password from the other's URL, if this URL has none and is as safe."""
         if other._home.userinfo and not self._home.userinfo and other._is_home(self._home):
-            self._user, self._password, self._token, self._auth = other._user, other._password, "", None
+            self._user, self._password, self._token, self._auth = (
+                other._user,
+                other._password,
+                "",
+                None,
+            )
 
     def auth(self, url: httpx.URL) -> httpx.Auth | None:
         return self._auth if self._is_home(url) else None

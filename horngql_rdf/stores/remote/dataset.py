@@ -53,6 +53,20 @@ class Dataset:
         other._left_out_of_default = list(graphs) if default_is_union else []
         return other
 
+    def only(self, graphs: Collection[Term]) -> Self | None:
+        """Just those of the named graphs that belong to the data, or None if none can."""
+        other = copy(self)
+        names = {x for x in graphs if is_iri(x) and is_writable(x) and self._has_graphs}
+        other._chosen = sorted(names & {*self._chosen} if self._chosen else names - {*self._hidden})
+        return other if other._chosen else None
+
+    def graph_names(self) -> list[Term]:
+        if self._chosen or not self._has_graphs:
+            return list(filter(self._exists, self._chosen))
+        return sorted(
+            row["g"] for row in paging.all_rows(self._service, "?g", self._in_named(_ANY))
+        )
+
     def scope(self, triple: str, graph: str = "?g") -> str:
         """The triple pattern over all the data, with the variable bound in a named graph."""
         if self._chosen:

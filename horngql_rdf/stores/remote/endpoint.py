@@ -11,7 +11,7 @@ import pyoxigraph as ox
 from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import TYPE, Term, Triple, is_blank, is_iri, is_literal
 from horngql_rdf.stores.engine import EngineStore
-from horngql_rdf.stores.protocol import GraphPattern, Pair, Quad
+from horngql_rdf.stores.protocol import GraphPattern, ListedStore, Pair, Quad, Store
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.blank_nodes import parts_of
 from horngql_rdf.stores.remote.dataset import Dataset
@@ -97,6 +97,17 @@ class Endpoint(EngineStore):
         other = copy(self)
         other._connected = Matcher(self.connection, dataset)
         return other
+
+    def graph_names(self) -> list[Term]:
+        names = self.dataset.graph_names()
+        return super().graph_names() if any(map(is_blank, names)) else names
+
+    def only(self, graphs: Collection[Term]) -> Store:
+        """The server does the work, but its blank nodes then get labels of their own."""
+        if any(map(is_blank, graphs)):
+            return super().only(graphs)
+        dataset = self.dataset.only(graphs)
+        return ListedStore(()) if dataset is None else self.over(dataset)
 
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         matcher = self._connect()

@@ -1,0 +1,219 @@
+"""Writing the entailed assertions to a file, to a graph in memory, or inside the store."""
+
+import gzip
+import io
+import os
+from codecs import getincrementaldecoder
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import chain
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pyoxigraph as ox
+
+from horngql_rdf.api import inputs
+from horngql_rdf.api.inputs import NameLike, as_term, as_text, several
+from horngql_rdf.api.naming import resolve, spelled_out
+from horngql_rdf.api.replacing import replace_files
+from horngql_rdf.api.resolving import Resolver
+from horngql_rdf.api.verdict import Verdict, verdict
+from horngql_rdf.errors import IncompleteError, InputError, StoreError
+from horngql_rdf.export import rdf_output
+from horngql_rdf.export.closure import Batch, Closure
+from horngql_rdf.export.selection import Selection
+from horngql_rdf.logic.terms import SAME_AS, Term, is_iri, is_reserved
+from horngql_rdf.rdf.progress import stage
+from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.stores.syntax import is_writable
+
+# Twice as fast as gzip's default of 6, for files about a fifth larger.
+GZIP_LEVEL = 3
+
+
+@dataclass(frozen=True)
+class Materialised:
+    added: int
+    """How many of the triples that were written are entailed and not stated."""
+    complete: bool
+    """Whether it is sure that none is missing, and no conflict unseen."""
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments that both ways of materialising share."""
+
+    classes: "NameLike | Iterable[NameLike] | None" = None
+    properties: "NameLike | Iterable[NameLike] | None" = None
+    direct: bool = False
+    limit: int | None = None
+    strict: bool = False
+    ignore_conflicts: bool = False
+
+    def selection(self, reasoner: Reasoner, resolver: Resolver) -> Selection:
+        if self.limit is not None and not (isinstance(self.limit, int) and self.limit >= 0):
+            raise InputError(f"the limit must be a number of triples, not {self.limit!r}")
+        classes = [resolver.class_(name) for name in several(self.classes or ())]
+        properties = [_property(name, reasoner) for name in several(self.properties or ())]
+        if (self.classes, self.properties) != (None, None) and not (classes or properties):
+            raise InputError("no class and no property was chosen")
+        classes, properties = sorted(set(classes)), sorted(set(properties))
+        return Selection(classes, properties, self.direct, self.limit)
+
+    def verdict(self, reasoner: Reasoner) -> Verdict:
+        return verdict(reasoner, strict=self.strict, ignore_conflicts=self.ignore_conflicts)
+
+    def gaps(self, causes: list[str]) -> tuple[str, ...]:
+        """The warnings for these causes, or IncompleteError if the request is strict."""
+        gaps = tuple(f"the result may be incomplete: {cause}" for cause in causes)
+        if gaps and self.strict:
+            raise IncompleteError("\n".join(gaps))
+        return gaps
+
+
+def materialise(
+    reasoner: Reasoner,
+    resolver: Resolver,
+    warnings: tuple[str, ...],
+    request: Request,
+    output: Any,
+    format_name: str | None,
+    *,
+    new: bool,
+    with_ontology: bool,
+) -> Materialised:
+    write, has_graphs = _writer(output, format_name, reasoner)
+    selection, said = request.selection(reasoner, resolver), request.verdict(reasoner)
+    beside = reasoner.ontology.statements.triples if with_ontology else ()
+    closure, gaps = Closure(reasoner, selection, beside), list(said.about_gaps)
+    closure.check_size()
+
+    def batches() -> Iterator[Batch]:
+        with stage("writing", unit="triples") as writing:
+            for batch in chain(() if new else closure.stated(graphs=has_graphs), closure.new()):
+                yield batch
+                writing.done += len(batch.subjects)
+        # Before the output is put in place, so that a strict request leaves none.
+        gaps.extend(request.gaps(closure.gaps()))
+
+    write(batches())
+    said = said._replace(about_gaps=tuple(gaps))
+    return Materialised(closure.limit.total, said.complete, warnings + said.warnings)
+
+
+def materialise_into(
+    reasoner: Reasoner,
+    resolver: Resolver,
+    warnings: tuple[str, ...],
+    request: Request,
+    graph: NameLike,
+    update_endpoint: str | None,
+    *,
+    replace: bool,
+) -> Materialised:
+    from horngql_rdf.export.store_closure import StoreClosure
+    from horngql_rdf.export.workspace import workspace
+    from horngql_rdf.stores.updating import updatable
+
+    target = as_term(graph)
+    if not (is_iri(target) and is_writable(target)):
+        raise InputError(f"the graph name {target!r} is not an absolute IRI")
+    selection = request.selection(reasoner, resolver)
+    with (
+        updatable(reasoner.stated.store, update_endpoint) as store,
+        workspace(store, target, replace=replace) as space,
+    ):
+        # The reasoner that was given also sees the target, which holds the last run's conclusions.
+        fresh = Reasoner(reasoner.ontology, space.data, reasoner.names.prefixes, reasoner.settings)
+        said = request.verdict(fresh)
+        gaps = request.gaps(StoreClosure(fresh, space, selection).run())
+        with stage(f"replacing <{target}>"):
+            added = space.publish()
+    said = said._replace(about_gaps=said.about_gaps + gaps)
+    return Materialised(added, said.complete, warnings + said.warnings)
+
+
+def _property(name: NameLike, reasoner: Reasoner) -> Term:
+    text, own = as_text(name), reasoner.theory.statements
+    known = {*own.properties, *chain.from_iterable(own.annotation_inclusions), SAME_AS}
+    for term in spelled_out(text, reasoner.names.prefixes):
+        if term in known or (not is_reserved(term) and reasoner.stated.in_use((), [term])):
+            return term
+    labels = {term: [label] for term, label in reasoner.names.labels.items()}
+    return resolve(text, "property", known, reasoner.names, labels)
+
+
+def _writer(
+    output: Any, format_name: str | None, reasoner: Reasoner
+) -> tuple[Callable[[Iterable[Batch]], None], bool]:
+    """A function that writes to the output, and whether the output can hold named graphs."""
+    if isinstance(output, ox.Store):
+        return lambda batches: _add_to_oxigraph(batches, output), True
+    if inputs.is_rdflib(output):
+        is_dataset = inputs.is_rdflib(output, "ConjunctiveGraph")
+        return lambda batches: _add_to_rdflib(batches, output), is_dataset
+    is_path = isinstance(output, str | os.PathLike)
+    if not (is_path or hasattr(output, "write")):
+        kinds = "a path, an open file, an rdflib graph or a pyoxigraph store"
+        raise InputError(f"the output must be {kinds}, not {type(output).__name__}")
+    if format_name is not None:
+        chosen = rdf_output.format_named(format_name)
+    else:
+        chosen = rdf_output.format_of(output) if is_path else "ntriples"
+    if is_path and os.path.isdir(output):
+        raise InputError(f"{output}: is a directory; give the name of a file")
+
+    def to_file(batches: Iterable[Batch], file: Any) -> None:
+        rdf_output.write_rdf(batches, file, chosen, reasoner.names.prefixes)
+
+    def to_draft(batches: Iterable[Batch], file: BinaryIO) -> None:
+        if os.fspath(output).lower().endswith(".gz"):
+            # Without a name and a time in its header, equal data gives an equal file.
+            with gzip.GzipFile("", "wb", GZIP_LEVEL, file, mtime=0) as packed:
+                to_file(batches, packed)
+        else:
+            to_file(batches, file)
+
+    def write(batches: Iterable[Batch]) -> None:
+        if is_path:
+            replace_files({Path(output): lambda text: to_draft(batches, text.buffer)})
+        else:
+            to_file(batches, _TextOutput(output) if isinstance(output, io.TextIOBase) else output)
+
+    return write, rdf_output.has_graphs(chosen)
+
+
+class _TextOutput:
+    """Takes bytes for a file that was opened for text."""
+
+    def __init__(self, file: io.TextIOBase) -> None:
+        self._file = file
+        self._decode = getincrementaldecoder("utf-8")().decode
+
+    def write(self, data: bytes) -> int:
+        self._file.write(self._decode(data))
+        return len(data)
+
+    def flush(self) -> None:
+        self._file.flush()
+
+
+def _add_to_oxigraph(batches: Iterable[Batch], store: ox.Store) -> None:
+    # All is derived before anything is added, since the output may be the data itself.
+    quads = list(rdf_output.quads_of(batches))
+    try:
+        store.extend(quads)
+    except (OSError, RuntimeError) as fault:
+        raise StoreError(f"the Oxigraph store cannot be written: {fault}") from fault
+
+
+def _add_to_rdflib(batches: Iterable[Batch], target: Any) -> None:
+    from horngql_rdf.rdf.terms import to_rdflib
+    from horngql_rdf.stores.graph import default_graph
+
+    node = cache(to_rdflib)
+    for batch in list(batches):
+        graph = target.get_context(node(batch.graph)) if batch.graph else default_graph(target)
+        graph.addN((*map(node, triple), graph) for triple in batch.triples())

@@ -1,0 +1,125 @@
+"""horngql-rdf materialise"""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from horngql_rdf import InputError
+from horngql_rdf.api.materialising import Materialised
+from horngql_rdf.cli import console, options
+from horngql_rdf.cli.options import Inputs
+from horngql_rdf.export import rdf_output
+
+
+@click.command()
+@click.option(
+    "--output",
+    type=options.FILE,
+    metavar="FILE",
+    help="Write to this file instead of standard output. Add .gz to compress it.",
+)
+@click.option(
+    "--format",
+    "output_format",
+    metavar=f"[{'|'.join(rdf_output.FORMATS)}]",
+    help="By default the file's extension says; standard output gets ntriples.",
+)
+@click.option("--new", is_flag=True, help="Write only what the data does not state.")
+@click.option(
+    "--with-ontology",
+    is_flag=True,
+    help="Count the triples of TBOX as data, and write them too. The default without DATA.",
+)
+@click.option(
+    "--into", metavar="GRAPH", help="Let the store derive the new triples into this named graph."
+)
+@click.option("--update-endpoint", metavar="URL", help="Where --into sends updates for --endpoint.")
+@click.option("--replace", is_flag=True, help="Let --into discard triples that others wrote there.")
+@click.option("--direct", is_flag=True, help="Derive only each individual's most specific classes.")
+@click.option(
+    "--class",
+    "classes",
+    multiple=True,
+    metavar="C",
+    shell_complete=options.complete_class,
+    help="Derive only the classes and properties that are named. May be repeated.",
+)
+@click.option(
+    "--property", "properties", multiple=True, metavar="P", help="As --class; also owl:sameAs."
+)
+@click.option(
+    "--limit",
+    type=click.IntRange(0),
+    metavar="TRIPLES",
+    help="Refuse to derive more. By default 10 million, and 10 for each triple of the data.",
+)
+@options.strict_option
+@options.ignore_conflicts_option
+@options.with_inputs()
+def materialise(
+    inputs: Inputs,
+    output: str | None,
+    output_format: str | None,
+    new: bool,
+    with_ontology: bool,
+    into: str | None,
+    update_endpoint: str | None,
+    replace: bool,
+    **how: Any,
+) -> None:
+    """Write the data with every entailed class, property and owl:sameAs assertion.
+
+    \b
+    Examples:
+      horngql-rdf materialise tbox.ttl data.ttl --output all.nt.gz
+      horngql-rdf materialise tbox.ttl data.ttl --new --direct --format turtle
+      horngql-rdf materialise tbox.ttl --store db --into urn:example:inferred
+    """
+    how.update({key: how[key] or None for key in ("classes", "properties")})
+    if into is None:
+        if update_endpoint or replace:
+            raise click.UsageError("--update-endpoint and --replace need --into")
+        how.update(new=new, with_ontology=with_ontology or not inputs.has_data)
+        result = _to_file(inputs, output or "-", output_format, how)
+    else:
+        if output or output_format or with_ontology:
+            raise click.UsageError("--into takes no --output, --format or --with-ontology")
+        if not (inputs.store or inputs.endpoint):
+            raise click.UsageError("--into needs --store or --endpoint; for files, use --output")
+        if bool(inputs.endpoint) != bool(update_endpoint):
+            raise click.UsageError("with --into, give --endpoint and --update-endpoint together")
+        knowledge = inputs.knowledge()
+        with console.progress("materialising"):
+            result = knowledge.materialise_into(
+                into, update_endpoint=update_endpoint, replace=replace, **how
+            )
+    if result is not None:
+        console.warn(result.warnings)
+        if place := into or (output != "-" and output):
+            triples = f"{result.added:,} new triple{'s' * (result.added != 1)}"
+            click.echo(f"wrote {triples} to {place}", err=True)
+
+
+def _to_file(
+    inputs: Inputs, output: str, output_format: str | None, how: dict[str, Any]
+) -> Materialised | None:
+    """None if the reader of standard output stopped early."""
+    for given in (inputs.tbox, *inputs.ontologies, *inputs.data):
+        if os.path.isfile(given) and os.path.isfile(output) and os.path.samefile(given, output):
+            raise InputError(f"{output}: is an input; choose another output")
+    if output_format is not None:
+        chosen = rdf_output.format_named(output_format)
+    else:
+        chosen = "ntriples" if output == "-" else rdf_output.format_of(output)
+    knowledge = inputs.knowledge(graph_names=rdf_output.has_graphs(chosen) and not how["new"])
+    try:
+        with console.progress("materialising"):
+            target = sys.stdout.buffer if output == "-" else output
+            result = knowledge.materialise(target, format=chosen, **how)
+            sys.stdout.flush()
+    except BrokenPipeError:
+        console.discard_output()
+        return None
+    return result
