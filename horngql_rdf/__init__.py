@@ -25,6 +25,7 @@ from horngql_rdf.errors import (
 if TYPE_CHECKING:
     from horngql_rdf.api.explaining import Explanation
     from horngql_rdf.api.loading import load
+    from horngql_rdf.api.materialising import Materialised
     from horngql_rdf.api.pipelines import AnswerWarning, materialise, reasoning
     from horngql_rdf.api.querying import RewrittenQuery
     from horngql_rdf.api.report import ClassReport, Report, Skipped
@@ -46,6 +47,7 @@ __all__ = [
     "InconsistentError",
     "InputError",
     "KnowledgeBase",
+    "Materialised",
     "NoRewritingError",
     "Ontology",
     "QueryResult",
@@ -65,6 +67,7 @@ _LATER = {
     "Conflict": "explanation.conflicts",
     "Endpoint": "stores.remote",
     "Explanation": "api.explaining",
+    "Materialised": "api.materialising",
     "QueryResult": "api.results",
     "Report": "api.report",
     "RewrittenQuery": "api.querying",

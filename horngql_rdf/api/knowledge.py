@@ -18,12 +18,15 @@ from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.reasoner.settings import Settings
-from horngql_rdf.stores.protocol import Store
+from horngql_rdf.stores.protocol import Store, Traffic
 
 if TYPE_CHECKING:
     import os
+    from typing import IO
 
     from horngql_rdf.api.explaining import Explanation
+    from horngql_rdf.api.inputs import Graph
+    from horngql_rdf.api.materialising import Materialised
     from horngql_rdf.api.querying import RewrittenQuery
     from horngql_rdf.api.report import Report, Skipped
     from horngql_rdf.api.results import QueryResult
@@ -56,7 +59,7 @@ class Snapshot:
 
 
 class KnowledgeBase:
-    """Made by `Ontology.over`. It never writes to the data.
+    """Made by `Ontology.over`. No question writes to the data.
 
     Each question sees the graph, store, directory or endpoint as it is then. Files are read once.
     Use it from one thread at a time.
@@ -83,6 +86,8 @@ class KnowledgeBase:
         self._settings = settings or Settings()
         self._keep = keep
         self._reopen = reopen
+        # What `over` reads of the data counts towards the plan of the first question.
+        self._uncounted: Traffic | None = replace(store.traffic)
         self._snapshot = self._read()
 
     def refresh(self) -> None:
@@ -104,6 +109,7 @@ class KnowledgeBase:
 
     def _current(self) -> Snapshot:
         """The snapshot for a new question: the last one, unless the data may have changed."""
+        self._uncounted = None
         version = self._store.version()
         if version != self._snapshot.version or (version is None and not self._keep):
             self._snapshot = self._read()
@@ -197,16 +203,19 @@ class KnowledgeBase:
         ignore_conflicts: bool = False,
         default_graphs: Iterable[NameLike] = (),
         named_graphs: Iterable[NameLike] = (),
+        plan: Callable[[str], object] | None = None,
     ) -> QueryResult:
         """Answer a SPARQL query under the ontology, over named individuals.
 
         Any graphs that are given take the place of the query's FROM and FROM NAMED.
+        `plan`, such as `print`, is given each step as it is taken, with what it read.
         """
         from horngql_rdf.api.querying import read_query, run_query
 
         query = read_query(text, base, default_graphs, named_graphs)
         how = strict, ignore_conflicts, self.warnings, self._make
-        return run_query(self._current().evaluator, query, *how)
+        start = self._uncounted or replace(self._store.traffic)
+        return run_query(self._current().evaluator, query, *how, plan, start)
 
     def rewrite_query(
         self, text: str, *, base: NameLike | None = None, strict: bool = False
@@ -215,6 +224,56 @@ class KnowledgeBase:
         from horngql_rdf.api.querying import rewrite_query
 
         return rewrite_query(self._current().queries, text, base, strict, self.warnings)
+
+    def materialise(
+        self,
+        output: str | os.PathLike[str] | IO[Any] | Graph,
+        *,
+        format: str | None = None,
+        new: bool = False,
+        with_ontology: bool = False,
+        classes: NameLike | Iterable[NameLike] | None = None,
+        properties: NameLike | Iterable[NameLike] | None = None,
+        direct: bool = False,
+        limit: int | None = None,
+        strict: bool = False,
+        ignore_conflicts: bool = False,
+    ) -> Materialised:
+        """Write the data with its entailed class, property and owl:sameAs assertions.
+
+        The output is a path, an open file, an rdflib graph or a pyoxigraph store. With `new`, what
+        is stated is left out. If classes or properties are given, only those are derived.
+        """
+        from horngql_rdf.api.materialising import Request, materialise
+
+        now = self._current()
+        request = Request(classes, properties, direct, limit, strict, ignore_conflicts)
+        given = now.reasoner, now.resolver, self.warnings, request
+        return materialise(*given, output, format, new=new, with_ontology=with_ontology)
+
+    def materialise_into(
+        self,
+        graph: NameLike,
+        *,
+        update_endpoint: str | None = None,
+        replace: bool = False,
+        classes: NameLike | Iterable[NameLike] | None = None,
+        properties: NameLike | Iterable[NameLike] | None = None,
+        direct: bool = False,
+        limit: int | None = None,
+        strict: bool = False,
+        ignore_conflicts: bool = False,
+    ) -> Materialised:
+        """Let the directory, pyoxigraph store or endpoint derive what is not stated, into a graph.
+
+        The graph's earlier result is replaced. Triples that others put there need `replace`.
+        """
+        from horngql_rdf.api.materialising import Request, materialise_into
+
+        now = self._current()
+        request = Request(classes, properties, direct, limit, strict, ignore_conflicts)
+        given = now.reasoner, now.resolver, self.warnings, request
+        return materialise_into(*given, graph, update_endpoint, replace=replace)
 
     def export(self, path: str | os.PathLike[str], *, to: str = "json") -> tuple[str, ...]:
         """Write the facts as the property graph that GQL rewritings speak of: json, csv or gql.

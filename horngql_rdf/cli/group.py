@@ -26,6 +26,7 @@ COMMANDS = (
     "check",
     "explain",
     "query",
+    "materialise",
     "export",
     "load",
     "serve",

@@ -74,7 +74,8 @@ class HornAnswers:
     def accepted(self, name: Term, *, staged: bool = False) -> Nodes:
         """The nodes of the ontology's class. Unless `staged`, the store may do the work."""
         evaluation = self.evaluation(name)
-        if staged or evaluation.is_solved(name) or not self.facts.store.runs_sparql:
+        is_at_hand = evaluation.is_solved(name) or not evaluation.automaton[name]
+        if staged or is_at_hand or not self.facts.store.runs_sparql:
             return evaluation.accepted(name)
         return self._in_store.accepted(evaluation, name)
 
