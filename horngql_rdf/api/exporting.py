@@ -9,42 +9,50 @@ from typing import TextIO
 
 from horngql_rdf.api.inputs import check_path
 from horngql_rdf.api.replacing import replace_files
-from horngql_rdf.dialects import gql_graphs as graphs
 from horngql_rdf.errors import HornGQLError, InputError
+from horngql_rdf.export import property_graph_files as graphs
 from horngql_rdf.export.property_graph import property_graph
+from horngql_rdf.logic.csv_cells import EXACT_CSV
 from horngql_rdf.rdf.reading import parse
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.oxigraph import is_store
 
 Writer = Callable[[graphs.PropertyGraph, TextIO], None]
 
-_FILES: dict[str, Writer] = {"json": graphs.write_json, "gql": graphs.write_insert}
-_TABLES: dict[str, Writer] = {
-    "nodes.csv": graphs.write_node_table,
-    "edges.csv": graphs.write_edge_table,
+_FILES: dict[str, Writer] = {
+    "json": graphs.write_json,
+    "gql": graphs.write_insert,
+    "cypher": graphs.write_cypher,
+}
+_TABLES: dict[str, dict[str, Writer]] = {
+    to: {
+        "nodes.csv": partial(graphs.write_node_table, exact=to == EXACT_CSV),
+        "edges.csv": graphs.write_edge_table,
+    }
+    for to in ("csv", EXACT_CSV)
 }
 # How the files of an earlier export start.
-_OPENINGS = (b'{"nodes": [', b"INSERT\n", b":ID,", b":START_ID,")
+_OPENINGS = (b'{"nodes": [', b"INSERT\n", b"CREATE CONSTR", b":ID,", b":START_ID,")
 
 
 def export(reasoner: Reasoner, path: "str | os.PathLike[str]", to: str) -> None:
-    """To a file, or to standard output for `-`. For csv the path is a directory."""
-    if to not in (*_FILES, "csv"):
-        raise InputError(f"unknown format {to!r}; choose from json, csv, gql")
+    """Write to a file, or to standard output for `-`. For CSV the path is a directory."""
+    if to not in (*_FILES, *_TABLES):
+        raise InputError(f"unknown format {to!r}; choose from {', '.join([*_FILES, *_TABLES])}")
     check_path(path, "the place to export to")
     if not os.fspath(path) or "\0" in os.fspath(path):
         raise InputError(f"{os.fspath(path)!r} is not a path to write to")
     if path == "-":
-        if to == "csv":
+        if to in _TABLES:
             raise InputError("csv makes two files, so its output must be a directory, not -")
         _FILES[to](property_graph(reasoner), sys.stdout)
         sys.stdout.flush()
         return
     target = Path(path)
-    if to == "csv":
+    if to in _TABLES:
         if os.path.lexists(target) and not os.path.isdir(target):
             raise InputError(f"{target}: not a directory; csv makes nodes.csv and edges.csv in one")
-        writers = {target / name: writer for name, writer in _TABLES.items()}
+        writers = {target / name: writer for name, writer in _TABLES[to].items()}
     else:
         writers = {target: _FILES[to]}
     if not os.path.isdir(target.parent):
@@ -65,7 +73,7 @@ def _check_replaceable(file: Path) -> None:
 
 
 def _holds_rdf(file: Path) -> bool:
-    """Judged by content, which also guards imports and a file that was piped in."""
+    """The content decides, which also guards imports and a file that was piped in."""
     try:
         with file.open("rb") as opened:
             if opened.read(16).startswith(_OPENINGS):

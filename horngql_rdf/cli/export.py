@@ -12,10 +12,11 @@ from horngql_rdf.cli.options import Inputs
 @click.command()
 @click.option(
     "--to",
-    type=click.Choice(["json", "csv", "gql"], case_sensitive=False),
+    type=click.Choice(["json", "csv", "csv-exact", "gql", "cypher"], case_sensitive=False),
     default="json",
     show_default=True,
-    help="json for frogql, csv for bulk importers, gql for an INSERT statement.",
+    help="cypher for Neo4j and ArcadeDB, csv-exact for bulk importers, csv for spreadsheets,"
+    " json for frogql, gql for an INSERT statement.",
 )
 @click.option(
     "--output",
@@ -26,14 +27,14 @@ from horngql_rdf.cli.options import Inputs
 )
 @options.with_inputs()
 def export(inputs: Inputs, to: str, output: str) -> None:
-    """Write the data as the property graph that GQL queries run on.
+    """Write the data as the property graph that GQL and Cypher queries run on.
 
-    The facts of TBOX are included, and the labels are those of `rewrite --to gql`.
+    The facts of TBOX are included, and the labels are those of `rewrite`.
 
     \b
     Examples:
-      horngql-rdf export tbox.ttl data.ttl --to json --output graph.json
-      horngql-rdf export tbox.ttl data.ttl --to csv --output graph/
+      horngql-rdf export tbox.ttl data.ttl --to cypher --output graph.cypher
+      horngql-rdf export tbox.ttl data.ttl --to csv-exact --output graph/
       horngql-rdf export tbox.ttl data.ttl --to gql --output -
     """
     for given in (inputs.tbox, *inputs.ontologies, *inputs.data):

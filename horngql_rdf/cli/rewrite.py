@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from horngql_rdf import InputError
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
 
@@ -29,13 +30,26 @@ _SIGNATURE = click.option(
 @click.option("--individual", metavar="I", help="Ask about this individual alone.")
 @click.option(
     "--to",
-    type=click.Choice(["sparql", "gql", "uc2rpq", "pq", "datalog", "dot"], case_sensitive=False),
+    type=click.Choice(
+        ["sparql", "gql", "cypher", "uc2rpq", "pq", "datalog", "dot"], case_sensitive=False
+    ),
     default="sparql",
     show_default=True,
     help="The target language.",
 )
+@click.option(
+    "--mapping",
+    type=options.FILE,
+    metavar="FILE",
+    help="Write cypher or gql for your own property graph, which this TOML file describes.",
+)
+@click.option(
+    "--repeatable-elements",
+    is_flag=True,
+    help="In gql, name the match mode where a MATCH needs it. frogql cannot read that.",
+)
 @options.with_inputs(data=_SIGNATURE)
-def rewrite(inputs: Inputs, cls: str, **how: Any) -> None:
+def rewrite(inputs: Inputs, cls: str, **given: Any) -> None:
     """Print one query for a class that needs no reasoner.
 
     --store and --endpoint stand in for --signature.
@@ -44,15 +58,16 @@ def rewrite(inputs: Inputs, cls: str, **how: Any) -> None:
     Examples:
       horngql-rdf rewrite tbox.ttl --class Trust > trust.rq
       horngql-rdf rewrite tbox.ttl --class Trust --to gql --signature data.ttl
+      horngql-rdf rewrite tbox.ttl --class Trust --to cypher --mapping mapping.toml
       horngql-rdf rewrite tbox.ttl --class Trust --to dot | dot -Tsvg > trust.svg
     """
+    how = {name: value for name, value in given.items() if value not in (None, False)}
+    if "mapping" in how and inputs.has_data:
+        raise InputError("--mapping already says what the data uses, so it takes no other data")
     ontology = inputs.ontology()
     source = inputs.knowledge(ontology) if inputs.has_data else ontology
     with console.progress("rewriting"):
         query = source.rewrite(cls, **how)
     console.warn(source.warnings)
-    if unused := len(source.skipped):
-        console.warn(
-            [f"answers may be incomplete: `check` lists what is not used ({unused:,} in all)"]
-        )
+    console.warn([f"answers may be incomplete: {gap}" for gap in getattr(query, "gaps", ())])
     console.write([query])

@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from horngql_rdf.compilation.refusals import not_stratified, too_large
+from horngql_rdf.compilation.refusals import inexpressible, not_stratified, too_large
+from horngql_rdf.compilation.rule_gaps import rule_gaps
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.dialects.datalog import write_datalog
 from horngql_rdf.dialects.dot import drawing, write_dot
 from horngql_rdf.dialects.layout import Lines, comment
 from horngql_rdf.dialects.notation import Notation
 from horngql_rdf.dialects.sparql import is_writable, write_sparql
+from horngql_rdf.dialects.sparql_values import UNREAD_SPELLINGS, RangeWriter
+from horngql_rdf.dialects.value_tests import Inexpressible
 from horngql_rdf.errors import InputError, NoRewritingError
 from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
@@ -19,21 +22,33 @@ from horngql_rdf.logic.automaton import Automaton, Kind, reachable
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.domain import Domain
 from horngql_rdf.logic.formulas import Formula
-from horngql_rdf.logic.rules import Signature, nominals, vocabulary
+from horngql_rdf.logic.rules import InRange, Signature, is_invented, nominals, vocabulary
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, Term
 from horngql_rdf.rewriting.positive import TooLarge
 from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.rewriting.union import to_union
 
-Dialect = Literal["sparql", "gql", "uc2rpq", "pq", "datalog", "dot"]
-DIALECTS: tuple[Dialect, ...] = get_args(Dialect)
+if TYPE_CHECKING:
+    from horngql_rdf.dialects.labels import Labels
+    from horngql_rdf.dialects.mapped_schema import GraphMapping
 
-_COMMENT_SIGNS = {"sparql": "#", "gql": "--", "dot": "//"}
+Dialect = Literal["sparql", "gql", "cypher", "uc2rpq", "pq", "datalog", "dot"]
+DIALECTS: tuple[Dialect, ...] = get_args(Dialect)
+GRAPH_DIALECTS = ("gql", "cypher")
+
+_COMMENT_SIGNS = {"sparql": "#", "gql": "--", "cypher": "//", "dot": "//"}
+_MOST_NAMES_LISTED = 8
+
+
+class QueryText(str):
+    """A printed query, which also knows why it may miss answers."""
+
+    gaps: tuple[str, ...] = ()
 
 
 class Queries:
-    """For any data, or with a signature for the data that keeps to it."""
+    """The queries of an ontology's classes: for any data, or for data that keeps to a signature."""
 
     def __init__(
         self,
@@ -47,6 +62,11 @@ class Queries:
         self._unread = unread or len(theory.missing_imports)
         self.theory = theory
         self._consistent = consistent
+        self._mapping: GraphMapping | None = None
+        if signature:
+            # Rules about named individuals assert invented classes, which no data can state.
+            stated = frozenset(name for name in signature.classes if not is_invented(name))
+            signature = replace(signature, classes=stated)
         self.stated = signature
         self.signature = signature
         self.same_as = same_as
@@ -57,6 +77,16 @@ class Queries:
             )
             if aliases := theory.own_facts.signature(theory.rules).aliases:
                 self.signature = Signature(frozenset(theory.goals), own.properties, aliases)
+
+    @classmethod
+    def for_mapping(cls, theory: Theory, mapping: "GraphMapping") -> "Queries":
+        """The queries for a user's own property graph, whose mapping is its signature."""
+        properties = frozenset({*mapping.types, *mapping.values})
+        aliases = theory.own_facts.signature(theory.rules).aliases
+        signature = Signature(frozenset({THING, *mapping.labels}), properties - {SAME_AS}, aliases)
+        made = cls(theory, signature, same_as=SAME_AS in properties)
+        made._mapping = mapping
+        return made
 
     @cached_property
     def rewriter(self) -> Rewriter:
@@ -69,6 +99,20 @@ class Queries:
         possible = supply(self.theory.rules, self.stated).classes if self.stated else None
         live = {x.axiom for x in leftovers if possible is None or x.trigger in possible}
         return len(live) + self._unread
+
+    def gaps(self, name: Term | None = None) -> list[str]:
+        """Why the query of the class, or with none any query, may miss answers."""
+        found = [f"`check` lists what is not used ({self.unused:,} in all)"] * bool(self.unused)
+        found += rule_gaps(self.theory, self.stated, name)
+        if self._mapping and (facts := len(self.theory.statements.facts)):
+            found.append(
+                f"the graph must also hold the facts of the ontology file ({facts:,} in all)"
+            )
+        if self._mapping and (named := sorted(self.theory.domain.nominals)):
+            listed = [self.theory.names.readable(term) for term in named[:_MOST_NAMES_LISTED]]
+            listed += ["…"] * (len(named) > _MOST_NAMES_LISTED)
+            found.append(f"the graph must have a node for {', '.join(listed)}, which axioms name")
+        return found
 
     def _rewriter_for(self, name: Term) -> Rewriter:
         """The search for conflicts cannot assume that there are none."""
@@ -101,6 +145,12 @@ class Queries:
                 f"the query for {names.readable(name)} would have to name {names.readable(term)},"
                 " which SPARQL cannot. `ask` answers it all the same."
             )
+        if dialect == "sparql" and self._has_ranges:
+            try:
+                for test in _value_tests(formula):
+                    RangeWriter("?v", names.term).condition(test.range)
+            except Inexpressible as fault:
+                raise NoRewritingError(inexpressible(name, dialect, fault, names)) from None
         # Where nothing can exist, the search for conflicts must still return a row.
         return f.Among(frozenset({THING})) if (name, formula) == (NOTHING, f.TRUE) else formula
 
@@ -108,34 +158,54 @@ class Queries:
         most, rewriter = _most(dialect), self._rewriter_for(name)
         if not rewriter.has_query(name, most):
             return False
-        return not self._unwritable(rewriter.formula(name, most), dialect)
+        formula = rewriter.formula(name, most)
+        if self._has_ranges and (tests := _value_tests(formula)):
+            try:
+                self._written(f.Or(tuple(tests)), dialect)
+            except Inexpressible:
+                return False
+        return not self._unwritable(formula, dialect)
 
-    def text(self, name: Term, dialect: Dialect, individual: Term | None = None) -> str:
+    @cached_property
+    def _has_ranges(self) -> bool:
+        return any(isinstance(rule, InRange) for rule in self.theory.rules)
+
+    def text(
+        self,
+        name: Term,
+        dialect: Dialect,
+        individual: Term | None = None,
+        repeatable_elements: bool = False,
+    ) -> QueryText:
+        """The query under a header that says what it assumes and what it may miss."""
         if dialect not in DIALECTS:
             raise InputError(f"unknown target {dialect!r}; choose from {', '.join(DIALECTS)}")
-        body = self._body(name, dialect, individual)
-        header = comment(
-            _COMMENT_SIGNS.get(dialect, "%"), self._assumptions(name, dialect, individual)
+        if repeatable_elements and dialect != "gql":
+            raise InputError("`--repeatable-elements` names a match mode of GQL; add `--to gql`")
+        try:
+            body = self._body(name, dialect, individual, repeatable_elements)
+        except Inexpressible as fault:
+            raise NoRewritingError(inexpressible(name, dialect, fault, self.theory.names)) from None
+        gaps = self.gaps(name)
+        sentences = [*self._assumptions(name, dialect, individual)]
+        sentences += [f"Answers may be incomplete: {gap}." for gap in gaps]
+        text = QueryText(
+            "\n".join([*comment(_COMMENT_SIGNS.get(dialect, "%"), sentences), *body, ""])
         )
-        return "\n".join([*header, *body, ""])
+        text.gaps = tuple(gaps)
+        return text
 
-    def _body(self, name: Term, dialect: Dialect, individual: Term | None) -> Lines:
+    def _body(
+        self, name: Term, dialect: Dialect, individual: Term | None, state_mode: bool
+    ) -> Lines:
         names = self.theory.names
         if dialect == "datalog":
             return write_datalog(self.automaton(name), name, names, individual)
         if dialect == "dot":
             return write_dot(self.drawing(name))
         formula = self.formula(name, dialect)
-        if dialect == "sparql":
-            if individual and not is_writable(individual):
-                raise InputError(f"a SPARQL query cannot name {names.readable(individual)}")
-            return write_sparql(formula, names, self.domain, individual)
-        if dialect == "pq":
-            return Notation(names, individual).positive(formula)
-        if dialect == "gql":
-            from horngql_rdf.compilation.graph_queries import gql_query
-
-            return gql_query(self.theory, formula, individual)
+        if dialect != "uc2rpq":
+            return self._written(formula, dialect, individual, state_mode)
         try:
             return Notation(names, individual).union(to_union(formula))
         except TooLarge as fault:
@@ -144,9 +214,36 @@ class Queries:
                 " `--to pq` prints the same query without multiplying it out."
             ) from None
 
+    def _written(
+        self,
+        formula: Formula,
+        dialect: Dialect,
+        individual: Term | None = None,
+        state_mode: bool = False,
+    ) -> Lines:
+        names = self.theory.names
+        if dialect in GRAPH_DIALECTS:
+            from horngql_rdf.compilation.graph_queries import graph_query
+
+            return graph_query(
+                formula, dialect, self._mapping or self._labels, individual, state_mode
+            )
+        if dialect != "sparql":
+            return Notation(names, individual).positive(formula)
+        if individual and not is_writable(individual):
+            raise InputError(f"a SPARQL query cannot name {names.readable(individual)}")
+        limits = [UNREAD_SPELLINGS] * bool(self._has_ranges and _value_tests(formula))
+        return [*comment("#", limits), *write_sparql(formula, names, self.domain, individual)]
+
+    @cached_property
+    def _labels(self) -> "Labels":
+        from horngql_rdf.compilation.graph_queries import labels_of
+
+        return labels_of(self.theory)
+
     @cached_property
     def domain(self) -> Domain:
-        """As far as a query can name it."""
+        """What makes a term an individual, without the terms that SPARQL cannot name."""
         domain = self.theory.domain
         return replace(
             domain,
@@ -174,11 +271,14 @@ class Queries:
             yield f"The certain members of {names.readable(name)}."
         consistent = "" if name == NOTHING else " is consistent with the ontology,"
         same_as = "; owl:sameAs is followed" if self.same_as else ", with no owl:sameAs"
+        if self._mapping:
+            described = f"is as {self._mapping.file} describes it"
+            yield f"Assumes that the graph{consistent.replace(',', ' and')} {described}{same_as}."
+            return
         plain = " Its types must be named classes." * (theory is theory.original)
+        is_graph = dialect in GRAPH_DIALECTS
         place = (
-            "is in the graph that `export` writes,"
-            if dialect == "gql"
-            else "is all in the default graph"
+            "is in the graph that `export` writes," if is_graph else "is all in the default graph"
         )
         yield (
             f"Assumes that the data{consistent} {place}"
@@ -190,9 +290,14 @@ class Queries:
             yield f"Good for data that uses only these of the ontology's terms: {listed}."
         if theory is not theory.original:
             yield "The class expressions and negative assertions of this data are built in."
-        if unused := self.unused:
-            yield f"Answers may be incomplete: `check` lists what is not used ({unused:,} in all)."
 
 
 def _most(dialect: Dialect) -> Kind:
-    return Kind.NESTED if dialect == "gql" else Kind.REGULAR
+    """The most general kind of class that the dialect can say."""
+    return Kind.NESTED if dialect in GRAPH_DIALECTS else Kind.REGULAR
+
+
+def _value_tests(tree: Formula | f.Path) -> set[f.ValueIn]:
+    if isinstance(tree, f.ValueIn):
+        return {tree}
+    return set().union(*map(_value_tests, tree.children))

@@ -13,7 +13,13 @@ from horngql_rdf.rewriting.rewriter import NotStratified
 from horngql_rdf.rewriting.strata import Cycle
 
 _ADVICE = "`ask` answers it all the same, and `--signature DATA` may give a query for your data."
-_LANGUAGES = {"sparql": "SPARQL", "gql": "GQL", "uc2rpq": "UC2RPQ", "pq": "positive"}
+_LANGUAGES = {
+    "sparql": "SPARQL",
+    "gql": "GQL",
+    "cypher": "Cypher",
+    "uc2rpq": "UC2RPQ",
+    "pq": "positive",
+}
 _MOST_ROLES = 3
 
 
@@ -22,6 +28,13 @@ def too_large(name: Term, fault: TooLarge, names: Names) -> str:
     return (
         f"the query for {names.readable(name)} is too large: it has {size} patterns, and engines"
         f" take {MAX_SIZE:,}, nested {MAX_DEPTH} deep.\n{_ADVICE}"
+    )
+
+
+def inexpressible(name: Term, dialect: str, fault: Exception, names: Names) -> str:
+    return (
+        f"{names.readable(name)} has no single {_LANGUAGES[dialect]} query: it would have to"
+        f" {fault}.\n`ask` answers it all the same."
     )
 
 
@@ -34,13 +47,13 @@ def not_stratified(name: Term, dialect: str, fault: NotStratified, theory: Theor
         cause = "two conjuncts both recur, so a proof is a tree of any depth and not a path"
     subject = theory.names.readable(name)
     opening = f"{subject} has no single {_LANGUAGES[dialect]} query: it is {fault.kind}."
-    other = "`--to gql` can say it. " * (fault.kind == Kind.NESTED)
+    other = "`--to gql` and `--to cypher` can say it. " * (fault.kind == Kind.NESTED)
     lines = _Wording(theory, fault.cycle).lines()
     return "\n".join([opening, f"In this cycle, {cause}:", *lines, other + _ADVICE])
 
 
 class _Wording:
-    """A state that the user never wrote is told by its transition on the cycle."""
+    """A cycle in words. A state that the user never wrote is described by its transition."""
 
     def __init__(self, theory: Theory, cycle: Cycle) -> None:
         self._names = theory.names

@@ -30,6 +30,11 @@ def write_datalog(
             case a.Epsilon() if state != THING:
                 body = ", ".join(atom(target, "?x") for target in a.targets(transition))
                 yield f"{head} :- {body or anything} ."
+            case a.ValueIn(roles, data_range):
+                test = f"?v in {{{names.concept(data_range)}}}"
+                yield from (
+                    f"{head} :- {names.term(r.name)}(?x, ?v), {test} ." for r in sorted(roles)
+                )
             case a.Jump(target):
                 yield f"{head} :- {anything}, {atom(target, '?y')} ."
             case a.Move(roles, target):

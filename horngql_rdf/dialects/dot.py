@@ -40,6 +40,8 @@ def transition_label(transition: Transition, names: Names) -> str:
             return names.term(name)
         case a.Named(members):
             return "{" + few(map(names.term, members)) + "}"
+        case a.ValueIn(roles, data_range):
+            return f"{few(names.term(role.name) for role in roles)} in {names.concept(data_range)}"
         case a.Move(roles):
             return few(names.term(role.name) + "⁻" * role.inverse for role in roles)
     return "anywhere" if isinstance(transition, a.Jump) else "ε"

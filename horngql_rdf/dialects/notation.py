@@ -14,6 +14,7 @@ from horngql_rdf.logic.terms import Term
 class Notation:
     def __init__(self, names: Names, individual: Term | None = None) -> None:
         self._term = names.term
+        self._range = names.concept
         self._x = names.term(individual) if individual else "x"
         self._head = "q() =" if individual else "q(x) ="
         self._numbers = count(1)
@@ -38,9 +39,14 @@ class Notation:
             case f.And(parts):
                 return _joined("∧", [self._operand(part, x) for part in parts], f"⊤({x})")
         y = f"y{next(self._numbers)}"
+        if isinstance(formula, f.ValueIn):
+            return [f"∃{y} ({self._value_in(formula, x, y)})"]
         parts_ = [[self._path(formula.path, x, y)]] if isinstance(formula, f.Reach) else []
         parts_ += [self._operand(part, y) for part in f.conjuncts(formula.target)]
         return _bracketed(f"∃{y} (", _joined("∧", parts_, "⊤"))
+
+    def _value_in(self, test: f.ValueIn, x: str, y: str) -> str:
+        return f"{self._path(f.Edge(test.roles), x, y)} ∧ {y} ∈ ⟦{self._range(test.range)}⟧"
 
     def _operand(self, formula: Formula, x: str) -> Lines:
         lines = self._formula(formula, x)
@@ -58,12 +64,15 @@ class Notation:
         def name(variable: int) -> str:
             return names.setdefault(variable, f"y{len(names)}")
 
-        texts = [
-            self._formula(test, name(variable))[0]
-            if isinstance(test, f.Member | f.Among)
-            else self._path(test, name(variable), name(target or 0))
-            for test, variable, target in atoms
-        ]
+        def text(atom: Atom) -> str:
+            test, x = atom.test, name(atom.variable)
+            if isinstance(test, f.ValueIn):
+                return self._value_in(test, x, name(-len(names)))
+            if isinstance(test, f.Member | f.Among):
+                return self._formula(test, x)[0]
+            return self._path(test, x, name(atom.target or 0))
+
+        texts = list(map(text, atoms))
         body = " ∧ ".join(texts) or f"⊤({self._x})"
         bound = ", ".join(list(names.values())[1:])
         return f"∃{bound} ({body})" if bound else body

@@ -8,10 +8,10 @@ import re
 from collections.abc import Iterable
 from itertools import count
 
-from horngql_rdf.dialects.layout import Lines, block, chained, filled, glued
+from horngql_rdf.dialects.layout import Lines, block, chained, filled
 from horngql_rdf.dialects.paths import PathWriter
 from horngql_rdf.dialects.sparql_domain import domain_pattern, is_individual, one_of
-from horngql_rdf.dialects.sparql_values import is_value
+from horngql_rdf.dialects.sparql_values import RangeWriter, is_value
 from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.domain import Domain
@@ -102,6 +102,10 @@ class SparqlWriter:
                 return [*self.values(name, classes), f"{x} a {name} ."]
             case f.Among(members):
                 return self.values(x, members)
+            case f.ValueIn(roles, data_range):
+                value = self.variable("v")
+                test = RangeWriter(value, self.term).condition(data_range)
+                return [self._triple(x, f.Edge(roles), value), *self._filter(test)]
             case f.And(parts):
                 ordered = sorted(parts, key=lambda part: not _binds(part))
                 return [line for part in ordered for line in self._once(part, x)]
@@ -183,8 +187,10 @@ class SparqlWriter:
 
     def _filter(self, condition: Lines) -> Lines:
         first, *rest = condition
-        bare = first.startswith("EXISTS") or (first == "(" and rest)
-        return [f"FILTER {first}", *rest] if bare else glued("FILTER(", condition, ")")
+        is_one_bracket = first == "(" and all(line.startswith(" ") for line in rest[:-1])
+        if is_one_bracket or first.startswith("EXISTS"):
+            return [f"FILTER {first}", *rest]
+        return block("FILTER (", condition, ")") if rest else [f"FILTER({first})"]
 
     def _is_among(self, x: str, members: Iterable[Term]) -> str:
         return " || ".join(is_value(x, member, self.term) for member in sorted(members))
@@ -221,7 +227,7 @@ def _is_in_graph(formula: Formula) -> bool:
             return all(map(_is_in_graph, parts))
         case f.Reach(path, target):
             return not f.is_nullable(path) or _is_in_graph(target)
-    return isinstance(formula, f.Member)
+    return isinstance(formula, f.Member | f.ValueIn)
 
 
 def _without_empty_path(formula: f.Reach) -> Formula | None:

@@ -1,4 +1,4 @@
-"""The property graph that GQL rewritings speak of."""
+"""The property graph that GQL and Cypher rewritings speak of."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from horngql_rdf.compilation.graph_queries import labels_of
 from horngql_rdf.datatypes.literals import canonical
-from horngql_rdf.dialects.gql_graphs import Node, PropertyGraph
 from horngql_rdf.dialects.labels import INDIVIDUAL, LITERAL, Labels
 from horngql_rdf.errors import InputError
+from horngql_rdf.export.property_graph_files import Node, PropertyGraph
 from horngql_rdf.logic.concepts import BOTTOM_PROPERTIES
 from horngql_rdf.logic.rules import nominals
 from horngql_rdf.logic.terms import (

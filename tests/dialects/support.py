@@ -1,4 +1,4 @@
-"""An engine and a grammar for GQL, neither of which owes anything to the product."""
+"""Engines for GQL and Cypher and a grammar for GQL, none of which owes anything to the product."""
 
 import json
 import os
@@ -19,17 +19,22 @@ EMPTY_GRAPH = '{"nodes": [], "edges": []}'
 
 
 class EngineFailed(Exception):
-    """frogql refused a statement, or passed a cap."""
+    """The engine refused a statement, or passed a cap."""
 
 
 class Engine:
-    def __init__(self):
+    """frogql for GQL over the JSON export, or ArcadeDB for Cypher over the Cypher export."""
+
+    def __init__(self, dialect="gql"):
+        self.dialect = dialect
+        self.format = "json" if dialect == "gql" else "cypher"
         self._process = None
 
     def run(self, graph, *statements):
-        """The rows of each statement, on a fresh copy of the graph."""
+        """The rows of each statement, on the graph as its text has it."""
         if self._process is None:
-            command = [sys.executable, Path(__file__).with_name("worker.py")]
+            worker = "frogql_worker.py" if self.dialect == "gql" else "arcadedb_worker.py"
+            command = [sys.executable, Path(__file__).with_name(worker)]
             pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
             self._process = subprocess.Popen(
                 command, text=True, env=os.environ | {"RUST_BACKTRACE": "0"}, **pipes
@@ -90,6 +95,7 @@ def parse_in_pieces(text):
     edge or bracketed path, any condition and any label.
     """
     text = re.sub(r"'[^']*'", "'s'", re.sub("(?m)^(--|//).*", "", text))
+    text = re.sub(r"\{0,\d+\}", "*", text)
     text = re.sub(r"(?<=[:|&])[A-Za-z]\w*", "L", re.sub(r"\by\d+\b", "y", text))
     text = re.sub(r"(?<=\() | (?=\)|\|L)", "", " ".join(text.split()))
     before = None
@@ -115,8 +121,8 @@ def opened(folder, tbox, data=""):
     return ontology, ontology.over(folder / "data.ttl")
 
 
-def queries(source, classes):
-    """The GQL of those classes that have one."""
+def queries(source, classes, to="gql"):
+    """The queries of those classes that have one."""
     for name in classes:
         with suppress(NoRewritingError):
-            yield name, source.rewrite(name, to="gql")
+            yield name, source.rewrite(name, to=to)

@@ -1,4 +1,4 @@
-"""Printed queries, run on frogql over the exported graph."""
+"""Printed queries, run on frogql and ArcadeDB over the exported graph."""
 
 import pytest
 
@@ -33,11 +33,11 @@ def assert_answers(engine, folder, paths, expected):
     """`expected` is None for inconsistent data, and leaves blank nodes out."""
     ontology = Ontology(paths[0])
     knowledge = ontology.over(*paths[1:])
-    graph = exported(knowledge, folder)
+    graph = exported(knowledge, folder, engine.format)
     classes = [NOTHING] + ([] if expected is None else ontology.classes)
     # Without a signature, a query assumes that there is no owl:sameAs.
     for source in [knowledge] + [ontology] * ("owl_sameAs" not in graph):
-        for name, query in queries(source, classes):
+        for name, query in queries(source, classes, engine.dialect):
             found = engine.answers(graph, query)
             if expected is None:
                 assert found, query
@@ -46,8 +46,14 @@ def assert_answers(engine, folder, paths, expected):
                 assert named == {iri for iri, cls in expected if cls == name}, query
 
 
+def skip_most_on_arcadedb(engine, number):
+    if engine.dialect == "cypher" and number % 4 and not THOROUGH:
+        pytest.skip("ArcadeDB runs a smaller sample")
+
+
 @pytest.mark.parametrize("case", CASES if THOROUGH else SAMPLE)
 def test_shared_cases_give_their_expected_answers(engine, tmp_path, case):
+    skip_most_on_arcadedb(engine, sum(case.name.encode()))
     paths = [tbox_of(case), *case.glob("data*")]
     assert_answers(engine, tmp_path, paths, read_pairs(case / "expected.tsv"))
 
@@ -62,13 +68,16 @@ def test_shared_cases_parse(case):
 
 @pytest.mark.parametrize("seed", range(1000 if THOROUGH else 60))
 def test_random_ontologies_agree_with_the_chase(engine, tmp_path, seed):
+    skip_most_on_arcadedb(engine, seed)
     case = random_case(seed)
     result, paths = chase(case.tbox, case.data), case.write(tmp_path)
     if Ontology(paths[0]).skipped or (result.consistent and not result.finished):
         # No expected answers here; take the product's other way to them.
         knowledge = Ontology(paths[0]).over(paths[1])
-        graph = exported(knowledge, tmp_path)
-        for name, query in queries(knowledge, case.classes if result.consistent else ()):
+        graph = exported(knowledge, tmp_path, engine.format)
+        for name, query in queries(
+            knowledge, case.classes if result.consistent else (), engine.dialect
+        ):
             staged = knowledge.ask(name, strategy="staged", ignore_conflicts=True)
             assert engine.answers(graph, query) == {iri for iri, _ in staged}, query
     else:
@@ -84,16 +93,20 @@ def test_a_class_that_sparql_cannot_say_has_a_test_inside_its_star(engine, tmp_p
     )
     with pytest.raises(NoRewritingError):
         ontology.rewrite("Safe")
-    query = ontology.rewrite("Safe", to="gql")
-    parse(query)
-    assert engine.answers(exported(knowledge, tmp_path), query) == {EX + x for x in "abc"}
+    query = ontology.rewrite("Safe", to=engine.dialect)
+    if engine.dialect == "gql":
+        parse(query)
+    assert engine.answers(exported(knowledge, tmp_path, engine.format), query) == {
+        EX + x for x in "abc"
+    }
 
 
-def test_a_recursive_class_is_refused(tmp_path):
+@pytest.mark.parametrize("dialect", ["gql", "cypher"])
+def test_a_recursive_class_is_refused(tmp_path, dialect):
     both = f"[ owl:intersectionOf ( {some(':left', ':On')} {some(':right', ':On')} ) ]"
     ontology, _ = opened(tmp_path, f"{both} rdfs:subClassOf :On .")
     with pytest.raises(NoRewritingError, match=":On"):
-        ontology.rewrite("On", to="gql")
+        ontology.rewrite("On", to=dialect)
 
 
 def test_every_individual_and_nothing_else_is_a_thing(engine, tmp_path):
@@ -103,7 +116,9 @@ def test_every_individual_and_nothing_else_is_a_thing(engine, tmp_path):
         :note a owl:AnnotationProperty . :own a :A .""",
         ":a :age 5 ; :note :b ; rdfs:seeAlso :c ; :r _:n . :A :undeclared :d . :e a owl:Thing .",
     )
-    found = engine.answers(exported(knowledge, tmp_path), ontology.rewrite("Any", to="gql"))
+    found = engine.answers(
+        exported(knowledge, tmp_path, engine.format), ontology.rewrite("Any", to=engine.dialect)
+    )
     assert found == {EX + x for x in ("a", "e", "own", "named")} | {"_:n"}
 
 
@@ -114,8 +129,11 @@ def test_literals_are_compared_by_value_passed_through_and_never_returned(engine
         {some(":n", ":Number")} rdfs:subClassOf :Counted .""",
         ':a :n 1.0 . :b :n "1" . :c :n 1e0 .',
     )
-    graph = exported(knowledge, tmp_path)
-    found = {name: engine.answers(graph, q) for name, q in queries(ontology, ontology.classes)}
+    graph = exported(knowledge, tmp_path, engine.format)
+    found = {
+        name: engine.answers(graph, q)
+        for name, q in queries(ontology, ontology.classes, engine.dialect)
+    }
     assert found == {
         EX + "One": {EX + "a"},
         EX + "Number": set(),
@@ -132,9 +150,10 @@ def test_text_in_a_query_stays_text(engine, tmp_path, text):
         f"""{value(":says", f'"{text}"')} rdfs:subClassOf :A .""",
         f""":a :says "{text}" . :b :says "'" , "other" .""",
     )
-    query = ontology.rewrite("A", to="gql")
-    parse_in_pieces(query)
-    assert engine.answers(exported(knowledge, tmp_path), query) == {EX + "a"}
+    query = ontology.rewrite("A", to=engine.dialect)
+    if engine.dialect == "gql":
+        parse_in_pieces(query)
+    assert engine.answers(exported(knowledge, tmp_path, engine.format), query) == {EX + "a"}
 
 
 def test_with_an_individual_there_is_that_row_or_none(engine, tmp_path):
@@ -143,9 +162,9 @@ def test_with_an_individual_there_is_that_row_or_none(engine, tmp_path):
         f"{some(':r', ':B')} rdfs:subClassOf :A .",
         f"<{EX}zoë's> :r :b . <{EX}zoë%27s> :r :c . _:n :r :b . :b a :B .",
     )
-    graph = exported(knowledge, tmp_path)
+    graph = exported(knowledge, tmp_path, engine.format)
     for name, holds in ((EX + "zoë's", 1), (EX + "zoë%27s", 0), ("_:n", 1), (EX + "b", 0)):
-        query = knowledge.rewrite("A", to="gql", individual=name)
+        query = knowledge.rewrite("A", to=engine.dialect, individual=name)
         assert engine.answers(graph, query) == set([name] * holds)
 
 
@@ -155,7 +174,9 @@ def test_same_as_is_followed_both_ways_but_not_through_a_literal(engine, tmp_pat
         f"{some(':r', ':B')} rdfs:subClassOf :A .",
         ':a :r :b ; owl:sameAs :a2 , "x" . :c owl:sameAs :b ; a :B . :d owl:sameAs "x" .',
     )
-    found = engine.answers(exported(knowledge, tmp_path), knowledge.rewrite("A", to="gql"))
+    found = engine.answers(
+        exported(knowledge, tmp_path, engine.format), knowledge.rewrite("A", to=engine.dialect)
+    )
     assert found == {EX + "a", EX + "a2"}
 
 
@@ -169,6 +190,7 @@ def test_same_as_is_followed_both_ways_but_not_through_a_literal(engine, tmp_pat
 )
 def test_a_conflict_gives_a_row(engine, tmp_path, tbox, data):
     ontology, knowledge = opened(tmp_path, tbox, data)
-    query = ontology.rewrite(NOTHING, to="gql")
-    parse_in_pieces(query)
-    assert len(engine.answers(exported(knowledge, tmp_path), query)) == 1
+    query = ontology.rewrite(NOTHING, to=engine.dialect)
+    if engine.dialect == "gql":
+        parse_in_pieces(query)
+    assert len(engine.answers(exported(knowledge, tmp_path, engine.format), query)) == 1

@@ -40,6 +40,7 @@ def contents(folder):
 
 def test_json_holds_each_fact_once_and_nothing_derived(knowledge, tmp_path):
     one = {"text": "1", "datatype": XSD + "integer", "term": f'"1"^^{XSD}integer'}
+    one |= {"kind": "integer", "rank": "p11:1"}
     edge = {"props": {}, "directionality": "->"}
     assert json.loads(exported(knowledge, tmp_path)) == {
         "nodes": [
@@ -67,17 +68,17 @@ def test_csv_holds_the_same_graph(knowledge, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_insert_builds_the_graph_that_json_does(engine, tmp_path, seed):
+def test_the_insert_builds_the_graph_that_json_does(frogql, tmp_path, seed):
     tbox, data = (case := random_case(seed)).write(tmp_path)
     knowledge = Ontology(tbox).over(data)
     asked = [query for _, query in queries(knowledge, case.classes)]
     asked.append("MATCH (x)-[e]->(y) RETURN x.iri AS source_iri, y.iri AS target_iri")
-    inserted = engine.run(EMPTY_GRAPH, exported(knowledge, tmp_path, "gql"), *asked)[1:]
-    imported = engine.run(exported(knowledge, tmp_path), *asked)
+    inserted = frogql.run(EMPTY_GRAPH, exported(knowledge, tmp_path, "gql"), *asked)[1:]
+    imported = frogql.run(exported(knowledge, tmp_path), *asked)
     assert [sorted(map(str, x)) for x in inserted] == [sorted(map(str, x)) for x in imported]
 
 
-def test_text_stays_text(engine, tmp_path):
+def test_text_stays_text(frogql, tmp_path):
     texts = [
         "=1+1",
         "+x",
@@ -100,10 +101,10 @@ def test_text_stays_text(engine, tmp_path):
     insert = exported(knowledge, tmp_path, "gql")
     assert len(list(parse(insert).find_data("insert_node_pattern"))) == len(nodes) + 2 * len(texts)
     assert r"{text: '\u0027}), (n9:Evil {a: \u0027'," in insert
-    assert len(engine.run(EMPTY_GRAPH, insert, "MATCH (x) RETURN x.term")[1]) == len(nodes)
+    assert len(frogql.run(EMPTY_GRAPH, insert, "MATCH (x) RETURN x.term")[1]) == len(nodes)
 
 
-@pytest.mark.parametrize("to", ["json", "gql"])
+@pytest.mark.parametrize("to", ["json", "gql", "cypher"])
 def test_the_order_of_the_triples_and_the_kind_of_store_change_nothing(tmp_path, to):
     case = random_case(3)
     tbox, data = case.write(tmp_path)
@@ -122,7 +123,7 @@ def test_an_empty_graph(tmp_path):
     assert exported(knowledge, tmp_path, "gql") == ""
 
 
-@pytest.mark.parametrize("to", ["json", "gql"])
+@pytest.mark.parametrize("to", ["json", "gql", "cypher"])
 def test_standard_output_gets_what_a_file_does(run, knowledge, tmp_path, to):
     result = run("--to", to, "--output", "-")
     assert (result.exit_code, result.stdout) == (0, exported(knowledge, tmp_path, to))

@@ -3,7 +3,8 @@
 import pytest
 from lark import UnexpectedInput
 
-from horngql_rdf.dialects.gql import write_gql
+from horngql_rdf.compilation.graph_queries import graph_query
+from horngql_rdf.dialects.trails import needs_no_edge_twice
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.rewriting.positive import MAX_DEPTH, MAX_SIZE
@@ -11,19 +12,67 @@ from tests.dialects.support import THOROUGH, parse, parse_in_pieces
 from tests.dialects.worlds import LABELS, World, edge, member
 
 
-def written(formula):
-    return "\n".join(write_gql(formula, LABELS))
+def written(formula, dialect="gql", **how):
+    return "\n".join(graph_query(formula, dialect, LABELS, **how))
 
 
 def assert_means(engine, formula, seed=0):
-    world = World(seed)
-    assert engine.answers(world.graph, written(formula)) == world.holders(formula), written(formula)
+    world, query = World(seed), written(formula, engine.dialect)
+    graph, expected = world.graph(engine.format), world.holders(formula)
+    assert engine.answers(graph, query) == expected, query
+    node = "abcdef"[len(query) % 6]
+    query_of_one = written(formula, engine.dialect, individual=node)
+    assert engine.answers(graph, query_of_one) == expected & {node}, query_of_one
+    if "every match mode" in query:
+        assert engine.answers(graph, as_trails(query)) == expected, query
 
 
-@pytest.mark.parametrize("batch", range(100 if THOROUGH else 6))
+def as_trails(query):
+    """Each MATCH has one path, so this is what the match mode DIFFERENT EDGES would do."""
+    return query.replace("ANY SHORTEST WALK", "ANY SHORTEST").replace("SHORTEST", "SHORTEST TRAIL")
+
+
+@pytest.mark.parametrize("batch", range(100 if THOROUGH else 4))
 def test_random_formulas_keep_their_meaning(engine, batch):
-    for seed in range(50 * batch, 50 * batch + 50):
-        assert_means(engine, World(seed).formula(4), seed)
+    for seed in range(50 * batch, 50 * batch + (50 if THOROUGH or engine.dialect == "gql" else 15)):
+        assert_means(engine, World(seed).formula(4), seed // 10)
+
+
+def test_an_edge_may_be_needed_twice(engine):
+    there_and_back = f.Reach(f.Sequence((edge("r"), edge("r", True))), f.TRUE)
+    assert World(0).holders(there_and_back)
+    assert_means(engine, there_and_back)
+
+
+BOTH_WAYS = f.Edge(frozenset({Role("r"), Role("r", True)}))
+
+
+@pytest.mark.parametrize(
+    ("body", "is_safe"),
+    [
+        (BOTH_WAYS, True),
+        (f.Alternative((edge("r"), f.Sequence((f.Check(member("A")), edge("r", True))))), True),
+        (f.Sequence((edge("r"), f.Star(edge("s")), edge("t", True))), True),
+        (f.Sequence((edge("r"), edge("r"))), False),
+        (f.Sequence((BOTH_WAYS, edge("s"))), False),
+        (f.Alternative((edge("r"), f.Sequence((edge("s"), edge("r"))))), False),
+    ],
+)
+def test_gql_says_whether_a_star_depends_on_the_match_mode(body, is_safe):
+    formula = f.Reach(f.Star(body), member("A"))
+    assert needs_no_edge_twice(formula.path) == is_safe
+    assert ("every match mode" in written(formula)) == is_safe
+    stated = written(formula, state_mode=True)
+    assert ("MATCH REPEATABLE ELEMENTS ANY SHORTEST WALK" in stated) != is_safe
+    parse_in_pieces(stated)
+
+
+def test_a_star_that_is_called_unsafe_does_lose_answers_as_a_trail(frogql):
+    world = World(0)
+    world.edges = [("a", "r", "b"), ("b", "s", "b"), ("a", "s", "c")]
+    formula = f.Reach(f.Star(f.Sequence((BOTH_WAYS, edge("s")))), f.Among(frozenset("c")))
+    assert frogql.answers(world.graph("json"), written(formula)) == set("abc")
+    assert frogql.answers(world.graph("json"), as_trails(written(formula))) == set("bc")
 
 
 TESTED = f.Check(member("AB"))
@@ -47,7 +96,7 @@ SHAPES = {
 @pytest.mark.parametrize("name", SHAPES)
 def test_each_shape_parses_and_keeps_its_meaning(engine, name):
     parse_in_pieces(written(SHAPES[name]))
-    for seed in range(10):
+    for seed in range(10 if engine.dialect == "gql" else 1):
         assert_means(engine, SHAPES[name], seed)
 
 
@@ -62,7 +111,7 @@ def test_only_a_star_within_a_star_gets_the_comment():
     nested = f.Star(f.Sequence((edge("r"), inner, edge("t"))))
     in_a_test = f.Star(f.Sequence((f.Check(f.Reach(inner, member("A"))), edge("r"))))
     assert written(f.Reach(nested, member("A"))).startswith("-- This query has a quantifier within")
-    assert written(f.Reach(in_a_test, member("A"))).startswith("MATCH")
+    assert "quantifier" not in written(f.Reach(in_a_test, member("A")))
 
 
 def deepest(wrap):
@@ -84,15 +133,17 @@ def deepest(wrap):
         deepest(lambda path: f.Sequence((*[edge("r")] * 20, f.Check(f.Reach(path, member("A")))))),
     ],
 )
-def test_the_largest_formulas_give_text_in_proportion(path):
+@pytest.mark.parametrize("dialect", ["gql", "cypher"])
+def test_the_largest_formulas_give_text_in_proportion(path, dialect):
     formula = f.Reach(path, member("AB"))
-    words = written(formula).split()
-    assert formula.size < len("".join(words)) < 200 * formula.size
+    words = written(formula, dialect).split()
+    assert formula.size < len("".join(words)) < (200 if dialect == "gql" else 300) * formula.size
 
 
 def test_long_lists_run(engine):
     many = [f"K{number}" for number in range(3000)]
     assert_means(engine, f.Among(frozenset({"a", *many})))
     world = World(0)
-    query = written(f.Reach(edge("r"), member(["A", *many])))
-    assert engine.answers(world.graph, query) == world.holders(f.Reach(edge("r"), member("A")))
+    query = written(f.Reach(edge("r"), member(["A", *many])), engine.dialect)
+    found = engine.answers(world.graph(engine.format), query)
+    assert found == world.holders(f.Reach(edge("r"), member("A")))

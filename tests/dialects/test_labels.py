@@ -58,14 +58,14 @@ def test_labels_are_distinct_identifiers_in_any_order(seed):
     assert len({label.lower() for label in taken}) == len(taken)
 
 
-def test_no_keyword_of_the_grammar_or_the_engine_is_a_label(engine):
+def test_no_keyword_of_the_grammar_or_the_engine_is_a_label(frogql):
     grammar = (files("gqlppy") / "gql-earley.lark").read_text(encoding="utf-8")
     words = {*re.findall(r'"([A-Z][A-Z_0-9]+)"i', grammar), "INDEX", "SHOW", "STR", "DEFAULT"}
     assert len(words) > 200
     spellings = [spelling for word in words for spelling in (word, word.lower(), word.title())]
     labels = [Labels([EX + word], []).of(EX + word) for word in spellings]
     assert words.isdisjoint(map(str.upper, labels))
-    engine.run(EMPTY_GRAPH, *(f"MATCH (x:{x})-[:{x}]->() RETURN x.iri" for x in labels))
+    frogql.run(EMPTY_GRAPH, *(f"MATCH (x:{x})-[:{x}]->() RETURN x.iri" for x in labels))
 
 
 @pytest.mark.parametrize(
@@ -76,15 +76,15 @@ def test_no_keyword_of_the_grammar_or_the_engine_is_a_label(engine):
         f":person a owl:Class . :b <{OTHER}person> :c .",
     ],
 )
-def test_data_neither_takes_nor_changes_a_label(engine, tmp_path, more):
+def test_data_neither_takes_nor_changes_a_label(frogql, tmp_path, more):
     ontology, knowledge = opened(tmp_path, ":Person a owl:Class .", f":a a :Person . {more}")
     graph = exported(knowledge, tmp_path)
     assert json.loads(graph)["nodes"][0]["labels"] == ["Individual", "Person"]
     for source in (ontology, knowledge):
-        assert engine.answers(graph, source.rewrite(EX + "Person", to="gql")) == {EX + "a"}
+        assert frogql.answers(graph, source.rewrite(EX + "Person", to="gql")) == {EX + "a"}
 
 
-def test_a_class_that_only_the_data_has_can_be_asked(engine, tmp_path):
+def test_a_class_that_only_the_data_has_can_be_asked(frogql, tmp_path):
     _, knowledge = opened(tmp_path, ":A a owl:Class .", f":a a :B . :b a <{OTHER}B> .")
     query = knowledge.rewrite(OTHER + "B", to="gql")
-    assert engine.answers(exported(knowledge, tmp_path), query) == {EX + "b"}
+    assert frogql.answers(exported(knowledge, tmp_path), query) == {EX + "b"}

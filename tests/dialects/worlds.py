@@ -1,9 +1,10 @@
 """Small random graphs and formulas, with the meaning of a formula as sets and relations."""
 
-import json
+import io
 import random
 
 from horngql_rdf.dialects.labels import Labels
+from horngql_rdf.export import property_graph_files as files
 from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.concepts import Role
@@ -24,24 +25,16 @@ class World:
     def __init__(self, seed):
         self.rng = rng = random.Random(seed)
         self.classes = {name: set(rng.sample(NODES, rng.randint(1, 4))) for name in CLASSES}
-        self.edges = sorted({tuple(map(rng.choice, (NODES, PROPERTIES, NODES))) for _ in range(9)})
+        self.edges = [tuple(map(rng.choice, (NODES, PROPERTIES, NODES))) for _ in range(9)]
+        self.edges.append(self.edges[0])
 
-    @property
-    def graph(self):
-        nodes = [
-            {
-                "id": node,
-                "labels": ["Individual", *(c for c in CLASSES if node in self.classes[c])],
-                "props": {"iri": node},
-            }
-            for node in NODES
-        ]
-        edges = [
-            {"id": s + p + o, "labels": [p], "props": {}, "endpoints": [s, o]}
-            | {"directionality": "->"}
-            for s, p, o in self.edges
-        ]
-        return json.dumps({"nodes": nodes, "edges": edges})
+    def graph(self, to):
+        """As `export` would write it, but with the parallel edges."""
+        labels = {x: ("Individual", *(c for c in CLASSES if x in self.classes[c])) for x in NODES}
+        edges = [(NODES.index(s), p, NODES.index(o)) for s, p, o in self.edges]
+        write, text = files.write_json if to == "json" else files.write_cypher, io.StringIO()
+        write(files.PropertyGraph([files.Node(*node) for node in labels.items()], edges), text)
+        return text.getvalue()
 
     def formula(self, depth):
         rng, roll = self.rng, self.rng.random()
