@@ -172,12 +172,17 @@ class KnowledgeBase:
         return Answers(members, said.complete, self.warnings + said.warnings, self._make)
 
     def rewrite(
-        self, cls: NameLike, *, to: Dialect = "sparql", individual: NameLike | None = None
+        self,
+        cls: NameLike,
+        *,
+        to: Dialect = "sparql",
+        individual: NameLike | None = None,
+        repeatable_elements: bool = False,
     ) -> str:
         """As `Ontology.rewrite`, but only for data with this vocabulary, and so often smaller."""
         now = self._current()
         asked = None if individual is None else now.resolver.individual(individual)
-        return now.queries.text(now.resolver.class_(cls), to, asked)
+        return now.queries.text(now.resolver.class_(cls), to, asked, repeatable_elements)
 
     def check(self) -> Report:
         """As `Ontology.check`, with conflicts, and whether each unused axiom can matter here."""
@@ -276,9 +281,9 @@ class KnowledgeBase:
         return materialise_into(*given, graph, update_endpoint, replace=replace)
 
     def export(self, path: str | os.PathLike[str], *, to: str = "json") -> tuple[str, ...]:
-        """Write the facts as the property graph that GQL rewritings speak of: json, csv or gql.
+        """Write the facts as the property graph that GQL and Cypher queries run on.
 
-        Returns the warnings.
+        `to` is json, csv, csv-exact, gql or cypher. Returns the warnings.
         """
         from horngql_rdf.api.exporting import export
 

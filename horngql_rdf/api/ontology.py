@@ -22,6 +22,8 @@ from horngql_rdf.rdf.reading import Source
 from horngql_rdf.reasoner.settings import Settings
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     from horngql_rdf.api.querying import RewrittenQuery
     from horngql_rdf.api.report import Report, Skipped
     from horngql_rdf.compilation.queries import Dialect, Queries
@@ -122,12 +124,28 @@ class Ontology:
         return knowledge
 
     def rewrite(
-        self, cls: NameLike, *, to: Dialect = "sparql", individual: NameLike | None = None
+        self,
+        cls: NameLike,
+        *,
+        to: Dialect = "sparql",
+        individual: NameLike | None = None,
+        mapping: str | PathLike[str] | None = None,
+        repeatable_elements: bool = False,
     ) -> str:
-        """One query that gives the class's certain members on any data, with no reasoner."""
+        """One query that gives the class's certain members on any data, with no reasoner.
+
+        With a `mapping` file, GQL and Cypher are written for a user's own property graph.
+        With `repeatable_elements`, GQL names that match mode where it needs it.
+        """
         name = self._class(cls)
+        if mapping is not None:
+            from horngql_rdf.api.mapped_queries import mapped_query
+
+            key = None if individual is None else inputs.as_text(individual)
+            theory, labels = self._theory, self._labels
+            return mapped_query(theory, labels, mapping, name, to, key, repeatable_elements)
         asked = None if individual is None else self._individual(inputs.as_text(individual), name)
-        return self._queries.text(name, to, asked)
+        return self._queries.text(name, to, asked, repeatable_elements)
 
     def rewrite_query(
         self, text: str, *, base: NameLike | None = None, strict: bool = False
