@@ -9,11 +9,14 @@ from horngql_rdf.api.results import QueryResult
 from horngql_rdf.api.verdict import verdict
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.errors import IncompleteError, InputError
+from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.sparql.entailment.scope import scope_of
 from horngql_rdf.sparql.evaluation import Evaluator
+from horngql_rdf.sparql.plan import Plan
 from horngql_rdf.sparql.syntax.parsing import parse_query
 from horngql_rdf.sparql.syntax.query import Query
+from horngql_rdf.stores.protocol import Traffic
 
 __all__ = ["QueryResult", "RewrittenQuery", "read_query", "rewrite_query", "run_query"]
 
@@ -38,12 +41,25 @@ def run_query(
     ignore_conflicts: bool,
     warnings: tuple[str, ...],
     make: Callable[[Term], Any] | None,
+    report: Callable[[str], object] | None = None,
+    start: Traffic | None = None,
 ) -> QueryResult:
-    reasoner = evaluator.graph.reasoner
-    said = verdict(reasoner, scope_of(query), strict=strict, ignore_conflicts=ignore_conflicts)
-    found = evaluator.run(query)
-    unsure = doubts(found.gaps, strict)
+    """`report` is given the plan, line by line. It counts the store's traffic since `start`."""
+    reasoner, plan = evaluator.reasoner, None
     prefixes = {**reasoner.names.prefixes, **query.prefixes}
+    if report:
+        plan = Plan(report, reasoner.stated.store, Names(prefixes), start or Traffic())
+        plan.step("See which of the ontology's terms the data uses")
+        plan.done()
+        if reasoner.needs_checks and not reasoner.skips_checks:
+            plan.step("Check the whole data for conflicts, and apply its rules")
+    said = verdict(reasoner, scope_of(query), strict=strict, ignore_conflicts=ignore_conflicts)
+    if plan:
+        plan.done()
+    found = evaluator.run(query, plan=plan)
+    if plan:
+        plan.end()
+    unsure = doubts(found.gaps, strict)
     warnings += said.warnings + unsure
     return QueryResult(found, said.complete and not unsure, warnings, prefixes, make)
 

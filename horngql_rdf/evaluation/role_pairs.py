@@ -72,14 +72,10 @@ class RolePairs:
     def is_simple(self, name: Term) -> bool:
         return self._hierarchy.is_simple(Role(name))
 
-    def has_spellings(self, name: Term, term: Term) -> bool:
-        """Whether the property may lead to the term's value under another spelling."""
-        subs = self._hierarchy.below(Role(name)) if is_literal(term) else ()
-        return any(canonical(term) != term or term in self._stated.respelt(x.name) for x in subs)
-
-    def neighbours(self, role: Role, term: Term) -> Iterable[Term]:
-        """Each name or literal that the role leads to, once."""
-        return [end for _, end in self.pairs_from(role, [term])]
+    def stated_roles(self, role: Role) -> set[Role]:
+        """The roles of the data with which a path for this role can begin."""
+        arcs = self._walk(role, False).words.arcs[0]
+        return {x for roles, _ in arcs for x in roles if x.name not in self._unused}
 
     def pairs_from(
         self, role: Role, terms: Collection[Term], *, steps: bool = False
@@ -243,7 +239,7 @@ class _Walk:
     """The product of the automaton of a role's words with the data."""
 
     def __init__(self, words: Words, edges: _Edges, detours: _Detours) -> None:
-        self._words, self._edges, self._detours = words, edges, detours
+        self.words, self._edges, self._detours = words, edges, detours
         self._is_one_step = not any(words.arcs[1:]) and all(to for _, to in words.arcs[0])
 
     def explore(self, nodes: Iterable[Term]) -> dict[Place, list[Place]]:
@@ -254,7 +250,7 @@ class _Walk:
         places: Iterable[Place] = successors[node, 0]
         if not self._is_one_step:
             places = closure(places, successors.__getitem__)
-        ends = {end for end, state in places if state in self._words.finals}
+        ends = {end for end, state in places if state in self.words.finals}
         if values := ends & self._detours.values:
             # Every spelling in the data stays, and the ontology's adds no second one.
             stated = {end for _, (end, _) in self._edges.leaving(0, [node])}

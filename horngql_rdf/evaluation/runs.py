@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import State, Transition
@@ -95,6 +96,8 @@ class Runs:
                         )
                     case a.Jump(target):
                         yield Choice(start, transition, ((target, ANYWHERE),))
+                    case a.ValueIn():
+                        yield from self._values(start, transition)
                     case a.Move(roles):
                         for role in roles:
                             moves[role].setdefault(node, []).append((state, transition))
@@ -103,6 +106,12 @@ class Runs:
             for node, neighbour in sorted(self._facts.edges(role.inverted, moves[role].keys())):
                 for state, move in moves[role][node]:
                     yield Choice((state, node), move, ((move.target, neighbour),), role)
+
+    def _values(self, start: Configuration, test: a.ValueIn) -> Iterator[Choice]:
+        for role in sorted(test.roles):
+            for _, value in sorted(self._facts.edges(role.inverted, [start[1]])):
+                if contains(test.range, value):
+                    yield Choice(start, test, (), role)
 
     def _landings(self, start: Configuration) -> Iterable[Choice]:
         """Every node that could be jumped to: the first of them may rest on this very jump."""

@@ -1,86 +1,176 @@
-"""The triples of the data and of the ontology's files, as they were written."""
+"""The triples of the data and of the ontology's files, as they were written.
+
+Unlike `Facts`, this keeps the spelling of each literal, which a query hands back.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from itertools import chain
 
-from horngql_rdf.datatypes.literals import canonical
+from horngql_rdf.datatypes.literals import PLAIN_LITERAL, STRINGS, canonical, is_number
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import Term, Triple, is_literal
+from horngql_rdf.logic.terms import LANG_STRING, STRING, Literal, Term, Triple, is_literal
 from horngql_rdf.stores.memory import MemoryStore
-from horngql_rdf.stores.protocol import Pair, Store
+from horngql_rdf.stores.protocol import Pair, Scope, Store
+from horngql_rdf.stores.syntax import is_writable, written
 
-# Once the look-ups of one predicate have cost as much as reading this many triples, it is scanned.
-FREE_LOOKUPS = 20_000
+# Look-ups of one predicate that cost less than reading this many triples never lead to a scan.
+FREE_LOOKUPS = 2_000
 
 Table = dict[Term, list[Term]]
 
 
 class Stated:
-    """Unlike `Facts`, this keeps the spelling of each literal, which a query hands back."""
+    """The triples of a store and of some other sources, as one graph. Results may repeat."""
 
-    def __init__(self, store: Store, own: Iterable[Triple]) -> None:
-        self._store = store
-        self._own = MemoryStore.of(own)
-        self._indexes: dict[Role, Table] = {}
-        self._looked_up: dict[Role, Table] = defaultdict(dict)
-        self._respelt: dict[Term, set[Term]] = {}
-        self._spent: Counter[Term | None] = Counter()
+    def __init__(self, store: Store, own: Iterable[Triple], *more: "Source") -> None:
+        self._sources = [Source(store), Source(MemoryStore.of(own)), *more]
 
-    def pairs(self, predicate: Term) -> Iterable[Pair]:
-        return chain(self._store.pairs(predicate), self._own.pairs(predicate))
+    def pairs(self, predicate: Term, *, in_store: bool = True) -> Iterable[Pair]:
+        """Without `in_store`, only the pairs of the other sources."""
+        sources = self._sources[0 if in_store else 1 :]
+        return chain.from_iterable(source.pairs(predicate) for source in sources)
 
     def neighbours(self, predicate: Term, term: Term, inverse: bool = False) -> list[Term]:
         """The objects of a subject, or the subjects of an object, which is found by its value."""
         return self.table(Role(predicate, inverse), [term]).get(canonical(term), [])
 
-    def table(self, role: Role, terms: Collection[Term]) -> Mapping[Term, list[Term]]:
+    def table(
+        self, role: Role, terms: Collection[Term], *, in_store: bool = True
+    ) -> Mapping[Term, list[Term]]:
         """The role's edges from these terms, and perhaps others. A literal's key is canonical."""
+        sources = self._sources[0 if in_store else 1 :]
+        tables = [table for source in sources if (table := source.table(role, terms))]
+        if len(tables) == 1:
+            return tables[0]
+        keys = map(canonical, terms) if tables else ()
+        return {key: [x for table in tables for x in table.get(key, ())] for key in keys}
+
+    def predicates(self, terms: Collection[Term] | None = None, inverse: bool = False) -> set[Term]:
+        """All of them, or at least those that leave the terms; if `inverse`, that reach them."""
+        return set().union(*(source.predicates(terms, inverse) for source in self._sources))
+
+    def has_node(self, term: Term) -> bool:
+        """Whether the term is the subject or the object of a triple."""
+        return any(
+            self.neighbours(name, term, inverse)
+            for inverse in (False, True)
+            for name in self.predicates([term], inverse)
+        )
+
+
+class Source:
+    """One store. It looks up a predicate until a scan would cost no more than that has."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._indexes: dict[Role, Table] = {}
+        self._looked_up: dict[Role, Table] = defaultdict(dict)
+        # The terms of which every edge has been looked up, outwards and inwards.
+        self._described: dict[bool, dict[Term, set[Term]]] = {False: {}, True: {}}
+        self._spent: Counter[Term] = Counter()
+        self._allowance: dict[Term, int] = {}
+
+    def pairs(self, predicate: Term) -> Iterable[Pair]:
+        return zip(*self._store.columns(predicate), strict=True)
+
+    def table(self, role: Role, terms: Collection[Term]) -> Table:
         if role not in self._indexes:
-            known = self._looked_up[role]
-            new = [x for x in terms if x not in known and (role.inverse or not is_literal(x))]
-            if not new:
-                return known
-            # Only a scan finds every spelling of a value.
-            if not any(map(is_literal, new)) and self._may_look_up(role.name, len(new)):
-                found: Table = {term: [] for term in new}
-                for part in (self._store, self._own):
-                    for term, other in part.lookup(role.name, new, role.inverse):
-                        found[term].append(other)
-                known.update(found)
-                return known
-            self._indexes[role] = self._index(role)
+            if self._store.is_indexed and self._look_up(role, terms):
+                return self._looked_up[role]
+            index = defaultdict(list)
+            for subject, value in self.pairs(role.name):
+                if role.inverse:
+                    index[canonical(value)].append(subject)
+                else:
+                    index[subject].append(value)
+            self._indexes[role] = dict(index)
         return self._indexes[role]
 
-    def _index(self, role: Role) -> Table:
-        index = defaultdict(list)
-        for subject, value in self.pairs(role.name):
-            if role.inverse:
-                index[canonical(value)].append(subject)
+    def _look_up(self, role: Role, terms: Collection[Term]) -> bool:
+        """Adds the terms' edges to those that are known. False if a scan has to do that."""
+        known, described = self._looked_up[role], self._described[role.inverse]
+        keys = map(canonical, terms) if role.inverse else (x for x in terms if not is_literal(x))
+        found: Table = {key: [] for key in keys if key not in known and key not in described}
+        if not found:
+            return True
+        if self._should_scan(role.name, len(found)):
+            return False
+        spelt = []
+        for key in found:
+            if spellings := _spellings(key):
+                spelt += spellings
+            elif len(found) == 1 and (subjects := self._with_number(role.name, key)) is not None:
+                found[key] = subjects
             else:
-                index[subject].append(value)
-        return dict(index)
+                return False
+        for term, other in self._store.lookup(role.name, spelt, role.inverse) if spelt else ():
+            found.get(canonical(term), []).append(other)
+        known.update(found)
+        return True
 
-    def respelt(self, predicate: Term) -> set[Term]:
-        """The canonical literals for those of the predicate's objects that are spelt otherwise."""
-        if predicate not in self._respelt:
-            values = {value for _, value in self.pairs(predicate)}
-            self._respelt[predicate] = {same for x in values if (same := canonical(x)) != x}
-        return self._respelt[predicate]
+    def _should_scan(self, predicate: Term, terms: int) -> bool:
+        self._spent[predicate] += self._store.lookup_cost + 2 * terms
+        spent = self._spent[predicate]
+        if spent <= self._allowance.get(predicate, FREE_LOOKUPS):
+            return False
+        self._allowance[predicate] = 2 * spent
+        return self._store.count(predicate, None, spent) < spent
 
-    def predicates(self, around: Collection[Term] = ()) -> set[Term]:
-        """All of them, or at least those of the triples that have one of these terms."""
-        if not around or any(map(is_literal, around)) or not self._may_look_up(None, len(around)):
+    def _with_number(self, predicate: Term, value: Term) -> list[Term] | None:
+        """A number has endless spellings, so an engine picks the subjects that could have one."""
+        if not (is_number(value) and is_writable(predicate) and len(Literal.of(value).text) < 16):
+            return None
+
+        def pattern(scope: Scope) -> str:
+            test = f"isLiteral(?y) && (!isNumeric(?y) || ?y = {Literal.of(value).text})"
+            return f"{scope(f'?x {written(predicate)} ?y')} FILTER({test})"
+
+        if (rows := self._store.solutions(["?x"], pattern)) is None:
+            return None
+        pairs = self._store.lookup(predicate, [row[0] for row in rows], False)
+        return [subject for subject, other in pairs if canonical(other) == value]
+
+    def predicates(self, terms: Collection[Term] | None, inverse: bool) -> set[Term]:
+        if terms is None or not self._store.is_indexed:
             return self._predicates
-        store = self._store
-        quads = (q for x in around for q in chain(store.quads(subject=x), store.quads(value=x)))
-        return {quad[1] for quad in chain(quads, self._own.quads())}
+        keys = {canonical(x) for x in terms if inverse or not is_literal(x)}
+        described = self._described[inverse]
+        if not all(map(_spellings, keys)):
+            return self._predicates
+        if new := keys - described.keys():
+            # One look-up for each term: on a server, one for each predicate soon costs less.
+            if len(new) * self._store.lookup_cost > 5 * FREE_LOOKUPS:
+                return self._predicates
+            for key in new:
+                self._describe(key, inverse)
+        return set().union(*map(described.__getitem__, keys))
+
+    def _describe(self, key: Term, inverse: bool) -> None:
+        edges: Table = defaultdict(list)
+        for term in _spellings(key):
+            quads = self._store.quads(value=term) if inverse else self._store.quads(subject=term)
+            for subject, predicate, value, _ in quads:
+                if not inverse or canonical(value) == key:
+                    edges[predicate].append(subject if inverse else value)
+        for predicate, others in edges.items():
+            self._looked_up[Role(predicate, inverse)][key] = others
+        self._described[inverse][key] = set(edges)
 
     @cached_property
     def _predicates(self) -> set[Term]:
-        return {quad[1] for quad in chain(self._store.quads(), self._own.quads())}
+        return self._store.vocabulary().properties
 
-    def _may_look_up(self, predicate: Term | None, count: int) -> bool:
-        self._spent[predicate] += self._store.lookup_cost + 2 * count
-        return bool(self._store.lookup_cost) and self._spent[predicate] <= FREE_LOOKUPS
+
+def _spellings(key: Term) -> list[Term]:
+    """Every term that has this canonical form, or none if they are too many to list."""
+    if not is_literal(key):
+        return [key]
+    text, datatype, language = Literal.of(key)
+    if datatype not in (STRING, LANG_STRING):
+        return []
+    others = [Literal(f"{text}@{language}", PLAIN_LITERAL)]
+    if not language:
+        others += [Literal(text, name) for name in (*STRINGS, PLAIN_LITERAL)]
+    return [key, *(x.term for x in others)]

@@ -8,15 +8,20 @@ one look-up for each role and level, however many nodes there are.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from horngql_rdf.datatypes.ranges import membership
+from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.rules import is_invented
 from horngql_rdf.logic.terms import TYPE, Term, is_literal
+from horngql_rdf.stores.protocol import Store
 
 # A search that has met fewer pairs of a state and a node never asks what staged evaluation costs.
 FREE_CONFIGURATIONS = 10_000
@@ -33,10 +38,13 @@ class _Alternatives:
     """The transitions of a state and of all the states that it includes, sorted by kind."""
 
     classes: set[Term] = field(default_factory=set)
-    names: set[Term] = field(default_factory=set)
+    nodes: set[Term] = field(default_factory=set)
     jumps: list[State] = field(default_factory=list)
     conjunctions: list[tuple[State, ...]] = field(default_factory=list)
     moves: dict[Role, set[State]] = field(default_factory=lambda: defaultdict(set))
+    values: dict[Role, list[Callable[[Term], bool | None]]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
 
 
 class TopDown:
@@ -63,9 +71,10 @@ class TopDown:
 
     def decide(self, asked: Mapping[State, set[Term]]) -> NodesByState:
         """For each state, those of its nodes that it accepts."""
-        if not self._is_staged and _Search(self, asked).run():
-            return {state: nodes & self.accepted[state] for state, nodes in asked.items()}
-        self._is_staged = True
+        if not (self._is_staged or all(map(self.evaluation.is_solved, asked))):
+            if _Search(self, asked).run():
+                return {state: nodes & self.accepted[state] for state, nodes in asked.items()}
+            self._is_staged = True
         whole = ((state, self.evaluation.accepted(state)) for state in asked)
         return {x: set(asked[x]) if nodes is None else asked[x] & nodes for x, nodes in whole}
 
@@ -79,7 +88,7 @@ class TopDown:
 
     def alternatives(self, state: State) -> _Alternatives:
         if state not in self._alternatives:
-            self._alternatives[state] = _flattened(self.evaluation.automaton, state)
+            self._alternatives[state] = _flattened(self.evaluation, state)
         return self._alternatives[state]
 
     def neighbours(self, role: Role, nodes: Collection[Term]) -> Mapping[Term, list[Term]]:
@@ -147,9 +156,12 @@ class _Search:
         self, options: _Alternatives, nodes: set[Term], classes: Mapping[Term, list[Term]]
     ) -> set[Term]:
         evaluation = self._owner.evaluation
-        passed = nodes.intersection(map(evaluation.facts.node, options.names))
+        passed = nodes & options.nodes
         if options.classes:
             passed.update(x for x in nodes if not options.classes.isdisjoint(classes[x]))
+        for role, tests in options.values.items():
+            values = self._owner.neighbours(role, rest := nodes - passed)
+            passed.update(x for x in rest if any(test(y) for y in values[x] for test in tests))
         # A jump speaks of the whole data, so no binding can narrow it.
         if passed != nodes and any(evaluation.accepted(x) != set() for x in options.jumps):
             return nodes
@@ -209,29 +221,33 @@ class _Search:
                 ready.append(rest)
 
 
-def _flattened(automaton: Automaton, state: State) -> _Alternatives:
+def _flattened(evaluation: Evaluation, state: State) -> _Alternatives:
+    automaton, facts = evaluation.automaton, evaluation.facts
+
     def included(state: State) -> Iterable[State]:
         links = (x for x in automaton[state] if isinstance(x, a.Epsilon) and len(x.targets) == 1)
         return (target for link in links for target in link.targets)
 
-    def breadth(state: State) -> tuple[int, State]:
-        return len(automaton[state]), state
-
     found = _Alternatives()
     for transition in dict.fromkeys(x for s in closure([state], included) for x in automaton[s]):
         match transition:
+            # Only rules give members to a class that the compiler invented, so no store has them.
+            case a.Asserted(name) if is_invented(name):
+                found.nodes |= facts.members(name)
             case a.Asserted(name):
                 found.classes.add(name)
             case a.Named(members):
-                found.names |= members
+                found.nodes.update(map(facts.node, members))
             case a.Jump(target):
                 found.jumps.append(target)
             case a.Move(roles, target):
                 for role in roles:
                     found.moves[role].add(target)
-            # The conjunct with the fewest transitions is the likeliest to fail, so it goes first.
+            case a.ValueIn(roles, allowed):
+                for role in roles:
+                    found.values[role].append(membership(allowed))
             case a.Epsilon(targets) if len(targets) != 1 and state not in targets:
-                found.conjunctions.append(tuple(sorted(targets, key=breadth)))
+                found.conjunctions.append(_by_breadth(automaton, targets))
     return found
 
 
@@ -239,9 +255,65 @@ def triples_below(evaluation: Evaluation, states: Iterable[State], most: int) ->
     """How many triples staged evaluation of the states could read, counted no further than that."""
     transitions = [x for xs in a.reachable(evaluation.automaton, states).values() for x in xs]
     classes = {x.name for x in transitions if isinstance(x, a.Asserted)}
-    properties = {role.name for x in transitions if isinstance(x, a.Move) for role in x.roles}
+    properties = {
+        role.name for x in transitions if isinstance(x, a.Move | a.ValueIn) for role in x.roles
+    }
+    return _count(evaluation.facts.store, classes, properties, most)
+
+
+class Origins(NamedTuple):
+    """Where the nodes that a state accepts must be: in a class, at an edge, or under a name."""
+
+    classes: set[Term]
+    roles: set[Role]
+    names: set[Term]
+
+    def size(self, store: Store, most: int) -> int:
+        """Roughly how many nodes these are, counted no further than `most`."""
+        return len(self.names) + _count(store, self.classes, {x.name for x in self.roles}, most)
+
+    def nodes(self, facts: Facts) -> set[Term]:
+        found = set(map(facts.node, self.names))
+        return found.union(*map(facts.members, self.classes), *map(facts.sources, self.roles))
+
+
+def origins(automaton: Automaton, state: State) -> Origins | None:
+    """None if the state may accept any node.
+
+    The origins of `Chair ← Person ∧ ∃headOf.Department` are the nodes with a `headOf` edge.
+    """
+
+    def same_node(state: State) -> Iterable[State]:
+        links = (x for x in automaton[state] if isinstance(x, a.Epsilon) and x.targets)
+        return (_by_breadth(automaton, link.targets)[0] for link in links)
+
+    found = Origins(set(), set(), set())
+    for transition in (x for s in closure([state], same_node) for x in automaton[s]):
+        match transition:
+            case a.Asserted(name):
+                found.classes.add(name)
+            case a.Named(members):
+                found.names.update(members)
+            case a.Move(roles) | a.ValueIn(roles):
+                found.roles.update(roles)
+            case a.Jump():
+                return None
+            case a.Epsilon(targets) if not targets:
+                return None
+    return found
+
+
+def _by_breadth(automaton: Automaton, conjuncts: Iterable[State]) -> tuple[State, ...]:
+    """The conjunct with the fewest transitions is the likeliest to fail, so it comes first."""
+    return tuple(sorted(conjuncts, key=lambda state: (len(automaton[state]), state)))
+
+
+def _count(store: Store, classes: set[Term], properties: set[Term], most: int) -> int:
+    classes = {name for name in classes if not is_invented(name)}
+    if store.is_remote:
+        return min(most, sum(store.counts(classes, properties, most).values()))
     count = 0
     for predicate, value in (*((TYPE, x) for x in classes), *((x, None) for x in properties)):
         if count < most:
-            count += evaluation.facts.store.count(predicate, value, most - count)
+            count += store.count(predicate, value, most - count)
     return count

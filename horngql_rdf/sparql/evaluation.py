@@ -1,10 +1,9 @@
-"""Running a query: choose its dataset, fill a scratch store, and let Oxigraph do the rest."""
+"""Running a query: read the entailed triples that it needs, and let Oxigraph do the rest."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from operator import itemgetter
 from typing import Any, Literal
 
@@ -12,27 +11,31 @@ import pyoxigraph as ox
 
 from horngql_rdf.dialects.sparql import is_writable
 from horngql_rdf.errors import InputError
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import Term, Triple, is_blank, ntriples
+from horngql_rdf.logic.terms import Term, is_blank, ntriples
+from horngql_rdf.rdf.large_stack import with_large_stack
 from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.sparql.dataset import Dataset, Graphs
 from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, EntailedGraph
-from horngql_rdf.sparql.entailment.planning import Aside, Matches, Nodes, Plan, plan
-from horngql_rdf.sparql.oxigraph import deviations as departures
-from horngql_rdf.sparql.oxigraph import products
-from horngql_rdf.sparql.scratch import NODE, Scratch, View
+from horngql_rdf.sparql.entailment.sideways import Sample, Sideways
+from horngql_rdf.sparql.oxigraph import deviations, products
+from horngql_rdf.sparql.plan import Plan, counted
+from horngql_rdf.sparql.scratch import Scratch
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.parsing import as_select, graph_by_graph
-from horngql_rdf.sparql.syntax.patterns import PRIVATE
-from horngql_rdf.sparql.syntax.query import Query, Span
-from horngql_rdf.stores.choice import check_graphs
-from horngql_rdf.stores.memory import MemoryStore
+from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern
+from horngql_rdf.sparql.syntax.query import Block, Branches, Group, Query, Span
 
 Row = tuple[Term | None, ...]
 
-# A scratch store that has gathered more triples than this is begun afresh for the next query.
-MOST_KEPT = 5_000_000
-# Datasets that FROM has put together.
-MOST_MERGES = 16
+# The triples that were read for recent queries are kept, up to these limits.
+MOST_KEPT_TRIPLES = 5_000_000
+MOST_KEPT_QUERIES = 64
+# ASK and LIMIT first try this many subjects for each row that they want, and then more.
+SAMPLES = (2, 40, 800)
+_SMALLEST_SAMPLE = 10
+_IS_SAMPLED = ox.NamedNode(PRIVATE + "sampled")
 
 
 @dataclass(frozen=True)
@@ -44,126 +47,191 @@ class Solutions:
     gaps: tuple[str, ...] = ()
 
 
+@dataclass
+class _Prepared:
+    """A query's text as Oxigraph is to run it, with the triples for it."""
+
+    scratch: Scratch
+    text: str
+    gaps: dict[str, None]
+    functions: dict[ox.NamedNode, Any] = field(default_factory=dict)
+
+
 class Evaluator:
     """Keeps what it has derived for the next query."""
 
     def __init__(self, reasoner: Reasoner) -> None:
-        self._reasoner = reasoner
-        self.graph = EntailedGraph(reasoner, reasoner.theory.statements.triples)
-        self._union = View(None, self.graph)
-        self._views: dict[Term, View] = {}
-        self._merges: dict[frozenset[Term], View] = {}
-        self._shared = Scratch()
-        self._last: tuple[object, Scratch] = None, Scratch()
+        self.reasoner = reasoner
+        self._revision: int | None = None
+        self._kept: dict[object, _Prepared] = {}
 
-    def run(self, query: Query, bindings: Mapping[Term, Term] | None = None) -> Solutions:
+    @property
+    def graph(self) -> EntailedGraph:
+        """The union of all graphs."""
+        return self._current().union.graph
+
+    def _current(self) -> Graphs:
+        if self._revision != self.reasoner.revision:
+            self._graphs = Graphs(self.reasoner)
+            self._revision = self.reasoner.revision
+            self._kept.clear()
+        return self._graphs
+
+    def run(
+        self, query: Query, bindings: Mapping[Term, Term] | None = None, plan: Plan | None = None
+    ) -> Solutions:
         """`bindings` give some variables their values beforehand."""
         bound = {name: term for name, term in (bindings or {}).items() if name in query.terms}
-        default, named = self._dataset(query)
-        written, query = query, graph_by_graph(query, named)
-        plans = plan(query, self.graph.roles, bound)
-        scratch, hidden = self._scratch(plans)
-        gaps = dict.fromkeys(departures.of_query(query))
-        for one in plans:
-            for view in self._read_by(one, default, named):
-                for need in one.needs:
-                    met = scratch.fill(view, need)
-                    gaps.update(dict.fromkeys(departures.of_block(query, one.block, met)))
-                    gaps.update(dict.fromkeys(view.gaps(need)))
+        execution = _Execution(self._current(), query, bound, plan)
+        key = query.text, query.base, query.dataset, tuple(bound.items())
+        if prepared := self._kept.pop(key, None):
+            if plan:
+                plan.step("Take the triples that were read for this query before")
+            self._kept[key] = prepared
+            return execution.solutions(prepared)
+        for sample in execution.samples():
+            found = execution.solutions(prepared := execution.prepare(sample))
+            if sample is None or len(found.rows) >= (query.rows_wanted or 0):
+                break
+        assert prepared
+        self._keep(key, prepared)
+        return found
+
+    def _keep(self, key: object, prepared: _Prepared) -> None:
+        kept = self._kept
+        kept[key] = prepared
+        size = sum(x.scratch.size for x in kept.values())
+        while size > MOST_KEPT_TRIPLES or len(kept) > MOST_KEPT_QUERIES:
+            size -= kept.pop(next(iter(kept))).scratch.size
+
+
+class _Execution:
+    """One run of one query."""
+
+    def __init__(
+        self, graphs: Graphs, query: Query, bound: Mapping[Term, Term], plan: Plan | None
+    ) -> None:
+        self._written, self._bound, self._plan = query, bound, plan
+        self._dataset: Dataset = graphs.dataset(query)
+        self._query = graph_by_graph(query, self._dataset.named)
+        self._views = partial(graphs.read_by, self._dataset)
+
+    def samples(self) -> Iterator[Sample | None]:
+        """Growing parts of the data that may hold all the rows wanted, and at last all of it."""
+        query = self._query
+        if query.rows_wanted and query.kind != "graph" and (group := _outermost(query)):
+            for factor in SAMPLES:
+                size = factor * max(query.rows_wanted, _SMALLEST_SAMPLE)
+                sample = self._pass().sample(group, size)
+                if sample is None or not (_is_monotone(group) or p.is_variable(sample.variable)):
+                    break
+                if self._plan:
+                    self._plan.step(f"Try the first {counted(size, 'subject')}, to stop early")
+                    self._plan.done()
+                yield sample
+        yield None
+
+    def _pass(self) -> Sideways:
+        observer = self._plan.pattern if self._plan else None
+        return Sideways(self._query, self._bound, self._views, observer)
+
+    def prepare(self, sample: Sample | None) -> _Prepared:
+        query, sideways, scratch = self._query, self._pass(), Scratch()
+        sideways.run(sample)
+        gaps = dict.fromkeys(deviations.of_query(query)) | sideways.matcher.gaps
+        hidden, changes = tuple(sorted(sideways.matcher.private)), []
+        for block, atoms in sideways.atoms.items():
+            matches = [atom.match for atom in atoms if atom.match]
+            parts = [part for match in matches for part in match.triples.items()]
+            scratch.fill(parts)
+            values = (triple[2] for _, triples in parts for triple in triples)
+            gaps.update(dict.fromkeys(deviations.of_block(query, block, values)))
+            if (text := _block_text(block, [x.pattern for x in matches], hidden)) is not None:
+                changes.append((block, text))
         if query.could_bind_axioms:
             gaps[STATED_AXIOMS] = None
-
-        changes = [(x.block, text) for x in plans if (text := x.text(hidden)) is not None]
-        edits = [*_prebinding(query, bound), *products.as_calls(query.products)]
-        text = query.spliced(changes, edits)
-        constants = {
+        edits = [*_prebinding(query, self._bound), *products.as_calls(query.products)]
+        functions: dict[ox.NamedNode, Any] = {
             ox.NamedNode(f"{PRIVATE}{number}"): (lambda node=node: node)
-            for number, node in enumerate(map(scratch.node, bound.values()))
+            for number, node in enumerate(map(scratch.node, self._bound.values()))
         }
-        multiply = products.Products()
+        if sample and (group := _outermost(query)) and not _is_monotone(group):
+            # Other subjects may be in the store too, but without all that OPTIONAL or MINUS needs.
+            nodes = set(map(scratch.node, sample.terms))
+            functions[_IS_SAMPLED] = lambda node: ox.Literal(node in nodes)
+            start = group.start or 0
+            edits.append(((start, start), f" FILTER({_IS_SAMPLED}({sample.variable})) "))
+        return _Prepared(scratch, query.spliced(changes, edits), gaps, functions)
+
+    def solutions(self, prepared: _Prepared) -> Solutions:
+        query, scratch, gaps = self._query, prepared.scratch, dict(prepared.gaps)
+        default, named = self._dataset
+        if self._plan:
+            self._plan.step(f"Run the query on {counted(scratch.size, 'triple')}, in memory")
+        arithmetic = products.Products()
         # Given a list of graphs, Oxigraph searches each of them for every row of a join.
         is_all = not query.awkward_graphs and scratch.graphs <= {None, *named}
         run = partial(
             _run,
             scratch,
-            written,
+            self._written,
             base_iri=query.base,
             default_graph=scratch.node(default.name) if default.name else ox.DefaultGraph(),
             named_graphs=None if is_all else list(map(scratch.node, named)),
-            custom_functions={**constants, products.FUNCTION: multiply},
+            custom_functions={**prepared.functions, products.FUNCTION: arithmetic},
         )
         if query.form == "describe":
-            described = [bound.get(x, x) for x in query.described]
+            described = [self._bound.get(x, x) for x in query.described]
             if query.groups and (not described or any(map(p.is_variable, described))):
-                described += [x for row in run(as_select(query, text)).rows for x in row if x]
+                rows = run(as_select(query, prepared.text)).rows
+                described += [x for row in rows for x in row if x]
             terms = [term for term in described if not p.is_variable(term)]
             found = Solutions("graph", (), _description(default.graph, terms))
             for term in terms:
-                gaps.update(dict.fromkeys(default.gaps(Matches((term, None, None)))))
+                gaps.update(dict.fromkeys(default.gaps((term, None, None))))
         else:
-            found = run(text)
-        if multiply.overflowed:
-            gaps[departures.TOO_LARGE] = None
+            found = run(prepared.text)
+        if arithmetic.overflowed:
+            gaps[deviations.TOO_LARGE] = None
+        if self._plan:
+            self._plan.done(counted(len(found.rows), "triple" if found.kind == "graph" else "row"))
         return replace(found, gaps=tuple(gaps))
 
-    def _scratch(self, plans: list[Plan]) -> tuple[Scratch, tuple[Term, ...]]:
-        """A store, and the predicates in it that must be hidden from the query.
 
-        Queries share one, since more entailed triples change no answer. But a wildcard would meet
-        those that were put aside for earlier queries.
-        """
-        if not any(one.sees_all for one in plans):
-            if self._shared.size > MOST_KEPT:
-                self._shared = Scratch()
-            return self._shared, ()
-        private = {x for one in plans for x in one.needs if isinstance(x, Aside | Nodes)}
-        if self._last[0] != private or self._last[1].size > MOST_KEPT:
-            self._last = private, Scratch()
-        hidden = {x.predicate if isinstance(x, Aside) else NODE for x in private}
-        return self._last[1], tuple(sorted(hidden))
+def _outermost(query: Query) -> Group | None:
+    """The group of the WHERE clause, unless that is a subquery."""
+    first = query.where.parts[0] if query.where.parts else None
+    return first.groups[0] if isinstance(first, Branches) and first.groups[0].start else None
 
-    @cached_property
-    def _graphs(self) -> dict[Term, list[Triple]]:
-        graphs = defaultdict(list)
-        for subject, predicate, value, name in self._reasoner.facts.store.quads():
-            if name is not None:
-                graphs[name].append((subject, predicate, value))
-        return dict(graphs)
 
-    def _dataset(self, query: Query) -> tuple[View, list[Term]]:
-        """The default graph, and the names of the others."""
-        if query.dataset is None:
-            return self._union, sorted(self._graphs) if query.graphs else []
-        merged, named = query.dataset
-        check_graphs((*merged, *named), self._graphs.__contains__, self._graphs.keys)
-        if (key := frozenset(merged)) not in self._merges:
-            if len(self._merges) >= MOST_MERGES:
-                self._merges.clear()
-            name = f"{PRIVATE}from:" + " ".join(sorted(key)).encode().hex()
-            self._merges[key] = self._view(name, merged, self.graph.own)
-        return self._merges[key], list(dict.fromkeys(named))
+def _is_monotone(group: Group) -> bool:
+    """Whether it is plain that more triples can only add solutions."""
+    return not group.tests and all(isinstance(part, Block) for part in group.parts)
 
-    def _read_by(self, one: Plan, default: View, named: list[Term]) -> Iterable[View]:
-        if (graph := one.block.graph) is None:
-            return [default]
-        names = [name for name in named if p.is_variable(graph) or name == graph]
-        for name in names:
-            if name not in self._views:
-                facts = self._reasoner.theory.statements.facts
-                self._views[name] = self._view(name, [name], facts)
-        return map(self._views.__getitem__, names)
 
-    def _view(self, name: Term, graphs: Iterable[Term], own: Iterable[Triple]) -> View:
-        whole = self._reasoner
-        store = MemoryStore.of(triple for graph in graphs for triple in self._graphs[graph])
-        reasoner = Reasoner(whole.ontology, store, whole.names.prefixes)
-        # An axiom that the union satisfies may be left open by a part of it.
-        doubts = set(reasoner.audit.doubts) - set(whole.audit.doubts)
-        gaps = ("axioms that are not used in full could matter within a graph",) * bool(doubts)
-        return View(name, EntailedGraph(reasoner, own), gaps)
+def _block_text(block: Block, patterns: list[Pattern], hidden: tuple[Term, ...]) -> str | None:
+    """None where the user's own text will do. No wildcard may match the `hidden` predicates."""
+
+    def excluding(verb: Path | Term) -> Path | Term:
+        return verb if isinstance(verb, str) else p.mapped(verb, wider)
+
+    def wider(edge: Role | p.Negated) -> Path:
+        return edge if isinstance(edge, Role) else p.Negated(edge.excluded + hidden, edge.inverse)
+
+    patterns = [x._replace(verb=excluding(x.verb)) for x in patterns]
+    verbs = [x.verb for x in patterns if isinstance(x.verb, str) and hidden]
+    if tuple(patterns) == block.patterns and not verbs:
+        return None
+    listed = ", ".join(map(p.write_term, hidden))
+    filters = [f"FILTER({verb} NOT IN ({listed}))" for verb in verbs]
+    return " ".join([*map(p.write_pattern, patterns), *filters])
 
 
 def _run(scratch: Scratch, query: Query, text: str, **options: Any) -> Solutions:
+    return with_large_stack(text, partial(_solutions, scratch, query, text, options))
+
+
+def _solutions(scratch: Scratch, query: Query, text: str, options: dict[str, Any]) -> Solutions:
     term = cache(lambda node: None if node is None else scratch.term(node))
     try:
         found = scratch.store.query(text, **options)

@@ -4,7 +4,7 @@ import pyoxigraph as ox
 import pytest
 
 from horngql_rdf import IncompleteError, InconsistentError, InputError, NoRewritingError
-from horngql_rdf.sparql import scratch
+from horngql_rdf.sparql.entailment import matching
 from tests.oracle.generator import EX
 from tests.sparql.support import (
     PROLOGUE,
@@ -144,7 +144,7 @@ def test_edges_that_no_triple_states(tbox, expected):
 
 
 def test_a_long_transitive_chain_is_not_multiplied_out(monkeypatch):
-    monkeypatch.setattr(scratch, "MOST_PAIRS", 5_000)
+    monkeypatch.setattr(matching, "MOST_PAIRS", 5_000)
     tbox = ":r a owl:TransitiveProperty ; rdfs:subPropertyOf :s ."
     data = ":n3 a :A . " + " ".join(f":n{i} :r :n{i + 1} ." for i in range(1_000))
     knowledge = knowledge_of(tbox, data)

@@ -1,21 +1,20 @@
 """The graph that queries see: the stated triples, and those that they entail between names."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Set
 from functools import cached_property
 from itertools import chain
+from weakref import WeakKeyDictionary
 
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.datatypes.literals import canonical
-from horngql_rdf.evaluation.individuals import is_individual
 from horngql_rdf.evaluation.role_pairs import RolePairs
-from horngql_rdf.evaluation.stated import Stated
+from horngql_rdf.evaluation.stated import Source, Stated
 from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
+from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import (
-    NAMED_INDIVIDUAL,
     OWL,
     RDFS,
     SAME_AS,
-    THING,
     TYPE,
     Term,
     Triple,
@@ -24,14 +23,17 @@ from horngql_rdf.logic.terms import (
     is_reserved,
 )
 from horngql_rdf.owl import vocabulary as v
-from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.reasoner.properties import role_pairs
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.sparql.entailment import schema
+from horngql_rdf.sparql.entailment.memberships import Memberships
+from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair
 
 # A triple pattern in which None matches anything.
 Wanted = tuple[Term | None, Term | None, Term | None]
+# The terms that one place of a pattern may have; None allows any.
+Terms = Set[Term] | None
 
 # Answered in full only where a pattern names them: nobody means these by "all the triples".
 ON_REQUEST = schema.PREDICATES | {SAME_AS}
@@ -41,12 +43,20 @@ STATED_AXIOMS = (
 )
 _NOT_DERIVED = (v.LOGICAL | TOP_PROPERTIES) - ON_REQUEST
 _TYPES_NOT_DERIVED = {*v.CHARACTERISTICS, *v.AXIOM_TYPES, OWL + "Restriction", RDFS + "Resource"}
-# After this many questions about single individuals, all are listed.
-_SINGLE_CHECKS = 20
+# A subject has few edges and an object may have very many, so up to this many subjects go first.
+_FEW_SUBJECTS = 1_000
+# The index of an ontology's triples outlives each version of the data.
+_ONTOLOGIES: WeakKeyDictionary[Theory, Source] = WeakKeyDictionary()
 
 
 def is_role(predicate: Term, theory: Theory) -> bool:
     return not is_reserved(predicate) and predicate not in theory.statements.annotation_properties
+
+
+def annotation_subproperties(predicate: Term, theory: Theory) -> list[Term]:
+    """The predicate, and those below it by rdfs:subPropertyOf between annotation properties."""
+    pairs = theory.statements.annotation_inclusions
+    return list(closure([predicate], lambda name: [sub for sub, sup in pairs if sup == name]))
 
 
 def stated_only(wanted: Wanted, theory: Theory) -> str | None:
@@ -63,12 +73,14 @@ def stated_only(wanted: Wanted, theory: Theory) -> str | None:
 
 
 class EntailedGraph:
-    def __init__(self, reasoner: Reasoner, own: Iterable[Triple]) -> None:
-        """`own` are the triples of the ontology that are to be seen beside the data."""
+    def __init__(self, reasoner: Reasoner, *, with_ontology: bool = True) -> None:
+        """Without the ontology, its facts are seen beside the data but its axioms are not."""
         self.reasoner = reasoner
-        self.own = own
-        self.stated = Stated(reasoner.facts.store, own)
-        self._checks = 0
+        self.with_ontology = with_ontology
+        sources = [_triples_of(reasoner.ontology)] if with_ontology else []
+        facts = reasoner.facts
+        self.stated = Stated(facts.store, facts.own_triples, *sources)
+        self.memberships = Memberships(reasoner, self.stated)
 
     @cached_property
     def roles(self) -> RolePairs:
@@ -81,11 +93,14 @@ class EntailedGraph:
     def triples(self, wanted: Wanted) -> Iterator[Triple]:
         """Each once. A literal is matched by its value."""
         subject, predicate, value = wanted
-        if subject is not None and is_literal(subject):
-            return
-        for name in self._predicates(subject, value) if predicate is None else [predicate]:
-            for first, last in self._pairs(subject, name, value, predicate is not None):
-                yield first, name, last
+        subjects, values = (None if x is None else {x} for x in (subject, value))
+        named = predicate is not None
+        for name in self.predicates(subjects, values) if predicate is None else [predicate]:
+            if value is not None and is_literal(value):
+                pairs = self.with_value(name, subjects, value)
+            else:
+                pairs = self.pairs(name, subjects, values, named=named)
+            yield from ((first, name, last) for first, last in pairs)
 
     def gaps(self, wanted: Wanted, wildcards: bool = True) -> Iterator[str]:
         """Why the triples, once they have been read, may not be all."""
@@ -99,83 +114,100 @@ class EntailedGraph:
         elif predicate != TYPE:
             for name in sorted(x for x in self.roles.given_up if predicate in (None, x)):
                 yield f"the chains that imply {names.readable(name)} are too costly to follow"
-            for name in sorted(x for x in self.reasoner.audit.narrow if predicate in (None, x)):
+            narrow = () if self.reasoner.skips_checks else self.reasoner.audit.narrow
+            for name in sorted(x for x in narrow if predicate in (None, x)):
                 yield f"data ranges may leave {names.readable(name)} only one value, not derived"
 
-    def _predicates(self, subject: Term | None, value: Term | None) -> list[Term]:
-        facts, end = self.reasoner.facts, subject or value
-        stated = self.stated.predicates(list(facts.names([facts.node(end)])) if end else ())
-        return sorted(stated | self.reasoner.theory.statements.properties | {TYPE, SAME_AS})
+    def predicates(self, subjects: Terms, values: Terms) -> list[Term]:
+        """At least the predicates of the triples between such terms."""
+        facts, own = self.reasoner.facts, self.reasoner.theory.statements
+        ends = values if subjects is None else subjects
+        names = None if ends is None else list(facts.names({facts.node(x) for x in ends}))
+        stated = self.stated.predicates(names, inverse=subjects is None)
+        above = (sup for _, sup in own.annotation_inclusions)
+        return sorted(stated.union(own.properties, above, (TYPE, SAME_AS)))
+
+    def pairs(
+        self, predicate: Term, subjects: Terms, values: Terms, *, named: bool = True
+    ) -> Iterable[Pair]:
+        """Each pair once, with literals as they are spelt. It reads only what the terms reach.
+
+        `named` says that the query names the predicate, as those in ON_REQUEST need.
+        """
+        if subjects is not None:
+            subjects = {term for term in subjects if not is_literal(term)}
+        if not is_iri(predicate) or subjects == set() or values == set():
+            return ()
+        names = annotation_subproperties(predicate, self.reasoner.theory)
+        if len(names) == 1:
+            return self._pairs(predicate, subjects, values, named)
+        return dict.fromkeys(
+            x for name in names for x in self._pairs(name, subjects, values, named)
+        )
+
+    def with_value(self, predicate: Term, subjects: Terms, literal: Term) -> Iterable[Pair]:
+        """(subject, literal) for each subject that has the literal's value in any spelling."""
+        if subjects is None:
+            names = annotation_subproperties(predicate, self.reasoner.theory)
+            found = (x for name in names for x, _ in self._inwards(name, [literal]))
+        else:
+            value = canonical(literal)
+            found = (x for x, y in self.pairs(predicate, subjects, None) if canonical(y) == value)
+        return [(subject, literal) for subject in dict.fromkeys(found)]
 
     def _pairs(
-        self, subject: Term | None, predicate: Term, value: Term | None, named: bool
+        self, predicate: Term, subjects: Terms, values: Terms, named: bool
     ) -> Iterable[Pair]:
-        if not is_iri(predicate):
-            return ()
-        if is_role(predicate, self.reasoner.theory):
-            if subject is not None:
-                return _from(subject, self.roles.neighbours(Role(predicate), subject), value)
-            if value is not None:
-                starts = self.roles.neighbours(Role(predicate, inverse=True), value)
-                return [(x, value) for x in starts if not is_literal(x)]
-            return self.roles.pairs(predicate)
-        entailed: Iterable[Pair] = ()
         if predicate == TYPE:
-            entailed = self._types(subject, value)
-        elif predicate == SAME_AS:
-            entailed = self._same(subject, value, named)
+            return self.memberships.pairs(subjects, values)
+        found = self._edges(predicate, subjects, values)
+        if predicate == SAME_AS:
+            found = dict.fromkeys(chain(found, self._same(subjects, values, named)))
         elif named and predicate in schema.PREDICATES:
-            entailed = self._schema.entailed(subject, predicate, value).pairs
-        return dict.fromkeys(chain(self._as_stated(subject, predicate, value), entailed))
+            first, last = (min(x) if x and len(x) == 1 else None for x in (subjects, values))
+            found = dict.fromkeys(chain(found, self._schema.entailed(first, predicate, last).pairs))
+        return within(found, subjects, values)
 
-    def _as_stated(
-        self, subject: Term | None, predicate: Term, value: Term | None
-    ) -> Iterable[Pair]:
-        if subject is not None:
-            return _from(subject, self.stated.neighbours(predicate, subject), value)
-        if value is not None:
-            return [(x, value) for x in self.stated.neighbours(predicate, value, inverse=True)]
-        return self.stated.pairs(predicate)
+    def _edges(self, predicate: Term, subjects: Terms, values: Terms) -> Iterable[Pair]:
+        if values is not None and (subjects is None or len(subjects) > _FEW_SUBJECTS + len(values)):
+            if not any(map(is_literal, values)):
+                return self._inwards(predicate, values)
+            # The walk inwards goes by value, and only the walk outwards finds the spellings.
+            subjects = {subject for subject, _ in self._inwards(predicate, values)}
+        if is_role(predicate, self.reasoner.theory):
+            if subjects is None:
+                return self.roles.pairs(predicate)
+            return self.roles.pairs_from(Role(predicate), subjects)
+        if subjects is None:
+            return dict.fromkeys(self.stated.pairs(predicate))
+        table = self.stated.table(Role(predicate), subjects)
+        return dict.fromkeys((x, y) for x in subjects for y in table.get(x, ()))
 
-    def _types(self, subject: Term | None, name: Term | None) -> Iterable[Pair]:
-        reasoner = self.reasoner
-        if name is not None and (name == NAMED_INDIVIDUAL or not is_class_assertion(name)):
-            return ()
-        if subject is None:
-            classes = [THING, *reasoner.classes] if name is None else [name]
-            return ((x, cls) for cls in classes for x in reasoner.members(cls))
-        if not self._is_individual(subject):
-            return ()
-        found = reasoner.classes_of(subject, None if name is None else [name])
-        return [(subject, cls) for cls in found + [THING] * (name is None)]
+    def _inwards(self, predicate: Term, values: Collection[Term]) -> Iterable[Pair]:
+        role = Role(predicate, inverse=True)
+        if is_role(predicate, self.reasoner.theory):
+            return ((x, y) for y, x in self.roles.pairs_from(role, values) if not is_literal(x))
+        table = self.stated.table(role, values)
+        return dict.fromkeys((x, y) for y in values for x in table.get(canonical(y), ()))
 
-    def _same(self, first: Term | None, second: Term | None, reflexive: bool) -> Iterable[Pair]:
+    def _same(self, firsts: Terms, seconds: Terms, reflexive: bool) -> Iterable[Pair]:
         facts = self.reasoner.facts
         if not (reflexive or facts.has_aliases):
             return ()
-        end = first or second
-        ends = self.reasoner.individuals if end is None else [end] * self._is_individual(end)
+        ends = seconds if firsts is None else firsts
+        ends = self.reasoner.individuals if ends is None else self.memberships.individuals(ends)
         pairs = ((x, y) for x in ends for y in facts.names([facts.node(x)]) if reflexive or x != y)
-        return [
-            (y, x) if first is None else (x, y)
-            for x, y in pairs
-            if not first or _matches(y, second)
-        ]
-
-    def _is_individual(self, term: Term) -> bool:
-        reasoner = self.reasoner
-        self._checks += 1
-        if reasoner.facts.store.lookup_cost and self._checks <= _SINGLE_CHECKS:
-            return is_individual(term, reasoner.facts, reasoner.theory.domain)
-        return term in reasoner.individuals
+        return [(y, x) for x, y in pairs] if firsts is None else pairs
 
 
-def _from(subject: Term, ends: Iterable[Term], wanted: Term | None) -> list[Pair]:
-    """A wanted value comes once, as it was asked for."""
-    if wanted is None:
-        return [(subject, end) for end in ends]
-    return [(subject, wanted)] * any(_matches(end, wanted) for end in ends)
+def within(pairs: Iterable[Pair], subjects: Terms, values: Terms) -> Iterable[Pair]:
+    """Those of the pairs whose ends are allowed."""
+    if subjects is not None:
+        pairs = (pair for pair in pairs if pair[0] in subjects)
+    return pairs if values is None else (pair for pair in pairs if pair[1] in values)
 
 
-def _matches(term: Term, wanted: Term | None) -> bool:
-    return wanted is None or canonical(term) == canonical(wanted)
+def _triples_of(theory: Theory) -> Source:
+    if theory.original not in _ONTOLOGIES:
+        _ONTOLOGIES[theory.original] = Source(MemoryStore.of(theory.statements.triples))
+    return _ONTOLOGIES[theory.original]

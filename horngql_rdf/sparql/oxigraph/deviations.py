@@ -1,11 +1,11 @@
 """Where Oxigraph's result would depart from the standard's, and a warning is all we can give."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import chain
 
 from horngql_rdf.datatypes.literals import DECIMAL, canonical, is_number
-from horngql_rdf.logic.terms import XSD, Literal, Term, is_blank
+from horngql_rdf.logic.terms import XSD, Literal, Term, is_blank, is_literal
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.query import Block, Query
 
@@ -36,13 +36,16 @@ def of_literal(term: Term) -> Iterator[str]:
         yield TOO_LARGE
 
 
-def of_block(query: Query, block: Block, met: set[str]) -> Iterator[str]:
-    """`met` has what `of_literal` gave for the triples that the block reads."""
-    if query.asks_datatypes and _RETYPED in met:
-        yield _RETYPED
+def of_block(query: Query, block: Block, values: Iterable[Term]) -> Iterator[str]:
+    """`values` are the objects of the triples that the block reads."""
     ends = ([x.value] if x.predicate else x.unknowns for x in block.patterns)
-    if TOO_LARGE in met and not query.computed.isdisjoint(chain.from_iterable(ends)):
-        yield TOO_LARGE
+    is_computed = not query.computed.isdisjoint(chain.from_iterable(ends))
+    if query.asks_datatypes or is_computed:
+        met = {text for term in filter(is_literal, set(values)) for text in of_literal(term)}
+        if query.asks_datatypes and _RETYPED in met:
+            yield _RETYPED
+        if is_computed and TOO_LARGE in met:
+            yield TOO_LARGE
 
 
 def of_query(query: Query) -> Iterator[str]:

@@ -22,6 +22,7 @@ from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Query, Span
 from horngql_rdf.sparql.syntax.screening import QueryError
+from horngql_rdf.sparql.syntax.structure import Structure, rows_wanted
 from horngql_rdf.sparql.syntax.trees import children, is_a, nodes
 
 # Oxigraph plans a join in time that grows with the fourth power of its patterns.
@@ -136,6 +137,8 @@ class _Reader:
             form=tree.name.removesuffix("Query").lower(),
             prefixes=self._prefixes,
             blocks=tuple(self._blocks),
+            where=Structure({x.spans[0][0]: x for x in self._blocks}, self._term).select(tree),
+            rows_wanted=rows_wanted(tree),
             dataset=(default, named) if clauses else None,
             graphs=frozenset(self._graphs),
             described=tuple(map(self._term, tree.var or ())),

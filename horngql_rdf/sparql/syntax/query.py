@@ -1,7 +1,9 @@
 """A query as its user wrote it, with the places of its basic graph patterns."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
 
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.sparql.syntax.patterns import Pattern
@@ -22,12 +24,83 @@ class Block:
 
 
 @dataclass(frozen=True)
+class Table:
+    """VALUES, or BIND of a constant: the values of each variable that every row binds."""
+
+    columns: Mapping[Term, frozenset[Term]]
+
+
+@dataclass(frozen=True)
+class Branches:
+    """A UNION. With one branch it is a nested group or a GRAPH."""
+
+    groups: tuple["Group", ...]
+
+
+@dataclass(frozen=True)
+class Dependent:
+    """OPTIONAL, MINUS, or EXISTS within BIND. It matters only for the rows on its left."""
+
+    group: "Group"
+    # Whether its filters see the variables on its left, which those of MINUS do not.
+    sees_left: bool
+
+
+@dataclass(frozen=True)
+class Subquery:
+    group: "Group"
+    # The variables that it selects and always binds.
+    shown: frozenset[Term]
+    # Whether it has no LIMIT, OFFSET or aggregate, so that each row stands on its own.
+    is_plain: bool
+
+
+Part: TypeAlias = Block | Table | Branches | Dependent | Subquery
+
+
+@dataclass(frozen=True)
+class Group:
+    """A group graph pattern."""
+
+    parts: tuple[Part, ...]
+    # The only values that its filters let some variables have.
+    allowed: Mapping[Term, frozenset[Term]] = field(default_factory=dict)
+    # The groups of EXISTS and NOT EXISTS in its filters.
+    tests: tuple["Group", ...] = ()
+    # The position of its first part in the text.
+    start: int | None = None
+
+    @cached_property
+    def certain(self) -> frozenset[Term]:
+        """The variables that every solution binds."""
+        return frozenset().union(*map(certain_in, self.parts))
+
+
+def certain_in(part: Part) -> frozenset[Term]:
+    """The variables that every solution of the part binds."""
+    match part:
+        case Block(patterns):
+            return frozenset(name for pattern in patterns for name in pattern.unknowns)
+        case Table(columns):
+            return frozenset(columns)
+        case Branches(groups):
+            return frozenset.intersection(*(group.certain for group in groups))
+        case Subquery(_, shown):
+            return shown
+    return frozenset()
+
+
+@dataclass(frozen=True, eq=False)
 class Query:
     text: str
     base: str | None
     form: str
     prefixes: Mapping[str, str]
     blocks: tuple[Block, ...]
+    # How the blocks are combined.
+    where: Group
+    # For ASK, and for LIMIT with no order: any so many solutions will do.
+    rows_wanted: int | None
     # FROM and FROM NAMED, if the query has either.
     dataset: tuple[tuple[Term, ...], tuple[Term, ...]] | None
     # What follows each GRAPH.
@@ -56,7 +129,7 @@ class Query:
 
     @property
     def kind(self) -> str:
-        """Of its result."""
+        """The kind of its result: select, ask or graph."""
         return self.form if self.form in ("select", "ask") else "graph"
 
     def spliced(

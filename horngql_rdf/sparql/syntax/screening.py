@@ -11,6 +11,7 @@ import pyoxigraph as ox
 
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.names import printable
+from horngql_rdf.rdf.large_stack import with_large_stack
 from horngql_rdf.stores.syntax import MAX_OPERATORS
 
 MAX_LENGTH = 500_000
@@ -91,6 +92,10 @@ def check_size(text: str) -> None:
 
 def check_syntax(text: str, base: str | None, is_grammatical: bool) -> None:
     """Oxigraph knows the rules beyond the grammar, and finds a fault's place better than rdflib."""
+    with_large_stack(text, lambda: _check_syntax(text, base, is_grammatical))
+
+
+def _check_syntax(text: str, base: str | None, is_grammatical: bool) -> None:
     position, expected = _stop(text, base)
     end = min(position, len(text.rstrip()))
     if broken := _SENTENCE.search(expected):

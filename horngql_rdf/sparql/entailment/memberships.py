@@ -1,0 +1,109 @@
+"""The rdf:type triples that a query sees: the stated ones, and the certain class assertions."""
+
+from collections.abc import Iterable, Iterator, Set
+
+from horngql_rdf.evaluation.individuals import is_individual
+from horngql_rdf.evaluation.stated import Stated
+from horngql_rdf.evaluation.top_down import Origins, origins
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.terms import NAMED_INDIVIDUAL, THING, TYPE, Term, is_literal
+from horngql_rdf.owl.axioms import is_class_assertion
+from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.sparql.syntax.patterns import PRIVATE
+from horngql_rdf.stores.protocol import Pair
+
+# Once look-ups of untyped terms have cost as much as this many triples, all individuals are listed.
+_FREE_CHECKS = 10_000
+# Up to this many subjects are asked for their classes one at a time.
+_FEW_SUBJECTS = 20
+# A class with fewer candidates than this is found by testing them, not from the facts up.
+_FEW_CANDIDATES = 1_000
+# A class that holds of this term, which no data has, holds of everything.
+_NOBODY = PRIVATE + "nobody"
+_TYPE = Role(TYPE)
+
+
+class Memberships:
+    def __init__(self, reasoner: Reasoner, stated: Stated) -> None:
+        self._reasoner, self._stated = reasoner, stated
+        self._spent = 0
+
+    def pairs(self, subjects: Set[Term] | None, classes: Set[Term] | None) -> Iterable[Pair]:
+        """(subject, class), each once. None allows any term."""
+        if classes is None or (subjects is not None and len(classes) > len(subjects)):
+            found = dict.fromkeys(self._all() if subjects is None else self._of(subjects))
+            return found if classes is None else [pair for pair in found if pair[1] in classes]
+        return ((x, name) for name in classes for x in self.members(name, subjects))
+
+    def members(self, name: Term, among: Set[Term] | None) -> Set[Term]:
+        # The reasoner has the store's assertions already, but not all of the ontology's triples.
+        in_store = not _is_entailed(name)
+        if among is None:
+            table = self._stated.table(_TYPE.inverted, [name], in_store=in_store)
+            stated = set(table.get(name, ()))
+        else:
+            table = self._stated.table(_TYPE, among, in_store=in_store)
+            stated = {x for x in among if name in table.get(x, ())} if table else set()
+        if in_store:
+            return stated
+        found = self._whole(name) if among is None else self._among(name, among)
+        return found | stated if stated else found
+
+    def origins(self, name: Term) -> Origins | None:
+        """Where the stated members of the class are, and those that Horn rules give."""
+        if not (_is_entailed(name) and self._reasoner.theory.knows(name)):
+            return Origins({name}, set(), set())
+        return origins(self._reasoner.evaluation(name).automaton, name)
+
+    def individuals(self, terms: Set[Term]) -> set[Term]:
+        """Those of the terms that are individuals."""
+        reasoner, facts = self._reasoner, self._reasoner.facts
+        terms = {term for term in terms if not is_literal(term)}
+        if facts.store.is_indexed:
+            edges = facts.edges(_TYPE.inverted, {facts.node(x) for x in terms})
+            typed = {node for node, name in edges if is_class_assertion(name)}
+            others = {term for term in terms if facts.node(term) not in typed}
+            self._spent += 5 * facts.store.lookup_cost * len(others)
+            if self._spent <= _FREE_CHECKS:
+                domain = reasoner.theory.domain
+                return terms - {x for x in others if not is_individual(x, facts, domain)}
+        return terms & reasoner.individuals
+
+    def _whole(self, name: Term) -> Set[Term]:
+        reasoner, facts = self._reasoner, self._reasoner.facts
+        # Reasoning by cases may find members that start at none of the origins.
+        is_horn = reasoner.theory.knows(name) and not reasoner.live_leftovers
+        starts = self.origins(name) if facts.store.is_indexed and is_horn else None
+        if starts and starts.size(facts.store, _FEW_CANDIDATES) < _FEW_CANDIDATES:
+            return reasoner.members_among(name, list(facts.names(starts.nodes(facts))))
+        return reasoner.members(name)
+
+    def _among(self, name: Term, terms: Set[Term]) -> set[Term]:
+        found = self._reasoner.members_among(name, [_NOBODY, *terms])
+        return self.individuals(terms) if _NOBODY in found else found
+
+    def _all(self) -> Iterator[Pair]:
+        yield from self._stated.pairs(TYPE)
+        for name in (THING, *self._reasoner.classes):
+            yield from ((x, name) for x in self._reasoner.members(name))
+
+    def _of(self, subjects: Set[Term]) -> Iterator[Pair]:
+        reasoner, facts = self._reasoner, self._reasoner.facts
+        individuals = self.individuals(subjects)
+        table = self._stated.table(_TYPE, list(facts.names({facts.node(x) for x in subjects})))
+        for subject in subjects:
+            yield from ((subject, name) for name in table.get(subject, ()))
+        for subject in individuals:
+            yield subject, THING
+            stated = (name for x in facts.names([facts.node(subject)]) for name in table.get(x, ()))
+            yield from ((subject, name) for name in stated if _is_entailed(name))
+        if len(individuals) <= _FEW_SUBJECTS:
+            yield from ((x, name) for x in individuals for name in reasoner.classes_of(x))
+        else:
+            for name in sorted(filter(_is_entailed, reasoner.theory.statements.classes)):
+                yield from ((x, name) for x in reasoner.members_among(name, individuals))
+
+
+def _is_entailed(name: Term) -> bool:
+    """False for types like owl:Class, which match only where they are stated."""
+    return name != NAMED_INDIVIDUAL and is_class_assertion(name)

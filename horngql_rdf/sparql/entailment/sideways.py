@@ -1,0 +1,294 @@
+"""Sideways information passing: each pattern is read only for the values that others allow.
+
+In `?x a :Student ; :takes :course0`, the second pattern is read first and gives ?x four
+candidates. The class is then tested on those four, and no other student is read.
+
+The patterns give a superset of the triples that any solution uses, and all of them are entailed.
+So Oxigraph finds the same solutions among them as it would in the whole entailed graph.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from horngql_rdf.logic.terms import TYPE, Term
+from horngql_rdf.sparql.entailment import sizes
+from horngql_rdf.sparql.entailment.expressions import Definitions, with_fresh_classes
+from horngql_rdf.sparql.entailment.graph import ON_REQUEST
+from horngql_rdf.sparql.entailment.matching import ANY, End, Match, Matcher, restriction
+from horngql_rdf.sparql.entailment.views import View
+from horngql_rdf.sparql.syntax import patterns as p
+from horngql_rdf.sparql.syntax.patterns import Pattern
+from horngql_rdf.sparql.syntax.query import (
+    Block,
+    Branches,
+    Dependent,
+    Group,
+    Query,
+    Subquery,
+    Table,
+    certain_in,
+)
+
+# Patterns are counted up to each of these sizes in turn, until one turns out smaller.
+COUNTED = (1_000, 20_000)
+# The values that some variables can have in a solution that matters. Others can have any.
+Candidates = dict[Term, Set[Term]]
+# A key whose set is empty once a pattern has turned out to have no solution.
+_SOLUTIONS = ""
+
+
+@dataclass
+class Atom:
+    """A pattern of a block, and what was read for it."""
+
+    block: Block
+    pattern: Pattern
+    definitions: Definitions
+    # Whether it may match a path of no edges at a term that no other pattern gives.
+    needs_nodes: bool
+    match: Match | None = None
+
+
+class Sample(NamedTuple):
+    """Some values of a variable, to which the outermost group is restricted."""
+
+    variable: Term
+    terms: Set[Term]
+
+
+_Step = Atom | Branches | Subquery
+# Is told of each pattern before it is read, with its ends, and gives a function to tell afterwards.
+Observer = Callable[[Pattern, End, End], Callable[[int], None]]
+
+
+class Sideways:
+    """One pass over a query. Afterwards each of the `atoms` has its match."""
+
+    def __init__(
+        self,
+        query: Query,
+        bound: Mapping[Term, Term],
+        views: Callable[[Block], Sequence[View]],
+        observer: Observer | None = None,
+    ) -> None:
+        """`bound` has the variables whose values are known beforehand."""
+        self._query, self._bound, self._views, self._observer = query, bound, views, observer
+        self.matcher = Matcher()
+        self.atoms = {block: _atoms(block) for block in query.blocks}
+        uses = Counter(x for block in query.blocks for one in block.patterns for x in one.unknowns)
+        self._lone = {x for x, count in uses.items() if count == 1} - query.assigned - bound.keys()
+        self._size = cache(self._count)
+
+    def run(self, sample: Sample | None = None) -> None:
+        self._group(self._query.where, {sample.variable: sample.terms} if sample else {})
+
+    def sample(self, group: Group, most: int) -> Sample | None:
+        """So many subjects of the group's smallest pattern; None if it has no more than that."""
+        atoms = [x for part in group.parts if isinstance(part, Block) for x in self.atoms[part]]
+        tables = [part for part in group.parts if isinstance(part, Table) and part.columns]
+        if not atoms or tables or group.allowed:
+            return None
+        atom = min(atoms, key=lambda x: (self._cost(x, {}, most), self._is_wildcard(x)))
+        first, name, last = self._places(atom, {})
+        views, predicate = self._views(atom.block), name.constant or atom.pattern.predicate
+        is_plain = not atom.definitions and (predicate or self._is_wildcard(atom))
+        if first.is_bound or not is_plain or len(views) != 1 or self._cost(atom, {}, most) < most:
+            return None
+        terms = sizes.sample(views[0].graph, predicate, last.constant, most)
+        return Sample(atom.pattern.subject, terms) if len(terms) == most else None
+
+    def _group(self, group: Group, given: Candidates, outer: Set[Term] = frozenset()) -> Candidates:
+        """Reads a group, and returns the candidates of the variables that it always binds.
+
+        A row matters only if each given variable is unbound or has one of its candidates. The
+        filters see the `outer` variables too.
+        """
+        known = dict(given)
+        steps: list[_Step] = []
+        _narrow(known, group.allowed)
+        for part in group.parts:
+            if isinstance(part, Block):
+                steps += self.atoms[part]
+            elif isinstance(part, Table):
+                _narrow(known, part.columns)
+            elif not isinstance(part, Dependent):
+                steps.append(part)
+        done = []
+        while steps:
+            done.append(step := steps.pop(self._next(steps, known)))
+            _narrow(known, self._take(step, known))
+        for step in reversed(done[:-1]):
+            if isinstance(step, Atom):
+                _narrow(known, _reduced(step, known))
+        left: set[Term] = set()
+        for part in group.parts:
+            if isinstance(part, Dependent):
+                self._group(part.group, _only(known, left), left if part.sees_left else frozenset())
+            left |= certain_in(part)
+        for test in group.tests:
+            self._group(test, _only(known, left | outer), left | outer)
+        return (
+            dict.fromkeys([_SOLUTIONS, *left], frozenset())
+            if _is_empty(known)
+            else _only(known, left)
+        )
+
+    def _take(self, step: _Step, known: Candidates) -> Candidates:
+        if isinstance(step, Atom):
+            return self._read(step, known)
+        if isinstance(step, Subquery):
+            found = self._group(step.group, _only(known, step.shown) if step.is_plain else {})
+            # An aggregate has a row even where its group has none.
+            return {name: terms for name, terms in found.items() if name in step.shown}
+        branches = [self._group(group, known) for group in step.groups]
+        live = [found for found in branches if not _is_empty(found)] or branches
+        common = set(live[0]).intersection(*live)
+        return {name: set().union(*(found[name] for found in live)) for name in common}
+
+    def _read(self, atom: Atom, known: Candidates) -> Candidates:
+        first, name, last = self._places(atom, known)
+        if _is_empty(known):
+            first = first._replace(terms=frozenset())
+        pattern = atom.pattern
+        report = self._observer(pattern, first, last) if self._observer else None
+        atom.match = self.matcher.match(
+            self._views(atom.block),
+            pattern,
+            atom.definitions,
+            (first, name, last),
+            is_alone={pattern.subject, pattern.value} <= self._lone,
+            needs_nodes=atom.needs_nodes,
+        )
+        if report:
+            report(sum(map(len, atom.match.triples.values())))
+        if atom.match.is_direct:
+            return _columns(atom.match)
+        ends = zip((pattern.subject, pattern.value), atom.match.ends, strict=True)
+        return {x: terms for x, terms in ends if terms is not None and p.is_unknown(x)}
+
+    def _places(self, atom: Atom, known: Candidates) -> tuple[End, End, End]:
+        def end(term: Term | p.Path) -> End:
+            if not isinstance(term, str):
+                return ANY
+            if p.is_unknown(term) and term not in self._bound:
+                return End(known.get(term))
+            return End.of(self._bound.get(term, term))
+
+        subject, verb, value = atom.pattern
+        return end(subject), end(verb), end(value)
+
+    def _next(self, steps: list[_Step], known: Candidates) -> int:
+        """The place of the step that is likely to read least."""
+        if len(steps) == 1 or _is_empty(known):
+            return 0
+        # A step from a few candidates is taken without counting anything.
+        ranked = sorted((self._rank(step, known), place) for place, step in enumerate(steps))
+        (kind, starts), place = ranked[0]
+        if kind < 2 and starts < COUNTED[0]:
+            return place
+        for most in COUNTED:
+            best = most
+            for _, other in ranked:
+                if best > 0 and (cost := self._cost(steps[other], known, best)) < best:
+                    best, place = cost, other
+                    if cost < COUNTED[0] and self._rank(steps[other], known)[0] <= 2:
+                        break
+            if best < most:
+                break
+        return place
+
+    def _rank(self, step: _Step, known: Candidates) -> tuple[int, int]:
+        """Tests come first, then steps from candidates, from a value, and from nothing."""
+        if not isinstance(step, Atom):
+            shared = [len(known[name]) for name in certain_in(step) if name in known]
+            return (1, min(shared) + 1) if shared else (4, 0)
+        first, _, last = self._places(step, known)
+        if first.terms is not None:
+            return 0 if last.is_bound else 1, len(first.terms)
+        if last.terms is not None and not last.constant:
+            return 1, len(last.terms)
+        if last.constant:
+            return 3 if step.pattern.predicate == TYPE else 2, 0
+        return 5, self._is_wildcard(step)
+
+    def _cost(self, step: _Step, known: Candidates, most: int) -> int:
+        """Roughly how many triples the step starts with, up to `most`."""
+        kind, starts = self._rank(step, known)
+        if kind < 2:
+            return min(starts, most)
+        if not isinstance(step, Atom):
+            groups = step.groups if isinstance(step, Branches) else (step.group,)
+            return min(most, sum(self._least(group, known, most) for group in groups))
+        _, name, last = self._places(step, known)
+        predicate = name.constant or step.pattern.predicate
+        if predicate in ON_REQUEST or (predicate is None and last.constant):
+            return min(most, COUNTED[0] - 1)
+        if predicate is None or step.definitions:
+            return most
+        views = self._views(step.block)
+        return min(most, sum(self._size(view, predicate, last.constant, most) for view in views))
+
+    def _least(self, group: Group, known: Candidates, most: int) -> int:
+        if group.allowed or any(isinstance(x, Table) and x.columns for x in group.parts):
+            return 1
+        blocks = (self.atoms[x] if isinstance(x, Block) else [x] for x in group.parts)
+        steps = (x for xs in blocks for x in xs if isinstance(x, Atom | Branches | Subquery))
+        return min((self._cost(step, known, most) for step in steps), default=0)
+
+    def _count(self, view: View, predicate: Term, value: Term | None, most: int) -> int:
+        return sizes.size(view.graph, predicate, value, most)
+
+    def _is_wildcard(self, atom: Atom) -> bool:
+        return isinstance(atom.pattern.verb, str) and atom.pattern.verb not in self._bound
+
+
+def _atoms(block: Block) -> list[Atom]:
+    patterns = with_fresh_classes(block.patterns)
+    firm = [x for x, _ in patterns if not p.is_nullable(x.verb)]
+    anchored = {end for x in firm for end in (x.subject, x.value)}
+    return [
+        Atom(block, x, definitions, anchored.isdisjoint((x.subject, x.value)))
+        for x, definitions in patterns
+    ]
+
+
+def _variables(match: Match) -> Iterable[tuple[int, Term]]:
+    places = enumerate(match.pattern)
+    return ((place, x) for place, x in places if isinstance(x, str) and p.is_unknown(x))
+
+
+def _columns(match: Match) -> Candidates:
+    triples = [triple for some in match.triples.values() for triple in some]
+    found: Candidates = {} if triples else {_SOLUTIONS: frozenset()}
+    for place, name in _variables(match):
+        _narrow(found, {name: {triple[place] for triple in triples}})
+    return found
+
+
+def _reduced(atom: Atom, known: Candidates) -> Candidates:
+    """Drops the triples that later patterns have ruled out: the second half of a semi-join."""
+    match = atom.match
+    if match is None or not match.is_direct:
+        return {}
+    for place, name in _variables(match):
+        if (terms := known.get(name)) is not None:
+            for graph, triples in match.triples.items():
+                match.triples[graph] = [triple for triple in triples if triple[place] in terms]
+    return _columns(match)
+
+
+def _narrow(known: Candidates, more: Mapping[Term, Set[Term]]) -> None:
+    for name, terms in more.items():
+        if restriction(terms) is not None:
+            known[name] = known[name] & terms if name in known else terms
+
+
+def _only(known: Candidates, names: Set[Term]) -> Candidates:
+    return {name: terms for name, terms in known.items() if name in names or not terms}
+
+
+def _is_empty(known: Candidates) -> bool:
+    return not all(known.values())

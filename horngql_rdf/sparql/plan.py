@@ -1,0 +1,82 @@
+"""The lines of `query --plan`: each step before it runs, and afterwards what it took."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from horngql_rdf.logic.names import Names
+from horngql_rdf.logic.terms import TYPE, Term
+from horngql_rdf.sparql.entailment.matching import End
+from horngql_rdf.sparql.syntax import patterns as p
+from horngql_rdf.sparql.syntax.patterns import PRIVATE, Pattern
+from horngql_rdf.stores.protocol import Store, Traffic
+
+
+class Plan:
+    """The order of the steps depends on what the earlier ones find, so it is told as it goes."""
+
+    def __init__(
+        self, say: Callable[[str], object], store: Store, names: Names, start: Traffic
+    ) -> None:
+        """`start` is the store's traffic before the question."""
+        self._say, self._store, self._names = say, store, names
+        self._start = self._last = start
+        self._steps = 0
+
+    def step(self, text: str) -> None:
+        self._steps += 1
+        self._say(f"{self._steps}. {text}")
+
+    def done(self, *results: str) -> None:
+        """Ends a step, with the traffic since the last one ended."""
+        now = replace(self._store.traffic)
+        spent, self._last = now - self._last, now
+        if parts := [*results, *self._costs(spent)]:
+            self._say("   " + "; ".join(parts))
+
+    def pattern(self, pattern: Pattern, first: End, last: End) -> Callable[[int], None]:
+        shown = p.write_pattern(pattern, self._term).removesuffix(" .")
+        self.step(f"{shown}: {self._method(pattern, first, last)}")
+        return lambda triples: self.done(counted(triples, "triple"))
+
+    def end(self) -> None:
+        if costs := self._costs(self._store.traffic - self._start):
+            self._say(f"In all: {costs[0]}")
+
+    def _method(self, pattern: Pattern, first: End, last: End) -> str:
+        store = self._store
+        place = (
+            "on the server"
+            if store.is_remote
+            else "in the store"
+            if store.is_indexed
+            else "in memory"
+        )
+        is_class = pattern.predicate == TYPE
+        if first.terms is not None:
+            starts = self._starts(pattern.subject, first)
+            return f"test {starts}, {place}" if is_class else f"look up {starts}, {place}"
+        if last.is_bound and not is_class:
+            return f"look up {self._starts(pattern.value, last)}, {place}"
+        return f"find all the {'members' if is_class else 'matches'}, {place}"
+
+    def _starts(self, term: Term, end: End) -> str:
+        if end.constant:
+            return self._term(end.constant)
+        return f"{counted(len(end.terms or ()), 'value')} of {self._term(term)}"
+
+    def _term(self, term: Term) -> str:
+        if term.startswith(PRIVATE):
+            return "[class expression]"
+        if p.is_unknown(term):
+            return term if p.is_variable(term) else "[]"
+        return "a" if term == TYPE else self._names.term(term)
+
+    def _costs(self, spent: Traffic) -> list[str]:
+        if not spent.requests:
+            return []
+        size = f"{counted(spent.bytes, 'byte')}, " if self._store.is_remote else ""
+        return [f"{counted(spent.requests, 'request')}, {size}{counted(spent.rows, 'row')} read"]
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
