@@ -9,6 +9,7 @@ from horngql_rdf.evaluation import stated, top_down
 from horngql_rdf.rdf.terms import from_oxigraph
 from horngql_rdf.sparql import evaluation
 from horngql_rdf.sparql.entailment import matching, memberships, sideways
+from horngql_rdf.sparql.syntax.parsing import parse_query
 from tests.sparql.support import PROLOGUE, bare_store, ontology_of, run_on, short
 from tests.sparql.test_random import BATCHES, Questions, cases
 
@@ -132,8 +133,8 @@ SELECTIVE = {
 
 @pytest.mark.parametrize("text", SELECTIVE)
 def test_a_selective_query_reads_little(campus, text):
-    traffic = campus._store.traffic
+    evaluator, traffic = campus._current().evaluator, campus._store.traffic
     before = traffic.rows
-    assert short(bag(campus.query(PROLOGUE + text)).elements()) == SELECTIVE[text]
+    assert short(evaluator.run(parse_query(PROLOGUE + text)).rows) == SELECTIVE[text]
     # Counting a pattern, to choose where to start, stops at 1,000.
     assert traffic.rows - before < SIZE - 500
