@@ -1,7 +1,7 @@
 """Reasoning for programs that already use rdflib or pyoxigraph."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import pyoxigraph as ox
@@ -29,12 +29,16 @@ def reasoning(
     *,
     strict: bool = False,
     ignore_conflicts: bool = False,
+    unique_names: bool = False,
+    skip_checks: bool = False,
+    keep: bool = False,
 ) -> "rdflib.Graph":
     """A view of the graph, or of all the graphs of a dataset, that holds what is entailed too.
 
     Reasoning never changes the graph; what is added to the view or removed from it goes there.
-    The view follows changes to a graph in rdflib's default store. After changing one in another
-    store, call `view.store.refresh()`.
+    Each call sees the graph as it is then. Only rdflib's default store tells of changes, so any
+    other is read anew each time; with `keep`, only after `view.store.refresh()`. The options are
+    those of `Ontology.over`.
 
     Where answers may be incomplete, reading warns with AnswerWarning, or if `strict` raises
     IncompleteError. It raises InconsistentError unless conflicts are ignored.
@@ -44,7 +48,8 @@ def reasoning(
     from horngql_rdf.api.reasoning_store import ReasoningStore
 
     ontology = ontology if isinstance(ontology, Ontology) else Ontology(ontology)
-    return ReasoningStore(graph, ontology, strict, ignore_conflicts, AnswerWarning).view()
+    over = partial(ontology.over, unique_names=unique_names, skip_checks=skip_checks, keep=keep)
+    return ReasoningStore(graph, over, strict, ignore_conflicts, AnswerWarning).view()
 
 
 def materialise(answers: Answers, target: Graph, graph: "NameLike | None" = None) -> int:

@@ -13,8 +13,8 @@ from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.sparql.entailment.scope import scope_of
 from horngql_rdf.sparql.evaluation import Evaluator
+from horngql_rdf.sparql.parsing import parse_query
 from horngql_rdf.sparql.plan import Plan
-from horngql_rdf.sparql.syntax.parsing import parse_query
 from horngql_rdf.sparql.syntax.query import Query
 from horngql_rdf.stores.protocol import Traffic
 

@@ -3,7 +3,7 @@
 import re
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, lru_cache
 from typing import Any
 
@@ -11,7 +11,7 @@ import rdflib
 from rdflib.query import Result
 from rdflib.store import Store
 
-from horngql_rdf.api.ontology import Ontology
+from horngql_rdf.api.knowledge import KnowledgeBase, Snapshot
 from horngql_rdf.api.querying import doubts
 from horngql_rdf.api.verdict import verdict
 from horngql_rdf.errors import InputError
@@ -19,8 +19,8 @@ from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
 from horngql_rdf.sparql.entailment.graph import Wanted
 from horngql_rdf.sparql.evaluation import Evaluator
-from horngql_rdf.sparql.syntax.parsing import parse_query
-from horngql_rdf.stores.graph import GraphStore, default_graph
+from horngql_rdf.sparql.parsing import parse_query
+from horngql_rdf.stores.graph import default_graph
 
 
 class ReasoningStore(Store):
@@ -30,23 +30,24 @@ class ReasoningStore(Store):
     def __init__(
         self,
         graph: rdflib.Graph,
-        ontology: Ontology,
+        over: Callable[[rdflib.Graph], KnowledgeBase],
         strict: bool,
         ignore_conflicts: bool,
         category: type[Warning],
     ) -> None:
         super().__init__()
-        self._graph, self._ontology = graph, ontology
+        self._graph, self._over = graph, over
         self._strict, self._ignore_conflicts, self._category = strict, ignore_conflicts, category
-        self._source = GraphStore(graph)
         self._node = lru_cache(100_000)(to_rdflib)
-        self._known: tuple[object, Evaluator] | None = None
+        self._knowledge: KnowledgeBase | None = None
+        # The version of the data that has been checked, and the warnings given about it.
+        self._checked: Snapshot | None = None
         self._said: set[str] = set()
         self._length: int | None = None
 
     def refresh(self) -> None:
         """Forget what has been derived, since the graph has changed."""
-        self._known = None
+        self._knowledge = None
 
     def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
         graph, node = self._current().graph, self._node
@@ -137,16 +138,19 @@ class ReasoningStore(Store):
         return self._graph.store.namespaces()
 
     def _current(self) -> Evaluator:
-        state = self._source.version()
-        if self._known is None or self._known[0] != state:
-            self._known, self._length = None, None
-            knowledge = self._ontology.over(self._graph)
-            reasoner = knowledge._reasoner
-            said = verdict(reasoner, strict=self._strict, ignore_conflicts=self._ignore_conflicts)
-            self._said.clear()
+        knowledge = self._knowledge = self._knowledge or self._over(self._graph)
+        now = knowledge._current()
+        if now is not self._checked:
+            self._length = None
+            said = verdict(
+                now.reasoner, strict=self._strict, ignore_conflicts=self._ignore_conflicts
+            )
+            # A store that cannot tell of changes is checked for each call, but warns only once.
+            if now.version is not None:
+                self._said.clear()
             self._say((*knowledge.warnings, *said.warnings))
-            self._known = state, knowledge._snapshot.evaluator
-        return self._known[1]
+            self._checked = now
+        return now.evaluator
 
     def _say(self, messages: Iterable[str]) -> None:
         for message in messages:

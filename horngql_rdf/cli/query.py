@@ -33,6 +33,11 @@ if TYPE_CHECKING:
     is_flag=True,
     help="Print one plain SPARQL query that gives the same answers with no reasoner.",
 )
+@click.option(
+    "--plan",
+    is_flag=True,
+    help="Show each step on standard error, with the requests, bytes and rows that it took.",
+)
 @options.format_option("table", "csv", "csv-exact", "tsv", "json", "xml", "turtle", "ntriples")
 @options.strict_option
 @options.ignore_conflicts_option
@@ -41,6 +46,7 @@ def query(
     inputs: Inputs,
     source: str,
     rewrite_only: bool,
+    plan: bool,
     output_format: str,
     strict: bool,
     ignore_conflicts: bool,
@@ -58,10 +64,12 @@ def query(
     """
     # Here, so that the list of commands in --help does not wait for rdflib.
     from horngql_rdf.api.results import check_format
-    from horngql_rdf.sparql.syntax.parsing import parse_query
+    from horngql_rdf.sparql.parsing import parse_query
 
     if source == "-" and "-" in (inputs.tbox, *inputs.ontologies, *inputs.data):
         raise click.UsageError("standard input (-) can be read only once")
+    if plan and rewrite_only:
+        raise click.UsageError("--plan shows a query as it runs, and --rewrite-only runs none")
     with open_text(source) as file:
         text, base = file.whole().decode(), file.url
     console.warn(file.warnings)

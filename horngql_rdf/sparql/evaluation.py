@@ -19,11 +19,12 @@ from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.sparql.dataset import Dataset, Graphs
 from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, EntailedGraph
 from horngql_rdf.sparql.entailment.sideways import Sample, Sideways
-from horngql_rdf.sparql.oxigraph import deviations, products
+from horngql_rdf.sparql.oxigraph import deviations
+from horngql_rdf.sparql.oxigraph.arithmetic import Arithmetic, as_calls
+from horngql_rdf.sparql.parsing import as_select, graph_by_graph
 from horngql_rdf.sparql.plan import Plan, counted
 from horngql_rdf.sparql.scratch import Scratch
 from horngql_rdf.sparql.syntax import patterns as p
-from horngql_rdf.sparql.syntax.parsing import as_select, graph_by_graph
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Branches, Group, Query, Span
 
@@ -150,7 +151,7 @@ class _Execution:
                 changes.append((block, text))
         if query.could_bind_axioms:
             gaps[STATED_AXIOMS] = None
-        edits = [*_prebinding(query, self._bound), *products.as_calls(query.products)]
+        edits = [*_prebinding(query, self._bound), *as_calls(query.calculations)]
         functions: dict[ox.NamedNode, Any] = {
             ox.NamedNode(f"{PRIVATE}{number}"): (lambda node=node: node)
             for number, node in enumerate(map(scratch.node, self._bound.values()))
@@ -168,7 +169,7 @@ class _Execution:
         default, named = self._dataset
         if self._plan:
             self._plan.step(f"Run the query on {counted(scratch.size, 'triple')}, in memory")
-        arithmetic = products.Products()
+        arithmetic = Arithmetic()
         # Given a list of graphs, Oxigraph searches each of them for every row of a join.
         is_all = not query.awkward_graphs and scratch.graphs <= {None, *named}
         run = partial(
@@ -178,7 +179,7 @@ class _Execution:
             base_iri=query.base,
             default_graph=scratch.node(default.name) if default.name else ox.DefaultGraph(),
             named_graphs=None if is_all else list(map(scratch.node, named)),
-            custom_functions={**prepared.functions, products.FUNCTION: arithmetic},
+            custom_functions=prepared.functions | arithmetic.functions(),
         )
         if query.form == "describe":
             described = [self._bound.get(x, x) for x in query.described]

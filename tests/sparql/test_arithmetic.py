@@ -1,4 +1,4 @@
-"""Products and quotients, against exact fractions and against the engine's own operators."""
+"""Arithmetic, against exact fractions and against the engine's own operators."""
 
 import itertools
 import random
@@ -56,13 +56,16 @@ OPERANDS = [
     *(f'"{x}"^^<{XSD}float>' for x in ("0.1", "0", "3e38", "-INF", "NaN")),
     *(f'"{x}"^^<{XSD}{kind}>' for x, kind in [("5", "byte"), ("1_0", "integer"), ("x", "double")]),
     f'"P1D"^^<{XSD}dayTimeDuration>',
+    f'"2020-02-28T12:00:00Z"^^<{XSD}dateTime>',
 ]
 
 
 @pytest.mark.parametrize("left", OPERANDS)
 def test_types_errors_and_floats_are_those_of_the_engine(left):
     # The engine has no value for zero over a fraction.
-    pairs = itertools.product("*/", [x for x in OPERANDS if left != "0" or x not in ("2.5", "0.1")])
+    pairs = itertools.product(
+        "*/+-", [x for x in OPERANDS if left != "0" or x not in ("2.5", "0.1")]
+    )
     text = f"SELECT {values(f'{left} {sign} {right}' for sign, right in pairs)} {{}}"
     (expected,) = ox.Store().query(f"{PROLOGUE} {text}")
     assert texts(*answer(text)) == [node.value for node in expected]
@@ -80,8 +83,11 @@ def test_types_errors_and_floats_are_those_of_the_engine(left):
         ("DESCRIBE ?x { ?x :price ?p FILTER(?p / 1.5 = 0) }", 2),
         (f"SELECT * {{ FILTER({'1*(' * 45}1/3*1.5{')' * 45} > 0.49) }}", 1),
         (f"SELECT * {{ FILTER({'1*' * 1500}1 = 1) }}", 1),
+        ("SELECT * { ?x :price ?p FILTER(8 - ?p - 2 = ?p -2+4 # + 1\n - -0) }", 1),
+        ("SELECT ?x { ?x :price ?p } GROUP BY ?x HAVING (SUM(DISTINCT ?p*2+1) + 1 = 18)", 1),
+        ("SELECT * { ?x :price ?p FILTER(xsd:integer(?p * 1.5 + 1) = 2) }", 1),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_a_product_may_stand_wherever_an_expression_does(text, rows):
     result = answer(text, PRICES)
@@ -95,3 +101,28 @@ def test_a_product_that_overflows_is_warned_of(product):
     with pytest.raises(IncompleteError):
         answer(text, data, strict=True)
     assert answer(text, ":a :size 5 .", strict=True).complete
+
+
+LARGE = (
+    ':a :size 5000000000000000000 ; :text "10000000000000000000" . :b :size 4999999999999999999 .'
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "overflows"),
+    [
+        ("SELECT * { ?x :size ?n FILTER(?n + ?n > 0) }", True),
+        ("SELECT * { ?x :size ?n FILTER(-?n - ?n < 0) }", True),
+        ("SELECT * { ?x :size ?n FILTER(?n * 30.0 + ?n * 30.0 > 0) }", True),
+        ("SELECT (SUM(?n) AS ?all) { ?x :size ?n }", True),
+        ("SELECT (AVG(?n) AS ?mean) { ?x :size ?n }", True),
+        ("SELECT * { ?x :text ?t FILTER(xsd:integer(?t) > 0) }", True),
+        ("SELECT * { ?x :text ?t FILTER(xsd:decimal(?t) > 0) }", False),
+        ("SELECT * { :a :size ?n . :b :size ?m FILTER(?n - ?m = 1) }", False),
+        ("SELECT (SUM(?n * 1.0) AS ?all) { ?x :size ?n }", False),
+    ],
+)
+def test_a_sum_or_cast_that_overflows_is_warned_of(text, overflows):
+    result = answer(text, LARGE)
+    assert result.complete != overflows
+    assert "past 64 bits" in result.warnings[0] if overflows else all(*result)

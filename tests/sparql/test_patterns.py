@@ -70,6 +70,7 @@ PLAIN = {
     "SELECT ?x { ?x a _:c FILTER(?x != :dot) _:c owl:unionOf (:Mother :Rock) }": ["ann"],
     "SELECT ?x ?l { ?x a [ rdfs:label ?l ] }": ['ann "mother"', 'dot "mother"'],
     "SELECT ?x { # :son\n?x a # :Rock\n:Mother # }\n. # .\nFILTER(?x != :dot) # !\n}": ["ann"],
+    "SELECT ?y { :cat :parent # comment\n + ?y }": ["ann", "bob"],
     "CONSTRUCT WHERE { ?x :parent ?y }": ["bob parent ann", "cat parent bob"],
     "ASK { :ann :heir :cat ; a :Person }": [""],
     "ASK { :cat :heir :ann }": [],
@@ -211,10 +212,14 @@ def test_what_may_be_incomplete_says_so(family, pattern, cause):
 
 
 def test_a_subsumption_that_needs_cases_is_doubted():
-    tbox = a_is("[ owl:unionOf (:B :C) ]", ":B rdfs:subClassOf :D . :C rdfs:subClassOf :D")
-    knowledge = knowledge_of(tbox, ":b a :B .")
-    assert knowledge.query(PROLOGUE + "ASK { :b a :D }").complete
-    assert not knowledge.query(PROLOGUE + "ASK { :A rdfs:subClassOf :D }").complete
+    below_d = f"{some(':r', ':B')} rdfs:subClassOf :D . :E rdfs:subClassOf :D"
+    either = "[ owl:unionOf (:B :C) ]"
+    both = f"[ owl:intersectionOf (:A {some(':r', ':C')}) ] rdfs:subClassOf :E"
+    tbox = a_is(some(":r", ":F"), f":F rdfs:subClassOf {either} . {below_d} . {both}")
+    knowledge = knowledge_of(tbox, ":e a :E .")
+    assert knowledge.query(PROLOGUE + "ASK { :e a :D }").complete
+    result = knowledge.query(PROLOGUE + "ASK { :A rdfs:subClassOf :D }")
+    assert bool(result) or not result.complete
 
 
 def test_classes_that_change_a_value_are_supposed_apart():

@@ -9,6 +9,7 @@ import pytest
 import rdflib
 from rdflib import OWL, RDF, Literal
 from rdflib.plugins.sparql import prepareQuery
+from rdflib.plugins.sparql.parser import parseQuery
 
 from horngql_rdf import IncompleteError, InconsistentError, InputError
 from horngql_rdf.api.pipelines import AnswerWarning, materialise, reasoning
@@ -96,13 +97,25 @@ def test_changes_are_followed(graph, view):
     assert set(pickle.loads(pickle.dumps(graph))) == set(graph)
 
 
-def test_another_store_is_refreshed_by_hand():
+def test_a_store_that_tells_of_no_change_is_read_anew_unless_kept():
     graph = rdflib.Graph("SimpleMemory")
-    view = reasoning(graph, ontology_of(TBOX))
-    assert pets(view) == []
+    view, kept = (reasoning(graph, ontology_of(TBOX), keep=keep) for keep in (False, True))
+    assert pets(view) == pets(kept) == []
     graph.add((X.kit, RDF.type, X.Cat))
-    view.store.refresh()
-    assert pets(view) == [X.kit]
+    assert pets(view) == [X.kit] and pets(kept) == []
+    kept.store.refresh()
+    assert pets(kept) == [X.kit]
+
+
+def test_the_graph_can_be_unpickled_without_this_package(graph, view):
+    assert pets(view) and len(view.query("SELECT * { ?x a :Pet }")) == 2
+    assert b"horngql" not in pickle.dumps(graph)
+
+
+def test_rdflibs_own_parser_is_left_as_it_was(view):
+    assert view.query("ASK { ?x :owns # ours allows this\n * ?y FILTER(1 - 1 = 0) }")
+    tree = parseQuery("ASK { ?x ?p ?y FILTER(1 - 1 = 0) }")[1]
+    assert "start" not in tree["where"] and "operator" not in repr(tree)
 
 
 def test_a_dataset_and_an_ontology_file(tmp_path):

@@ -9,7 +9,7 @@ from horngql_rdf.evaluation import stated, top_down
 from horngql_rdf.rdf.terms import from_oxigraph
 from horngql_rdf.sparql import evaluation
 from horngql_rdf.sparql.entailment import matching, memberships, sideways
-from horngql_rdf.sparql.syntax.parsing import parse_query
+from horngql_rdf.sparql.parsing import parse_query
 from tests.sparql.support import PROLOGUE, bare_store, ontology_of, run_on, short
 from tests.sparql.test_random import BATCHES, Questions, cases
 

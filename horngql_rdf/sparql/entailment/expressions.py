@@ -93,10 +93,20 @@ def not_horn(definitions: Definitions, doubts: Iterable[Leftover], theory: Theor
     ]
 
 
+def browses_axioms(pattern: Pattern) -> bool:
+    """`?r owl:onProperty ?p` asks how the ontology is written, so stated triples are all it has."""
+    return is_variable(pattern.subject) and _spells(pattern)
+
+
 def _is_part(pattern: Pattern) -> bool:
+    return is_blank(pattern.subject) and _spells(pattern)
+
+
+def _spells(pattern: Pattern) -> bool:
+    """Whether such a triple is part of a class expression."""
     predicate = pattern.predicate or ""
-    spells = predicate in _PARTS or predicate.startswith(XSD)
-    return is_blank(pattern.subject) and (spells or (predicate == TYPE and pattern.value in _KINDS))
+    is_kind = predicate == TYPE and pattern.value in _KINDS
+    return predicate in _PARTS or predicate.startswith(XSD) or is_kind
 
 
 def _takes_class(pattern: Pattern, end: int) -> bool:

@@ -15,7 +15,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term, Triple, is_iri, is_literal
-from horngql_rdf.sparql.entailment.expressions import Definitions
+from horngql_rdf.sparql.entailment.expressions import Definitions, browses_axioms
 from horngql_rdf.sparql.entailment.graph import ON_REQUEST, EntailedGraph, Terms, Wanted, within
 from horngql_rdf.sparql.entailment.views import View
 from horngql_rdf.sparql.syntax import patterns as p
@@ -277,7 +277,7 @@ class Matcher:
         return predicate
 
     def _note(self, wanted: Wanted, definitions: Definitions = ()) -> None:
-        for view in self._views:
+        for view in () if browses_axioms(self._match.pattern) else self._views:
             self.gaps.update(dict.fromkeys(view.gaps(wanted, definitions)))
 
 

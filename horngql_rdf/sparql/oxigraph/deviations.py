@@ -58,7 +58,7 @@ def of_query(query: Query) -> Iterator[str]:
 
 def is_in_range(value: Decimal, is_decimal: bool) -> bool:
     most = _MOST_DECIMAL if is_decimal else 2**63
-    return -most <= value < most and int(value.as_tuple().exponent) >= -PLACES
+    return -most < value < most and int(value.as_tuple().exponent) >= -PLACES
 
 
 def _is_too_large(term: Term) -> bool:

@@ -14,6 +14,7 @@ from rdflib.plugins.sparql.parserutils import CompValue, Param, ParamList
 # pyparsing prepares a grammar, in place, as it is first used.
 _LOCK = threading.Lock()
 _COMMENT = "#" + pp.rest_of_line
+_MODIFIER = r"(\s|#[^\n]*+)*+(\?(?!\w)|\*|\+(?!\.?\d))"
 _NUMBER = r"[+-]?((\d+\.?\d*|\.\d+)[eE][+-]?\d+|\d*\.\d+|\d+)"
 _STRING = "|".join(
     rf"{q * 3}({q}{{0,2}}([^{q}\\]|\\.))*+{q * 3}|{q}([^{q}\\\n\r]|\\.)*+{q}" for q in "'\""
@@ -27,7 +28,7 @@ def parse(rule: str, text: str, *, whole: bool = True) -> Any:
 
 
 def _position(name: str, kind: type[Param] = Param) -> pp.ParserElement:
-    """Of the next token."""
+    """Matches nothing, and records where the next token starts."""
     return kind(name, pp.Empty().set_parse_action(lambda _, at, __: [at])).ignore(_COMMENT)
 
 
@@ -36,15 +37,11 @@ def _mend(own: Any) -> None:
     # It forgets the property in !^p.
     backwards = "^" + Param("part", own.iri | own.A)
     own.PathOneInPropertySet.exprs[-1].expr = backwards.ignore(_COMMENT)
-    # It takes the ? of `:p?x` for a modifier, and allows no space before a real one.
-    own.PathMod.exprs = [pp.Regex(r"\s*(\?(?!\w)|\*|\+(?!\.?\d))").set_parse_action(_stripped)]
+    # It takes the ? of `:p?x` for a modifier, and allows no space or comment before a real one.
+    own.PathMod.exprs = [pp.Regex(_MODIFIER).set_parse_action(lambda tokens: tokens[0][-1])]
     # It fails on -1.5, and on \" between single quotes.
     own.NumericLiteral.exprs = [pp.Regex(_NUMBER).set_parse_action(_number).ignore(_COMMENT)]
     own.String.exprs = [pp.Regex(_STRING).set_parse_action(_string).ignore(_COMMENT)]
-
-
-def _stripped(tokens: Any) -> Any:
-    return tokens[0].strip()
 
 
 def _number(tokens: Any) -> CompValue:
@@ -67,11 +64,16 @@ def _rules() -> dict[str, Any]:
     triples, dot = ParamList("triples", own.TriplesSameSubjectPath), pp.Suppress(".")
     block = triples + pp.ZeroOrMore(dot + triples) + pp.Optional(dot)
     own.TriplesBlock <<= (_position("start") + block + _position("end")).ignore(_COMMENT)
-    factor = pp.Suppress(pp.one_of("* /")) + ParamList("other", own.UnaryExpression)
-    factors = pp.ZeroOrMore(_position("operator", ParamList) + factor)
-    product = own.MultiplicativeExpression
-    product.expr = (Param("expr", own.UnaryExpression) + factors).ignore(_COMMENT)
-    for rule in (own.GroupGraphPatternSub, own.GraphGraphPattern, product):
+    runs = (
+        (own.MultiplicativeExpression, own.UnaryExpression, "* /"),
+        (own.AdditiveExpression, own.MultiplicativeExpression, "+ -"),
+    )
+    for rule, operand, signs in runs:
+        more = pp.Suppress(pp.one_of(signs)) + ParamList("other", operand)
+        rest = pp.ZeroOrMore(_position("operator", ParamList) + more)
+        rule.expr = (Param("expr", operand) + rest).ignore(_COMMENT)
+    placed = (own.GroupGraphPatternSub, own.GraphGraphPattern, own.ConditionalOrExpression)
+    for rule in (*placed, *(rule for rule, _, _ in runs)):
         rule.expr = _position("start") + rule.expr + _position("end")
     _mend(own)
 

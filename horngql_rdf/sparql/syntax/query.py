@@ -3,14 +3,22 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.sparql.syntax.patterns import Pattern
 
 Span = tuple[int, int]
-# A run of `*` and `/`: the whole, and the place and sign of each operator.
-Product = tuple[Span, tuple[tuple[int, str], ...]]
+
+
+class Calculation(NamedTuple):
+    """An expression whose value may be too large for an engine."""
+
+    span: Span
+    # For a run of `+` and `-`, or of `*` and `/`: the place and the sign of each operator.
+    operators: tuple[tuple[int, str], ...] = ()
+    # Otherwise what takes the value: "sum" for SUM and AVG, or the datatype of a cast.
+    use: str = ""
 
 
 @dataclass(frozen=True)
@@ -116,7 +124,8 @@ class Query:
     asks_datatypes: bool
     # The variables and IRIs in its expressions and its order.
     computed: frozenset[Term]
-    products: tuple[Product, ...]
+    # Each stands before those within it.
+    calculations: tuple[Calculation, ...]
     counts_distinct_rows: bool
     literals: frozenset[Term]
     selects_all: bool
@@ -139,7 +148,9 @@ class Query:
         edits = list(more)
         for block, text in changes:
             edits += [(span, "" if index else text) for index, span in enumerate(block.spans)]
-        result = self.text
-        for (start, end), text in sorted(edits, reverse=True):
-            result = result[:start] + text + result[end:]
-        return result
+        # Insertions at one place stay in the order in which they were given.
+        pieces, done = [], 0
+        for (start, end), text in sorted(edits, key=lambda edit: edit[0]):
+            pieces += self.text[done:start], text
+            done = end
+        return "".join([*pieces, self.text[done:]])

@@ -12,7 +12,7 @@ from rdflib.plugins.sparql.parserutils import CompValue
 
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import SAME_AS, STRING, Literal, Term
+from horngql_rdf.logic.terms import SAME_AS, STRING, XSD, Literal, Term
 from horngql_rdf.rdf.terms import from_rdflib
 from horngql_rdf.sparql.entailment.expressions import with_fresh_classes
 from horngql_rdf.sparql.entailment.graph import ON_REQUEST
@@ -20,7 +20,7 @@ from horngql_rdf.sparql.oxigraph.graph_patterns import is_evaluated_right
 from horngql_rdf.sparql.syntax import grammar, screening
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import Path, Pattern
-from horngql_rdf.sparql.syntax.query import Block, Query, Span
+from horngql_rdf.sparql.syntax.query import Block, Calculation, Query, Span
 from horngql_rdf.sparql.syntax.screening import QueryError
 from horngql_rdf.sparql.syntax.structure import Structure, rows_wanted
 from horngql_rdf.sparql.syntax.trees import children, is_a, nodes
@@ -29,6 +29,7 @@ from horngql_rdf.sparql.syntax.trees import children, is_a, nodes
 MAX_JOINED = 120
 _ASSIGNING = ("InlineData", "ValuesClause", "Bind")
 _COMPUTING = ("ConditionalOrExpression", "OrderCondition")
+_CASTS = (XSD + "integer", XSD + "decimal")
 _NO_GRAPH = p.PRIVATE + "none"
 _APART = ("Filter", "Bind", "MinusGraphPattern", "SubSelect")
 
@@ -147,11 +148,7 @@ class _Reader:
             could_bind_axioms=has_wildcard and bool(values & ON_REQUEST - {SAME_AS}),
             asks_datatypes=any(is_a(x, "Builtin_DATATYPE") for x in rules),
             computed=frozenset().union(*(self._terms(x) for x in rules if is_a(x, *_COMPUTING))),
-            products=tuple(
-                ((x.start, x.end), tuple((at, self._text[at]) for at in x.operator))
-                for x in rules
-                if is_a(x, "MultiplicativeExpression") and x.operator
-            ),
+            calculations=tuple(x for rule in rules for x in self._calculations(rule)),
             counts_distinct_rows=any(map(_counts_distinct_rows, rules)),
             literals=frozenset(self._term(x) for x in rules if is_a(x, "literal")),
             selects_all="projection" not in tree,
@@ -159,6 +156,15 @@ class _Reader:
             groups=tuple(sorted(self._groups)),
             awkward_graphs=tuple(self._awkward),
         )
+
+    def _calculations(self, rule: CompValue) -> Iterator[Calculation]:
+        if is_a(rule, "MultiplicativeExpression", "AdditiveExpression") and rule.operator:
+            signs = tuple((at, self._text[at]) for at in rule.operator)
+            yield Calculation((rule.start, rule.end), signs)
+        elif is_a(rule, "Aggregate_Sum", "Aggregate_Avg"):
+            yield Calculation((rule.vars.start, rule.vars.end), use="sum")
+        elif is_a(rule, "Function") and (name := self._term(rule.iri)) in _CASTS:
+            yield from (Calculation((x.start, x.end), use=name) for x in rule.expr or ())
 
     def _terms(self, tree: CompValue, closed: str = "") -> frozenset[Term]:
         named = rdflib.URIRef | rdflib.Variable
