@@ -2,8 +2,8 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
+from contextlib import contextmanager, nullcontext
+from functools import cache, partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -88,8 +88,11 @@ def query(
     if output_format != "table":
         check_format(parsed.kind, output_format)
     knowledge = inputs.knowledge(graph_names=bool(parsed.graphs or parsed.dataset))
-    with console.progress("answering"):
-        result = knowledge.query(text, base=base, strict=strict, ignore_conflicts=ignore_conflicts)
+    report = partial(click.echo, err=True) if plan else None
+    with nullcontext() if plan else console.progress("answering"):
+        result = knowledge.query(
+            text, base=base, strict=strict, ignore_conflicts=ignore_conflicts, plan=report
+        )
     console.warn(result.warnings)
     if output_format == "table":
         console.write(_table(result, knowledge))

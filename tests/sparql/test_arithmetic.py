@@ -15,7 +15,7 @@ PRICES = ":a :price 1, 2, 4 . :b :price 0 ."
 
 
 def answer(text, data="", **options):
-    return knowledge_of("", data).query(f"{PROLOGUE} {text}", **options)
+    return knowledge_of(":price a owl:DatatypeProperty .", data).query(f"{PROLOGUE} {text}", **options)
 
 
 def values(expressions):

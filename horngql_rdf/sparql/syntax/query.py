@@ -149,7 +149,8 @@ class Query:
         for block, text in changes:
             edits += [(span, "" if index else text) for index, span in enumerate(block.spans)]
         # Insertions at one place stay in the order in which they were given.
-        pieces, done = [], 0
+        pieces: list[str] = []
+        done = 0
         for (start, end), text in sorted(edits, key=lambda edit: edit[0]):
             pieces += self.text[done:start], text
             done = end
