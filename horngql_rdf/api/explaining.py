@@ -8,12 +8,13 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.explanation import drawing
 from horngql_rdf.explanation.conflicts import proofs_of_conflicts
 from horngql_rdf.explanation.folding import folded
-from horngql_rdf.explanation.justification import evaluate, justify
+from horngql_rdf.explanation.goals import Assertion
+from horngql_rdf.explanation.justification import justify
 from horngql_rdf.explanation.misses import nearest_miss
 from horngql_rdf.explanation.record import to_record
 from horngql_rdf.explanation.steps import Member, Step, cited, in_reading_order
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import NOTHING, THING, Term, Triple
+from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, Triple
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 
@@ -86,7 +87,7 @@ def explain(
         root = nearest_miss(reasoner, name, individual)
     # A proof stands whatever else is so, and is not worth reading a whole store for.
     holds = root.kind != "lacks"
-    quick = holds and bool(reasoner.facts.store.lookup_cost)
+    quick = holds and reasoner.stated.store.is_indexed
     question = None if holds else Question([name], individual)
     said = verdict(reasoner, question, ignore_conflicts=True, quick=quick)
     warnings += said.about_conflicts if holds else said.warnings
@@ -96,6 +97,4 @@ def explain(
 def _proof(reasoner: Reasoner, name: Term, individual: Term) -> Step:
     if name == THING:
         return Step("derived", Member(individual, THING), (), (Step("note", "everything is"),))
-    if reasoner.theory.knows(name):
-        return justify(reasoner.theory.form.rules, reasoner.evaluation(name), name, individual)
-    return justify({}, evaluate((), name, reasoner.facts), name, individual)
+    return justify(reasoner, Assertion((individual, TYPE, name)))

@@ -1,124 +1,193 @@
-"""A chase that remembers why: the rules applied forwards, until one goal is reached.
+"""A chase that remembers why: rules are applied forwards, and each inference keeps its premises.
 
-No edge is derived from a property axiom. A step along a role walks the role's words instead, so
-a transitive path costs its length and not the square of it.
+From `A ⊑ ∃r.B` and `x a A` it makes an unnamed r-neighbour of x that is a B. It never merges nodes
+or derives an edge from a property axiom. Classes cross an owl:sameAs edge, and a restriction walks
+the words of its role, so a transitive path costs its length and not the square of it.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from heapq import heappop, heappush
+from functools import cache
+from typing import NamedTuple, TypeAlias
 
-from horngql_rdf.datatypes.literals import canonical
+from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.explanation.steps import Node, Unnamed
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
 from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.named_rules import SelfTest
 from horngql_rdf.logic.rules import Name, Rule
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, Triple, is_literal
 from horngql_rdf.rewriting.chains import STEPS
 from horngql_rdf.rewriting.words import Languages
 
 SAME = Role(SAME_AS)
+ChaseRule: TypeAlias = Rule | r.AtMostOne | r.SameAs | SelfTest
 
 
 @dataclass(eq=False)
-class Stage:
-    """A state in the words of a role. It holds where the rest of a word leads to a filler."""
+class WordState:
+    """A state in the words of a role. A node has it if the rest of a word leads on to a filler."""
 
     role: Role
-    # The stages one edge earlier, by the role of that edge.
-    earlier: dict[Role, list["Stage"]] = field(default_factory=lambda: defaultdict(list))
-    # At the first stage a word is complete, and these rules fire.
-    rules: list[r.Step] = field(default_factory=list)
+    # The states one edge earlier and one edge later, by the role of that edge.
+    earlier: dict[Role, list["WordState"]] = field(default_factory=lambda: defaultdict(list))
+    later: dict[Role, list["WordState"]] = field(default_factory=lambda: defaultdict(list))
+    # Set in a final state: the class that a node must have for a word to end there.
+    filler: Name | None = None
+    # Set in the first state, where a whole word lies ahead: the rule that then applies.
+    rule: r.Step | r.AtMostOne | None = None
 
 
 @dataclass(eq=False, slots=True)
 class Inference:
-    """The subject has a class, is at a stage, or has an edge of a role to the target."""
+    """The subject has a class or a word state, or an edge of a role to the target."""
 
     # Premises have lower numbers.
     number: int
     subject: Node
-    what: Name | Stage | Role
+    what: Name | WordState | Role
     premises: tuple["Inference", ...] = ()
     axiom: Axiom | None = None
+    # The stated triple, if this is a fact.
     triple: Triple | None = None
     target: Node = THING
-    # At a stage: the role of the path's next edge, and the filler at its end.
+    # For a word state: the role of the path's next edge, and the filler at its end.
     via: Role | None = None
     filler: "Inference | None" = None
+    # Set if a rule with no variables gave this.
+    ground: "GroundRule | None" = None
+
+
+class GroundRule(NamedTuple):
+    """An instance of an axiom that the chase cannot find for itself, such as a SWRL rule."""
+
+    premises: tuple[tuple[Node, Term, Node], ...]
+    conclusion: tuple[Node, Term, Node]
+    axiom: Axiom | None
+    remarks: tuple[str, ...] = ()
+
+
+Condition = tuple[Node, Name | WordState]
 
 
 class Chase:
+    """Only the rules given to `activate` fire, and only `create` makes unnamed individuals."""
+
     def __init__(
-        self, rules: Mapping[Rule, Axiom], meanings: Mapping[Name, Concept], budget: Budget
+        self, rules: Mapping[ChaseRule, Axiom], meanings: Mapping[Name, Concept], budget: Budget
     ) -> None:
-        self._rules, self._meanings, self._budget = rules, meanings, budget
-        self._languages = Languages(Hierarchy(rules), Budget(STEPS))
-        self._triggered: dict[Name, list[Rule]] = defaultdict(list)
-        for rule in rules:
-            classes = [item for item in r.needs(rule) if isinstance(item, str)]
-            if not isinstance(rule, r.Inclusion | r.Nominal):
-                for name in sorted(classes) or [THING]:
-                    self._triggered[name].append(rule)
-        self._finals: dict[r.Step, list[Stage]] = {}
-        self._known: dict[Node, dict[Name | Stage, Inference]] = {}
-        # For each node, the edges that end there, in either direction: source, role, reason.
-        self._arriving: dict[Node, list[tuple[Node, Role, Inference]]] = defaultdict(list)
+        self.rules, self.meanings, self.budget = rules, meanings, budget
+        self.hierarchy = Hierarchy(x for x in rules if isinstance(x, r.Inclusion))
+        self._languages = Languages(self.hierarchy, Budget(STEPS))
+        self.known: dict[Node, dict[Name | WordState, Inference]] = {}
+        self.edges: dict[Node, dict[Role, list[tuple[Node, Inference]]]] = defaultdict(dict)
+        """The edges that leave each node. Every edge is here in both directions."""
+        self.new_edges: deque[tuple[Node, Role, Node]] = deque()
+        self.new_existentials: deque[tuple[r.Existential, Inference]] = deque()
+        self._active: set[ChaseRule] = set()
+        self._triggered: dict[Name, list[ChaseRule]] = defaultdict(list)
+        self._members: dict[Name, list[Inference]] = defaultdict(list)
+        self._self_tests: list[SelfTest] = []
+        self._loops: list[Node] = []
         self._everywhere: dict[r.Somewhere, Inference] = {}
+        self._neighbours: dict[Condition, list[Inference]] = defaultdict(list)
+        self._equated: set[frozenset[Node]] = set()
+        self._waiting: dict[Condition, list[GroundRule]] = defaultdict(list)
         self._agenda: deque[Inference] = deque()
-        self._unmet: list[tuple[int, int, r.Existential, Inference]] = []
         self._count = 0
-        self._has_aliases = False
+        self.word_states = cache(self._word_states)
+        self._path_to = cache(self._first_state_of_path)
 
-    def derive(self, triples: Iterable[Triple], goal: Name, individual: Term) -> Inference:
-        """The goal must follow. Raises OverBudget if too much else comes first."""
-        found = self._enter(individual)
-        for triple in triples:
-            self._read(triple)
-        for term in sorted(r.nominals(tuple(self._rules))):
-            self._enter(term)
-        for rule, axiom in self._rules.items():
-            if isinstance(rule, r.Nominal):
-                for member in sorted(rule.members):
-                    self._add(member, rule.head, (), axiom)
-        while goal not in found and (self._agenda or self._unmet):
-            if self._agenda:
-                self._follow(self._agenda.popleft())
-            else:
-                # The shallowest first, which is fair: there are only so many at each depth.
-                self._create(*heappop(self._unmet))
-        return found[goal]
+    def activate(self, rule: ChaseRule) -> None:
+        if rule in self._active:
+            return
+        self._active.add(rule)
+        if isinstance(rule, r.Nominal):
+            for member in sorted(rule.members):
+                self._add(self.enter(member), rule.head, (), self.rules[rule])
+        elif isinstance(rule, SelfTest):
+            self._self_tests.append(rule)
+            for node in self._loops:
+                self._test_self(rule, node)
+        elif not isinstance(rule, r.Inclusion):
+            for name in _triggers(rule):
+                self._triggered[name].append(rule)
+                for member in self._members[name]:
+                    self._apply(rule, member)
 
-    def _read(self, triple: Triple) -> None:
-        subject, predicate, value = triple
-        self._enter(subject)
-        if predicate == TYPE:
-            if value != THING and (made := self._add(subject, value, ())):
-                made.triple = triple
-        elif not (predicate == SAME_AS and is_literal(value)):
-            self._has_aliases |= predicate == SAME_AS
-            self._link(subject, Role(predicate), canonical(value), (), None).triple = triple
-
-    def _enter(self, node: Node) -> dict[Name | Stage, Inference]:
-        if node not in self._known:
-            self._known[node] = {}
-            if THING in self._triggered:
-                self._add(node, THING, ())
+    def enter(self, node: Node) -> Node:
+        if node not in self.known:
+            self.known[node] = {}
+            self._add(node, THING, ())
             for rule, witness in self._everywhere.items():
-                self._add(node, rule.head, (witness,), self._rules[rule])
-        return self._known[node]
+                self._add(node, rule.head, (witness,), self.rules[rule])
+        return node
+
+    def add_fact(self, triple: Triple, value: Term) -> None:
+        """`value` is the triple's object in its canonical form."""
+        subject, predicate, _ = triple
+        if made := self._assert(subject, predicate, value, (), None):
+            made.triple = triple
+
+    def add_ground_rule(self, rule: GroundRule) -> None:
+        """Fire the rule, now or once all its premises hold."""
+        conditions = list(map(self.condition, rule.premises))
+        for node, what in conditions:
+            if what not in self.known[node]:
+                self._waiting[node, what].append(rule)
+                return
+        premises = tuple(self.known[node][what] for node, what in conditions)
+        if made := self._assert(*rule.conclusion, premises, rule.axiom):
+            made.ground = rule
+
+    def condition(self, triple: tuple[Node, Term, Node]) -> Condition:
+        """What the subject will have in `known` once the triple is seen to be entailed."""
+        subject, predicate, value = triple
+        self.enter(subject)
+        if predicate == TYPE and isinstance(value, str):
+            return subject, value
+        return subject, self._path_to(Role(predicate), value)
+
+    def create(self, rule: r.Existential, cause: Inference) -> None:
+        parent = cause.subject
+        depth = parent.depth + 1 if isinstance(parent, Unnamed) else 1
+        child = Unnamed(parent, rule.role, self.meanings.get(rule.filler, rule.filler), depth)
+        edge = self._link(parent, rule.role, child, (cause,), self.rules[rule])
+        self._add(child, rule.filler, (edge,))
+
+    def run(self, goal: Condition) -> Inference | None:
+        """Infer until the goal holds or nothing is new. Raises OverBudget."""
+        found, what = self.known[goal[0]], goal[1]
+        while self._agenda and what not in found:
+            self._follow(self._agenda.popleft())
+        return found.get(what)
+
+    def _assert(
+        self,
+        subject: Node,
+        predicate: Term,
+        value: Node,
+        premises: tuple[Inference, ...],
+        axiom: Axiom | None,
+    ) -> Inference | None:
+        self.enter(subject)
+        if predicate == TYPE and isinstance(value, str):
+            return self._add(subject, value, premises, axiom)
+        if predicate == SAME_AS and _is_value(value):
+            return None
+        return self._link(subject, Role(predicate), value, premises, axiom)
 
     def _add(
         self,
         node: Node,
-        what: Name | Stage,
+        what: Name | WordState,
         premises: tuple[Inference, ...],
         axiom: Axiom | None = None,
     ) -> Inference | None:
-        known = self._known[node]
+        known = self.known[node]
         if what in known:
             return None
         self._count += 1
@@ -134,82 +203,160 @@ class Chase:
         premises: tuple[Inference, ...],
         axiom: Axiom | None,
     ) -> Inference:
+        self.enter(target)
         self._count += 1
         edge = Inference(self._count, source, role, premises, axiom, None, target)
-        backwards = role if role == SAME else role.inverted
-        self._enter(target)
-        for start, way, end in ((source, role, target), (target, backwards, source)):
-            self._arriving[end].append((start, way, edge))
-            # Facts are all linked before anything is followed.
-            for there in list(self._known[end].values()) if axiom else ():
+        for start, way, end in ((source, role, target), (target, _reverse(role), source)):
+            self.edges[start].setdefault(way, []).append((end, edge))
+            self.new_edges.append((start, way, end))
+            for there in list(self.known[end].values()):
                 self._cross(start, way, edge, there)
         return edge
 
     def _follow(self, new: Inference) -> None:
-        self._budget.spend()
+        self.budget.spend()
         node, what = new.subject, new.what
-        if isinstance(what, Stage):
-            for step in what.rules:
-                self._add(node, step.head, (new,), self._rules[step])
-        elif isinstance(what, str):
+        if isinstance(what, str):
+            self._members[what].append(new)
             for rule in self._triggered.get(what, ()):
                 self._apply(rule, new)
             if what == NOTHING and isinstance(node, Unnamed):
-                self._add(node.parent, NOTHING, (self._arriving[node][0][2], new))
-        if self._has_aliases or (isinstance(what, Stage) and what.earlier):
-            for source, role, edge in self._arriving.get(node, ()):
-                self._cross(source, role, edge, new)
+                (_, edge), *_ = self.edges[node][node.role.inverted]
+                self._add(node.parent, NOTHING, (edge, new))
+        elif isinstance(what, Role):
+            return
+        elif isinstance(what.rule, r.Step):
+            self._add(node, what.rule.head, (new,), self.rules[what.rule])
+        elif what.rule:
+            self._neighbours[node, what].append(new)
+            self._merge_neighbours(node, what, what.rule)
+        if self.known[node][what] is new:
+            self._spread(new, what)
+
+    def _spread(self, new: Inference, what: Name | WordState) -> None:
+        node = new.subject
+        for rule in self._waiting.pop((node, what), ()) if self._waiting else ():
+            self.add_ground_rule(rule)
+        for back, ends in list(self.edges[node].items()):
+            if back == SAME or (isinstance(what, WordState) and back.inverted in what.earlier):
+                for source, edge in ends:
+                    self._cross(source, _reverse(back), edge, new)
 
     def _cross(self, source: Node, role: Role, edge: Inference, there: Inference) -> None:
         """Carry back to the source of an edge what is known at its end."""
         what = there.what
-        if isinstance(what, Stage):
-            for stage in (what,) if role == SAME else what.earlier.get(role, ()):
-                if made := self._add(source, stage, (edge, there)):
+        if isinstance(what, WordState):
+            for state in (what,) if role == SAME else what.earlier.get(role, ()):
+                made = self._add(source, state, (edge, there))
+                if not made and isinstance(state.rule, r.AtMostOne):
+                    # An at-most-one rule must see every neighbour, not only the first.
+                    self._count += 1
+                    made = Inference(self._count, source, state, (edge, there))
+                    self._agenda.append(made)
+                if made:
                     made.via, made.filler = role, there.filler
         elif role == SAME and isinstance(what, str):
             self._add(source, what, (edge, there))
 
-    def _apply(self, rule: Rule, new: Inference) -> None:
-        node, axiom = new.subject, self._rules[rule]
+    def _apply(self, rule: ChaseRule, new: Inference) -> None:
+        node, axiom = new.subject, self.rules[rule]
         match rule:
-            case r.Step():
-                for stage in self._last_stages(rule):
-                    if made := self._add(node, stage, (new,)):
-                        made.filler = new
             case r.Conjunction(body, head):
-                known = self._known[node]
+                known = self.known[node]
                 if all(name in known for name in body):
                     self._add(node, head, tuple(known[name] for name in sorted(body)), axiom)
+            case r.Step() | r.AtMostOne():
+                self._apply_restriction(rule, new)
             case r.Existential():
-                depth = node.depth + 1 if isinstance(node, Unnamed) else 1
-                self._count += 1
-                heappush(self._unmet, (depth, self._count, rule, new))
+                self.new_existentials.append((rule, new))
+            case r.InRange(data_range, head) if isinstance(node, str) and contains(
+                data_range, node
+            ):
+                self._add(node, head, ())
             case r.Value(_, role, target):
                 self._link(node, role, target, (new,), axiom)
             case r.Loop(_, role):
                 self._link(node, role, node, (new,), axiom)
+                self._loops.append(node)
+                for test in self._self_tests:
+                    self._test_self(test, node)
+            case r.SameAs(_, individual) if isinstance(node, Unnamed):
+                self._link(node, SAME, individual, (new,), axiom)
             case r.Somewhere(_, head) if rule not in self._everywhere:
                 self._everywhere[rule] = new
-                for other in self._known:
+                for other in self.known:
                     self._add(other, head, (new,), axiom)
 
-    def _create(self, depth: int, _: int, rule: r.Existential, cause: Inference) -> None:
-        filler = self._meanings.get(rule.filler, rule.filler)
-        child = Unnamed(cause.subject, rule.role, filler, depth)
-        edge = self._link(cause.subject, rule.role, child, (cause,), self._rules[rule])
-        self._add(child, rule.filler, (edge,))
+    def _apply_restriction(self, rule: r.Step | r.AtMostOne, new: Inference) -> None:
+        for state in self.word_states(rule):
+            if state.filler == new.what and (made := self._add(new.subject, state, (new,))):
+                made.filler = new
+            if state.rule and isinstance(rule, r.AtMostOne):
+                self._merge_neighbours(new.subject, state, rule)
 
-    def _last_stages(self, rule: r.Step) -> list[Stage]:
-        if rule not in self._finals:
-            self._finals[rule] = []
-            for role in sorted(rule.roles):
-                words = self._languages.words(role)
-                stages = [Stage(role) for _ in words.arcs]
-                stages[0].rules.append(rule)
-                for stage, arcs in zip(stages, words.arcs, strict=True):
-                    for roles, target in arcs:
-                        for letter in roles:
-                            stages[target].earlier[letter].append(stage)
-                self._finals[rule] += [stages[state] for state in sorted(words.finals)]
-        return self._finals[rule]
+    def _merge_neighbours(self, node: Node, state: WordState, rule: r.AtMostOne) -> None:
+        """Equate the neighbours that were found. Two named ones are left to a ground rule."""
+        found, bound = self._neighbours.get((node, state)), self.known[node].get(rule.sub)
+        while found and bound and len(found) > 1:
+            paths = found[0], found.pop()
+            first, second = ends = [path.filler.subject for path in paths if path.filler]
+            is_named = all(isinstance(x, str) for x in (node, first, second))
+            if first == second or is_named or all(map(_is_value, ends)):
+                continue
+            if frozenset(ends) not in self._equated:
+                self._equated.add(frozenset(ends))
+                self._link(first, SAME, second, (bound, *paths), self.rules[rule])
+
+    def _test_self(self, test: SelfTest, node: Node) -> None:
+        axiom = None if r.is_invented(test.head) else self.rules[test]
+        loop = node, test.role.name, node
+        self.add_ground_rule(GroundRule((loop,), (node, TYPE, test.head), axiom))
+
+    def _word_states(self, rule: r.Step | r.AtMostOne) -> list[WordState]:
+        found = []
+        for role in sorted(rule.roles) if isinstance(rule, r.Step) else [rule.role]:
+            states = self._states_of_role(role, rule.filler)
+            states[0].rule = rule
+            found += states
+        return found
+
+    def _first_state_of_path(self, role: Role, target: Node) -> WordState:
+        """The state of the nodes from which the role leads to the target."""
+        states = [WordState(SAME, filler=THING)] if role == SAME else self._states_of_role(role)
+        end = self.known[self.enter(target)][THING]
+        for state in states:
+            if state.filler and (made := self._add(target, state, (end,))):
+                made.filler = end
+        return states[0]
+
+    def _states_of_role(self, role: Role, filler: Name = THING) -> list[WordState]:
+        words = self._languages.words(role)
+        states = [WordState(role) for _ in words.arcs]
+        for state, arcs in zip(states, words.arcs, strict=True):
+            for letters, target in arcs:
+                for letter in sorted(letters):
+                    states[target].earlier[letter].append(state)
+                    state.later[letter].append(states[target])
+        for final in words.finals:
+            states[final].filler = filler
+        return states
+
+
+def _triggers(rule: ChaseRule) -> list[Name]:
+    """The classes whose new members the rule must see."""
+    match rule:
+        case r.AtMostOne(sub, _, filler):
+            return sorted({sub, filler})
+        case r.SameAs(sub):
+            return [sub]
+        case SelfTest():
+            return []
+    return sorted(item for item in r.needs(rule) if isinstance(item, str)) or [THING]
+
+
+def _reverse(role: Role) -> Role:
+    return role if role == SAME else role.inverted
+
+
+def _is_value(node: Node) -> bool:
+    return isinstance(node, str) and is_literal(node)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from horngql_rdf.explanation.steps import Step, cited, in_reading_order
 from horngql_rdf.explanation.wording import Wording
-from horngql_rdf.logic.terms import NOTHING, THING, Term, is_literal
+from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, is_literal
 from horngql_rdf.reasoner.reasoner import Reasoner
 
 _MOST_FACTS = 12
@@ -30,14 +30,14 @@ class Conflict:
 
 
 def count_conflicts(reasoner: Reasoner) -> int:
-    """How many individuals are in conflict; one if the whole is."""
-    nodes = reasoner.evaluation(NOTHING).accepted(NOTHING)
+    """How many individuals are in conflict. A conflict that is about no one counts as one."""
+    nodes = reasoner.horn.accepted(NOTHING)
     violators = {violation.individual for violation in reasoner.audit.violations}
     return 1 if nodes is None else len(nodes | violators)
 
 
 def conflicts(reasoner: Reasoner) -> Iterator[Conflict]:
-    """Lazily: finding the few axioms behind each takes a search."""
+    """Yield the conflicts one by one, since finding the few axioms behind each takes a search."""
     wording = Wording(reasoner.names)
     for individual, proof in proofs_of_conflicts(reasoner):
         facts, axioms = cited(in_reading_order(proof))
@@ -54,20 +54,24 @@ def proofs_of_conflicts(
 ) -> Iterator[tuple[Term | None, Step]]:
     """Each conflict with whom it is about; if an individual is given, only those it is part of."""
     # Most runs meet no conflict, and need not load all this.
+    from horngql_rdf.explanation.goals import Assertion, Breach
     from horngql_rdf.explanation.justification import justify
-    from horngql_rdf.explanation.violations import prove_violation
 
-    evaluation, node = reasoner.evaluation(NOTHING), reasoner.facts.node
-    nodes = evaluation.accepted(NOTHING)
+    nodes, node = reasoner.horn.accepted(NOTHING), reasoner.facts.node
     culprits: list[Term | None]
     if individual:
-        culprits = [individual] if evaluation.accepts(NOTHING, node(individual)) else []
+        culprits = [individual] if nodes is None or node(individual) in nodes else []
     else:
         culprits = [None] if nodes is None else [*sorted(nodes, key=lambda n: (is_literal(n), n))]
     for culprit in culprits:
-        yield culprit, justify(reasoner.theory.form.rules, evaluation, NOTHING, culprit or THING)
+        yield culprit, justify(reasoner, Assertion((culprit or THING, TYPE, NOTHING)))
+    name = Wording(reasoner.names).node
     for violation in reasoner.audit.violations:
         involved = map(node, (violation.individual, *violation.others))
         if individual is None or node(individual) in involved:
-            culprit = None if violation.individual == THING else violation.individual
-            yield culprit, prove_violation(reasoner, violation)
+            proof = justify(reasoner, Breach(violation))
+            others = " and ".join(map(name, violation.others))
+            proof.claim = f"{name(violation.individual)} breaks an axiom"
+            proof.claim += f", with {others}" * bool(others)
+            proof.axioms = tuple(dict.fromkeys((violation.axiom, *proof.axioms)))
+            yield None if violation.individual == THING else violation.individual, proof

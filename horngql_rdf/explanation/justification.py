@@ -1,117 +1,174 @@
-"""The proof of one answer, from a few facts and axioms with none to spare."""
+"""The proof of one entailment, from facts and axioms of which none can be spared.
 
-from collections.abc import Iterable, Mapping, Sequence
+The chase finds a first proof. Then the reasoner itself is asked, on ever fewer of the facts and
+axioms, whether the goal still follows, and the chase proves it again from those that are left.
+"""
+
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
-from horngql_rdf.evaluation.facts import Facts
-from horngql_rdf.evaluation.runs import ANYWHERE, Choice, Runs
-from horngql_rdf.evaluation.staged import Evaluation
-from horngql_rdf.explanation.chase import Chase
+from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.stated import Stated
+from horngql_rdf.explanation.demand import Search
+from horngql_rdf.explanation.goals import Goal
 from horngql_rdf.explanation.minimal import minimal
 from horngql_rdf.explanation.proof import to_steps
-from horngql_rdf.explanation.rulebook import Rulebook
-from horngql_rdf.explanation.steps import Member, Step, cited, fact, in_reading_order
-from horngql_rdf.logic import automaton as a
-from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.budget import Budget, OverBudget
-from horngql_rdf.logic.concepts import Axiom
-from horngql_rdf.logic.rules import Name, Rule, Rules
-from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple
-from horngql_rdf.rewriting.pipeline import compile_rules
-from horngql_rdf.rewriting.relevance import relevant
+from horngql_rdf.explanation.steps import Step, cited, claim_of, fact, in_reading_order
+from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
+from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.stores.memory import MemoryStore
 
 # Past these, trying to do without each costs too much. The proof still uses all that it cites.
 MOST_FACTS_TO_TRY = 300
 MOST_AXIOMS_TO_TRY = 100
-# A chase may draw so many inferences, and so many more for each fact.
-CHASE_STEPS, CHASE_STEPS_A_FACT = 100_000, 100
+NOT_TRACED = "the facts could not be traced"
 
 
-def justify(
-    origins: Mapping[Rule, Axiom],
-    evaluation: Evaluation,
-    goal: Name,
-    individual: Term,
-    book: Rulebook | None = None,
-) -> Step:
-    """The evaluation is of the rules in `origins`, and must accept the individual for the goal."""
-    search = _Search(book or Rulebook(), goal, individual)
-    rules, facts = tuple(origins), evaluation.facts
-    run = Runs(evaluation).run(goal, facts.node(individual))
-    triples: Sequence[Triple] = _facts_of(run, facts, rules)
-    data = _as_data(triples)
-    rules = relevant(supply(rules, data.signature(rules, [goal])).rules, [goal])
-    axioms: Sequence[Axiom] = list(dict.fromkeys(origins[rule] for rule in rules))
+class Support(NamedTuple):
+    """Axioms and stated triples that entail a goal."""
 
-    # A first proof, where the chase finds one, leaves far fewer to try.
-    draft = search.proof(axioms, triples)
-    if draft:
-        triples, axioms = cited(in_reading_order(draft))
-        data = _as_data(triples)
-    size = len(triples), len(axioms)
-    if len(axioms) <= MOST_AXIOMS_TO_TRY or not draft:
-        axioms = minimal(axioms, lambda some: search.follows(some, data))
-    if len(triples) <= MOST_FACTS_TO_TRY:
-        triples = minimal(triples, lambda some: search.follows(axioms, _as_data(some)))
-    proof = draft if size == (len(triples), len(axioms)) else search.proof(axioms, triples)
-    return proof or Step("derived", Member(individual, goal), (*axioms,), (*map(fact, triples),))
+    axioms: Sequence[Axiom]
+    triples: Sequence[Triple]
 
 
-def evaluate(rules: Rules, goal: Name, facts: Facts) -> Evaluation:
-    """Compiled for these facts: which names are the same is built into the automaton."""
-    return Evaluation(compile_rules(rules, [goal], facts.signature(rules, [goal])), facts)
+def justify(reasoner: Reasoner, goal: Goal) -> Step:
+    """The goal must hold for the reasoner."""
+    draft, used = _chased(reasoner, goal, None)
+    if draft and follows(reasoner, goal, used):
+        support = _trimmed(reasoner, goal, used)
+        facts, axioms = cited(in_reading_order(draft))
+        if (set(axioms), set(facts)) == (set(support.axioms), set(support.triples)):
+            return draft
+    elif found := _searched(reasoner, goal):
+        support = found
+    else:
+        return draft or Step("derived", claim_of(goal.triple), (), (Step("note", NOT_TRACED),))
+    return proof_from(reasoner, goal, support)
 
 
-class _Search:
-    def __init__(self, book: Rulebook, goal: Name, individual: Term) -> None:
-        self._book, self._goal, self._individual = book, goal, individual
-
-    def follows(self, axioms: Sequence[Axiom], data: Facts) -> bool:
-        """False where that costs too much to tell, which at worst keeps an axiom too many."""
-        with suppress(OverBudget):
-            evaluation = evaluate(tuple(self._book.rules(axioms)), self._goal, data)
-            return evaluation.accepts(self._goal, data.node(self._individual))
-        return False
-
-    def proof(self, axioms: Sequence[Axiom], triples: Sequence[Triple]) -> Step | None:
-        """None where the chase must invent too many individuals."""
-        rules = self._book.rules(axioms)
-        rules = {rule: rules[rule] for rule in relevant(tuple(rules), [self._goal])}
-        budget = Budget(CHASE_STEPS + CHASE_STEPS_A_FACT * len(triples))
-        with suppress(OverBudget):
-            chase = Chase(rules, self._book.meanings, budget)
-            return to_steps(chase.derive(triples, self._goal, self._individual), rules, self._book)
-        return None
+def proof_from(reasoner: Reasoner, goal: Goal, support: Support) -> Step:
+    """A proof that cites the whole support: step by step if the chase can, and else in one step."""
+    proof, _ = _chased(restricted(reasoner, goal, support), goal, support.triples)
+    if proof is None:
+        facts = tuple(map(fact, support.triples))
+        return Step("derived", claim_of(goal.triple), tuple(support.axioms), facts)
+    shown = set(cited(in_reading_order(proof))[1])
+    if proof.kind == "derived":
+        # An axiom may act without a step of its own, as a range does on an unnamed value.
+        proof.axioms += tuple(axiom for axiom in support.axioms if axiom not in shown)
+    return proof
 
 
-def _as_data(triples: Iterable[Triple]) -> Facts:
-    return Facts(MemoryStore.of(triples))
+def restricted(reasoner: Reasoner, goal: Goal, support: Support) -> Reasoner:
+    """A reasoner that knows nothing but the support."""
+    _, predicate, name = goal.triple
+    is_class = predicate == TYPE and reasoner.theory.knows(name) and not is_reserved(name)
+    statements = replace(
+        reasoner.theory.statements,
+        axioms=tuple(support.axioms),
+        classes=frozenset([name] * is_class),
+        triples=(),
+        facts=(),
+        schema=frozenset(),
+    )
+    settings = replace(reasoner.settings, skip_checks=False)
+    data = MemoryStore.of(support.triples)
+    return Reasoner(Theory(statements, reasoner.names), data, settings=settings)
 
 
-def _facts_of(run: Iterable[Choice], facts: Facts, rules: Rules) -> list[Triple]:
-    """The triples that the run reads, as they were written, and the owl:sameAs that join them."""
-    read: dict[Triple, None] = {}
-    nodes = set(map(facts.node, r.nominals(rules)))
-    for (_, node), transition, ends, role in run:
-        nodes.add(node)
-        if isinstance(transition, a.Asserted):
-            read[node, TYPE, transition.name] = None
-        elif role:
-            subject, value = (ends[0][1], node) if role.inverse else (node, ends[0][1])
-            read[subject, role.name, value] = None
-    written: dict[Triple, Triple] = {}
-    for predicate in {triple[1] for triple in read}:
-        subjects = set(facts.names({triple[0] for triple in read if triple[1] == predicate}))
-        for part in (facts.store, facts.own):
-            for subject, value in sorted(part.lookup(predicate, subjects, False), reverse=True):
-                key = (
-                    facts.node(subject),
-                    predicate,
-                    value if predicate == TYPE else facts.node(value),
-                )
-                written[key] = subject, predicate, value
-    nodes.discard(ANYWHERE)
-    same = facts.triples(SAME_AS) if facts.has_aliases else ()
-    return [written[triple] for triple in read] + [t for t in same if facts.node(t[0]) in nodes]
+def follows(reasoner: Reasoner, goal: Goal, support: Support) -> bool:
+    """False where that costs too much to tell, which at worst keeps an axiom too many."""
+    with suppress(OverBudget, NoRewritingError):
+        return goal.holds(restricted(reasoner, goal, support))
+    return False
+
+
+def _chased(
+    reasoner: Reasoner, goal: Goal, triples: Sequence[Triple] | None
+) -> tuple[Step | None, Support]:
+    """A proof and what it uses. With no triples given, it reads what the goal asks for."""
+    with suppress(OverBudget):
+        search = Search(reasoner)
+        if triples is not None:
+            search.take_everything(triples)
+        for rule in goal.ground_rules(reasoner):
+            search.add_ground_rule(rule)
+        if found := search.derive(goal.triple):
+            proof = to_steps(found, search.chase, reasoner.names)
+            facts, axioms = cited(in_reading_order(proof))
+            # The rules of an expression that two axioms share belong to the first of them.
+            hidden = (x.axiom for x in closure([found], lambda x: x.premises) if x.axiom)
+            return proof, Support(list(dict.fromkeys((*axioms, *hidden))), facts)
+    return None, Support((), ())
+
+
+def _trimmed(reasoner: Reasoner, goal: Goal, support: Support, *, always: bool = False) -> Support:
+    axioms, triples = support
+    if always or len(axioms) <= MOST_AXIOMS_TO_TRY:
+        axioms = minimal(axioms, lambda some: follows(reasoner, goal, Support(some, triples)))
+    if always or len(triples) <= MOST_FACTS_TO_TRY:
+        triples = minimal(triples, lambda some: follows(reasoner, goal, Support(axioms, some)))
+    return Support(axioms, triples)
+
+
+def _searched(reasoner: Reasoner, goal: Goal) -> Support | None:
+    """Find a support without the chase, by asking the reasoner about ever more of the data.
+
+    The demand does not reach facts that no path leads to, such as the holders of a hasValue.
+    """
+    for triples in _neighbourhoods(reasoner, goal.triple):
+        support = Support(reasoner.theory.statements.axioms, triples)
+        support = Support(_live_axioms(restricted(reasoner, goal, support)), triples)
+        if follows(reasoner, goal, support):
+            return _trimmed(reasoner, goal, support, always=True)
+    return None
+
+
+def _live_axioms(reasoner: Reasoner) -> list[Axiom]:
+    """Leave out the axioms none of whose rules the data's vocabulary can make fire."""
+    form = reasoner.theory.form
+    live = {form.rules.get(x) for x in supply(reasoner.theory.rules, reasoner.signature).rules}
+    live.update(form.named_rules.values(), (x.axiom for x in form.leftovers))
+    idle = set(form.rules.values()) - live
+    return [axiom for axiom in reasoner.theory.statements.axioms if axiom not in idle]
+
+
+def _neighbourhoods(reasoner: Reasoner, goal: Triple) -> Iterator[list[Triple]]:
+    """The triples around the goal's subject, at least twice as many each time; at last all."""
+    stated = Stated(reasoner.stated.store, reasoner.stated.own_triples)
+    names = sorted({TYPE, SAME_AS, goal[1], *reasoner.in_use.properties})
+    roles = [
+        Role(name, way) for name in names for way in (False, True) if (name, way) != (TYPE, True)
+    ]
+    classes = {*reasoner.in_use.classes, goal[2], NOTHING}
+    found: dict[Triple, None] = {}
+    frontier, given = [goal[0]], 0
+    seen: set[Term] = set(frontier)
+    while frontier:
+        ends = []
+        for role in roles:
+            table = stated.table(role, frontier)
+            for node, other in ((x, y) for x in frontier for y in sorted(table.get(x, ()))):
+                if role.name != TYPE or other in classes:
+                    found[
+                        (other, role.name, node) if role.inverse else (node, role.name, other)
+                    ] = None
+                if role.name != TYPE and other not in seen and not is_literal(other):
+                    seen.add(other)
+                    ends.append(other)
+        frontier = ends
+        if len(found) >= 2 * given or not frontier:
+            given = len(found)
+            yield list(found)
+    for name in names:
+        triples = ((s, name, o) for s, o in stated.pairs(name) if name != TYPE or o in classes)
+        found.update(dict.fromkeys(triples))
+    if len(found) > given:
+        yield list(found)

@@ -1,19 +1,24 @@
-"""From the inferences of a chase to steps that speak only of the user's classes and properties."""
+"""Turn the inferences of a chase into steps that speak only of the user's classes and properties.
 
-from collections.abc import Iterable, Mapping, Sequence
+`A and (r some B) ⊑ C` is two rules, joined by an invented class. Their inferences become one step.
+"""
+
+from collections.abc import Iterable, Sequence
 from functools import cache
 
-from horngql_rdf.explanation.chase import SAME, Inference, Stage
+from horngql_rdf.explanation.chase import SAME, Chase, Inference, WordState
 from horngql_rdf.explanation.minimal import minimal
-from horngql_rdf.explanation.rulebook import Rulebook
 from horngql_rdf.explanation.steps import Claim, Edge, Member, Node, Step, Unnamed, fact
+from horngql_rdf.explanation.wording import spelled_out
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
-from horngql_rdf.logic.rules import Inclusion, Rule, is_invented
-from horngql_rdf.logic.terms import THING
+from horngql_rdf.logic.names import Names
+from horngql_rdf.logic.rules import Inclusion, is_invented
+from horngql_rdf.logic.terms import THING, is_literal
+from horngql_rdf.owl.normal_form import normalise
 from horngql_rdf.rewriting.chains import STEPS
 from horngql_rdf.rewriting.relevance import relevant
 from horngql_rdf.rewriting.words import Languages, Words
@@ -21,19 +26,23 @@ from horngql_rdf.rewriting.words import Languages, Words
 Word = tuple[Role, ...]
 
 
-def to_steps(goal: Inference, rules: Mapping[Rule, Axiom], book: Rulebook) -> Step:
-    writer = _Writer(rules, book)
+def to_steps(goal: Inference, chase: Chase, names: Names) -> Step:
+    writer = _ProofWriter(chase, names)
     for inference in sorted(closure([goal], lambda x: x.premises), key=lambda x: x.number):
-        if inference is goal or writer.is_shown(inference):
+        if writer.is_shown(inference):
             writer.write(inference)
+    if isinstance(goal.what, WordState) and goal.filler and goal.via:
+        return writer.path(goal, goal.what.role, goal.filler.subject)
     return writer.steps[goal]
 
 
-class _Writer:
-    def __init__(self, rules: Mapping[Rule, Axiom], book: Rulebook) -> None:
+class _ProofWriter:
+    def __init__(self, chase: Chase, names: Names) -> None:
         self.steps: dict[Inference, Step] = {}
-        self._book = book
-        self._inclusions = {x: axiom for x, axiom in rules.items() if isinstance(x, Inclusion)}
+        self._meanings, self._names = chase.meanings, names
+        self._inclusions = {
+            x: axiom for x, axiom in chase.rules.items() if isinstance(x, Inclusion)
+        }
         self._paths: dict[Edge, Step] = {}
         self._words = cache(self._words_of)
         self._implying = cache(self._axioms_for)
@@ -41,8 +50,10 @@ class _Writer:
     def is_shown(self, inference: Inference) -> bool:
         what = inference.what
         if isinstance(what, str) and is_invented(what):
-            return isinstance(self._book.meanings.get(what), c.Datatype)
-        return what != THING and not isinstance(what, Stage)
+            meaning = self._meanings.get(what, THING)
+            is_range = c.is_data_range(meaning) and not isinstance(meaning, c.OneOf)
+            return is_range or inference.ground is not None
+        return what != THING and not isinstance(what, WordState)
 
     def write(self, inference: Inference) -> None:
         if inference.triple:
@@ -50,39 +61,45 @@ class _Writer:
             return
         premises, parts = self._premises(inference)
         claim = self._claim(inference)
+        if inference.ground:
+            premises += tuple(Step("note", remark) for remark in inference.ground.remarks)
         # What only unpacks the description of an unnamed individual needs no axiom.
         described = any(map(_is_filler, parts))
+        axioms = (inference.axiom,) if inference.axiom and not described else ()
         if described and isinstance(claim, Member) and [x.claim for x in premises] == [claim[0]]:
             self.steps[inference] = premises[0]
+        elif not (axioms or premises) and isinstance(claim, Member) and is_literal(str(claim[0])):
+            value, data_range = self._names.readable(str(claim[0])), self._names.concept(claim[1])
+            self.steps[inference] = Step("note", f"{value} is in {data_range}")
         else:
-            axioms = dict.fromkeys(x.axiom for x in parts if x.axiom and not described)
-            self.steps[inference] = Step("derived", claim, tuple(axioms), premises)
+            self.steps[inference] = Step("derived", claim, axioms, premises)
 
     def _claim(self, inference: Inference) -> Claim:
         subject, what, target = inference.subject, inference.what, inference.target
         if isinstance(what, str):
-            return Member(subject, self._book.meanings.get(what, what))
+            return Member(subject, spelled_out(what, self._meanings))
         assert isinstance(what, Role)
-        is_new = isinstance(target, Unnamed) and target is not subject
+        is_new = isinstance(target, Unnamed) and target is not subject and what != SAME
         return target if is_new else Edge.along(subject, what, target)
 
     def _premises(self, inference: Inference) -> tuple[tuple[Step, ...], Iterable[Inference]]:
-        """With invented classes replaced by their own premises; and the inferences so joined."""
+        """The shown steps that the inference rests on, and the hidden inferences on the way."""
         found: dict[Step, None] = {}
         stack, parts = list(reversed(inference.premises)), {inference: None}
         while stack:
             premise = stack.pop()
             if premise in self.steps:
                 found[self.steps[premise]] = None
-            elif isinstance(premise.what, Stage) and premise.filler:
-                found[self._path(premise, premise.what.role, premise.filler.subject)] = None
+            elif isinstance(premise.what, WordState) and premise.filler:
+                if premise.via:
+                    found[self.path(premise, premise.what.role, premise.filler.subject)] = None
                 stack.append(premise.filler)
             elif premise not in parts:
                 parts[premise] = None
                 stack += reversed(premise.premises)
         return tuple(found), parts
 
-    def _path(self, start: Inference, role: Role, end: Node) -> Step:
+    def path(self, start: Inference, role: Role, end: Node) -> Step:
         """The step for the edge that a walk implies."""
         first, after = start.premises
         if start.via == role and not after.via:
@@ -101,11 +118,11 @@ class _Writer:
             rest = self._paths.get(Edge.along(at.subject, role, end)) if at.via else None
             if rest and may_share:
                 may_share = False
-                if self._accepts(tuple(self._inclusions.values()), role, (*word, role)):
+                if role == SAME or self._accepts([*self._inclusions.values()], role, (*word, role)):
                     edges.append(rest)
                     word.append(role)
                     break
-        axioms = self._implying(role, tuple(word))
+        axioms = () if role == SAME else self._implying(role, tuple(word))
         self._paths[claim] = Step("derived", claim, axioms, tuple(dict.fromkeys(edges)))
         return self._paths[claim]
 
@@ -132,10 +149,12 @@ class _Writer:
         return not states.isdisjoint(words.finals)
 
     def _words_of(self, axioms: frozenset[Axiom], role: Role) -> Words:
-        return Languages(Hierarchy(self._book.rules(axioms)), Budget(STEPS)).words(role)
+        rules = normalise(sorted(axioms, key=repr)).rules
+        return Languages(Hierarchy(rules), Budget(STEPS)).words(role)
 
 
 def _is_filler(inference: Inference) -> bool:
     """Whether it is the class that an unnamed individual was made with."""
     premises = inference.premises
-    return len(premises) == 1 and isinstance(premises[0].what, Role)
+    is_by_edge = len(premises) == 1 and isinstance(premises[0].what, Role)
+    return is_by_edge and inference.axiom is None and inference.ground is None

@@ -53,13 +53,16 @@ class Step:
     triple: Triple | None = None
 
 
+def claim_of(triple: Triple) -> Member | Edge:
+    return Member(triple[0], triple[2]) if triple[1] == TYPE else Edge(*triple)
+
+
 def fact(triple: Triple) -> Step:
-    claim = Member(triple[0], triple[2]) if triple[1] == TYPE else Edge(*triple)
-    return Step("fact", claim, triple=triple)
+    return Step("fact", claim_of(triple), triple=triple)
 
 
 def in_reading_order(root: Step) -> list[Step]:
-    """Each step once, depth first."""
+    """List each step once, depth first."""
     found: dict[Step, None] = {}
     stack = [root]
     while stack:

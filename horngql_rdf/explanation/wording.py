@@ -1,12 +1,27 @@
-"""Claims in words."""
+"""Put claims into words, with the user's prefixes and labels."""
 
 from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 
 from horngql_rdf.explanation.steps import Claim, Edge, Member, Node, Step, Unnamed
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.names import Names
+from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Triple
+
+
+def spelled_out(concept: c.Concept, meanings: Mapping[Name, c.Concept]) -> c.Concept:
+    """Replace each invented class in the concept by what it stands for."""
+    match concept:
+        case str() if concept in meanings:
+            return spelled_out(meanings[concept], meanings)
+        case c.Intersection(operands) | c.Union(operands):
+            return replace(concept, operands=tuple(spelled_out(x, meanings) for x in operands))
+        case c.Some(_, filler) | c.Cardinality(_, filler):
+            return replace(concept, filler=spelled_out(filler, meanings))
+    return concept
 
 
 class Wording:
@@ -60,7 +75,7 @@ class Wording:
         return f"some {self.names.role(node.role)}{what}"
 
     def _briefly(self, node: Unnamed) -> str:
-        """By its first named class: the step that brings it in has the whole description."""
+        """Name the individual by its first class. The step that makes it describes it in full."""
         parts = node.filler.operands if isinstance(node.filler, c.Intersection) else [node.filler]
         return self._some(node, next((x for x in parts if isinstance(x, str | c.Datatype)), THING))
 

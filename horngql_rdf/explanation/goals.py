@@ -1,0 +1,102 @@
+"""What a proof can be of: an assertion, or that the data breaks an axiom."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+from horngql_rdf.evaluation.named.derived import edge
+from horngql_rdf.explanation.chase import GroundRule
+from horngql_rdf.explanation.replay import UNIQUE_NAMES, all_different
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.rules import invented
+from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Triple, is_literal
+from horngql_rdf.non_horn.audit import Violation
+from horngql_rdf.reasoner.properties import role_pairs
+from horngql_rdf.reasoner.reasoner import Reasoner
+
+BROKEN = invented("broken")
+
+
+class Goal(Protocol):
+    @property
+    def triple(self) -> Triple:
+        """What the chase must derive."""
+
+    def holds(self, reasoner: Reasoner) -> bool:
+        """Whether the reasoner finds it, by its own engines."""
+
+    def ground_rules(self, reasoner: Reasoner) -> Iterator[GroundRule]:
+        """The rules beyond the ontology's that can give the triple."""
+
+
+@dataclass(frozen=True)
+class Assertion:
+    """A class, property or owl:sameAs assertion."""
+
+    triple: Triple
+
+    def holds(self, reasoner: Reasoner) -> bool:
+        subject, predicate, value = self.triple
+        node = reasoner.facts.node
+        if (predicate, value) == (TYPE, NOTHING):
+            nodes = reasoner.horn.accepted(NOTHING)
+            return nodes is None or node(subject) in nodes
+        if predicate == TYPE:
+            return bool(reasoner.horn.members_among(value, [subject]))
+        if predicate == SAME_AS:
+            return node(subject) == node(value)
+        ends = role_pairs(reasoner).neighbours(Role(predicate), subject)
+        return node(value) in map(node, ends)
+
+    def ground_rules(self, reasoner: Reasoner) -> Iterator[GroundRule]:
+        return iter(())
+
+
+@dataclass(frozen=True)
+class Breach:
+    """The data breaks an axiom that is no Horn rule.
+
+    For the individuals at hand the breach is a Horn rule after all, such as `x r 1, x r 2 → broken`.
+    """
+
+    violation: Violation
+
+    @property
+    def triple(self) -> Triple:
+        return self.violation.individual, TYPE, BROKEN
+
+    def holds(self, reasoner: Reasoner) -> bool:
+        return any(found.axiom == self.violation.axiom for found in reasoner.audit.violations)
+
+    def ground_rules(self, reasoner: Reasoner) -> Iterator[GroundRule]:
+        axiom, terms = self.violation.axiom, (self.violation.individual, *self.violation.others)
+        clashes = [clash for clash in reasoner.derived.clashes if clash.axiom == axiom]
+        own = [x for x in clashes if {x.individual, *x.others} == set(terms)]
+        for clash in own or clashes[:1]:
+            remarks = (UNIQUE_NAMES,) * (not is_literal(clash.others[-1]))
+            yield GroundRule(clash.premises, self.triple, axiom, remarks)
+        for premises in self._premises(reasoner):
+            yield GroundRule(tuple(premises), self.triple, axiom)
+
+    def _premises(self, reasoner: Reasoner) -> Iterator[list[Triple]]:
+        axiom, individual, others = self.violation.axiom, self.triple[0], self.violation.others
+        if axiom.kind == "DifferentFrom":
+            derived = (
+                x for x in reasoner.derived.derivations if x.fact[::2] == (individual, *others)
+            )
+            reasons = [x.fact for x in derived if x.fact[1] != SAME_AS]
+            yield [*reasons, (individual, SAME_AS, others[0])]
+        for leftover in reasoner.theory.form.leftovers:
+            if leftover.axiom != axiom:
+                continue
+            trigger = individual, TYPE, leftover.trigger
+            match leftover.residue:
+                case c.Complement(c.HasSelf(role)) if not others:
+                    yield [trigger, edge(individual, role, individual)]
+                case c.Apart(first, second) if len(others) == 1:
+                    yield [edge(individual, role, others[0]) for role in (first, second)]
+                case c.Cardinality(role, str(filler), 0, int(high)) if len(others) == high + 1:
+                    edges = [edge(individual, role, other) for other in others]
+                    types = [(other, TYPE, filler) for other in others]
+                    yield [trigger, *edges, *types, *all_different(others)]
