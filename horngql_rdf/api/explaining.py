@@ -1,4 +1,4 @@
-"""Why an individual is in a class, or what it lacks."""
+"""Why an assertion follows, or what is lacking."""
 
 from functools import cached_property
 from typing import Any
@@ -6,11 +6,10 @@ from typing import Any
 from horngql_rdf.api.verdict import verdict
 from horngql_rdf.errors import InputError
 from horngql_rdf.explanation import drawing
+from horngql_rdf.explanation.assertions import prove
 from horngql_rdf.explanation.conflicts import proofs_of_conflicts
 from horngql_rdf.explanation.folding import folded
-from horngql_rdf.explanation.goals import Assertion
-from horngql_rdf.explanation.justification import justify
-from horngql_rdf.explanation.misses import nearest_miss
+from horngql_rdf.explanation.misses import missing_edge, nearest_miss
 from horngql_rdf.explanation.record import to_record
 from horngql_rdf.explanation.steps import Member, Step, cited, in_reading_order
 from horngql_rdf.logic.names import Names
@@ -25,7 +24,7 @@ class Explanation:
     def __init__(
         self,
         root: Step,
-        name: Term,
+        name: Term | None,
         individual: Term | None,
         names: Names,
         warnings: tuple[str, ...],
@@ -73,6 +72,7 @@ class Explanation:
 def explain(
     reasoner: Reasoner, name: Term, individual: Term | None, warnings: tuple[str, ...]
 ) -> Explanation:
+    """Explain a class of an individual. owl:Nothing asks for a conflict."""
     if name == NOTHING:
         individual, root = next(proofs_of_conflicts(reasoner, individual), (individual, None))
         if root:
@@ -81,20 +81,30 @@ def explain(
         root = Step("lacks", f"no conflict{about} was found")
     elif individual is None:
         raise InputError("name an individual: only owl:Nothing is explained without one")
-    elif reasoner.classes_of(individual, [name]):
-        root = _proof(reasoner, name, individual)
+    elif name == THING:
+        root = Step("derived", Member(individual, THING), (), (Step("note", "everything is"),))
     else:
-        root = nearest_miss(reasoner, name, individual)
-    # A proof stands whatever else is so, and is not worth reading a whole store for.
-    holds = root.kind != "lacks"
-    quick = holds and reasoner.stated.store.is_indexed
-    question = None if holds else Question([name], individual)
-    said = verdict(reasoner, question, ignore_conflicts=True, quick=quick)
-    warnings += said.about_conflicts if holds else said.warnings
+        proof = prove(reasoner, (individual, TYPE, name))
+        root = proof or nearest_miss(reasoner, name, individual)
+    warnings += _warnings(reasoner, root, Question([name], individual))
     return Explanation(root, name, individual, reasoner.names, warnings)
 
 
-def _proof(reasoner: Reasoner, name: Term, individual: Term) -> Step:
-    if name == THING:
-        return Step("derived", Member(individual, THING), (), (Step("note", "everything is"),))
-    return justify(reasoner, Assertion((individual, TYPE, name)))
+def explain_property(
+    reasoner: Reasoner, subject: Term, predicate: Term, value: Term, warnings: tuple[str, ...]
+) -> Explanation:
+    """Explain a property or owl:sameAs assertion."""
+    if predicate == TYPE:
+        return explain(reasoner, value, subject, warnings)
+    triple = subject, predicate, value
+    root = prove(reasoner, triple) or missing_edge(reasoner, triple)
+    warnings += _warnings(reasoner, root, None)
+    return Explanation(root, None, subject, reasoner.names, warnings)
+
+
+def _warnings(reasoner: Reasoner, root: Step, question: Question | None) -> tuple[str, ...]:
+    if root.kind == "lacks":
+        return verdict(reasoner, question, ignore_conflicts=True).warnings
+    # A proof stands whatever else is so, and is not worth reading a whole store for.
+    quick = reasoner.stated.store.is_indexed
+    return verdict(reasoner, ignore_conflicts=True, quick=quick).about_conflicts

@@ -156,6 +156,7 @@ class Pattern:
     """A pattern's automaton (Thompson's construction), made deterministic as texts need it."""
 
     def __init__(self, text: str) -> None:
+        self.text = text
         # State 0 accepts. A state reads one of its characters, or reads nothing if it has None.
         self._reads: list[Characters | None] = [()]
         self._next: list[list[int]] = [[]]

@@ -115,8 +115,8 @@ class Chase:
         elif not isinstance(rule, r.Inclusion):
             for name in _triggers(rule):
                 self._triggered[name].append(rule)
-                for member in self._members[name]:
-                    self._apply(rule, member)
+                for known in self._members[name]:
+                    self._apply(rule, known)
 
     def enter(self, node: Node) -> Node:
         if node not in self.known:
@@ -151,12 +151,13 @@ class Chase:
             return subject, value
         return subject, self._path_to(Role(predicate), value)
 
-    def create(self, rule: r.Existential, cause: Inference) -> None:
+    def create(self, rule: r.Existential, cause: Inference) -> Unnamed:
         parent = cause.subject
         depth = parent.depth + 1 if isinstance(parent, Unnamed) else 1
         child = Unnamed(parent, rule.role, self.meanings.get(rule.filler, rule.filler), depth)
         edge = self._link(parent, rule.role, child, (cause,), self.rules[rule])
         self._add(child, rule.filler, (edge,))
+        return child
 
     def run(self, goal: Condition) -> Inference | None:
         """Infer until the goal holds or nothing is new. Raises OverBudget."""

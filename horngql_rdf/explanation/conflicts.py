@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from horngql_rdf.explanation.steps import Step, cited, in_reading_order
 from horngql_rdf.explanation.wording import Wording
-from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, is_literal
+from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, is_literal
 from horngql_rdf.reasoner.reasoner import Reasoner
 
 _MOST_FACTS = 12
@@ -66,12 +66,23 @@ def proofs_of_conflicts(
     for culprit in culprits:
         yield culprit, justify(reasoner, Assertion((culprit or THING, TYPE, NOTHING)))
     name = Wording(reasoner.names).node
+    concerned = _merged_through(reasoner, individual) if individual else set()
     for violation in reasoner.audit.violations:
-        involved = map(node, (violation.individual, *violation.others))
-        if individual is None or node(individual) in involved:
+        involved = set(map(node, (violation.individual, *violation.others)))
+        if individual is None or not involved.isdisjoint(concerned):
             proof = justify(reasoner, Breach(violation))
             others = " and ".join(map(name, violation.others))
             proof.claim = f"{name(violation.individual)} breaks an axiom"
             proof.claim += f", with {others}" * bool(others)
             proof.axioms = tuple(dict.fromkeys((violation.axiom, *proof.axioms)))
             yield None if violation.individual == THING else violation.individual, proof
+
+
+def _merged_through(reasoner: Reasoner, individual: Term) -> set[Term]:
+    """The individual's node, and the nodes that were merged by a rule that speaks of it."""
+    node = reasoner.facts.node
+    own = node(individual)
+    steps = reasoner.derived.derivations if reasoner.audit.violations else ()
+    merges = (step for step in steps if step.fact[1] == SAME_AS)
+    caused = (x for x in merges if any(own in map(node, triple[::2]) for triple in x.premises))
+    return {own, *(node(merge.fact[0]) for merge in caused)}

@@ -1,8 +1,8 @@
 """Run the chase on just what the goal asks for, as magic sets do for Datalog.
 
-With `∃link.Online ⊑ Online`, the goal `c1 a Online` asks for the types and the links of c1, and then
-for `Online` at the end of each link. The data is read one edge further in each round, in batches,
-and reading stops as soon as the chase has the goal.
+With `∃link.Online ⊑ Online`, the goal `c1 a Online` asks for the types and the links of c1, and
+then for `Online` at the end of each link. The data is read one edge further in each round, in
+batches, and reading stops as soon as the chase has the goal.
 """
 
 from collections import defaultdict, deque
@@ -36,6 +36,8 @@ from horngql_rdf.rewriting.supply import supply
 
 # The chase may draw so many inferences, and so many more for each fact that is read.
 CHASE_STEPS, CHASE_STEPS_A_FACT = 100_000, 100
+ANY_CHILD = "?child"
+"""In a premise of a ground rule, this stands for each unnamed individual in turn."""
 _TYPE = Role(TYPE)
 
 Demand = frozenset[Name | WordState]
@@ -145,6 +147,7 @@ class Search:
         self._unread: dict[Role, dict[Term, None]] = defaultdict(dict)
         self._triples: set[Triple] = set()
         self._ground_rules: set[GroundRule] = set()
+        self._templates: list[GroundRule] = []
         # Existentials that no demand has asked for yet, and a heap of those that one has.
         self._unasked: dict[Node, list[tuple[r.Existential, Inference]]] = defaultdict(list)
         self._unmet: list[tuple[int, int, r.Existential, Inference]] = []
@@ -162,6 +165,9 @@ class Search:
             self.add_ground_rule(ground)
 
     def add_ground_rule(self, rule: GroundRule) -> None:
+        if any(ANY_CHILD in premise for premise in rule.premises):
+            self._templates.append(rule)
+            return
         for ground in self._replay.with_differences(rule):
             if ground not in self._ground_rules:
                 self._ground_rules.add(ground)
@@ -183,8 +189,15 @@ class Search:
                 break
             # Unnamed individuals may never end, so they are made no faster than facts are read.
             for _ in range(min(len(self._unmet), max(1, len(self._triples) - before))):
-                self.chase.create(*heappop(self._unmet)[2:])
+                self._create(*heappop(self._unmet)[2:])
         return found
+
+    def _create(self, rule: r.Existential, cause: Inference) -> None:
+        child = self.chase.create(rule, cause)
+        for template in self._templates:
+            ends: dict[Node, Node] = {ANY_CHILD: child}
+            premises = ((ends.get(s, s), p, ends.get(o, o)) for s, p, o in template.premises)
+            self.add_ground_rule(template._replace(premises=tuple(premises)))
 
     def _ask(self, condition: Condition) -> None:
         if not self._wants_everything:

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from horngql_rdf.evaluation.named.derived import edge
 from horngql_rdf.explanation.chase import GroundRule
+from horngql_rdf.explanation.demand import ANY_CHILD
 from horngql_rdf.explanation.replay import UNIQUE_NAMES, all_different
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Role
@@ -57,7 +58,7 @@ class Assertion:
 class Breach:
     """The data breaks an axiom that is no Horn rule.
 
-    For the individuals at hand the breach is a Horn rule after all, such as `x r 1, x r 2 → broken`.
+    For the individuals at hand the breach is a Horn rule after all: `x r 1, x r 2 → broken`.
     """
 
     violation: Violation
@@ -94,8 +95,9 @@ class Breach:
             match leftover.residue:
                 case c.Complement(c.HasSelf(role)) if not others:
                     yield [trigger, edge(individual, role, individual)]
-                case c.Apart(first, second) if len(others) == 1:
-                    yield [edge(individual, role, others[0]) for role in (first, second)]
+                case c.Apart(first, second) if len(others) < 2:
+                    other = others[0] if others else ANY_CHILD
+                    yield [edge(individual, role, other) for role in (first, second)]
                 case c.Cardinality(role, str(filler), 0, int(high)) if len(others) == high + 1:
                     edges = [edge(individual, role, other) for other in others]
                     types = [(other, TYPE, filler) for other in others]

@@ -1,22 +1,33 @@
-"""Why a class does not follow: of the ways to derive it, the one of which most holds."""
+"""Why an assertion does not follow: of the ways to derive it, the one of which most holds.
+
+With `A and B ⊑ C` and `x a A`, the miss of `x a C` is that axiom, with `x a A` held and `x a B`
+lacking. The search follows rules from head to body, and asks the reasoner what holds.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from operator import itemgetter
 from typing import NamedTuple
 
+from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.staged import Evaluation
-from horngql_rdf.explanation.steps import Edge, Member, Step
+from horngql_rdf.evaluation.top_down import TopDown
+from horngql_rdf.explanation.rule_misses import partial_matches
+from horngql_rdf.explanation.steps import Claim, Edge, Member, Step
+from horngql_rdf.explanation.wording import spelled_out
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget, OverBudget
-from horngql_rdf.logic.concepts import Concept, Role
+from horngql_rdf.logic.concepts import Axiom, Concept, Role
 from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.named_rules import Key, NamedRule, head_items
+from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import DatalogRule, Name, is_invented
-from horngql_rdf.logic.terms import THING, Term
+from horngql_rdf.logic.safe_rules import SafeRule, SameAtom
+from horngql_rdf.logic.terms import SAME_AS, THING, TYPE, Term, Triple
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.rewriting.relevance import relevant
 from horngql_rdf.rewriting.supply import supply
@@ -44,19 +55,52 @@ class _Way(NamedTuple):
 
 def nearest_miss(reasoner: Reasoner, name: Term, individual: Term) -> Step:
     """The individual must not be an answer for the class."""
-    return _Search(reasoner, name, individual).explain()
+    return _MissSearch(reasoner, name, individual).explain()
 
 
-class _Search:
+def missing_edge(reasoner: Reasoner, triple: Triple) -> Step:
+    """The miss of a property or owl:sameAs assertion."""
+    form, role = reasoner.theory.form, Role(triple[1])
+    axioms = {axiom for rule, axiom in form.rules.items() if _gives_edges(rule, role)}
+    axioms.update(axiom for rule, axiom in form.named_rules.items() if _gives_edges(rule, role))
+
+    def holds(node: Term, name: Name) -> bool:
+        return not is_invented(name) and bool(reasoner.members_among(name, [node]))
+
+    best = max(partial_matches(reasoner, triple, holds), key=itemgetter(0), default=None)
+    return best[1] if best and best[0] else _no_way(Edge(*triple), axioms, reasoner.names)
+
+
+def _gives_edges(rule: r.Rule | NamedRule, role: Role) -> bool:
+    if isinstance(rule, SafeRule):
+        is_same = role.name == SAME_AS and any(isinstance(x, SameAtom) for x in rule.head)
+        return is_same or role in head_items(rule)
+    if role.name == SAME_AS:
+        return isinstance(rule, r.AtMostOne | r.SameAs | Key)
+    return isinstance(rule, r.Inclusion | r.Value | r.Loop) and role in r.gives(rule)
+
+
+def _no_way(claim: Claim, axioms: Collection[Axiom], names: Names) -> Step:
+    """No way is nearer than another, so the plainest are listed."""
+    listed = sorted(axioms, key=lambda x: (len(text := names.axiom(x)), text))[:MOST_WAYS]
+    rest = len(axioms) - len(listed)
+    more = [Step("note", f"… and {rest:,} more")] * (rest > 0)
+    why = "no axiom that could give it applies" if axioms else "no axiom in use can give it"
+    remark = Step("note", f"the data does not state it, and {why}", (*listed,), (*more,))
+    return Step("lacks", claim, (), (remark,))
+
+
+class _MissSearch:
     def __init__(self, reasoner: Reasoner, name: Term, individual: Term) -> None:
         self._reasoner, self._names, self._form = reasoner, reasoner.names, reasoner.theory.form
         self._name, self._individual = name, individual
         self._node = reasoner.facts.node(individual)
-        self._rules = relevant(reasoner.theory.rules, [name])
+        self._rules = relevant(reasoner.theory.rules, [name, *reasoner.theory.named_goals])
+        self._ranges = {x.head: x.range for x in self._rules if isinstance(x, r.InRange)}
         self._hierarchy = Hierarchy(self._rules)
         self._budget = Budget(STEPS)
         self._neighbours = cache(self._look_around)
-        self._meaning = cache(self._spelled_out)
+        self._meaning = cache(partial(spelled_out, meanings=self._form.meanings))
         # Only an unnamed individual is ever given the class that describes it.
         fillers = {x.filler for x in reasoner.theory.rules if isinstance(x, r.Existential)}
         descriptions = set(filter(is_invented, fillers))
@@ -69,33 +113,45 @@ class _Search:
     def explain(self) -> Step:
         claim = Member(self._individual, self._name)
         axioms = {self._form.rules[rule] for rule in self._makers[self._name]}
+        named = self._form.named_rules.items()
+        axioms.update(axiom for rule, axiom in named if self._name in head_items(rule))
         best = _Way(0, (Step("lacks", claim),))
         with suppress(OverBudget, NoRewritingError):
             for depth in range(1, MOST_RULES_DEEP + 1):
                 best = self._class((self._node, self._name), depth, frozenset())
         if best.nearness or (len(axioms) == 1 and best.steps[0].premises):
             return best.steps[0]
-        # No way is nearer than another, so the plainest are listed.
-        listed = sorted(axioms, key=lambda x: (len(text := self._names.axiom(x)), text))[:MOST_WAYS]
-        more = [Step("note", f"… and {len(axioms) - len(listed):,} more")] * (
-            len(axioms) > MOST_WAYS
-        )
-        why = "no axiom that could give it applies" if axioms else "no axiom in use can give it"
-        remark = Step("note", f"the data does not state it, and {why}", (*listed,), (*more,))
-        return Step("lacks", claim, (), (remark,))
+        return _no_way(claim, axioms, self._names)
 
     def _class(self, goal: _Goal, depth: int, above: frozenset[_Goal]) -> _Way:
-        """The steps for one class. Those of an invented class are its parts, with no axiom."""
+        """Find the nearest way to one class. An invented class is shown as its parts."""
         self._budget.spend()
         node, name = goal
         if name == THING:
             return _Way(1, ())
         claim = Member(self._shown(node), self._meaning(name))
+        if name in self._ranges:
+            return self._in_range(node, self._ranges[name])
         if self._holds(node, name):
             return _Way(1, (Step("holds", claim),))
-        if isinstance(claim.concept, c.Datatype):
-            value, datatype = self._names.readable(node), self._names.concept(claim.concept)
-            return _lacking(0, f"datatype reasoning, to tell if {value} is {datatype}")
+        by_axiom = self._by_axiom(goal, claim, depth, above)
+        if not (depth and self._reasoner.theory.named_rules):
+            return by_axiom
+        matches = partial_matches(
+            self._reasoner, (self._shown(node), TYPE, name), self._holds_of_name
+        )
+        by_rule = (_Way(_DISCOUNT * nearness, (step,)) for nearness, step in matches)
+        return max((by_axiom, *by_rule), key=itemgetter(0))
+
+    def _in_range(self, node: Term, data_range: Concept) -> _Way:
+        inside = contains(data_range, node)
+        text = f"{self._names.readable(node)} is in {self._names.concept(data_range)}"
+        if inside:
+            return _Way(1, (Step("holds", text),))
+        return _lacking(0, text + ", which cannot be told" * (inside is None))
+
+    def _by_axiom(self, goal: _Goal, claim: Member, depth: int, above: frozenset[_Goal]) -> _Way:
+        node, name = goal
         ways = [
             (way, rule)
             for rule in (self._makers[name] if depth else ())
@@ -114,7 +170,7 @@ class _Search:
     def _ways(
         self, rule: DatalogRule, node: Term, depth: int, above: frozenset[_Goal]
     ) -> Iterator[_Way]:
-        """None that rests on a class which it is meant to derive."""
+        """Yield the ways through one rule, except those that rest on what they are to derive."""
         self._budget.spend()
         match rule:
             case r.Conjunction(body) if all((node, name) not in above for name in body):
@@ -139,7 +195,7 @@ class _Search:
         self, node: Term, role: Role, filler: Name, depth: int, above: frozenset[_Goal]
     ) -> Iterator[_Way]:
         # Another value is no nearer to a hasValue than none.
-        is_value = isinstance(self._meaning(filler), c.OneOf)
+        is_value = isinstance(self._meaning(filler), c.OneOf) and filler not in self._ranges
         others = [] if is_value else self._neighbours(node, role, filler)
         for other in others:
             if (other, filler) not in above:
@@ -158,7 +214,7 @@ class _Search:
         )
 
     def _look_around(self, node: Term, role: Role, filler: Name) -> list[Term]:
-        """A few neighbours: first those with the most of the classes that the filler asks for."""
+        """Choose a few neighbours, those with most of the filler's classes first."""
         edges, used = self._reasoner.facts.edges, self._reasoner.signature.properties
         roles = [x for x in sorted(self._hierarchy.below(role)) if x.name in used]
         found = sorted({other for x in roles for _, other in edges(x.inverted, [node])})
@@ -171,23 +227,25 @@ class _Search:
         return found[:MOST_NEIGHBOURS]
 
     def _holds(self, node: Term, name: Name) -> bool:
-        evaluation = self._reasoner.evaluation(self._name)
-        if name not in evaluation.automaton:
-            if name not in self._supplied:
-                return False
-            evaluation = self._every_class
-        return evaluation.accepts(name, node)
+        if name in self._ranges:
+            return bool(contains(self._ranges[name], node))
+        if self._reasoner.theory.knows(name) or name == self._name:
+            return bool(self._reasoner.members_among(name, [node]))
+        return name in self._supplied and bool(self._every_class.among(name, [node]))
+
+    def _holds_of_name(self, term: Term, name: Name) -> bool:
+        return self._holds(self._reasoner.facts.node(term), name)
 
     @cached_property
     def _supplied(self) -> frozenset[Name]:
         return supply(self._reasoner.theory.rules, self._reasoner.signature).classes
 
     @cached_property
-    def _every_class(self) -> Evaluation:
-        """The reasoner has no state for the parts of a rule that this data cannot fire."""
-        goals = tuple(sorted(r.vocabulary(self._rules)[0]))
+    def _every_class(self) -> TopDown:
+        """Decides invented classes too, for which the reasoner's own automaton may have no state."""
+        goals = tuple(sorted(r.vocabulary(self._rules)[0].union(self._reasoner.theory.named_goals)))
         program = self._reasoner.theory.program(goals, self._reasoner.signature)
-        return Evaluation(program.automaton, self._reasoner.facts)
+        return TopDown(Evaluation(program.automaton, self._reasoner.facts))
 
     def _shown(self, node: Term) -> Term:
         return self._individual if node == self._node else node
@@ -196,17 +254,6 @@ class _Search:
         meaning = self._meaning(name)
         text = self._names.concept(meaning)
         return text if isinstance(meaning, str) else f"({text})"
-
-    def _spelled_out(self, concept: Concept) -> Concept:
-        """With no invented class in it."""
-        match concept:
-            case str() if is_invented(concept):
-                return self._meaning(self._form.meanings[concept])
-            case c.Intersection(operands) | c.Union(operands):
-                return replace(concept, operands=tuple(map(self._meaning, operands)))
-            case c.Some(role, filler):
-                return c.Some(role, self._meaning(filler))
-        return concept
 
 
 def _few(parts: list[_Way], verb: str) -> list[Step]:

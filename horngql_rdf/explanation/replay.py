@@ -64,6 +64,12 @@ class Replay:
                 remarks = (UNIQUE_NAMES,)
         yield rule._replace(premises=tuple(dict.fromkeys(premises)), remarks=remarks)
 
+    def differ(self, first: Term, second: Term) -> bool:
+        """Whether the two are known to be different individuals."""
+        node = self._reasoner.facts.node
+        are_unique = self._reasoner.settings.unique_names and node(first) != node(second)
+        return are_unique or self._difference(first, second) is not None
+
     def _aliases(self, found: GroundRule, *terms: Term) -> Iterator[tuple[Node, Term, Node]]:
         node = self._reasoner.facts.node
         for term in terms:

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
 from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import (
     OWL,
     RDFS,
+    SWRL,
     THING,
     TYPE,
     XSD,
@@ -40,7 +42,7 @@ class Turtle:
         self._data_properties = self._find_data_properties()
 
     def document(self, individual: Term | None) -> str:
-        """With the declarations that OWL 2 DL asks for, and the individual if no fact names it."""
+        """Add the declarations that OWL 2 DL asks for, and the individual if no fact names it."""
         facts = self._facts
         classes = {part for part in self._parts if isinstance(part, str)}
         classes.update(value for _, predicate, value in facts if predicate == TYPE)
@@ -63,14 +65,20 @@ class Turtle:
         ]
         lines += map(self.axiom, self._axioms)
         written = cache(ntriples)
-        lines += [f"{written(s)} {written(p)} {written(o)} ." for s, p, o in facts]
+        lines += [" ".join(map(written, triple)) + " ." for triple in facts]
         if individual and not any(individual in triple for triple in facts):
             lines.append(f"{ntriples(individual)} a owl:Thing .")
         return "\n".join(lines) + "\n"
 
     def axiom(self, axiom: Axiom) -> str:
         kind, roles = axiom.kind, list(map(_role, axiom.roles))
+        if isinstance(axiom, s.RuleAxiom):
+            return self._rule(axiom.rule)
         match kind, axiom.concepts:
+            case "HasKey", (keyed,):
+                return f"{self._concept(keyed)} owl:hasKey {_list(roles)} ."
+            case "Unknown", _:
+                return ""
             case "Type", (c.OneOf((individual,)), concept):
                 return f"{ntriples(individual)} a {self._concept(concept)} ."
             case "DifferentFrom", (c.OneOf(members),):
@@ -90,6 +98,36 @@ class Turtle:
         if kind == "SubPropertyOf":
             return f"{roles[-1]} owl:propertyChainAxiom {_list(roles[:-1])} ."
         return f"{roles[0]} a owl:{kind}Property ."
+
+    def _rule(self, rule: s.SafeRule) -> str:
+        """Write a rule in SWRL's RDF syntax (SWRL, §5)."""
+        names = sorted(map(_argument, s.variables((*rule.body, *rule.head))))
+        body, head = (_list(map(self._atom, atoms)) for atoms in (rule.body, rule.head))
+        declared = "".join(f"{name} a {_swrl('Variable')} . " for name in names)
+        return f"{declared}[] a {_swrl('Imp')} ; {_swrl('body')} {body} ; {_swrl('head')} {head} ."
+
+    def _atom(self, atom: s.Atom) -> str:
+        arguments = list(map(_argument, s.arguments(atom)))
+        parts = dict(zip(("argument1", "argument2"), arguments, strict=False))
+        match atom:
+            case s.ClassAtom(concept):
+                kind, parts["classPredicate"] = "ClassAtom", self._concept(concept)
+            case s.RangeAtom(data_range):
+                kind, parts["dataRange"] = "DataRangeAtom", self._concept(data_range)
+            case s.PropertyAtom(name):
+                kind = "Datavalued" if name in self._data_properties else "Individual"
+                kind, parts["propertyPredicate"] = f"{kind}PropertyAtom", ntriples(name)
+            case s.BuiltinAtom(name):
+                kind, parts = (
+                    "BuiltinAtom",
+                    {"builtin": ntriples(name), "arguments": _list(arguments)},
+                )
+            case s.SameAtom():
+                kind = "SameIndividualAtom"
+            case _:
+                kind = "DifferentIndividualsAtom"
+        said = "".join(f" ; {_swrl(key)} {value}" for key, value in parts.items())
+        return f"[ a {_swrl(kind)}{said} ]"
 
     def _concept(self, concept: Concept) -> str:
         kind = "rdfs:Datatype" if _is_data_range(concept) else "owl:Class"
@@ -141,7 +179,7 @@ class Turtle:
         return "rdfs:Literal" if any_value else self._concept(filler)
 
     def _find_data_properties(self) -> set[Term]:
-        """Those that lead to literals here. For the rest, the difference changes no answer."""
+        """Find the properties that lead to literals here. The kind of the others does not matter."""
         found = {predicate for _, predicate, value in self._facts if is_literal(value)}
         for part in self._parts:
             if isinstance(part, c.Some | c.Only | c.Cardinality) and _is_data_range(part.filler):
@@ -149,8 +187,32 @@ class Turtle:
         for axiom in self._axioms:
             if axiom.kind == "Range" and _is_data_range(axiom.concepts[0]):
                 found.add(axiom.roles[0].name)
-        groups = [[role.name for role in x.roles] for x in self._axioms if len(x.roles) > 1]
+        related = (x for x in self._axioms if x.kind in _BETWEEN_PROPERTIES)
+        groups = [[role.name for role in axiom.roles] for axiom in related]
+        for axiom in self._axioms:
+            found.update(_with_values(axiom.rule) if isinstance(axiom, s.RuleAxiom) else ())
         return set(closure(found, lambda p: [q for group in groups if p in group for q in group]))
+
+
+def _with_values(rule: s.SafeRule) -> Iterator[Term]:
+    """The properties whose objects the rule treats as literals."""
+    atoms = (*rule.body, *rule.head)
+    values = {
+        x for a in atoms if isinstance(a, s.BuiltinAtom | s.RangeAtom) for x in s.arguments(a)
+    }
+    for atom in atoms:
+        if isinstance(atom, s.PropertyAtom) and (
+            atom.object in values or is_literal(str(atom.object))
+        ):
+            yield atom.name
+
+
+def _swrl(name: str) -> str:
+    return ntriples(SWRL + name)
+
+
+def _argument(argument: s.Argument) -> str:
+    return ntriples(argument.name if isinstance(argument, s.Variable) else argument)
 
 
 def _is_data_range(concept: Concept) -> bool:
