@@ -6,16 +6,17 @@ the words of its role, so a transitive path costs its length and not the square 
 """
 
 from collections import defaultdict, deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from horngql_rdf.datatypes.ranges import contains
+from horngql_rdf.datatypes.ranges import contains, is_within
+from horngql_rdf.explanation.minimal import minimal
 from horngql_rdf.explanation.steps import Node, Unnamed
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
-from horngql_rdf.logic.concepts import Axiom, Concept, Role
+from horngql_rdf.logic.concepts import Axiom, Concept, Intersection, Role
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.named_rules import SelfTest
 from horngql_rdf.logic.rules import Name, Rule
@@ -221,9 +222,8 @@ class Chase:
             self._members[what].append(new)
             for rule in self._triggered.get(what, ()):
                 self._apply(rule, new)
-            if what == NOTHING and isinstance(node, Unnamed):
-                (_, edge), *_ = self.edges[node][node.role.inverted]
-                self._add(node.parent, NOTHING, (edge, new))
+            if isinstance(node, Unnamed):
+                self._follow_unnamed(node, what, new)
         elif isinstance(what, Role):
             return
         elif isinstance(what.rule, r.Step):
@@ -233,6 +233,16 @@ class Chase:
             self._merge_neighbours(node, what, what.rule)
         if self.known[node][what] is new:
             self._spread(new, what)
+
+    def _follow_unnamed(self, node: Unnamed, name: Name, new: Inference) -> None:
+        if name == NOTHING:
+            (_, edge), *_ = self.edges[node][node.role.inverted]
+            self._add(node.parent, NOTHING, (edge, new))
+        elif r.is_constraint(name):
+            self._test_range(node, NOTHING, NOTHING)
+            for rule in self._triggered.get(THING, ()):
+                if isinstance(rule, r.InRange):
+                    self._test_range(node, rule.range, rule.head)
 
     def _spread(self, new: Inference, what: Name | WordState) -> None:
         node = new.subject
@@ -270,10 +280,8 @@ class Chase:
                 self._apply_restriction(rule, new)
             case r.Existential():
                 self.new_existentials.append((rule, new))
-            case r.InRange(data_range, head) if isinstance(node, str) and contains(
-                data_range, node
-            ):
-                self._add(node, head, ())
+            case r.InRange(data_range, head):
+                self._test_range(node, data_range, head)
             case r.Value(_, role, target):
                 self._link(node, role, target, (new,), axiom)
             case r.Loop(_, role):
@@ -287,6 +295,22 @@ class Chase:
                 self._everywhere[rule] = new
                 for other in self.known:
                     self._add(other, head, (new,), axiom)
+
+    def _test_range(self, node: Node, data_range: Concept, head: Name) -> None:
+        """A literal is tested by its value, and an unnamed value by the ranges that it is in."""
+        if isinstance(node, str):
+            if contains(data_range, node):
+                self._add(node, head, ())
+            return
+        known = self.known[node].items()
+        found = {name: x for name, x in known if isinstance(name, str) and r.is_constraint(name)}
+
+        def is_enough(names: Sequence[Name]) -> bool:
+            common = Intersection(tuple(self.meanings[name] for name in names))
+            return bool(names and is_within(common, data_range))
+
+        if head not in self.known[node] and is_enough(list(found)):
+            self._add(node, head, tuple(found[name] for name in minimal(list(found), is_enough)))
 
     def _apply_restriction(self, rule: r.Step | r.AtMostOne, new: Inference) -> None:
         for state in self.word_states(rule):

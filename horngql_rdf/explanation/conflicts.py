@@ -65,15 +65,13 @@ def proofs_of_conflicts(
         culprits = [None] if nodes is None else [*sorted(nodes, key=lambda n: (is_literal(n), n))]
     for culprit in culprits:
         yield culprit, justify(reasoner, Assertion((culprit or THING, TYPE, NOTHING)))
-    name = Wording(reasoner.names).node
     concerned = _merged_through(reasoner, individual) if individual else set()
     for violation in reasoner.audit.violations:
         involved = set(map(node, (violation.individual, *violation.others)))
         if individual is None or not involved.isdisjoint(concerned):
-            proof = justify(reasoner, Breach(violation))
-            others = " and ".join(map(name, violation.others))
-            proof.claim = f"{name(violation.individual)} breaks an axiom"
-            proof.claim += f", with {others}" * bool(others)
+            breach = Breach(violation)
+            proof = justify(reasoner, breach)
+            proof.claim = breach.summary(reasoner.names)
             proof.axioms = tuple(dict.fromkeys((violation.axiom, *proof.axioms)))
             yield None if violation.individual == THING else violation.individual, proof
 

@@ -6,12 +6,13 @@ batches, and reading stops as soon as the chase has the goal.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from heapq import heappop, heappush
-from itertools import count
+from itertools import combinations, count
 from typing import NamedTuple
 
+from horngql_rdf.evaluation.named.derived import edge
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.explanation.chase import (
     SAME,
@@ -23,7 +24,7 @@ from horngql_rdf.explanation.chase import (
     WordState,
 )
 from horngql_rdf.explanation.replay import Replay
-from horngql_rdf.explanation.steps import Node, Unnamed
+from horngql_rdf.explanation.steps import Edge, Node, Unnamed
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Role
@@ -36,8 +37,6 @@ from horngql_rdf.rewriting.supply import supply
 
 # The chase may draw so many inferences, and so many more for each fact that is read.
 CHASE_STEPS, CHASE_STEPS_A_FACT = 100_000, 100
-ANY_CHILD = "?child"
-"""In a premise of a ground rule, this stands for each unnamed individual in turn."""
 _TYPE = Role(TYPE)
 
 Demand = frozenset[Name | WordState]
@@ -52,12 +51,21 @@ class _Expansion(NamedTuple):
 
 def _chase_rules(reasoner: Reasoner) -> dict[ChaseRule, Axiom]:
     form = reasoner.theory.form
-    live = supply(reasoner.theory.rules, reasoner.signature).rules
-    rules: dict[ChaseRule, Axiom] = {rule: form.rules[rule] for rule in live if rule in form.rules}
+    live = supply(tuple(form.rules), reasoner.signature).rules
+    rules: dict[ChaseRule, Axiom] = {rule: form.rules[rule] for rule in live}
     for rule, axiom in form.named_rules.items():
         if isinstance(rule, r.AtMostOne | r.SameAs | SelfTest):
             rules[rule] = axiom
     return rules
+
+
+def _disjoint_roles(reasoner: Reasoner) -> Iterator[tuple[Sequence[Role], Axiom]]:
+    """The pairs of roles that no edge has both of. The loop tests them on named nodes only."""
+    for axiom in dict.fromkeys(reasoner.theory.form.named_rules.values()):
+        if axiom.kind == "Asymmetric":
+            yield (axiom.roles[0], axiom.roles[0].inverted), axiom
+        elif axiom.kind == "DisjointWith":
+            yield from ((pair, axiom) for pair in combinations(axiom.roles, 2))
 
 
 class _Expander:
@@ -77,6 +85,9 @@ class _Expander:
                 # A child that cannot exist rules out its parent.
                 self._makers[NOTHING].append(rule)
         self._loops = [rule for rule in chase.rules if isinstance(rule, r.Loop)]
+        # The ranges of an unnamed value decide which tests it passes, and whether it can exist.
+        has_children = any(isinstance(rule, r.Existential) for rule in chase.rules)
+        self._constraints = [x for x in chase.meanings if has_children and r.is_constraint(x)]
         self._mergers = self._rules_that_merge_unnamed()
         self.expand = cache(self._expand)
 
@@ -110,6 +121,7 @@ class _Expander:
             rules = (rule for role in item.later for rule in self._makers.get(role, ()))
         else:
             rules = self._mergers if item == THING else self._makers.get(item, ())
+            yield from self._constraints if item == NOTHING else ()
         for rule in rules:
             self._chase.activate(rule)
             yield from self._body(rule)
@@ -120,6 +132,8 @@ class _Expander:
                 yield from (state for state in self._chase.word_states(rule) if state.rule)
             case r.Conjunction(body):
                 yield from sorted(body)
+            case r.InRange():
+                yield from self._constraints
             case r.AtMostOne(_, _, filler):
                 yield filler
             case r.Existential(sub) | r.Value(sub) | r.Loop(sub) | r.SameAs(sub):
@@ -133,11 +147,11 @@ class _Expander:
 class Search:
     """The search for one proof."""
 
-    def __init__(self, reasoner: Reasoner) -> None:
+    def __init__(self, reasoner: Reasoner, steps: int | None = None) -> None:
         self._facts = reasoner.stated
         self._unused = r.vocabulary(reasoner.theory.rules)[1] - reasoner.in_use.properties
         rules = _chase_rules(reasoner)
-        self.chase = Chase(rules, reasoner.theory.form.meanings, Budget(CHASE_STEPS))
+        self.chase = Chase(rules, reasoner.theory.form.meanings, Budget(steps or CHASE_STEPS))
         self._expand = _Expander(self.chase).expand
         self._replay = Replay(reasoner)
         self._stated = Stated(self._facts.store, self._facts.own_triples)
@@ -147,7 +161,7 @@ class Search:
         self._unread: dict[Role, dict[Term, None]] = defaultdict(dict)
         self._triples: set[Triple] = set()
         self._ground_rules: set[GroundRule] = set()
-        self._templates: list[GroundRule] = []
+        self._disjoint_roles = list(_disjoint_roles(reasoner))
         # Existentials that no demand has asked for yet, and a heap of those that one has.
         self._unasked: dict[Node, list[tuple[r.Existential, Inference]]] = defaultdict(list)
         self._unmet: list[tuple[int, int, r.Existential, Inference]] = []
@@ -165,9 +179,6 @@ class Search:
             self.add_ground_rule(ground)
 
     def add_ground_rule(self, rule: GroundRule) -> None:
-        if any(ANY_CHILD in premise for premise in rule.premises):
-            self._templates.append(rule)
-            return
         for ground in self._replay.with_differences(rule):
             if ground not in self._ground_rules:
                 self._ground_rules.add(ground)
@@ -194,10 +205,15 @@ class Search:
 
     def _create(self, rule: r.Existential, cause: Inference) -> None:
         child = self.chase.create(rule, cause)
-        for template in self._templates:
-            ends: dict[Node, Node] = {ANY_CHILD: child}
-            premises = ((ends.get(s, s), p, ends.get(o, o)) for s, p, o in template.premises)
-            self.add_ground_rule(template._replace(premises=tuple(premises)))
+        parent, below = cause.subject, self.chase.hierarchy.below
+        for roles, axiom in self._disjoint_roles if self._wants_conflicts(parent) else ():
+            for way in (roles, [role.inverted for role in roles]):
+                if any(rule.role in below(role) for role in way):
+                    edges = tuple(Edge.along(parent, role, child) for role in way)
+                    self.add_ground_rule(GroundRule(edges, (parent, TYPE, NOTHING), axiom))
+
+    def _wants_conflicts(self, node: Node) -> bool:
+        return self._wants_everything or NOTHING in self._asked.get(node, ())
 
     def _ask(self, condition: Condition) -> None:
         if not self._wants_everything:
@@ -232,7 +248,7 @@ class Search:
         here, along = self._expand(new)
         self._asked[node] = here if asked is None else asked | here
         known, edges = self._along[node], self.chase.edges[node]
-        if isinstance(node, str):
+        if isinstance(node, str) and not is_literal(node):
             self._plan_reading(node, here, asked, [role for role in along if role not in known])
         for role, there in along.items():
             known[role] = known[role] | there if role in known else there
@@ -244,7 +260,7 @@ class Search:
         self._queue_children(node)
 
     def _ask_child_for_conflicts(self, node: Node, end: Node) -> None:
-        if isinstance(end, Unnamed) and end.parent == node and NOTHING in self._asked.get(node, ()):
+        if isinstance(end, Unnamed) and end.parent == node and self._wants_conflicts(node):
             self._ask((end, NOTHING))
 
     def _plan_reading(
@@ -254,7 +270,7 @@ class Search:
             roles = [SAME, *roles]
             if len(list(self._facts.names([self._facts.node(node)]))) > 1:
                 self._unread[SAME][node] = self._unread[SAME.inverted][node] = None
-        if not is_literal(node) and any(isinstance(x, str) and x != THING for x in here):
+        if any(isinstance(x, str) and x != THING for x in here):
             self._unread[_TYPE][node] = None
         for role in roles:
             if role != SAME and role.name not in self._unused:
@@ -265,7 +281,7 @@ class Search:
     def _queue_children(self, node: Node) -> None:
         if not (waiting := self._unasked.pop(node, None)):
             return
-        tests_all = self._wants_everything or NOTHING in self._asked.get(node, ())
+        tests_all = self._wants_conflicts(node)
         depth = node.depth if isinstance(node, Unnamed) else 0
         for rule, cause in waiting:
             if tests_all or rule.role in self._along[node]:
@@ -279,12 +295,7 @@ class Search:
             table = self._stated.table(role, nodes)
             for node in nodes:
                 for other in sorted(table.get(node, ())):
-                    if not role.inverse:
-                        self._add_fact((node, role.name, other))
-                    elif not is_literal(node):
-                        self._add_fact((other, role.name, node))
-                    else:
-                        self._unread[role.inverted][other] = None
+                    self._add_fact(edge(node, role, other))
 
     def _add_fact(self, triple: Triple) -> None:
         if triple not in self._triples:

@@ -6,10 +6,11 @@ from typing import Protocol
 
 from horngql_rdf.evaluation.named.derived import edge
 from horngql_rdf.explanation.chase import GroundRule
-from horngql_rdf.explanation.demand import ANY_CHILD
 from horngql_rdf.explanation.replay import UNIQUE_NAMES, all_different
+from horngql_rdf.explanation.wording import Wording
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import invented
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Triple, is_literal
 from horngql_rdf.non_horn.audit import Violation
@@ -67,6 +68,13 @@ class Breach:
     def triple(self) -> Triple:
         return self.violation.individual, TYPE, BROKEN
 
+    def summary(self, names: Names) -> str:
+        name = Wording(names).node
+        others = " and ".join(map(name, self.violation.others))
+        return f"{name(self.violation.individual)} breaks an axiom" + f", with {others}" * bool(
+            others
+        )
+
     def holds(self, reasoner: Reasoner) -> bool:
         return any(found.axiom == self.violation.axiom for found in reasoner.audit.violations)
 
@@ -95,9 +103,8 @@ class Breach:
             match leftover.residue:
                 case c.Complement(c.HasSelf(role)) if not others:
                     yield [trigger, edge(individual, role, individual)]
-                case c.Apart(first, second) if len(others) < 2:
-                    other = others[0] if others else ANY_CHILD
-                    yield [edge(individual, role, other) for role in (first, second)]
+                case c.Apart(first, second) if len(others) == 1:
+                    yield [edge(individual, role, others[0]) for role in (first, second)]
                 case c.Cardinality(role, str(filler), 0, int(high)) if len(others) == high + 1:
                     edges = [edge(individual, role, other) for other in others]
                     types = [(other, TYPE, filler) for other in others]

@@ -242,7 +242,7 @@ class _MissSearch:
 
     @cached_property
     def _every_class(self) -> TopDown:
-        """Decides invented classes too, for which the reasoner's own automaton may have no state."""
+        """This decides invented classes too, which the reasoner's automaton may lack."""
         goals = tuple(sorted(r.vocabulary(self._rules)[0].union(self._reasoner.theory.named_goals)))
         program = self._reasoner.theory.program(goals, self._reasoner.signature)
         return TopDown(Evaluation(program.automaton, self._reasoner.facts))

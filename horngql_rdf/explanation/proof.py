@@ -29,7 +29,7 @@ Word = tuple[Role, ...]
 def to_steps(goal: Inference, chase: Chase, names: Names) -> Step:
     writer = _ProofWriter(chase, names)
     for inference in sorted(closure([goal], lambda x: x.premises), key=lambda x: x.number):
-        if writer.is_shown(inference):
+        if writer.is_shown(inference) or (inference is goal and isinstance(goal.what, str)):
             writer.write(inference)
     if isinstance(goal.what, WordState) and goal.filler and goal.via:
         return writer.path(goal, goal.what.role, goal.filler.subject)
@@ -51,7 +51,8 @@ class _ProofWriter:
         what = inference.what
         if isinstance(what, str) and is_invented(what):
             meaning = self._meanings.get(what, THING)
-            is_range = c.is_data_range(meaning) and not isinstance(meaning, c.OneOf)
+            is_value = isinstance(meaning, c.OneOf) and len(meaning.members) == 1
+            is_range = c.is_data_range(meaning) and not is_value
             return is_range or inference.ground is not None
         return what != THING and not isinstance(what, WordState)
 
@@ -65,7 +66,9 @@ class _ProofWriter:
             premises += tuple(Step("note", remark) for remark in inference.ground.remarks)
         # What only unpacks the description of an unnamed individual needs no axiom.
         described = any(map(_is_filler, parts))
-        axioms = (inference.axiom,) if inference.axiom and not described else ()
+        # Nor does what only finds the parts of an expression, such as a union's trigger.
+        needs_none = described or not self.is_shown(inference)
+        axioms = (inference.axiom,) if inference.axiom and not needs_none else ()
         if described and isinstance(claim, Member) and [x.claim for x in premises] == [claim[0]]:
             self.steps[inference] = premises[0]
         elif not (axioms or premises) and isinstance(claim, Member) and is_literal(str(claim[0])):

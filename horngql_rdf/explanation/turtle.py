@@ -179,7 +179,7 @@ class Turtle:
         return "rdfs:Literal" if any_value else self._concept(filler)
 
     def _find_data_properties(self) -> set[Term]:
-        """Find the properties that lead to literals here. The kind of the others does not matter."""
+        """Find the properties that lead to literals here. The others' kind does not matter."""
         found = {predicate for _, predicate, value in self._facts if is_literal(value)}
         for part in self._parts:
             if isinstance(part, c.Some | c.Only | c.Cardinality) and _is_data_range(part.filler):

@@ -55,16 +55,14 @@ def test_a_miss_stays_short():
 
 
 def test_only_a_miss_may_be_incomplete():
-    tbox = ":A rdfs:subClassOf :E , [ owl:unionOf ( :B :C ) ] . :B rdfs:subClassOf :D ."
-    base = knowledge(tbox + ":C rdfs:subClassOf :D .", ":x a :A .")
-    assert "may be incomplete" in base.explain("D", "x").warnings[0]
-    assert not base.explain("E", "x").warnings and not base.explain("owl:Nothing").warnings
-    hopeless = knowledge(tbox + ":E owl:disjointWith :B , :C .", ":x a :A .")
-    assert "may be incomplete" in hopeless.explain("owl:Nothing").warnings[0]
+    tbox = "[] a owl:Ontology ; owl:imports <urn:absent> . :A rdfs:subClassOf :E . :D a owl:Class ."
+    base = knowledge(tbox, ":x a :A .")
+    asked = [("D", "x"), ("owl:Nothing", None), ("E", "x")]
+    warned = ["may be incomplete" in "".join(base.explain(*pair).warnings) for pair in asked]
+    assert warned == [True, True, False]
 
 
-def test_a_datatype_is_not_said_to_fail():
-    tbox = "[ owl:onProperty :p ; owl:someValuesFrom xsd:string ] rdfs:subClassOf :Goal ."
-    assert (
-        miss(tbox, ':x :p "a" .')[-1] == 'lacks: datatype reasoning, to tell if "a" is xsd:string'
-    )
+def test_a_value_outside_a_data_range():
+    tbox = "[ owl:onProperty :p ; owl:someValuesFrom xsd:byte ] rdfs:subClassOf :Goal ."
+    assert miss(tbox, ":x :p 300 .")[-2:] == ["holds: :x :p 300", "lacks: 300 is in xsd:byte"]
+    assert miss(tbox, ':x :p "a"^^xsd:int .')[-1].endswith("which cannot be told")

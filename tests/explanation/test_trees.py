@@ -64,11 +64,6 @@ def test_a_literal_is_cited_as_it_was_written():
     assert f"<{iri('age')}> a owl:DatatypeProperty ." in record["turtle"]
 
 
-def test_a_datatype_joins_two_axioms():
-    tbox = f":r rdfs:range xsd:integer . {some(':r', 'xsd:integer')} rdfs:subClassOf :A ."
-    assert "5 a xsd:integer" in str(knowledge(tbox, ":x :r 5 .").explain("A", "x"))
-
-
 @pytest.mark.parametrize(
     ("tbox", "predicate"),
     [

@@ -1,0 +1,152 @@
+"""Proofs by cases, for a goal that the chase cannot reach from a small support.
+
+From `x a (Tool or Skill)` it assumes `x a Tool` and then `x a Skill`, and runs the chase on each.
+A case is closed by the goal or by a conflict, and is split again if it has neither.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from horngql_rdf.explanation.chase import Inference
+from horngql_rdf.explanation.demand import Search
+from horngql_rdf.explanation.goals import Breach, Goal
+from horngql_rdf.explanation.proof import to_steps
+from horngql_rdf.explanation.steps import Member, Step, claim_of, in_reading_order
+from horngql_rdf.explanation.supports import Support, restricted
+from horngql_rdf.explanation.wording import Wording, spelled_out
+from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.concepts import Axiom, Concept
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_literal
+from horngql_rdf.non_horn.audit import merged_but_different
+from horngql_rdf.owl.leftovers import Leftover
+from horngql_rdf.reasoner.reasoner import Reasoner
+
+MOST_CASES_TRIED = 200
+STEPS_A_CASE = 3_000
+MOST_AXIOMS_AND_FACTS = 200
+ASSUMED = "assumed in this case"
+
+Assumptions = tuple[Axiom, ...]
+
+
+class _Split(NamedTuple):
+    """A named individual that must be in one of several classes, and the step that says why."""
+
+    individual: Term
+    choices: tuple[Concept, ...]
+    step: Step
+
+    @property
+    def cases(self) -> Assumptions:
+        return tuple(Axiom("Type", (c.OneOf((self.individual,)), x)) for x in self.choices)
+
+
+def by_cases(reasoner: Reasoner, goal: Goal, support: Support) -> Step | None:
+    """None if that takes too many cases, or cases about an unnamed individual or a count."""
+    if len(support.axioms) + len(support.triples) <= MOST_AXIOMS_AND_FACTS:
+        with suppress(OverBudget):
+            return _CaseSearch(reasoner, goal, support).prove(())
+    return None
+
+
+class _CaseSearch:
+    def __init__(self, reasoner: Reasoner, goal: Goal, support: Support) -> None:
+        self._reasoner, self._goal, self._support = reasoner, goal, support
+        self._budget = Budget(MOST_CASES_TRIED)
+        self._chased: dict[Assumptions, Step | list[_Split]] = {}
+        # The assumptions that each step rests on.
+        self._assumed: dict[Step, list[Axiom]] = {}
+
+    def prove(self, assumed: Assumptions) -> Step | None:
+        found = self._chase(assumed)
+        if isinstance(found, Step) or not found:
+            return found or None
+
+        def open_cases(split: _Split) -> int:
+            return sum(not isinstance(self._chase((*assumed, x)), Step) for x in split.cases)
+
+        split, branches = min(found, key=open_cases), []
+        for case, choice in zip(split.cases, split.choices, strict=True):
+            if (proof := self.prove((*assumed, case))) is None:
+                return None
+            if not any(case in self._assumed.get(step, ()) for step in in_reading_order(proof)):
+                return proof
+            claim = Wording(self._reasoner.names).claim(Member(split.individual, choice))
+            branches.append(Step("note", f"case {claim}", (), (proof,)))
+        return Step("derived", claim_of(self._goal.triple), (), (split.step, *branches))
+
+    def _chase(self, assumed: Assumptions) -> Step | list[_Split]:
+        """The proof that closes the case, or else the ways to split it."""
+        if assumed not in self._chased:
+            self._budget.spend()
+            axioms, triples = self._support
+            part = restricted(self._reasoner, self._goal, Support((*axioms, *assumed), triples))
+            self._chased[assumed] = self._closed_or_split(part, assumed)
+        return self._chased[assumed]
+
+    def _closed_or_split(self, part: Reasoner, assumed: Assumptions) -> Step | list[_Split]:
+        search = Search(part, STEPS_A_CASE)
+        search.take_everything(self._support.triples)
+        merged = merged_but_different(part.theory.statements.axioms, part.facts.node)
+        breach = next(map(Breach, merged), None)
+        goal = breach or self._goal
+        for rule in goal.ground_rules(part):
+            search.add_ground_rule(rule)
+
+        def written(inference: Inference) -> Step:
+            return self._with_assumptions(to_steps(inference, search.chase, part.names), assumed)
+
+        with suppress(OverBudget):
+            if found := search.derive(goal.triple):
+                proof = written(found)
+                proof.claim = breach.summary(part.names) if breach else proof.claim
+                return proof
+        known = {x: has for x, has in search.chase.known.items() if isinstance(x, str)}
+        for has in known.values():
+            if NOTHING in has:
+                return written(has[NOTHING])
+        splits = []
+        for leftover, choices in _unions(part):
+            for node, has in known.items():
+                trigger = has.get(leftover.trigger)
+                if trigger and not is_literal(node) and _is_open(node, choices, assumed):
+                    reasons = () if trigger.what == THING else _reasons(written(trigger))
+                    step = Step(
+                        "derived", Member(node, c.Union(choices)), (leftover.axiom,), reasons
+                    )
+                    splits.append(_Split(node, choices, self._with_assumptions(step, assumed)))
+        return splits
+
+    def _with_assumptions(self, proof: Step, assumed: Assumptions) -> Step:
+        """Show each assumption as a remark, since it is no axiom of the ontology."""
+        for step in in_reading_order(proof):
+            if used := [axiom for axiom in step.axioms if axiom in assumed]:
+                self._assumed[step] = used
+                step.axioms = tuple(axiom for axiom in step.axioms if axiom not in used)
+                step.premises += (Step("note", ASSUMED),)
+        return proof
+
+
+def _unions(reasoner: Reasoner) -> Iterator[tuple[Leftover, tuple[Concept, ...]]]:
+    form = reasoner.theory.form
+    for leftover in form.leftovers:
+        choices: list[Concept] = []
+        for choice in leftover.choices:
+            if isinstance(choice, c.OneOf):
+                choices += (c.OneOf((member,)) for member in choice.members)
+            else:
+                choices.append(spelled_out(choice, form.meanings))
+        if len(choices) > 1 and not any(map(c.is_data_range, choices)):
+            yield leftover, tuple(choices)
+
+
+def _is_open(node: Term, choices: tuple[Concept, ...], assumed: Assumptions) -> bool:
+    return not any(x.concepts[0] == c.OneOf((node,)) and x.concepts[1] in choices for x in assumed)
+
+
+def _reasons(trigger: Step) -> tuple[Step, ...]:
+    """A trigger that is an invented class is shown by its parts."""
+    is_named = isinstance(trigger.claim, Member) and isinstance(trigger.claim.concept, str)
+    return (trigger,) if is_named or trigger.axioms else trigger.premises
