@@ -7,7 +7,7 @@ from horngql_rdf.api.verdict import verdict
 from horngql_rdf.errors import InputError
 from horngql_rdf.explanation import drawing
 from horngql_rdf.explanation.assertions import prove
-from horngql_rdf.explanation.conflicts import proofs_of_conflicts
+from horngql_rdf.explanation.conflicts import proofs_of_bad_values, proofs_of_conflicts
 from horngql_rdf.explanation.folding import folded
 from horngql_rdf.explanation.misses import missing_edge, nearest_miss
 from horngql_rdf.explanation.record import to_record
@@ -69,6 +69,10 @@ class Explanation:
         return folded(self._steps[0])
 
 
+class ExplanationOfValue(Explanation):
+    """A value is outside its range. Unlike other conflicts, that does not stop the answers."""
+
+
 def explain(
     reasoner: Reasoner, name: Term, individual: Term | None, warnings: tuple[str, ...]
 ) -> Explanation:
@@ -77,6 +81,8 @@ def explain(
         individual, root = next(proofs_of_conflicts(reasoner, individual), (individual, None))
         if root:
             return Explanation(root, name, individual, reasoner.names, warnings)
+        for subject, root in proofs_of_bad_values(reasoner, individual):
+            return ExplanationOfValue(root, name, subject, reasoner.names, warnings)
         about = f" that involves {reasoner.names.readable(individual)}" if individual else ""
         root = Step("lacks", f"no conflict{about} was found")
     elif individual is None:

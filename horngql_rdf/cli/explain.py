@@ -3,13 +3,17 @@
 import json
 import sys
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
 from horngql_rdf.logic.terms import NOTHING
+
+if TYPE_CHECKING:
+    from horngql_rdf.api.explaining import Explanation
+    from horngql_rdf.api.knowledge import KnowledgeBase
 
 
 @click.command()
@@ -42,10 +46,7 @@ def explain(
     knowledge = inputs.knowledge()
     with console.progress("explaining"):
         explanation = knowledge.explain(cls, individual)
-        conflict = None
-        if not ignore_conflicts:
-            # The individual's own conflict, if it has one, is the one that was asked about.
-            conflict = knowledge.explain(NOTHING, individual) or knowledge.explain(NOTHING)
+        conflict = None if ignore_conflicts else _conflict(knowledge, explanation, individual)
     shown = conflict or explanation
     console.warn(shown.warnings)
     if conflict:
@@ -57,8 +58,20 @@ def explain(
     sys.exit(3 if conflict else 0 if explanation else 1)
 
 
+def _conflict(
+    knowledge: "KnowledgeBase", asked: "Explanation", individual: str | None
+) -> "Explanation | None":
+    """The conflict to show in place of what was asked: the individual's own, if it has one."""
+    from horngql_rdf.api.explaining import ExplanationOfValue
+
+    if isinstance(asked, ExplanationOfValue):
+        return asked
+    found = (knowledge.explain(NOTHING, about) for about in dict.fromkeys((individual, None)))
+    return next((x for x in found if x and not isinstance(x, ExplanationOfValue)), None)
+
+
 def _json_lines(record: dict[str, Any]) -> Iterator[str]:
-    """A line for each step and fact, which for a long proof is far quicker than indenting."""
+    """Write a line for each step and fact. For a long proof that is quicker than indenting."""
     encode = json.JSONEncoder(ensure_ascii=False).encode
     for number, (key, value) in enumerate(record.items()):
         yield f"{',' if number else '{'}\n  {encode(key)}: "

@@ -26,9 +26,8 @@ from horngql_rdf.reasoner.reasoner import Reasoner
 MOST_CASES_TRIED = 200
 STEPS_A_CASE = 3_000
 MOST_AXIOMS_AND_FACTS = 200
-ASSUMED = "assumed in this case"
 
-Assumptions = tuple[Axiom, ...]
+Assumptions = tuple[Member, ...]
 
 
 class _Split(NamedTuple):
@@ -40,7 +39,11 @@ class _Split(NamedTuple):
 
     @property
     def cases(self) -> Assumptions:
-        return tuple(Axiom("Type", (c.OneOf((self.individual,)), x)) for x in self.choices)
+        return tuple(Member(self.individual, choice) for choice in self.choices)
+
+
+def _as_axiom(assumption: Member) -> Axiom:
+    return Axiom("Type", (c.OneOf((str(assumption.subject),)), assumption.concept))
 
 
 def by_cases(reasoner: Reasoner, goal: Goal, support: Support) -> Step | None:
@@ -56,8 +59,6 @@ class _CaseSearch:
         self._reasoner, self._goal, self._support = reasoner, goal, support
         self._budget = Budget(MOST_CASES_TRIED)
         self._chased: dict[Assumptions, Step | list[_Split]] = {}
-        # The assumptions that each step rests on.
-        self._assumed: dict[Step, list[Axiom]] = {}
 
     def prove(self, assumed: Assumptions) -> Step | None:
         found = self._chase(assumed)
@@ -68,12 +69,12 @@ class _CaseSearch:
             return sum(not isinstance(self._chase((*assumed, x)), Step) for x in split.cases)
 
         split, branches = min(found, key=open_cases), []
-        for case, choice in zip(split.cases, split.choices, strict=True):
+        for case in split.cases:
             if (proof := self.prove((*assumed, case))) is None:
                 return None
-            if not any(case in self._assumed.get(step, ()) for step in in_reading_order(proof)):
+            if not any((x.kind, x.claim) == ("assumed", case) for x in in_reading_order(proof)):
                 return proof
-            claim = Wording(self._reasoner.names).claim(Member(split.individual, choice))
+            claim = Wording(self._reasoner.names).claim(case)
             branches.append(Step("note", f"case {claim}", (), (proof,)))
         return Step("derived", claim_of(self._goal.triple), (), (split.step, *branches))
 
@@ -82,7 +83,8 @@ class _CaseSearch:
         if assumed not in self._chased:
             self._budget.spend()
             axioms, triples = self._support
-            part = restricted(self._reasoner, self._goal, Support((*axioms, *assumed), triples))
+            support = Support((*axioms, *map(_as_axiom, assumed)), triples)
+            part = restricted(self._reasoner, self._goal, support)
             self._chased[assumed] = self._closed_or_split(part, assumed)
         return self._chased[assumed]
 
@@ -96,7 +98,7 @@ class _CaseSearch:
             search.add_ground_rule(rule)
 
         def written(inference: Inference) -> Step:
-            return self._with_assumptions(to_steps(inference, search.chase, part.names), assumed)
+            return _with_assumptions(to_steps(inference, search.chase, part.names), assumed)
 
         with suppress(OverBudget):
             if found := search.derive(goal.triple):
@@ -116,17 +118,21 @@ class _CaseSearch:
                     step = Step(
                         "derived", Member(node, c.Union(choices)), (leftover.axiom,), reasons
                     )
-                    splits.append(_Split(node, choices, self._with_assumptions(step, assumed)))
+                    splits.append(_Split(node, choices, _with_assumptions(step, assumed)))
         return splits
 
-    def _with_assumptions(self, proof: Step, assumed: Assumptions) -> Step:
-        """Show each assumption as a remark, since it is no axiom of the ontology."""
-        for step in in_reading_order(proof):
-            if used := [axiom for axiom in step.axioms if axiom in assumed]:
-                self._assumed[step] = used
-                step.axioms = tuple(axiom for axiom in step.axioms if axiom not in used)
-                step.premises += (Step("note", ASSUMED),)
-        return proof
+
+def _with_assumptions(proof: Step, assumed: Assumptions) -> Step:
+    """Show each assumption as a step, since it is no axiom of the ontology."""
+    claims = {_as_axiom(claim): claim for claim in assumed}
+    for step in in_reading_order(proof):
+        if given := [claims[axiom] for axiom in step.axioms if axiom in claims]:
+            step.axioms = tuple(axiom for axiom in step.axioms if axiom not in claims)
+            if given == [step.claim] and not step.premises:
+                step.kind = "assumed"
+            else:
+                step.premises += tuple(Step("assumed", claim) for claim in given)
+    return proof
 
 
 def _unions(reasoner: Reasoner) -> Iterator[tuple[Leftover, tuple[Concept, ...]]]:
@@ -143,7 +149,7 @@ def _unions(reasoner: Reasoner) -> Iterator[tuple[Leftover, tuple[Concept, ...]]
 
 
 def _is_open(node: Term, choices: tuple[Concept, ...], assumed: Assumptions) -> bool:
-    return not any(x.concepts[0] == c.OneOf((node,)) and x.concepts[1] in choices for x in assumed)
+    return not any(Member(node, choice) in assumed for choice in choices)
 
 
 def _reasons(trigger: Step) -> tuple[Step, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from horngql_rdf.explanation.steps import Step, cited, in_reading_order
+from horngql_rdf.explanation.steps import Step, cited, fact, in_reading_order
 from horngql_rdf.explanation.wording import Wording
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, is_literal
 from horngql_rdf.reasoner.reasoner import Reasoner
@@ -52,7 +52,7 @@ def conflicts(reasoner: Reasoner) -> Iterator[Conflict]:
 def proofs_of_conflicts(
     reasoner: Reasoner, individual: Term | None = None
 ) -> Iterator[tuple[Term | None, Step]]:
-    """Each conflict with whom it is about; if an individual is given, only those it is part of."""
+    """Yield each conflict and whom it is about. With an individual, only those it is part of."""
     # Most runs meet no conflict, and need not load all this.
     from horngql_rdf.explanation.goals import Assertion, Breach
     from horngql_rdf.explanation.justification import justify
@@ -74,6 +74,24 @@ def proofs_of_conflicts(
             proof.claim = breach.summary(reasoner.names)
             proof.axioms = tuple(dict.fromkeys((violation.axiom, *proof.axioms)))
             yield None if violation.individual == THING else violation.individual, proof
+
+
+def proofs_of_bad_values(
+    reasoner: Reasoner, individual: Term | None = None
+) -> Iterator[tuple[Term, Step]]:
+    """Yield each stated value that is outside its range. These do not stop the answers."""
+    from horngql_rdf.explanation.goals import OutOfRange
+    from horngql_rdf.explanation.justification import justify
+
+    node = reasoner.facts.node
+    for axiom, triple in reasoner.ill_typed_values:
+        if individual is None or node(individual) == node(triple[0]):
+            goal = OutOfRange(triple)
+            proof = justify(reasoner, goal)
+            if not cited(in_reading_order(proof))[0]:
+                proof = Step("derived", "", (axiom,), (fact(triple),))
+            proof.claim = goal.summary(reasoner.names)
+            yield triple[0], proof
 
 
 def _merged_through(reasoner: Reasoner, individual: Term) -> set[Term]:

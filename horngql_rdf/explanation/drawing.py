@@ -13,12 +13,13 @@ from horngql_rdf.logic.names import Names
 
 # Deeper than this, the tree goes on below, at the left margin.
 MOST_LEVELS = 12
-_LABELS = {"fact": "fact:  ", "holds": "holds: ", "lacks": "lacks: "}
+_LABELS = {"fact": "fact:  ", "assumed": "assumed: ", "holds": "holds: ", "lacks": "lacks: "}
 _LABEL_WIDTH = 48
 _LOOKS = {
     "axiom": 'shape=note, style=filled, fillcolor="#fff6d5"',
     "fact": 'style=filled, fillcolor="#dcecff"',
     "derived": "style=rounded",
+    "assumed": 'style="rounded,dotted"',
     "holds": 'style="rounded,filled", fillcolor="#ddf3dd"',
     "lacks": 'style="rounded,dashed", color="#b00020", fontcolor="#b00020"',
     "note": "shape=plaintext",
@@ -34,7 +35,7 @@ def to_text(root: Step, names: Names) -> Iterator[str]:
     tops = deque([root])
 
     def line(step: Step, depth: int) -> tuple[str, bool]:
-        """Also whether its reasons come next."""
+        """The step's text, and whether its reasons come next."""
         text = _headline(step, wording) if step is root else _labelled(step, wording)
         if not (step.axioms or step.premises):
             return text, False

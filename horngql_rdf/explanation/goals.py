@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
+from horngql_rdf.datatypes.literals import is_well_typed
+from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.evaluation.named.derived import edge
 from horngql_rdf.explanation.chase import GroundRule
 from horngql_rdf.explanation.replay import UNIQUE_NAMES, all_different
@@ -11,7 +13,7 @@ from horngql_rdf.explanation.wording import Wording
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.rules import invented
+from horngql_rdf.logic.rules import invented, is_constraint
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Triple, is_literal
 from horngql_rdf.non_horn.audit import Violation
 from horngql_rdf.reasoner.properties import role_pairs
@@ -109,3 +111,33 @@ class Breach:
                     edges = [edge(individual, role, other) for other in others]
                     types = [(other, TYPE, filler) for other in others]
                     yield [trigger, *edges, *types, *all_different(others)]
+
+
+@dataclass(frozen=True)
+class OutOfRange:
+    """The value of a stated triple is outside a range that the axioms give it."""
+
+    stated: Triple
+
+    @property
+    def triple(self) -> Triple:
+        return self.stated[0], TYPE, BROKEN
+
+    def summary(self, names: Names) -> str:
+        subject, predicate, _ = map(names.readable, self.stated)
+        return f"{subject} has a value of {predicate} that is outside its range"
+
+    def holds(self, reasoner: Reasoner) -> bool:
+        node = reasoner.facts.node
+        found = (tuple(map(node, triple)) for _, triple in reasoner.ill_typed_values)
+        return tuple(map(node, self.stated)) in found
+
+    def ground_rules(self, reasoner: Reasoner) -> Iterator[GroundRule]:
+        subject, predicate, value = self.stated
+        value = reasoner.stated.node(value)
+        fault = "is not" if is_well_typed(value) else "is not a literal of its own datatype"
+        remark = f"{reasoner.names.readable(value)} {fault}"
+        for name, data_range in reasoner.theory.form.meanings.items():
+            if is_constraint(name) and not contains(data_range, value):
+                premises = (subject, predicate, value), (value, TYPE, name)
+                yield GroundRule(premises, self.triple, None, (remark,))

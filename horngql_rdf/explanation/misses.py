@@ -95,14 +95,14 @@ class _MissSearch:
         self._reasoner, self._names, self._form = reasoner, reasoner.names, reasoner.theory.form
         self._name, self._individual = name, individual
         self._node = reasoner.facts.node(individual)
-        self._rules = relevant(reasoner.theory.rules, [name, *reasoner.theory.named_goals])
+        self._rules = relevant(tuple(self._form.rules), [name, *reasoner.theory.named_goals])
         self._ranges = {x.head: x.range for x in self._rules if isinstance(x, r.InRange)}
         self._hierarchy = Hierarchy(self._rules)
         self._budget = Budget(STEPS)
         self._neighbours = cache(self._look_around)
         self._meaning = cache(partial(spelled_out, meanings=self._form.meanings))
         # Only an unnamed individual is ever given the class that describes it.
-        fillers = {x.filler for x in reasoner.theory.rules if isinstance(x, r.Existential)}
+        fillers = {x.filler for x in self._form.rules if isinstance(x, r.Existential)}
         descriptions = set(filter(is_invented, fillers))
         self._makers: dict[Name, list[DatalogRule]] = defaultdict(list)
         for rule in self._rules:

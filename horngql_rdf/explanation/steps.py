@@ -37,8 +37,8 @@ class Edge(NamedTuple):
 
 # An Unnamed claims that it exists. A string is a remark, already in words.
 Claim = Member | Edge | Unnamed | str
-# Proofs have facts and derived steps; near misses have what holds and what is lacking.
-Kind = Literal["fact", "derived", "holds", "lacks", "note"]
+# Proofs have facts, derived steps and what a case assumes. Misses have what holds and what lacks.
+Kind = Literal["fact", "derived", "assumed", "holds", "lacks", "note"]
 
 
 @dataclass(eq=False, slots=True)

@@ -13,8 +13,10 @@ from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.explanation.goals import Goal
 from horngql_rdf.explanation.minimal import minimal
+from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.reasoner.settings import Settings
@@ -87,10 +89,15 @@ def searched(reasoner: Reasoner, goal: Goal) -> Support | None:
 
 
 def _live_axioms(reasoner: Reasoner) -> list[Axiom]:
-    """Leave out the axioms whose rules this data cannot fire. Only a case split could use them."""
-    form = reasoner.theory.form
-    live = {form.rules[rule] for rule in supply(tuple(form.rules), reasoner.signature).rules}
-    live.update(form.named_rules.values(), (x.axiom for x in form.leftovers))
+    """Leave out the axioms whose rules this data cannot fire, even in some case of a union."""
+    form, signature = reasoner.theory.form, reasoner.signature
+    chosen = [part for x in form.leftovers for choice in x.choices for part in c.parts(choice)]
+    signature = Signature(
+        signature.classes | {part for part in chosen if isinstance(part, str)},
+        signature.properties | {part.role.name for part in chosen if hasattr(part, "role")},
+    )
+    live = {form.rules[rule] for rule in supply(tuple(form.rules), signature).rules}
+    live.update(form.named_rules.values(), (leftover.axiom for leftover in form.leftovers))
     idle = set(form.rules.values()) - live
     return [axiom for axiom in reasoner.theory.statements.axioms if axiom not in idle]
 

@@ -51,7 +51,8 @@ class Wording:
             case Member(subject, str(name)):
                 return f"{self.node(subject)} a {self._readable(name)}"
             case Member(subject, data_range) if c.is_data_range(data_range):
-                return f"{self.node(subject)} is in {self.names.concept(data_range)}"
+                verb = "is" if isinstance(subject, Unnamed) else "must be"
+                return f"{self.node(subject)} {verb} in {self.names.concept(data_range)}"
             case Member(subject, c.Some(role, c.OneOf((member,)))):
                 return self.claim(Edge.along(subject, role, member))
             case Member(subject, c.OneOf((member,))):
