@@ -99,7 +99,8 @@ def parse_moment(text: str, datatype: Term) -> Moment | None:
 
 def spell_moment(moment: Moment, datatype: Term) -> str:
     year, month, day = calendar_date(moment.local // DAY)
-    minutes, seconds = moment.local % DAY // 60, moment.local % 60
+    minutes = moment.local // 60 % (DAY // 60)
+    seconds = moment.local - moment.local // 60 * 60
     return _LAYOUTS[datatype].format(
         year=f"{'-' * (year < 0)}{abs(year):04}",
         month=f"{month:02}",

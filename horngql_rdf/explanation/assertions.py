@@ -2,8 +2,9 @@
 
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.explanation.goals import Assertion
-from horngql_rdf.explanation.justification import Support, justify, restricted
+from horngql_rdf.explanation.justification import justify
 from horngql_rdf.explanation.steps import Edge, Step
+from horngql_rdf.explanation.supports import Support, restricted
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Triple, is_literal

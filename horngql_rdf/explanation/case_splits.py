@@ -62,8 +62,10 @@ class _CaseSearch:
 
     def prove(self, assumed: Assumptions) -> Step | None:
         found = self._chase(assumed)
-        if isinstance(found, Step) or not found:
-            return found or None
+        if isinstance(found, Step):
+            return found
+        if not found:
+            return None
 
         def open_cases(split: _Split) -> int:
             return sum(not isinstance(self._chase((*assumed, x)), Step) for x in split.cases)

@@ -50,8 +50,8 @@ class Assertion:
             return bool(reasoner.horn.members_among(value, [subject]))
         if predicate == SAME_AS:
             return node(subject) == node(value)
-        ends = role_pairs(reasoner).neighbours(Role(predicate), subject)
-        return node(value) in map(node, ends)
+        pairs = role_pairs(reasoner).pairs_from(Role(predicate), [subject])
+        return node(value) in (node(end) for _, end in pairs)
 
     def ground_rules(self, reasoner: Reasoner) -> Iterator[GroundRule]:
         return iter(())

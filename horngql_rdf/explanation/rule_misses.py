@@ -105,8 +105,8 @@ class _Matcher:
             case s.RangeAtom(data_range):
                 return [known] * bool(contains(data_range, known[0]))
             case s.PropertyAtom(name):
-                found = self._pairs.neighbours(Role(name, not given[0]), known[0])
-                ends = sorted(set(map(node, found)))
+                found = self._pairs.pairs_from(Role(name, not given[0]), known[:1])
+                ends = sorted({node(end) for _, end in found})
                 if len(known) == 2:
                     return [known] * (node(known[1]) in ends)
                 return [(known[0], end) if given[0] else (end, known[0]) for end in ends]
