@@ -11,7 +11,7 @@ from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget, OverBudget
-from horngql_rdf.logic.rules import GainedEdge, Name, Rules, Signature
+from horngql_rdf.logic.rules import Name, Rules, Signature
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rewriting.children import Family
 from horngql_rdf.rewriting.existentials import remove_existentials
@@ -32,7 +32,6 @@ class Program:
     automaton: Automaton
     # Its answers are right on any facts, but complete only on those that it was made for.
     is_partial: bool = False
-    gained_edges: tuple[GainedEdge, ...] = ()
 
 
 class Compilation:

@@ -113,7 +113,7 @@ class Theory:
         """
         try:
             budget = self._budget or Budget(existentials.STEPS)
-            return self._compilation(goals, signature, settled, basic).for_any_data(budget)
+            return self._compilation(goals, signature, settled, basic, False).for_any_data(budget)
         except OverBudget as fault:
             raise NoRewritingError(self._too_costly(fault.culprits)) from None
 
@@ -122,7 +122,7 @@ class Theory:
     ) -> tuple[Program, Evaluation]:
         """A program that is complete on these facts, with its evaluation on them."""
         try:
-            return self._compilation(goals, signature, False, False).for_facts(facts)
+            return self._compilation(goals, signature, False, False, True).for_facts(facts)
         except OverBudget as fault:
             raise NoRewritingError(self._too_costly(fault.culprits)) from None
 
@@ -132,10 +132,12 @@ class Theory:
         signature: Signature | None,
         settled: bool,
         basic: bool,
+        with_loop: bool,
     ) -> Compilation:
         wanted = self._every_class if goals is None else goals
         rules = self.form.basic_rules if basic else self.rules
-        family = to_family(rules, wanted, signature, self._on_own_facts if settled else None)
+        evaluate = self._on_own_facts if settled else None
+        family = to_family(rules, wanted, signature, evaluate, with_loop)
         return Compilation(family, wanted, signature, every_class=goals is None)
 
     @cached_property

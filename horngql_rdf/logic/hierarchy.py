@@ -1,18 +1,14 @@
 """The role hierarchy: inclusions, closed under inverse."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 
-from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.rules import GainedEdge, Inclusion, Name, Rule
-from horngql_rdf.logic.terms import THING
+from horngql_rdf.logic.rules import Inclusion, Rule
 
 Chain = tuple[Role, ...]
-# An edge of the role, from a node with all the first classes to one with all the last.
-Way = tuple[frozenset[Name], Role, frozenset[Name]]
 
 
 class Hierarchy:
@@ -46,28 +42,6 @@ class Hierarchy:
             for sub in subs:
                 including[sub].append(sup)
         return including
-
-    def ways(
-        self, roles: Iterable[Role], edges: Sequence[GainedEdge], budget: Budget | None = None
-    ) -> list[Way]:
-        """The edges that have one of the roles, or gain it. None implies an earlier one."""
-        found: list[Way] = [(frozenset(), role, frozenset()) for role in roles]
-        backwards = [
-            GainedEdge(x.target, x.along.inverted, x.source, x.role.inverted) for x in edges
-        ]
-        for sources, role, targets in found:
-            for edge in (*edges, *backwards):
-                if edge.role in self.below(role):
-                    if budget:
-                        budget.spend(len(found))
-                    first = sources | ({edge.source} - {THING})
-                    last = targets | ({edge.target} - {THING})
-                    if not any(
-                        way[0] <= first and way[2] <= last and edge.along in self.below(way[1])
-                        for way in found
-                    ):
-                        found.append((first, edge.along, last))
-        return found
 
     def are_equivalent(self, first: Role, second: Role) -> bool:
         return first in self.below(second) and second in self.below(first)

@@ -22,6 +22,11 @@ def is_invented(name: Name) -> bool:
     return name.startswith("?")
 
 
+def hangs_by(role: Role) -> Name:
+    """The class of the unnamed individuals whose edge from their parent has gained the role."""
+    return invented(f"edge{'-' if role.inverse else '+'}{role.name}")
+
+
 # Starts the label of a class of values that are required to lie in a data range.
 CONSTRAINT = "range"
 
@@ -132,6 +137,10 @@ class GainedEdge:
     target: Name
     role: Role
 
+    @property
+    def inverted(self) -> "GainedEdge":
+        return GainedEdge(self.target, self.along.inverted, self.source, self.role.inverted)
+
 
 @dataclass(frozen=True, slots=True)
 class AtMostOne:
@@ -178,8 +187,10 @@ def needs(rule: Rule) -> tuple[Item, ...]:
 def gives(rule: Rule) -> tuple[Item, ...]:
     """The classes and properties on the right of the rule."""
     match rule:
-        case Inclusion(_, role) | Value(_, role) | Loop(_, role) | GainedEdge(_, _, _, role):
+        case Inclusion(_, role) | Value(_, role) | Loop(_, role):
             return (Role(role.name),)
+        case GainedEdge(_, _, _, role):
+            return Role(role.name), hangs_by(role), hangs_by(role.inverted)
         case Existential(_, role, filler):
             return Role(role.name), filler
     return (rule.head,)

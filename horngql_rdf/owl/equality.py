@@ -18,6 +18,7 @@ from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.conjunctions import Conjunctions
+from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_literal
@@ -92,33 +93,34 @@ class _Equality:
             estimates.add(child, [child.filler, child.role.inverted])
         return estimates
 
-    def _possible_roles(self, role: Role) -> frozenset[Role]:
-        """All that the edge to a child of this role may come to have, by merges too."""
-        roles = dict.fromkeys(child.role for child in self._existentials)
-        limited = dict.fromkeys(counted.role for counted in self._limits)
-        above = self._hierarchy.above
-        found = set(above(role))
-        while True:
-            more: set[Role] = set()
-            for limit in limited:
-                below = self._hierarchy.below(limit)
-                if limit in found:
-                    more.update(*(above(x) for x in below if x in roles))
-                if limit.inverted in found:
-                    more.update(*(above(x.inverted) for x in below if x in roles))
-            if more <= found:
-                return frozenset(found)
-            found |= more
+    def _possible_roles(self, role: Role, from_siblings: bool = True) -> frozenset[Role]:
+        """All that an edge of this role may come to have, by merges too."""
+
+        def gained(own: Role) -> Iterator[Role]:
+            yield from self._hierarchy.above(own)
+            yield from self._sharing.get(own, ()) if from_siblings else ()
+            yield from (x.inverted for x in self._sharing.get(own.inverted, ()))
+
+        return frozenset(closure([role], gained))
+
+    @cached_property
+    def _sharing(self) -> dict[Role, frozenset[Role]]:
+        """For each counted role, the roles of the children below it."""
+        roles = {child.role for child in self._existentials}
+        return {x.role: self._hierarchy.below(x.role) & roles for x in self._limits}
 
     def _counted_children(self) -> list[tuple[Child, Counted]]:
-        """Each child with each restriction that may count it."""
+        """Each child with each restriction that may count it.
+
+        A role that it gains from a sibling adds nothing, since the sibling passes on all it gets.
+        """
         by_role: dict[Role, list[Counted]] = defaultdict(list)
         for counted in self._limits:
             by_role[counted.role].append(counted)
         waiting = [
             (child, counted)
             for child in self._existentials
-            for role in sorted(by_role.keys() & self._roles_of(child.role))
+            for role in sorted(by_role.keys() & self._roles_of(child.role, False))
             for counted in by_role[role]
         ]
         is_sure = {THING, *self._made.data_ranges}.__contains__
@@ -176,14 +178,17 @@ class _Equality:
         if child.role in below(counted.role) and self._implies(child.filler, counted.filler):
             return THING
         made = self._made
-        edges = [r.GainedEdge(source, *key[0], key[1]) for key, source in self._gains.items()]
         parents = made.any_of(rule.sub for rule in self._existentials[child])
-        name = made.invent()
-        for sources, along, targets in self._hierarchy.ways([counted.role], edges):
-            if child.role in below(along):
-                tested = made.all_of(counted.filler, *targets)
-                made.derive(r.Universal(made.all_of(parents, *sources), *child, tested, name))
+        tested = counted.filler
+        if child.role not in below(counted.role):
+            gained = below(counted.role) & self._gained_roles
+            tested = made.all_of(tested, made.any_of(map(r.hangs_by, gained)))
+        made.derive(r.Universal(parents, *child, tested, name := made.invent()))
         return name
+
+    @cached_property
+    def _gained_roles(self) -> set[Role]:
+        return {x for _, role in self._gains for x in (role, role.inverted)}
 
     def _implies(self, filler: Name, name: Name) -> bool:
         made = self._made

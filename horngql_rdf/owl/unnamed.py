@@ -16,6 +16,7 @@ class Estimates:
 
     def __init__(self, rules: Iterable[Rule]) -> None:
         self.items: dict[Hashable, set[Item]] = {}
+        self._known: set[tuple[frozenset[Item], Item]] = set()
         self._heads: dict[Item, list[Item]] = defaultdict(list)
         self._joins: dict[Item, list[tuple[frozenset[Item], Item]]] = defaultdict(list)
         for rule in rules:
@@ -24,22 +25,26 @@ class Estimates:
 
     def add_rule(self, body: Iterable[Item], head: Item) -> None:
         items = frozenset(body) or frozenset({THING})
+        if (items, head) in self._known:
+            return
+        self._known.add((items, head))
         for item in items:
             if len(items) == 1:
                 self._heads[item].append(head)
             else:
                 self._joins[item].append((items, head))
-        for node, found in self.items.items():
-            if head not in found and items <= found:
-                self.add(node, [head])
+        for node in [node for node, found in self.items.items() if items <= found]:
+            self.add(node, [head])
 
     def add(self, node: Hashable, items: Iterable[Item]) -> set[Item]:
         found = self.items.setdefault(node, set())
-        queue = list({THING, *items} - found)
+        queue = [item for item in {THING, *items} if item not in found]
         found.update(queue)
         for item in queue:
-            joined = (head for body, head in self._joins.get(item, ()) if body <= found)
-            for head in (*self._heads.get(item, ()), *joined):
+            heads = self._heads.get(item, [])
+            if item in self._joins:
+                heads = heads + [head for body, head in self._joins[item] if body <= found]
+            for head in heads:
                 if head not in found:
                     found.add(head)
                     queue.append(head)
@@ -67,6 +72,8 @@ def _implications(rule: Rule) -> Iterator[tuple[Iterable[Item], Item]]:
             yield [chain[-1].inverted], sup.inverted
         case r.GainedEdge(_, along, _, role):
             yield [along], role
+            yield [along.inverted], r.hangs_by(role)
+            yield [along], r.hangs_by(role.inverted)
             yield [along.inverted], role.inverted
 
 

@@ -6,6 +6,7 @@ With `A ⊑ ∃age.integer[≥ 21]` the value passes the test `integer[≥ 18]`.
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from horngql_rdf.datatypes import ranges
@@ -25,7 +26,7 @@ STEPS = 30_000
 # With fewer values than this, individuals may have no choice but to share one.
 MANY = 300
 
-_BY_CASES = "which tests its value passes needs reasoning by cases"
+_BY_CASES = "its value has so few choices that they need reasoning by cases"
 
 
 class _Sort(NamedTuple):
@@ -68,6 +69,7 @@ class _UnnamedValues:
                 self._tests[named.role].add(named.filler)
             if isinstance(named, n.Key):
                 self._compared.update(named.roles)
+        self._roles = cache(self._possible_roles)
         self._markers: dict[_Sort, tuple[Name, bool]] = {}
 
     def run(self) -> None:
@@ -79,7 +81,7 @@ class _UnnamedValues:
             elif isinstance(rule, r.Value) and is_literal(rule.target):
                 self._check_literal(rule)
 
-    def _roles(self, role: Role) -> list[Role]:
+    def _possible_roles(self, role: Role) -> list[Role]:
         """All that an edge of the role may come to have."""
         above = self._hierarchy.above
         return closure([role], lambda x: (*sorted(above(x)), *self._gains.get(x, ())))
@@ -158,7 +160,10 @@ class _UnnamedValues:
         tests = tuple(test for test in tests if test not in passed)
         failing = c.Intersection((values, *(c.Complement(made.data_ranges[x]) for x in tests)))
         needed = max(sort.number, MANY * sort.is_compared)
-        is_exact = ranges.count(failing, needed) == needed or _is_unknown_datatype(failing)
+        # With no value to spare, each one is entailed, which a query for literals would see.
+        has_spare = ranges.count(values, sort.number + 1) == sort.number + 1
+        is_exact = has_spare and ranges.count(failing, needed) == needed
+        is_exact = is_exact or _is_unknown_datatype(failing)
         start = sort.constraints.index(chosen[-1]) + 1 if chosen else 0
         for name in sort.constraints[start:]:
             if self._all_narrow(own, (*chosen, name)):

@@ -4,12 +4,18 @@
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.rules import Name, Rule, Rules, invented
 from horngql_rdf.logic.terms import NOTHING, THING
+
+# For each class at one end of an edge, the classes that it gives the other end.
+Table = dict[Name, list[Name]]
 
 
 class Child(NamedTuple):
@@ -18,10 +24,9 @@ class Child(NamedTuple):
     parent: Name
     role: Role
     filler: Name
-    # For each class of the child, the classes that it gives the parent.
-    gives: dict[Name, list[Name]]
-    # For each class of the parent, the classes that it gives the child.
-    takes: dict[Name, list[Name]]
+    # From the child to the parent, and from the parent to the child.
+    gives: Table
+    takes: Table
 
 
 class Family(NamedTuple):
@@ -34,35 +39,83 @@ class Family(NamedTuple):
 def separate_children(rules: Rules) -> Family:
     """The rules must have no inclusions, values or loops."""
     parents: dict[tuple[Role, Name], dict[Name, None]] = defaultdict(dict)
-    supposed: dict[tuple[Name, Role, Name], dict[Name, list[Name]]] = defaultdict(dict)
-    steps: dict[Role, dict[Name, list[Name]]] = defaultdict(dict)
+    supposed: dict[tuple[Name, Role, Name], Table] = defaultdict(dict)
     datalog: list[Rule] = []
+    edges: list[r.GainedEdge] = []
     for index, rule in enumerate(rules):
         if isinstance(rule, r.Existential):
             parents[rule.role, rule.filler][rule.sub] = None
         elif isinstance(rule, r.Universal):
             supposed[rule.sub, rule.role, rule.filler].setdefault(rule.tested, []).append(rule.head)
-        elif isinstance(rule, r.Somewhere):
-            datalog += _with_own_classes(rule, index)
+        elif isinstance(rule, r.GainedEdge):
+            edges += [rule, rule.inverted]
         else:
-            datalog.append(rule)
-    used = {role for role, _ in parents} | {role for _, role, _ in supposed}
-    used |= {role.inverted for role in used}
-    for step in (rule for rule in datalog if isinstance(rule, r.Step)):
-        for role in step.roles & used:
-            steps[role].setdefault(step.filler, []).append(step.head)
+            datalog += _with_own_classes(rule, index) if isinstance(rule, r.Somewhere) else [rule]
     tests = [rule for rule in datalog if isinstance(rule, r.Somewhere)]
     rising = {name: [name] for name in (NOTHING, *(test.filler for test in tests))}
-    gives = {role: {**steps[role], **rising} for role in {role for role, _ in parents}}
+    flows = _Flows(datalog, edges)
+    gives = {role: {**flows.gives(role), **rising} for role in dict.fromkeys(x for x, _ in parents)}
     children = []
     for index, ((role, filler), subs) in enumerate(parents.items()):
         parent = next(iter(subs))
         if len(subs) > 1:
             parent = invented(f"parent{index}")
             datalog += [r.Conjunction(frozenset({sub}) - {THING}, parent) for sub in subs]
-        children.append(Child(parent, role, filler, gives[role], steps[role.inverted]))
-    children += [Child(*key, heads, steps[key[1].inverted]) for key, heads in supposed.items()]
-    return Family(tuple(datalog), children, [test.head for test in tests])
+        children.append(Child(parent, role, filler, gives[role], flows.takes(role)))
+    children += [Child(*key, heads, flows.takes(key[1])) for key, heads in supposed.items()]
+    return Family((*datalog, *flows.rules), children, [test.head for test in tests])
+
+
+class _Flows:
+    """What passes between a parent and its child, along the child's role and those that it gains.
+
+    A gained role is a class of the child, and what passes along that role waits for the class.
+    """
+
+    def __init__(self, datalog: Iterable[Rule], edges: Iterable[r.GainedEdge]) -> None:
+        self.rules: dict[r.Conjunction, None] = {}
+        self._steps: dict[Role, list[r.Step]] = defaultdict(list)
+        for step in datalog:
+            if isinstance(step, r.Step):
+                for role in step.roles:
+                    self._steps[role].append(step)
+        self._edges: dict[Role, list[r.GainedEdge]] = defaultdict(list)
+        for edge in edges:
+            self._edges[edge.along].append(edge)
+        self.takes = cache(self._takes)
+
+    def _gained(self, role: Role) -> list[Role]:
+        return closure([role], lambda x: (edge.role for edge in self._edges.get(x, ())))[1:]
+
+    def _join(self, head: Name, *body: Name) -> None:
+        self.rules[r.Conjunction(frozenset(body) - {THING}, head)] = None
+
+    def gives(self, role: Role) -> Table:
+        table: Table = {}
+        for step in self._steps.get(role, ()):
+            table.setdefault(step.filler, []).append(step.head)
+        for gained in self._gained(role):
+            for step in self._steps.get(gained, ()):
+                table[sent := invented(f"up{step.head}")] = [step.head]
+                self._join(sent, r.hangs_by(gained), step.filler)
+        return table
+
+    def _takes(self, role: Role) -> Table:
+        pairs = [(step.filler, step.head) for step in self._steps.get(role.inverted, ())]
+        pairs += [(THING, r.hangs_by(role))] if role in self._edges else []
+        gained = self._gained(role)
+        for along in (role, *gained):
+            for edge in self._edges.get(along, ()):
+                pairs.append((edge.source, heard := invented(f"down{edge.source}")))
+                self._join(r.hangs_by(edge.role), r.hangs_by(along), heard, edge.target)
+        for other in gained:
+            for step in self._steps.get(other.inverted, ()):
+                pairs.append((step.filler, heard := invented(f"down{step.filler}")))
+                self._join(step.head, r.hangs_by(other), heard)
+        table: Table = {}
+        for source, target in dict.fromkeys(pairs):
+            table.setdefault(source, []).append(target)
+        return table
 
 
 def _with_own_classes(rule: r.Somewhere, index: int) -> list[Rule]:

@@ -5,7 +5,7 @@ from functools import cache
 
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.hierarchy import Hierarchy
-from horngql_rdf.logic.rules import Inclusion, Rules, Step
+from horngql_rdf.logic.rules import GainedEdge, Inclusion, Rule, Rules, Step
 
 
 def remove_inclusions(rules: Rules) -> Rules:
@@ -16,8 +16,12 @@ def remove_inclusions(rules: Rules) -> Rules:
     def widened(roles: frozenset[Role]) -> frozenset[Role]:
         return roles.union(*map(hierarchy.below, roles))
 
-    return tuple(
-        replace(rule, roles=widened(rule.roles)) if isinstance(rule, Step) else rule
-        for rule in rules
-        if not isinstance(rule, Inclusion)
-    )
+    result: list[Rule] = []
+    for rule in rules:
+        if isinstance(rule, Step):
+            result.append(Step(widened(rule.roles), rule.filler, rule.head))
+        elif isinstance(rule, GainedEdge):
+            result += [replace(rule, along=role) for role in sorted(hierarchy.below(rule.along))]
+        elif not isinstance(rule, Inclusion):
+            result.append(rule)
+    return tuple(result)

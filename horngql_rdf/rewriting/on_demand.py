@@ -6,7 +6,7 @@ are complete for this data once an evaluation with them leads to no new one.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from horngql_rdf.logic import rules as r
@@ -24,6 +24,8 @@ class _Node:
 
     # Each class with some of the given classes that are enough to derive it.
     reasons: dict[Name, Classes] = field(default_factory=dict)
+    # Those of the given classes that hold of everything.
+    everywhere: Classes = _NONE
     is_named: bool = False
     children: list[Child] = field(default_factory=list)
     parents: dict["_Node", None] = field(default_factory=dict)
@@ -50,14 +52,14 @@ class ChildrenOnDemand:
             elif isinstance(rule, r.Conjunction):
                 for name in rule.body:
                     self._joins[name].setdefault(min(rule.body - {name}), []).append(rule)
-        self._nodes: dict[tuple[Classes, bool], _Node] = {}
+        self._nodes: dict[tuple[Classes, Classes, bool], _Node] = {}
         self._waiting: dict[_Node, None] = {}
 
     def learn(self, types: Iterable[Classes]) -> bool:
         """Saturate below nodes with these sets of the tested classes. True if a rule is new."""
         before = len(self.learnt)
         for given in types:
-            self._node(given, is_named=True)
+            self._node(given - self._global, given & self._global, is_named=True)
         while self._waiting:
             # The newest first, so that children are complete before their parents read them.
             node, _ = self._waiting.popitem()
@@ -66,12 +68,18 @@ class ChildrenOnDemand:
                 self._waiting[node] = None
         return len(self.learnt) > before
 
-    def _node(self, given: Classes, is_named: bool = False) -> _Node:
-        if (given, is_named) not in self._nodes:
-            self._nodes[given, is_named] = node = _Node(is_named=is_named)
-            self._add(node, [(THING, _NONE), *((x, frozenset({x})) for x in sorted(given))])
+    def _node(self, given: Classes, everywhere: Classes, is_named: bool = False) -> _Node:
+        key = given, everywhere, is_named
+        if key not in self._nodes:
+            if given or is_named:
+                blank = self._node(_NONE, everywhere)
+                node = _Node(dict(blank.reasons), blank.everywhere, is_named, [*blank.children])
+            else:
+                self._add(node := _Node(everywhere=everywhere), [(THING, _NONE)])
+            self._add(node, [(name, frozenset({name})) for name in sorted(given or everywhere)])
+            self._nodes[key] = node
             self._waiting[node] = None
-        return self._nodes[given, is_named]
+        return self._nodes[key]
 
     def _add(self, node: _Node, gifts: Iterable[tuple[Name, Classes]]) -> None:
         reasons, queue = node.reasons, deque(gifts)
@@ -96,22 +104,18 @@ class ChildrenOnDemand:
         gifts: dict[Name, Classes] = {}
         for child in node.children:
             if child.role not in pushed:
-                pushed[child.role] = dict(self._pushed(node, child))
+                table = child.takes
+                held = sorted(table.keys() & reasons.keys())
+                pushed[child.role] = {target: source for source in held for target in table[source]}
             sources = {**pushed[child.role], child.filler: THING}
-            below = self._node(frozenset(sources) - {THING})
+            below = self._node(frozenset(sources) - {THING}, node.everywhere)
             below.parents[node] = None
             for name in sorted(child.gives.keys() & below.reasons.keys()):
                 for head in child.gives[name]:
                     if head not in reasons and head not in gifts:
-                        body = {child.parent, *map(sources.__getitem__, below.reasons[name])}
+                        body = {child.parent, *(sources.get(x, x) for x in below.reasons[name])}
                         gifts[head] = frozenset(body) - {THING}
         learnt = self.learnt if node.is_named else self.learnt_below
         learnt.update((r.Conjunction(body, head), None) for head, body in gifts.items())
         self._add(node, [(x, _NONE.union(*map(reasons.__getitem__, y))) for x, y in gifts.items()])
         return bool(gifts)
-
-    def _pushed(self, node: _Node, child: Child) -> Iterator[tuple[Name, Name]]:
-        """Each class that the node gives the child, with the class of the node that gives it."""
-        for source in sorted(child.takes.keys() & node.reasons.keys()):
-            yield from ((target, source) for target in child.takes[source])
-        yield from ((name, name) for name in self._global & node.reasons.keys())

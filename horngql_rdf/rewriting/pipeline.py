@@ -8,7 +8,7 @@ from horngql_rdf.logic.rules import Name, Rules, Signature
 from horngql_rdf.rewriting.chains import remove_chains
 from horngql_rdf.rewriting.children import Family, separate_children
 from horngql_rdf.rewriting.existentials import remove_existentials
-from horngql_rdf.rewriting.gained_edges import remove_gained_edges
+from horngql_rdf.rewriting.gained_edges import follow_gained_edges
 from horngql_rdf.rewriting.inclusions import remove_inclusions
 from horngql_rdf.rewriting.relevance import relevant
 from horngql_rdf.rewriting.settling import Evaluate, settle_rules
@@ -22,16 +22,19 @@ def to_family(
     goals: Collection[Name],
     signature: Signature | None = None,
     evaluate: Evaluate | None = None,
+    with_loop: bool = False,
 ) -> Family:
     """Datalog rules and children that give the goals the same named members as the rules do.
 
     That holds on data of the signature. With `evaluate`, it must include the ontology's facts.
+    `with_loop` says that the loop over named individuals adds their gained edges to the data.
     """
     if signature:
         rules = supply(rules, signature).rules
     rules = relevant(rules, goals)
     rules = remove_chains(rules)
-    rules = remove_gained_edges(rules)
+    if not with_loop:
+        rules = follow_gained_edges(rules)
     rules = remove_inclusions(rules)
     rules = remove_values(rules, dict(signature.aliases) if signature else {})
     if evaluate:

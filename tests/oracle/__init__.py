@@ -6,6 +6,6 @@ result.types, result.edges, result.consistent
 """
 
 from tests.oracle.chase import chase
-from tests.oracle.generator import Case, random_case
+from tests.oracle.generator import Case, random_case, random_horn_case
 
-__all__ = ["Case", "chase", "random_case"]
+__all__ = ["Case", "chase", "random_case", "random_horn_case"]

@@ -1,7 +1,7 @@
 """Seeded random Horn ontologies and data, as Turtle."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 EX = "http://example.org/t#"
 PREFIXES = f"""\
@@ -13,6 +13,9 @@ PREFIXES = f"""\
 """
 # What the paper's fragment can be extended with.
 FEATURES = ("chains", "values", "conflicts", "same", "self")
+# These are chosen only by `random_horn_case`.
+MORE_FEATURES = ("at most", "one of", "ranges", "keys", "rules", "edge tests")
+SWRL = "http://www.w3.org/2003/11/swrl#"
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,13 @@ def random_case(seed, features=None):
     if features is None:
         features = [feature for feature in FEATURES if rng.random() < 0.35]
     return _Generator(rng, set(features)).case()
+
+
+def random_horn_case(seed):
+    """With equality, data ranges and rules. It has no chains, which OWL DL forbids to count."""
+    rng = random.Random(seed)
+    features = {x for x in (*FEATURES, *MORE_FEATURES) if rng.random() < 0.25} - {"chains"}
+    return _HornGenerator(rng, features | {rng.choice(("at most", "at most", "ranges"))}).case()
 
 
 class _Generator:
@@ -132,3 +142,87 @@ class _Generator:
         if "chains" not in self.features and roll < 0.25:
             return f"{name} owl:inverseOf {pick(earlier)} ."
         return f"{self.role(earlier)} rdfs:subPropertyOf {name} ."
+
+
+class _HornGenerator(_Generator):
+    def case(self):
+        case, rng, pick = super().case(), self.rng, self.rng.choice
+        makers = {
+            "at most": (self.at_most, self.at_most, self.existential, self.existential),
+            "one of": (self.one_of, self.existential),
+            "ranges": (self.value_test, self.value_test, self.value_bound, self.value_bound),
+            "keys": (lambda: f"{pick(self.classes)} owl:hasKey ( {pick(self.properties)} ) .",),
+            "rules": (self.rule, self.rule),
+            "edge tests": (self.edge_test,),
+        }
+        tbox = [make() for name in makers if name in self.features for make in makers[name]]
+        data = []
+        if "ranges" in self.features:
+            tbox += [":p a owl:DatatypeProperty . :q a owl:DatatypeProperty ."]
+            tbox += [":p rdfs:subPropertyOf :q ."] * (rng.random() < 0.6)
+            tbox += [f"{pick((':p', ':q'))} a owl:FunctionalProperty ."] * (rng.random() < 0.5)
+            data = [f"{x} {pick((':p', ':q'))} {rng.randrange(8)} ." for x in self.individuals[:2]]
+        tbox, data = ("".join(line + "\n" for line in lines) for lines in (tbox, data))
+        return replace(case, tbox=case.tbox + tbox, data=case.data + data)
+
+    def below_a_class(self, concept):
+        return f"{self.rng.choice(self.classes)} rdfs:subClassOf {concept} ."
+
+    def at_most(self):
+        roll, pick = self.rng.random(), self.rng.choice
+        if roll < 0.3:
+            return f"{pick(self.properties)} a owl:{pick(('', 'Inverse'))}FunctionalProperty ."
+        if roll < 0.55:
+            return self.below_a_class(self.restriction("maxCardinality", 1))
+        qualified = f"1 ; owl:onClass {self.left(pick((0, 0, 1)))}"
+        return self.below_a_class(self.restriction("maxQualifiedCardinality", qualified))
+
+    def existential(self):
+        return self.below_a_class(self.restriction("someValuesFrom", self.right(1)))
+
+    def one_of(self):
+        return self.below_a_class(f"[ a owl:Class ; owl:oneOf ( {self.rng.choice(self.values)} ) ]")
+
+    def on_values(self, constraint):
+        low, name = self.rng.randrange(-3, 6), self.rng.choice((":p", ":q"))
+        facets = [
+            f"[ xsd:minInclusive {low} ]",
+            f"[ xsd:maxInclusive {low + self.rng.randrange(9)} ]",
+        ]
+        facets = " ".join(self.rng.sample(facets, self.rng.choice((1, 2))))
+        value = (
+            f"[ a rdfs:Datatype ; owl:onDatatype xsd:integer ; owl:withRestrictions ( {facets} ) ]"
+        )
+        if constraint == "hasValue":
+            value = low + 3
+        return f"[ a owl:Restriction ; owl:onProperty {name} ; owl:{constraint} {value} ]"
+
+    def value_test(self):
+        test = self.on_values(self.rng.choice(("someValuesFrom",) * 4 + ("hasValue",)))
+        return f"{test} rdfs:subClassOf {self.rng.choice(self.classes)} ."
+
+    def value_bound(self):
+        constraints = ("someValuesFrom", "someValuesFrom", "allValuesFrom", "hasValue")
+        return self.below_a_class(self.on_values(self.rng.choice(constraints)))
+
+    def edge_test(self):
+        roll, pick = self.rng.random(), self.rng.choice
+        if roll < 0.6:
+            return f"{self.restriction('hasSelf', 'true')} rdfs:subClassOf {pick(self.classes)} ."
+        if roll < 0.8:
+            return f"{pick(self.properties)} a owl:{pick(('Asymmetric', 'Irreflexive'))}Property ."
+        return f"{self.properties[0]} owl:propertyDisjointWith {self.properties[-1]} ."
+
+    def rule(self):
+        pick, x, y, z = self.rng.choice, *(f"<urn:swrl#{name}>" for name in "xyz")
+
+        def atom(*arguments):
+            kind, name = (
+                ("class", self.classes) if len(arguments) == 1 else ("property", self.properties)
+            )
+            parts = [f"<{SWRL}argument{index + 1}> {x}" for index, x in enumerate(arguments)]
+            return f"[ <{SWRL}{kind}Predicate> {pick(name)} ; {' ; '.join(parts)} ]"
+
+        body = atom(x, y) + pick((atom(y), atom(y, x), atom(y, z)))
+        head = pick((atom(x), atom(y, x)))
+        return f"[] a <{SWRL}Imp> ; <{SWRL}body> ( {body} ) ; <{SWRL}head> ( {head} ) ."

@@ -1,10 +1,14 @@
 """Turtle to Horn axioms as nested tuples. It knows no more OWL than the tests write."""
 
+from math import inf
+
 import pyoxigraph as ox
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 OWL = "http://www.w3.org/2002/07/owl#"
+XSD = "http://www.w3.org/2001/XMLSchema#"
+SWRL = "http://www.w3.org/2003/11/swrl#"
 THING, NOTHING = OWL + "Thing", OWL + "Nothing"
 
 
@@ -25,8 +29,11 @@ class Reading:
         for s, p, o in triples:
             self.about.setdefault(s, {})[p.rpartition("#")[2]] = o
         self.subclasses, self.chains, self.edges, self.same = [], [], [], []
+        self.keys, self.rules, self.disjoint, self.different = [], [], [], []
         self.individuals = set()
         for s, p, o in triples:
+            if p.startswith((SWRL, XSD)):
+                continue
             if p.startswith((RDF, RDFS, OWL)):
                 self._axiom(s, p.rpartition("#")[2], o)
             else:
@@ -55,9 +62,17 @@ class Reading:
             self.chains += [([role(s)], inverse(role(o))), ([role(o)], inverse(role(s)))]
         elif name == "propertyChainAxiom":
             self.chains.append(([role(item) for item in self.items(o)], role(s)))
-        elif name == "sameAs":
-            self.same.append((s, o))
+        else:
+            self._assertion(s, name, o)
+
+    def _assertion(self, s, name, o):
+        if name in ("sameAs", "differentFrom"):
+            (self.same if name == "sameAs" else self.different).append((s, o))
             self.individuals |= {s, o}
+        elif name == "hasKey":
+            self.keys.append((self.concept(s), [self.role(item) for item in self.items(o)]))
+        elif name == "propertyDisjointWith":
+            self.disjoint.append((self.role(s), self.role(o)))
         elif name == "type":
             self._typing(s, o)
 
@@ -68,10 +83,26 @@ class Reading:
             self.chains.append(([(s, False)], (s, True)))
         elif o == OWL + "ReflexiveProperty":
             self.subclasses.append((THING, ("self", (s, False))))
+        elif o == OWL + "IrreflexiveProperty":
+            self.subclasses.append((("self", (s, False)), NOTHING))
+        elif o == OWL + "AsymmetricProperty":
+            self.disjoint.append(((s, False), (s, True)))
+        elif o in (OWL + "FunctionalProperty", OWL + "InverseFunctionalProperty"):
+            self.subclasses.append((THING, ("at most one", (s, "Inverse" in o), THING)))
+        elif o == SWRL + "Imp":
+            sides = (self.items(self.about[s][side]) for side in ("body", "head"))
+            self.rules.append([list(map(self._atom, atoms)) for atoms in sides])
         elif o in (THING, OWL + "NamedIndividual"):
             self.individuals.add(s)
-        elif o == NOTHING or not o.startswith((RDF, RDFS, OWL)):
+        elif o == NOTHING or not o.startswith((RDF, RDFS, OWL, SWRL)):
             self.subclasses.append((self._one_of([s]), self.concept(o)))
+
+    def _atom(self, node):
+        """(class, variable) or (property, variable, variable)."""
+        said = self.about[node]
+        if "classPredicate" in said:
+            return self.concept(said["classPredicate"]), said["argument1"]
+        return said.get("propertyPredicate", "same"), said["argument1"], said["argument2"]
 
     def items(self, node):
         found = []
@@ -88,6 +119,8 @@ class Reading:
         return ("one of", *members)
 
     def concept(self, node):
+        if node == XSD + "integer":
+            return ("integers", -inf, inf)
         if not node.startswith("_:"):
             return THING if node == RDFS + "Literal" else node
         said = self.about[node]
@@ -98,7 +131,22 @@ class Reading:
             return ("not", self.concept(said["complementOf"]))
         if "oneOf" in said:
             return self._one_of(self.items(said["oneOf"]))
+        if "onDatatype" in said:
+            facets = {
+                k: v for x in self.items(said["withRestrictions"]) for k, v in self.about[x].items()
+            }
+            low, high = (number(facets.get(key, "")) for key in ("minInclusive", "maxInclusive"))
+            return ("integers", -inf if low is None else low, inf if high is None else high)
+        return self._restriction(said)
+
+    def _restriction(self, said):
         role = self.role(said["onProperty"])
+        if "maxCardinality" in said or "maxQualifiedCardinality" in said:
+            return (
+                "at most one",
+                role,
+                self.concept(said.get("onClass", said.get("onDataRange", THING))),
+            )
         if "allValuesFrom" in said:
             return ("only", role, self.concept(said["allValuesFrom"]))
         if "hasValue" in said:
@@ -111,3 +159,8 @@ class Reading:
 
 def inverse(role):
     return role[0], not role[1]
+
+
+def number(term):
+    """The value of an integer literal, or None."""
+    return int(term.split('"')[1]) if str(term).endswith("#integer>") else None
