@@ -28,8 +28,10 @@ MOST_QUERIES = 40
 class InStore:
     """Chooses between the store's engine and staged evaluation for each state that is asked."""
 
-    def __init__(self, facts: Facts) -> None:
+    def __init__(self, facts: Facts, *, simplify: bool = True) -> None:
+        """An automaton that has been simplified once must not be simplified again."""
         self._facts = facts
+        self._simplify = simplify
         self._queries = 0
         self._known: dict[tuple[Evaluation, State], Nodes] = {}
 
@@ -39,7 +41,9 @@ class InStore:
             store = self._facts.store
             if not (isinstance(store, EngineStore) and self._pays()):
                 return evaluation.accepted(state)
-            automaton = without_idle_cycles(evaluation.automaton, [state])
+            automaton = evaluation.automaton
+            if self._simplify:
+                automaton = without_idle_cycles(automaton, [state])
             rest = self._remainder(store, automaton, state)
             chosen = Evaluation(rest, self._facts) if rest else evaluation
             self._known[evaluation, state] = chosen.accepted(state)

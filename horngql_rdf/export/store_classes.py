@@ -43,7 +43,7 @@ class StoreClasses:
         self._patterns = StatePatterns(self._automaton, lambda name: not is_invented(name))
         self._sets: Relations[State] = Relations(space, ["?x"])
         self._stored: set[State] = set()
-        self._in_store = InStore(reasoner.facts)
+        self._in_store = InStore(reasoner.facts, simplify=False)
         self._evaluation = Evaluation(self._automaton, reasoner.facts)
 
     def run(self) -> None:

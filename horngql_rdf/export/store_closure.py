@@ -12,8 +12,7 @@ from horngql_rdf.export.selection import Selection
 from horngql_rdf.export.store_classes import StoreClasses
 from horngql_rdf.export.store_properties import StoreProperties
 from horngql_rdf.export.workspace import Workspace
-from horngql_rdf.logic.terms import RESERVED, SAME_AS, THING, TYPE, Term, is_reserved
-from horngql_rdf.owl.axioms import is_class_assertion
+from horngql_rdf.logic.terms import RESERVED, SAME_AS, THING, TYPE, Term, is_iri, is_reserved
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.syntax import is_writable, written
@@ -56,7 +55,7 @@ class StoreClosure:
         for predicate in sorted(own.predicates() - {SAME_AS}):
             pairs = set(own.pairs(predicate))
             if predicate == TYPE:
-                pairs = {x for x in pairs if is_class_assertion(x[1]) and x[1] != THING}
+                pairs = {(s, o) for s, o in pairs if is_iri(o) and not is_reserved(o)}
             pairs.difference_update(data.lookup(predicate, {s for s, _ in pairs}, inverse=False))
             self._space.upload(self._space.result, ((s, predicate, o) for s, o in pairs))
             self._added.update(written(o if predicate == TYPE else predicate) for _, o in pairs)

@@ -70,7 +70,7 @@ class Workspace:
         self.store.insert(self.result, [signature])
         if not self.is_claimed():
             raise StoreError(f"another run into {written(self._target)} has started; this one ends")
-        self.store.update(f"COPY {written(self.result)} TO {written(self._target)}")
+        self.store.copy(self.result, self._target)
         return size
 
     def is_claimed(self) -> bool:

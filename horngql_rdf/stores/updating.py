@@ -25,6 +25,10 @@ class Updatable(ABC):
     def update(self, text: str) -> None:
         """Run one SPARQL update, which the store applies whole or not at all."""
 
+    def copy(self, source: Term, target: Term) -> None:
+        """Replace the target graph's triples by the source's, in one operation."""
+        self.update(f"COPY {written(source)} TO {written(target)}")
+
     @abstractmethod
     def insert(self, graph: Term, triples: Iterable[Triple]) -> int:
         """Add triples to the graph. Returns how many of them the store could not be told of."""

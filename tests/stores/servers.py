@@ -61,6 +61,7 @@ class Request:
     path: str
     headers: dict
     query: str
+    is_update: bool = False
 
 
 @dataclass
@@ -99,6 +100,15 @@ class Mock:
         results = self.store.query(query, **options).serialize(format=ox.QueryResultsFormat.JSON)
         return json.loads(results)["results"]["bindings"]
 
+    def update(self, text):
+        """With `union`, a copy of each named graph stands in the default graph meanwhile."""
+        named = [quad for quad in self.store if self.union and quad.graph_name != ox.DefaultGraph()]
+        copies = [x for quad in named if (x := ox.Quad(*quad.triple)) not in self.store]
+        self.store.extend(copies)
+        self.store.update(text)
+        for quad in copies:
+            self.store.remove(quad)
+
     def reply(self, rows):
         rows, labels = rows[: self.row_limit], {}
         for term in (term for row in rows for term in row.values() if term["type"] == "bnode"):
@@ -108,6 +118,9 @@ class Mock:
 
     def answer(self, request):
         try:
+            if request.is_update:
+                self.update(request.query)
+                return Response(204)
             return self.reply(self.rows(request.query))
         except (SyntaxError, RuntimeError) as error:
             return Response(400, str(error).encode())
@@ -117,8 +130,9 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         mock = self.server.mock
         form = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
-        query = parse_qs(form or urlsplit(self.path).query).get("query", [""])[0]
-        request = Request(self.command, self.path, dict(self.headers), query)
+        fields = parse_qs(form or urlsplit(self.path).query)
+        text = (fields.get("query") or fields.get("update") or [""])[0]
+        request = Request(self.command, self.path, dict(self.headers), text, "update" in fields)
         mock.requests.append(request)
         response = mock.intercept(request) or mock.answer(request)
         self.send_response(response.status)

@@ -8,8 +8,8 @@ from horngql_rdf.logic.terms import Term, Triple, is_blank
 from horngql_rdf.stores.protocol import Scope, Store
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.endpoint import BATCH, Endpoint
-from horngql_rdf.stores.remote.results import canonical
-from horngql_rdf.stores.syntax import is_writable, written
+from horngql_rdf.stores.remote.results import RefusedError, canonical
+from horngql_rdf.stores.syntax import is_writable, union, written
 from horngql_rdf.stores.updating import Updatable
 
 
@@ -27,6 +27,17 @@ class UpdatableEndpoint(Updatable):
 
     def update(self, text: str) -> None:
         self._updates.update(text)
+
+    def copy(self, source: Term, target: Term) -> None:
+        """Debian's Jena 4.5 refuses COPY. One DELETE with INSERT does the same."""
+        try:
+            super().copy(source, target)
+        except RefusedError as refusal:
+            if refusal.status not in (400, 500, 501):
+                raise
+            old = f"GRAPH {written(target)} {{ ?s ?p ?o }}"
+            new, copied = (f"GRAPH {written(x)} {{ ?a ?b ?c }}" for x in (source, target))
+            self.update(f"DELETE {{ {old} }} INSERT {{ {copied} }} WHERE {union([old, new])}")
 
     def insert(self, graph: Term, triples: Iterable[Triple]) -> int:
         """A request cannot name a blank node of the server's, nor hold an invalid IRI."""
