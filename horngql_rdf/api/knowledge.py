@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import os
     from typing import IO
 
-    from horngql_rdf.api.explaining import Explanation
+    from horngql_rdf.api.explaining import Explanation, ValueLike
     from horngql_rdf.api.inputs import Graph
     from horngql_rdf.api.materialising import Materialised
     from horngql_rdf.api.querying import RewrittenQuery
@@ -198,6 +198,16 @@ class KnowledgeBase:
         now = self._current()
         asked = None if individual is None else now.resolver.individual(individual)
         return explain(now.reasoner, now.resolver.class_(cls), asked, self.warnings)
+
+    def explain_property(
+        self, subject: NameLike, predicate: NameLike, value: "ValueLike"
+    ) -> Explanation:
+        """Why a property or owl:sameAs assertion follows. The value may be a literal."""
+        from horngql_rdf.api.explaining import explain_property, resolve_assertion
+
+        now = self._current()
+        triple = resolve_assertion(now.reasoner, now.resolver, subject, predicate, value)
+        return explain_property(now.reasoner, *triple, self.warnings)
 
     def query(
         self,
