@@ -1,8 +1,15 @@
 """Why an assertion follows, or what is lacking."""
 
+import re
 from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import Any, TypeAlias
 
+import pyoxigraph as ox
+
+from horngql_rdf.api.inputs import NameLike, as_text, is_rdflib
+from horngql_rdf.api.naming import resolve, spelled_out
+from horngql_rdf.api.resolving import Resolver
 from horngql_rdf.api.verdict import verdict
 from horngql_rdf.errors import InputError
 from horngql_rdf.explanation import drawing
@@ -12,10 +19,14 @@ from horngql_rdf.explanation.folding import folded
 from horngql_rdf.explanation.misses import missing_edge, nearest_miss
 from horngql_rdf.explanation.record import to_record
 from horngql_rdf.explanation.steps import Member, Step, cited, in_reading_order
-from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, Triple
+from horngql_rdf.logic.names import Names, printable
+from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, Triple
+from horngql_rdf.rdf.terms import from_oxigraph, from_rdflib
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
+
+ValueLike: TypeAlias = "NameLike | ox.Literal"
+_LITERAL = re.compile(r"(?s)[\"'].*|[+-]?[0-9.]*[0-9]([eE][+-]?[0-9]+)?|true|false")
 
 
 class Explanation:
@@ -106,6 +117,34 @@ def explain_property(
     root = prove(reasoner, triple) or missing_edge(reasoner, triple)
     warnings += _warnings(reasoner, root, None)
     return Explanation(root, None, subject, reasoner.names, warnings)
+
+
+def resolve_assertion(
+    reasoner: Reasoner, resolver: Resolver, subject: NameLike, predicate: NameLike, value: ValueLike
+) -> Triple:
+    """The triple that a user's names mean. A value is an individual, or a literal as in Turtle."""
+    names, statements, text = reasoner.names, reasoner.theory.statements, as_text(predicate)
+    # A property that only the data has can be named in full, and can only have been stated.
+    known = {*statements.properties, *chain(*statements.annotation_inclusions), SAME_AS, TYPE}
+    known |= reasoner.stated.in_use((), spelled_out(text, names.prefixes))
+    labels = {term: [label] for term, label in names.labels.items()}
+    name, start = resolve(text, "property", known, names, labels), resolver.individual(subject)
+    if isinstance(value, ox.Literal):
+        return start, name, from_oxigraph(value)
+    if is_rdflib(value, "Literal"):
+        return start, name, from_rdflib(value)
+    if _LITERAL.fullmatch(text := as_text(value)):
+        return start, name, _literal(text, names)
+    return start, name, resolver.class_(value) if name == TYPE else resolver.individual(value)
+
+
+def _literal(text: str, names: Names) -> Term:
+    try:
+        prefixes = "".join(f"@prefix {key}: <{iri}> ." for key, iri in names.prefixes.items())
+        (quad,) = ox.parse(f"{prefixes} <a:> <a:> {text} .", ox.RdfFormat.TURTLE, lenient=True)
+    except (SyntaxError, ValueError):
+        raise InputError(f"{printable(text)} is not one literal as Turtle writes it") from None
+    return from_oxigraph(quad.object)
 
 
 def _warnings(reasoner: Reasoner, root: Step, question: Question | None) -> tuple[str, ...]:

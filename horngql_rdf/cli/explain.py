@@ -20,32 +20,55 @@ if TYPE_CHECKING:
 @click.option(
     "--class",
     "cls",
-    required=True,
     metavar="C",
     shell_complete=options.complete_class,
     help="An IRI, a prefixed name, a local name or a label. owl:Nothing explains a conflict.",
 )
 @click.option("--individual", metavar="I", help="Needed for every class but owl:Nothing.")
+@click.option(
+    "--property",
+    "predicate",
+    metavar="P",
+    help="In place of --class: explain that the individual has this property, or owl:sameAs.",
+)
+@click.option(
+    "--value", metavar="V", help="For --property: an individual, or a literal as in Turtle."
+)
 @options.format_option("text", "json", "dot")
 @options.ignore_conflicts_option
 @options.with_inputs()
 def explain(
-    inputs: Inputs, cls: str, individual: str | None, output_format: str, ignore_conflicts: bool
+    inputs: Inputs,
+    cls: str | None,
+    individual: str | None,
+    predicate: str | None,
+    value: str | None,
+    output_format: str,
+    ignore_conflicts: bool,
 ) -> None:
-    """Show why an individual is in a class, from your own facts and axioms.
+    """Show why an individual has a class or a property, from your own facts and axioms.
 
-    If it is not, show the nearest miss and exit 1. If the data contradicts the ontology, explain
+    If it does not, show the nearest miss and exit 1. If the data contradicts the ontology, explain
     that instead and exit 3.
 
     \b
     Examples:
       horngql-rdf explain tbox.ttl data.ttl --class Trust --individual alice
+      horngql-rdf explain tbox.ttl data.ttl --individual c1 --property Link --value c2
       horngql-rdf explain tbox.ttl data.ttl --class owl:Nothing
       horngql-rdf explain tbox.ttl data.ttl --class Crit --individual c1 --format dot | dot -Tsvg
     """
+    assertion = [part for part in (individual, predicate, value) if part is not None]
+    if (cls is None and len(assertion) < 3) or (cls is not None and (predicate or value)):
+        raise click.UsageError(
+            "give either --class, or all of --individual, --property and --value"
+        )
     knowledge = inputs.knowledge()
     with console.progress("explaining"):
-        explanation = knowledge.explain(cls, individual)
+        if cls is None:
+            explanation = knowledge.explain_property(*assertion)
+        else:
+            explanation = knowledge.explain(cls, individual)
         conflict = None if ignore_conflicts else _conflict(knowledge, explanation, individual)
     shown = conflict or explanation
     console.warn(shown.warnings)

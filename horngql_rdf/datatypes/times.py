@@ -105,7 +105,7 @@ def spell_moment(moment: Moment, datatype: Term) -> str:
         year=f"{'-' * (year < 0)}{abs(year):04}",
         month=f"{month:02}",
         day=f"{day:02}",
-        clock=f"{minutes // 60:02}:{minutes % 60:02}:{'0' * (seconds < 10)}{_decimal(seconds)}",
+        clock=f"{minutes // 60:02}:{minutes % 60:02}:{'0' * (seconds // 10 == 0)}{_decimal(seconds)}",
         zone=spell_zone(moment.offset),
     )
 
