@@ -3,11 +3,9 @@
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.explanation.goals import Assertion
 from horngql_rdf.explanation.justification import justify
-from horngql_rdf.explanation.steps import Edge, Step
-from horngql_rdf.explanation.supports import Support, restricted
+from horngql_rdf.explanation.steps import Edge, Step, fact
 from horngql_rdf.logic.concepts import Axiom, Role
-from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import SAME_AS, TYPE, Triple, is_literal
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
 from horngql_rdf.reasoner.reasoner import Reasoner
 
 
@@ -27,19 +25,19 @@ def prove(reasoner: Reasoner, triple: Triple) -> Step | None:
 def _prove_annotation(reasoner: Reasoner, goal: Assertion) -> Step | None:
     """Queries follow rdfs:subPropertyOf between annotation properties, which OWL does not."""
     statements, (subject, predicate, value) = reasoner.theory.statements, goal.triple
-    inclusions = statements.annotation_inclusions
-    below = closure([predicate], lambda name: (sub for sub, sup in inclusions if sup == name))
-    axioms = [Axiom("SubPropertyOf", (), (*map(Role, x),)) for x in inclusions if x[1] in below]
+    # For each property below the predicate, the shortest chain of axioms that leads up from it.
+    below: dict[Term, tuple[Axiom, ...]] = {predicate: ()}
+    for name in (waiting := [predicate]):
+        for sub, sup in statements.annotation_inclusions:
+            if sup == name and sub not in below:
+                below[sub] = (*below[sup], Axiom("SubPropertyOf", (), (Role(sub), Role(sup))))
+                waiting.append(sub)
     stated = Stated(reasoner.stated.store, (x for x in statements.triples if x[1] in below))
-    facts = [(subject, name, other) for name in below for other in stated.neighbours(name, subject)]
-    as_properties = restricted(reasoner, goal, Support(axioms, facts))
-    if goal.holds(as_properties):
-        return justify(as_properties, goal)
-    # An annotation property may also stand above a property of the ontology.
-    for name in below:
+    node = reasoner.stated.node
+    for name, axioms in below.items():
         own = Assertion((subject, name, value))
-        if name in statements.properties and own.holds(reasoner):
-            link = restricted(reasoner, goal, Support(axioms, [own.triple]))
-            proof = justify(link, goal)
-            return Step("derived", proof.claim, proof.axioms, (justify(reasoner, own),))
+        written = [x for x in stated.neighbours(name, subject) if node(x) == node(value)]
+        if written or (axioms and own.holds(reasoner)):
+            proof = fact((subject, name, written[0])) if written else justify(reasoner, own)
+            return Step("derived", Edge(*goal.triple), axioms, (proof,)) if axioms else proof
     return None
