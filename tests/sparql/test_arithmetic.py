@@ -11,11 +11,12 @@ from horngql_rdf import IncompleteError
 from tests.sparql.support import PROLOGUE, knowledge_of
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
+TBOX = ":price a owl:DatatypeProperty . :size a owl:DatatypeProperty ."
 PRICES = ":a :price 1, 2, 4 . :b :price 0 ."
 
 
 def answer(text, data="", **options):
-    return knowledge_of(":price a owl:DatatypeProperty .", data).query(f"{PROLOGUE} {text}", **options)
+    return knowledge_of(TBOX, data).query(f"{PROLOGUE} {text}", **options)
 
 
 def values(expressions):
