@@ -160,7 +160,7 @@ class Source:
 
     @cached_property
     def _predicates(self) -> set[Term]:
-        return self._store.vocabulary().properties
+        return self._store.predicates()
 
 
 def _spellings(key: Term) -> list[Term]:

@@ -166,7 +166,7 @@ class _Execution:
 
     def solutions(self, prepared: _Prepared) -> Solutions:
         query, scratch, gaps = self._query, prepared.scratch, dict(prepared.gaps)
-        default, named = self._dataset
+        default, named, _ = self._dataset
         if self._plan:
             self._plan.step(f"Run the query on {counted(scratch.size, 'triple')}, in memory")
         arithmetic = Arithmetic()

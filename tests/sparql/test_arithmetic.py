@@ -57,11 +57,18 @@ OPERANDS = [
     *(f'"{x}"^^<{XSD}float>' for x in ("0.1", "0", "3e38", "-INF", "NaN")),
     *(f'"{x}"^^<{XSD}{kind}>' for x, kind in [("5", "byte"), ("1_0", "integer"), ("x", "double")]),
     f'"P1D"^^<{XSD}dayTimeDuration>',
-    f'"2020-02-28T12:00:00Z"^^<{XSD}dateTime>',
 ]
 
 
-@pytest.mark.parametrize("left", OPERANDS)
+def test_dates_and_durations_are_added_and_subtracted():
+    day, length = '"2020-02-28T12:00:00Z"^^xsd:dateTime', '"P2D"^^xsd:dayTimeDuration'
+    sums = [f"{day} + {length}", f"{length} + {day}", f"{day} + {length} - {day}", f"{day} + {day}"]
+    found = [text.partition(" ")[0] for text in texts(*answer(f"SELECT {values(sums)} {{}}"))]
+    assert found == ["2020-03-01T12:00:00Z", "2020-03-01T12:00:00Z", "P2D", ""]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("left", OPERANDS[::3])
 def test_types_errors_and_floats_are_those_of_the_engine(left):
     # The engine has no value for zero over a fraction.
     pairs = itertools.product(

@@ -2,15 +2,16 @@
 
 import random
 from collections import Counter
+from contextlib import suppress
 
 import pytest
 
+from horngql_rdf import NoRewritingError
 from horngql_rdf.evaluation import stated, top_down
 from horngql_rdf.rdf.terms import from_oxigraph
 from horngql_rdf.sparql import evaluation
 from horngql_rdf.sparql.entailment import matching, memberships, sideways
-from horngql_rdf.sparql.parsing import parse_query
-from tests.sparql.support import PROLOGUE, bare_store, ontology_of, run_on, short
+from tests.sparql.support import PROLOGUE, bare_store, knowledge_of, ontology_of, run_on, short
 from tests.sparql.test_random import BATCHES, Questions, cases
 
 
@@ -80,6 +81,21 @@ def test_every_plan_gives_the_rows_of_the_chase(batch, monkeypatch):
     assert compared > 30
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("batch", BATCHES)
+def test_rewritings_with_bindings_give_the_same_bag(batch):
+    compared = 0
+    for seed, case, _ in cases(batch, 14):
+        store, questions = bare_store(case.tbox, case.data), Selective(seed, case)
+        knowledge = knowledge_of(case.tbox, case.data)
+        for text in (questions.query() for _ in range(5)):
+            with suppress(NoRewritingError):
+                rewritten = knowledge.rewrite_query(text).text
+                assert run_on(store, rewritten) == Counter(knowledge.query(text)), (seed, rewritten)
+                compared += 1
+    assert compared > 15
+
+
 TBOX = """
 :Student owl:equivalentClass [ owl:onProperty :takes ; owl:someValuesFrom :Course ] .
 :teaches rdfs:range :Course . :taughtBy owl:inverseOf :teaches .
@@ -133,8 +149,8 @@ SELECTIVE = {
 
 @pytest.mark.parametrize("text", SELECTIVE)
 def test_a_selective_query_reads_little(campus, text):
-    evaluator, traffic = campus._current().evaluator, campus._store.traffic
+    traffic = campus._store.traffic
     before = traffic.rows
-    assert short(evaluator.run(parse_query(PROLOGUE + text)).rows) == SELECTIVE[text]
+    assert short(bag(campus.query(PROLOGUE + text)).elements()) == SELECTIVE[text]
     # Counting a pattern, to choose where to start, stops at 1,000.
     assert traffic.rows - before < SIZE - 500

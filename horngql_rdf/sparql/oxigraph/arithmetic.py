@@ -127,7 +127,10 @@ def _by_oxigraph(left: object, sign: str, right: object) -> object:
     """Oxigraph also adds and subtracts dates, times and durations."""
     if sign in "+-" and isinstance(left, ox.Literal) and isinstance(right, ox.Literal):
         x, y = ox.Variable("x"), ox.Variable("y")
-        text = f"SELECT (?x {sign} ?y AS ?z) ?x ?y {{}}"
-        rows: Any = ox.Store().query(text, substitutions={x: left, y: right})
-        return next(rows)[0]
+        # Its optimiser may swap the operands of +, and then finds no sum of a duration and a date.
+        for first, second in ((left, right), (right, left))[: 2 if sign == "+" else 1]:
+            text = f"SELECT (?x {sign} ?y AS ?z) ?x ?y {{}}"
+            rows: Any = ox.Store().query(text, substitutions={x: first, y: second})
+            if (value := next(rows)[0]) is not None:
+                return value
     return None

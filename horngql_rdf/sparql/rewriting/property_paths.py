@@ -24,7 +24,7 @@ from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.rewriting.words import Languages, Words
 from horngql_rdf.sparql.entailment.expressions import Definition
-from horngql_rdf.sparql.entailment.graph import ON_REQUEST, is_role
+from horngql_rdf.sparql.entailment.graph import ON_REQUEST, annotation_subproperties, is_role
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import Path
 
@@ -45,7 +45,7 @@ class Unstated(NamedTuple):
     inverse: bool
 
 
-class Regexes:
+class PropertyPaths:
     same = p.Repeat(_SAME, "+")
 
     def __init__(self, queries: Queries) -> None:
@@ -87,6 +87,13 @@ class Regexes:
         return p.mapped(path, edge)
 
     def _of(self, name: Term) -> tuple[Path, list[Unstated]]:
+        """The path of stated edges that imply the property, and the edges that none states."""
+        found = [self._own(x) for x in annotation_subproperties(name, self._theory)]
+        paths = [path for path, _ in found]
+        unstated = [edge for _, edges in found for edge in edges]
+        return p.Alternative(tuple(paths)) if paths[1:] else paths[0], unstated
+
+    def _own(self, name: Term) -> tuple[Path, list[Unstated]]:
         role = Role(name)
         if not is_role(name, self._theory):
             return role, []

@@ -1,8 +1,9 @@
 """A query with plain SPARQL 1.1 in the place of each pattern that the ontology adds to."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.datatypes.literals import canonical, is_number
@@ -25,11 +26,21 @@ from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.sparql.entailment import expressions, schema
 from horngql_rdf.sparql.entailment.expressions import Definitions
 from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, stated_only
-from horngql_rdf.sparql.rewriting.property_paths import ANSWERED, Regexes
+from horngql_rdf.sparql.rewriting.bindings import Context, contexts, in_order, narrowed
+from horngql_rdf.sparql.rewriting.property_paths import ANSWERED, PropertyPaths
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Query
 from horngql_rdf.stores.syntax import MAX_OPERATORS, is_modest
+
+# Up to this many subproperties are written as branches that exclude each other.
+MOST_DISJOINT = 8
+
+
+class _Exact(NamedTuple):
+    """Lines that give each solution of a pattern once."""
+
+    lines: Lines
 
 
 def rewrite(query: Query, queries: Queries) -> tuple[str, tuple[str, ...]]:
@@ -37,7 +48,9 @@ def rewrite(query: Query, queries: Queries) -> tuple[str, tuple[str, ...]]:
     if query.form == "describe":
         raise NoRewritingError(f"each store decides for itself what DESCRIBE gives. {ANSWERED}")
     writer = _Writer(query, queries)
-    changes = [(x, text) for x in query.blocks if (text := writer.block(x)) is not None]
+    changes = [
+        (x, text) for x, around in contexts(query.where) if (text := writer.block(x, around))
+    ]
     body = query.spliced(changes)
     if changes and not is_modest(body):
         raise NoRewritingError(
@@ -53,20 +66,20 @@ def rewrite(query: Query, queries: Queries) -> tuple[str, tuple[str, ...]]:
 class _Writer:
     def __init__(self, query: Query, queries: Queries) -> None:
         self._query, self._queries, self._theory = query, queries, queries.theory
-        self._regexes = Regexes(queries)
+        self._paths = PropertyPaths(queries)
         own = self._theory.names.prefixes
         self._names = Names({**query.prefixes, **own, **query.prefixes})
         stems = ("_" * length for length in count(1))
         stem = next(x for x in stems if not any(t.startswith(f"?{x}") for t in query.terms))
         self._sparql = SparqlWriter(self._names, queries.domain, stem)
         self.gaps: dict[str, None] = {}
-        if unused := queries.unused:
-            self._note(f"`check` lists what is not used ({unused:,} in all)")
+        for gap in queries.gaps():
+            self._note(gap)
         if query.could_bind_axioms:
             self._note(STATED_AXIOMS)
 
     def assumptions(self) -> Iterable[str]:
-        same_as = "; owl:sameAs is followed" if self._regexes.same_as else ", with no owl:sameAs"
+        same_as = "; owl:sameAs is followed" if self._paths.same_as else ", with no owl:sameAs"
         yield (
             "Assumes that the data is consistent with the ontology, and that the default graph"
             f" holds all of it and the ontology's own triples{same_as}."
@@ -74,7 +87,7 @@ class _Writer:
         values = (x.value for one in self._query.blocks for x in one.patterns)
         if any(is_number(canonical(value)) for value in values):
             yield "A number in a pattern is matched as the store does it: 1 may not find 1.0."
-        if self._regexes.signature:
+        if self._paths.signature:
             yield "Good for data that uses no more of the ontology's terms than the data given."
         yield from (f"Answers may be incomplete: {gap}." for gap in self.gaps)
 
@@ -82,27 +95,29 @@ class _Writer:
         used = self._names.prefixes_of(self._sparql.written)
         return [f"PREFIX {x}: <{iri}>" for x, iri in used.items() if x not in self._query.prefixes]
 
-    def block(self, original: Block) -> str | None:
+    def block(self, original: Block, around: Context) -> str | None:
         """None where the ontology adds nothing."""
         parts = [
             (step, definitions)
             for pattern, definitions in expressions.with_fresh_classes(original.patterns)
             for step in self._steps(pattern)
         ]
+        for pattern, _ in parts:
+            self._note_stated_only(pattern)
         # A blank node cannot be shared with a subquery, so it becomes a variable that is hidden.
         unknowns = dict.fromkeys(x for pattern, _ in parts for x in pattern.unknowns)
         renamed = {x: self._sparql.variable("b") for x in unknowns if is_blank(x)}
-        lines: Lines = []
-        is_changed = False
-        for (subject, verb, value), definitions in parts:
-            pattern = Pattern(renamed.get(subject, subject), verb, renamed.get(value, value))
-            rewritten = self._pattern(pattern, definitions)
-            lines += rewritten or self._plain(pattern)
-            is_changed |= rewritten is not None
-        if not is_changed:
+        parts = [
+            (Pattern(renamed.get(subject, subject), verb, renamed.get(value, value)), definitions)
+            for (subject, verb, value), definitions in parts
+        ]
+        # No binding from outside gets into the subquery that hides them.
+        is_hidden = bool(renamed) and not around.is_test
+        lines = self._joined(parts, Context() if is_hidden else around)
+        if lines is None:
             return None
         self._check_graph(original)
-        if renamed:
+        if is_hidden:
             shown = " ".join(filter(p.is_variable, unknowns)) or self._sparql.variable("none")
             lines = block(f"{{ SELECT {shown} WHERE {{", lines, "} }")
         start = original.spans[0][0]
@@ -110,6 +125,33 @@ class _Writer:
         if line.strip():
             return "\n".join(["", *indented(lines), ""])
         return f"\n{line}".join(lines)
+
+    def _joined(self, parts: list[tuple[Pattern, Definitions]], around: Context) -> Lines | None:
+        """The join of the patterns, with each solution once.
+
+        Engines compute a subquery whole. So where the patterns start from few values, classes are
+        tests on those values, and no single pattern has a SELECT DISTINCT of its own.
+        """
+        patterns = [pattern for pattern, _ in parts]
+        names = dict.fromkeys(x for pattern in patterns for x in pattern.unknowns)
+        given = around.given & names.keys()
+        few = given | narrowed(patterns, given)
+        lines: Lines = []
+        is_changed = has_repeats = False
+        for place in in_order(patterns, given):
+            pattern, definitions = parts[place]
+            found = self._options_of(pattern, definitions, few)
+            is_changed |= found is not None
+            if found is None or isinstance(found, _Exact):
+                lines += self._plain(pattern) if found is None else found.lines
+            elif around.is_test or (not given and few.intersection(pattern.unknowns)):
+                lines += self._any(pattern, found)
+                has_repeats = True
+            else:
+                lines += self._once(pattern, found)
+        if has_repeats and not around.is_test:
+            lines = block(f"{{ SELECT DISTINCT {' '.join(names)} WHERE {{", lines, "} }")
+        return lines if is_changed else None
 
     def _check_graph(self, original: Block) -> None:
         if original.graph and p.is_variable(original.graph):
@@ -144,34 +186,67 @@ class _Writer:
             return [f"{self._term(pattern.subject)} a {self._term(pattern.value)} ."]
         return [p.write_pattern(pattern, self._term)]
 
+    def _any(self, pattern: Pattern, options: list[Lines]) -> Lines:
+        """With a solution for each way in which a binding of the pattern is derived."""
+        if not pattern.unknowns:
+            return self._once(pattern, options)
+        return options[0] if len(options) == 1 and len(options[0]) == 1 else _union(options)
+
     def _once(self, pattern: Pattern, options: list[Lines]) -> Lines:
         """With one solution for each binding of the pattern, however often it is derived."""
-        lines = options[0]
-        if len(options) > 1:
-            groups = [block("UNION {" if i else "{", x, "}") for i, x in enumerate(options)]
-            lines = [line for group in groups for line in group]
+        lines = _union(options) if len(options) > 1 else options[0]
         if variables := " ".join(pattern.unknowns):
             return block(f"{{ SELECT DISTINCT {variables} WHERE {{", lines, "} }")
         return block("FILTER EXISTS {", lines, "}")
 
-    def _pattern(self, pattern: Pattern, definitions: Definitions) -> Lines | None:
+    def _note_stated_only(self, pattern: Pattern) -> None:
         subject, verb, value = pattern
-        first, last = (None if p.is_variable(x) else x for x in (subject, value))
+        first, last = (None if p.is_unknown(x) else x for x in (subject, value))
         if isinstance(verb, str | p.Negated):
             self._note(stated_only((first, None, last), self._theory))
-            return self._wildcard(pattern)
-        for edge in p.edges(verb):
-            if isinstance(edge, Role):
+        elif not expressions.browses_axioms(pattern):
+            for edge in (edge for edge in p.edges(verb) if isinstance(edge, Role)):
                 self._note(stated_only((None, edge.name, last), self._theory))
-        if pattern.predicate == TYPE and definitions:
-            return self._once(pattern, [self._expression(subject, definitions)])
+
+    def _options_of(
+        self, pattern: Pattern, definitions: Definitions, few: Set[Term]
+    ) -> "list[Lines] | _Exact | None":
+        """The ways to match a pattern; None if only stated triples do.
+
+        The variables with `few` values are bound by other patterns, or by this one's edge.
+        """
+        subject, verb, value = pattern
+        if isinstance(verb, str | p.Negated):
+            return _Exact(self._wildcard(pattern))
+        if pattern.predicate == TYPE and not p.is_variable(value):
+            formula = self._expression(definitions) if definitions else self._class(value)
+            if formula is None:
+                return None
+            if subject in few:
+                return _Exact(self._sparql.holds_of_bound(formula, subject))
+            return [self._holds(subject, formula)]
         if isinstance(verb, Role):
             options = self._options(subject, verb.name, value)
-            return self._once(pattern, options) if options else None
-        path = self._regexes.inlined(verb)
-        if path == verb:
+            is_bound = len(options) == 1 and len(few & {subject, value}) > 0
+            return (is_bound and self._disjoint(pattern)) or options or None
+        path = self._paths.inlined(verb)
+        return None if path == verb else [self._plain(Pattern(subject, path, value))]
+
+    def _disjoint(self, pattern: Pattern) -> "_Exact | None":
+        """A property with a few subproperties, as branches of which each excludes the earlier."""
+        subject, _, value = pattern
+        path, _ = self._paths.of(pattern.predicate or "")
+        roles = path.parts if isinstance(path, p.Alternative) else (path,)
+        if len(roles) > MOST_DISJOINT or not all(isinstance(role, Role) for role in roles):
             return None
-        return self._once(pattern, [self._plain(Pattern(subject, path, value))])
+        edges = [self._steps(Pattern(subject, role, value))[0] for role in roles]
+        branches = []
+        for place, edge in enumerate(edges):
+            earlier = (f"FILTER NOT EXISTS {{ {self._plain(x)[0]} }}" for x in edges[:place])
+            is_inverse = edge.subject != subject and p.is_variable(subject)
+            guard = [f"FILTER(!isLiteral({subject}))"] * is_inverse
+            branches.append([*self._plain(edge), *guard, *earlier])
+        return _Exact(self._any(pattern, branches))
 
     def _note(self, gap: str | None) -> None:
         self.gaps.update({gap: None} if gap else {})
@@ -189,9 +264,9 @@ class _Writer:
         if name == SAME_AS:
             return [
                 self._at(subject, f.TRUE, value, None),
-                self._path(subject, self._regexes.same, value),
+                self._path(subject, self._paths.same, value),
             ]
-        path, detours = self._regexes.of(name)
+        path, detours = self._paths.of(name)
         options = [self._path(subject, path, value)]
         for formula, target, inverse in detours:
             holder, other = (value, subject) if inverse else (subject, value)
@@ -201,10 +276,8 @@ class _Writer:
     def _types(self, stated: Pattern) -> list[Lines]:
         subject, _, value = stated
         if not p.is_variable(value):
-            if value == NAMED_INDIVIDUAL or not is_class_assertion(value):
-                return []
-            formula = self._queries.formula(value, "sparql")
-            return [] if formula == _member(value) else [self._holds(subject, formula)]
+            formula = self._class(value)
+            return [] if formula is None else [self._holds(subject, formula)]
         self._check_vocabulary("a variable class")
         classes = [(x, self._queries.formula(x, "sparql")) for x in self._classes]
         return [self._plain(stated)] + [
@@ -212,6 +285,13 @@ class _Writer:
             for name, formula in classes
             if formula not in (f.FALSE, _member(name))
         ]
+
+    def _class(self, name: Term) -> f.Formula | None:
+        """None if only its stated members are in it."""
+        if name == NAMED_INDIVIDUAL or not is_class_assertion(name):
+            return None
+        formula = self._queries.formula(name, "sparql")
+        return None if formula == _member(name) else formula
 
     @cached_property
     def _classes(self) -> list[Term]:
@@ -227,8 +307,11 @@ class _Writer:
         )
         name = verb if isinstance(verb, str) else name
         excluded = verb.excluded if isinstance(verb, p.Negated) else ()
-        options = [[f"{x} {name} {y} ."]]
-        for predicate in (TYPE, *sorted(self._theory.statements.properties)):
+        options, own = [[f"{x} {name} {y} ."]], self._theory.statements
+        for predicate in (
+            TYPE,
+            *sorted(own.properties.union(x for _, x in own.annotation_inclusions)),
+        ):
             for option in () if predicate in excluded else self._options(x, predicate, y):
                 options.append(
                     [*block("{", option, "}"), f"BIND({self._term(predicate)} AS {name})"]
@@ -242,17 +325,17 @@ class _Writer:
         return block(f"{{ SELECT {shown} WHERE {{", lines, "} }")
 
     def _check_vocabulary(self, what: str) -> None:
-        if self._regexes.same_as:
+        if self._paths.same_as:
             raise NoRewritingError(f"with owl:sameAs, {what} has no rewriting. {ANSWERED}")
 
-    def _expression(self, subject: Term, definitions: Definitions) -> Lines:
+    def _expression(self, definitions: Definitions) -> f.Formula:
         (definition,) = definitions
         theory = expressions.extended(self._theory, definitions)
         for gap in expressions.not_horn(definitions, theory.form.leftovers, theory):
             self._note(gap)
-        queries = Queries(theory, self._regexes.widened(definition), self._regexes.same_as)
+        queries = Queries(theory, self._paths.widened(definition), self._paths.same_as)
         try:
-            return self._holds(subject, queries.formula(definition.name, "sparql"))
+            return queries.formula(definition.name, "sparql")
         except NoRewritingError as fault:
             shown = f"`{theory.names.concept(definition.concept)}`"
             raise NoRewritingError(str(fault).replace(f"<{definition.name}>", shown)) from None
@@ -260,12 +343,7 @@ class _Writer:
     def _holds(self, term: Term, formula: f.Formula) -> Lines:
         if p.is_variable(term):
             return self._sparql.answers(formula, term)
-        lines = self._sparql.holds(formula, term)
-        if any("?x" in line for line in lines):
-            # The user's query may have a variable of that name.
-            x = self._sparql.variable("x")
-            return [*self._sparql.answers(formula, x), f"FILTER({x} = {self._term(term)})"]
-        return lines
+        return self._sparql.holds(formula, term)
 
     def _at(
         self,
@@ -276,10 +354,10 @@ class _Writer:
         aliases: bool = True,
     ) -> Lines:
         """`holder` meets the formula, and `other` is the target, or with none the holder."""
-        if aliases and self._regexes.same_as:
+        if aliases and self._paths.same_as:
             joint = self._sparql.variable("j")
             exact = self._at(holder, formula, joint, target, aliases=False)
-            near = self._path(joint, self._regexes.same, other)
+            near = self._path(joint, self._paths.same, other)
             pattern = Pattern(holder, Role(SAME_AS), other)
             return self._once(
                 pattern, [self._at(holder, formula, other, target, False), exact + near]
@@ -298,6 +376,11 @@ class _Writer:
         is_backwards = p.is_variable(subject) and any(edge.inverse for edge in p.edges(path))
         guard = [f"FILTER(!isLiteral({subject}))"] * is_backwards
         return self._plain(Pattern(subject, path, value)) + guard
+
+
+def _union(options: list[Lines]) -> Lines:
+    groups = [block("UNION {" if place else "{", x, "}") for place, x in enumerate(options)]
+    return [line for group in groups for line in group]
 
 
 def _member(name: Term) -> f.Formula:
