@@ -90,6 +90,9 @@ def proofs_of_bad_values(
             proof = justify(reasoner, goal)
             if not cited(in_reading_order(proof))[0]:
                 proof = Step("derived", "", (axiom,), (fact(triple),))
+            elif not proof.axioms:
+                # The step that gives the range cites the triple already.
+                proof.premises = proof.premises[1:]
             proof.claim = goal.summary(reasoner.names)
             yield triple[0], proof
 

@@ -135,7 +135,11 @@ class OutOfRange:
     def ground_rules(self, reasoner: Reasoner) -> Iterator[GroundRule]:
         subject, predicate, value = self.stated
         value = reasoner.stated.node(value)
-        fault = "is not" if is_well_typed(value) else "is not a literal of its own datatype"
+        fault = (
+            "is outside that range"
+            if is_well_typed(value)
+            else "is not a literal of its own datatype"
+        )
         remark = f"{reasoner.names.readable(value)} {fault}"
         for name, data_range in reasoner.theory.form.meanings.items():
             if is_constraint(name) and not contains(data_range, value):

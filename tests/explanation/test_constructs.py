@@ -154,14 +154,13 @@ def test_a_value_outside_its_range():
     tbox = sub(":A", some(":age", ADULT_AGE, "allValuesFrom")) + sub(":B", ":A")
     assert lines(knowledge(tbox, ":x a :B ; :age 3 , 30 .").explain(NOTHING)) == [
         ":x has a value of :age that is outside its range",
-        "fact:  :x :age 3",
         "3 must be in xsd:integer[>= 18]",
         "axiom: :A SubClassOf :age only xsd:integer[>= 18]",
         "fact:  :x :age 3",
         ":x a :A",
         "axiom: :B SubClassOf :A",
         "fact:  :x a :B",
-        "3 is not",
+        "3 is outside that range",
     ]
 
 
