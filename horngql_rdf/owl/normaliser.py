@@ -465,9 +465,10 @@ class Normaliser:
         trigger = self.left_name(intersection([body, over(c.Complement(residue))]))
         reason = reason or reason_for(residue)
         choices = choices or (residue.operands if isinstance(residue, c.Union) else (residue,))
-        self.leftovers.append(
-            Leftover(self.axiom, reason, trigger, self._abridged(residue), choices)
-        )
+        # A class for the whole union could hold by its consequences, with no choice made.
+        parts = tuple(map(self._abridged, residue.operands)) if isinstance(residue, c.Union) else ()
+        abridged = c.Union(parts) if parts else self._abridged(residue)
+        self.leftovers.append(Leftover(self.axiom, reason, trigger, abridged, choices))
 
     def _abridged(self, concept: Concept) -> Concept:
         """With a class for each testable part: rules decide those better than a search does."""

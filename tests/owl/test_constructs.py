@@ -282,7 +282,7 @@ def test_listed(tbox, data, word):
 @pytest.mark.parametrize(("tbox", "data"), CONFLICTS.values(), ids=CONFLICTS)
 def test_conflict(tbox, data):
     known = knowledge(tbox, data)
-    with pytest.raises(InconsistentError, match=r"(?s):a\b.*axiom: "):
+    with pytest.raises(InconsistentError, match=r"(?s)(?=.*:a\b).*axiom: "):
         known.ask()
     assert "ignoring the conflicts" in known.ask(ignore_conflicts=True).warnings[0]
     assert known.check().conflicts[0].axioms
