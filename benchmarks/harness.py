@@ -6,7 +6,7 @@ Markdown. `benchmarks.run.PARTS` lists the parts.
 
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -76,10 +76,11 @@ class Bench:
             draft.replace(store)
         return tbox, store
 
-    def run(self, side: str, command: Command) -> Run:
+    def run(self, side: str, command: Command, statuses: Collection[int] = (0,)) -> Run:
         """Run one whole process, which must succeed. The result has its usage and its output."""
         run = measure(command, TIMEOUT, self.folder / side)
-        run.check()
+        if run.status not in statuses:
+            run.check()
         return run
 
     def in_turn(self, sides: Mapping[str, Command], repeats: int | None = None) -> dict[str, Run]:
@@ -97,11 +98,8 @@ class Bench:
         }
 
 
-Part = Callable[[Bench], str]
-
-
 def bare_load(*files: Path) -> Command:
-    """The baseline: a process that only loads the files into an in-memory pyoxigraph store."""
+    """Give the baseline: a process that only loads the files into an in-memory pyoxigraph store."""
     return (*PYTHON, "-c", _BARE_LOAD, *files)
 
 

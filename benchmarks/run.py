@@ -1,95 +1,155 @@
-"""The one command: `python -m benchmarks.run`."""
+"""The one command: `python -m benchmarks.run`.
 
-from functools import partial
+Each part runs in a process of its own, and its section of the page is written as soon as it ends.
+So a part that fails, hangs or runs out of memory loses nothing of the others.
+"""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 
-from benchmarks import individual, plot, report
-from benchmarks.measuring import Result, Settings, run_workload, warm_up
-from benchmarks.suite import ONTOLOGIES, ROOT, suite
-from horngql_rdf.errors import HornGQLError
-from horngql_rdf.peers.reasoners import REASONERS
+from benchmarks import plot, report
+from benchmarks.harness import ROOT, Bench, Skipped, WrongAnswers
 
 PAGE = ROOT / "docs" / "benchmarks.md"
-NODES, QUICK_NODES = 200_000, 2_000
-NAMES = [*suite(NODES), "individual"]
-QUICK_NAMES = [name for name in NAMES if name not in ("lubm-10", "galen")]
+_EXIT_SKIPPED = 77
+# Other work that takes more than this share of the processors is noted beside the figures.
+_BUSY = 0.15
+
+
+class Part(NamedTuple):
+    module: str
+    # Its seconds on two quiet cores, roughly. It is stopped at ten times that.
+    seconds: int
+    function: str = "measure"
+    # A long part runs only when it is asked for.
+    is_long: bool = False
+
+
+PARTS = {
+    "data": Part("data", 180),
+    "ontologies": Part("ontologies", 70),
+    "equality": Part("equality", 50),
+    "cases": Part("cases", 50),
+    "selective": Part("selective", 70),
+    "materialise": Part("materialise", 90),
+    "servers": Part("servers.run", 40),
+    "serving": Part("serving", 40),
+    "growth": Part("data", 120, "measure_long", is_long=True),
+    "reasoners": Part("reasoners", 240, is_long=True),
+}
 
 
 @click.command()
-@click.option("--workload", "names", multiple=True, type=click.Choice(NAMES), help="Default: all.")
-@click.option(
-    "--with", "peers", multiple=True, type=click.Choice([*REASONERS, "none"]), help="Default: all."
-)
-@click.option("--repeats", type=click.IntRange(1), help="Of ours and the baseline. Default: 3.")
-@click.option(
-    "--timeout",
-    type=click.FloatRange(0, min_open=True),
-    help="Seconds for each other reasoner. Default: 30.",
-)
-@click.option("--quick", is_flag=True, help="Small data, one repeat and a time-out of 3 s.")
+@click.option("--part", "names", multiple=True, type=click.Choice(list(PARTS)), help="Only this.")
+@click.option("--long", "with_long", is_flag=True, help="Run the long parts too.")
+@click.option("--repeats", type=click.IntRange(1), help="Runs of each side. Default: 3.")
+@click.option("--quick", is_flag=True, help="Small data and one run. The docs stay as they are.")
+@click.option("--write/--no-write", default=True, help="Write the docs, or a copy in the cache.")
 @click.option(
     "--cache",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=click.Path(file_okay=False, path_type=Path, resolve_path=True),
     default=ROOT / "build" / "benchmarks",
-    help="Where the workloads are generated. Default: build/benchmarks.",
+    help="Where the data is generated. Default: build/benchmarks.",
 )
+@click.option("--here", is_flag=True, hidden=True)
 def main(
     names: tuple[str, ...],
-    peers: tuple[str, ...],
+    with_long: bool,
     repeats: int | None,
-    timeout: float | None,
     quick: bool,
+    write: bool,
     cache: Path,
+    here: bool,
 ) -> None:
-    """Generate the workloads, check our answers and time them beside the other reasoners.
+    """Generate the data, check the answers, time them, and rewrite docs/benchmarks.md."""
+    repeats = repeats or (1 if quick else 3)
+    if here:
+        _measure(PARTS[names[0]], Bench(cache / names[0], cache / "common", quick, repeats))
+        return
+    page = PAGE if write and not quick else cache / PAGE.name
+    cache.mkdir(parents=True, exist_ok=True)
+    page.write_text(PAGE.read_text(encoding="utf-8"), encoding="utf-8")
+    _compile_bytecode()
+    options = ["--here", f"--cache={cache}", f"--repeats={repeats}", *["--quick"] * quick]
+    chosen = names or [name for name, part in PARTS.items() if with_long or not part.is_long]
+    failed = [name for name in chosen if not _run(name, options, cache / name, page)]
+    if failed:
+        raise click.ClickException(f"these parts failed, and keep their old text: {failed}")
+    click.echo(f"Wrote {page}", err=True)
 
-    A full run rewrites the tables and the plot of docs/benchmarks.md. A run with --quick,
-    --workload or --with writes its copy of them to the cache instead.
-    """
-    chosen = names or (QUICK_NAMES if quick else NAMES)
-    settings = Settings(
-        peers=[name for name in REASONERS if name in peers or not peers],
-        repeats=repeats or (1 if quick else 3),
-        timeout=timeout or (3 if quick else 30),
-        say=partial(click.echo, err=True),
-    )
-    workloads = suite(QUICK_NODES if quick else NODES)
-    public = ["individual", *(name for name in workloads if workloads[name].public)]
-    skipped = [] if ONTOLOGIES.is_dir() else [name for name in chosen if name in public]
-    for name in skipped:
-        settings.say(f"{name}: skipped, as ../shared is absent")
 
-    results: dict[str, Result] = {}
-    timings = []
+def _compile_bytecode() -> None:
+    """Give every Python process compiled bytecode and buffered output, as an installation has."""
+    for variable in ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED"):
+        os.environ.pop(variable, None)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", ROOT / "horngql_rdf"], check=True)
+
+
+def _measure(part: Part, bench: Bench) -> None:
     try:
-        warm_up(settings, cache / "warm-up")
-        for name in (name for name in NAMES if name in chosen and name not in skipped):
-            if workload := workloads.get(name):
-                tenth = results.get(workload.tenth or "")
-                results[name] = run_workload(workload, tenth, settings, cache / name)
-            else:
-                lubm = workloads["lubm" if quick else "lubm-10"]
-                timings = individual.run(lubm, settings, cache / name)
-    except HornGQLError as error:
-        raise click.ClickException(str(error)) from None
+        text = getattr(import_module(f"benchmarks.{part.module}"), part.function)(bench)
+    except Skipped as reason:
+        bench.say(f"  skipped: {reason}")
+        sys.exit(_EXIT_SKIPPED)
+    except WrongAnswers as fault:
+        sys.exit(f"  wrong answers: {fault}")
+    (bench.folder / "section.md").write_text(text.strip(), encoding="utf-8")
 
-    measured = list(results.values())
-    sections = {
-        "setting": report.setting(settings, skipped),
-        "baseline": report.baseline_table(measured),
-        "peers": report.peers_table(measured, settings.peers),
-        "scaling": report.scaling_table(results),
-        "individual": report.individual_table(timings),
-    }
-    click.echo("\n\n".join(text for text in sections.values() if text != report.NOT_RUN))
-    page = cache / PAGE.name if quick or names or peers or skipped else PAGE
-    page.parent.mkdir(parents=True, exist_ok=True)
-    page.write_text(report.fill(PAGE.read_text(encoding="utf-8"), sections), encoding="utf-8")
-    if measured:
-        plot.draw(measured, page.with_suffix(".png"))
-    settings.say(f"Wrote {page}")
+
+def _run(name: str, options: list[str], folder: Path, page: Path) -> bool:
+    """Run a part and write its section. Return False if it failed."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    click.echo(f"{name}…", err=True)
+    start, others = time.monotonic(), _other_work()
+    command = [sys.executable, "-m", "benchmarks.run", f"--part={name}", *options]
+    status = _wait(command, 10 * PARTS[name].seconds)
+    elapsed = time.monotonic() - start
+    click.echo(f"{name}: {'done' if status == 0 else 'no result'} in {elapsed:.0f} s", err=True)
+    if status != 0:
+        return status == _EXIT_SKIPPED
+    text = (folder / "section.md").read_text(encoding="utf-8")
+    share = (_other_work() - others) / (elapsed * (os.cpu_count() or 1))
+    if share > _BUSY:
+        text += f"\n\nOther programs took {share:.0%} of the processors during this part."
+    click.echo(f"\n{text}\n")
+    sections = {name: text, "machine": report.machine()}
+    page.write_text(report.fill(page.read_text(encoding="utf-8"), sections), encoding="utf-8")
+    if (folder / plot.FILE).exists():
+        shutil.copy(folder / plot.FILE, page.with_name(plot.FILE))
+    return True
+
+
+def _wait(command: list[str], limit: float) -> int | None:
+    """Run the command. If it is stopped, it gets ten seconds to end the servers that it started."""
+    with subprocess.Popen(command, cwd=ROOT) as process:
+        try:
+            return process.wait(limit)
+        except subprocess.TimeoutExpired:
+            process.send_signal(signal.SIGINT)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(10)
+            process.kill()
+            return None
+
+
+def _other_work() -> float:
+    """Count the processor seconds that all but our own processes have used, where Linux tells."""
+    try:
+        user, nice, system = map(int, Path("/proc/stat").read_text().split()[1:4])
+    except OSError:
+        return 0
+    return (user + nice + system) / os.sysconf("SC_CLK_TCK") - sum(os.times()[:4])
 
 
 if __name__ == "__main__":

@@ -1,16 +1,19 @@
-"""The workloads that are measured, each with an independent check of its answers."""
+"""The workloads on which `ask` is timed, each with an independent check of its answers."""
 
+import csv
+import io
 from collections import Counter
 from collections.abc import Callable, Collection, Set
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.workloads import NET, SHAPES, Shape, network, write_lubm
+import pyoxigraph as ox
 
-ROOT = Path(__file__).resolve().parent.parent
-ONTOLOGIES = ROOT.parent / "shared" / "ontologies"
+from benchmarks.harness import OURS, SHARED, Bench, WrongAnswers
+from benchmarks.workloads import NET, Shape, network
+from horngql_rdf.peers.process import Command, Run
+
+ONTOLOGIES = SHARED / "ontologies"
 
 Pair = tuple[str, str]
 
@@ -27,34 +30,32 @@ class Errors(NamedTuple):
 Check = Callable[[Collection[Pair]], Errors]
 
 
-class Question(NamedTuple):
-    arguments: tuple[str, ...]
-    check: Check
-
-
-class Inputs(NamedTuple):
+class Workload(NamedTuple):
+    title: str
     tbox: Path
     data: Path
-    every_class: Question
-    # What is timed against the baseline, if anything.
-    timed: Question | None = None
+    check: Check
+    # The question is every class, unless these arguments say otherwise.
+    arguments: tuple[str, ...] = ()
+
+    @property
+    def ask(self) -> Command:
+        data = ("--store", self.data) if self.data.is_dir() else (self.data,)
+        return (*OURS, "ask", self.tbox, *data, *self.arguments, "--format", "csv")
+
+    def verify(self, run: Run) -> None:
+        """Raise WrongAnswers unless the output of `ask` is right."""
+        if any(errors := self.check(answers_of(run))):
+            raise WrongAnswers(f"{self.title}: `ask` {errors}")
 
 
-@dataclass(frozen=True)
-class Workload:
-    name: str
-    title: str
-    build: Callable[[Path], Inputs]
-    public: bool = False
-    # The name of the workload with a tenth of the data.
-    tenth: str | None = None
-    # The targets, as multiples of the baseline.
-    most_time: float | None = None
-    most_memory: float | None = None
+def answers_of(run: Run) -> set[Pair]:
+    rows = csv.reader(io.StringIO(run.stdout.partition("\n")[2]))
+    return {(individual, name) for individual, name in rows if not individual.startswith("_:")}
 
 
 def between(required: Set[Pair], optional: Set[Pair] = frozenset(), within: str = "") -> Check:
-    """Checks the answers for the individuals whose IRIs start with `within`."""
+    """Check the answers for the individuals whose IRIs start with `within`."""
 
     def check(answers: Collection[Pair]) -> Errors:
         found = {pair for pair in answers if pair[0].startswith(within)}
@@ -76,50 +77,41 @@ def _rows(path: Path) -> set[Pair]:
     return {(first, second) for first, second in (line.split("\t") for line in lines)}
 
 
-def _network(nodes: int, shape: Shape, folder: Path) -> Inputs:
+def paper_network(bench: Bench, nodes: int, shape: Shape, only: str = "") -> Workload:
+    """Build the paper's scenario. The question is every class, or `only` the one named."""
     scenario = network(nodes, shape)
-    answers = scenario.answers()
-    trusted = {pair for pair in answers if pair[1] == NET + "Trust"}
-    question = Question(("--class", "Trust"), between(trusted))
-    return Inputs(*scenario.write(folder), Question((), between(answers)), question)
+    answers = {pair for pair in scenario.answers() if not only or pair[1] == NET + only}
+    title = f"{'Random graph' if shape == 'random' else shape.capitalize()}, {nodes:,} nodes"
+    files = scenario.write(bench.folder / f"{shape}-{nodes}")
+    return Workload(title, *files, between(answers), ("--class", only) if only else ())
 
 
-def _lubm(copies: int, folder: Path) -> Inputs:
-    source = ONTOLOGIES / "lubm"
-    write_lubm(source / "data.nt.gz", copies, folder / "data.nt")
-    counts = Counter({name: int(n) * copies for name, n in _rows(source / "class-counts.tsv")})
-    question = Question((), counting(counts))
-    return Inputs(source / "tbox.owl", folder / "data.nt", question, question)
+def lubm(bench: Bench, copies: int) -> Workload:
+    rows = _rows(bench.shared("ontologies/lubm/class-counts.tsv"))
+    counts = Counter({name: int(count) * copies for name, count in rows})
+    title = "LUBM(1)" + (f" × {copies}" if copies > 1 else "")
+    return Workload(title, *bench.lubm(copies), counting(counts))
 
 
-def _brick(_: Path) -> Inputs:
-    source = ONTOLOGIES / "brick"
+def as_turtle(workload: Workload) -> Workload:
+    turtle = workload.data.with_suffix(".ttl")
+    if not turtle.exists():
+        prefixes = {"ub": "http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#"}
+        draft = turtle.with_suffix(".part")
+        ox.serialize(ox.parse(path=workload.data), draft, ox.RdfFormat.TURTLE, prefixes=prefixes)
+        draft.replace(turtle)
+    return workload._replace(title=f"{workload.title}, Turtle", data=turtle)
+
+
+def brick(bench: Bench) -> Workload:
+    source = bench.shared("ontologies/brick")
     building = "https://brickschema.org/schema/1.0.2/building_example#"
     check = between(_rows(source / "data-soda.expected.tsv"), within=building)
-    return Inputs(source / "tbox.ttl", source / "data-soda.ttl", Question((), check))
+    return Workload("Brick, Soda Hall", source / "tbox.ttl", source / "data-soda.ttl", check)
 
 
-def _galen(_: Path) -> Inputs:
-    source = ONTOLOGIES / "galen"
+def galen(bench: Bench) -> Workload:
+    source = bench.shared("ontologies/galen")
     required, optional = _rows(source / "required.tsv"), _rows(source / "optional.tsv")
     check = between(required, optional, "http://example.org/d#")
-    return Inputs(source / "tbox.owl", source / "witness.ttl", Question((), check))
-
-
-def suite(nodes: int) -> dict[str, Workload]:
-    """Every workload by name, each after the one with a tenth of its data."""
-    workloads = [
-        Workload("lubm", "LUBM(1)", partial(_lubm, 1), public=True, most_time=2),
-        Workload("lubm-10", "LUBM(1) × 10", partial(_lubm, 10), True, "lubm", 1.5, 1.5),
-    ]
-    for shape in SHAPES:
-        kind = "Random graph" if shape == "random" else shape.capitalize()
-        small, large = (
-            (f"{kind}, {n:,}", partial(_network, n, shape)) for n in (nodes // 10, nodes)
-        )
-        most_time = None if shape == "tree" else 1.3
-        workloads.append(Workload(f"{shape}-small", *small))
-        workloads.append(Workload(shape, *large, tenth=f"{shape}-small", most_time=most_time))
-    workloads.append(Workload("brick", "Brick, Soda Hall", _brick, public=True))
-    workloads.append(Workload("galen", "GALEN", _galen, public=True))
-    return {workload.name: workload for workload in workloads}
+    return Workload("GALEN", source / "tbox.owl", source / "witness.ttl", check)

@@ -12,10 +12,11 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from horngql_rdf import Endpoint, HornGQLError, InputError
+from horngql_rdf import Endpoint, HornGQLError, InputError, KnowledgeBase
 from horngql_rdf.api.inputs import as_term, open_store
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.peers import comparison, reporting
 from horngql_rdf.peers.causes import Cause, Diagnosis
 from horngql_rdf.peers.comparison import Verdict
@@ -56,10 +57,11 @@ def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format:
     """
     if math.isnan(limit):
         raise click.BadParameter("not a number", param_hint="--timeout")
+    if inputs.unique_names:
+        console.warn([f"--unique-names applies to {OURS} alone; the others may merge names"])
     reasoners = [REASONERS[name] for name in dict.fromkeys(names)] or _installed()
     with TemporaryDirectory(prefix="horngql-rdf-") as work, _on_disk(inputs, Path(work)) as inputs:
-        ontology = inputs.ontology()
-        knowledge = inputs.knowledge(ontology)
+        knowledge = inputs.knowledge()
         with console.progress(f"running {OURS}"):
             ours = run_ours(_arguments(inputs), limit, Path(work, OURS))
         console.warn(ours.warnings)
@@ -67,9 +69,11 @@ def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format:
             raise HornGQLError(f"nothing to compare: `ask` {ours.status} ({ours.detail})")
         with console.progress("merging the files"):
             merged = _merged(inputs)
-        skipped = (Cause(f"{OURS} skips this: {x.reason}", x.axiom) for x in ontology.skipped)
         diagnosis = Diagnosis(
-            merged, skipped, lambda one, name: knowledge.explain(name, one).axioms
+            merged,
+            _skipped(knowledge),
+            lambda one, name: knowledge.explain(name, one).axioms,
+            _values_outside_their_range(knowledge),
         )
         results = []
         for reasoner in reasoners:
@@ -87,6 +91,20 @@ def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format:
     sys.exit(1 if Verdict.DIFFERS in verdicts else 2 if Verdict.UNKNOWN in verdicts else 0)
 
 
+def _skipped(knowledge: KnowledgeBase) -> Iterator[Cause]:
+    """Blame only the axioms that `check` says can matter on this data."""
+    for item in knowledge.check().skipped:
+        if item.matters:
+            yield Cause(f"{OURS} skips this: {item.reason}", item.axiom)
+
+
+def _values_outside_their_range(knowledge: KnowledgeBase) -> Iterator[Cause]:
+    reason = f"a value is outside its range, which {OURS} calls a conflict only under --strict"
+    for axiom, triple in knowledge._reasoner.ill_typed_values:
+        stated = " ".join(map(ntriples, triple))
+        yield Cause(reason, f"{stated}, against {knowledge._reasoner.names.axiom(axiom)}")
+
+
 def _installed() -> list[Reasoner]:
     absent = [f"{x.title} ({advice})" for x in REASONERS.values() if (advice := x.missing())]
     if len(absent) == len(REASONERS):
@@ -97,7 +115,7 @@ def _installed() -> list[Reasoner]:
 
 @contextmanager
 def _on_disk(inputs: Inputs, folder: Path) -> Iterator[Inputs]:
-    """The inputs with streams copied to files, as each is read twice and by two processes."""
+    """Copy the streams among the inputs to files, as each is read twice and by two processes."""
     originals: dict[str, str] = {}
 
     def kept(source: str) -> str:
@@ -121,12 +139,15 @@ def _on_disk(inputs: Inputs, folder: Path) -> Iterator[Inputs]:
 
 
 def _arguments(inputs: Inputs) -> list[str]:
-    """The same inputs, for `ask`."""
+    """Write the same inputs as arguments for `ask`."""
     given = [("ontology", file) for file in inputs.ontologies]
     given += [("graph", graph) for graph in inputs.graphs]
     given += [("store", inputs.store or ""), ("endpoint", inputs.endpoint or "")]
     given += [("endpoint-timeout", str(inputs.timeout))]
-    flags = [f"--{name}={value}" for name, value in given if value] + ["--fetch"] * inputs.fetch
+    given += [("case-budget", "" if inputs.case_budget is None else str(inputs.case_budget))]
+    flags = [f"--{name}={value}" for name, value in given if value]
+    switches = ("fetch", "ignore_imports", "unique_names", "skip_checks")
+    flags += ["--" + name.replace("_", "-") for name in switches if getattr(inputs, name)]
     return [*flags, "--", inputs.tbox, *inputs.data]
 
 

@@ -42,7 +42,7 @@ _MAX_DEPTH = 100
 
 
 def axioms(schema: Graph) -> dict[Triple, str]:
-    """The text of each axiom, by its main triple."""
+    """Give the text of each axiom, by its main triple."""
     texts: dict[Term, str] = {}
 
     def show(term: Term, depth: int = 0) -> str:

@@ -43,7 +43,7 @@ class Suspects:
         return next(iter(self._causes), None)
 
     def among(self, cited: Iterable[str]) -> Cause | None:
-        """One that has the names of a cited axiom, which is written in another syntax."""
+        """Find a suspect with the names of a cited axiom, which is written in another syntax."""
         words = [set(re.findall(r"[\w.-]+", axiom)) for axiom in cited]
 
         def is_cited(cause: Cause) -> bool:
@@ -55,7 +55,7 @@ class Suspects:
         return min(found, key=lambda x: x.axiom.startswith("EquivalentClasses"), default=None)
 
     def nearest(self, name: Term) -> Cause | None:
-        """One that mentions the class, or else what the class most directly depends on."""
+        """Find a suspect that mentions the class, or else what it most directly depends on."""
         for term in closure([name], lambda term: sorted(self._needs.get(term, ()))):
             if (rank := self._first_with.get(local_name(term))) is not None:
                 return self._causes[rank]
@@ -63,14 +63,28 @@ class Suspects:
 
 
 class Diagnosis:
-    """Finds the suspects of each side, given the causes for which we leave axioms out."""
+    """Finds the suspects of each side.
+
+    `skipped` are the axioms that we leave out and that can matter on this data. `tolerated` are
+    the faults in the data that OWL calls a contradiction, and that we only warn of.
+    """
 
     def __init__(
-        self, merged: Merged, skipped: Iterable[Cause], proof: Proof = lambda *_: ()
+        self,
+        merged: Merged,
+        skipped: Iterable[Cause],
+        proof: Proof = lambda *_: (),
+        tolerated: Iterable[Cause] = (),
     ) -> None:
         self.proof = proof
         self._merged = merged
-        self._skipped = list(skipped)
+        self._skipped = skipped
+        self._tolerated = tolerated
+
+    @cached_property
+    def unseen_contradiction(self) -> Cause | None:
+        """Guess why another reasoner finds a contradiction where we give answers."""
+        return next(iter(self._tolerated), None) or self.ours.any()
 
     @cached_property
     def _axioms(self) -> dict[Triple, str]:
@@ -78,7 +92,7 @@ class Diagnosis:
 
     @cached_property
     def _needs(self) -> dict[Term, set[Term]]:
-        """For each name, those that share an axiom which can add to it."""
+        """Map each name to the other names in the axioms that can add to it."""
         needs: dict[Term, set[Term]] = defaultdict(set)
         for (_, predicate, _), text in self._axioms.items():
             one_way = predicate in (SUBCLASS, SUBPROPERTY, DOMAIN, RANGE)

@@ -55,7 +55,8 @@ def compare(ours: Outcome, peer: Outcome, diagnosis: Diagnosis) -> Comparison:
         cause = (theirs().any() if reasoner.finds_inconsistency else None) or gap
         return Comparison(peer, Verdict.DIFFERS, inconsistency=cause)
     if peer.status is Status.INCONSISTENT:
-        return Comparison(peer, Verdict.DIFFERS, inconsistency=diagnosis.ours.any() or fault)
+        cause = diagnosis.unseen_contradiction or fault
+        return Comparison(peer, Verdict.DIFFERS, inconsistency=cause)
     return Comparison(
         peer,
         Verdict.DIFFERS,

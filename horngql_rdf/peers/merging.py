@@ -25,6 +25,7 @@ from horngql_rdf.logic.terms import (
     is_reserved,
     ntriples,
 )
+from horngql_rdf.peers.punning import with_properties_renamed
 from horngql_rdf.peers.vocabulary import (
     BETWEEN_PROPERTIES,
     DOMAIN,
@@ -52,8 +53,9 @@ _XML_NAME_AT_END = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*$")
 class Merged:
     """The logical content of an ontology and its data, with every name declared.
 
-    Annotations and imports are left out. Blank individuals, and IRIs that a strict parser or
-    RDF/XML would refuse, go under stand-in names; neither changes what follows for the rest.
+    Annotations and imports are left out. Blank individuals, properties that are classes too, and
+    IRIs that a strict parser or RDF/XML would refuse, go under stand-in names. None of that
+    changes what follows for the rest.
     """
 
     def __init__(self, ontology: Iterable[Triple], data: Iterable[Triple] = ()) -> None:
@@ -79,6 +81,12 @@ class Merged:
 
         data_properties = vocabulary.data_properties(facts)
         self.mistyped = [t for t in facts if is_literal(t[2]) != (t[1] in data_properties)]
+        classes = vocabulary.classes | {o for _, p, o in facts if p == TYPE}
+        punned = sorted(classes & (vocabulary.properties | {p for _, p, _ in facts}))
+        self._properties = {name: f"{_STAND_IN}p{n}" for n, name in enumerate(punned)}
+        if self._properties:
+            schema = list(with_properties_renamed(Graph(schema), self._properties))
+            facts = [(s, self._properties.get(p, p), o) for s, p, o in facts]
         self._stand_ins = self._choose_stand_ins(schema, facts)
         self.schema = Graph(self._rename(schema))
         self.facts = self._rename(facts)
@@ -102,13 +110,14 @@ class Merged:
 
     @cached_property
     def _originals(self) -> dict[Term, Term]:
-        return {stand_in: term for term, stand_in in self._stand_ins.items()}
+        pairs = chain(self._stand_ins.items(), self._properties.items())
+        return {stand_in: term for term, stand_in in pairs}
 
     def original(self, term: Term) -> Term:
         return self._originals.get(term, term)
 
     def answers(self, pairs: Iterable[Pair]) -> frozenset[Pair]:
-        """Of a reasoner's (node, class) pairs, those of a named individual and a user's class."""
+        """Keep the (node, class) pairs that have a named individual and a user's class."""
         schema_only = self._terms - self._individuals
         restored = ((self.original(node), self.original(name)) for node, name in pairs)
         return frozenset(
@@ -127,7 +136,7 @@ class Merged:
 
 
 def merge(ontology: Sequence[Source], data: Store, *, fetch: bool = False) -> Merged:
-    """The ontology's files, with the imports that can be found, and the data."""
+    """Merge the ontology's files, the imports that can be found, and the data."""
     documents = read_ontology(ontology, fetch=fetch).documents
     axioms = chain.from_iterable(document.value for document in documents)
     return Merged(axioms, (quad[:3] for quad in data.quads()))

@@ -44,7 +44,7 @@ _BETWEEN_INDIVIDUALS = {SAME_AS: "SameIndividual", OWL + "differentFrom": "Diffe
 
 
 def _respell(schema: Graph) -> Iterator[Triple]:
-    """The same axioms, in the spellings that py-horned-owl knows."""
+    """Give the same axioms in the spellings that py-horned-owl knows."""
     groups = schema.typed(*_PAIRWISE)
     numbers: dict[Term, int] = {}
     for s, p, o in schema.triples:
@@ -65,7 +65,7 @@ def _respell(schema: Graph) -> Iterator[Triple]:
 
 
 def structure(schema: Graph) -> "PyIndexedOntology":
-    """The schema as OWL 2's structural axioms."""
+    """Read the schema as OWL 2's structural axioms."""
     import pyhornedowl
 
     text = rdfxml(dict.fromkeys(_respell(schema))).decode()

@@ -32,7 +32,7 @@ class Reasoner(ABC):
 
     @abstractmethod
     def missing(self) -> str | None:
-        """How to install what it lacks, or None if it can run."""
+        """Say how to install what it lacks, or return None if it can run."""
 
     @abstractmethod
     def write(self, merged: Merged, path: Path) -> list[str]:
@@ -43,7 +43,7 @@ class Reasoner(ABC):
 
     @abstractmethod
     def read(self, run: Run, path: Path) -> Iterable[Pair] | None:
-        """Its (node, class) pairs, or None for inconsistent. Raises PeerError if it failed."""
+        """Give its (node, class) pairs, or None for inconsistent. Raise PeerError if it failed."""
 
 
 class JavaReasoner(Reasoner):
@@ -160,15 +160,19 @@ class RuleReasoner(Reasoner):
     """A Python package that applies the rules of OWL 2 RL."""
 
     profile = "RL"
-    file_name = "merged.ttl"
 
-    def __init__(self, name: str, gaps: str = "", finds_inconsistency: bool = True) -> None:
+    def __init__(
+        self, name: str, gaps: str = "", finds_inconsistency: bool = True, package: str = ""
+    ) -> None:
+        self.package = package or name
+        # reasonable knows N-Triples only as Turtle, and sparq is faster where it is told.
+        self.file_name = "merged.ttl" if name == "reasonable" else "merged.nt"
         self.name = self.title = name
         self.gaps = gaps
         self.finds_inconsistency = finds_inconsistency
 
     def missing(self) -> str | None:
-        return None if find_spec(self.name) else f"pip install {self.name}"
+        return None if find_spec(self.name) else f"pip install {self.package}"
 
     def write(self, merged: Merged, path: Path) -> list[str]:
         merged.write_ntriples(path)
@@ -186,7 +190,7 @@ class RuleReasoner(Reasoner):
 
 
 def _inherited(direct: Iterable[Pair], parents: dict[Term, set[Term]]) -> Iterator[Pair]:
-    """Every class of each individual, from its most specific ones and the class hierarchy."""
+    """Derive every class of each individual from its most specific ones and the hierarchy."""
 
     @cache
     def ancestors(name: Term) -> set[Term]:
@@ -212,5 +216,6 @@ REASONERS: dict[str, Reasoner] = {
             "some rules of OWL 2 RL, and reports no inconsistency",
             finds_inconsistency=False,
         ),
+        RuleReasoner("sparq", package="sparq-rdf"),
     )
 }

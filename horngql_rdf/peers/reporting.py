@@ -15,6 +15,7 @@ from horngql_rdf.peers.running import OURS, Outcome, Status
 Shorten = Callable[[Term], str]
 
 HEADER = ("reasoner", "result", "answers", "in both", "only ours", "only its", "time", "memory")
+_VERBS = {Status.MISSING: "is ", Status.NOT_RUN: "was "}
 _CAUSES_SHOWN, _ANSWERS_SHOWN, _LONGEST_AXIOM = 5, 10, 400
 
 
@@ -70,11 +71,11 @@ def as_rows(ours: Outcome, comparisons: Sequence[Comparison]) -> list[tuple[str,
 
 
 def details(comparison: Comparison, shorten: Shorten) -> Iterator[str]:
-    """Whatever the table has no room for."""
+    """Write what the table has no room for: failures, differences and their likely causes."""
     peer = comparison.peer
     title = REASONERS[peer.name].title
     if not peer.has_verdict:
-        yield f"\n{title} {'is ' * (peer.status is Status.MISSING)}{peer.status}"
+        yield f"\n{title} {_VERBS.get(peer.status, '')}{peer.status}"
         yield f"{' ' if peer.status is Status.TIMED_OUT else ': '}{printable(peer.detail)}\n"
     if peer.lost:
         yield f"\nAxioms that could not be converted for {title}: {len(peer.lost):,}, such as\n"

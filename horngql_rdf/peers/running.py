@@ -23,6 +23,8 @@ class Status(StrEnum):
     ANSWERED = "answered"
     INCONSISTENT = "inconsistent"
     MISSING = "missing"
+    # Its input could not be written, which is our failure and not the reasoner's.
+    NOT_RUN = "not run"
     CRASHED = "crashed"
     TIMED_OUT = "timed out"
 
@@ -53,7 +55,8 @@ def run_reasoner(reasoner: Reasoner, merged: Merged, timeout: float, folder: Pat
     try:
         lost = reasoner.write(merged, path)
     except PeerError as error:
-        return Outcome(reasoner.name, Status.CRASHED, detail=str(error))
+        detail = f"{OURS} could not convert the input for it: {error}"
+        return Outcome(reasoner.name, Status.NOT_RUN, detail=detail)
 
     def read(run: Run) -> Iterable[Pair] | None:
         pairs = reasoner.read(run, path)
@@ -75,7 +78,7 @@ def run_ours(arguments: Command, timeout: float, folder: Path) -> Outcome:
         rows = csv.DictReader(io.StringIO(run.stdout))
         return [(r["individual"], r["class"]) for r in rows if not is_blank(r["individual"])]
 
-    outcome = _run(OURS, (*PROGRAM, "ask", "--format", "csv", *arguments), read, timeout, folder)
+    outcome = _run(OURS, (*PROGRAM, "ask", "--format=csv-exact", *arguments), read, timeout, folder)
     return replace(outcome, warnings=tuple(warnings))
 
 

@@ -59,7 +59,7 @@ class Graph:
         return {s for s, p, o in self.triples if p == TYPE and o in kinds}
 
     def items(self, cell: Term) -> Iterator[Term]:
-        """The members of an RDF list, as far as it is well formed."""
+        """Give the members of an RDF list, as far as it is well formed."""
         seen = set()
         while cell not in seen and self.objects(cell, FIRST):
             seen.add(cell)
@@ -119,7 +119,7 @@ class Vocabulary:
                 self.classes.add(o)
 
     def data_properties(self, facts: Collection[Triple]) -> set[Term]:
-        """Those declared so, those that only literals follow, and their relatives."""
+        """Find the properties declared so, those with only literals, and their relatives."""
         objects = self._objects | {p for _, p, o in facts if not is_literal(o)} - self._data
         pending = [*self._data, *self._with_literals, *{p for _, p, o in facts if is_literal(o)}]
         seen = set()
@@ -130,7 +130,7 @@ class Vocabulary:
         return self._data | seen
 
     def declarations(self, facts: Collection[Triple]) -> Iterator[Triple]:
-        """The typing triples that OWL 2's mapping from RDF asks for."""
+        """Give the typing triples that OWL 2's mapping from RDF asks for."""
         data = self.data_properties(facts)
         classes = self.classes | {o for _, p, o in facts if p == TYPE and o != THING}
         for name in sorted(filter(_is_users, classes)):

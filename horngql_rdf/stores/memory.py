@@ -78,8 +78,11 @@ class MemoryStore(Store):
         used = self._rows.keys() & properties
         return used | self.distinct_objects(TYPE).intersection(classes) if classes else used
 
+    def predicates(self) -> set[Term]:
+        return set(self._rows)
+
     def vocabulary(self) -> Vocabulary:
-        return Vocabulary(self.distinct_objects(TYPE), set(self._rows))
+        return Vocabulary(self.distinct_objects(TYPE), self.predicates())
 
     def count(self, predicate: Term, value: Term | None, most: int) -> int:
         if value is None:

@@ -25,7 +25,11 @@ def needs(name):
 
 
 def reasoners(*names):
-    return [pytest.param(REASONERS[n], id=n, marks=needs(n)) for n in names or REASONERS]
+    java = {"hermit": [pytest.mark.slow], "pellet": [pytest.mark.slow]}
+    return [
+        pytest.param(REASONERS[name], id=name, marks=[needs(name), *java.get(name, [])])
+        for name in names or REASONERS
+    ]
 
 
 def files(folder, tbox, data=""):

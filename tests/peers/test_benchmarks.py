@@ -1,10 +1,12 @@
 from collections import Counter
 
 import pytest
+from click.testing import CliRunner
 
-from benchmarks.measuring import WrongAnswers, ask
-from benchmarks.report import fill, judged
-from benchmarks.suite import Errors, Question, between, counting
+from benchmarks import nemo, run
+from benchmarks.harness import Bench, WrongAnswers, judged
+from benchmarks.report import fill
+from benchmarks.suite import Errors, between, counting, paper_network
 from benchmarks.workloads import SHAPES, network
 from horngql_rdf.peers.merging import merge_files
 from horngql_rdf.peers.reasoners import REASONERS
@@ -12,6 +14,7 @@ from horngql_rdf.peers.running import run_reasoner
 from tests.peers.support import needs, pairs
 
 
+@pytest.mark.slow
 @needs("hermit")
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_search_gives_what_hermit_gives(shape, tmp_path):
@@ -31,10 +34,34 @@ def test_checks_count_what_is_missing_and_what_is_extra():
 
 
 def test_a_wrong_answer_stops_the_benchmark(tmp_path):
-    scenario = network(200)
-    expected = scenario.answers() | pairs("nobody:Trust")
+    bench = Bench(tmp_path, tmp_path)
+    expected = network(200).answers() | pairs("nobody:Trust")
+    workload = paper_network(bench, 200, "random")._replace(check=between(expected))
     with pytest.raises(WrongAnswers, match=r"misses 1$"):
-        ask(scenario.write(tmp_path), Question((), between(expected)), tmp_path)
+        workload.verify(bench.run("ours", workload.ask))
+
+
+def test_the_rules_for_nemo_give_the_answers_of_the_search(tmp_path):
+    pytest.importorskip("nmo_python")
+    bench = Bench(tmp_path, tmp_path)
+    workload = paper_network(bench, 200, "random")
+    bench.run("nemo", nemo.command(workload.tbox, workload.data, tmp_path))
+    assert nemo.answers(tmp_path) == network(200).answers()
+
+
+def test_every_part_has_its_place_on_the_page():
+    page = fill(run.PAGE.read_text(encoding="utf-8"), dict.fromkeys(run.PARTS, "measured anew"))
+    assert page.count("measured anew") == len(run.PARTS)
+
+
+@pytest.mark.slow
+def test_a_part_that_fails_loses_nothing_of_the_others(tmp_path, monkeypatch):
+    monkeypatch.setattr(run, "_compile_bytecode", lambda: None)
+    monkeypatch.setitem(run.PARTS, "data", run.Part("data", seconds=0))
+    arguments = ["--quick", "--part=data", "--part=equality", f"--cache={tmp_path}"]
+    result = CliRunner().invoke(run.main, arguments)
+    assert result.exit_code == 1 and "keep their old text: ['data']" in result.stderr
+    assert "A chain of 1,000 merges" in (tmp_path / "benchmarks.md").read_text(encoding="utf-8")
 
 
 def test_a_missed_target_is_marked():

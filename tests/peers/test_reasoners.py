@@ -29,7 +29,7 @@ def test_every_class_of_every_named_individual(reasoner, tmp_path):
     assert outcome.answers == pairs(f"{TOXIC} 5%:Load zoë:Load")
 
 
-@pytest.mark.parametrize("reasoner", reasoners("hermit", "pellet", "konclude", "owlrl"))
+@pytest.mark.parametrize("reasoner", reasoners("hermit", "pellet", "konclude", "owlrl", "sparq"))
 def test_a_contradiction_is_a_verdict(reasoner, tmp_path):
     graph = merged(tmp_path, "[] a owl:AllDisjointClasses ; owl:members (:A :B) .", ":a a :A, :B .")
     assert run_reasoner(reasoner, graph, 60, tmp_path).status is Status.INCONSISTENT
