@@ -1,34 +1,44 @@
-"""Many clients against `horngql-rdf serve`, with every reply checked.
+"""Sixteen clients against `horngql-rdf serve`, on files and on data that is being written to.
 
-python -m benchmarks.serving
-
-The clients ask LUBM's 14 queries in turn, after a query nested 6,000 braces deep. The peer is
-`oxigraph serve`, which does no reasoning, so it is given only the two queries that need none.
+Every reply is checked. The peer is `oxigraph serve`, which does no reasoning, so it is given only
+the query that needs none.
 """
 
 import asyncio
+import io
 import json
 import os
 import re
+import shutil
 import socket
 import subprocess
 import sys
+import tarfile
+import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import cycle, islice
 from pathlib import Path
 from statistics import quantiles
 
-import click
 import httpx
+import pyoxigraph as ox
 
-from benchmarks.suite import ONTOLOGIES
+from benchmarks.harness import ROOT, SHARED, Bench, Skipped, WrongAnswers, seconds, table
 
-LUBM = ONTOLOGIES / "lubm"
+LUBM = SHARED / "ontologies" / "lubm"
 NESTED = "SELECT * " + "{" * 6000 + " ?s ?p ?o " + "}" * 6000
 HEADERS = {"Content-Type": "application/sparql-query", "Accept": "text/tab-separated-values"}
+CLIENTS = 16
+# The queries whose rows are the same on any number of copies of the data.
+SELECTIVE = (1, 3, 4, 5, 7, 10, 11, 12, 13)
+WRITES_A_SECOND = 5
+# The last commit whose server read all that a query's patterns match, for each request.
+EARLIER = "fc4f96c"
+COLUMNS = ("Server", "Queries", "Replies a second", "Median", "99th percentile", "Peak memory")
 
 # From the text of a query to its number of rows.
 Expected = Mapping[str, int]
@@ -43,11 +53,13 @@ class Server:
 
 
 @contextmanager
-def serve(*arguments: object, stdin: str = "") -> Iterator[Server]:
+def serve(*arguments: object, stdin: str = "", source: Path = ROOT) -> Iterator[Server]:
     """`horngql-rdf serve` on a free port of loopback, in a process group of its own."""
     command = [sys.executable, "-m", "horngql_rdf", "serve", "--port", "0", *map(str, arguments)]
     pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stderr=pipe, text=True, process_group=0) as process:
+    with subprocess.Popen(
+        command, cwd=source, stdin=pipe, stderr=pipe, text=True, process_group=0
+    ) as process:
         assert process.stdin and process.stderr
         try:
             process.stdin.write(stdin)
@@ -55,7 +67,7 @@ def serve(*arguments: object, stdin: str = "") -> Iterator[Server]:
             said = ""
             while not (found := re.search(r"^serving (\S+)", said, re.MULTILINE)):
                 if not (line := process.stderr.readline()):
-                    raise click.ClickException(f"the server did not start: {said}")
+                    raise RuntimeError(f"the server did not start: {said}")
                 said += line
             yield Server(process, found[1], said)
         finally:
@@ -63,7 +75,7 @@ def serve(*arguments: object, stdin: str = "") -> Iterator[Server]:
 
 
 def descendants(pid: int) -> list[int]:
-    """Parents come before their children. Needs Linux."""
+    """The processes below this one, parents before their children. This needs Linux."""
     parents = {}
     for file in Path("/proc").glob("[0-9]*/stat"):
         with suppress(OSError):
@@ -85,7 +97,7 @@ def memory(pid: int) -> int:
 
 
 def lubm_queries() -> dict[str, tuple[str, int]]:
-    """By file name, the text and the published number of rows."""
+    """The text and the published number of rows of each query, by its file name."""
     folder = LUBM / "queries"
     lines = (line.split("\t") for line in (folder / "rows.tsv").read_text().splitlines())
     return {name: ((folder / name).read_text(), int(rows)) for name, rows in lines}
@@ -101,16 +113,13 @@ class Load:
     def rate(self) -> float:
         return len(self.latencies) / self.seconds
 
-    def __str__(self) -> str:
-        cuts = quantiles(self.latencies, n=100)
-        return (
-            f"{len(self.latencies):,} replies in {self.seconds:.0f} s, {self.rate:.1f} a second;"
-            f" median {cuts[49] * 1000:,.0f} ms, 99th percentile {cuts[98] * 1000:,.0f} ms;"
-            f" peak {self.peak_bytes / 2**20:,.0f} MiB"
-        )
+    def cells(self) -> tuple[str, ...]:
+        cuts = quantiles(self.latencies, n=100, method="inclusive")
+        peak = f"{self.peak_bytes / 1e6:,.0f} MB"
+        return f"{self.rate:,.1f}", seconds(cuts[49]), seconds(cuts[98]), peak
 
 
-async def load(url: str, pid: int, expected: Expected, clients: int, seconds: float) -> Load:
+async def load(url: str, pid: int, expected: Expected, clients: int, duration: float) -> Load:
     """Each reply must have the expected number of rows, and the same rows as every other."""
     latencies: list[float] = []
     first: dict[str, list[bytes]] = {}
@@ -124,8 +133,8 @@ async def load(url: str, pid: int, expected: Expected, clients: int, seconds: fl
             is_right = len(rows) == expected[text] and rows == first.setdefault(text, rows)
             if reply.status_code != 200 or not is_right:
                 got = f"status {reply.status_code} and {len(rows):,} rows"
-                raise click.ClickException(f"wrong answer, with {got}, to {json.dumps(text)}")
-            if time.monotonic() > start + seconds:
+                raise WrongAnswers(f"wrong answer, with {got}, to {json.dumps(text)}")
+            if time.monotonic() > start + duration:
                 return
 
     async with httpx.AsyncClient(timeout=None, trust_env=False) as http:
@@ -138,47 +147,119 @@ async def load(url: str, pid: int, expected: Expected, clients: int, seconds: fl
     return Load(time.monotonic() - start, latencies, peak)
 
 
-@click.command()
-@click.option("--clients", type=click.IntRange(2), default=16, show_default=True)
-@click.option("--seconds", type=click.FloatRange(0, min_open=True), default=60, show_default=True)
-def main(clients: int, seconds: float) -> None:
-    """Measure the server's throughput and memory on LUBM(1), and check its answers."""
-    if not LUBM.is_dir():
-        raise click.ClickException(f"{LUBM} is absent")
+def measure(bench: Bench) -> str:
+    tbox, data = bench.lubm(1)
+    duration = 1 if bench.quick else 4
+    every, selective, first = _numbered(*range(1, 15)), _numbered(*SELECTIVE), _numbered(1)
+    rows = {}
+    with serve(tbox, data) as server:
+        rows["`serve` on files", "All 14"] = _warm_load(server, every, duration)
+        rows["`serve` on files", "Selective"] = _warm_load(server, selective, duration)
+    directory = shutil.copytree(bench.lubm_store(1)[1], bench.folder / "store", dirs_exist_ok=True)
+    store = ox.Store(directory)
+    with serve(tbox, "--store", directory) as server, _writing(store.update, server):
+        rows["`serve --store`, written to", "Selective"] = _warm_load(server, selective, duration)
+    with _oxigraph(data) as peer:
+        with serve(tbox, "--endpoint", peer.url) as server, _writing(_updater(peer), server):
+            name = "`serve --endpoint`, written to"
+            rows[name, "Selective"] = _warm_load(server, selective, 2 * duration)
+            rows[name, "1"] = ours = _warm_load(server, first, duration / 2)
+        plain = asyncio.run(load(peer.url, peer.process.pid, first, CLIENTS, duration / 2))
+        rows["Oxigraph alone", "1"] = plain
+    method = (
+        f"{CLIENTS} clients ask LUBM's queries in turn on LUBM(1), and each reply must have the"
+        f" published rows. Where the data is written to, another client adds a student up to"
+        f" {WRITES_A_SECOND} times a second, and the next reply must infer that it is a person."
+        " The endpoint is an Oxigraph server. Memory is the proportional set size of all the"
+        " server's processes."
+    )
+    ratio = f"On query 1, `serve --endpoint` has {ours.rate / plain.rate:.2f} × Oxigraph's rate."
+    return f"{method}\n\n{_table(rows)}\n\n{ratio}"
+
+
+def measure_long(bench: Bench) -> str:
+    """Compares with an earlier commit, which takes minutes to answer each client once."""
+    tbox, data = bench.lubm(1)
+    command = ["git", "-C", str(ROOT), "archive", EARLIER, "horngql_rdf"]
+    if not (archive := subprocess.run(command, capture_output=True).stdout):
+        raise Skipped(f"this clone lacks the commit {EARLIER}")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(bench.folder, filter="data")
+    rows, selective = {}, _numbered(*SELECTIVE)
+    with _oxigraph(data) as peer:
+        for name, source in (("Now", ROOT), (f"Commit {EARLIER}", bench.folder)):
+            arguments = tbox, "--endpoint", peer.url, "--timeout", 600
+            with serve(*arguments, source=source) as server, _writing(_updater(peer), None):
+                place = server.url + "sparql", server.process.pid
+                rows[name, "Selective"] = asyncio.run(load(*place, selective, CLIENTS, 15))
+    now, earlier = rows.values()
+    ratio = now.rate / earlier.rate
+    return (
+        f"`serve --endpoint` with {CLIENTS} clients while the endpoint is written to, beside a"
+        " version that copied every match of each pattern for each request.\n\n"
+        f"{_table(rows)}\n\nThe rate is {ratio:.0f} × the earlier one"
+        f" ({'meets' if ratio >= 50 else '**misses**'} 50)."
+    )
+
+
+def _table(rows: Mapping[tuple[str, str], Load]) -> str:
+    return table(COLUMNS, [(*names, *found.cells()) for names, found in rows.items()])
+
+
+def _numbered(*numbers: int) -> Expected:
     queries = lubm_queries()
-    plain = dict(queries[name] for name in ("q01.rq", "q14.rq"))
-    click.echo(f"{clients} clients, {os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f}")
-    with serve(LUBM / "tbox.owl", LUBM / "data.nt.gz") as server:
-        url, pid = server.url + "sparql", server.process.pid
-        click.echo(f"ready: {memory(pid) / 2**20:,.0f} MiB")
-        nested = httpx.post(url, content=NESTED, headers=HEADERS, timeout=None, trust_env=False)
-        if not nested.is_client_error:
-            raise click.ClickException(f"the nested query got status {nested.status_code}")
-        click.echo(f"6,000 braces: status {nested.status_code}, {nested.text.strip()}")
-        whole = asyncio.run(load(url, pid, dict(queries.values()), clients, seconds))
-        click.echo(f"all 14 queries: {whole}")
-        ours = asyncio.run(load(url, pid, plain, clients, seconds / 6))
-        click.echo(f"queries 1 and 14: {ours}")
-    with _oxigraph(LUBM / "data.nt.gz") as peer:
-        theirs = asyncio.run(load(peer.url, peer.process.pid, plain, clients, seconds / 6))
-    click.echo(f"the same on Oxigraph: {theirs}")
-    click.echo(f"throughput as a share of Oxigraph's: {ours.rate / theirs.rate:.2f}")
+    return dict(queries[f"q{number:02}.rq"] for number in numbers)
+
+
+def _warm_load(server: Server, expected: Expected, duration: float) -> Load:
+    """One round that is not counted starts the workers."""
+    place = server.url + "sparql", server.process.pid
+    asyncio.run(load(*place, expected, CLIENTS, 0))
+    return asyncio.run(load(*place, expected, CLIENTS, duration))
+
+
+@contextmanager
+def _writing(update: Callable[[str], object], server: Server | None) -> Iterator[None]:
+    """Adds students that no selective query finds. The server must know of each at once."""
+    prefix = re.findall(r"PREFIX ub: *<.*?>", lubm_queries()["q01.rq"][0])[0]
+    done = threading.Event()
+
+    def write() -> None:
+        with httpx.Client(headers=HEADERS, timeout=None, trust_env=False) as http:
+            while not done.wait(1 / WRITES_A_SECOND):
+                student = f"<http://example.org/student{time.monotonic_ns()}>"
+                update(f"{prefix} INSERT DATA {{ {student} a ub:GraduateStudent }}")
+                question = f"{prefix} ASK {{ {student} a ub:Person }}"
+                if server and http.post(server.url + "sparql", content=question).text != "true\n":
+                    raise WrongAnswers("a reply did not show the write before it")
+
+    with ThreadPoolExecutor() as threads:
+        writer = threads.submit(write)
+        try:
+            yield
+        finally:
+            done.set()
+        writer.result()
+
+
+def _updater(peer: Server) -> Callable[[str], object]:
+    url = peer.url.removesuffix("query") + "update"
+    headers = {"Content-Type": "application/sparql-update"}
+    how = {"headers": headers, "timeout": None, "trust_env": False, "verify": False}
+    return lambda text: httpx.post(url, content=text, **how).raise_for_status()
 
 
 @contextmanager
 def _oxigraph(data: Path) -> Iterator[Server]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = ["bash", str(Path(__file__).parent / "servers" / "oxigraph.sh"), str(data), str(port)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    command = ["bash", str(ROOT / "benchmarks" / "servers" / "oxigraph.sh"), str(data), str(port)]
+    environment = os.environ | {"WRITABLE": "1"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         assert process.stdout
         try:
             if not (url := process.stdout.readline().strip()):
-                raise click.ClickException("`oxigraph serve` did not start")
+                raise Skipped("`oxigraph serve` did not start")
             yield Server(process, url, "")
         finally:
             process.terminate()
-
-
-if __name__ == "__main__":
-    main()

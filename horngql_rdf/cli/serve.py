@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from horngql_rdf import Endpoint, InputError, Ontology
+from horngql_rdf import Endpoint, InconsistentError, InputError, KnowledgeBase, Ontology
+from horngql_rdf.api.inputs import as_terms, open_store
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Command, Inputs
 from horngql_rdf.server.limits import Limits
 from horngql_rdf.stores.oxigraph import is_store
 
 if TYPE_CHECKING:
+    from horngql_rdf.server.service import Service
     from horngql_rdf.server.sources import Source
 
 _DAY = 86_400
@@ -95,6 +97,17 @@ def _allowance(what: str, pattern: str, example: str, meaning: str) -> Callable[
     metavar="SECONDS",
     help="How long to keep what was read from --endpoint. With 0, each request reads anew.",
 )
+@_setting(
+    "--check-every",
+    type=click.FloatRange(0, _DAY),
+    callback=_number,
+    default=10,
+    metavar="SECONDS",
+    help="The least pause between two checks of a whole store or endpoint, which run beside the"
+    " requests. With 0, each request makes its own.",
+)
+@click.option("--watch", is_flag=True, help="Read the files again when one changes, as on SIGHUP.")
+@click.option("--access-log", is_flag=True, help="Log each request to standard error.")
 @_allowance(
     "host",
     r"[\w.-]+",
@@ -113,8 +126,8 @@ def _allowance(what: str, pattern: str, example: str, meaning: str) -> Callable[
 def serve(inputs: Inputs, strict: bool, ignore_conflicts: bool, **given: Any) -> None:
     """Serve the certain answers over HTTP, read-only.
 
-    The SPARQL 1.1 Protocol is at /sparql, a page at /, and JSON routes under /api, which
-    /openapi.json describes.
+    A page for browsing and querying is at /, the SPARQL 1.1 Protocol at /sparql, the server's
+    state at /health, and JSON routes under /api, which /openapi.json describes.
 
     \b
     Examples:
@@ -125,33 +138,66 @@ def serve(inputs: Inputs, strict: bool, ignore_conflicts: bool, **given: Any) ->
         raise InputError("serve needs a system with fork, such as Linux; on Windows, use WSL")
     if given["max_age"] and not inputs.endpoint:
         raise click.UsageError("--max-age is for --endpoint")
-    from horngql_rdf.server import jobs
-    from horngql_rdf.server.running import Door, run
+    from horngql_rdf.server.backend import Configuration
+    from horngql_rdf.server.listener import Listener
+    from horngql_rdf.server.reloading import is_stream
+    from horngql_rdf.server.running import run
 
-    limits = Limits(given["workers"], given["seconds"], given["max_memory"], given["max_result"])
+    files = inputs.tbox, *inputs.ontologies, *(() if _directory(inputs) else inputs.data)
+    if given["watch"] and any(map(is_stream, files)):
+        raise click.UsageError("--watch needs files: standard input or a pipe is read only once")
+    configuration = Configuration(
+        partial(_load, inputs, strict, ignore_conflicts, given["max_age"]),
+        Limits(given["workers"], given["seconds"], given["max_memory"], given["max_result"]),
+        files,
+        given["watch"],
+        given["access_log"],
+        given["check_every"],
+    )
     # A port in use is reported before the data is read, which may take long.
-    with closing(Door.open(given["host"], given["port"], given["hosts"], given["origins"])) as door:
-        ontology = inputs.ontology()
-        source = _source(inputs, ontology, given["max_age"])
-        service = jobs.Service(ontology, source, strict, ignore_conflicts)
-        with console.progress("checking the data"):
-            jobs.warm_up(service)
+    listener = Listener.open(given["host"], given["port"], given["hosts"], given["origins"])
 
-        def ready(warnings: Iterable[str]) -> None:
-            console.warn(warnings)
-            click.echo(f"serving {door.url} with SPARQL at {door.url}sparql", err=True)
+    def ready(warnings: Iterable[str]) -> None:
+        console.warn(warnings)
+        click.echo(f"serving {listener.url} with SPARQL at {listener.url}sparql", err=True)
 
-        run(service, door, limits, ready)
+    with closing(listener):
+        try:
+            run(configuration, listener, ready)
+        except InconsistentError as error:
+            hint = "To look into the conflicts in the browser, add --ignore-conflicts."
+            raise InconsistentError(f"{error}\n{hint}") from None
+
+
+def _load(inputs: Inputs, strict: bool, ignore_conflicts: bool, max_age: float) -> "Service":
+    from horngql_rdf.server.service import Service
+
+    ontology = inputs.ontology()
+    service = Service(ontology, _source(inputs, ontology, max_age), strict, ignore_conflicts)
+    with console.progress("checking the data"):
+        service.warm_up()
+    return service
+
+
+def _directory(inputs: Inputs) -> str | None:
+    """A store's directory may also be given as DATA."""
+    paths = [inputs.store] if inputs.store else inputs.data
+    return paths[0] if len(paths) == 1 and is_store(paths[0]) else None
 
 
 def _source(inputs: Inputs, ontology: Ontology, max_age: float) -> "Source":
-    from horngql_rdf.server.sources import Directory, Files, Remote
+    from horngql_rdf.server.sources import Files, LiveStore
+
+    def over(store: Any, skip_checks: bool) -> KnowledgeBase:
+        settings: dict[str, Any] = inputs.settings | {
+            "skip_checks": skip_checks or inputs.skip_checks
+        }
+        return ontology.over(store, keep=True, **settings)
 
     if inputs.endpoint:
         connect = partial(Endpoint, inputs.endpoint, inputs.graphs, timeout=inputs.timeout)
-        return Remote(ontology, connect, max_age)
-    # A store's directory may also be given as DATA.
-    paths = [inputs.store] if inputs.store else inputs.data
-    if len(paths) == 1 and is_store(paths[0]):
-        return Directory(paths[0], partial(ontology.over, paths[0], graphs=inputs.graphs))
+        return LiveStore(connect, over, max_age)
+    if directory := _directory(inputs):
+        graphs = as_terms(inputs.graphs)
+        return LiveStore(partial(open_store, [directory], graphs, False, True), over)
     return Files(inputs.knowledge(ontology, graph_names=True))

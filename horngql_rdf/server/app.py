@@ -11,10 +11,11 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp
 
 from horngql_rdf import HornGQLError, __version__
-from horngql_rdf.server import protocol, routes
+from horngql_rdf.server import health, protocol, routes
 from horngql_rdf.server.guard import Guard, refusal
-from horngql_rdf.server.pool import Pool
-from horngql_rdf.server.replies import COMPLETE, WARNINGS, status_of
+from horngql_rdf.server.reloading import Reloader
+from horngql_rdf.server.replies import CHECKED, COMPLETE, WARNINGS, status_of
+from horngql_rdf.server.workbench import routes as workbench
 
 _MEDIA_TYPES = {
     ".html": "text/html",
@@ -24,11 +25,14 @@ _MEDIA_TYPES = {
 }
 
 
-def application(pool: Pool, hosts: Collection[str] | None, origins: Collection[str]) -> ASGIApp:
+def application(
+    reloader: Reloader, hosts: Collection[str] | None, origins: Collection[str]
+) -> ASGIApp:
+    limits = reloader.configuration.limits
     app = FastAPI(
         title="horngql-rdf",
         version=__version__,
-        description=f"Certain answers over RDF data and an OWL ontology. Read-only. {pool.limits}",
+        description=f"Certain answers over RDF data and an OWL ontology. Read-only. {limits}",
         # These pages would load their scripts from another site.
         docs_url=None,
         redoc_url=None,
@@ -40,9 +44,11 @@ def application(pool: Pool, hosts: Collection[str] | None, origins: Collection[s
             RequestValidationError: _invalid,
         },
     )
-    app.state.pool = pool
+    app.state.reloader = reloader
     app.include_router(protocol.router)
     app.include_router(routes.router)
+    app.include_router(health.router)
+    app.include_router(workbench.router)
     for file in (files(__package__) / "page").iterdir():
         if media_type := _MEDIA_TYPES.get(PurePath(file.name).suffix):
             path = "/" if file.name == "index.html" else f"/page/{file.name}"
@@ -52,13 +58,13 @@ def application(pool: Pool, hosts: Collection[str] | None, origins: Collection[s
             CORSMiddleware,
             allow_origins=list(origins),
             allow_methods=["GET", "POST"],
-            expose_headers=[COMPLETE, WARNINGS],
+            expose_headers=[COMPLETE, WARNINGS, CHECKED],
         )
     return Guard(app, hosts)
 
 
 def _add_file(app: FastAPI, path: str, body: bytes, media_type: str) -> None:
-    """Read at the start, so that no request names a file on disk."""
+    """The file is read at the start, so that no request names a file on disk."""
 
     async def send(_: Request) -> Response:
         return Response(body, media_type=media_type)

@@ -1,21 +1,25 @@
 """From a request to a job in the pool, and back."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from functools import partial
-from typing import Concatenate, ParamSpec
+from typing import Any, Concatenate, ParamSpec
 
 from fastapi import Request, Response
 
-from horngql_rdf.server.jobs import Service
-from horngql_rdf.server.limits import MIB
-from horngql_rdf.server.pool import Pool
+from horngql_rdf.server.reloading import Reloader
 from horngql_rdf.server.replies import Refusal, Reply
+from horngql_rdf.server.service import Service
 
 P = ParamSpec("P")
 
 # Short work may end after its client has left: a killed worker forgets all that it had derived.
 _GRACE = 1
+
+
+def reloader_of(request: Request) -> Reloader:
+    reloader: Reloader = request.app.state.reloader
+    return reloader
 
 
 async def dispatch(
@@ -26,9 +30,17 @@ async def dispatch(
     **options: P.kwargs,
 ) -> Response:
     """The body must have been read. A client that leaves frees its worker."""
-    pool: Pool = request.app.state.pool
-    capped = partial(_capped, pool.limits.result, job, arguments, options)
-    work = asyncio.create_task(pool.run(capped))
+    reloader, call = reloader_of(request), partial(_call, job, arguments, options)
+    return await _respond(request, reloader.backend.run(call, reloader.notices))
+
+
+async def dispatch_once(request: Request, job: Callable[[Service], Reply]) -> Response:
+    """For a job that depends on the ontology alone. Its reply is kept until the next reload."""
+    return await _respond(request, reloader_of(request).backend.run(job, (), key=job))
+
+
+async def _respond(request: Request, running: Coroutine[Any, Any, Reply]) -> Response:
+    work = asyncio.create_task(running)
     departure = asyncio.create_task(_departure(request))
     try:
         await asyncio.wait([work, departure], return_when=asyncio.FIRST_COMPLETED)
@@ -46,14 +58,10 @@ async def _departure(request: Request) -> None:
         pass
 
 
-def _capped(
-    most: int,
+def _call(
     job: Callable[..., Reply],
     arguments: tuple[object, ...],
     options: dict[str, object],
     service: Service,
 ) -> Reply:
-    reply = job(service, *arguments, **options)
-    if len(reply.body) > most * MIB:
-        raise Refusal(422, f"the result is larger than {most:,} MiB (--max-result); ask for less")
-    return reply
+    return job(service, *arguments, **options)

@@ -1,59 +1,31 @@
-"""What workers do: one function for each route, over the public interface."""
+"""What workers do for the public routes: one function for each."""
 
-from dataclasses import dataclass
-from importlib import import_module
-from typing import Any
-
-from horngql_rdf import Ontology
 from horngql_rdf.compilation.queries import Dialect
+from horngql_rdf.logic.csv_cells import EXACT_CSV
 from horngql_rdf.server import shapes
 from horngql_rdf.server.negotiation import BY_KIND, negotiate
-from horngql_rdf.server.replies import Reply, verdict_headers
-from horngql_rdf.server.sources import Files, Source
-
-_LAZY_MODULES = ("api.querying", "api.explaining")
-
-
-@dataclass(frozen=True)
-class Service:
-    ontology: Ontology
-    source: Source
-    strict: bool = False
-    ignore_conflicts: bool = False
-
-    @property
-    def how(self) -> dict[str, Any]:
-        return {"strict": self.strict, "ignore_conflicts": self.ignore_conflicts}
-
-
-def verdict(service: Service) -> tuple[str, ...]:
-    """The warnings about the data. Raises where it must not be served."""
-    with service.source.reading() as knowledge:
-        return knowledge.ask([], **service.how).warnings
-
-
-def warm_up(service: Service) -> None:
-    """What is done before the fork is shared by all workers, and survives each of them."""
-    for module in _LAZY_MODULES:
-        import_module(f"horngql_rdf.{module}")
-    if isinstance(service.source, Files):
-        verdict(service)
-        with service.source.reading() as knowledge:
-            knowledge.query("ASK {}", ignore_conflicts=True)
+from horngql_rdf.server.replies import Refusal, Reply, assurance_headers
+from horngql_rdf.server.service import Service
 
 
 def query(
-    service: Service, text: str, base: str | None, accept: str, default: list[str], named: list[str]
+    service: Service,
+    text: str,
+    base: str | None,
+    accept: str,
+    dataset: tuple[list[str], list[str]],
+    exact_csv: bool,
 ) -> Reply:
-    with service.source.reading() as knowledge:
-        result = knowledge.query(
-            text, base=base, default_graphs=default, named_graphs=named, **service.how
-        )
-        offers = BY_KIND[result.kind]
-        media_type = negotiate(accept, offers)
-        body = result.serialize(offers[media_type])
-    headers = verdict_headers(result.complete, result.warnings)
-    return Reply(body, media_type, headers | {"Vary": "Accept"})
+    reading = service.reading()
+    result = reading.knowledge.query(
+        text, base=base, default_graphs=dataset[0], named_graphs=dataset[1], **service.how
+    )
+    if exact_csv and result.kind == "graph":
+        raise Refusal(400, f"format={EXACT_CSV} is for SELECT and ASK")
+    offers = {"text/csv": EXACT_CSV} if exact_csv else BY_KIND[result.kind]
+    media_type = negotiate(accept, offers)
+    headers = assurance_headers(reading.assurance(result))
+    return Reply(result.serialize(offers[media_type]), media_type, headers | {"Vary": "Accept"})
 
 
 def classes(service: Service) -> Reply:
@@ -65,42 +37,44 @@ def classes(service: Service) -> Reply:
 def ask(
     service: Service, names: list[str], individual: str | None, offset: int, limit: int | None
 ) -> Reply:
-    with service.source.reading() as knowledge:
-        answers = knowledge.ask(names or None, individual, **service.how)
-        found = list(answers.by_individual())
-        page = [
-            shapes.Member(iri=iri, name=knowledge.shorten(iri), classes=its)
-            for iri, its in found[offset:][:limit]
-        ]
-    return Reply.json(
-        shapes.Answers(
-            complete=answers.complete,
-            warnings=list(answers.warnings),
-            total=len(found),
-            individuals=page,
-        )
-    )
+    reading = service.reading()
+    answers = reading.knowledge.ask(names or None, individual, **service.how)
+    found = list(answers.by_individual())
+    page = [
+        shapes.Member(iri=iri, name=reading.knowledge.shorten(iri), classes=its)
+        for iri, its in found[offset:][:limit]
+    ]
+    assurance = reading.assurance(answers)
+    return Reply.json(shapes.Answers(**assurance, total=len(found), individuals=page))
 
 
 def rewrite(
     service: Service, name: str, to: Dialect, individual: str | None, signature: bool
 ) -> Reply:
-    if signature:
-        with service.source.reading() as knowledge:
-            text = knowledge.rewrite(name, to=to, individual=individual)
-    else:
-        text = service.ontology.rewrite(name, to=to, individual=individual)
-    return Reply.json(shapes.Rewriting(query=text))
+    writer = service.reading().knowledge if signature else service.ontology
+    return Reply.json(shapes.Rewriting(query=writer.rewrite(name, to=to, individual=individual)))
+
+
+def rewrite_query(service: Service, text: str, signature: bool) -> Reply:
+    writer = service.reading().knowledge if signature else service.ontology
+    rewritten = writer.rewrite_query(text)
+    return Reply.json({"query": rewritten.text, "warnings": rewritten.warnings})
 
 
 def check(service: Service) -> Reply:
-    with service.source.reading() as knowledge:
-        return Reply.json(knowledge.check().to_json())
+    report = service.whole_reading().knowledge.check().to_json()
+    return Reply.json(report | {"warnings": [*service.notices, *report["warnings"]]})
 
 
 def explain(service: Service, name: str, individual: str | None) -> Reply:
-    with service.source.reading() as knowledge:
-        return Reply.json(knowledge.explain(name, individual).to_json())
+    """A proof stands whatever a check would find, but "does not follow" needs the whole data."""
+    reading = service.reading()
+    explanation = reading.knowledge.explain(name, individual)
+    if not explanation.holds and reading.relies_on and reading.reasoner.skips_checks:
+        explanation = service.whole_reading().knowledge.explain(name, individual)
+    return Reply.json(
+        explanation.to_json() | {"warnings": [*service.notices, *explanation.warnings]}
+    )
 
 
 def automaton(service: Service, name: str) -> Reply:

@@ -2,6 +2,7 @@
 
 import asyncio
 import pickle
+import signal
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -9,12 +10,15 @@ from typing import Any, TypeVar
 
 from horngql_rdf import HornGQLError
 from horngql_rdf.server.limits import MAX_WAITING, Limits
+from horngql_rdf.server.log import logger
 from horngql_rdf.server.replies import Refusal
-from horngql_rdf.server.workers import NUMBER, READY, Nursery, framed, overrun
+from horngql_rdf.server.workers import NUMBER, READY, ForkServer, framed, overrun
 
 T = TypeVar("T")
 
 _STOPPING = "the server is stopping"
+# A failed allocation in Rust aborts the process, and a stack overflow is a memory fault.
+_CRASHES = {"SIGABRT", "SIGSEGV", "SIGBUS", "SIGILL"}
 
 
 @dataclass(frozen=True)
@@ -27,9 +31,9 @@ class _Worker:
 class Pool:
     """Workers start when they are needed. The one used last goes first, as it knows most."""
 
-    def __init__(self, nursery: Nursery, limits: Limits) -> None:
+    def __init__(self, forks: ForkServer, limits: Limits) -> None:
         self.limits = limits
-        self._nursery = nursery
+        self._forks = forks
         self._places = asyncio.Semaphore(limits.workers)
         self._waiting = 0
         self._living: set[_Worker] = set()
@@ -50,9 +54,7 @@ class Pool:
             except TimeoutError:
                 raise Refusal(504, f"timed out after {seconds:g} s (--timeout)") from None
             except (EOFError, OSError):
-                raise (
-                    Refusal(503, _STOPPING) if self._is_closed else overrun(self.limits)
-                ) from None
+                raise await self._loss(worker) from None
             finally:
                 if is_fit:
                     self._idle.append(worker)
@@ -61,6 +63,25 @@ class Pool:
         if isinstance(outcome, HornGQLError):
             raise outcome
         return outcome
+
+    async def drained(self) -> None:
+        """Waits for the jobs that are running or waiting, by taking every place after them."""
+        for _ in range(self.limits.workers):
+            await self._places.acquire()
+
+    async def _loss(self, worker: _Worker) -> Refusal:
+        """Logs why a worker has ended by itself, and returns what to tell its client."""
+        if self._is_closed:
+            return Refusal(503, _STOPPING)
+        code = await self._forks.exit_code(worker.number)
+        name = next((x.name for x in signal.Signals if x == -code), f"signal {-code}")
+        if code >= 0 or name in _CRASHES:
+            logger.warning("a worker crashed (%s)", name if code < 0 else "out of memory")
+            return overrun(self.limits)
+        hint = ", as the system does when memory runs out" * (name == "SIGKILL")
+        cause = f"a worker was killed from outside the server by {name}{hint}"
+        logger.warning("%s", cause)
+        return Refusal(503, f"{cause}; try again")
 
     def close(self) -> None:
         """Jobs that are running or waiting are refused."""
@@ -94,13 +115,16 @@ class Pool:
             worker = self._idle.pop()
             if not worker.reader.at_eof():
                 return worker
-            self._end(worker)
-        number, line = self._nursery.start()
+            try:
+                await self._loss(worker)
+            finally:
+                self._end(worker)
+        number, connection = self._forks.start()
         try:
-            worker = _Worker(number, *await asyncio.open_unix_connection(sock=line))
+            worker = _Worker(number, *await asyncio.open_unix_connection(sock=connection))
         except BaseException:
-            line.close()
-            self._nursery.kill(number)
+            connection.close()
+            self._forks.kill(number)
             raise
         self._living.add(worker)
         try:
@@ -114,4 +138,4 @@ class Pool:
     def _end(self, worker: _Worker) -> None:
         self._living.discard(worker)
         worker.writer.transport.abort()
-        self._nursery.kill(worker.number)
+        self._forks.kill(worker.number)

@@ -8,9 +8,10 @@ from urllib.parse import parse_qsl
 from fastapi import APIRouter, Request, Response
 from starlette.requests import ClientDisconnect
 
+from horngql_rdf.logic.csv_cells import EXACT_CSV
 from horngql_rdf.server import jobs, negotiation
 from horngql_rdf.server.description import describe
-from horngql_rdf.server.dispatch import dispatch
+from horngql_rdf.server.dispatch import dispatch, reloader_of
 from horngql_rdf.server.limits import MAX_BODY, MIB, Limits
 from horngql_rdf.server.replies import Refusal
 
@@ -35,10 +36,16 @@ _RESPONSES = {
 }
 _IRIS = {"schema": {"type": "array", "items": {"type": "string"}}}
 _GRAPHS = [{"name": name, "in": "query", **_IRIS} for name in _DATASET]
+_FORMAT = {
+    "name": "format",
+    "in": "query",
+    "description": f"{EXACT_CSV} gives CSV with no guard against spreadsheet formulas.",
+    **_TEXT,
+}
 _QUERY = {"name": "query", "in": "query", **_TEXT}
-_GET = {"parameters": [_QUERY, *_GRAPHS], "responses": _RESPONSES}
+_GET = {"parameters": [_QUERY, *_GRAPHS, _FORMAT], "responses": _RESPONSES}
 _POST = {
-    "parameters": _GRAPHS,
+    "parameters": [*_GRAPHS, _FORMAT],
     "requestBody": {"required": True, "content": {DIRECT: _TEXT, FORM: {"schema": _FIELDS}}},
     "responses": _RESPONSES,
 }
@@ -86,7 +93,8 @@ async def _answer(request: Request, parameters: Parameters) -> Response:
     negotiation.negotiate(accept, negotiation.ANY_KIND)
     text = queries[0].removeprefix("\ufeff")
     default, named = ([x for x in parameters[name] if x not in _NO_CHOICE] for name in _DATASET)
-    return await dispatch(request, jobs.query, text, _address(request), accept, default, named)
+    dataset, exact_csv = (default, named), EXACT_CSV in parameters["format"]
+    return await dispatch(request, jobs.query, text, _address(request), accept, dataset, exact_csv)
 
 
 async def _body(request: Request) -> bytes:
@@ -134,5 +142,4 @@ def _address(request: Request) -> str:
 
 
 def _limits(request: Request) -> Limits:
-    limits: Limits = request.app.state.pool.limits
-    return limits
+    return reloader_of(request).configuration.limits

@@ -1,11 +1,14 @@
 """What a job gives back, and the HTTP status of each error."""
 
 import json
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from horngql_rdf import HornGQLError, InconsistentError, InputError, StoreError
+from horngql_rdf.server.shapes import Assurance
 
+CHECKED = "HornGQL-Checked"
 COMPLETE = "HornGQL-Complete"
 WARNINGS = "HornGQL-Warnings"
 
@@ -43,8 +46,13 @@ def status_of(error: HornGQLError) -> int:
     return next((status for kind, status in _STATUS if isinstance(error, kind)), 422)
 
 
-def verdict_headers(complete: bool, warnings: Sequence[str]) -> dict[str, str]:
-    """As JSON in ASCII, so that no text of the user's can end the header or start another."""
+def timestamp(seconds: float) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds))
+
+
+def assurance_headers(assurance: Assurance) -> dict[str, str]:
+    """Warnings are JSON in ASCII, so that no text of the user's can end the header."""
+    warnings = assurance["warnings"]
     shown: list[str] = []
     for warning in warnings:
         text = warning[:_LONGEST_WARNING] + "…" * (len(warning) > _LONGEST_WARNING)
@@ -52,4 +60,9 @@ def verdict_headers(complete: bool, warnings: Sequence[str]) -> dict[str, str]:
             shown.append(f"and {len(warnings) - len(shown):,} more")
             break
         shown.append(text)
-    return {COMPLETE: json.dumps(complete)} | ({WARNINGS: json.dumps(shown)} if shown else {})
+    headers = {
+        COMPLETE: json.dumps(assurance["complete"]),
+        WARNINGS: json.dumps(shown) if shown else None,
+        CHECKED: assurance["checked"],
+    }
+    return {name: value for name, value in headers.items() if value}

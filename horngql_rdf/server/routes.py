@@ -15,7 +15,7 @@ Class = Annotated[str, Query(alias="class", description=_NAME)]
 Individual = Annotated[str | None, Query(description=_NAME)]
 
 
-async def _known_parameters(request: Request) -> None:
+async def known_parameters(request: Request) -> None:
     """A misspelt or repeated parameter would otherwise get the answer to another question."""
     known = {field.alias: field for field in request.scope["route"].dependant.query_params}
     for name in request.query_params:
@@ -29,7 +29,7 @@ async def _known_parameters(request: Request) -> None:
 router = APIRouter(
     prefix="/api",
     tags=["JSON"],
-    dependencies=[Depends(_known_parameters)],
+    dependencies=[Depends(known_parameters)],
     responses={"default": {"model": shapes.Error, "description": "Why there is no result"}},
 )
 

@@ -1,5 +1,7 @@
 """The replies of the JSON routes. mypy holds the jobs to them, and OpenAPI publishes them."""
 
+from typing import Literal
+
 # Pydantic cannot read the standard library's TypedDict before Python 3.12.
 from typing_extensions import TypedDict
 
@@ -11,9 +13,12 @@ class Named(TypedDict):
     name: str
 
 
-class Verdict(TypedDict):
+class Assurance(TypedDict):
+    """`checked` is when the data was last checked as a whole, and null under --skip-checks."""
+
     complete: bool
     warnings: list[str]
+    checked: str | None
 
 
 class Classes(TypedDict):
@@ -24,7 +29,7 @@ class Member(Named):
     classes: list[str]
 
 
-class Answers(Verdict):
+class Answers(Assurance):
     """`total` counts the individuals of all pages."""
 
     total: int
@@ -43,14 +48,14 @@ class Explanation(TypedDict):
     warnings: list[str]
 
 
-class State(TypedDict):
+class AutomatonState(TypedDict):
     id: str
     label: str
     stratum: int
 
 
-class Transition(TypedDict):
-    """With no targets it accepts. With several, all of them must."""
+class AutomatonTransition(TypedDict):
+    """A transition with no targets accepts. With several targets, all of them must accept."""
 
     source: str
     targets: list[str]
@@ -59,8 +64,17 @@ class Transition(TypedDict):
 
 class Automaton(TypedDict):
     start: str
-    states: list[State]
-    transitions: list[Transition]
+    states: list[AutomatonState]
+    transitions: list[AutomatonTransition]
+
+
+class Health(TypedDict):
+    """`read` is when the served files were read. Times are in UTC, as RFC 3339 writes them."""
+
+    status: Literal["ok", "stale", "failing"]
+    problems: list[str]
+    read: str
+    checked: str | None
 
 
 class Error(TypedDict):

@@ -1,95 +1,75 @@
 """The data that is served, and when what has been read of it is out of date."""
 
-import os
 import time
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from typing import Protocol, TypeVar
+from collections.abc import Callable, Hashable
+from typing import NamedTuple, Protocol
 
-from horngql_rdf import Endpoint, InputError, KnowledgeBase, Ontology, StoreError
-from horngql_rdf.server.replies import Refusal
+from horngql_rdf import InputError, KnowledgeBase, StoreError
+from horngql_rdf.stores.protocol import Store
 
-T = TypeVar("T")
+
+class DataState(NamedTuple):
+    """The data as one request sees it."""
+
+    knowledge: KnowledgeBase
+    # None where the store cannot tell whether it has changed.
+    version: Hashable
+    # When the data was last known to be in this state, in seconds since 1970.
+    time: float
 
 
 class Source(Protocol):
-    def reading(self) -> AbstractContextManager[KnowledgeBase]:
-        """The knowledge base for one request."""
+    def state(self, skip_checks: bool) -> DataState:
+        """With `skip_checks`, the knowledge base may leave out the work on the whole data."""
 
 
 class Files:
-    """Read once, before any worker is forked. All workers share them."""
+    """Data that is read once, before any worker is forked. All workers share it."""
 
     def __init__(self, knowledge: KnowledgeBase) -> None:
-        self._knowledge = knowledge
+        self._state = DataState(knowledge, 0, time.time())
 
-    @contextmanager
-    def reading(self) -> Iterator[KnowledgeBase]:
-        yield self._knowledge
+    def state(self, skip_checks: bool) -> DataState:
+        return self._state
 
 
-class Directory:
-    """An Oxigraph store. RocksDB does not survive a fork, so each worker opens it for itself."""
+class LiveStore:
+    """A directory or an endpoint. Each worker opens its own, as neither survives a fork.
 
-    def __init__(self, path: str, open_store: Callable[[], KnowledgeBase]) -> None:
-        self._path = path
+    What was read is kept until the store's version changes. An endpoint has no version, so what
+    it said is kept for `max_age` seconds.
+    """
+
+    def __init__(
+        self,
+        open_store: Callable[[], Store],
+        over: Callable[[Store, bool], KnowledgeBase],
+        max_age: float = 0,
+    ) -> None:
         self._open = open_store
-        self._knowledge: KnowledgeBase | None = None
-        self._seen: object = None
-
-    @contextmanager
-    def reading(self) -> Iterator[KnowledgeBase]:
-        state = self._state()
-        if self._knowledge is None or state != self._seen:
-            self._knowledge = None
-            self._knowledge, self._seen = _opened(self._open), state
-        try:
-            yield self._knowledge
-        except StoreError:
-            self._knowledge = None
-            raise
-        if self._state() != state:
-            raise Refusal(503, "the store was written to during the request; try again")
-
-    def _state(self) -> set[tuple[str, int, int]] | None:
-        """Every write shows in the names, sizes or times of the files. LOG holds no data."""
-        try:
-            with os.scandir(self._path) as entries:
-                files = {x.name: x.stat() for x in entries if not x.name.startswith("LOG")}
-        except OSError:
-            return None
-        return {(name, status.st_size, status.st_mtime_ns) for name, status in files.items()}
-
-
-class Remote:
-    """An endpoint does not say when it changes, so what it told is kept for a fixed time."""
-
-    def __init__(self, ontology: Ontology, connect: Callable[[], Endpoint], max_age: float) -> None:
-        self._ontology = ontology
-        self._connect = connect
+        self._over = over
         self._max_age = max_age
-        self._endpoint: Endpoint | None = None
-        self._knowledge: KnowledgeBase | None = None
-        self._expiry = 0.0
+        self._store: Store | None = None
+        self._kept: dict[bool, DataState] = {}
 
-    @contextmanager
-    def reading(self) -> Iterator[KnowledgeBase]:
-        if self._knowledge is None or time.monotonic() >= self._expiry:
-            self._knowledge, self._expiry = None, time.monotonic() + self._max_age
-            if self._endpoint:
-                self._endpoint.close()
-            self._endpoint = _opened(self._connect)
-            self._knowledge = self._ontology.over(self._endpoint)
+    def state(self, skip_checks: bool) -> DataState:
         try:
-            yield self._knowledge
-        except StoreError:
-            self._knowledge = None
-            raise
+            self._store = self._store or self._open()
+            now, version = time.time(), self._store.version()
+            if kept := self._kept.pop(skip_checks, None):
+                if version is not None and version == kept.version:
+                    kept = kept._replace(time=now)
+                elif version is not None or not 0 <= now - kept.time < self._max_age:
+                    kept = None
+            state = kept or DataState(self._over(self._store.current(), skip_checks), version, now)
+        except InputError as error:
+            # A store or graph that has gone is no fault of the client's.
+            raise StoreError(str(error)) from None
+        self._kept[skip_checks] = state
+        return state
 
-
-def _opened(open_store: Callable[[], T]) -> T:
-    """A store or graph that has gone is no fault of the client's."""
-    try:
-        return open_store()
-    except InputError as error:
-        raise StoreError(str(error)) from None
+    def forget(self) -> bool:
+        """Drops what was read. Returns whether the store has been written to since."""
+        version = self._store and self._store.version()
+        kept, self._kept = self._kept.values(), {}
+        return version is not None and all(state.version != version for state in kept)

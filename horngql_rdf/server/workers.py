@@ -1,20 +1,22 @@
-"""The processes that do the work, and the one that starts and kills them.
+"""The processes that do the work, and the fork server that starts and kills them.
 
-Oxigraph cannot be interrupted, and a stack overflow in it ends the process. So the server forks
-a nursery once the files are read, and before it has threads or clients. A worker is a fork of the
-nursery: it costs milliseconds, and needs no file or standard input to be read again.
+Oxigraph cannot be interrupted, and a stack overflow in it ends the process. So the files are read
+by a fork server, which has no threads or clients, and each worker is a fork of that. A new worker
+costs milliseconds, and needs no file or standard input to be read again.
 """
 
+import asyncio
 import gc
-import logging
 import os
 import pickle
 import resource
+import select
 import signal
 import socket
+import stat
 import struct
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -22,6 +24,7 @@ from typing import Any, NoReturn
 
 from horngql_rdf import HornGQLError, errors
 from horngql_rdf.server.limits import MIB, Limits
+from horngql_rdf.server.log import logger
 from horngql_rdf.server.replies import Refusal
 
 # The length of a message, or the number of a worker.
@@ -31,6 +34,9 @@ READY = b"!"
 _STACK = 16 * MIB
 # A worker that nobody is left to kill ends itself this long after its time is up.
 _GRACE = 2
+# A terminal sends these to the whole process group. They stay blocked in every fork, which stops
+# when its socket is closed.
+_BLOCKED = ("SIGINT", "SIGTERM", "SIGHUP")
 
 Job = Callable[[Any], Any]
 
@@ -47,94 +53,174 @@ def overrun(limits: Limits) -> Refusal:
     return Refusal(422, f"the engine gave up on this request: {cause}")
 
 
-class Nursery:
-    """Each job is called with `context`. `private` are sockets that workers must not hold."""
+class ForkServer:
+    """A process that calls `load` once. Each job of its workers is called with the result."""
 
-    def __init__(self, context: object, limits: Limits, private: Iterable[socket.socket]) -> None:
-        self.orders, theirs = socket.socketpair()
+    def __init__(self, load: Callable[[], object], limits: Limits) -> None:
+        self._orders, theirs = socket.socketpair()
         self._numbers = count()
-        # A collection in a worker would write to every object, and so copy the shared pages.
-        gc.freeze()
-        # These go to the whole process group. They stay blocked below, where the end of the
-        # server's socket is the one signal to stop.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+        self._is_loaded = False
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.Signals[x] for x in _BLOCKED])
         try:
-            self._pid = _fork(lambda: _nurse(theirs, context, limits), [self.orders, *private])
+            self._pid = _fork(lambda: _load_and_obey(theirs, load, limits))
         finally:
             theirs.close()
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
+    async def loaded(self) -> None:
+        """Waits for `load`, and raises what it raised."""
+        said = await _receive(self._orders, until=READY)
+        if said != READY:
+            ended = HornGQLError("the process that reads the files ended; memory may have run out")
+            raise pickle.loads(said) if said else ended
+        self._is_loaded = True
+
+    @property
+    def has_ended(self) -> bool:
+        """Once it has loaded it never writes, so its socket is readable only at its end."""
+        poll = select.poll()
+        poll.register(self._orders, select.POLLIN)
+        return bool(poll.poll(0))
+
     def start(self) -> tuple[int, socket.socket]:
-        """A new worker's number, and its line. It sends READY, or else the line closes."""
-        number, (ours, theirs) = next(self._numbers), socket.socketpair()
-        with theirs, suppress(OSError):
-            socket.send_fds(self.orders, [NUMBER.pack(number)], [theirs.fileno()])
-        return number, ours
+        """A new worker's number, and its connection, which gives READY or else closes."""
+        number = next(self._numbers)
+        return number, self._order(number)
 
     def kill(self, number: int) -> None:
         """Only the parent can be sure that a process id is still the worker's."""
         with suppress(OSError):
-            self.orders.sendall(NUMBER.pack(number))
+            self._orders.sendall(NUMBER.pack(number))
+
+    async def exit_code(self, number: int) -> int:
+        """How a worker whose connection has closed came to end. -9 means by signal 9."""
+        with self._order(number) as connection:
+            return int(await _receive(connection) or 0)
+
+    def _order(self, number: int) -> socket.socket:
+        """Sends a socket: for a new worker to work on, or for a known one's exit code."""
+        ours, theirs = socket.socketpair()
+        with theirs, suppress(OSError):
+            socket.send_fds(self._orders, [NUMBER.pack(number)], [theirs.fileno()])
+        return ours
 
     def close(self) -> None:
-        self.orders.close()
+        self._orders.close()
+        if not self._is_loaded:
+            os.kill(self._pid, signal.SIGKILL)
         os.waitpid(self._pid, 0)
 
 
-def _fork(work: Callable[[], None], private: Iterable[socket.socket]) -> int:
-    return os.fork() or _as_child(work, private)
+async def _receive(connection: socket.socket, until: bytes | None = None) -> bytes:
+    """All that comes before the connection closes, or just `until` if that is what comes."""
+    said, loop = b"", asyncio.get_running_loop()
+    connection.setblocking(False)
+    with suppress(OSError):
+        while said != until and (more := await loop.sock_recv(connection, MIB)):
+            said += more
+    connection.setblocking(True)
+    return said
 
 
-def _as_child(work: Callable[[], None], private: Iterable[socket.socket]) -> NoReturn:
+def _fork(work: Callable[[], None]) -> int:
+    return os.fork() or _as_child(work)
+
+
+def _as_child(work: Callable[[], None]) -> NoReturn:
     try:
-        for line in private:
-            line.close()
         work()
     finally:
         os._exit(0)
 
 
-def _nurse(orders: socket.socket, context: object, limits: Limits) -> None:
+def _release_sockets(keep: socket.socket) -> None:
+    """A client sees its connection close only once every process has let go of it.
+
+    The descriptors stay taken, since the objects that own them still exist in this process.
+    """
+    signal.set_wakeup_fd(-1)
+    with open(os.devnull) as null:
+        for descriptor in set(map(int, os.listdir("/dev/fd"))) - {0, 1, 2, keep.fileno()}:
+            with suppress(OSError):
+                if stat.S_ISSOCK(os.fstat(descriptor).st_mode):
+                    os.dup2(null.fileno(), descriptor)
+
+
+def _load_and_obey(orders: socket.socket, load: Callable[[], object], limits: Limits) -> None:
+    _release_sockets(orders)
+    # Reading makes millions of objects and almost no cycles, so collecting only costs time.
+    gc.disable()
+    try:
+        context = load()
+    except BaseException as error:
+        orders.sendall(pickle.dumps(_load_error(error)))
+        return
+    # A collection in a worker would write to every object, and so copy the shared pages.
+    gc.freeze()
+    gc.enable()
+    orders.sendall(READY)
+    _obey(orders, context, limits)
+
+
+def _load_error(error: BaseException) -> HornGQLError:
+    if isinstance(error, HornGQLError):
+        return _portable(error)
+    if isinstance(error, MemoryError):
+        return HornGQLError("out of memory. `load` the data into a store, and serve with --store")
+    if isinstance(error, RecursionError):
+        return HornGQLError("the input nests too deeply")
+    logger.error("reading the files failed", exc_info=error)
+    return HornGQLError("reading the files met a fault in horngql-rdf; see the server's log")
+
+
+def _obey(orders: socket.socket, context: object, limits: Limits) -> None:
     workers: dict[int, int] = {}
 
-    def start(number: int, descriptor: int) -> None:
-        with socket.socket(fileno=descriptor) as line, suppress(OSError):
-            workers[number] = _fork(lambda: _live(line, context, limits), [orders])
+    def work(connection: socket.socket) -> None:
+        orders.close()
+        _live(connection, context, limits)
 
-    def kill(number: int) -> None:
-        if pid := workers.pop(number, None):
-            os.kill(pid, signal.SIGKILL)
-            os.waitpid(pid, 0)
+    def kill(number: int) -> int:
+        """A worker that had ended already keeps the exit code that it had."""
+        os.kill(pid := workers.pop(number), signal.SIGKILL)
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+
+    def answer(number: int, descriptor: int) -> None:
+        with socket.socket(fileno=descriptor) as connection, suppress(OSError):
+            if number in workers:
+                connection.sendall(b"%d" % kill(number))
+            else:
+                workers[number] = _fork(lambda: work(connection))
 
     try:
         while (order := socket.recv_fds(orders, NUMBER.size, 1))[0]:
             (number,), descriptors = NUMBER.unpack(order[0]), order[1]
             if descriptors:
-                start(number, descriptors[0])
-            else:
+                answer(number, descriptors[0])
+            elif number in workers:
                 kill(number)
     finally:
         for number in list(workers):
             kill(number)
 
 
-def _live(line: socket.socket, context: object, limits: Limits) -> None:
+def _live(connection: socket.socket, context: object, limits: Limits) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     # Oxigraph seeds its random numbers once for each thread. On the thread that was forked, all
     # workers would give the same RAND(), UUID() and BNODE().
     threading.stack_size(_STACK)
-    thread = threading.Thread(target=_work, args=(line, context, limits))
+    thread = threading.Thread(target=_work, args=(connection, context, limits))
     thread.start()
     thread.join()
 
 
-def _work(line: socket.socket, context: object, limits: Limits) -> None:
+def _work(connection: socket.socket, context: object, limits: Limits) -> None:
     shared, allowed = _data_size(), limits.memory * MIB
     if shared:
         _lower_limit(resource.RLIMIT_DATA, shared + allowed)
-    with suppress(OSError, MemoryError), line.makefile("rb") as incoming:
-        line.sendall(READY)
+    with suppress(OSError, MemoryError), connection.makefile("rb") as incoming:
+        connection.sendall(READY)
         while header := incoming.read(NUMBER.size):
             job, seconds = pickle.loads(incoming.read(*NUMBER.unpack(header)))
             signal.setitimer(signal.ITIMER_REAL, seconds + _GRACE if seconds else 0)
@@ -142,7 +228,7 @@ def _work(line: socket.socket, context: object, limits: Limits) -> None:
             signal.setitimer(signal.ITIMER_REAL, 0)
             # What one request leaves behind must not count against the next.
             is_fit = is_sound and _data_size() - shared < allowed / 2
-            line.sendall(b"".join(framed((outcome, is_fit))))
+            connection.sendall(b"".join(framed((outcome, is_fit))))
             del outcome
 
 
@@ -155,12 +241,12 @@ def _attempt(job: Job, context: object, limits: Limits) -> tuple[object, bool]:
     except (MemoryError, RecursionError):
         return overrun(limits), False
     except BaseException:  # A panic in Rust is no Exception.
-        logging.getLogger(__name__).exception("a request failed")
+        logger.exception("a request failed")
         return Refusal(500, "the request met a fault in horngql-rdf; see the server's log"), False
 
 
 def _portable(error: HornGQLError) -> HornGQLError:
-    """As its public class: pickle cannot rebuild an error that takes further arguments."""
+    """The error as its public class, since pickle cannot rebuild one with further arguments."""
     if isinstance(error, Refusal):
         return error
     public: type[HornGQLError] = next(

@@ -43,7 +43,7 @@ class Client(httpx.Client):
         return names(self.query(TRUSTED))
 
     def workers(self):
-        """The first process below the server is the nursery."""
+        """The first process below the server is the fork server."""
         return descendants(self.server.process.pid)[1:]
 
 

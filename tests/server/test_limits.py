@@ -9,15 +9,15 @@ import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
-import click
 import httpx
 import pytest
 
+from benchmarks.harness import WrongAnswers
 from benchmarks.serving import load
 from horngql_rdf.server import pool as pools
 from horngql_rdf.server.limits import Limits
 from horngql_rdf.server.replies import Refusal
-from horngql_rdf.server.workers import Nursery
+from horngql_rdf.server.workers import ForkServer
 from tests.server.support import (
     DATA,
     ENDLESS,
@@ -33,7 +33,7 @@ from tests.server.support import (
     product,
 )
 
-pytestmark = needs_proc
+pytestmark = [needs_proc, pytest.mark.slow]
 
 NAMED = "\n<urn:g> { :c9 a :Gate }"
 
@@ -114,7 +114,7 @@ def test_sixteen_clients_each_get_their_own_answers(network):
     place = network.server.url + "sparql", network.server.process.pid
     assert len(asyncio.run(load(*place, expected, 16, 0.5)).latencies) >= 16
     eventually(lambda: len(network.workers()) == Limits.workers)
-    with pytest.raises(click.ClickException, match="wrong answer"):
+    with pytest.raises(WrongAnswers, match="wrong answer"):
         asyncio.run(load(*place, {TRUSTED: 2}, 1, 0))
 
 
@@ -134,13 +134,25 @@ def hang(_):
 def outcomes(*jobs, **limits):
     """The result or status of each job, all sent at once to a pool of one worker."""
 
-    async def run(nursery):
-        with closing(pools.Pool(nursery, settings)) as pool:
+    async def run(forks):
+        await forks.loaded()
+        with closing(pools.Pool(forks, settings)) as pool:
             return await asyncio.gather(*map(pool.run, jobs), return_exceptions=True)
 
     settings = Limits(workers=1, **limits)
-    with closing(Nursery("abc", settings, [])) as nursery:
-        return [x.status if isinstance(x, Refusal) else x for x in asyncio.run(run(nursery))]
+    with closing(ForkServer(lambda: "abc", settings)) as forks:
+        return [x.status if isinstance(x, Refusal) else x for x in asyncio.run(run(forks))]
+
+
+def test_a_worker_that_is_killed_from_outside_is_named_as_such(hasty):
+    with ThreadPoolExecutor() as threads:
+        hanging = threads.submit(hasty.query, ENDLESS)
+        os.kill(busy_worker(hasty), signal.SIGKILL)
+        response = hanging.result()
+    assert response.status_code == 503 and "killed from outside" in response.text
+    assert "--max-memory" not in response.text
+    assert "killed from outside the server by SIGKILL" in hasty.server.process.stderr.readline()
+    assert hasty.trusted() == ["alice"]
 
 
 def test_a_crash_or_a_fault_costs_one_request():

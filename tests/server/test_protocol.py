@@ -10,10 +10,12 @@ from SPARQLWrapper import GET, JSON, POST, POSTDIRECTLY, URLENCODED, SPARQLWrapp
 
 from benchmarks.serving import LUBM, NESTED, lubm_queries
 from horngql_rdf.server.negotiation import BY_KIND, negotiate
-from horngql_rdf.server.replies import Refusal, verdict_headers
+from horngql_rdf.server.replies import Refusal, assurance_headers
 from tests.server.support import NET, PREFIX, TBOX, TRUSTED, client_of, names
 from tests.shared import needs_shared
 from tests.stores.servers import Mock
+
+pytestmark = pytest.mark.slow
 
 DIRECT = {"Content-Type": "application/sparql-query"}
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -225,8 +227,20 @@ def test_a_complete_result_says_so(network):
 
 def test_warnings_stay_text_and_fit_in_a_header():
     odd = 'é𝄞 "\r\nSet-Cookie: a=b\x00\x7f\ud800'
-    value = verdict_headers(False, [odd])["HornGQL-Warnings"]
+    value = assurance_headers({"complete": False, "warnings": [odd], "checked": None})[
+        "HornGQL-Warnings"
+    ]
     assert value.isascii() and value.isprintable() and json.loads(value) == [odd]
-    value = verdict_headers(False, ["x" * 9000] * 100)["HornGQL-Warnings"]
+    value = assurance_headers({"complete": False, "warnings": ["x" * 9000] * 100, "checked": None})[
+        "HornGQL-Warnings"
+    ]
     *shown, rest = json.loads(value)
     assert len(value) < 3100 and shown and rest == f"and {100 - len(shown)} more"
+
+
+def test_csv_guards_spreadsheets_unless_exact_text_is_asked_for(network):
+    query = 'SELECT ?a ?b { BIND("=1+1" AS ?a) BIND(-5 AS ?b) }'
+    assert network.query(query, "text/csv").text == "a,b\r\n'=1+1,-5\r\n"
+    exact = network.query(query, params={"format": "csv-exact"})
+    assert exact.text == "a,b\r\n=1+1,-5\r\n" and "text/csv" in exact.headers["content-type"]
+    assert network.query(BUILD, params={"format": "csv-exact"}).status_code == 400

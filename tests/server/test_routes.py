@@ -12,6 +12,8 @@ from horngql_rdf.server import routes
 from tests.oracle import chase
 from tests.server.support import DATA, NET, TBOX, TRUSTED, client_of
 
+pytestmark = pytest.mark.slow
+
 
 def pairs(response):
     return [(one["iri"], name) for one in response.json()["individuals"] for name in one["classes"]]

@@ -8,15 +8,12 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
-import pyoxigraph as ox
 import pytest
 from click.testing import CliRunner
 
 from benchmarks.serving import descendants
-from horngql_rdf import Endpoint, Ontology, load
+from horngql_rdf import load
 from horngql_rdf.cli import cli
-from horngql_rdf.server.replies import Refusal
-from horngql_rdf.server.sources import Directory, Remote
 from tests.server.support import (
     DATA,
     ENDLESS,
@@ -29,7 +26,9 @@ from tests.server.support import (
     has_ended,
     needs_proc,
 )
-from tests.stores.servers import Mock, Response
+from tests.stores.servers import Mock
+
+pytestmark = pytest.mark.slow
 
 CAROL = f"<{NET}c1> <{NET}Acc> <{NET}carol> ."
 CONFLICT = f"<{NET}c1> a <http://www.w3.org/2002/07/owl#Nothing> ."
@@ -57,6 +56,7 @@ def test_a_port_in_use():
         (["--timeout", "nan"], "not a number"),
         (["--workers", "0"], "--workers"),
         (["--max-memory", "100"], "512"),
+        (["-", "--watch"], "--watch needs files"),
         (["--max-age", "5"], "is for --endpoint"),
         (["--allow-origin", "editor.example"], "https://example.org"),
         (["--allow-host", "proxy.example:80"], "no port"),
@@ -105,7 +105,7 @@ def test_it_ends_quietly_and_takes_its_workers_along(send, number):
 
 
 @needs_proc
-def test_a_store_is_opened_again_after_a_load_and_the_nursery_is_watched(tmp_path):
+def test_a_store_is_opened_again_after_a_load_and_the_fork_server_is_watched(tmp_path):
     load([DATA], tmp_path / "db")
     (more := tmp_path / "more.nt").write_text(CAROL)
     with client_of(TBOX, "--store", tmp_path / "db") as client:
@@ -116,41 +116,7 @@ def test_a_store_is_opened_again_after_a_load_and_the_nursery_is_watched(tmp_pat
         assert client.query(TRUSTED).status_code == 502
 
         process = client.server.process
-        nursery, *workers = descendants(process.pid)
-        os.kill(nursery, signal.SIGKILL)
+        fork_server, *workers = descendants(process.pid)
+        os.kill(fork_server, signal.SIGKILL)
         assert process.wait(20) == 2 and "server stops" in process.stderr.read()
         eventually(lambda: all(map(has_ended, workers)))
-
-
-def test_a_store_is_kept_until_it_is_written_to(tmp_path):
-    load([DATA], tmp_path)
-    source = Directory(str(tmp_path), lambda: Ontology(TBOX).over(tmp_path))
-    with source.reading() as first:
-        assert first.ask("Trust")
-    with pytest.raises(Refusal, match="written to"), source.reading() as second:
-        ox.Store(tmp_path).load(CAROL, ox.RdfFormat.N_TRIPLES)
-    with source.reading() as third:
-        assert len(third.ask("Trust")) == 2
-    assert first is second is not third
-
-
-def test_an_endpoint_is_read_anew_for_each_request():
-    with (
-        closing(Mock(DATA.read_text())) as store,
-        client_of(TBOX, "--endpoint", store.url) as client,
-    ):
-        assert client.trusted() == ["alice"]
-        store.store.load(CAROL, ox.RdfFormat.TURTLE)
-        assert client.trusted() == ["alice", "carol"]
-        store.intercept = lambda _: Response(400)
-        assert client.query(TRUSTED).status_code == 502
-        store.intercept = lambda _: None
-        store.store.load(CONFLICT, ox.RdfFormat.TURTLE)
-        assert client.query(TRUSTED).status_code == 409
-
-
-def test_max_age_keeps_what_an_endpoint_said():
-    with closing(Mock(DATA.read_text())) as store, Endpoint(store.url) as endpoint:
-        source = Remote(Ontology(TBOX), lambda: endpoint, max_age=3600)
-        with source.reading() as first, source.reading() as second:
-            assert first is second and first.ask("Trust")

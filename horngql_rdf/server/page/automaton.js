@@ -1,17 +1,19 @@
-// The automaton as SVG. A transition that accepts, or that returns to its own state, is drawn at
-// that state; so only the others need room in the layout.
+// The automaton of a class, as a picture and in words. A transition that accepts, or that returns
+// to its own state, is drawn at that state; so only the others need room in the layout.
 
-import { counted, html, number, quiet, replace, svg } from "./dom.js";
+import { bar, counted, html, number, quiet, replace, shortened, svg } from "./dom.js";
 import { layOut } from "./layout.js";
+import { clipped as clip } from "./neighbours.js";
+import { sentence, termView } from "./terms.js";
+import { localName, prefixed } from "./vocabulary.js";
 
-const MOST_STATES = 40;
-const MOST_MOVES = 70;
-const MOST_ACCEPTS = 2;
-const LONGEST = 32;
+const MOST_STATES = 10;
+const MOST_MOVES = 12;
+const MOST_MOVES_OF_ONE = 5;
+const MOST_NOTES = 2;
+const LONGEST = 34;
 const LINE = 17;
 const LOOP = 34;
-const COLOURS = 5;
-const STAY = "ε";
 
 const ruler = document.createElement("canvas").getContext("2d");
 
@@ -20,65 +22,63 @@ function textWidth(text, font) {
   return ruler.measureText(text).width;
 }
 
-function clipped(text) {
-  const letters = [...text];
-  return letters.length > LONGEST ? `${letters.slice(0, LONGEST - 1).join("")}…` : text;
+const clipped = (text) => clip(text, LONGEST);
+const nameOf = (term) => prefixed(term) ?? localName(term);
+
+function moveLabel({ kind, roles }) {
+  if (kind !== "move") return kind === "all" ? "and" : "anywhere";
+  const [{ property, incoming }] = [...roles].sort((a, b) => a.incoming - b.incoming);
+  return `${incoming ? "^" : ""}${clip(nameOf(property), 22)}${roles.length > 1 ? ` +${roles.length - 1}` : ""}`;
 }
 
 /** The states and moves nearest to `start`. Each state counts the moves that it has left out. */
 function nearest(whole, start) {
-  const all = new Map(
-    whole.states.map((state) => [state.id, { ...state, own: [], accepts: [], loops: [], left: 0 }]),
-  );
-  for (const transition of whole.transitions) all.get(transition.source).own.push(transition);
-  const states = new Set([all.get(start)]);
+  const all = whole.map((state, id) => ({ ...state, id, tests: [], loops: [], left: 0 }));
+  const states = new Set([all[start]]);
   const moves = [];
   for (const source of states) {
-    for (const { label, targets: ids } of source.own) {
-      const targets = ids.map((id) => all.get(id));
+    let drawn = 0;
+    for (const way of source.ways) {
+      const targets = way.targets.map((id) => all[id]);
       const fresh = targets.filter((target) => !states.has(target));
       const isFull = states.size + fresh.length > MOST_STATES || moves.length >= MOST_MOVES;
-      if (!targets.length) source.accepts.push(label === STAY ? "always" : label);
-      else if (targets.length === 1 && targets[0] === source) source.loops.push(label);
-      else if (isFull && moves.length) source.left++;
+      if (!targets.length) source.tests.push(way.text);
+      else if (targets.length === 1 && targets[0] === source) source.loops.push(moveLabel(way));
+      else if ((isFull && moves.length) || drawn >= MOST_MOVES_OF_ONE) source.left++;
       else {
         for (const target of fresh) states.add(target);
-        moves.push({ source, targets, label, stays: label === STAY });
+        moves.push({ source, targets, text: moveLabel(way), stays: way.kind === "all" });
+        drawn++;
       }
     }
   }
   return { states: [...states], moves };
 }
 
-/** A colour for each stratum that has a cycle. */
-function coloursOf({ states, transitions }) {
-  const strata = new Map(states.map(({ id, stratum }) => [id, stratum]));
-  const cyclic = transitions
-    .filter(({ source, targets }) => targets.some((to) => strata.get(to) === strata.get(source)))
-    .map(({ source }) => strata.get(source));
-  return new Map([...new Set(cyclic)].map((stratum, index) => [stratum, index % COLOURS]));
-}
-
 function measureState(state) {
-  const more = state.accepts.length - MOST_ACCEPTS;
+  const { stated, term, tests, left } = state;
+  const others = stated.filter((name) => name !== term);
+  const listed =
+    others.length === 1 ? clip(nameOf(others[0]), 24) : `any of ${number(others.length)} classes`;
+  const hidden = left + tests.slice(MOST_NOTES).length;
   state.notes = [
-    ...state.accepts.slice(0, MOST_ACCEPTS).map((label) => `✓ ${clipped(label)}`),
-    ...(more > 0 ? [`✓ and ${number(more)} more`] : []),
-    ...(state.left ? [`+ ${counted(state.left, "transition")} not drawn`] : []),
-  ];
+    stated.length &&
+      `✓ stated${!others.length ? "" : `${stated[0] === term ? ", or" : ""} as ${listed}`}`,
+    ...tests
+      .slice(0, MOST_NOTES)
+      .map((text) => `✓ ${clipped(text === "owl:Thing" ? "anything" : text)}`),
+    (hidden || state.omitted) && `+ ${hidden ? counted(hidden, "more way") : "more"}`,
+  ].filter(Boolean);
   state.loop = clipped(state.loops.join(", "));
-  const name = textWidth(clipped(state.label), "600 13px") + textWidth(state.stratum, "11px") + 12;
   const notes = [...state.notes, state.loop].map((text) => textWidth(text, "12px"));
-  state.width = Math.max(72, name, ...notes) + 22;
+  state.width = Math.max(60, textWidth(clipped(state.label), "600 13px"), ...notes) + 22;
   state.box = 14 + LINE * (1 + state.notes.length);
   // As much below as the loop takes above, so that edges meet the middle of the box.
   state.height = state.box + (state.loop ? 2 * LOOP - 14 : 0);
 }
 
 function measureMove(move) {
-  move.text = move.targets.length > 1 ? "∧" : move.stays ? "" : clipped(move.label);
-  move.width = move.text ? Math.max(22, textWidth(move.text, "12px") + 14) : 0;
-  move.height = move.text ? 22 : 0;
+  Object.assign(move, { width: textWidth(move.text, "12px") + 14, height: 22 });
 }
 
 /** Straight through each column, and curved between them. */
@@ -97,28 +97,20 @@ function curve(stops) {
   return points.join(" ");
 }
 
-function drawMove(move) {
-  const { x, y, width, height, text } = move;
-  const ends = move.targets.map(({ label }) => label).join(" and ");
+function drawMove({ x, y, width, height, text, stays, paths }) {
   return svg(
     "g",
-    { class: move.stays ? "move stays" : "move" },
-    svg("title", {}, `${move.source.label} → ${move.label} → ${ends}`),
-    move.paths.map((stops, index) =>
+    { class: stays ? "move stays" : "move" },
+    paths.map((stops, index) =>
       svg("path", { d: curve(stops), "marker-end": index > 0 && "url(#arrow)" }),
     ),
-    text ? svg("rect", { x: x - width / 2, y: y - height / 2, width, height, rx: 11 }) : null,
-    text ? svg("text", { x, y: y + 4, class: "middle" }, text) : null,
+    svg("rect", { x: x - width / 2, y: y - height / 2, width, height, rx: 11 }),
+    svg("text", { x, y: y + 4, class: "middle" }, text),
   );
 }
 
-function drawState(state, colour, moves, redraw) {
+function drawState(state, isStart, redraw) {
   const { width, box } = state;
-  const ways = [
-    ...state.accepts.map((label) => `accepts ${label}`),
-    ...state.loops.map((label) => `${label} to itself`),
-    ...moves.map(({ label, targets }) => `${label} to ${targets.map((x) => x.label).join(" and ")}`),
-  ];
   const loop = `M${width / 2 + 11},0 c14,-24 -36,-24 -22,0`;
   const keydown = (event) => {
     if (!["Enter", " "].includes(event.key)) return;
@@ -128,76 +120,123 @@ function drawState(state, colour, moves, redraw) {
   return svg(
     "g",
     {
-      class: colour === undefined ? "state" : `state cyclic colour-${colour}`,
+      class: isStart ? "state start" : "state",
       transform: `translate(${state.x - width / 2},${state.y - box / 2})`,
-      "data-key": state.id,
+      "data-key": `state-${state.id}`,
       role: "button",
       tabindex: 0,
       click: redraw,
       keydown,
     },
-    svg("title", {}, [`${state.label}, stratum ${state.stratum}`, ...ways].join("\n")),
+    svg("title", {}, state.label),
     svg("rect", { width, height: box, rx: 8 }),
     svg("text", { x: 11, y: 20, class: "name" }, clipped(state.label)),
-    svg("text", { x: width - 8, y: 19, class: "stratum" }, String(state.stratum)),
-    state.notes.map((note, index) => svg("text", { x: 11, y: 20 + LINE * (index + 1) }, note)),
-    state.loop ? svg("path", { d: loop, "marker-end": "url(#arrow)" }) : null,
-    state.loop ? svg("text", { x: width / 2, y: -23, class: "middle" }, state.loop) : null,
+    state.notes.map((note, index) =>
+      svg("text", { x: 11, y: 20 + LINE * (index + 1), class: "note" }, note),
+    ),
+    state.loop && svg("path", { d: loop, "marker-end": "url(#arrow)" }),
+    state.loop && svg("text", { x: width / 2, y: -23, class: "middle" }, state.loop),
   );
 }
 
-function drawBand({ x, width, strata }, height) {
-  const listed = strata.length > 2 ? `${strata.length} strata` : `strata ${strata.join(", ")}`;
-  return svg(
-    "g",
-    { class: "band" },
-    svg("rect", { x, y: 0, width, height, rx: 10 }),
-    svg("text", { x: x + 11, y: 18 }, strata.length > 1 ? listed : `stratum ${strata[0]}`),
-  );
-}
-
-function draw(states, moves, colours, redraw) {
+function draw({ states, moves }, redraw) {
   states.forEach(measureState);
   moves.forEach(measureMove);
-  const { bands, width, height } = layOut(states, moves);
-  const [start] = states;
-  const entry = `M2,${start.y} H${start.x - start.width / 2}`;
+  const { width, height } = layOut(states, moves);
   const size = { markerWidth: 9, markerHeight: 8, markerUnits: "userSpaceOnUse" };
-  const head = svg("polygon", { points: "0,0 9,4 0,8" });
-  return svg(
+  const picture = svg(
     "svg",
-    { width, height, role: "group", "aria-label": `The automaton from ${start.label}` },
-    svg("marker", { id: "arrow", refX: 8, refY: 4, orient: "auto", ...size }, head),
-    bands.map((band) => drawBand(band, height)),
-    svg("path", { d: entry, "marker-end": "url(#arrow)" }),
-    states.map((state) => {
+    {
+      viewBox: `0 0 ${width} ${height}`,
+      role: "group",
+      "aria-label": `The automaton from ${states[0].label}`,
+    },
+    svg(
+      "marker",
+      { id: "arrow", refX: 8, refY: 4, orient: "auto", ...size },
+      svg("polygon", { points: "0,0 9,4 0,8" }),
+    ),
+    states.map((state, index) => {
       const own = moves.filter(({ source }) => source === state);
-      const drawn = drawState(state, colours.get(state.stratum), own, () => redraw(state.id));
       // In one group, so that pointing at a state can bring out its transitions.
-      return svg("g", { class: "family" }, own.map(drawMove), drawn);
+      return svg(
+        "g",
+        { class: "family" },
+        own.map(drawMove),
+        drawState(state, !index, () => redraw(state.id)),
+      );
     }),
   );
+  // It shrinks a little to fit, and scrolls where its text would get too small.
+  Object.assign(picture.style, { maxWidth: `${width}px`, minWidth: `${0.8 * width}px` });
+  return picture;
 }
 
-/** The picture. Choosing a state draws it again from there. */
-export function automaton(whole) {
-  const place = html("div");
-  const colours = coloursOf(whole);
-  const show = (start) => {
-    const { states, moves } = nearest(whole, start);
-    const [first] = states;
-    const strata = new Set(whole.states.map(({ stratum }) => stratum)).size;
-    const size = `${counted(whole.states.length, "state")} in ${counted(strata, "stratum", "strata")}.`;
-    const isPart = states.length < whole.states.length || states.some(({ left }) => left);
-    const part = `Showing the ${number(states.length)} nearest to ${first.label}.
-      Choose a state to draw from there.`;
-    const home = { "data-key": whole.start, click: () => show(whole.start) };
-    const back = start === whole.start ? null : html("button", home, "Back to the start");
-    const frame = html("div", { class: "scroll drawing" }, draw(states, moves, colours, show));
-    replace(place, frame, html("div", { class: "row" }, quiet(isPart ? `${size} ${part}` : size), back));
-    // The frame has no height until the caller has put it on the page.
-    requestAnimationFrame(() => (frame.scrollTop = first.y - frame.clientHeight / 2));
+const joined = (parts, word) => parts.flatMap((part, index) => [index > 0 && word, part]);
+
+/** Each way into one state as a sentence. The states that it names can be chosen. */
+function inWords(states, id, show) {
+  const { label, stated, ways, omitted } = states[id];
+  const state = (to) => html("button", { class: "chip", click: () => show(to) }, states[to].label);
+  const edge = ({ property, incoming }) => html("span", {}, incoming && "^", termView(property));
+  const edges = (roles) =>
+    joined(roles.slice(0, 4).map(edge), " | ").concat(
+      roles.length > 4 && ` | ${roles.length - 4} more`,
+    );
+  const wordings = {
+    move: ({ roles, targets }) => [edges(roles), " leads to some ", state(targets[0])],
+    all: ({ targets }) => ["it is ", joined(targets.map(state), " and ")],
+    anywhere: ({ targets }) => ["anything in the data is ", state(targets[0])],
+    test: ({ text }) => (text === "owl:Thing" ? "always" : ["it is ", sentence(text)]),
   };
-  show(whole.start);
+  const classes = shortened(stated, 4, (term) => html("li", {}, termView(term, "class")));
+  return [
+    html("p", {}, "A node is ", html("strong", {}, label), " if any of these holds:"),
+    html(
+      "ul",
+      { class: "ways" },
+      stated.length &&
+        html(
+          "li",
+          {},
+          `it is stated to be ${stated.length > 1 ? "one of " : ""}`,
+          html("ul", { class: "inline" }, classes),
+        ),
+      shortened(ways, 8, (way) => html("li", {}, wordings[way.kind](way))),
+    ),
+    omitted
+      ? quiet("This state is too far from the start to be shown.")
+      : !stated.length && !ways.length && quiet("Nothing can be."),
+  ];
+}
+
+/** Choosing a state draws the automaton again from there. */
+export function automatonView({ states }) {
+  const place = html("div", { class: "stack" });
+  const show = (start) => {
+    const legend =
+      "A box is a test on a node, and an arrow follows a property; ^ follows it backwards. Choose a box to go on from there.";
+    const back =
+      start > 0 &&
+      html(
+        "button",
+        { "data-key": "state-0", click: () => show(0) },
+        `Back to ${clipped(states[0].label)}`,
+      );
+    const hadFocus = place.contains(document.activeElement);
+    const frame = html(
+      "div",
+      { class: "scroll picture drawing" },
+      draw(nearest(states, start), show),
+    );
+    replace(
+      place,
+      bar(html("p", { class: "quiet grow" }, legend), back),
+      frame,
+      inWords(states, start, show),
+    );
+    if (hadFocus) frame.querySelector(".start").focus();
+  };
+  show(0);
   return place;
 }

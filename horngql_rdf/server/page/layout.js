@@ -6,12 +6,11 @@
 const GAP_X = 22;
 const GAP_Y = 14;
 const MARGIN = 16;
-const HEADING = 30;
 const SWEEPS = 8;
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
-/** For each stratum, the longest chain of strata above it. Those of one level share a band. */
+/** For each stratum, the longest chain of strata above it. */
 function levelsOf(states, moves) {
   const level = new Map(states.map(({ stratum }) => [stratum, 0]));
   const steps = moves.flatMap(({ source, targets }) => targets.map((to) => [source, to]));
@@ -23,7 +22,7 @@ function levelsOf(states, moves) {
   return level;
 }
 
-/** Gives each state its column, and returns the bands. `states` are nearest to the start first. */
+/** Gives each state its column. `states` are nearest to the start first. */
 function assignColumns(states, moves) {
   const level = levelsOf(states, moves);
   const depth = new Map();
@@ -34,15 +33,12 @@ function assignColumns(states, moves) {
       for (const to of fresh) depth.set(to, depth.get(state) + 1);
     }
   }
-  const bands = [];
   for (let first = 0, index = 0; index <= Math.max(...level.values()); index++) {
     const members = states.filter(({ stratum }) => level.get(stratum) === index);
     for (const state of members) state.column = first + 2 * depth.get(state);
     const last = Math.max(...members.map(({ column }) => column));
-    bands.push({ first, last, strata: [...new Set(members.map(({ stratum }) => stratum))] });
     first = last + 2;
   }
-  return bands;
 }
 
 /** The stops from a transition to one of its targets. Edges to one state share their lanes. */
@@ -106,7 +102,7 @@ function untangle(columns, paths) {
  * target.
  */
 export function layOut(states, moves) {
-  const bands = assignColumns(states, moves);
+  assignColumns(states, moves);
   const lanes = new Map();
   for (const move of moves) {
     const { source, targets } = move;
@@ -117,7 +113,10 @@ export function layOut(states, moves) {
   const stops = [...states, ...moves, ...lanes.values()];
   const columns = [];
   for (const stop of stops) (columns[stop.column] ??= []).push(stop);
-  untangle(columns, moves.flatMap(({ paths }) => paths));
+  untangle(
+    columns,
+    moves.flatMap(({ paths }) => paths),
+  );
 
   let left = MARGIN + GAP_X;
   for (const column of columns) {
@@ -126,12 +125,7 @@ export function layOut(states, moves) {
     left += span + 2 * GAP_X;
   }
   const top = Math.min(...stops.map(({ y, height }) => y - height / 2));
-  for (const stop of stops) stop.y += HEADING + MARGIN / 2 - top;
-  for (const band of bands) {
-    const [first, last] = [columns[band.first][0], columns[band.last][0]];
-    band.x = first.x - first.span / 2 - GAP_X / 2;
-    band.width = last.x + last.span / 2 + GAP_X / 2 - band.x;
-  }
+  for (const stop of stops) stop.y += MARGIN - top;
   const bottom = Math.max(...stops.map(({ y, height }) => y + height / 2));
-  return { bands, width: left - GAP_X, height: bottom + MARGIN };
+  return { width: left - GAP_X, height: bottom + MARGIN };
 }

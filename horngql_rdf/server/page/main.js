@@ -1,111 +1,114 @@
-// The page about one class. The address holds the class, so that links and Back work.
+// Starts the page, and shows the view that the URL names.
 
-import { automaton } from "./automaton.js";
-import { $, code, counted, html, pager, quiet, warnings } from "./dom.js";
-import { picker } from "./picker.js";
-import "./query.js";
-import { api, clear, fill } from "./requests.js";
+import { amend, current } from "./address.js";
+import { classView, propertyView } from "./class-view.js";
+import { $, panel, quiet, replace } from "./dom.js";
+import { hasDraft, showExamples, startEditor, suggest } from "./editor.js";
+import { healthView } from "./health-view.js";
+import { individualView } from "./individual-view.js";
+import { queryView } from "./query-view.js";
+import { abandon, failure, loading, pageApi, warnings } from "./requests.js";
+import { choose, remarkOnTree, startTree } from "./tree.js";
+import { takeCounts, takeHierarchy, takeOverview, vocabulary } from "./vocabulary.js";
 
-const PAGE = 50;
-const DIALECTS = ["sparql", "gql"];
+const VIEWS = {
+  query: queryView,
+  class: classView,
+  individual: individualView,
+  property: propertyView,
+  health: healthView,
+};
 
-let current = null;
+let summary;
+let settled;
+let filesRead;
 
-function showAnswers(offset) {
-  fill($("answers"), async (signal) => {
-    const found = await api("ask", { class: current, offset, limit: PAGE }, signal);
-    const doubt = found.complete ? "" : ", perhaps more";
-    $("answer-count").textContent = counted(found.total, "individual") + doubt;
-    const row = ({ iri, name }) => {
-      const click = () => {
-        $("individual").value = name;
-        explain(`<${iri}>`);
-      };
-      return html("li", {}, html("button", { title: iri, click }, name));
-    };
-    return [
-      ...warnings(found.warnings),
-      found.total
-        ? html("ul", { class: "answers" }, found.individuals.map(row))
-        : quiet("No individual is certainly in this class."),
-      pager(offset, PAGE, found.total, showAnswers),
-    ];
+function openDrawer(isOpen) {
+  $("drawer").setAttribute("aria-expanded", isOpen);
+  document.body.classList.toggle("browsing", isOpen);
+  if (isOpen) choose();
+}
+
+/** With no view named, the page opens on a class that has inferred members, and on one proof. */
+function startView() {
+  suggest("SELECT ?x ?class WHERE {\n  ?x a ?class .\n}\nLIMIT 100");
+  return loading(async (signal) => {
+    const start = (await summary)?.start ?? vocabulary.roots[0]?.term;
+    if (signal.aborted || !start)
+      return panel(quiet("The ontology has no classes. Run a query above."));
+    amend({ class: start, why: "first" });
+    show();
   });
 }
 
-function explain(individual) {
-  for (const button of $("answers").querySelectorAll("li button")) {
-    button.setAttribute("aria-current", `<${button.title}>` === individual);
-  }
-  fill($("why"), async (signal) => {
-    const why = await api("explain", { class: current, individual }, signal);
-    return [code(why.text), ...warnings(why.warnings)];
+function show() {
+  const state = current();
+  const kind = Object.keys(VIEWS).find((key) => state[key] || (key === "health" && key in state));
+  const hadFocus =
+    $("view").contains(document.activeElement) || !!document.activeElement.closest(".menu, nav");
+  abandon();
+  openDrawer(false);
+  $("health").ariaCurrent = kind === "health" ? "page" : null;
+  replace($("view"), kind ? VIEWS[kind](state, settled) : startView());
+  choose(state[kind] ?? null);
+  scrollTo(0, 0);
+  if (hadFocus) $("view").focus({ preventScroll: true });
+}
+
+async function summarise(count) {
+  const reply = await pageApi("summary", { count });
+  if (reply.counts) takeCounts(reply.counts);
+  showExamples(reply.examples);
+  $("count").hidden = count;
+  return reply;
+}
+
+/** After the server has read changed files, the page must start again to show them. */
+async function followFiles() {
+  const health = await fetch("health")
+    .then((response) => response.json())
+    .catch(() => null);
+  if (!health) return;
+  const isOutdated = health.read !== (filesRead ??= health.read);
+  if (isOutdated && !hasDraft()) return location.reload();
+  const notice = "The files have changed. Reload the page to bring the class tree up to date.";
+  replace($("notices"), warnings(isOutdated ? [notice] : []));
+}
+
+function startShortcuts() {
+  $("drawer").addEventListener("click", () => openDrawer($("drawer").ariaExpanded !== "true"));
+  $("tree").addEventListener("click", ({ target }) => target.closest("a") && openDrawer(false));
+  $("count").addEventListener("click", () =>
+    summarise(true).catch((error) => remarkOnTree(error.message)),
+  );
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "/" || event.target.matches("textarea, input:not([type=checkbox])")) return;
+    event.preventDefault();
+    openDrawer(true);
+    $("search").select();
+    $("search").focus();
   });
-}
-
-function showRewritings() {
-  for (const to of DIALECTS) {
-    $(`copy-${to}`).disabled = true;
-    clear($(to));
-    fill($(to), async (signal) => {
-      const parameters = { class: current, to, signature: $("signature").checked };
-      const { query } = await api("rewrite", parameters, signal);
-      $(`copy-${to}`).disabled = false;
-      return code(query);
-    });
-  }
-}
-
-async function copy(button, place) {
-  try {
-    await navigator.clipboard.writeText(place.textContent);
-    button.textContent = "Copied";
-  } catch {
-    // Browsers keep the clipboard from plain HTTP beyond loopback.
-    getSelection().selectAllChildren(place);
-    button.textContent = "Press Ctrl+C";
-  }
-  setTimeout(() => (button.textContent = "Copy"), 2000);
-}
-
-function show({ iri, name }) {
-  current = iri;
-  document.title = `${name} · horngql-rdf`;
-  $("class-name").textContent = name;
-  $("class-iri").textContent = iri === name ? "" : iri;
-  $("answer-count").textContent = $("individual").value = "";
-  $("about").hidden = false;
-  for (const id of ["answers", "why", "automaton"]) clear($(id));
-  showAnswers(0);
-  showRewritings();
-  fill($("automaton"), async (signal) => automaton(await api("automaton", { class: iri }, signal)));
 }
 
 async function start() {
-  const { classes } = await api("classes", {});
-  classes.sort((a, b) => a.name.localeCompare(b.name));
-  const markCurrent = picker(classes, ({ iri }) => {
-    location.hash = new URLSearchParams({ class: iri });
-  });
-  const follow = () => {
-    const iri = new URLSearchParams(location.hash.slice(1)).get("class") ?? classes[0]?.iri;
-    if (!iri) return;
-    markCurrent(iri);
-    show(classes.find((item) => item.iri === iri) ?? { iri, name: iri });
-  };
-  addEventListener("hashchange", follow);
-  follow();
+  startTree();
+  const overview = await pageApi("overview", {});
+  takeOverview(overview);
+  $("title").textContent = document.title = overview.title;
+  startEditor();
+  startShortcuts();
+  // Counting reads all the data, which nobody should do to an endpoint by opening a page.
+  summary = summarise(!overview.remote)
+    .catch(() => summarise(false))
+    .catch((error) => replace($("examples"), failure(error)));
+  const hierarchy = pageApi("hierarchy", {})
+    .then(takeHierarchy)
+    .catch((error) => remarkOnTree(error.message));
+  settled = Promise.all([summary, hierarchy]);
+  addEventListener("hashchange", show);
+  for (const name of ["focus", "hashchange"]) addEventListener(name, followFiles);
+  followFiles();
+  show();
 }
 
-for (const to of DIALECTS) {
-  $(`copy-${to}`).addEventListener("click", (event) => copy(event.currentTarget, $(to)));
-}
-$("signature").addEventListener("change", showRewritings);
-$("why-form").addEventListener("submit", (event) => {
-  event.preventDefault();
-  const typed = $("individual").value.trim();
-  const answers = [...$("answers").querySelectorAll("li button")];
-  const listed = answers.find((button) => button.textContent === typed);
-  explain(listed ? `<${listed.title}>` : typed);
-});
-start().catch((error) => $("class-count").replaceWith(html("p", { class: "error" }, error.message)));
+start().catch((error) => replace($("view"), failure(error)));

@@ -1,6 +1,9 @@
-import { html, quiet, replace } from "./dom.js";
+// Requests to the server, and the places that wait for them.
 
-const running = new WeakMap();
+import { html, quiet, replace } from "./dom.js";
+import { learnLabels } from "./vocabulary.js";
+
+const running = new Map();
 
 /** The response if it is a success. Otherwise it throws the server's own message. */
 export async function request(url, options) {
@@ -17,22 +20,52 @@ export async function api(route, parameters, signal) {
   return (await request(`api/${route}?${new URLSearchParams(parameters)}`, { signal })).json();
 }
 
-/** Empties a place, and gives up the request that would have filled it. */
-export function clear(place, ...children) {
-  running.get(place)?.abort();
-  place.removeAttribute("aria-busy");
-  replace(place, ...children);
+/** A route of the page's own. The labels in its reply are remembered. */
+export async function pageApi(route, parameters, signal) {
+  const reply = await api(`page/${route}`, parameters, signal);
+  learnLabels(reply.labels ?? {});
+  return reply;
 }
 
-/** Fills a place with what `load` makes. A late reply never replaces that of a newer request. */
-export async function fill(place, load) {
+/** The server's messages name the command `check`, which here is the Health view. */
+function message(kind, text) {
+  const link = () => html("a", { href: "#health" }, "Health");
+  const parts = text.split("`check`").flatMap((part, index) => [index > 0 && link(), part]);
+  return html("p", { class: kind }, parts);
+}
+
+export const warnings = (texts) => texts.map((text) => message("warning", text));
+
+export function failure({ status, message: text }) {
+  const advice = status === 409 && !text.includes("`check`") ? "\n`check` has the proof." : "";
+  return message(status === 422 ? "warning" : "error", text + advice);
+}
+
+/**
+ * Fills a place with what `load` makes, and returns the place at once. A late reply never replaces
+ * that of a newer request.
+ */
+export function fill(place, load) {
   running.get(place)?.abort();
   const controller = new AbortController();
   running.set(place, controller);
   place.setAttribute("aria-busy", "true");
   if (!place.hasChildNodes()) place.append(quiet("Working…"));
-  const children = await load(controller.signal).catch((error) =>
-    html("p", { class: error.status === 422 ? "warning" : "error" }, error.message),
-  );
-  if (!controller.signal.aborted) clear(place, children);
+  load(controller.signal)
+    .catch(failure)
+    .then((children) => {
+      if (controller.signal.aborted) return;
+      running.delete(place);
+      place.removeAttribute("aria-busy");
+      replace(place, children);
+    });
+  return place;
+}
+
+export const loading = (load) => fill(html("div"), load);
+
+/** Gives up every request that would fill a place. The server then frees their workers. */
+export function abandon() {
+  for (const controller of running.values()) controller.abort();
+  running.clear();
 }

@@ -1,0 +1,30 @@
+"""The route for load balancers and monitors. It needs no worker, so it answers under any load."""
+
+from fastapi import APIRouter, Request, Response
+
+from horngql_rdf.server.dispatch import reloader_of
+from horngql_rdf.server.replies import Reply, timestamp
+from horngql_rdf.server.shapes import Health
+
+router = APIRouter(tags=["Service"])
+
+
+@router.head("/health", include_in_schema=False)
+@router.get("/health", response_model=Health, responses={503: {"model": Health}})
+async def health(request: Request) -> Response:
+    """Whether questions can be answered. Status 503 means that the last check of the data failed.
+
+    The status `stale` means that changed files could not be read, and the old ones are served.
+    """
+    reloader = reloader_of(request)
+    backend = reloader.backend
+    backend.check_if_due()
+    checked = backend.last_check.time if backend.last_check else None
+    state = Health(
+        status="failing" if backend.check_error else "stale" if reloader.error else "ok",
+        problems=[*filter(None, [backend.check_error]), *reloader.notices],
+        read=timestamp(backend.read_at),
+        checked=timestamp(checked) if checked else None,
+    )
+    reply = Reply.json(state)
+    return Response(reply.body, 503 if backend.check_error else 200, media_type=reply.media_type)

@@ -1,0 +1,56 @@
+// Just enough of SPARQL's syntax to colour a query and to see which prefixes it lacks.
+
+import { html } from "./dom.js";
+import { vocabulary } from "./vocabulary.js";
+
+export const KEYWORDS =
+  `SELECT CONSTRUCT DESCRIBE ASK WHERE DISTINCT OPTIONAL FILTER UNION MINUS BIND
+  VALUES EXISTS NOT GRAPH FROM NAMED PREFIX BASE ORDER GROUP BY HAVING LIMIT OFFSET AS IN ASC DESC
+  COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT CONTAINS REGEX STR LANG BOUND STRSTARTS`.split(/\s+/);
+
+const TOKEN = new RegExp(
+  Object.entries({
+    comment: /#.*/,
+    string: /"""[^]*?"""|'''[^]*?'''|"(?:[^"\\\n]|\\.)*"?|'(?:[^'\\\n]|\\.)*'?/,
+    iri: /<[^\s<>"{}]*>/,
+    variable: /[?$][\p{L}\d_]+/u,
+    name: /(?:\p{L}[\p{L}\d_-]*)?:(?:[\p{L}\d_%-]|\\.|\.(?=[\p{L}\d_]))*/u,
+    word: /\p{L}[\p{L}\d_]*/u,
+  })
+    .map(([kind, { source }]) => `(?<${kind}>${source})`)
+    .join("|"),
+  "gu",
+);
+// Longer texts are shown plain, since each token is an element.
+const LONGEST_COLOURED = 100_000;
+
+export const tokens = (text) =>
+  [...text.matchAll(TOKEN)].map(({ 0: token, index, groups }) => ({
+    kind: Object.keys(groups).find((kind) => groups[kind] !== undefined),
+    token,
+    start: index,
+    end: index + token.length,
+  }));
+
+export function coloured(text) {
+  if (text.length > LONGEST_COLOURED) return [text];
+  let done = 0;
+  const parts = tokens(text).flatMap(({ kind, token, start, end }) => {
+    const before = text.slice(done, start);
+    done = end;
+    return [before, html("span", { class: `token-${kind}` }, token)];
+  });
+  return [...parts, text.slice(done)];
+}
+
+/** A line for each known prefix that the query uses and does not declare. */
+export function missingPrefixes(text) {
+  const [used, declared] = [new Set(), new Set()];
+  tokens(text).forEach(({ kind, token }, index, all) => {
+    const isDeclaration = all[index - 1]?.token.toUpperCase() === "PREFIX";
+    if (kind === "name") (isDeclaration ? declared : used).add(token.split(":")[0]);
+  });
+  return [...used]
+    .filter((prefix) => !declared.has(prefix) && vocabulary.prefixes.has(prefix))
+    .map((prefix) => `PREFIX ${prefix}: <${vocabulary.prefixes.get(prefix)}>\n`);
+}

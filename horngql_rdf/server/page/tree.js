@@ -1,0 +1,210 @@
+// The class tree, and the results of a search in its place. Only the rows in sight are elements,
+// so tens of thousands of classes cost no more than fifty.
+
+import { href } from "./address.js";
+import { $, counted, html, number, replace } from "./dom.js";
+import { pageApi } from "./requests.js";
+import { caption, expanded, kindOf, matching, vocabulary, written } from "./vocabulary.js";
+
+const ROW = matchMedia("(pointer: coarse)").matches ? 38 : 27;
+const MARGIN_ROWS = 12;
+const MOST_ROWS_OPENED = 40;
+const INDENT = 14;
+const DEEPEST_INDENT = 12;
+
+const [tree, search] = [$("tree"), $("search")];
+// A class with several parents has several rows. Each is known by its path from a root.
+const open = new Map();
+let rows = [];
+let active = 0;
+let chosen = null;
+let found = null;
+let searching = new AbortController();
+let remark = "";
+
+const isShown = (entry) => !$("inhabited").checked || entry.count > 0;
+
+function treeRows() {
+  const made = [];
+  const add = (entries, siblings, level, parent) =>
+    entries.filter(isShown).forEach((entry, index, all) => {
+      const hasChildren = entry.children.some(isShown);
+      const row = { term: entry.term, entry, siblings, level, parent, hasChildren };
+      made.push(Object.assign(row, { position: index + 1, size: all.length }));
+      if (siblings.has(entry.term)) add(entry.children, siblings.get(entry.term), level + 1, row);
+    });
+  add(vocabulary.roots, open, 1, null);
+  return made;
+}
+
+const isOpen = (row) => row.hasChildren && row.siblings.has(row.term);
+
+function toggle(row) {
+  if (!row.siblings.delete(row.term)) row.siblings.set(row.term, new Map());
+  active = rows.indexOf(row);
+  refresh();
+}
+
+function rowView(row, index) {
+  const { term, entry, level = 1, hasChildren } = row;
+  const kind = row.kind ?? "class";
+  const isEmpty = entry && vocabulary.isCounted && !entry.count;
+  const twist = (event) =>
+    hasChildren && (event.preventDefault(), event.stopPropagation(), toggle(row));
+  const note = entry?.isUnsatisfiable
+    ? "impossible"
+    : entry
+      ? entry.count && number(entry.count)
+      : kind;
+  const element = html(
+    "a",
+    {
+      id: `row-${index}`,
+      role: "treeitem",
+      tabindex: -1,
+      href: href({ [kind]: term }),
+      title: written(term),
+      class: [index === active && "active", isEmpty && "empty", entry?.isUnsatisfiable && "bad"]
+        .filter(Boolean)
+        .join(" "),
+      "aria-level": level,
+      "aria-posinset": row.position ?? index + 1,
+      "aria-setsize": row.size ?? rows.length,
+      "aria-selected": String(term === chosen),
+      "aria-expanded": hasChildren ? String(isOpen(row)) : null,
+      // The tree keeps the focus, since this element is replaced when the tree scrolls.
+      mousedown: (event) => (event.preventDefault(), tree.focus({ preventScroll: true })),
+      click: () => (active = index),
+    },
+    html("span", { class: "twist", "aria-hidden": "true", click: twist }),
+    html("span", { class: "name" }, caption(term)),
+    note && html("span", { class: "count" }, note),
+  );
+  const indent = `${INDENT * Math.min(level - 1, DEEPEST_INDENT)}px`;
+  Object.assign(element.style, {
+    top: `${index * ROW}px`,
+    height: `${ROW}px`,
+    paddingLeft: indent,
+  });
+  return element;
+}
+
+function draw() {
+  const top = Math.min(Math.floor(tree.scrollTop / ROW), rows.length);
+  const inSight = Math.ceil(tree.clientHeight / ROW);
+  const first = Math.max(0, Math.min(top, rows.length - inSight) - MARGIN_ROWS);
+  const some = rows.slice(first, top + inSight + MARGIN_ROWS);
+  const list = tree.firstElementChild;
+  list.style.height = `${rows.length * ROW}px`;
+  replace(
+    list,
+    some.map((row, index) => rowView(row, first + index)),
+  );
+  for (const owner of [tree, search]) owner.setAttribute("aria-activedescendant", `row-${active}`);
+}
+
+function refresh() {
+  rows = found ?? treeRows();
+  active = Math.max(0, Math.min(active, rows.length - 1));
+  const order = vocabulary.isEntailed ? "" : ", as stated";
+  const size = counted(vocabulary.classes.size, "class", "classes") + order + remark;
+  const hint = vocabulary.isLive ? ". An individual needs its whole name" : "";
+  $("tree-status").textContent = found ? counted(rows.length, "match", "matches") + hint : size;
+  $("inhabited-label").hidden = !vocabulary.isCounted || !!found;
+  draw();
+}
+
+function activate(index, margin = 0) {
+  active = Math.max(0, Math.min(index, rows.length - 1));
+  const [top, height] = [active * ROW, tree.clientHeight];
+  if (top < tree.scrollTop) tree.scrollTop = top - margin;
+  else if (top + ROW > tree.scrollTop + height) tree.scrollTop = top + ROW - height + margin;
+  draw();
+}
+
+/** Opens the shortest path from a root, unless the class is in the tree already. */
+function reveal(entry) {
+  const roots = new Set(vocabulary.roots);
+  const below = new Map([[entry, null]]);
+  for (const step of below.keys()) {
+    if (roots.has(step)) {
+      for (let siblings = open, at = step; at !== entry; at = below.get(at)) {
+        if (!siblings.has(at.term)) siblings.set(at.term, new Map());
+        siblings = siblings.get(at.term);
+      }
+      return;
+    }
+    for (const parent of step.parents) if (!below.has(parent)) below.set(parent, step);
+  }
+}
+
+/** Opens whole levels for as long as they fit in sight. */
+function openLevels() {
+  for (let shown = treeRows(); ; shown = treeRows()) {
+    const closed = shown.filter((row) => row.hasChildren && !isOpen(row));
+    const more = closed.reduce((sum, { entry }) => sum + entry.children.length, 0);
+    if (!more || shown.length + more > MOST_ROWS_OPENED) return;
+    for (const { siblings, term } of closed) siblings.set(term, new Map());
+  }
+}
+
+/** Marks the term that the view is about, and brings it into sight. */
+export function choose(term = chosen) {
+  chosen = term;
+  const entry = vocabulary.classes.get(term);
+  if (entry && !found && !treeRows().some((row) => row.term === term)) reveal(entry);
+  refresh();
+  const index = rows[active]?.term === term ? active : rows.findIndex((row) => row.term === term);
+  if (index >= 0) activate(index, tree.clientHeight / 2);
+}
+
+export function remarkOnTree(text) {
+  remark += `. ${text}`;
+  refresh();
+}
+
+async function find() {
+  searching.abort();
+  const { signal } = (searching = new AbortController());
+  const text = search.value.trim();
+  const row = (term, kind = kindOf(term)) => {
+    return { term, kind, entry: kind === "class" ? vocabulary.classes.get(term) : null };
+  };
+  found = text ? matching(text).map((term) => row(term)) : null;
+  active = tree.scrollTop = 0;
+  if (!found) return choose();
+  refresh();
+  await new Promise((resolve) => setTimeout(resolve, 150));
+  const reply = await pageApi("search", { text: expanded(text) }, signal).catch(() => null);
+  if (!reply || signal.aborted) return;
+  found = found.concat(reply.individuals.map((term) => row(term, "individual")));
+  refresh();
+}
+
+function navigate(event) {
+  const row = rows[active];
+  const page = Math.floor(tree.clientHeight / ROW);
+  const moves = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page };
+  const inTree = {
+    Home: () => activate(0),
+    End: () => activate(rows.length),
+    ArrowRight: () => row.hasChildren && (isOpen(row) ? activate(active + 1) : toggle(row)),
+    ArrowLeft: () => (isOpen(row) ? toggle(row) : row.parent && activate(rows.indexOf(row.parent))),
+  };
+  if (!row || event.altKey || event.metaKey) return;
+  if (event.key in moves) activate(active + moves[event.key]);
+  else if (event.key === "Enter") (activate(active), $(`row-${active}`).click());
+  else if (event.target === tree && event.key in inTree) inTree[event.key]();
+  else return;
+  event.preventDefault();
+}
+
+export function startTree() {
+  tree.append(html("div", { role: "none" }));
+  tree.addEventListener("scroll", draw);
+  new ResizeObserver(draw).observe(tree);
+  for (const place of [tree, search]) place.addEventListener("keydown", navigate);
+  search.addEventListener("input", find);
+  $("inhabited").addEventListener("change", () => choose());
+  vocabulary.addEventListener("change", () => (openLevels(), choose()));
+}

@@ -1,0 +1,153 @@
+"""What a worker answers from, and how far each answer can be trusted.
+
+Conflicts, merges and cases concern the whole data, which a selective question cannot afford to
+read. So live data is checked beside the requests. While the last check found that this work adds
+nothing, requests leave it out and say when the check was made. Otherwise they do it themselves.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, NamedTuple, Protocol
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+from horngql_rdf import KnowledgeBase, Ontology
+from horngql_rdf.api.verdict import SKIPPED_CHECKS
+from horngql_rdf.logic.rules import Signature
+from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.server.replies import timestamp
+from horngql_rdf.server.shapes import Assurance
+from horngql_rdf.server.sources import DataState, Files, LiveStore, Source
+from horngql_rdf.stores.protocol import Store
+
+_LAZY_MODULES = ("api.querying", "api.explaining")
+_GAP = "answers may be incomplete"
+
+
+class Result(Protocol):
+    complete: bool
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class DataCheck:
+    """What one check of the whole data found."""
+
+    # When it began; None under --skip-checks.
+    time: float | None
+    version: Hashable
+    signature: Signature
+    # Whether there was no conflict, no gap, and no answer that only this work could find.
+    adds_nothing: bool
+    warnings: tuple[str, ...]
+
+
+class Reading(NamedTuple):
+    """The data for one request."""
+
+    state: DataState
+    # The check that stands in for the work on the whole data, if this request leaves that out.
+    relies_on: DataCheck | None
+    notices: tuple[str, ...]
+
+    @property
+    def knowledge(self) -> KnowledgeBase:
+        return self.state.knowledge
+
+    @property
+    def reasoner(self) -> Reasoner:
+        return self.knowledge._reasoner
+
+    @property
+    def store(self) -> Store:
+        return self.reasoner.stated.store
+
+    @property
+    def stores(self) -> tuple[Store, Store]:
+        """Where stated triples stand: in the data, and among the ontology's own facts."""
+        return self.store, self.reasoner.stated.own
+
+    def assurance(self, result: Result) -> Assurance:
+        """What to say of a result, which speaks only of the checks that it made itself."""
+        complete, warnings = result.complete, [*self.notices, *result.warnings]
+        checked: float | None = self.state.time
+        if SKIPPED_CHECKS in warnings:
+            checked = None
+            if (check := self.relies_on) and check.time:
+                warnings = list(dict.fromkeys([*warnings, *check.warnings]))
+                warnings.remove(SKIPPED_CHECKS)
+                is_unchanged = check.version is not None and check.version == self.state.version
+                checked = self.state.time if is_unchanged else check.time
+                if not is_unchanged and self.reasoner.checks_can_add:
+                    warnings.append(
+                        f"{_GAP}: the data was last checked as a whole at {timestamp(checked)}."
+                        " Changes since then may add answers by equality, rules or cases"
+                    )
+                complete = not any(text.startswith(_GAP) for text in warnings)
+        when = timestamp(checked) if checked else None
+        return Assurance(complete=complete, warnings=warnings, checked=when)
+
+
+@dataclass(frozen=True)
+class Service:
+    ontology: Ontology
+    source: Source
+    strict: bool = False
+    ignore_conflicts: bool = False
+    # These two come with each request, from the process that speaks HTTP.
+    last_check: DataCheck | None = None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def how(self) -> dict[str, Any]:
+        return {"strict": self.strict, "ignore_conflicts": self.ignore_conflicts}
+
+    @property
+    def is_live(self) -> bool:
+        return isinstance(self.source, LiveStore)
+
+    def reading(self) -> Reading:
+        """The data for a question that should cost only what it touches."""
+        check = self.last_check
+        if self.is_live and check and check.adds_nothing and not self.strict:
+            reading = Reading(self.source.state(skip_checks=True), check, self.notices)
+            # The check says nothing about classes and properties that have come into use since.
+            signature = reading.reasoner.signature
+            is_covered = (
+                signature.classes <= check.signature.classes
+                and signature.properties <= check.signature.properties
+            )
+            if is_covered or not reading.reasoner.needs_checks:
+                return reading
+        return self.whole_reading()
+
+    def whole_reading(self) -> Reading:
+        """The data for a question that makes every check itself."""
+        return Reading(self.source.state(skip_checks=False), None, self.notices)
+
+    def check_data(self) -> DataCheck:
+        """Raises where the data must not be served."""
+        reading = self.whole_reading()
+        answers = reading.knowledge.ask([], **self.how)
+        state, reasoner = reading.state, reading.reasoner
+        return DataCheck(
+            None if reasoner.skips_checks else state.time,
+            state.version,
+            reasoner.signature,
+            answers.complete and reasoner.adds_nothing,
+            answers.warnings,
+        )
+
+    def origin(self) -> tuple[bool, tuple[str, ...]]:
+        """Whether the data is live, and the paths of the ontology's files and imports."""
+        urls = map(urlsplit, self.ontology._theory.addresses)
+        return self.is_live, tuple(url2pathname(x.path) for x in urls if x.scheme == "file")
+
+    def warm_up(self) -> None:
+        """What is done before the fork is shared by all workers, and survives each of them."""
+        for module in _LAZY_MODULES:
+            import_module(f"horngql_rdf.{module}")
+        if isinstance(self.source, Files):
+            self.check_data()
+            self.reading().knowledge.query("ASK {}", ignore_conflicts=True)

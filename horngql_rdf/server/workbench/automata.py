@@ -1,0 +1,155 @@
+"""A class's simplified automaton, folded and named for a reader who knows only the ontology.
+
+The three transitions `Asserted(Dog)`, `Asserted(Puppy)` and `Asserted(Hound)` of the state Dog
+become one line, "stated as Dog or 2 more". An invented state is named after what it tests.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from horngql_rdf.compilation.queries import Queries
+from horngql_rdf.logic import automaton as a
+from horngql_rdf.logic.automaton import Automaton, State, Transition
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.rules import is_invented
+from horngql_rdf.server.replies import Reply
+from horngql_rdf.server.service import Service
+
+# Only the states nearest to the start are sent.
+_MOST_STATES = 150
+_LONGEST_NAME = 90
+
+
+def automaton(service: Service, name: str, signature: bool) -> Reply:
+    if signature:
+        now = service.reading().knowledge._current()
+        queries, start = now.queries, now.resolver.class_(name)
+    else:
+        queries, start = service.ontology._queries, service.ontology._class(name)
+    if not queries.theory.knows(start):
+        return Reply.json(_Folded(queries, {start: (a.Asserted(start),)}).drawing(start))
+    return Reply.json(_Folded(queries, queries.rewriter.simplified).drawing(start))
+
+
+class _Folded(dict[State, tuple[Transition, ...]]):
+    """The automaton without its transitions that only pass from one state to another."""
+
+    def __init__(self, queries: Queries, automaton: Automaton) -> None:
+        self._automaton = automaton
+        self._names, self._meanings = queries.theory.names, queries.theory.form.meanings
+        self._labels: dict[State, str] = {}
+        self._unnamed = 0
+
+    def __missing__(self, state: State) -> tuple[Transition, ...]:
+        def passes_to(source: State) -> list[State]:
+            return [x for t in self._automaton[source] if _only_passes(t) for x in a.targets(t)]
+
+        leaving = (t for x in closure([state], passes_to) for t in self._automaton[x])
+        self[state] = a.in_order(self._rejoined(t) for t in leaving if not _only_passes(t))
+        return self[state]
+
+    def _rejoined(self, transition: Transition) -> Transition:
+        """Simplifying splits parts off a conjunct. The whole conjunct means the same there."""
+        origins: Mapping[State, State] = getattr(self._automaton, "origins", {})
+        if isinstance(transition, a.Epsilon):
+            return a.Epsilon(frozenset(origins.get(x, x) for x in transition.targets))
+        return transition
+
+    def drawing(self, start: State) -> dict[str, Any]:
+        states = {start: 0}
+        queue = [start]
+        for state in queue:
+            for target in a.successors(self, state):
+                if target not in states:
+                    states[target] = len(states)
+                    queue += [target] * (len(queue) < _MOST_STATES)
+        sent = {state: self[state] for state in queue}
+        nearby: Automaton = {state: sent.get(state, ()) for state in states}
+        levels = {x: n for n, stratum in enumerate(a.strata(nearby, [start])) for x in stratum}
+        return {
+            "states": [
+                {
+                    "label": self._label(state),
+                    "term": None if is_invented(state) else state,
+                    "stratum": levels[state],
+                    "omitted": state not in sent,
+                    "stated": self._stated(state) if state in sent else [],
+                    "ways": list(self._ways(nearby[state], states)),
+                }
+                for state in states
+            ]
+        }
+
+    def _stated(self, state: State) -> list[str]:
+        """The classes that put a node in the state, with the state's own class first."""
+        names = (t.name for t in self[state] if isinstance(t, a.Asserted))
+        return sorted(names, key=lambda name: (name != state, name))
+
+    def _ways(
+        self, transitions: tuple[Transition, ...], numbers: Mapping[State, int]
+    ) -> Iterator[dict[str, Any]]:
+        for transition in transitions:
+            if not isinstance(transition, a.Asserted):
+                roles = sorted(transition.roles) if isinstance(transition, a.Move) else []
+                yield {
+                    "kind": _KINDS.get(type(transition), "test")
+                    if a.targets(transition)
+                    else "test",
+                    "text": None if a.targets(transition) else self._test(transition),
+                    "roles": [{"property": x.name, "incoming": x.inverse} for x in roles],
+                    "targets": [numbers[x] for x in a.targets(transition)],
+                }
+
+    def _label(self, state: State) -> str:
+        if state not in self._labels:
+            label = self._described(state, depth=3)
+            if label is None or len(label) > _LONGEST_NAME:
+                self._unnamed += 1
+                label = f"condition {self._unnamed}"
+            self._labels[state] = label
+        return self._labels[state]
+
+    def _described(self, state: State, depth: int) -> str | None:
+        """As a class expression in the Manchester syntax, if a short one is found."""
+        if not is_invented(state):
+            return self._names.readable(state)
+        if state in self._meanings:
+            return self._names.concept(self._meanings[state])
+        if not depth or len(self[state]) > 3:
+            return None
+        parts = [self._expression(transition, depth - 1) for transition in self[state]]
+        return None if None in parts else " or ".join(map(str, parts)) or "owl:Nothing"
+
+    def _expression(self, transition: Transition, depth: int) -> str | None:
+        targets = [self._described(target, depth) for target in a.targets(transition)]
+        if None in targets:
+            return None
+        operands = [f"({x})" if " " in str(x) else str(x) for x in targets]
+        match transition:
+            case a.Move(roles):
+                return f"{self._roles(roles)} some {operands[0]}"
+            case a.Jump():
+                return f"somewhere {operands[0]}"
+        return " and ".join(operands) or self._test(transition)
+
+    def _test(self, transition: Transition) -> str:
+        """A transition that has no target, as a class expression."""
+        match transition:
+            case a.Asserted(name):
+                return self._names.readable(name)
+            case a.Named(members):
+                return "{" + ", ".join(map(self._names.readable, sorted(members))) + "}"
+            case a.ValueIn(roles, values):
+                return f"{self._roles(roles)} some {self._names.concept(values)}"
+        return "owl:Thing"
+
+    def _roles(self, roles: frozenset[Role]) -> str:
+        return "|".join(map(self._names.role, sorted(roles)))
+
+
+_KINDS: dict[type, str] = {a.Move: "move", a.Epsilon: "all", a.Jump: "anywhere"}
+
+
+def _only_passes(transition: Transition) -> bool:
+    return isinstance(transition, a.Epsilon) and len(transition.targets) == 1

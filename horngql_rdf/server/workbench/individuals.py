@@ -1,0 +1,89 @@
+"""All that is known of one individual, with what was stated told apart from what was inferred."""
+
+from collections import defaultdict
+from typing import Any
+
+from horngql_rdf import InputError
+from horngql_rdf.api.explaining import explain_property
+from horngql_rdf.api.inputs import as_term
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term
+from horngql_rdf.reasoner.properties import role_pairs
+from horngql_rdf.server.replies import Reply
+from horngql_rdf.server.service import Reading, Service
+from horngql_rdf.server.workbench.labels import labels_of
+
+# Of one property, this many stated values are listed and as many inferred ones.
+_MOST_VALUES = 50
+
+Values = defaultdict[Role, set[Term]]
+
+
+def individual(service: Service, name: str) -> Reply:
+    reading = service.reading()
+    try:
+        term = reading.knowledge._current().resolver.individual(name)
+    except InputError:
+        # A web page that an annotation links to is no individual, but it has its stated triples.
+        term = as_term(name)
+        if not _stated(reading, term):
+            raise
+        answers, entailed = reading.knowledge.ask([], **service.how), Values(set)
+    else:
+        answers = reading.knowledge.ask(None, f"<{term}>", **service.how)
+        entailed = _entailed(reading, term)
+    stated = _stated(reading, term)
+    types = stated.pop(Role(TYPE), set())
+    roles = sorted(stated.keys() | entailed.keys(), key=lambda x: (x.inverse, x.name))
+    properties = [_listed(role, stated[role], entailed[role]) for role in roles]
+    classes = [{"term": x, "stated": x in types} for _, x in answers]
+    shown = [term, *(x["term"] for group in properties for x in group["values"])]
+    return Reply.json(
+        {
+            **reading.assurance(answers),
+            "term": term,
+            "classes": classes,
+            "properties": properties,
+            "labels": labels_of(reading, shown),
+        }
+    )
+
+
+def proof_of_property(service: Service, subject: Term, predicate: Term, value: Term) -> Reply:
+    reasoner = service.reading().reasoner
+    explanation = explain_property(reasoner, subject, predicate, value, service.notices)
+    return Reply.json(explanation.to_json())
+
+
+def _stated(reading: Reading, term: Term) -> Values:
+    found: Values = defaultdict(set)
+    for store in reading.stores:
+        for _, predicate, value, _ in store.quads(subject=term):
+            found[Role(predicate)].add(value)
+        for subject, predicate, _, _ in store.quads(value=term):
+            found[Role(predicate, inverse=True)].add(subject)
+    return found
+
+
+def _entailed(reading: Reading, term: Term) -> Values:
+    reasoner = reading.reasoner
+    facts, pairs = reasoner.facts, role_pairs(reasoner)
+    found: Values = defaultdict(set)
+    for name in reasoner.theory.statements.properties:
+        for role in (Role(name), Role(name, inverse=True)):
+            if ends := {end for _, end in pairs.pairs_from(role, [term])}:
+                found[role] = ends
+    if aliases := set(facts.names([facts.node(term)])) - {term}:
+        found[Role(SAME_AS)] = aliases
+    return found
+
+
+def _listed(role: Role, stated: set[Term], entailed: set[Term]) -> dict[str, Any]:
+    inferred = entailed - stated
+    values = sorted(stated)[:_MOST_VALUES] + sorted(inferred)[:_MOST_VALUES]
+    return {
+        "property": role.name,
+        "incoming": role.inverse,
+        "total": len(stated) + len(inferred),
+        "values": [{"term": x, "stated": x in stated} for x in values],
+    }

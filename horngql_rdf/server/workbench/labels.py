@@ -1,0 +1,82 @@
+"""What people call terms: labels, comments, and the search for individuals by name."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
+from heapq import nsmallest
+
+from horngql_rdf.api.naming import LABELS, labels_in
+from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.logic.terms import RDFS, Literal, Term, Triple, is_literal, local_name
+from horngql_rdf.server.replies import Reply
+from horngql_rdf.server.service import Reading, Service
+
+COMMENTS = (
+    RDFS + "comment",
+    "http://www.w3.org/2004/02/skos/core#definition",
+    "http://purl.obolibrary.org/obo/IAO_0000115",
+    "http://purl.org/dc/terms/description",
+    "http://purl.org/dc/elements/1.1/description",
+)
+_MOST_FOUND = 20
+
+
+def labels_of(reading: Reading, terms: Iterable[Term]) -> dict[Term, list[Term]]:
+    """The labels in every language, from the ontology or else from the data."""
+    own = ontology_labels(reading.reasoner.theory.original)
+    nodes = {term for term in terms if not is_literal(term)}
+    stated = _grouped(reading.store.lookup_many(LABELS, nodes - own.keys(), False))
+    return {x: found for x in nodes if (found := own.get(x) or stated.get(x))}
+
+
+@lru_cache(1)
+def ontology_labels(theory: Theory) -> dict[Term, list[Term]]:
+    return _grouped(theory.statements.triples)
+
+
+def _grouped(triples: Iterable[Triple]) -> dict[Term, list[Term]]:
+    found = defaultdict(list)
+    for subject, _, label in sorted({x for x in triples if x[1] in LABELS and is_literal(x[2])}):
+        found[subject].append(label)
+    return dict(found)
+
+
+def text_of(triples: Iterable[Triple], predicates: Collection[Term]) -> str | None:
+    """One value of the predicates, in English or with no language if there is such a one."""
+    found = (Literal.of(o) for _, p, o in triples if p in predicates and is_literal(o))
+    best = min(found, key=lambda x: (x.language[:2] not in ("", "en"), x), default=None)
+    return best.text if best else None
+
+
+def labels(service: Service, terms: list[Term]) -> Reply:
+    return Reply.json({"labels": labels_of(service.reading(), terms)})
+
+
+def search(service: Service, text: str) -> Reply:
+    """Finds individuals by part of a name or label, or in a store by their whole names.
+
+    A search for a part would scan the whole store.
+    """
+    reading = service.reading()
+    if service.is_live:
+        found = reading.knowledge._current().resolver._guessed(text)
+    else:
+        matches = nsmallest(_MOST_FOUND, _matches(service, reading, text.casefold()))
+        found = list(dict.fromkeys(term for _, term in matches))
+    return Reply.json({"individuals": found, "labels": labels_of(reading, found)})
+
+
+def _matches(service: Service, reading: Reading, text: str) -> Iterator[tuple[int, Term]]:
+    """Each match with the length of the name that matched, so that the closest come first."""
+    individuals = reading.reasoner.individuals
+    for term in individuals:
+        if text in term.casefold():
+            name = local_name(term)
+            yield len(name if text in name.casefold() else term), term
+    triples = ((s, p, o) for p in LABELS for s, o in reading.store.pairs(p))
+    for known in (
+        service.ontology._labels,
+        labels_in(x for x in triples if text in x[2].casefold()),
+    ):
+        for term in individuals.intersection(known):
+            yield from ((len(x), term) for x in known[term] if text in x.casefold())

@@ -1,0 +1,80 @@
+"""The routes under /api/page, which the OpenAPI description leaves out."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+
+from horngql_rdf.server import jobs
+from horngql_rdf.server.dispatch import dispatch, dispatch_once
+from horngql_rdf.server.routes import Class, known_parameters
+from horngql_rdf.server.workbench import automata, classes, individuals, labels, ontology
+
+router = APIRouter(
+    prefix="/api/page", include_in_schema=False, dependencies=[Depends(known_parameters)]
+)
+
+
+@router.get("/overview")
+async def overview(request: Request) -> Response:
+    return await dispatch_once(request, ontology.overview)
+
+
+@router.get("/hierarchy")
+async def hierarchy(request: Request) -> Response:
+    return await dispatch_once(request, ontology.hierarchy)
+
+
+@router.get("/definition")
+async def definition(request: Request, term: str) -> Response:
+    return await dispatch(request, ontology.definition, term)
+
+
+@router.get("/impossible")
+async def impossible(request: Request, term: str) -> Response:
+    return await dispatch(request, ontology.why_impossible, term)
+
+
+@router.get("/summary")
+async def summary(request: Request, count: bool) -> Response:
+    return await dispatch(request, classes.summary, count)
+
+
+@router.get("/members")
+async def members(
+    request: Request,
+    name: Class,
+    inferred: bool = False,
+    text: str = "",
+    offset: Annotated[int, Query(ge=0)] = 0,
+) -> Response:
+    return await dispatch(request, classes.members, name, inferred, text, offset)
+
+
+@router.get("/individual")
+async def individual(request: Request, name: str) -> Response:
+    return await dispatch(request, individuals.individual, name)
+
+
+@router.get("/proof")
+async def proof(request: Request, subject: str, property: str, value: str) -> Response:
+    return await dispatch(request, individuals.proof_of_property, subject, property, value)
+
+
+@router.get("/labels")
+async def labels_of(request: Request, names: Annotated[list[str], Query(alias="term")]) -> Response:
+    return await dispatch(request, labels.labels, names)
+
+
+@router.get("/search")
+async def search(request: Request, text: Annotated[str, Query(min_length=1)]) -> Response:
+    return await dispatch(request, labels.search, text)
+
+
+@router.get("/automaton")
+async def automaton(request: Request, name: Class, signature: bool = False) -> Response:
+    return await dispatch(request, automata.automaton, name, signature)
+
+
+@router.get("/rewrite")
+async def rewrite(request: Request, query: str, signature: bool = False) -> Response:
+    return await dispatch(request, jobs.rewrite_query, query, signature)
