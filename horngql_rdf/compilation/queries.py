@@ -1,6 +1,8 @@
 """The one query of a class, as text in a target language, or the reason why there is none."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
@@ -39,6 +41,10 @@ GRAPH_DIALECTS = ("gql", "cypher")
 
 _COMMENT_SIGNS = {"sparql": "#", "gql": "--", "cypher": "//", "dot": "//"}
 _MOST_NAMES_LISTED = 8
+_BASIC = (
+    "this query leaves out what follows from at-most-one restrictions and unions, with which the"
+    " class has no single query. `ask` gives those answers too"
+)
 
 
 class QueryText(str):
@@ -62,6 +68,8 @@ class Queries:
         self._unread = unread or len(theory.missing_imports)
         self.theory = theory
         self._consistent = consistent
+        self._is_basic = False
+        self._rewriters: dict[tuple[bool, bool], Rewriter | NoRewritingError] = {}
         self._mapping: GraphMapping | None = None
         if signature:
             # Rules about named individuals assert invented classes, which no data can state.
@@ -88,9 +96,35 @@ class Queries:
         made._mapping = mapping
         return made
 
-    @cached_property
+    @property
     def rewriter(self) -> Rewriter:
-        return self.theory.rewriter(self.signature, self._consistent, self.same_as)
+        return self._rewriter_for(THING)
+
+    def best_for(self, name: Term, dialect: Dialect) -> "Queries":
+        """These queries, or the basic ones if only those include one for the class.
+
+        Basic queries leave out what follows from at-most-one restrictions and unions, which may
+        add recursion. They give no wrong answer, and their `gaps` say that they may miss some.
+        """
+        if self._basic is None or not self.theory.knows(name) or self._has_exact(name, dialect):
+            return self
+        return self._basic if self._basic._has_exact(name, dialect) else self
+
+    @cached_property
+    def _basic(self) -> "Queries | None":
+        if self._is_basic or set(self.theory.form.basic_rules) == set(self.theory.rules):
+            return None
+        made = copy(self)
+        made._is_basic = True
+        return made
+
+    def kind(self, name: Term) -> Kind:
+        """The simplest kind that the class has, with or without what basic queries leave out."""
+        with suppress(NoRewritingError):
+            if (kind := self._rewriter_for(name).kind(name)) <= Kind.REGULAR or not self._basic:
+                return kind
+            return min(kind, self._basic.kind(name))
+        return self._basic.kind(name) if self._basic else Kind.RECURSIVE
 
     @cached_property
     def unused(self) -> int:
@@ -103,6 +137,7 @@ class Queries:
     def gaps(self, name: Term | None = None) -> list[str]:
         """Why the query of the class, or with none any query, may miss answers."""
         found = [f"`check` lists what is not used ({self.unused:,} in all)"] * bool(self.unused)
+        found += [_BASIC] * self._is_basic
         found += rule_gaps(self.theory, self.stated, name)
         if self._mapping and (facts := len(self.theory.statements.facts)):
             found.append(
@@ -115,10 +150,20 @@ class Queries:
         return found
 
     def _rewriter_for(self, name: Term) -> Rewriter:
-        """The search for conflicts cannot assume that there are none."""
-        if name == NOTHING:
-            return self.theory.rewriter(self.signature, False, self.same_as)
-        return self.rewriter
+        # The search for conflicts cannot assume that there are none.
+        consistent = self._consistent and name != NOTHING
+        if (key := (consistent, self._is_basic)) not in self._rewriters:
+            try:
+                made = self.theory.rewriter(
+                    self.signature, consistent, self.same_as, self._is_basic
+                )
+                self._rewriters[key] = made
+            except NoRewritingError as fault:
+                # Compiling passed its budget, and would only do so again.
+                self._rewriters[key] = fault
+        if isinstance(found := self._rewriters[key], NoRewritingError):
+            raise NoRewritingError(str(found))
+        return found
 
     def automaton(self, name: Term) -> Automaton:
         """The paper's automaton of a class, with nothing simplified."""
@@ -155,7 +200,14 @@ class Queries:
         return f.Among(frozenset({THING})) if (name, formula) == (NOTHING, f.TRUE) else formula
 
     def has_query(self, name: Term, dialect: Dialect) -> bool:
-        most, rewriter = _most(dialect), self._rewriter_for(name)
+        """Whether `text` prints a query for the class."""
+        return any(x and x._has_exact(name, dialect) for x in (self, self._basic))
+
+    def _has_exact(self, name: Term, dialect: Dialect) -> bool:
+        try:
+            most, rewriter = _most(dialect), self._rewriter_for(name)
+        except NoRewritingError:
+            return False
         if not rewriter.has_query(name, most):
             return False
         formula = rewriter.formula(name, most)
@@ -176,17 +228,22 @@ class Queries:
         dialect: Dialect,
         individual: Term | None = None,
         repeatable_elements: bool = False,
+        exact: bool = False,
     ) -> QueryText:
-        """The query under a header that says what it assumes and what it may miss."""
+        """The query under a header that says what it assumes and what it may miss.
+
+        With `exact`, a class that has only a basic query is refused.
+        """
         if dialect not in DIALECTS:
             raise InputError(f"unknown target {dialect!r}; choose from {', '.join(DIALECTS)}")
         if repeatable_elements and dialect != "gql":
             raise InputError("`--repeatable-elements` names a match mode of GQL; add `--to gql`")
+        chosen = self if exact or dialect in ("datalog", "dot") else self.best_for(name, dialect)
         try:
-            body = self._body(name, dialect, individual, repeatable_elements)
+            body = chosen._body(name, dialect, individual, repeatable_elements)
         except Inexpressible as fault:
             raise NoRewritingError(inexpressible(name, dialect, fault, self.theory.names)) from None
-        gaps = self.gaps(name)
+        gaps = chosen.gaps(name)
         sentences = [*self._assumptions(name, dialect, individual)]
         sentences += [f"Answers may be incomplete: {gap}." for gap in gaps]
         text = QueryText(

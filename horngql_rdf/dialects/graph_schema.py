@@ -10,7 +10,7 @@ from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.dialects import value_tests as v
 from horngql_rdf.dialects.graph_text import cypher_string, key, rank, string
 from horngql_rdf.dialects.labels import INDIVIDUAL, Labels
-from horngql_rdf.dialects.layout import Lines, bracketed, chained, filled, glued
+from horngql_rdf.dialects.layout import Lines, bracketed, chained
 from horngql_rdf.logic.concepts import Concept
 from horngql_rdf.logic.formulas import Formula
 from horngql_rdf.logic.terms import Literal, Term, is_literal, local_name
@@ -103,8 +103,9 @@ class ExportedSchema(GraphSchema):
         return bracketed(options[0]) if options else ["1 = 0"]
 
     def _passes(self, x: str, kinds: list[Term], test: v.Test) -> Lines:
-        names = ", ".join(string(_kind_name(kind)) for kind in kinds)
-        guard = glued(f"{x}.kind IN [", filled(names.split()), "]")
+        # GQL has no IN.
+        each = [[f"{x}.kind = {string(_kind_name(kind))}"] for kind in kinds]
+        guard = bracketed(chained("OR", each)) if each[1:] else each[0]
         operands = [] if v.OTHER in kinds else [guard]
         if test is not True:
             operands.append(v.written(test, lambda one: self._atom(x, one, kinds[0]), LOGIC_WORDS))
@@ -118,7 +119,7 @@ class ExportedSchema(GraphSchema):
             case v.Length(sign, bound):
                 return f"{x}.length {sign} {bound}"
             case v.Matches(pattern, of_language):
-                text = f"toLower({x}.language)" if of_language else f"{x}.text"
+                text = f"toLower(coalesce({x}.language, ''))" if of_language else f"{x}.text"
                 return self.language.matches(text, pattern)
             case v.Equals(term):
                 return self.is_term(x, term)

@@ -80,12 +80,7 @@ class MappedSchema(GraphSchema):
         return f"({x})", [f"{self._key(x)} IS NOT NULL"]
 
     def iri(self, x: str) -> str:
-        key, is_cypher = self._key(x), self.language.is_cypher
-        if not self._mapping.base:
-            return key
-        if self._mapping.key_is_integer:
-            key = f"toString({key})" if is_cypher else f"CAST({key} AS STRING)"
-        return f"{self.language.string(self._mapping.base)} {'+' if is_cypher else '||'} {key}"
+        return self._key(x)
 
     def is_term(self, x: str, term: Term) -> str:
         if (key := self._mapping.key_of(term)) is None:

@@ -22,13 +22,14 @@ _DATATYPES = {
     times.DURATION: tuple(sorted(times.DURATIONS)),
 }
 # SPARQL orders only xsd:dateTime. These fill in the other dates and times as XML Schema does.
+# Oxigraph takes `$1T` for the name of a group, so a space stands between them at first.
 _AS_DATE_TIME = {
-    times.DATE: ("^(-?[0-9]+-..-..)", "$1T00:00:00"),
+    times.DATE: ("^(-?[0-9]+-..-..)", "$1 T00:00:00"),
     XSD + "gYearMonth": ("^(-?[0-9]+-..)", "$1-01T00:00:00"),
     XSD + "gYear": ("^(-?[0-9]+)", "$1-01-01T00:00:00"),
-    XSD + "gMonthDay": ("^--(..-..)", "1972-$1T00:00:00"),
+    XSD + "gMonthDay": ("^--(..-..)", "1972-$1 T00:00:00"),
     XSD + "gMonth": ("^--(..)", "1972-$1-01T00:00:00"),
-    XSD + "gDay": ("^---(..)", "1972-01-$1T00:00:00"),
+    XSD + "gDay": ("^---(..)", "1972-01-$1 T00:00:00"),
     times.TIME: ("^(..)", "1972-01-01T$1"),
 }
 
@@ -119,7 +120,9 @@ class RangeWriter:
             return self._x
         text = f'REPLACE(STR({self._x}), "^24", "00")' if kind == times.TIME else f"STR({self._x})"
         pattern, filled_in = _AS_DATE_TIME[kind]
-        return f'{self._term(times.DATE_TIME)}(REPLACE({text}, "{pattern}", "{filled_in}"))'
+        text = f'REPLACE({text}, "{pattern}", "{filled_in}")'
+        text = f'REPLACE({text}, " ", "")' if " " in filled_in else text
+        return f"{self._term(times.DATE_TIME)}({text})"
 
     def _string(self, text: str) -> str:
         return self._term(Literal(text).term)
@@ -151,6 +154,8 @@ def is_value(x: str, value: Term, term: Callable[[Term], str]) -> str:
         return f"({equal} && {own} IN ({', '.join(map(term, _DATATYPES[datatype]))}))"
     if datatype in times.MOMENTS:
         equal = f"REGEX(STR({x}), {term(Literal(_spellings_of_moment(text)).term)})"
+    elif datatype == lit.ANY_URI:
+        equal = f"STR({x}) = {term(Literal(text).term)}"
     elif datatype == lit.BASE64_BINARY:
         equal = f'REPLACE(STR({x}), " ", "") = {term(Literal(text).term)}'
     elif datatype == lit.HEX_BINARY:
