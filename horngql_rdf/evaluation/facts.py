@@ -180,6 +180,22 @@ class Facts:
             return [(node, source) for node in nodes for source in index.get(node, ())]
         return self._look_up(role, nodes)
 
+    def edges_of(self, roles: Collection[Role], nodes: Collection[Term]) -> dict[Role, list[Pair]]:
+        """`edges` for several roles. A server gets one request for each direction."""
+        batched = []
+        if self.store.is_remote and not any(map(is_literal, nodes)):
+            batched = [x for x in roles if x.name != TYPE and not self._is_at_hand(x.name)]
+        found = {x: [] if x in batched else list(self.edges(x, nodes)) for x in roles}
+        names = list(self.names(nodes)) if batched else []
+        for inverse in {role.inverse for role in batched}:
+            asked = [role.name for role in batched if role.inverse == inverse]
+            for part in (self.store, self.own):
+                for name, predicate, source in part.lookup_many(asked, names, not inverse):
+                    found[Role(predicate, inverse)].append((self.node(name), self.node(source)))
+        for role in batched:
+            self._scan_along(role.name, self.store.lookup_cost + 2 * len(names))
+        return found
+
     def ready_index(self, role: Role) -> Index | None:
         """The index, unless making it would read more than look-ups have so far."""
         return self.index(role) if self._is_at_hand(role.name) else None
