@@ -40,6 +40,20 @@ class WordState:
     filler: Name | None = None
     # Set in the first state, where a whole word lies ahead: the rule that then applies.
     rule: r.Step | r.AtMostOne | None = None
+    # Set where the words lead to one given node, and not to any member of a class.
+    search: "PathSearch | None" = None
+
+
+@dataclass(eq=False)
+class PathSearch:
+    """The search backwards from one node, for paths from some sources. It pauses once it has them.
+
+    Otherwise each premise about one of n equal individuals would be carried to all n.
+    """
+
+    first: WordState
+    sources: set[Node] = field(default_factory=set)
+    paused: list["Inference"] = field(default_factory=list)
 
 
 @dataclass(eq=False, slots=True)
@@ -100,7 +114,8 @@ class Chase:
         self._agenda: deque[Inference] = deque()
         self._count = 0
         self.word_states = cache(self._word_states)
-        self._path_to = cache(self._first_state_of_path)
+        self._path_to = cache(self._start_search)
+        self.any_path = cache(lambda role: self._states_of_role(role)[0])
 
     def activate(self, rule: ChaseRule) -> None:
         if rule in self._active:
@@ -150,7 +165,12 @@ class Chase:
         self.enter(subject)
         if predicate == TYPE and isinstance(value, str):
             return subject, value
-        return subject, self._path_to(Role(predicate), value)
+        search = self._path_to(Role(predicate), value)
+        if search.first not in self.known[subject]:
+            search.sources.add(subject)
+            self._agenda += search.paused
+            search.paused.clear()
+        return subject, search.first
 
     def create(self, rule: r.Existential, cause: Inference) -> Unnamed:
         parent = cause.subject
@@ -248,6 +268,12 @@ class Chase:
         node = new.subject
         for rule in self._waiting.pop((node, what), ()) if self._waiting else ():
             self.add_ground_rule(rule)
+        if isinstance(what, WordState) and (search := what.search):
+            if what is search.first:
+                search.sources.discard(node)
+            if not search.sources:
+                search.paused.append(new)
+                return
         for back, ends in list(self.edges[node].items()):
             if back == SAME or (isinstance(what, WordState) and back.inverted in what.earlier):
                 for source, edge in ends:
@@ -256,7 +282,9 @@ class Chase:
     def _cross(self, source: Node, role: Role, edge: Inference, there: Inference) -> None:
         """Carry back to the source of an edge what is known at its end."""
         what = there.what
-        if isinstance(what, WordState):
+        if isinstance(what, WordState) and what.search and not what.search.sources:
+            what.search.paused.append(there)
+        elif isinstance(what, WordState):
             for state in (what,) if role == SAME else what.earlier.get(role, ()):
                 made = self._add(source, state, (edge, there))
                 if not made and isinstance(state.rule, r.AtMostOne):
@@ -345,16 +373,18 @@ class Chase:
             found += states
         return found
 
-    def _first_state_of_path(self, role: Role, target: Node) -> WordState:
-        """The state of the nodes from which the role leads to the target."""
-        states = [WordState(SAME, filler=THING)] if role == SAME else self._states_of_role(role)
-        end = self.known[self.enter(target)][THING]
+    def _start_search(self, role: Role, target: Node) -> PathSearch:
+        states = self._states_of_role(role)
+        search, end = PathSearch(states[0]), self.known[self.enter(target)][THING]
         for state in states:
+            state.search = search
             if state.filler and (made := self._add(target, state, (end,))):
                 made.filler = end
-        return states[0]
+        return search
 
     def _states_of_role(self, role: Role, filler: Name = THING) -> list[WordState]:
+        if role == SAME:
+            return [WordState(SAME, filler=THING)]
         words = self._languages.words(role)
         states = [WordState(role) for _ in words.arcs]
         for state, arcs in zip(states, words.arcs, strict=True):

@@ -216,8 +216,11 @@ class Search:
         return self._wants_everything or NOTHING in self._asked.get(node, ())
 
     def _ask(self, condition: Condition) -> None:
+        node, what = condition
         if not self._wants_everything:
-            self._demands.append((condition[0], frozenset({condition[1]})))
+            # What must be read for a path does not depend on where it is to end.
+            item = what if isinstance(what, str) else self.chase.any_path(what.role)
+            self._demands.append((node, frozenset({item})))
 
     def _saturate(self, goal: Condition) -> Inference | None:
         """Pass on demands and inferences until more data or a new individual is needed."""

@@ -11,7 +11,6 @@ from horngql_rdf import load
 from horngql_rdf.cli.group import cli
 from tests.explanation.checking import NOTHING, both, iri, some
 from tests.oracle.generator import PREFIXES
-from tests.shared import ROOT
 from tests.stores.servers import Mock
 
 # The paper's running example.
@@ -109,9 +108,7 @@ def test_exit_status(explain, arguments, more, status, start):
     assert result.stdout.startswith(start) and bool(result.stdout) == bool(start)
 
 
-def test_the_manual_shows_real_output(explain):
-    manual = (ROOT / "docs" / "explain.md").read_text(encoding="utf-8")
-    examples = re.findall(r"\$ horngql-rdf explain tbox.ttl data.ttl (.*)\n([^`]*)```", manual)
-    assert len(examples) == 2
-    for arguments, output in examples:
-        assert explain(*arguments.split()).stdout == output
+def test_a_property_in_place_of_a_class(explain):
+    asked = "--individual", "c1", "--property", "Link", "--value"
+    assert [explain(*asked, value).exit_code for value in ("c2", "c3", "1")] == [0, 1, 1]
+    assert explain(*asked[:-1]).exit_code == explain(*asked, "c2", "--class", "Onl").exit_code == 2

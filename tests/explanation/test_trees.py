@@ -144,3 +144,11 @@ def test_graphviz_shows_odd_text_as_it_is():
     texts = [op["text"] for node in graph["objects"] for op in node["_ldraw_"] if "text" in op]
     assert f":x :p {value}" in texts
     assert len(graph["objects"]) == 3 and len(graph["edges"]) == 2
+
+
+def test_many_equal_individuals_take_a_linear_number_of_inferences(monkeypatch):
+    monkeypatch.setattr(demand, "CHASE_STEPS", 100)
+    monkeypatch.setattr(demand, "CHASE_STEPS_A_FACT", 20)
+    data = "".join(f":n{i} :id {i} , {i + 1} ." for i in range(200)) + ":n0 a :G ."
+    explanation = knowledge(":id a owl:InverseFunctionalProperty .", data).explain("G", "n199")
+    assert sum("owl:sameAs" in step["text"] for step in explanation.to_json()["tree"]) >= 199
