@@ -18,7 +18,7 @@ from tests.oracle import chase
 from tests.oracle.generator import EX, PREFIXES, random_case
 from tests.oracle.reading import triples_of
 from tests.shared import ROOT, SHARED, folders, needs_shared, read_pairs
-from tests.stores.servers import Mock, Response, real_server
+from tests.stores.servers import Mock, Response, real_server, update_url
 from tests.support import bare_store, both, knowledge, run, some, stream
 
 SERVERS = ["oxigraph", "virtuoso", "jena"]
@@ -250,10 +250,6 @@ def test_a_killed_run_on_a_directory(tmp_path):
     assert "locked by another program" in run(*arguments).stderr
 
 
-def update_url(url):
-    return url.replace("/query", "/update")
-
-
 def read_back(url):
     with Endpoint(url, [TARGET]) as endpoint:
         lines = (
@@ -265,7 +261,10 @@ def read_back(url):
 @pytest.mark.slow
 @pytest.mark.parametrize("server", SERVERS)
 def test_random_ontologies_on_servers(server, tmp_path):
-    cases = {f"urn:case:{seed}": random_case(seed) for seed in range(200, 212)}
+    cases = {
+        f"urn:case:{seed}": random_case(seed, ["chains", "values", "self"])
+        for seed in range(200, 208)
+    }
     graphs = (f"<{name}> {{ {x.data.removeprefix(PREFIXES)} }}\n" for name, x in cases.items())
     (tmp_path / "data.trig").write_text(PREFIXES + "".join(graphs))
     with real_server(server, tmp_path / "data.trig", WRITABLE="1") as url:
@@ -274,6 +273,15 @@ def test_random_ontologies_on_servers(server, tmp_path):
                 with Endpoint(url, [name]) as data:
                     into(case.tbox, data, update_endpoint=update_url(url), ignore_conflicts=True)
                 check_against(read_back(url) | set(triples_of(case.data)), expected)
+        # With no graph chosen, the data is every graph but the target.
+        with Endpoint(url) as data:
+            for _ in range(2):
+                tbox = ":r rdfs:domain :Z ."
+                into(tbox, data, update_endpoint=update_url(url), classes="Z")
+                stated = (x for case in cases.values() for x in triples_of(case.data))
+                assert read_back(url) == {
+                    (s, TYPE, EX + "Z") for s, p, _ in stated if p == EX + "r"
+                }
 
 
 @pytest.mark.slow

@@ -1,58 +1,34 @@
 """Real SPARQL servers, and a mock that misbehaves to order. All listen on loopback."""
 
 import json
-import os
-import shutil
-import socket
-import subprocess
-import sys
 import threading
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 import pyoxigraph as ox
 import pytest
 
-from tests.shared import ROOT
+from benchmarks.servers import starting
+from benchmarks.servers.starting import free_port, update_url
 
-PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-PROGRAMS = {"oxigraph": "oxigraph", "virtuoso": "virtuoso-t", "jena": "javac"}
-HAS_JENA = "JENA_CLASSPATH" in os.environ or Path("/usr/share/java/jena-arq.jar").exists()
+__all__ = ["Mock", "Response", "free_port", "real_server", "script", "update_url"]
 
 
-def free_port():
-    with socket.socket() as listener:
-        listener.bind(("127.0.0.1", 0))
-        return listener.getsockname()[1]
+def _need(name):
+    if not starting.is_installed(name):
+        pytest.skip(f"{starting.SERVERS[name]} is not installed")
 
 
 def script(name, *arguments, **environment):
-    if not shutil.which(PROGRAMS[name], path=PATH):
-        pytest.skip(f"{PROGRAMS[name]} is not on PATH")
-    if name == "jena" and not HAS_JENA:
-        pytest.skip("Jena is not installed")
-    return subprocess.Popen(
-        ["bash", ROOT / "benchmarks" / "servers" / f"{name}.sh", *map(str, arguments)],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        env=os.environ | {"PATH": PATH} | environment,
-    )
+    _need(name)
+    return starting.script(name, *arguments, **environment)
 
 
-@contextmanager
 def real_server(name, data, *options, **environment):
-    """The URL of Oxigraph, Virtuoso or Jena, serving the file."""
-    with script(name, data, free_port(), *options, **environment) as process:
-        try:
-            url = process.stdout.readline().strip()
-            assert url, process.stderr.read()
-            yield url
-        finally:
-            process.terminate()
+    """A context that gives the URL of Oxigraph, Virtuoso or Jena, serving the file."""
+    _need(name)
+    return starting.serving(name, data, *options, **environment)
 
 
 @dataclass

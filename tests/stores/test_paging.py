@@ -37,6 +37,13 @@ def test_a_silent_row_limit(mock, endpoint, limit, count_first):
     assert sorted(endpoint(server.url).pairs(LINK)) == sorted(LINKS)
 
 
+@pytest.mark.parametrize("limit", [2, 10, 11, 12])
+def test_the_vocabulary_beyond_a_row_limit(mock, endpoint, limit):
+    used = {E + f"C{number}" for number in range(10)}
+    server = mock(trig([(node(0), TYPE, name, None) for name in used]), row_limit=limit)
+    assert endpoint(server.url).in_use([*used, E + "None"], [LINK]) == used
+
+
 def test_a_limit_of_one_row_is_an_error(mock, endpoint):
     with pytest.raises(StoreError, match="100 rows cannot be read whole"):
         endpoint(mock(DATA, row_limit=1).url).pairs(LINK)

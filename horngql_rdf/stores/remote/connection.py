@@ -19,6 +19,8 @@ from horngql_rdf.stores.remote.results import RefusedError, Row, parse_rows
 
 FIRST_PAUSE = 0.25
 MAX_REDIRECTS = 5
+# One update may write millions of triples, so it gets this many times the time-out of a query.
+UPDATE_PATIENCE = 60
 # Statuses that blame the query. Many servers use 500 for that too.
 REFUSALS = frozenset({400, 413, 414, 422, 431, 500, 501})
 # Statuses of a server or gateway that gave up on a query, unless it says when to come back.
@@ -68,12 +70,12 @@ class Connection:
             cause = "the proxy or certificate variables of the environment cannot be used"
             raise StoreError(f"{self.name}: {cause} ({type(error).__name__})") from None
 
-    def sibling(self, url: str) -> "Connection":
-        """A connection to another URL with the same time-out, which counts in the same traffic.
+    def for_updates(self, url: str) -> "Connection":
+        """A connection to the URL that takes updates, which counts in the same traffic.
 
         Credentials in this one's URL go with it only to the same host and port.
         """
-        other = Connection(url, self._timeout, self._retries)
+        other = Connection(url, UPDATE_PATIENCE * self._timeout, self._retries)
         other._credentials.inherit(self._credentials)
         other.traffic = self.traffic
         return other

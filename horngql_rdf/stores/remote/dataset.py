@@ -10,7 +10,7 @@ from horngql_rdf.logic.terms import Term, is_iri, ntriples
 from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, SHOWN, check_graphs
 from horngql_rdf.stores.protocol import Scope
 from horngql_rdf.stores.remote import paging
-from horngql_rdf.stores.remote.profile import STANDARD
+from horngql_rdf.stores.remote.profile import STANDARD, Oxigraph
 from horngql_rdf.stores.remote.results import RefusedError, Service
 from horngql_rdf.stores.remote.virtuoso import Virtuoso, is_virtuoso
 from horngql_rdf.stores.syntax import is_writable, written
@@ -35,6 +35,8 @@ class Dataset:
         try:
             if is_virtuoso(service):
                 self.profile = Virtuoso()
+            elif service.software.startswith("Oxigraph"):
+                self.profile = Oxigraph()
         except RefusedError as refusal:
             # A store of plain triples rejects the keyword GRAPH.
             if refusal.status not in (400, 501):
@@ -79,6 +81,12 @@ class Dataset:
         default = self._in_default(triple)
         return f"{{ {default} }} UNION {{ {named} }}" if self._has_graphs else default
 
+    def exists(self, triple: str) -> str:
+        """An expression that holds if the data has a match. A UNION in EXISTS is far slower."""
+        if self._chosen or not (self.profile.has_default_graph and self._has_graphs):
+            return f"EXISTS {{ {self.scope(triple)} }}"
+        return f"EXISTS {{ {self._in_default(triple)} }} || EXISTS {{ {self._in_named(triple)} }}"
+
     def joining_scope(self) -> Scope:
         """A scope for a pattern of several triples, each of which may be in another graph."""
         if len(self._chosen) == 1:
@@ -113,12 +121,14 @@ class Dataset:
         return f"{triple} .{''.join(tests)}"
 
     def _in_named(self, triple: str, graph: str = "?g") -> str:
-        hidden = ", ".join(map(written, self._hidden))
-        test = f" FILTER({graph} NOT IN ({hidden}))" if hidden else ""
+        # Some servers take ten times as long to compile the same test written with NOT IN.
+        tests = " && ".join(f"{graph} != {written(name)}" for name in self._hidden)
+        test = f" FILTER({tests})" if tests else ""
         return f"GRAPH {graph} {{ {triple} }}{test}"
 
     def _has_named_data(self) -> bool:
-        return self._has_graphs and self._has(self._in_named(_ANY))
+        any_triple = "" if self.profile.lists_graphs else _ANY
+        return self._has_graphs and self._has(self._in_named(any_triple))
 
     def _has(self, pattern: str) -> bool:
         return bool(self._service.rows(f"SELECT ?s WHERE {{ {pattern} }} LIMIT 1"))

@@ -116,11 +116,11 @@ class Endpoint(EngineStore):
 
         def existing(asked: Sequence[tuple[str, Term]]) -> list[Term]:
             branches = [
-                f"{values('x', iris)} FILTER EXISTS {{ {matcher.dataset.scope(triple)} }}"
+                f"{values('x', iris)} FILTER({matcher.dataset.exists(triple)})"
                 for triple in ("?s a ?x", "?s ?x ?o")
                 if (iris := [name for kind, name in asked if kind == triple])
             ]
-            return [row["x"] for row in paging.all_rows(self.connection, "?x", union(branches))]
+            return [row["x"] for row in paging.few_rows(self.connection, "?x", union(branches))]
 
         asked = [*(("?s a ?x", x) for x in class_iris), *(("?s ?x ?o", x) for x in property_iris)]
         used = {*self._in_batches(asked, existing), *filter(self.pairs, odd_properties)}

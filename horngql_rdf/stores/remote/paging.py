@@ -11,7 +11,7 @@ from horngql_rdf.logic.terms import Literal
 from horngql_rdf.stores.remote.results import RefusedError, Row, Service
 
 PAGE = 10_000
-_COUNT = "horngql_count"
+_COUNT, _END = "horngql_count", "horngql_end"
 # The statuses that blame the length of the request, which pages would not shorten.
 _TOO_LONG = (413, 414, 431)
 
@@ -67,6 +67,16 @@ def at_once(service: Service, select: str, head: str = "SELECT *", retry: bool =
     """The rows and their number from one request, and so from one state of the data."""
     query = f"{head} WHERE {{ {{ {_counting(select)} }} UNION {{ {select} }} }}"
     return _split(service, service.rows(query, retry=retry))
+
+
+def few_rows(service: Service, variables: str, pattern: str) -> list[Row]:
+    """`all_rows` for a short result, which the server then evaluates once instead of twice.
+
+    A row is added that sorts last. If that one arrives, none was cut off.
+    """
+    with_end = f"{{ {pattern} }} UNION {{ BIND(1 AS ?{_END}) }}"
+    rows = service.rows(f"SELECT {variables} ?{_END} WHERE {{ {with_end} }} ORDER BY ?{_END}")
+    return rows[:-1] if rows and _END in rows[-1] else all_rows(service, variables, pattern)
 
 
 def all_rows(

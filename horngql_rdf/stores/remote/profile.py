@@ -1,6 +1,6 @@
-"""How a kind of server behaves. This profile is SPARQL 1.1 as specified: Oxigraph and Jena.
+"""How a kind of server behaves. This profile is SPARQL 1.1 as specified, and serves Jena.
 
-A server that departs from it has a subclass, in a module of its own.
+A server that departs from it has a subclass. Virtuoso's is in a module of its own.
 """
 
 from horngql_rdf.logic.terms import XSD, Literal, Term
@@ -17,6 +17,8 @@ class Profile:
     """Whether a rewritten query, with its stars and literals, gets the right answers."""
     lists_language_tags = True
     """Whether VALUES finds a literal that has a language tag."""
+    lists_graphs = False
+    """Whether `GRAPH ?g {}` is known to list the named graphs. Many servers get it wrong."""
     compares_any_text = True
     """Whether IN compares strings rightly beyond ASCII."""
 
@@ -36,6 +38,11 @@ class Profile:
 
     def check_labels(self, service: Service, rows: list[Row]) -> None:
         """With `has_lasting_labels`, raise StoreError for a label that may not last after all."""
+
+
+class Oxigraph(Profile):
+    # To learn that `GRAPH ?g { ?s ?p ?o }` has no match, it would scan the default graph.
+    lists_graphs = True
 
 
 STANDARD = Profile()

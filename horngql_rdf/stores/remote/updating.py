@@ -17,7 +17,7 @@ class UpdatableEndpoint(Updatable):
     def __init__(self, endpoint: Endpoint, update_url: str) -> None:
         self._endpoint = endpoint
         self._queries = endpoint.connection
-        self._updates = endpoint.connection.sibling(update_url)
+        self._updates = endpoint.connection.for_updates(update_url)
 
     def __enter__(self) -> Self:
         return self
