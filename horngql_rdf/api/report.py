@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
-from horngql_rdf.api.verdict import caveats, unsure, value_conflicts
+from horngql_rdf.api.verdict import all_conflicts, bound_for, caveats
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.compilation.theory import Theory
-from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
+from horngql_rdf.explanation.conflicts import Conflict, count_conflicts
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.owl.leftovers import Leftover
+from horngql_rdf.reasoner.misspellings import emptiness
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 
@@ -36,6 +37,7 @@ class ClassReport:
     # Whether `rewrite` gives a query.
     sparql: bool
     gql: bool
+    cypher: bool = False
 
 
 @dataclass(frozen=True)
@@ -94,19 +96,26 @@ def report_on(
     classes = _classes_in(Queries(theory.original))
     if reasoner is None:
         skipped = skipped_in(theory)
-        return Report(not skipped, _used_in(theory), skipped, classes, warnings=warnings)
-    warnings += tuple(getattr(reasoner, "notes", ()))
+        gaps = tuple(f"answers may be incomplete: {gap}" for gap in emptiness(theory))
+        complete = not (skipped or gaps)
+        return Report(complete, _used_in(theory), skipped, classes, warnings=warnings, caveats=gaps)
+    warnings += tuple(reasoner.notes)
     used, gaps = _used_in(theory), tuple(caveats(reasoner))
     if reasoner.skips_checks:
         skipped = skipped_with(reasoner, reasoner.live_leftovers)
         return Report(False, used, skipped, classes, warnings=warnings, caveats=gaps)
-    bound = unsure(reasoner, Question(), thorough=True)
-    skipped = skipped_with(reasoner, () if bound == {} else reasoner.audit.doubts)
+    cases = reasoner.decide_cases(thorough=True)
+    bound = bound_for(reasoner, Question())
+    skipped = skipped_with(reasoner, reasoner.audit.doubts if bound is None or bound else ())
+    if cases and cases.needs_thorough_budget:
+        warnings += ("`ask` needs --strict or a larger --case-budget to decide as much as this",)
     complete = not gaps and not any(item.matters for item in skipped)
-    shown = tuple(islice(chain(conflicts(reasoner), value_conflicts(reasoner)), CONFLICTS_SHOWN))
-    at_fault = {triple[0] for _, triple in getattr(reasoner, "ill_typed_values", ())}
-    count = count_conflicts(reasoner) + len(at_fault)
-    counts = None if bound is None else {name: len(bound[name]) for name in sorted(bound)}
+    shown = tuple(islice(all_conflicts(reasoner), CONFLICTS_SHOWN))
+    at_fault = {triple[0] for _, triple in reasoner.ill_typed_values}
+    count = max(count_conflicts(reasoner), not reasoner.is_consistent) + len(at_fault)
+    counts = None
+    if bound is not None and not (count or gaps or reasoner.unread):
+        counts = {name: len(members) for name, members in sorted(bound.members.items())}
     return Report(complete, used, skipped, classes, shown, count, warnings, counts, gaps)
 
 
@@ -121,6 +130,7 @@ def _classes_in(queries: Queries) -> dict[str, ClassReport]:
             str(queries.rewriter.kind(name)),
             queries.has_query(name, "sparql"),
             queries.has_query(name, "gql"),
+            queries.has_query(name, "cypher"),
         )
         for name in sorted(queries.theory.statements.classes)
     }

@@ -1,28 +1,36 @@
 """Whether answers can be trusted: the data is consistent, and nothing unused can matter."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from horngql_rdf.errors import IncompleteError, InconsistentError
-from horngql_rdf.logic.terms import THING, ntriples
+from horngql_rdf.logic.terms import TYPE, Term, ntriples
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 
 if TYPE_CHECKING:
     from horngql_rdf.explanation.conflicts import Conflict
-    from horngql_rdf.reasoner.completions import Unsure
 
-# Each round of a completion evaluates the data anew. Past this many pairs of a state and a node,
-# only a strict question waits for that.
-MOST_COMPLETED = 100_000
 _LONGEST_EXAMPLE = 120
-_CLASSES_NAMED = 3
+_NAMED = 3
 _CONTRADICTS = "the data contradicts the ontology"
 
 SKIPPED_CHECKS = (
     "the data was not checked as a whole, so a conflict may be unseen and answers may be missing"
 )
+
+
+class Bound(NamedTuple):
+    """All that the answers to a question may lack."""
+
+    members: dict[Term, set[Term]]
+    # The properties that may lack pairs.
+    properties: set[Term]
+
+    def __bool__(self) -> bool:
+        return bool(self.members or self.properties)
 
 
 class Verdict(NamedTuple):
@@ -32,6 +40,8 @@ class Verdict(NamedTuple):
     about_gaps: tuple[str, ...]
     # Warnings that leave the answers complete.
     notes: tuple[str, ...] = ()
+    # For each class, the individuals that its answers may lack. None where no bound is known.
+    possible: Mapping[Term, set[Term]] | None = None
 
     @property
     def complete(self) -> bool:
@@ -55,15 +65,24 @@ def verdict(
     A `quick` verdict looks at the data's vocabulary alone, and not for conflicts.
     """
     whole = not (quick or reasoner.skips_checks)
+    if whole:
+        reasoner.decide_cases(strict, question.properties if question else None)
     conflicts = tuple(_conflicts(reasoner, strict, ignore_conflicts)) if whole else ()
     doubts = reasoner.audit.doubts if whole else reasoner.live_leftovers if quick else ()
-    bound = unsure(reasoner, question, strict) if question and whole else None
-    causes = "; ".join(_causes(reasoner, () if bound == {} else doubts, bound))
-    gaps = [f"answers may be incomplete: {causes}. `check` has the details"] if causes else []
-    gaps += caveats(reasoner)
+    bound = bound_for(reasoner, question) if whole else None
+    causes = (
+        [] if bound is not None and not bound else [*_open_cases(reasoner, doubts, bound, whole)]
+    )
+    causes += _unread(reasoner)
+    gaps = [f"answers may be incomplete: {'; '.join(causes)}. `check` has the details"] * bool(
+        causes
+    )
+    gaps += (others := caveats(reasoner))
     if gaps and strict:
         raise IncompleteError("\n".join(gaps))
-    return Verdict(conflicts, tuple(gaps), tuple(getattr(reasoner, "notes", ())))
+    is_bounded = bound is not None and not (others or reasoner.unread)
+    possible = bound.members if bound is not None and is_bounded else None if gaps else {}
+    return Verdict(conflicts, tuple(gaps), tuple(reasoner.notes), possible)
 
 
 def caveats(reasoner: Reasoner) -> list[str]:
@@ -72,29 +91,38 @@ def caveats(reasoner: Reasoner) -> list[str]:
     return gaps + [SKIPPED_CHECKS] * reasoner.skips_checks
 
 
-def unsure(reasoner: Reasoner, question: Question, thorough: bool) -> "Unsure | None":
-    """All that the unused axioms could add to the answers. None where no bound is known."""
-    if reasoner.unread or not reasoner.is_consistent:
-        return None
+def bound_for(reasoner: Reasoner, question: Question | None) -> Bound | None:
+    """What the unused axioms could add to the answers, or None if no bound is known."""
+    bound = Bound(defaultdict(set), set())
     if not reasoner.audit.doubts:
-        return {}
-    if not thorough and reasoner.evaluation(THING).size > MOST_COMPLETED:
+        return bound
+    if not reasoner.cases or (outcome := reasoner.cases.outcome).possible is None:
         return None
-    bound = reasoner.completions.unsure(question.classes, question.individual)
-    return bound if all(map(reasoner.completions.settles, question.properties)) else None
+    classes, individual, properties = question or Question()
+    names = reasoner.facts.names
+    bound.properties.update(outcome.open_properties)
+    for subject, predicate, value in outcome.possible:
+        if predicate != TYPE:
+            bound.properties.add(predicate)
+        elif not classes or value in classes:
+            for name in (x for x in names([subject]) if individual in (None, x)):
+                bound.members[value].add(name)
+    if question:
+        bound.properties.intersection_update(properties)
+    return Bound(dict(bound.members), bound.properties)
 
 
 def _conflicts(reasoner: Reasoner, strict: bool, ignored: bool) -> Iterator[str]:
     """The warnings about conflicts. Raises InconsistentError where a warning is not enough."""
     if not reasoner.is_consistent:
-        from horngql_rdf.explanation.conflicts import conflicts, count_conflicts
+        from horngql_rdf.explanation.conflicts import count_conflicts
 
-        count = count_conflicts(reasoner)
+        count = max(1, count_conflicts(reasoner))
         if not ignored:
             more = f"\n{count:,} individuals are in conflict; `check` shows more." * (count > 1)
-            raise InconsistentError(f"{_CONTRADICTS}: {next(conflicts(reasoner))}{more}")
+            raise InconsistentError(f"{_CONTRADICTS}: {next(all_conflicts(reasoner))}{more}")
         yield f"ignoring the conflicts of {counted(count, 'individual')}; `check` shows them"
-    if values := getattr(reasoner, "ill_typed_values", ()):
+    if values := reasoner.ill_typed_values:
         first = next(value_conflicts(reasoner))
         if strict and not ignored:
             more = f"\n{len(values):,} values are outside their range; `check` shows more."
@@ -106,28 +134,55 @@ def _conflicts(reasoner: Reasoner, strict: bool, ignored: bool) -> Iterator[str]
         )
 
 
+def all_conflicts(reasoner: Reasoner) -> "Iterator[Conflict]":
+    from horngql_rdf.explanation.conflicts import Conflict, conflicts
+
+    found = conflicts(reasoner)
+    if first := next(found, None):
+        yield first
+        yield from found
+    elif reasoner.cases and reasoner.cases.outcome.is_inconsistent:
+        axioms, facts, _ = reasoner.cases.core(None) or ((), (), ())
+        said = tuple(" ".join(map(reasoner.names.readable, fact)) for fact in facts)
+        yield Conflict(None, tuple(map(reasoner.names.axiom, axioms)), said, "every case fails")
+    yield from value_conflicts(reasoner)
+
+
 def value_conflicts(reasoner: Reasoner) -> "Iterator[Conflict]":
     """A conflict for each stated literal that is outside its range."""
     from horngql_rdf.explanation.conflicts import Conflict
 
     names = reasoner.names
-    for axiom, triple in getattr(reasoner, "ill_typed_values", ()):
+    for axiom, triple in reasoner.ill_typed_values:
         subject, predicate, value = map(names.readable, triple)
         summary = f"{subject} has a value of {predicate} that is outside its range"
         fact = f"{subject} {predicate} {_example(value, 1)}"
         yield Conflict(triple[0], (names.axiom(axiom),), (fact,), summary)
 
 
-def _causes(
-    reasoner: Reasoner, doubts: Sequence[Leftover], bound: "Unsure | None"
+def _open_cases(
+    reasoner: Reasoner, doubts: Sequence[Leftover], bound: Bound | None, whole: bool
 ) -> Iterator[str]:
-    if axioms := list(dict.fromkeys(leftover.axiom for leftover in doubts)):
-        example = _example(reasoner.names.axiom(axioms[0]), len(axioms))
-        yield f"{counted(len(axioms), 'axiom')} not used in full could matter here ({example})"
-    if bound:
-        shown = [reasoner.names.readable(name) for name in sorted(bound)[:_CLASSES_NAMED]]
-        listed = ", ".join(shown + ["…"] * (len(bound) > _CLASSES_NAMED))
-        yield f"at most {counted(sum(map(len, bound.values())), 'member')} missing, of {listed}"
+    if not (axioms := list(dict.fromkeys(leftover.axiom for leftover in doubts))):
+        return
+    example = _example(reasoner.names.axiom(axioms[0]), len(axioms))
+    yield f"{counted(len(axioms), 'axiom')} not used in full could matter here ({example})"
+    if bound and bound.members:
+        number = counted(sum(map(len, bound.members.values())), "member")
+        yield f"at most {number} missing, of {_listed(reasoner, sorted(bound.members))}"
+    if bound and bound.properties:
+        yield f"pairs may be missing of {_listed(reasoner, sorted(bound.properties))}"
+    if whole and reasoner.cases and reasoner.cases.outcome.is_exhausted:
+        yield f"reasoning by cases took all its {reasoner.cases.steps:,} steps (--case-budget)"
+
+
+def _listed(reasoner: Reasoner, terms: Sequence[Term]) -> str:
+    return ", ".join(
+        [*map(reasoner.names.readable, terms[:_NAMED]), *["…"] * (len(terms) > _NAMED)]
+    )
+
+
+def _unread(reasoner: Reasoner) -> Iterator[str]:
     if missing := reasoner.theory.missing_imports:
         example = _example(ntriples(missing[0]), len(missing))
         yield f"{counted(len(missing), 'import')} not found ({example})"

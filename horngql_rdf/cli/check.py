@@ -40,7 +40,7 @@ def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) ->
     source = inputs.knowledge(ontology) if inputs.has_data else ontology
     with console.progress("checking"):
         report = source.check()
-    console.warn(report.warnings)
+    console.warn(report.warnings + report.caveats)
     if output_format == "json":
         console.write_json(report.to_json())
     else:
@@ -70,19 +70,22 @@ def _classes(report: Report, shorten: Callable[[str], str], everything: bool) ->
     found = report.classes.values()
     counts = [
         Counter(x.kind for x in found if test(x))
-        for test in (bool, lambda x: x.sparql, lambda x: x.gql)
+        for test in (bool, lambda x: x.sparql, lambda x: x.gql, lambda x: x.cypher)
     ]
     rows = [(kind, *(f"{count[kind]:,}" for count in counts)) for kind in _KINDS]
     yield "\n"
-    yield from console.table(("kind", "classes", "one SPARQL query", "one GQL query"), rows)
+    yield from console.table(("kind", "classes", "one SPARQL query", "GQL", "Cypher"), rows)
     few = everything or len(found) <= 4 * _SHOWN
     listed = [(name, x) for name, x in report.classes.items() if few or not x.sparql]
     shown = listed if everything else listed[: 4 * _SHOWN]
     if shown:
         words = ("no", "yes")
         yield "\n"
-        rows = [(shorten(name), x.kind, words[x.sparql], words[x.gql]) for name, x in shown]
-        yield from console.table(("class", "kind", "SPARQL", "GQL"), rows)
+        rows = [
+            (shorten(name), x.kind, *(words[has] for has in (x.sparql, x.gql, x.cypher)))
+            for name, x in shown
+        ]
+        yield from console.table(("class", "kind", "SPARQL", "GQL", "Cypher"), rows)
     if more := len(found) - len(shown):
         yield f"\n--all lists the {more:,} classes that are not shown.\n"
 

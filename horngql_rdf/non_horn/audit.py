@@ -21,10 +21,10 @@ class Violation:
 
 @dataclass(frozen=True)
 class Audit:
-    # The leftovers that could not be ruled out.
+    # The leftovers that may give further answers, even after reasoning by cases.
     doubts: tuple[Leftover, ...]
     violations: tuple[Violation, ...]
-    # Data properties whose unnamed values have so little room that one may be entailed.
+    # Reasoning by cases lists every value that is forced, so no property is left here.
     narrow: frozenset[Term] = frozenset()
 
 

@@ -72,7 +72,12 @@ class Probes(Generic[K]):
         if not any(leftover.trigger in possible for leftover in theory.form.leftovers):
             return self._is_settled
         store = self._store(self._triples.keys() - self.impossible)
-        return not self._jumps and not Reasoner(theory, store).audit.doubts
+        if self._jumps:
+            return False
+        supposed = Reasoner(theory, store)
+        return (
+            cases.adds_nothing if (cases := supposed.decide_cases()) else not supposed.audit.doubts
+        )
 
     def _settle(self) -> None:
         waiting: dict[frozenset[State], set[K]] = {frozenset(): set(self._triples)}

@@ -1,19 +1,15 @@
 """One ontology over one body of data: the plan for each question, and what is known so far."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from horngql_rdf.compilation.theory import Theory
-from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.named.derived import Derived
 from horngql_rdf.evaluation.staged import Evaluation
-from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.named_rules import (
@@ -31,7 +27,6 @@ from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_res
 from horngql_rdf.non_horn.audit import Audit, Violation, merged_but_different
 from horngql_rdf.owl.axioms import Statements, is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
-from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.reasoner.axioms_in_data import axioms_in_data
 from horngql_rdf.reasoner.horn import HornAnswers
 from horngql_rdf.reasoner.misspellings import SpellingWarnings, compare_vocabularies, emptiness
@@ -42,8 +37,7 @@ from horngql_rdf.stores.protocol import Store
 
 if TYPE_CHECKING:
     from horngql_rdf.evaluation.top_down import TopDown
-    from horngql_rdf.non_horn.completeness import Auditor
-    from horngql_rdf.reasoner.completions import Completions
+    from horngql_rdf.reasoner.cases import Cases
 
 
 class Reasoner:
@@ -93,8 +87,6 @@ class Reasoner:
 
     def _goals(self) -> tuple[Term, ...] | None:
         theory = self.theory
-        if self.live_leftovers:
-            return None
         if not (self.live_rules or self._live_ranges):
             return theory.goals
         holders = {rule.sub for rule in theory.rules if isinstance(rule, r.Value | r.Loop)}
@@ -239,52 +231,45 @@ class Reasoner:
     @property
     def is_consistent(self) -> bool:
         """As far as is known."""
-        return self.horn.accepted(NOTHING) == set() and not self.audit.violations
+        if not self._is_horn_consistent:
+            return False
+        cases = self.decide_cases()
+        return not (cases and cases.outcome.is_inconsistent)
 
     @cached_property
+    def _is_horn_consistent(self) -> bool:
+        return self.horn.accepted(NOTHING) == set() and not self._violations
+
+    @cached_property
+    def _violations(self) -> tuple[Violation, ...]:
+        axioms = (*self.theory.statements.axioms, *self.derived.differences)
+        clashes = (Violation(*clash[:3]) for clash in self.derived.clashes)
+        return *merged_but_different(axioms, self.facts.node), *clashes
+
+    @property
     def audit(self) -> Audit:
-        """Reads all that the unused axioms speak of."""
-        axioms = self.theory.statements.axioms
-        merged = (
-            *merged_but_different((*axioms, *self.derived.differences), self.facts.node),
-            *(Violation(*clash[:3]) for clash in self.derived.clashes),
-        )
-        if not self.live_leftovers or isinstance(self.horn.whole, NoRewritingError):
-            return Audit(tuple(self.live_leftovers), merged)
-        found = self.auditor().audit()
-        return replace(found, violations=merged + found.violations)
-
-    def auditor(self) -> "Auditor":
-        """Raises NoRewritingError where the whole ontology is too costly to compile."""
-        from horngql_rdf.non_horn.completeness import Auditor
-
-        if isinstance(self.horn.whole, NoRewritingError):
-            raise self.horn.whole
-        program, evaluation = self.horn.whole
-        axioms, rules = self.theory.statements.axioms, (self._supply.rules, program.datalog)
-        return Auditor(self.live_leftovers, axioms, *rules, evaluation, self._audited)
-
-    def _audited(self) -> set[Term]:
-        """The individuals, and the members of a class like rdf:Statement that an axiom tests."""
-        parts = (part for x in self.live_leftovers for part in c.parts(x.residue))
-        tested = {x for x in parts if isinstance(x, str) and is_reserved(x)} - SCHEMA_TYPES
-        stated = (s for s, p, o in self.theory.statements.triples if p == TYPE and o in tested)
-        return self.individuals.union(stated, *map(self.facts.members, tested))
+        """What stays open, and what is violated. It reads all that the unused axioms speak of."""
+        cases = self.decide_cases()
+        doubts = cases.doubts(self.live_leftovers) if cases else self.live_leftovers
+        return Audit(tuple(doubts), self._violations)
 
     @cached_property
-    def completions(self) -> "Completions":
-        from horngql_rdf.reasoner.completions import Completions
+    def cases(self) -> "Cases | None":
+        """None where there is no need to reason by cases, or no use in it."""
+        if not self.live_leftovers or self.settings.skip_checks or not self._is_horn_consistent:
+            return None
+        from horngql_rdf.reasoner.cases import Cases
 
-        return Completions(self)
+        ill_typed = [triple for _, triple in self.ill_typed_values]
+        return Cases(self.horn, self.stated, self.settings, ill_typed)
 
-    def assuming(
-        self, axioms: Iterable[Axiom], facts: Collection[Triple], budget: Budget
-    ) -> "Reasoner":
-        """With more axioms and facts in the same vocabulary, compiled within the budget."""
-        own = self.theory.statements
-        statements = replace(own, axioms=(*own.axioms, *axioms), facts=(*own.facts, *facts))
-        theory = Theory(statements, self.theory.names, (), self.theory.addresses, budget)
-        return Reasoner(theory, self.facts.store if facts else self.stated)
+    def decide_cases(
+        self, thorough: bool = False, properties: Collection[Term] | None = ()
+    ) -> "Cases | None":
+        """Add what follows by cases to the facts. See `Cases.decide`."""
+        if self.cases:
+            self.add_entailed(self.cases.decide(thorough, properties))
+        return self.cases
 
 
 def _facts(store: Store, ontology: Statements) -> Facts:

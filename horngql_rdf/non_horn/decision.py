@@ -1,0 +1,135 @@
+"""Decide what the Horn rules leave open: the whole way from axioms and facts to an outcome.
+
+With `Pet ⊑ Cat ⊔ Dog`, `Cat ⊑ ∀eats.Meat` and `Dog ⊑ ∀eats.Meat`, what a Pet eats is proved to be
+Meat, and one model each refutes that the Pet is a Cat and that it is a Dog.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from itertools import product, repeat
+
+from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple
+from horngql_rdf.non_horn.clauses import HUB, ClauseSet, Labels
+from horngql_rdf.non_horn.clausification import Source, clausify
+from horngql_rdf.non_horn.grounding import Grounding, Node
+from horngql_rdf.non_horn.labelling import Data
+from horngql_rdf.non_horn.neighbourhoods import Neighbourhoods
+from horngql_rdf.non_horn.outcome import Outcome
+from horngql_rdf.non_horn.sample import SOMETHING
+from horngql_rdf.non_horn.saturation import Saturation
+from horngql_rdf.non_horn.search import Assertion, Inconsistent, Search
+
+
+def decide(source: Source, data: Data, steps: int, tracked: Collection[Term] = ()) -> Outcome:
+    """The pairs of the tracked properties are decided even where chains imply them."""
+    budget = Budget(steps)
+    decision = _Decision(data)
+    try:
+        decision.run(clausify(source, data.node, budget), budget, tracked)
+        outcome = decision.outcome()
+    except Inconsistent:
+        outcome = Outcome(is_inconsistent=True, suspects=decision.sampled)
+    except (OverBudget, RecursionError):
+        outcome = replace(decision.outcome(), is_exhausted=True)
+    return replace(outcome, work={"steps": steps - budget.left, **decision.work})
+
+
+class _Decision:
+    def __init__(self, data: Data) -> None:
+        self._data = data
+        self._neighbourhoods: Neighbourhoods | None = None
+        self._proved: set[Triple] = set()
+        self._found = Outcome(possible=None)
+        self.sampled: list[Term] = []
+        self.work = {"samples": 0, "individuals": 0}
+
+    def run(self, clauses: ClauseSet, budget: Budget, tracked: Collection[Term]) -> None:
+        self._clauses, saturation = clauses, Saturation(clauses, budget)
+        roles = [clauses.role(Role(name)) for name in tracked]
+        self._neighbourhoods = neighbourhoods = Neighbourhoods(saturation, self._data, roles)
+        while True:
+            sample = neighbourhoods.sample()
+            self.sampled = [one.term for one in sample.individuals]
+            budget.spend(len(neighbourhoods.labelling.labels) // 16)
+            self.work = {
+                "samples": self.work["samples"] + 1,
+                "individuals": len(sample.individuals),
+            }
+            search = Search(Grounding(saturation, sample, budget))
+            search.run()
+            self._take(search)
+            if search.is_exhausted or not neighbourhoods.refine(search.obstacles, search.entailed):
+                return
+
+    def _take(self, search: Search) -> None:
+        self._proved.update(self._triples(search.proved))
+        found = Outcome(
+            possible=None,
+            is_exhausted=search.is_exhausted,
+            choices=tuple(search.grounding.choosing),
+            unknown=tuple(dict.fromkeys(x.axiom for x in search.obstacles if x.axiom)),
+        )
+        if search.is_bounded:
+            possible = set(self._triples(x for some in search.open.values() for x in some))
+            properties = search.paths.open_properties(search.certain) | _among_twins(search)
+            found = replace(found, possible=possible, open_properties=frozenset(properties))
+        self._found = replace(self._found.narrowed(found), is_exhausted=search.is_exhausted)
+
+    def outcome(self) -> Outcome:
+        proved = self._proved.union(self._from_labels())
+        possible = self._found.possible
+        return replace(self._found, proved=proved, possible=possible and set(possible) - proved)
+
+    def _from_labels(self) -> Iterator[Triple]:
+        """The class assertions that labelling found, and that the Horn answers lack."""
+        if self._neighbourhoods is None:
+            return
+        labelling = self._neighbourhoods.labelling
+        holders: dict[Labels, list[Term]] = defaultdict(list)
+        for term, labels in labelling.labels.items():
+            holders[labels].append(term)
+        names = {label: name for name, label in self._clauses.classes.items()}
+        for labels, terms in holders.items():
+            for label in names.keys() & labels:
+                known = labelling.known[label]
+                if known is not None and not (isinstance(known, set) and known.issuperset(terms)):
+                    new = [term for term in terms if term not in known]
+                    yield from zip(self._individuals(new), repeat(TYPE), repeat(names[label]))
+
+    def _individuals(self, terms: Iterable[Term]) -> list[Term]:
+        found = [term for term in terms if term != HUB]
+        if SOMETHING in found and self._neighbourhoods:
+            labels = self._neighbourhoods.labelling.labels
+            found.remove(SOMETHING)
+            found += [term for term in self._data.individuals() if term not in labels]
+        return found
+
+    def _triples(self, assertions: Iterable[Assertion]) -> Iterator[Triple]:
+        """What holds of an individual of the sample holds of each of its twins."""
+        for subject, predicate, value in assertions:
+            if isinstance(value, str):
+                yield from zip(self._individuals(_twins(subject)), repeat(predicate), repeat(value))
+                continue
+            subjects, values = _twins(subject), _twins(value)
+            if subject is value:
+                pairs: Iterable[tuple[Term, Term]] = ((x, x) for x in self._individuals(subjects))
+            elif min(len(subjects), len(values)) == 1:
+                pairs = product(self._individuals(subjects), self._individuals(values))
+            else:
+                pairs = (x for x in zip(subjects, values, strict=False) if SOMETHING not in x)
+            yield from ((first, predicate, second) for first, second in pairs)
+
+
+def _twins(node: Node) -> Collection[Term]:
+    return node.individual.twins if node.individual else [node.term]
+
+
+def _among_twins(search: Search) -> set[Term]:
+    """Twins that may be some constant are one in every model that was tried."""
+    for node in search.grounding.roots:
+        if len(_twins(node)) > 1 and any(x.term in search.grounding.constants for x in node.same):
+            return {SAME_AS}
+    return set()

@@ -1,0 +1,154 @@
+"""The labels that each individual of the data has with no choice.
+
+They start from the Horn answers and spread along the edges: with `Cat ⊑ ∀eats.(Fish ⊔ Meat)`, all
+that a Cat eats get a label for the union. Individuals with equal labels share one set.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import compress
+
+from horngql_rdf.datatypes import ranges
+from horngql_rdf.logic.terms import Term, Triple, is_literal
+from horngql_rdf.non_horn.clauses import ANY, Label, Labels, RoleId
+from horngql_rdf.non_horn.saturation import Saturation
+
+Columns = tuple[Sequence[Term], Sequence[Term]]
+
+
+@dataclass(frozen=True)
+class Data:
+    """The facts, with one node for all the names of an individual and the spellings of a value."""
+
+    # The nodes that are known to be in a class, or None for every node.
+    members: Callable[[Term], Collection[Term] | None]
+    # The subjects and the objects of a property.
+    columns: Callable[[Term], Columns]
+    properties: Collection[Term]
+    individuals: Callable[[], Collection[Term]]
+    node: Callable[[Term], Term]
+    unique_names: bool = False
+    # Triples to leave out, because their values are reported as outside their range.
+    ignored: Collection[Triple] = ()
+
+
+class Labelling:
+    def __init__(self, saturation: Saturation, data: Data) -> None:
+        self._saturation, self._clauses, self._data = saturation, saturation.clauses, data
+        self.labels: dict[Term, Labels] = defaultdict(lambda: saturation.plain)
+        self.known: dict[Label, Collection[Term] | None] = {}
+        # The edges between individuals, each in both directions, and the edges to literals.
+        self.edges: dict[RoleId, Columns] = {}
+        self.values: dict[RoleId, Columns] = {}
+        self._indexes: dict[RoleId, dict[Term, list[Term]]] = {}
+        self._membership = cache(lambda label: ranges.membership(self._clauses.ranges[label]))
+        self._seed()
+
+    def _seed(self) -> None:
+        """Saturating comes last, since most individuals pass through sets that none ends with."""
+        seeds: dict[Term, Labels] = {}
+        empty: Labels = frozenset()
+        everywhere = []
+        given: list[tuple[Label, Collection[Term]]] = []
+        for name, label in self._clauses.classes.items():
+            self.known[label] = nodes = self._data.members(name)
+            if nodes is None:
+                everywhere.append(label)
+            elif nodes:
+                given.append((label, nodes))
+        for term, labels in self._clauses.assertions.items():
+            given += [(label, [term]) for label in labels]
+        for label, nodes in given:
+            added = cache(partial(_with, label, empty))
+            seeds.update(zip(nodes, map(added, map(seeds.get, nodes)), strict=True))
+        saturation = self._saturation
+        saturation.plain = saturation.extend(saturation.plain, frozenset(everywhere))
+        saturated = cache(partial(saturation.extend, saturation.plain))
+        self.labels.update(zip(seeds, map(saturated, seeds.values()), strict=True))
+        for term in [*filter(is_literal, seeds)] if min(seeds, default="#") < "#" else ():
+            del self.labels[term]
+
+    def read(self, roles: Iterable[RoleId]) -> None:
+        """Read the edges of these properties, and spread labels along them."""
+        for role in roles:
+            if role in self.edges or role in self.values:
+                continue
+            subjects, objects = self._columns(role)
+            if min(objects, default="#") < "#":
+                is_value = list(map(is_literal, objects))
+                self.values[role] = _rows((subjects, objects), is_value)
+                subjects, objects = _rows((subjects, objects), [not x for x in is_value])
+                self._label_by_values(role)
+            if subjects:
+                self.edges[role], self.edges[role ^ 1] = (subjects, objects), (objects, subjects)
+        self._spread(None)
+
+    def _columns(self, role: RoleId) -> Columns:
+        name, node = self._clauses.roles[role].name, self._data.node
+        columns = self._data.columns(name)
+        if ignored := {(node(s), node(o)) for s, p, o in self._data.ignored if p == name}:
+            return _rows(columns, [pair not in ignored for pair in zip(*columns, strict=True)])
+        return columns
+
+    def value_labels(self, role: RoleId, asked: Iterable[Label]) -> Callable[[Term], Labels | None]:
+        """For a literal, those of the ranges that it lies in. None if one of them is not known."""
+        tests = [(label, self._membership(label)) for label in asked]
+        intern = self._saturation.intern
+
+        def labels_of(literal: Term) -> Labels | None:
+            found = {label: test(literal) for label, test in tests}
+            if None in found.values():
+                return None
+            return intern(frozenset({ANY, *compress(found, found.values())}))
+
+        return cache(labels_of)
+
+    def _label_by_values(self, role: RoleId) -> None:
+        labels_of = self.value_labels(role, self._clauses.tested_ranges(role))
+        subjects, literals = self.values[role]
+        extend, pushed, labels = self._saturation.extend, self._saturation.pushed, self.labels
+        for subject, found in set(zip(subjects, map(labels_of, literals), strict=True)):
+            labels[subject] = extend(labels[subject], pushed(found or frozenset({ANY}), role ^ 1))
+
+    def add(self, more: Mapping[Term, Labels]) -> None:
+        """Take labels that the solver has proved."""
+        for term, labels in more.items():
+            self.labels[term] = self._saturation.extend(self.labels[term], labels)
+        self._spread(set(more))
+
+    def _spread(self, changed: set[Term] | None) -> None:
+        """Push from the changed individuals, or from all, until nothing changes."""
+        labels, extend, pushed = self.labels, self._saturation.extend, self._saturation.pushed
+        while changed is None or changed:
+            sources, changed = changed, set()
+            for role in self.edges:
+                for source, target in self._due(role, sources):
+                    if not (more := pushed(labels[source], role)) <= labels[target]:
+                        labels[target] = extend(labels[target], more)
+                        changed.add(target)
+
+    def _due(self, role: RoleId, changed: set[Term] | None) -> Iterable[tuple[Term, Term]]:
+        """Some edges of the role, among them all along which something new may be pushed."""
+        sources, targets = self.edges[role]
+        if changed is None or 8 * len(changed) > len(sources):
+            get, pushed = self.labels.__getitem__, self._saturation.pushed
+            kinds = list(zip(map(get, sources), map(get, targets), strict=True))
+            due = {kind for kind in set(kinds) if not pushed(kind[0], role) <= kind[1]}
+            pairs = zip(sources, targets, strict=True)
+            return compress(pairs, map(due.__contains__, kinds)) if due else ()
+        if role not in self._indexes:
+            self._indexes[role] = defaultdict(list)
+            for source, target in zip(sources, targets, strict=True):
+                self._indexes[role][source].append(target)
+        index = self._indexes[role]
+        return [(source, target) for source in changed for target in index.get(source, ())]
+
+
+def _with(label: Label, empty: Labels, labels: Labels | None) -> Labels:
+    return (labels or empty) | {label}
+
+
+def _rows(columns: Columns, kept: Sequence[bool]) -> Columns:
+    return list(compress(columns[0], kept)), list(compress(columns[1], kept))

@@ -1,0 +1,272 @@
+"""Read the solver's assignment as a model of the ontology, and find what it still lacks.
+
+The graph is finite, but the model need not be. If two nodes need an `eats some Fish` and give it
+the same labels, only one has a child in the graph, and the other gets a copy of that child's tree.
+This is the blocking of tableau reasoners (Horrocks and Sattler, 2007).
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
+from itertools import combinations
+from math import comb
+from typing import NamedTuple
+
+from horngql_rdf.logic.graphs import closure
+from horngql_rdf.non_horn.clauses import Label, Labels, Restriction, RoleId
+from horngql_rdf.non_horn.grounding import Grounding, Node
+from horngql_rdf.non_horn.sample import Obstacle
+from horngql_rdf.non_horn.solver import FALSE, TRUE, Lit
+
+
+class Obstruction(NamedTuple):
+    """The obstacle is met wherever all of the body is true."""
+
+    obstacle: Obstacle
+    body: Sequence[Lit] = ()
+
+
+# A repair adds to the grounding what rules the assignment out, or what it needs to be a model.
+Repair = Callable[[], None] | Obstruction
+
+
+class Model:
+    """It is a model of the whole ontology if no repair is left, its values and rules aside."""
+
+    def __init__(self, grounding: Grounding, true: set[Lit], pinned: set[Node]) -> None:
+        """The pinned nodes are never copied, nor replaced by a copy. More may be added to them."""
+        self.grounding, self.true = grounding, true
+        self._clauses, self._saturation = grounding.clauses, grounding.saturation
+        self._pinned = pinned
+        self._read()
+        while unfit := self._uncopyable() - pinned:
+            pinned |= unfit
+            self._read()
+
+    def _read(self) -> None:
+        self.repairs: list[Repair] = []
+        # The nodes of the model, each with its labels.
+        self.labels: dict[Node, Labels] = {}
+        self.parents: dict[Node, Node] = {}
+        # Each of these nodes is replaced by a copy of the other, with its tree.
+        self.blocked: dict[Node, Node] = {}
+        # For a node, the children of others of which it gets copies, and how many.
+        self.borrowed: dict[Node, list[tuple[Node, int]]] = defaultdict(list)
+        self._lenders: dict[Hashable, dict[Hashable, Node]] = defaultdict(dict)
+        self._awaited: set[Hashable] = set()
+        roots = [node for node in self.grounding.roots if self.leader(node) is node]
+        for node in roots:
+            self._enter(node)
+        queue = [node for node in roots if node.individual]
+        blockers: dict[Hashable, Node] = {}
+        lacking = []
+        for node in queue:
+            if node.is_unnamed and node not in self._pinned:
+                blocker = blockers.setdefault(self._situation(node), node)
+                if blocker is not node:
+                    self.blocked[node] = blocker
+                    continue
+            if unmet := self._take_children(node, queue):
+                lacking.append((node, unmet))
+        for node, unmet in lacking:
+            self._supply(node, unmet)
+        for node in queue:
+            if node not in self.blocked:
+                self._count(node)
+
+    def leader(self, node: Node) -> Node:
+        """The node that takes the place of all that equal this one."""
+        if not node.same:
+            return node
+        equal = (other for other, lit in node.same.items() if lit in self.true)
+        first = min((node, *equal), key=lambda other: other.rank)
+        return node if first is node else self.leader(first)
+
+    def _enter(self, node: Node) -> None:
+        self.grounding.budget.spend(3 + len(node.lits) // 16)
+        true = self.true
+        more = [label for label, lit in node.lits.items() if lit in true]
+        self.labels[node] = self._saturation.intern(node.base.union(more)) if more else node.base
+
+    def edges(self, node: Node) -> Iterator[tuple[RoleId, Node, Lit]]:
+        """The true edges from the node to nodes of the model."""
+        for role, ends in node.edges.items():
+            for other, lit in ends.items():
+                if lit in self.true and other in self.labels:
+                    yield role, other, lit
+
+    def roles_between(self, node: Node, other: Node) -> frozenset[RoleId]:
+        # The second node is the child, and has the fewer edges.
+        edges = other.edges.items()
+        return frozenset(role ^ 1 for role, ends in edges if ends.get(node) in self.true)
+
+    def neighbours(self, node: Node, bound: Restriction) -> dict[Node, Lit]:
+        """The neighbours that the restriction counts, each with an edge to it."""
+        found = {}
+        for role in self._clauses.below(bound.role).intersection(node.edges):
+            ends = node.edges[role]
+            self.grounding.budget.spend(len(ends) // 8)
+            for other, lit in ends.items():
+                if lit in self.true and bound.filler in self.labels.get(other, ()):
+                    found[other] = lit
+        return found
+
+    def _take_children(self, node: Node, queue: list[Node]) -> list[Label]:
+        """Let the node's children enter as it needs them. Returns the needs that are left."""
+        unmet = []
+        needs = self._saturation.needs(self.labels[node])
+        self.grounding.budget.spend(len(needs))
+        for label in needs:
+            need = self._clauses.at_least[label]
+            if len(self.neighbours(node, need)) >= need.number:
+                continue
+            if label not in node.children:
+                unmet.append(label)
+            for child in map(self.leader, node.children.get(label, ())):
+                if child not in self.labels:
+                    self._enter(child)
+                    self.parents[child] = node
+                    if not child.is_value:
+                        queue.append(child)
+                    self._offer(node, need, child)
+        return unmet
+
+    def _request(self, node: Node, need: Restriction) -> Hashable:
+        return need.role, need.filler, self._saturation.pushed(self.labels[node], need.role)
+
+    def _offer(self, node: Node, need: Restriction, child: Node) -> None:
+        if not child.is_value and child not in self._pinned:
+            kind = self.labels[child], self.roles_between(node, child)
+            self._lenders[self._request(node, need)].setdefault(kind, child)
+
+    def _supply(self, node: Node, unmet: list[Label]) -> None:
+        """Borrow a child for each need, or else ask for a new one."""
+        clauses = self._clauses
+        served: list[tuple[RoleId, Labels]] = []
+        for label in unmet:
+            need = clauses.at_least[label]
+            roles = clauses.below(need.role)
+            if need.number == 1 and any(r in roles and need.filler in has for r, has in served):
+                continue
+            if len(self.neighbours(node, need)) >= need.number:
+                continue
+            request = self._request(node, need)
+            lenders = self._lenders.get(request, {}).values()
+            if lender := next((x for x in lenders if self._fits(node, x)), None):
+                self.borrowed[node].append((lender, need.number))
+                served.append((need.role, self.labels[lender]))
+                continue
+            served.append((need.role, self._saturation.child(node.base, need)))
+            # The child that another node gets in this round may do for this one too.
+            can_wait = not lenders and not clauses.is_data(need.role)
+            if not (can_wait and request in self._awaited):
+                self._awaited.add(request)
+                self.repairs.append(partial(self.grounding.add_children, node, label))
+
+    def _fits(self, node: Node, child: Node) -> bool:
+        """Whether a copy of another node's child would break nothing as a child of this one."""
+        self.grounding.budget.spend(4)
+        clauses, pushed = self._clauses, self._saturation.pushed
+        parent, mine, its = self.parents[child], self.labels[node], self.labels[child]
+        roles = self.roles_between(parent, child)
+        for role in roles:
+            if not (pushed(mine, role) <= its and pushed(its, role ^ 1) <= mine):
+                return False
+        for label in mine & frozenset().union(*map(clauses.counting, roles)):
+            if clauses.at_most[label].filler in its and not self._has_room(node, label):
+                return False
+        watched = self._saturation.watched(its, roles)
+        if watched & mine != watched & self.labels[parent]:
+            return False
+        return not (node.term and self.roles_between(node, child)) and not self._is_tied(child)
+
+    def _has_room(self, node: Node, label: Label) -> bool:
+        """Whether the maximum allows a borrowed child, since nothing else competes with it."""
+        clauses, limit = self._clauses, self._clauses.at_most[label]
+        roles = clauses.below(limit.role)
+        for other, _ in self.borrowed.get(node, ()):
+            if not roles.isdisjoint(self.roles_between(self.parents[other], other)):
+                return False
+        needs = self._saturation.demands(self.labels[node]).at_least
+        numbers = (clauses.at_least[need].number for need in needs)
+        return max(numbers) <= limit.number and not self.neighbours(node, limit)
+
+    def _is_tied(self, child: Node) -> bool:
+        """Whether the child needs its own parent, by name."""
+        parent, has_value = self.parents[child], self._clauses.has_value
+        special = self._saturation.demands(self.labels[child]).special if parent.term else ()
+        terms = (has_value[label][1] for label in special if label in has_value)
+        return any(self.leader(self.grounding.node(term)) is parent for term in terms)
+
+    def _situation(self, node: Node) -> Hashable:
+        """All that the tree below an unnamed node depends on."""
+        parent, labels = self.parents[node], self.labels[node]
+        roles = self.roles_between(parent, node)
+        seen = self._saturation.watched(labels, roles) & self.labels[parent]
+        edges = self.edges(node)
+        fixed = frozenset(
+            (role, None if other is node else other)
+            for role, other, _ in edges
+            if other is node or (other.term and other is not parent)
+        )
+        return labels, roles, seen, fixed
+
+    def _count(self, node: Node) -> None:
+        for label in self._saturation.demands(self.labels[node]).at_most:
+            limit = self._clauses.at_most[label]
+            if len(found := self.neighbours(node, limit)) > limit.number:
+                self.repairs.append(partial(self._limit, node, label, found))
+
+    def _limit(self, node: Node, label: Label, found: dict[Node, Lit]) -> None:
+        """Say that two of the neighbours are one, since there are too many."""
+        grounding, limit = self.grounding, self._clauses.at_most[label]
+        grounding.note_choice(node, (label,))
+        ordered = sorted(found, key=lambda other: other.rank)
+        for last in ordered[limit.number :]:
+            group = [*ordered[: limit.number], last]
+            grounding.budget.spend(comb(len(group), 2))
+            body = [node.lits.get(label, TRUE), node.exists]
+            body += [x for y in group for x in (found[y], y.lits.get(limit.filler, TRUE))]
+            # Unnamed nodes are merged before names are.
+            pairs = list(combinations(group, 2))[::-1]
+            heads = [grounding.equality(*pair) for pair in pairs]
+            grounding.choose(node, body, heads)
+            if all(head == FALSE for head in heads):
+                break
+
+    def _uncopyable(self) -> set[Node]:
+        """The nodes that are copied or replaced, though a copy would break something.
+
+        A tree cannot be copied if it has an edge to another tree, or one that a name counts.
+        """
+        users: dict[Node, list[Node]] = defaultdict(list)
+        for node, parent in self.parents.items():
+            users[node].append(parent)
+        for node, blocker in self.blocked.items():
+            users[blocker].append(node)
+        for node, children in self.borrowed.items():
+            for child, _ in children:
+                users[child].append(node)
+        tied = [node for node in self.labels if self._is_held(node)]
+        held = set(closure(tied, lambda node: users.get(node, ())))
+        for node in [x for x in self.grounding.roots if x in held]:
+            if node.individual and len(node.individual.twins) > 1:
+                self.repairs.append(Obstruction(Obstacle("twins", node.term)))
+        copied = {*self.blocked, *self.blocked.values()}
+        return held & copied.union(x for some in self.borrowed.values() for x, _ in some)
+
+    def _is_held(self, node: Node) -> bool:
+        if not node.is_unnamed and not (node.individual and len(node.individual.twins) > 1):
+            return False
+        parent, labels, clauses = self.parents.get(node), self.labels[node], self._clauses
+        for role, other, _ in self.edges(node):
+            if other is parent or other is node or self.parents.get(other) is node:
+                continue
+            if other.is_unnamed or (node.is_unnamed and other.term not in self.grounding.constants):
+                if not other.is_value or other.is_unnamed:
+                    return True
+            elif other.term in self.grounding.constants:
+                limits = clauses.counting(role ^ 1) & self.labels[other]
+                if any(clauses.at_most[label].filler in labels for label in limits):
+                    return True
+        return False

@@ -1,0 +1,60 @@
+"""The part of the data that the solver sees, and what it can ask to see more of."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from horngql_rdf.logic.concepts import Axiom
+from horngql_rdf.logic.terms import Term
+from horngql_rdf.non_horn.clauses import Label, Labels, RoleId
+
+# Stands for the individuals of which nothing is said. The domain of OWL is never empty.
+SOMETHING = "?something"
+
+
+class Stub(NamedTuple):
+    """A neighbour that is left out of the sample, but that a maximum cardinality counts."""
+
+    roles: frozenset[RoleId]
+    labels: Labels
+
+
+class Individual(NamedTuple):
+    """An individual of the sample. It stands for all whose neighbourhood has the same shape."""
+
+    term: Term
+    labels: Labels
+    # Two individuals that share a number are known to differ.
+    groups: frozenset[int]
+    # For the role of each edge that is left out, the labels that all those neighbours have.
+    boundary: Mapping[RoleId, Labels]
+    stubs: Sequence[Stub]
+    # All that it stands for, itself first.
+    twins: Sequence[Term]
+    # It and the individuals that edges of the sample connect it to, constants aside.
+    component: Sequence[Term]
+    # Labels that mark the paths from it, for the roles with chains whose pairs are wanted.
+    path_starts: Sequence[Label] = ()
+
+
+class Sample(NamedTuple):
+    individuals: list[Individual]
+    edges: list[tuple[Term, RoleId, Term]]
+    # Whether it is all of the data.
+    is_whole: bool
+
+
+class Obstacle(NamedTuple):
+    """Why a model of the sample would not give a model of all the data.
+
+    - push: the individual has a label that sends something new along the role, out of the sample.
+    - edges: it matters who the individual's neighbours along the counted roles are.
+    - twins: the individuals that it stands for cannot all be alike.
+    - rules: a DL-safe rule or a key may match anywhere in the data.
+    - unknown: the meaning of the axiom, or the value of a literal, is not known.
+    """
+
+    kind: Literal["push", "edges", "twins", "rules", "unknown"]
+    term: Term = ""
+    role: RoleId = 0
+    label: Label = 0
+    axiom: Axiom | None = None

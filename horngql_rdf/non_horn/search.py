@@ -1,0 +1,183 @@
+"""Prove or refute each candidate answer of a sample.
+
+The candidates are what one model has and the Horn rules do not give. The solver is asked for a
+model without any of them. A model refutes all that it lacks, and if no model lacks Cat(tom), that
+is proved.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term
+from horngql_rdf.non_horn.clauses import HUB
+from horngql_rdf.non_horn.data_values import ValueCheck
+from horngql_rdf.non_horn.grounding import Choice, Grounding, Node
+from horngql_rdf.non_horn.model import Model, Obstruction, Repair
+from horngql_rdf.non_horn.paths import PathRisks
+from horngql_rdf.non_horn.rule_matching import broken_rules
+from horngql_rdf.non_horn.sample import Obstacle
+from horngql_rdf.non_horn.solver import TRUE, Lit
+
+
+class Assertion(NamedTuple):
+    """A triple about the sample. Its value is a class, or a node with a name or a literal."""
+
+    subject: Node
+    predicate: Term
+    value: Node | Term
+
+
+class Inconsistent(Exception):
+    """The sample has no model."""
+
+
+class Search:
+    def __init__(self, grounding: Grounding) -> None:
+        self.grounding, self._solver = grounding, grounding.solver
+        self.values = ValueCheck(grounding)
+        self.proved: list[Assertion] = []
+        self.certain: set[Lit] = set()
+        # Neither proved nor refuted. This is a bound only if `is_bounded`.
+        self.open: dict[Lit, list[Assertion]] = {}
+        self.is_bounded = False
+        self.is_exhausted = False
+        # What stood in the way of a model, and those of them that every model has.
+        self.obstacles: dict[Obstacle, None] = {}
+        self.entailed: set[Obstacle] = set()
+        self.paths = PathRisks(grounding)
+        self._pinned: set[Node] = set()
+        # The obstacles that are no longer avoided. With any, a model refutes nothing.
+        self._accepted: set[Lit] = set()
+        self._blocked: set[Lit] = set()
+
+    def run(self) -> None:
+        """Raises Inconsistent."""
+        self.is_exhausted = True
+        with suppress(OverBudget):
+            self._take_candidates(self.find_model([]))
+            self._refute(self.open)
+            if self._blocked and all(x.kind == "unknown" for x in self.obstacles):
+                # What no model can refute may still be proved.
+                self._accepted.update(self.grounding.obstacles.values())
+                self._blocked.clear()
+                self._refute(self.open)
+            self.is_exhausted = False
+
+    def _refute(self, candidates: Iterable[Lit]) -> None:
+        waiting = list(candidates)
+        while waiting:
+            model = self.find_model(list(waiting))
+            true = model.true
+            if not self._accepted:
+                self.open = {lit: said for lit, said in self.open.items() if lit in true}
+                self.paths.observe(model)
+            waiting = [
+                x for x in waiting if x in true and x in self.open and x not in self._blocked
+            ]
+
+    def find_model(self, unwanted: list[Lit]) -> Model:
+        """A model that lacks as many of the atoms as is easy, and one at least if any can."""
+        grounding = self.grounding
+        while True:
+            avoided = {
+                lit: x for x, lit in grounding.obstacles.items() if lit not in self._accepted
+            }
+            assumptions = [*(-lit for lit in (*unwanted, *avoided)), *grounding.selected]
+            if not self._solver.solve(assumptions):
+                self._retreat(self._solver.core(), unwanted, avoided)
+            elif model := self._read_model():
+                return model
+            grounding.run()
+
+    def _retreat(self, core: list[Lit], unwanted: list[Lit], avoided: dict[Lit, Obstacle]) -> None:
+        """Give up the least important of some assumptions that cannot all hold."""
+        grounding = self.grounding
+        if selectors := [lit for lit in core if lit > 0]:
+            grounding.select_next(grounding.selected[max(selectors)])
+            return
+        obstacles = [-lit for lit in core if -lit in avoided]
+        atoms = [-lit for lit in core if -lit not in avoided]
+        if atoms:
+            unwanted.remove(last := max(atoms))
+            if len(atoms) > 1:
+                return
+            if not obstacles or not self._solver.solve([-last]):
+                self._solver.imply((), last)
+                self.proved += self.open.pop(last, ())
+                self.certain.add(last)
+                return
+            self._blocked.add(last)
+        elif obstacles:
+            self._accepted.update(obstacles)
+            if len(obstacles) == 1:
+                self.entailed.add(avoided[obstacles[0]])
+        else:
+            raise Inconsistent
+        self.obstacles.update(dict.fromkeys(map(avoided.__getitem__, obstacles)))
+
+    def _read_model(self) -> Model | None:
+        """The solver's assignment as a model. If it is none yet, the grounding is repaired."""
+        grounding, true = self.grounding, self._solver.true_literals()
+        model = Model(grounding, true, self._pinned)
+        selections = list(self._free_choices(model))
+        found = *model.repairs, *self.values.repairs(model)
+        repairs = [repair for repair in found if not self._is_accepted(repair)]
+        is_read = all(head not in grounding.untried for _, head in selections)
+        if is_read and not repairs and grounding.sample.is_whole:
+            repairs += (x for x in broken_rules(model) if not self._is_accepted(x))
+        for choice, head in selections:
+            grounding.select(choice, head)
+        for repair in repairs:
+            if isinstance(repair, Obstruction):
+                grounding.obstruct(*repair)
+            else:
+                repair()
+        return model if is_read and not repairs else None
+
+    def _is_accepted(self, repair: Repair) -> bool:
+        obstacles = self.grounding.obstacles
+        return isinstance(repair, Obstruction) and obstacles.get(repair.obstacle) in self._accepted
+
+    def _free_choices(self, model: Model) -> Iterator[tuple[Choice, Lit]]:
+        """The heads that the solver chose for itself. Holding it to them keeps models alike."""
+        true, untried = model.true, self.grounding.untried
+        for choice in self.grounding.choices:
+            if not choice.selector and true.issuperset(choice.body):
+                head = min((x for x in choice.heads if x in true), key=untried.__contains__)
+                if head not in untried or choice.node in model.labels or not choice.node.is_unnamed:
+                    yield choice, head
+
+    def _take_candidates(self, model: Model) -> None:
+        for lit, assertion in assertions(self.grounding):
+            if lit == TRUE:
+                self.proved.append(assertion)
+            elif lit in model.true:
+                self.open.setdefault(lit, []).append(assertion)
+        self.is_bounded = not self._accepted
+        self.paths.observe(model)
+
+
+def assertions(grounding: Grounding) -> Iterator[tuple[Lit, Assertion]]:
+    """All that may hold of the names of the sample, beyond what it started with."""
+    clauses, stated = grounding.clauses, set(grounding.sample.edges)
+    classes = {label: name for name, label in clauses.classes.items()}
+    for term, node in grounding.named.items():
+        if not node.individual or term == HUB:
+            continue
+        for label in classes.keys() & node.lits:
+            yield node.lits[label], Assertion(node, TYPE, classes[label])
+        for other, lit in node.same.items():
+            if node.rank < other.rank and other.term not in ("", HUB):
+                yield lit, Assertion(node, SAME_AS, other)
+        for role, ends in node.edges.items():
+            name, inverse = clauses.roles[role]
+            for other, lit in () if inverse or name == HUB else ends.items():
+                is_stated = (term, role, other.term) in stated or (
+                    other.term,
+                    role ^ 1,
+                    term,
+                ) in stated
+                if other.term not in ("", HUB) and not is_stated:
+                    yield lit, Assertion(node, name, other)

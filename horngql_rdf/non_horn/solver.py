@@ -1,0 +1,55 @@
+"""An incremental SAT solver whose work is paid for from a budget of steps."""
+
+from collections.abc import Iterable, Sequence
+from itertools import count
+
+from pysat.solvers import Glucose4
+
+from horngql_rdf.logic.budget import Budget, OverBudget
+
+# A variable, or the negation of one.
+Lit = int
+TRUE, FALSE = 1, -1
+# The solver does this many propagations in the time of one step in Python.
+_PROPAGATIONS_A_STEP = 40
+_STEPS_A_CONFLICT = 5
+
+
+class Solver:
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._sat = Glucose4()
+        self._sat.add_clause([TRUE])
+        self.new_variable = count(TRUE + 1).__next__
+        self._phased = TRUE
+        self._paid = 0
+
+    def imply(self, body: Iterable[Lit], *head: Lit) -> None:
+        """Add the clause that one of the head is true if all of the body are."""
+        self._sat.add_clause([*[-lit for lit in body if lit != TRUE], *head] or [FALSE])
+
+    def solve(self, assumptions: Sequence[Lit]) -> bool:
+        # Trying false first gives minimal models, in which nothing holds without a reason.
+        if (variables := self._sat.nof_vars()) > self._phased:
+            self._sat.set_phases(range(-self._phased - 1, -variables - 1, -1))
+            self._phased = variables
+        self._budget.spend(5 + len(assumptions) // _PROPAGATIONS_A_STEP)
+        self._sat.conf_budget(1 + self._budget.left // _STEPS_A_CONFLICT)
+        found = self._sat.solve_limited(assumptions)
+        if found is None:
+            raise OverBudget
+        work = self._sat.accum_stats()
+        total = work["propagations"] // _PROPAGATIONS_A_STEP + work["conflicts"] * _STEPS_A_CONFLICT
+        self._budget.spend(total - self._paid)
+        self._paid = total
+        return bool(found)
+
+    def true_literals(self) -> set[Lit]:
+        """The model that the last call of `solve` found."""
+        model = self._sat.get_model()
+        self._budget.spend(len(model) // _PROPAGATIONS_A_STEP)
+        return {lit for lit in model if lit > 0}
+
+    def core(self) -> list[Lit]:
+        """Assumptions of the last call of `solve` that cannot all hold."""
+        return list(self._sat.get_core() or ())

@@ -1,0 +1,157 @@
+"""Reasoning by cases for one reasoner: when it runs, with what budget, and what it has found."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
+
+from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.rules import Inclusion
+from horngql_rdf.logic.terms import OWL, SAME_AS, TYPE, Term, Triple, is_literal
+from horngql_rdf.non_horn.outcome import Outcome
+from horngql_rdf.owl.leftovers import Leftover
+from horngql_rdf.rdf.progress import stage
+from horngql_rdf.reasoner.horn import HornAnswers
+from horngql_rdf.reasoner.settings import Settings
+
+if TYPE_CHECKING:
+    from horngql_rdf.non_horn.clausification import Source
+    from horngql_rdf.non_horn.cores import Core
+    from horngql_rdf.non_horn.labelling import Data
+
+# A step takes about a microsecond or two. `check` and --strict wait longer than other commands.
+STEPS, THOROUGH_STEPS = 10_000_000, 60_000_000
+
+
+class Cases:
+    """It starts from Horn answers that hold no conflict."""
+
+    def __init__(
+        self, horn: HornAnswers, stated: Facts, settings: Settings, ill_typed: Collection[Triple]
+    ) -> None:
+        self._horn, self._settings, self._ill_typed = horn, settings, ill_typed
+        self._stated = stated
+        self.outcome = Outcome(possible=None, is_exhausted=True)
+        self.steps = 0
+        self._tracked: set[Term] = set()
+        self._proved: set[Triple] = set()
+
+    def decide(self, thorough: bool, properties: Collection[Term] | None = ()) -> list[Triple]:
+        """Decide as much as the budget allows. Returns the assertions that are newly proved.
+
+        Pairs that a chain implies are decided only for the given properties; None stands for all.
+        """
+        steps = self._settings.case_budget
+        steps = (THOROUGH_STEPS if thorough else STEPS) if steps is None else steps
+        found = []
+        if self.outcome.is_exhausted and steps > self.steps:
+            self.steps = steps
+            found += self._run()
+        wanted = self.outcome.open_properties - {SAME_AS}
+        wanted = wanted if properties is None else wanted.intersection(properties)
+        if not wanted <= self._tracked and not self.outcome.is_exhausted:
+            self._tracked |= wanted
+            found += self._run()
+        return found
+
+    def _run(self) -> list[Triple]:
+        from horngql_rdf.non_horn.decision import decide
+
+        with stage("reasoning by cases"):
+            found = decide(self.source, self.data, self.steps, sorted(self._tracked))
+        self.outcome = self.outcome.narrowed(found)
+        new = sorted(self._beyond_horn(set(found.proved) - self._proved))
+        self._proved.update(new)
+        return new
+
+    def _beyond_horn(self, triples: Collection[Triple]) -> Iterator[Triple]:
+        edges: dict[Term, list[Triple]] = defaultdict(list)
+        for triple in triples:
+            if triple[1] in (TYPE, SAME_AS):
+                yield triple
+            else:
+                edges[triple[1]].append(triple)
+        if not edges:
+            return
+        from horngql_rdf.reasoner.properties import role_pairs
+
+        pairs, node = role_pairs(self._horn), self._horn.facts.node
+        for name, some in edges.items():
+            found = pairs.pairs_from(Role(name), {triple[0] for triple in some})
+            known = {(node(subject), name, node(value)) for subject, value in found}
+            yield from (triple for triple in some if triple not in known)
+
+    @property
+    def needs_thorough_budget(self) -> bool:
+        is_default = self._settings.case_budget is None
+        return is_default and not self.outcome.is_exhausted and self.outcome.work["steps"] > STEPS
+
+    @property
+    def adds_nothing(self) -> bool:
+        """Whether the Horn answers are known to be all the answers."""
+        return self.outcome.is_exact and not self._proved
+
+    def doubts(self, leftovers: Sequence[Leftover]) -> list[Leftover]:
+        """Those of the leftovers that are to blame for what stays open."""
+        outcome = self.outcome
+        if outcome.is_exact or outcome.is_inconsistent:
+            return []
+        unknown = () if outcome.is_exhausted else outcome.unknown
+        blamed = {*unknown} or {*outcome.unknown, *outcome.choices}
+        return [x for x in leftovers if x.axiom in blamed] or list(leftovers)
+
+    def proves(self, triple: Triple) -> bool:
+        """Whether the assertion was found by cases, and not by Horn rules alone."""
+        return self._normal(triple) in self._proved or (
+            triple[1] == SAME_AS and self._normal(triple[::-1]) in self._proved
+        )
+
+    def core(self, triple: Triple | None) -> "Core | None":
+        """A few axioms and stated facts that entail the assertion, or with None the conflict.
+
+        None if the budget does not suffice to find them.
+        """
+        from horngql_rdf.non_horn.cores import find_core
+
+        ends = triple[:1] if triple and triple[1] == TYPE else triple and triple[::2]
+        near = ends or self.outcome.suspects
+        return find_core(self.source, self.data, self._stated, triple, near, max(self.steps, STEPS))
+
+    def _normal(self, triple: Triple) -> Triple:
+        subject, predicate, value = triple
+        node = self._horn.facts.node
+        return node(subject), predicate, value if predicate == TYPE else node(value)
+
+    @cached_property
+    def source(self) -> "Source":
+        from horngql_rdf.non_horn.clausification import Source
+
+        theory = self._horn.theory
+        inclusions = {x: y for x, y in theory.form.rules.items() if isinstance(x, Inclusion)}
+        unused: set[Axiom] = {leftover.axiom for leftover in theory.form.leftovers}
+        typed = (s for s, p, o in theory.statements.triples if o == _DATA_PROPERTY and p == TYPE)
+        return Source(theory.statements.axioms, inclusions, unused, set(typed))
+
+    @cached_property
+    def data(self) -> "Data":
+        from horngql_rdf.non_horn.labelling import Data
+
+        horn, facts = self._horn, self._horn.facts
+
+        @cache
+        def individuals() -> set[Term]:
+            return {facts.node(term) for term in horn.individuals if not is_literal(term)}
+
+        return Data(
+            lambda name: horn.accepted(name) if horn.theory.knows(name) else set(),
+            lambda name: facts.columns(Role(name)),
+            horn.signature.properties,
+            individuals,
+            facts.node,
+            self._settings.unique_names,
+            self._ill_typed,
+        )
+
+
+_DATA_PROPERTY = OWL + "DatatypeProperty"
