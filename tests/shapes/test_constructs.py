@@ -5,6 +5,7 @@ namespace of its own.
 """
 
 import random
+import re
 from functools import cache
 from io import BytesIO
 
@@ -12,8 +13,11 @@ import pytest
 import rdflib
 
 from horngql_rdf import InputError, Ontology
+from horngql_rdf.datatypes import builtins, literals
+from horngql_rdf.logic.names import Names
 from tests.oracle.generator import EX, PREFIXES
 from tests.shapes.support import THOROUGH, violations
+from tests.shared import ROOT
 
 
 def on(constraint, role=":r"):
@@ -30,6 +34,15 @@ def either(*operands):
 
 def no(operand):
     return f"[ owl:complementOf {operand} ]"
+
+
+def rule(built_in):
+    return f"""@prefix swrl: <http://www.w3.org/2003/11/swrl#> . :x a swrl:Variable .
+    [] a swrl:Imp ; swrl:head () ; swrl:body (
+      [ a swrl:DatavaluedPropertyAtom ; swrl:propertyPredicate :r ;
+        swrl:argument1 :o ; swrl:argument2 :x ]
+      [ a swrl:BuiltinAtom ; swrl:builtin <{builtins.SWRLB}{built_in}> ;
+        swrl:arguments ( :x 1 ) ] ) ."""
 
 
 SOME, ONLY = on("someValuesFrom :B"), on("allValuesFrom :B")
@@ -54,18 +67,22 @@ EXPRESSIONS = [
     (both(":B", ONLY), "allValuesFrom", None),
     (on(f"someValuesFrom {ONLY}"), "allValuesFrom", None),
     (on("maxCardinality 0"), "maximum", None),
-    (on("minCardinality 2"), "Counting", None),
-    (on("hasSelf true"), "hasSelf", None),
+    (on("minCardinality 2"), "minimum above one", None),
+    (on("minCardinality 3"), "Counting", None),
+    (on("hasSelf true"), None, None),
     (either(no(":B"), ":C"), "complement", None),
     (either(":B", ":C"), None, "union"),
     (no(no(either(":B", SOME))), None, "union"),
     (on(f"someValuesFrom {either(':B', ':C')}"), None, "union"),
     ("[ owl:oneOf ( :o :p ) ]", None, "oneOf"),
     (no(both(ONLY, no(":C"))), "allValuesFrom", "complement"),
-    (on("maxCardinality 1"), "maximum", "maximum"),
-    (on('cardinality "2"^^xsd:nonNegativeInteger'), "Counting", "maximum"),
-    (on("someValuesFrom xsd:int"), "datatype", "datatype"),
-    (on(f"someValuesFrom {FACET}"), "datatype", "datatype"),
+    (on("maxCardinality 1"), "maximum", None),
+    (on('cardinality "2"^^xsd:nonNegativeInteger'), "maximum", "maximum"),
+    (on("someValuesFrom xsd:int"), None, None),
+    (on("someValuesFrom xsd:QName"), "datatype", None),
+    (on("someValuesFrom [ owl:oneOf ( 1 2 ) ]"), None, None),
+    (on("allValuesFrom [ owl:unionOf ( xsd:int xsd:date ) ]"), "allValuesFrom", None),
+    (on(f"someValuesFrom {FACET}"), None, None),
     (on("someValuesFrom :B", "rdf:type"), "of your own", "of your own"),
 ]
 CASES = {f"{x} rdfs:subClassOf :A .": left for x, left, _ in EXPRESSIONS}
@@ -79,7 +96,7 @@ CASES |= {
     "rdfs:Class rdfs:subClassOf :A .": "class of your own",
     ":A rdfs:subClassOf rdf:Property .": None,
     ":A owl:unionOf ( :B :C ) .": "union",
-    ":A owl:oneOf ( :o ) .": "oneOf",
+    ":A owl:oneOf ( :o ) .": None,
     ":A owl:complementOf :B .": "complement",
     f"{ONLY} rdfs:subClassOf owl:Nothing .": None,
     f":A owl:disjointWith {ONLY} .": None,
@@ -90,8 +107,8 @@ CASES |= {
     f":r rdfs:domain {either(':A', ':B')} .": "union",
     f":r rdfs:domain {either(':A', ':B', 'owl:Thing')} .": None,
     "xsd:date a owl:Datatype .": None,
-    ":r rdfs:range xsd:date .": "datatype",
-    ":r rdfs:range :D . :D a rdfs:Datatype .": "datatype",
+    ":r rdfs:range xsd:date .": None,
+    ":r rdfs:range :D . :D a rdfs:Datatype .": None,
     ":r a owl:AnnotationProperty ; rdfs:range xsd:date .": None,
     f":D a rdfs:Datatype ; owl:equivalentClass {FACET} .": None,
     f":o a {ONLY} .": None,
@@ -100,15 +117,15 @@ CASES |= {
     "[] owl:sourceIndividual :o ; owl:assertionProperty :r ; owl:targetIndividual :p .": None,
     ":r a owl:TransitiveProperty , owl:SymmetricProperty , owl:ReflexiveProperty .": None,
     ":r rdfs:subPropertyOf :s , owl:topObjectProperty , rdfs:label ; owl:inverseOf :t .": None,
-    ":r a owl:FunctionalProperty .": "functional",
-    ":r a owl:InverseFunctionalProperty .": "functional",
-    ":r a owl:IrreflexiveProperty .": "irreflexive",
-    ":r a owl:AsymmetricProperty .": "asymmetric",
-    ":r owl:propertyDisjointWith :s .": "disjoint",
-    "[] a owl:AllDisjointProperties ; owl:members ( :r :s ) .": "disjoint",
-    ":A owl:hasKey ( :r ) .": "key",
-    "@prefix swrl: <http://www.w3.org/2003/11/swrl#> .\n"
-    ":rule a swrl:Imp ; swrl:body () ; swrl:head () .": "SWRL",
+    ":r a owl:FunctionalProperty .": None,
+    ":r a owl:InverseFunctionalProperty .": None,
+    ":r a owl:IrreflexiveProperty .": None,
+    ":r a owl:AsymmetricProperty .": None,
+    ":r owl:propertyDisjointWith :s .": None,
+    "[] a owl:AllDisjointProperties ; owl:members ( :r :s ) .": None,
+    ":A owl:hasKey ( :r ) .": None,
+    rule("greaterThan"): None,
+    rule("listConcat"): "built-in",
     ":r rdfs:subPropertyOf rdf:type .": "of your own",
     "rdfs:member rdfs:subPropertyOf :r .": "of your own",
     "owl:topObjectProperty rdfs:subPropertyOf :r .": "of your own",
@@ -242,3 +259,10 @@ def test_random_axioms():
 @pytest.mark.parametrize("text", DISAGREEMENTS)
 def test_the_documented_disagreements(text):
     assert (not messages("fragment", ALL)[text]) == DISAGREEMENTS[text] == bool(skipped(text))
+
+
+def test_the_shapes_list_the_built_ins_and_datatypes_that_are_known():
+    text = (ROOT / "shapes/fragment.ttl").read_text(encoding="utf-8")
+    known = {*builtins._TESTS, *builtins._FUNCTIONS, *builtins._COMPONENTS}
+    assert set(re.findall(r"swrlb:(\w+)", text)) == known
+    assert set(map(Names().term, literals.KINDS)) <= set(re.findall(r"\w+:\w+", text))
