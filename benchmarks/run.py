@@ -44,6 +44,9 @@ PARTS = {
     "materialise": Part("materialise", 90),
     "servers": Part("servers.run", 40),
     "serving": Part("serving", 40),
+    "property-graphs": Part("property_graphs", 70),
+    "serving-long": Part("serving", 120, "measure_long", is_long=True),
+    "property-graphs-long": Part("property_graphs", 600, "measure_long", is_long=True),
     "growth": Part("data", 120, "measure_long", is_long=True),
     "reasoners": Part("reasoners", 240, is_long=True),
 }

@@ -78,6 +78,16 @@ class MemoryStore(Store):
         used = self._rows.keys() & properties
         return used | self.distinct_objects(TYPE).intersection(classes) if classes else used
 
+    def graph_names(self) -> list[Term]:
+        return sorted({graph for parts in self._rows.values() for graph, _ in parts if graph})
+
+    def only(self, graphs: Collection[Term]) -> "MemoryStore":
+        store = MemoryStore()
+        for predicate, parts in self._rows.items():
+            if chosen := [(graph, rows) for graph, rows in parts if graph in graphs]:
+                store._rows[predicate] = chosen
+        return store
+
     def predicates(self) -> set[Term]:
         return set(self._rows)
 
