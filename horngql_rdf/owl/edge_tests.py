@@ -4,7 +4,6 @@ With `A ⊑ ∃r.Self` and `∃r.Self ⊑ B`, every A is a B, named or not. The 
 the edges between named individuals.
 """
 
-from functools import cache
 
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import named_rules as n
@@ -13,7 +12,7 @@ from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.terms import NOTHING, THING
 from horngql_rdf.owl.normaliser import Normaliser
-from horngql_rdf.owl.unnamed import of_any_unnamed
+from horngql_rdf.owl.unnamed import may_be_unnamed
 
 _NOT_SIMPLE = "it tests a property that is transitive or implied by a chain"
 _Edge = r.Existential | r.Value | r.Loop
@@ -41,7 +40,7 @@ class _Edges:
         self._made = made
         rules = made.all_rules()
         self._hierarchy = Hierarchy(rules)
-        self._unnamed = cache(lambda: of_any_unnamed(rules))
+        self._unnamed = may_be_unnamed(rules)
         self._gained = {rule.role for rule in rules if isinstance(rule, r.GainedEdge)}
         self._by_role: dict[Role, list[_Edge]] = {}
         for rule in rules:
@@ -60,7 +59,7 @@ class _Edges:
         if not self._hierarchy.is_simple(test.role):
             residue = c.Union((c.Complement(c.HasSelf(test.role)), made.tested[test.head]))
             # A loop that passes through unnamed individuals may start at one of them.
-            if test.role in self._unnamed() and test.role.inverted in self._unnamed():
+            if self._unnamed(test.role) and self._unnamed(test.role.inverted):
                 made.leave(c.Some(test.role, THING), residue, _NOT_SIMPLE)
 
     def test_minimum(self, test: n.Minimum) -> None:
@@ -89,7 +88,7 @@ class _Edges:
 
     def _may_coincide(self, edge: _Edge) -> bool:
         """Whether it can leave an unnamed individual for a node that another edge reaches too."""
-        return not isinstance(edge, r.Existential) and edge.sub in self._unnamed()
+        return not isinstance(edge, r.Existential) and self._unnamed(edge.sub)
 
     def _is_value(self, edge: _Edge) -> bool:
         """An unnamed value may have no choice but to be another value."""

@@ -24,7 +24,7 @@ from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_literal
 from horngql_rdf.owl.approximation import intersection
 from horngql_rdf.owl.normaliser import Normaliser
-from horngql_rdf.owl.unnamed import Estimates, of_any_unnamed
+from horngql_rdf.owl.unnamed import Estimates, Implication, may_be_unnamed
 
 _THROUGH_VALUES = "it can join an unnamed individual with itself or with the value of a hasValue"
 _NOT_SIMPLE = "it counts a property that is transitive or implied by a chain"
@@ -49,6 +49,13 @@ def add_equality(made: Normaliser) -> None:
         _Equality(made).run()
 
 
+def _gifts(child: Child, counted: Counted) -> Iterator[Implication]:
+    """What the two ends of a counted edge may get from the child."""
+    yield (counted.role.inverted, counted.filler), child.filler
+    yield (counted.role.inverted, counted.filler), child.role.inverted
+    yield (counted.role,), child.role
+
+
 class _Equality:
     def __init__(self, made: Normaliser) -> None:
         self._made = made
@@ -70,7 +77,8 @@ class _Equality:
         self._roles_of = cache(self._possible_roles)
         self._subs: dict[Counted, Name] = {}
         self._gains: dict[tuple[Counted, Role], Name] = {}
-        self._received: dict[tuple[Counted, Name], Name] = {}
+        self._tests: dict[tuple[Child, Name], Name] = {}
+        self._givers: dict[tuple[Counted, Name], Name] = {}
 
     def run(self) -> None:
         pairs = self._counted_children()
@@ -82,16 +90,13 @@ class _Equality:
         for same, axiom in self._nominals.items():
             self._made.axiom = axiom
             for child in self._existentials:
-                if same.sub in self._estimates.items[child]:
+                if self._estimates.may_have(child, same.sub):
                     self._replace_by_individual(child, same)
         self._leave_the_rest()
 
     @cached_property
     def _estimates(self) -> Estimates:
-        estimates = Estimates(self._rules)
-        for child in self._existentials:
-            estimates.add(child, [child.filler, child.role.inverted])
-        return estimates
+        return Estimates(self._rules, {x: (x.filler, x.role.inverted) for x in self._existentials})
 
     def _possible_roles(self, role: Role, from_siblings: bool = True) -> frozenset[Role]:
         """All that an edge of this role may come to have, by merges too."""
@@ -127,13 +132,10 @@ class _Equality:
         if not self._nominals and all(is_sure(counted.filler) for _, counted in waiting):
             return waiting
         pairs: dict[tuple[Child, Counted], None] = {}
-        items = self._estimates.items
-        while new := [x for x in waiting if is_sure(x[1].filler) or x[1].filler in items[x[0]]]:
-            for child, counted in new:
-                pairs[child, counted] = None
-                for gift in (child.filler, child.role.inverted):
-                    self._estimates.add_rule([counted.role.inverted, counted.filler], gift)
-                self._estimates.add_rule([counted.role], child.role)
+        may_have = self._estimates.may_have
+        while new := [(x, y) for x, y in waiting if is_sure(y.filler) or may_have(x, y.filler)]:
+            pairs.update(dict.fromkeys(new))
+            self._estimates.add(gift for pair in new for gift in _gifts(*pair))
             waiting = [pair for pair in waiting if pair not in pairs]
         return list(pairs)
 
@@ -155,36 +157,45 @@ class _Equality:
 
     def _share(self, child: Child, counted: Counted) -> None:
         """Give the child's filler and role to every neighbour that is counted with it."""
-        made, sub = self._made, self._sub(counted)
-        passes = self._parents_where_counted(child, counted)
-        for rule in self._existentials[child]:
-            parent = made.all_of(rule.sub, passes)
-            if rule.count > 1:
-                made.conclude(NOTHING, parent, sub)
-                continue
-            always = sub in self._closure([THING, rule.sub])
-            source = parent if always else made.all_of(parent, sub)
-            if (counted, child.role) in self._gains:
-                made.conclude(self._gains[counted, child.role], source)
-            self._give(source, counted, child.filler)
-            if always and passes == counted.filler == THING != child.filler != NOTHING:
-                # One child then serves all the existentials on a functional property.
-                made.needless.add(rule)
-                made.derive(replace(rule, filler=THING))
+        made, sub, rules = self._made, self._sub(counted), self._existentials[child]
+        gain = self._gains.get((counted, child.role))
+        is_news = child.filler not in self._closure([THING, counted.filler])
+        if not (gain or is_news or any(rule.count > 1 for rule in rules)):
+            return
+        parents = self._parents_where_counted(child, counted)
+        for rule in (rule for rule in rules if rule.count > 1):
+            made.conclude(NOTHING, rule.sub, parents, sub)
+        always = sub in self._closure([THING, parents])
+        if gain:
+            made.conclude(gain, parents, sub)
+        if is_news:
+            self._give((parents,) if always else (parents, sub), counted, child.filler)
+        if counted.filler == THING != child.filler and parents == self._parents(child):
+            # One child then serves all the existentials on a functional property.
+            for rule in rules:
+                if sub in self._closure([THING, rule.sub]) and child.filler != NOTHING:
+                    made.needless.add(rule)
+                    made.derive(replace(rule, filler=THING))
+
+    def _parents(self, child: Child) -> Name:
+        return self._made.any_of(rule.sub for rule in self._existentials[child])
 
     def _parents_where_counted(self, child: Child, counted: Counted) -> Name:
-        """A class of the nodes whose child, if they have it, is among the counted."""
-        below = self._hierarchy.below
-        if child.role in below(counted.role) and self._implies(child.filler, counted.filler):
-            return THING
-        made = self._made
-        parents = made.any_of(rule.sub for rule in self._existentials[child])
+        """The class of the nodes that have the child, and have it among the counted."""
+        made, below = self._made, self._hierarchy.below(counted.role)
         tested = counted.filler
-        if child.role not in below(counted.role):
-            gained = below(counted.role) & self._gained_roles
-            tested = made.all_of(tested, made.any_of(map(r.hangs_by, gained)))
-        made.derive(r.Universal(parents, *child, tested, name := made.invent()))
-        return name
+        if child.role not in below:
+            tested = made.all_of(tested, made.any_of(map(r.hangs_by, below & self._gained_roles)))
+        return self._parents_where(child, tested)
+
+    def _parents_where(self, child: Child, tested: Name) -> Name:
+        """The class of the nodes that have the child, and whose child has the tested class."""
+        if self._implies(child.filler, tested):
+            return self._parents(child)
+        if (child, tested) not in self._tests:
+            self._tests[child, tested] = name = self._made.invent()
+            self._made.derive(r.Universal(self._parents(child), *child, tested, name))
+        return self._tests[child, tested]
 
     @cached_property
     def _gained_roles(self) -> set[Role]:
@@ -196,7 +207,8 @@ class _Equality:
             return bool(ranges.is_within(made.constraints[filler], made.data_ranges[name]))
         return name in self._closure([THING, filler])
 
-    def _give(self, source: Name, counted: Counted, filler: Name) -> None:
+    def _give(self, sources: tuple[Name, ...], counted: Counted, filler: Name) -> None:
+        """Where all the sources hold, each counted neighbour is in the filler."""
         made, back = self._made, frozenset({counted.role.inverted})
         if filler in made.constraints:
             allowed = made.constraints[filler]
@@ -204,22 +216,19 @@ class _Equality:
                 if ranges.is_within(made.data_ranges[counted.filler], allowed):
                     return
                 allowed = c.Union((c.Complement(made.data_ranges[counted.filler]), allowed))
-            made.derive(r.Step(back, source, made.constraint(allowed)))
-            made.check_values(source, counted.role, allowed)
-        elif counted.filler == THING != filler:
-            made.derive(r.Step(back, source, filler))
-        elif filler not in self._closure([THING, counted.filler]):
-            if (counted, filler) not in self._received:
-                self._received[counted, filler] = made.invent()
-                made.conclude(filler, self._received[counted, filler], counted.filler)
-            made.derive(r.Step(back, source, self._received[counted, filler]))
+            made.derive(r.Step(back, made.all_of(*sources), made.constraint(allowed)))
+            made.check_values(made.all_of(*sources), counted.role, allowed)
+        elif counted.filler == THING:
+            made.derive(r.Step(back, made.all_of(*sources), filler))
+        else:
+            if (counted, filler) not in self._givers:
+                self._givers[counted, filler] = giver = made.invent()
+                made.derive(r.Step(back, giver, received := made.invent()))
+                made.conclude(filler, received, counted.filler)
+            made.conclude(self._givers[counted, filler], *sources)
 
     def _replace_by_individual(self, child: Child, same: r.SameAs) -> None:
-        made = self._made
-        parents = made.any_of(rule.sub for rule in self._existentials[child])
-        if not self._implies(child.filler, same.sub):
-            parents, every = made.invent(), parents
-            made.derive(r.Universal(every, *child, same.sub, parents))
+        made, parents = self._made, self._parents_where(child, same.sub)
         made.derive(r.Value(parents, child.role, same.individual))
         made.derive(r.Somewhere(parents, exists := made.invent()))
         made.conclude(child.filler, exists, made.left_name(c.OneOf((same.individual,))))
@@ -235,10 +244,10 @@ class _Equality:
         for edge in edges:
             for role in self._roles_of(edge.role):
                 by_role[role].append(edge)
-        unnamed = cache(lambda: of_any_unnamed(rules))
+        unnamed = may_be_unnamed(rules)
         for counted, subs in self._limits.items():
             forth, back = (
-                [edge for edge in by_role.get(role, ()) if edge.sub in unnamed()]
+                [edge for edge in by_role.get(role, ()) if unnamed(edge.sub)]
                 for role in (counted.role, counted.role.inverted)
             )
             gains = any(key[0] == counted for key in self._gains)

@@ -3,83 +3,85 @@
 With `A ⊑ ∃r.B` and `B ⊑ C`, the child for `∃r.B` may be a B and a C. It cannot be an A.
 """
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, reduce
+from operator import and_
 
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.rules import Item, Rule
 from horngql_rdf.logic.terms import THING
 
+Implication = tuple[tuple[Item, ...], Item]
+
 
 class Estimates:
-    """For each of some nodes, the classes that it may have and the roles that may leave it."""
+    """For each of some nodes, the classes that it may have and the roles that may leave it.
 
-    def __init__(self, rules: Iterable[Rule]) -> None:
-        self.items: dict[Hashable, set[Item]] = {}
-        self._known: set[tuple[frozenset[Item], Item]] = set()
-        self._heads: dict[Item, list[Item]] = defaultdict(list)
-        self._joins: dict[Item, list[tuple[frozenset[Item], Item]]] = defaultdict(list)
-        for rule in rules:
-            for body, head in _implications(rule):
-                self.add_rule(body, head)
+    Each item has one bit for each node, so that a rule is applied to all the nodes at once.
+    """
 
-    def add_rule(self, body: Iterable[Item], head: Item) -> None:
-        items = frozenset(body) or frozenset({THING})
-        if (items, head) in self._known:
-            return
-        self._known.add((items, head))
-        for item in items:
-            if len(items) == 1:
-                self._heads[item].append(head)
-            else:
-                self._joins[item].append((items, head))
-        for node in [node for node, found in self.items.items() if items <= found]:
-            self.add(node, [head])
+    def __init__(self, rules: Iterable[Rule], seeds: Mapping[Hashable, Iterable[Item]]) -> None:
+        self._bits = {node: 1 << index for index, node in enumerate(seeds)}
+        self._holders: dict[Item, int] = defaultdict(int, {THING: (1 << len(seeds)) - 1})
+        self._rules: dict[Item, dict[Implication, None]] = defaultdict(dict)
+        for node, items in seeds.items():
+            for item in items:
+                self._holders[item] |= self._bits[node]
+        self.add(implication for rule in rules for implication in _implications(rule))
 
-    def add(self, node: Hashable, items: Iterable[Item]) -> set[Item]:
-        found = self.items.setdefault(node, set())
-        queue = [item for item in {THING, *items} if item not in found]
-        found.update(queue)
-        for item in queue:
-            heads = self._heads.get(item, [])
-            if item in self._joins:
-                heads = heads + [head for body, head in self._joins[item] if body <= found]
-            for head in heads:
-                if head not in found:
-                    found.add(head)
-                    queue.append(head)
-        return found
+    def may_have(self, node: Hashable, item: Item) -> bool:
+        return bool(self._holders[item] & self._bits[node])
+
+    def add(self, implications: Iterable[Implication]) -> None:
+        holders, waiting = self._holders, deque(dict.fromkeys(implications))
+        for implication in waiting:
+            for item in implication[0]:
+                self._rules[item][implication] = None
+        queued = set(waiting)
+        while waiting:
+            body, head = implication = waiting.popleft()
+            queued.remove(implication)
+            nodes = reduce(and_, map(holders.__getitem__, body), holders[THING])
+            if nodes & ~holders[head]:
+                holders[head] |= nodes
+                waiting += (new := [x for x in self._rules.get(head, ()) if x not in queued])
+                queued.update(new)
 
 
-def _implications(rule: Rule) -> Iterator[tuple[Iterable[Item], Item]]:
+def _implications(rule: Rule) -> Iterator[Implication]:
     """What the rule can give a node, whatever classes its neighbours have."""
     match rule:
         case r.Conjunction(body, head):
-            yield body, head
+            yield tuple(body), head
         case r.Step(roles, _, head):
-            yield from (([role], head) for role in roles)
+            yield from (((role,), head) for role in roles)
         case r.Somewhere(_, head):
             yield (), head
         case r.Universal(sub, _, _, _, head):
-            yield [sub], head
+            yield (sub,), head
         case r.Existential(sub, role) | r.Value(sub, role):
-            yield [sub], role
+            yield (sub,), role
         case r.Loop(sub, role):
-            yield [sub], role
-            yield [sub], role.inverted
+            yield (sub,), role
+            yield (sub,), role.inverted
         case r.Inclusion(chain, sup):
-            yield [chain[0]], sup
-            yield [chain[-1].inverted], sup.inverted
+            yield (chain[0],), sup
+            yield (chain[-1].inverted,), sup.inverted
         case r.GainedEdge(_, along, _, role):
-            yield [along], role
-            yield [along.inverted], r.hangs_by(role)
-            yield [along], r.hangs_by(role.inverted)
-            yield [along.inverted], role.inverted
+            yield (along,), role
+            yield (along.inverted,), r.hangs_by(role)
+            yield (along,), r.hangs_by(role.inverted)
+            yield (along.inverted,), role.inverted
 
 
-def of_any_unnamed(rules: Iterable[Rule], more: Iterable[Item] = ()) -> set[Item]:
-    """One estimate for all unnamed individuals together, who may have `more` as well."""
-    rules = list(rules)
-    existentials = [rule for rule in rules if isinstance(rule, r.Existential)]
-    seeds: list[Item] = [x for rule in existentials for x in (rule.filler, rule.role.inverted)]
-    return Estimates(rules).add(None, [*seeds, *more]) if seeds else set()
+def may_be_unnamed(rules: Sequence[Rule]) -> Callable[[Item], bool]:
+    """Tells whether any unnamed individual may have an item. The work is done at the first call."""
+
+    @cache
+    def estimates() -> Estimates | None:
+        existentials = (rule for rule in rules if isinstance(rule, r.Existential))
+        seeds: list[Item] = [x for rule in existentials for x in (rule.filler, rule.role.inverted)]
+        return Estimates(rules, {"any": seeds}) if seeds else None
+
+    return lambda item: (found := estimates()) is not None and found.may_have("any", item)
