@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING
 
 from horngql_rdf.compilation.programs import Compilation
@@ -16,7 +16,7 @@ from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.domain import Domain
-from horngql_rdf.logic.named_rules import NamedRule, ValuesIn, body_items
+from horngql_rdf.logic.named_rules import ValuesIn, body_items
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Name, Rules, Signature
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri, is_literal
@@ -25,7 +25,7 @@ from horngql_rdf.owl.normal_form import normalise
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rewriting import existentials
 from horngql_rdf.rewriting.pipeline import to_family
-from horngql_rdf.rewriting.supply import supply_named
+from horngql_rdf.rewriting.supply import supply, supply_named
 from horngql_rdf.stores.memory import MemoryStore
 
 if TYPE_CHECKING:
@@ -63,15 +63,20 @@ class Theory:
         # The classes that the bodies of those two test.
         self.named_goals = tuple(sorted({x for x in items if isinstance(x, str)} - {*self.goals}))
         self._compilation = lru_cache(REMEMBERED)(self._compile)
+        self.supply = lru_cache(REMEMBERED)(partial(supply, self.rules))
+        """The rules that can fire on data of a signature, and the classes that can have members."""
+        self.with_heads = lru_cache(REMEMBERED)(partial(supply_named, self.rules, self.named_rules))
+        """A signature with all that the named rules can assert, and those that can fire."""
         self.rewriter = lru_cache(REMEMBERED)(self._rewriter)
 
     def knows(self, name: Term) -> bool:
         """Whether the class is the ontology's, rather than one that only the data has."""
         return name in self.statements.classes or name in (THING, NOTHING)
 
-    def with_heads(self, signature: Signature) -> tuple[Signature, tuple[NamedRule, ...]]:
-        """The signature with all that the named rules can assert, and those that can fire."""
-        return supply_named(self.rules, self.named_rules, signature)
+    @cached_property
+    def vocabulary(self) -> tuple[set[Name], set[Term]]:
+        """The classes and the properties in the rules. The caller must not change them."""
+        return r.vocabulary(self.rules)
 
     def extended(self, more: Statements, axioms: Collection[Axiom]) -> "Theory":
         """With some axioms of other statements, and the vocabulary of those."""
@@ -136,6 +141,8 @@ class Theory:
     ) -> Compilation:
         wanted = self._every_class if goals is None else goals
         rules = self.form.basic_rules if basic else self.rules
+        if signature:
+            rules = (supply(rules, signature) if basic else self.supply(signature)).rules
         evaluate = self._on_own_facts if settled else None
         family = to_family(rules, wanted, signature, evaluate, with_loop)
         return Compilation(family, wanted, signature, every_class=goals is None)
@@ -145,7 +152,7 @@ class Theory:
         leftovers = self.form.leftovers
         tests = (part for x in leftovers for part in c.parts(x.residue) if isinstance(part, str))
         names = {*self.goals, *self.named_goals, *(x.trigger for x in leftovers), *tests}
-        return tuple(sorted(names | r.vocabulary(self.rules)[0]))
+        return tuple(sorted(names | self.vocabulary[0]))
 
     def _rewriter(
         self, signature: Signature | None, consistent: bool, same_as: bool, basic: bool = False

@@ -82,7 +82,7 @@ class Kind(IntEnum):
 def targets(transition: Transition) -> Iterable[State]:
     if isinstance(transition, Epsilon):
         return sorted(transition.targets)
-    return (transition.target,) if isinstance(transition, Move | Jump) else ()
+    return (transition.target,) if isinstance(transition, (Move, Jump)) else ()
 
 
 def successors(automaton: Automaton, state: State) -> Iterator[State]:
@@ -106,16 +106,14 @@ def in_order(transitions: Iterable[Transition]) -> tuple[Transition, ...]:
 
 
 def sort_key(transition: Transition) -> tuple[object, ...]:
-    match transition:
-        case Asserted(name):
-            return 0, name
-        case Named(members):
-            return 1, sorted(members)
-        case Epsilon(states):
-            return 2, len(states), sorted(states)
-        case Move(roles, target):
-            return 3, target, sorted(roles)
-        case Jump(target):
-            return 4, target
-        case ValueIn(roles, data_range):
-            return 5, repr(data_range), sorted(roles)
+    if isinstance(transition, Epsilon):
+        return 2, len(transition.targets), sorted(transition.targets)
+    if isinstance(transition, Asserted):
+        return 0, transition.name
+    if isinstance(transition, Move):
+        return 3, transition.target, sorted(transition.roles)
+    if isinstance(transition, Named):
+        return 1, sorted(transition.members)
+    if isinstance(transition, Jump):
+        return 4, transition.target
+    return 5, repr(transition.range), sorted(transition.roles)

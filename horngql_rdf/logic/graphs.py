@@ -1,6 +1,6 @@
 """Searches over graphs that are given by a function, without recursion."""
 
-from collections.abc import Callable, Container, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator
 from typing import TypeVar
 
 N = TypeVar("N", bound=Hashable)
@@ -15,6 +15,25 @@ def closure(starts: Iterable[N], successors: Callable[[N], Iterable[N]]) -> list
             if successor not in seen:
                 seen.add(successor)
                 found.append(successor)
+    return found
+
+
+def consequences(rules: Iterable[tuple[Collection[N], Iterable[N]]], facts: Iterable[N]) -> set[N]:
+    """All that follows from the facts by rules of the form (all of these, give those)."""
+    found, queue = set(facts), [rules]
+    # Each rule waits for one thing that it lacks, and looks for another once that is found.
+    waiting: dict[N, list[tuple[Collection[N], Iterable[N]]]] = {}
+    for batch in queue:
+        for rule in batch:
+            for need in rule[0]:
+                if need not in found:
+                    waiting.setdefault(need, []).append(rule)
+                    break
+            else:
+                for gift in rule[1]:
+                    found.add(gift)
+                    if gift in waiting:
+                        queue.append(waiting.pop(gift))
     return found
 
 

@@ -4,8 +4,10 @@ The paper's forms (1) and (4) are `Conjunction`, (2) and (3) are `Step`, (5) is 
 and (6) and (7) are `Inclusion`. Rules of the first five types below are Datalog.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import lru_cache
+from typing import Any, TypeAlias, get_args
 
 from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.terms import Term
@@ -166,39 +168,46 @@ Rules: TypeAlias = tuple[Rule, ...]
 Item: TypeAlias = Name | Role
 
 
+@lru_cache(maxsize=1 << 16)
+def _forward(role: Role) -> Role:
+    return Role(role.name)
+
+
+# Tables, since a `match` on large ontologies takes several times as long.
+_NEEDS: dict[type, Callable[[Any], tuple[Item, ...]]] = {
+    Conjunction: lambda rule: tuple(rule.body),
+    Step: lambda rule: (rule.filler, *map(_forward, rule.roles)),
+    Inclusion: lambda rule: tuple(map(_forward, rule.chain)),
+    Somewhere: lambda rule: (rule.filler,),
+    Universal: lambda rule: (rule.sub, rule.tested),
+    GainedEdge: lambda rule: (rule.source, _forward(rule.along), rule.target),
+    **dict.fromkeys((Existential, Value, Loop), lambda rule: (rule.sub,)),
+    **dict.fromkeys((Nominal, InRange), lambda _: ()),
+}
+_GIVES: dict[type, Callable[[Any], tuple[Item, ...]]] = {
+    Inclusion: lambda rule: (_forward(rule.sup),),
+    Existential: lambda rule: (_forward(rule.role), rule.filler),
+    GainedEdge: lambda x: (_forward(x.role), hangs_by(x.role), hangs_by(x.role.inverted)),
+    **dict.fromkeys((Value, Loop), lambda rule: (_forward(rule.role),)),
+    **dict.fromkeys((*get_args(DatalogRule), Universal), lambda rule: (rule.head,)),
+}
+
+
 def needs(rule: Rule) -> tuple[Item, ...]:
     """The classes and properties on the left of the rule."""
-    match rule:
-        case Conjunction(body):
-            return tuple(body)
-        case Step(roles, filler):
-            return filler, *(Role(role.name) for role in roles)
-        case Inclusion(chain):
-            return tuple(Role(role.name) for role in chain)
-        case Somewhere(name) | Existential(name) | Value(name) | Loop(name):
-            return (name,)
-        case Universal(sub, _, _, tested):
-            return sub, tested
-        case GainedEdge(source, along, target):
-            return source, Role(along.name), target
-    return ()
+    return _NEEDS[type(rule)](rule)
 
 
 def gives(rule: Rule) -> tuple[Item, ...]:
     """The classes and properties on the right of the rule."""
-    match rule:
-        case Inclusion(_, role) | Value(_, role) | Loop(_, role):
-            return (Role(role.name),)
-        case GainedEdge(_, _, _, role):
-            return Role(role.name), hangs_by(role), hangs_by(role.inverted)
-        case Existential(_, role, filler):
-            return Role(role.name), filler
-    return (rule.head,)
+    return _GIVES[type(rule)](rule)
 
 
-def vocabulary(rules: Rules) -> tuple[set[Name], set[Term]]:
+def vocabulary(rules: Iterable[Rule]) -> tuple[set[Name], set[Term]]:
     """The classes and the properties in the rules."""
-    items = {item for rule in rules for item in (*needs(rule), *gives(rule))}
+    items: set[Item] = set()
+    for rule in rules:
+        items.update(needs(rule), gives(rule))
     classes = {item for item in items if isinstance(item, str)}
     return classes, {item.name for item in items if isinstance(item, Role)}
 

@@ -4,7 +4,6 @@ With `A ⊑ ∃r.Self` and `∃r.Self ⊑ B`, every A is a B, named or not. The 
 the edges between named individuals.
 """
 
-
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import named_rules as n
 from horngql_rdf.logic import rules as r

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from horngql_rdf.datatypes import ranges
+from horngql_rdf.datatypes import ranges, times
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import named_rules as n
 from horngql_rdf.logic import rules as r
@@ -18,7 +18,7 @@ from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.rules import Name
-from horngql_rdf.logic.terms import NOTHING, THING, is_literal
+from horngql_rdf.logic.terms import NOTHING, THING, XSD, is_literal
 from horngql_rdf.owl.normaliser import Normaliser
 
 # Comparisons of data ranges, for the whole ontology.
@@ -92,6 +92,8 @@ class _UnnamedValues:
             for step in self._pushes.get(role, ()):
                 allowed = self._made.constraints[step.head]
                 inside = ranges.contains(allowed, value.target)
+                if inside is False and _is_beyond_owl(allowed):
+                    continue  # Other reasoners see no conflict, so a warning must do.
                 if inside is False and role in self._hierarchy.above(value.role):
                     self._made.conclude(NOTHING, value.sub, step.filler)
                 elif not inside:
@@ -190,3 +192,10 @@ def _is_unknown_datatype(data_range: Concept) -> bool:
         case [c.Datatype(_, ()) as datatype]:
             return not ranges.is_supported(datatype)
     return False
+
+
+def _is_beyond_owl(data_range: Concept) -> bool:
+    """Whether it has a date, time or duration that the OWL 2 datatype map leaves out."""
+    names = {part.name for part in c.parts(data_range) if isinstance(part, c.Datatype)}
+    others = names - {XSD + "dateTime", times.DATE_TIME_STAMP}
+    return not others.isdisjoint({*times.MOMENTS, *times.DURATIONS})

@@ -29,8 +29,6 @@ def to_family(
     That holds on data of the signature. With `evaluate`, it must include the ontology's facts.
     `with_loop` says that the loop over named individuals adds their gained edges to the data.
     """
-    if signature:
-        rules = supply(rules, signature).rules
     rules = relevant(rules, goals)
     rules = remove_chains(rules)
     if not with_loop:
@@ -49,7 +47,9 @@ def to_datalog(
     evaluate: Evaluate | None = None,
     budget: Budget | None = None,
 ) -> Rules:
-    """As `to_family`, with the children removed too."""
+    """As `to_family`, for the rules that the signature can supply, with the children removed."""
+    if signature:
+        rules = supply(rules, signature).rules
     return remove_existentials(to_family(rules, goals, signature, evaluate), budget)
 
 

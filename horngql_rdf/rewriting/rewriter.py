@@ -58,7 +58,8 @@ class Rewriter:
         consistent: bool = False,
         same_as: bool = False,
     ) -> None:
-        self.automaton = automaton
+        # The search for implications is quickest from the lowest stratum up.
+        self.automaton = automaton = a.reachable(automaton, automaton)
         self.simplified = simplify(automaton, evaluate, consistent)
         self._same_as = same_as
 

@@ -1,17 +1,21 @@
-"""Drop the rules that a vocabulary can never make fire."""
+"""Drop the rules that a vocabulary can never make fire.
 
-from collections import defaultdict
-from collections.abc import Sequence
+If the data has no A and no rule gives one, then `A ⊓ B ⊑ C` goes, and perhaps every rule about C.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import NamedTuple
 
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.graphs import consequences
 from horngql_rdf.logic.named_rules import NamedRule, body_items, head_items
 from horngql_rdf.logic.rules import Item, Name, Rules, Signature
 from horngql_rdf.logic.terms import THING
+
+# What a rule needs, and what it gives.
+_Sides = tuple[Sequence[Item], Sequence[Item]]
 
 
 class Supply(NamedTuple):
@@ -22,9 +26,10 @@ class Supply(NamedTuple):
 
 def supply(rules: Rules, signature: Signature) -> Supply:
     """Close the signature under the rules. Steps must still have one role each."""
-    fires, found = _close(_sides(rules), signature)
-    kept = tuple(compress(rules, fires))
-    return Supply(kept, frozenset(item for item in found if isinstance(item, str)))
+    sides = _sides(rules)
+    found = _close(sides, signature)
+    kept = (rule for rule, side in zip(rules, sides, strict=False) if found.issuperset(side[0]))
+    return Supply(tuple(kept), frozenset(item for item in found if isinstance(item, str)))
 
 
 def supply_named(
@@ -33,37 +38,20 @@ def supply_named(
     """The signature with all that the named rules can assert, and those that can fire."""
     if not named:
         return signature, ()
-    sides = [(body_items(rule), head_items(rule)) for rule in named]
-    fires, _ = _close([*sides, *_sides(rules)], signature)
-    live = tuple(compress(named, fires))
+    found = _close([*((body_items(x), head_items(x)) for x in named), *_sides(rules)], signature)
+    live = tuple(rule for rule in named if found.issuperset(body_items(rule)))
     heads = {item for rule in live for item in head_items(rule)}
     classes = signature.classes | {item for item in heads if isinstance(item, str)}
     properties = signature.properties | {item.name for item in heads if isinstance(item, Role)}
     return replace(signature, classes=classes, properties=properties), live
 
 
-def _sides(rules: Rules) -> list[tuple[Sequence[Item], Sequence[Item]]]:
-    """What each rule needs and gives, followed by the neighbours that universals suppose."""
+def _sides(rules: Rules) -> list[_Sides]:
+    """Those of each rule, followed by the neighbours that universals suppose."""
     universals = (rule for rule in rules if isinstance(rule, r.Universal))
     supposed = [((x.sub,), (Role(x.role.name), x.filler)) for x in universals]
-    return [*((r.needs(rule), r.gives(rule)) for rule in rules), *supposed]
+    return [*zip(map(r.needs, rules), map(r.gives, rules), strict=True), *supposed]
 
 
-def _close(
-    sides: Sequence[tuple[Sequence[Item], Sequence[Item]]], signature: Signature
-) -> tuple[list[bool], list[Item]]:
-    """Whether each rule, given as what it needs and gives, can fire; and all that can occur."""
-    missing = [{THING, *needs} for needs, _ in sides]
-    waiting = defaultdict(list)
-    for index, needs in enumerate(missing):
-        for item in needs:
-            waiting[item].append(index)
-
-    def unlocked(item: Item) -> list[Item]:
-        for index in waiting[item]:
-            missing[index].remove(item)
-        return [gift for i in waiting[item] if not missing[i] for gift in sides[i][1]]
-
-    starts: list[Item] = [THING, *signature.classes, *map(Role, signature.properties)]
-    found = closure(starts, unlocked)
-    return [not needs for needs in missing], found
+def _close(sides: Iterable[_Sides], signature: Signature) -> set[Item]:
+    return consequences(sides, [THING, *signature.classes, *map(Role, signature.properties)])

@@ -1,49 +1,70 @@
-"""The DL automaton of a Datalog program: each rule is a transition out of its head."""
+"""The DL automaton of a Datalog program: each rule is a transition out of its head.
+
+`∃r.B ⊑ A` is a move from A along r to B, and `B ⊓ C ⊑ A` an ε-transition from A to both.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import compress
 
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.concepts import Concept, Role
-from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.graphs import closure, consequences
 from horngql_rdf.logic.rules import Name, Rules, Signature, is_invented
 from horngql_rdf.logic.terms import THING, Term
 
 
 def to_automaton(rules: Rules, goals: Iterable[Name], signature: Signature | None) -> Automaton:
     """With a state for each goal, and no transition that data of the signature cannot take."""
-    leaving: dict[State, list[Transition]] = defaultdict(list)
     ranges = {rule.head: rule.range for rule in rules if isinstance(rule, r.InRange)}
+    makers: dict[State, list[r.DatalogRule]] = defaultdict(list)
     for rule in rules:
         assert isinstance(rule, r.DatalogRule)
-        leaving[rule.head] += _transitions(rule, signature, ranges)
-    leaving[THING] = [a.ACCEPT]
+        makers[rule.head].append(rule)
+    leaving: dict[State, list[Transition]] = {THING: [a.ACCEPT]}
+
+    def successors(state: State) -> list[State]:
+        if state != THING:
+            made = (_transition(rule, signature, ranges) for rule in makers.get(state, ()))
+            leaving[state] = [transition for transition in made if transition]
+            if state in signature.classes if signature else not is_invented(state):
+                leaving[state].append(a.Asserted(state))
+        return [target for transition in leaving[state] for target in a.targets(transition)]
+
     goals = list(goals)
-    states = closure(goals, lambda state: [s for t in leaving[state] for s in a.targets(t)])
-    for state in states:
-        assertable = state in signature.classes if signature else not is_invented(state)
-        if assertable and state != THING:
-            leaving[state].append(a.Asserted(state))
-    return a.reachable(trimmed({state: leaving[state] for state in states}), goals)
+    closure(goals, successors)
+    automaton = trimmed(leaving)
+    return {x: automaton[x] for x in closure(goals, lambda state: a.successors(automaton, state))}
 
 
 def trimmed(leaving: Mapping[State, Sequence[Transition]]) -> Automaton:
-    """Without the transitions to states that accept nothing."""
-    alive = _accepting(leaving)
+    """Without the transitions to states that accept no node of any data."""
+    needs = {state: list(map(_needs, transitions)) for state, transitions in leaving.items()}
+    alive = consequences(((x, (state,)) for state in needs for x in needs[state]), [THING])
     return {
-        state: merged(t for t in transitions if alive.issuperset(a.targets(t)))
+        state: merged(compress(transitions, map(alive.issuperset, needs[state])))
+        if state in alive
+        else ()
         for state, transitions in leaving.items()
     }
 
 
+def _needs(transition: Transition) -> Collection[State]:
+    if isinstance(transition, a.Epsilon):
+        return transition.targets
+    return (transition.target,) if isinstance(transition, (a.Move, a.Jump)) else ()
+
+
 def merged(transitions: Iterable[Transition]) -> tuple[Transition, ...]:
     """With one move to each target and one list of names."""
+    if len(given := tuple(transitions)) < 2:
+        return given
     moves: dict[State, frozenset[Role]] = defaultdict(frozenset)
     members: set[Term] = set()
     rest: list[Transition] = []
-    for transition in transitions:
+    for transition in given:
         if isinstance(transition, a.Move):
             moves[transition.target] |= transition.roles
         elif isinstance(transition, a.Named):
@@ -54,38 +75,19 @@ def merged(transitions: Iterable[Transition]) -> tuple[Transition, ...]:
     return a.in_order(rest + ([a.Named(frozenset(members))] if members else []))
 
 
-def _transitions(
+def _transition(
     rule: r.DatalogRule, signature: Signature | None, ranges: Mapping[Name, Concept]
-) -> Iterator[Transition]:
-    match rule:
-        case r.Conjunction(body):
-            yield a.Epsilon(body - {THING})
-        case r.Nominal(members):
-            yield a.Named(members)
-        case r.Somewhere(filler):
-            yield a.Jump(filler)
-        case r.Step(roles, filler):
-            if signature:
-                roles = frozenset(role for role in roles if role.name in signature.properties)
-            if roles:
-                yield (
-                    a.ValueIn(roles, ranges[filler]) if filler in ranges else a.Move(roles, filler)
-                )
-
-
-def _accepting(leaving: Mapping[State, Sequence[Transition]]) -> set[State]:
-    """The states that accept some node of some data."""
-    waiting: dict[State, list[tuple[set[State], State]]] = defaultdict(list)
-    for state, transitions in leaving.items():
-        for transition in transitions:
-            missing = {THING, *a.targets(transition)}
-            for target in missing:
-                waiting[target].append((missing, state))
-
-    def unlocked(target: State) -> Iterator[State]:
-        for missing, state in waiting[target]:
-            missing.remove(target)
-            if not missing:
-                yield state
-
-    return set(closure([THING], unlocked))
+) -> Transition | None:
+    if isinstance(rule, r.Conjunction):
+        return a.Epsilon(rule.body - {THING} if THING in rule.body else rule.body)
+    if isinstance(rule, r.Step):
+        roles, filler = rule.roles, rule.filler
+        if signature:
+            roles = frozenset([role for role in roles if role.name in signature.properties])
+        if roles:
+            return a.ValueIn(roles, ranges[filler]) if filler in ranges else a.Move(roles, filler)
+    elif isinstance(rule, r.Nominal):
+        return a.Named(rule.members)
+    elif isinstance(rule, r.Somewhere):
+        return a.Jump(rule.filler)
+    return None
