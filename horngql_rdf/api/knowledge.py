@@ -112,7 +112,9 @@ class KnowledgeBase:
         self._uncounted = None
         version = self._store.version()
         if version != self._snapshot.version or (version is None and not self._keep):
-            self._snapshot = self._read()
+            earlier, self._snapshot = self._snapshot, self._read()
+            if version is None:
+                self._snapshot.reasoner.follow(earlier.reasoner)
         return self._snapshot
 
     @property
@@ -200,7 +202,7 @@ class KnowledgeBase:
         return explain(now.reasoner, now.resolver.class_(cls), asked, self.warnings)
 
     def explain_property(
-        self, subject: NameLike, predicate: NameLike, value: "ValueLike"
+        self, subject: NameLike, predicate: NameLike, value: ValueLike
     ) -> Explanation:
         """Why a property or owl:sameAs assertion follows. The value may be a literal."""
         from horngql_rdf.api.explaining import explain_property, resolve_assertion

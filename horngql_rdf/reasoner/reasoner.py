@@ -1,4 +1,8 @@
-"""One ontology over one body of data: the plan for each question, and what is known so far."""
+"""One ontology over one body of data, and all that is known of the two so far.
+
+Facts pass three stages, each only if the vocabulary calls for it: the rules on named individuals
+(`saturation`), the automaton (`horn`), and reasoning by cases (`cases`).
+"""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -9,30 +13,22 @@ from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.named.derived import Derived
 from horngql_rdf.evaluation.staged import Evaluation
-from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Axiom, Role
-from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.named_rules import (
-    Minimum,
-    NamedRule,
-    SelfTest,
-    ValuesIn,
     body_items,
     head_items,
 )
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Signature
-from horngql_rdf.logic.safe_rules import ClassAtom, SafeRule
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_reserved
 from horngql_rdf.non_horn.audit import Audit, Violation, merged_but_different
 from horngql_rdf.owl.axioms import Statements, is_class_assertion
-from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.axioms_in_data import axioms_in_data
 from horngql_rdf.reasoner.horn import HornAnswers
 from horngql_rdf.reasoner.misspellings import SpellingWarnings, compare_vocabularies, emptiness
 from horngql_rdf.reasoner.rule_warnings import large_merges, unfinished_rules
 from horngql_rdf.reasoner.settings import Settings
-from horngql_rdf.rewriting.supply import supply
+from horngql_rdf.reasoner.workload import workload_for
 from horngql_rdf.stores.protocol import Store
 
 if TYPE_CHECKING:
@@ -68,14 +64,15 @@ class Reasoner:
         sides = (side(x) for x in theory.form.named_rules for side in (body_items, head_items))
         self.in_use = self.stated.signature(theory.rules, chain(theory.goals, *sides))
         """The ontology's classes and properties that the stated facts use."""
-        self._possible, self.live_rules = theory.with_heads(self.in_use)
-        self._supply = supply(theory.rules, self._possible)
+        self._work = work = workload_for(theory, self.in_use)
+        self.live_rules, self.live_leftovers = work.named_rules, work.leftovers
+        self.checks_can_add, self.needs_checks = work.checks_can_add, work.needs_checks
         self._derived = Derived(theory.form.named_rules)
 
     @cached_property
     def horn(self) -> HornAnswers:
         """The automaton on the stated facts, and on all that the named rules add to them."""
-        start = HornAnswers(self.theory, self.stated, self._possible, self._goals())
+        start = HornAnswers(self.theory, self.stated, self._work.signature, self._work.goals)
         if self.settings.skip_checks or not self.live_rules:
             return start
         from horngql_rdf.reasoner.saturation import saturate
@@ -84,13 +81,6 @@ class Reasoner:
         self._derived = Derived(self.theory.form.named_rules)
         used, unique_names = self.in_use.properties, self.settings.unique_names
         return saturate(start, self.live_rules, used, self._derived, unique_names)
-
-    def _goals(self) -> tuple[Term, ...] | None:
-        theory = self.theory
-        if not (self.live_rules or self._live_ranges):
-            return theory.goals
-        holders = {rule.sub for rule in theory.rules if isinstance(rule, r.Value | r.Loop)}
-        return *theory.goals, *sorted({*theory.named_goals, *holders} - {*theory.goals})
 
     @property
     def facts(self) -> Facts:
@@ -122,32 +112,20 @@ class Reasoner:
         """Why answers may be incomplete, apart from unused axioms and missing imports."""
         found = [*emptiness(self.ontology), *self._store_caveats, *self._spelling.gaps]
         found += unfinished_rules(self.derived, self.names)
-        if self._tests_values and not self.settings.skip_checks:
+        if self._work.tests_values and not self.settings.skip_checks:
             from horngql_rdf.reasoner.literal_checks import undecided_values
 
             found += undecided_values(self.horn, self.names)
         return found
 
     @cached_property
-    def _tests_values(self) -> bool:
-        return any(isinstance(rule, r.InRange) for rule in self._supply.rules)
-
-    @cached_property
-    def _live_ranges(self) -> list[ValuesIn]:
-        """The data ranges that a value in data of this vocabulary can fall outside."""
-        ranges = [x for x in self.theory.value_ranges if x.sub in self._supply.classes]
-        below = Hierarchy(self._supply.rules if ranges else ()).below
-        used = self._possible.properties
-        return [x for x in ranges if any(role.name in used for role in below(x.role))]
-
-    @cached_property
     def ill_typed_values(self) -> list[tuple[Axiom, Triple]]:
         """Each triple whose value is outside the range that an axiom gives its property."""
-        if not self._live_ranges or self.settings.skip_checks:
+        if not self._work.value_ranges or self.settings.skip_checks:
             return []
         from horngql_rdf.reasoner.literal_checks import outside_their_range
 
-        return outside_their_range(self.horn, self._live_ranges)
+        return outside_their_range(self.horn, self._work.value_ranges)
 
     @cached_property
     def _spelling(self) -> SpellingWarnings:
@@ -155,26 +133,19 @@ class Reasoner:
             return SpellingWarnings()
         return compare_vocabularies(self.theory.statements, self.stated.store, self.in_use)
 
+    def follow(self, earlier: "Reasoner") -> None:
+        """Go on from the reasoner of the last question, on data that cannot tell if it changed.
+
+        Asking for misspelt IRIs costs more than a selective question does. So where none was
+        found, they are looked for again only when the data's vocabulary is seen to change.
+        """
+        if earlier.in_use == self.in_use and vars(earlier).get("_spelling") == SpellingWarnings():
+            self._spelling = earlier._spelling
+
     @cached_property
     def notes(self) -> list[str]:
         """Warnings that leave the answers complete."""
         return [*self._spelling.notes, *large_merges(self.derived, self.facts, self.names)]
-
-    @cached_property
-    def checks_can_add(self) -> bool:
-        """Whether, by its vocabulary, work on the whole data could add answers."""
-        if self.live_leftovers:
-            return True
-        return any(not _only_finds_conflicts(rule, self.theory) for rule in self.live_rules)
-
-    @cached_property
-    def needs_checks(self) -> bool:
-        """Whether data of this vocabulary can have a conflict, or need work on all of it."""
-        has_differences = any(x.kind == "DifferentFrom" for x in self.theory.statements.axioms)
-        is_checked = (
-            self.live_leftovers or self.live_rules or self._live_ranges or self._tests_values
-        )
-        return NOTHING in self._supply.classes or bool(is_checked) or has_differences
 
     @property
     def adds_nothing(self) -> bool:
@@ -185,11 +156,6 @@ class Reasoner:
     def skips_checks(self) -> bool:
         """Whether work on the whole data that could change the result is left out."""
         return self.settings.skip_checks and self.needs_checks
-
-    @cached_property
-    def live_leftovers(self) -> list[Leftover]:
-        """Those that the data's vocabulary does not rule out."""
-        return [x for x in self.theory.form.leftovers if x.trigger in self._supply.classes]
 
     def evaluation(self, name: Term) -> Evaluation:
         return self.horn.evaluation(name)
@@ -278,12 +244,3 @@ def _facts(store: Store, ontology: Statements) -> Facts:
     from horngql_rdf.datatypes.definitions import canonical_under
 
     return Facts(store, ontology.facts, canonical_under(ontology.datatype_definitions))
-
-
-def _only_finds_conflicts(rule: NamedRule, theory: Theory) -> bool:
-    """Whether the rule gives owl:Nothing alone, as that of an asymmetric property does."""
-    if isinstance(rule, SafeRule):
-        return all(isinstance(x, ClassAtom) and x.concept == NOTHING for x in rule.head)
-    if isinstance(rule, SelfTest | Minimum):
-        return r.Conjunction(frozenset([rule.head]), NOTHING) in theory.form.rules
-    return False

@@ -1,0 +1,75 @@
+"""The work that some data calls for, judged by its vocabulary alone.
+
+If the data never uses `mother`, a functional `mother` can merge nothing, and no question has to
+look for merges.
+"""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+from horngql_rdf.compilation.theory import REMEMBERED, Theory
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.named_rules import Minimum, NamedRule, SelfTest, ValuesIn
+from horngql_rdf.logic.rules import Name, Signature
+from horngql_rdf.logic.safe_rules import ClassAtom, SafeRule
+from horngql_rdf.logic.terms import NOTHING
+from horngql_rdf.owl.leftovers import Leftover
+from horngql_rdf.rewriting.supply import supply
+
+
+@dataclass(frozen=True)
+class Workload:
+    # The data's vocabulary, with all that the named rules can assert.
+    signature: Signature
+    # The states of the one automaton that all questions share.
+    goals: tuple[Name, ...]
+    # What the vocabulary does not rule out.
+    named_rules: tuple[NamedRule, ...]
+    leftovers: list[Leftover]
+    value_ranges: list[ValuesIn]
+    tests_values: bool
+    # Whether work on the whole data could add answers, and whether any such work is needed.
+    checks_can_add: bool
+    needs_checks: bool
+
+
+# Data that may have changed gets a new reasoner for each question, mostly with the same vocabulary.
+_KNOWN: WeakKeyDictionary[Theory, dict[Signature, Workload]] = WeakKeyDictionary()
+
+
+def workload_for(theory: Theory, in_use: Signature) -> Workload:
+    known = _KNOWN.setdefault(theory, {})
+    if (found := known.get(in_use)) is None:
+        if len(known) >= REMEMBERED:
+            known.clear()
+        found = known[in_use] = _workload(theory, in_use)
+    return found
+
+
+def _workload(theory: Theory, in_use: Signature) -> Workload:
+    signature, named = theory.with_heads(in_use)
+    rules, classes = supply(theory.rules, signature)
+    leftovers = [x for x in theory.form.leftovers if x.trigger in classes]
+    ranges = [x for x in theory.value_ranges if x.sub in classes]
+    below = Hierarchy(rules if ranges else ()).below
+    ranges = [x for x in ranges if any(sub.name in signature.properties for sub in below(x.role))]
+    tests_values = any(isinstance(rule, r.InRange) for rule in rules)
+    goals = theory.goals
+    if named or ranges:
+        holders = {rule.sub for rule in theory.rules if isinstance(rule, r.Value | r.Loop)}
+        goals = *goals, *sorted({*theory.named_goals, *holders} - {*goals})
+    can_add = bool(leftovers) or not all(_only_finds_conflicts(rule, theory) for rule in named)
+    has_differences = any(axiom.kind == "DifferentFrom" for axiom in theory.statements.axioms)
+    can_conflict = NOTHING in classes or has_differences or bool(named or ranges)
+    needs_checks = can_add or can_conflict or tests_values
+    return Workload(signature, goals, named, leftovers, ranges, tests_values, can_add, needs_checks)
+
+
+def _only_finds_conflicts(rule: NamedRule, theory: Theory) -> bool:
+    """Whether the rule gives owl:Nothing alone, as that of an asymmetric property does."""
+    if isinstance(rule, SafeRule):
+        return all(isinstance(x, ClassAtom) and x.concept == NOTHING for x in rule.head)
+    if isinstance(rule, SelfTest | Minimum):
+        return r.Conjunction(frozenset([rule.head]), NOTHING) in theory.form.rules
+    return False
