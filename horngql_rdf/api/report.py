@@ -127,7 +127,7 @@ def _used_in(theory: Theory) -> dict[str, int]:
 def _classes_in(queries: Queries) -> dict[str, ClassReport]:
     return {
         name: ClassReport(
-            str(queries.rewriter.kind(name)),
+            str(queries.kind(name)),
             queries.has_query(name, "sparql"),
             queries.has_query(name, "gql"),
             queries.has_query(name, "cypher"),

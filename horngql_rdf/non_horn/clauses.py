@@ -61,6 +61,8 @@ class ClauseSet:
         self.languages = Languages(hierarchy, budget)
         self.new_label = count(BOTTOM + 1).__next__
         self.classes: dict[Term, Label] = {}
+        # Classes such as rdf:Statement. Their members are known, but not what follows for them.
+        self.reserved: dict[Term, Label] = {}
         self.roles: list[Role] = []
         self.data_properties: set[Term] = set()
         # What a label asks of the node that has it.

@@ -218,10 +218,11 @@ class _Clausifier:
                 body += self._body(failure)
             else:
                 heads.append(choice)
-        if len(heads) > 1:
-            # A choice that holds for want of neighbours need not be made.
-            limits = (x for x in heads if isinstance(x, c.Only | c.Cardinality))
-            body += [label for x in limits for label in self._body(self._weakened(_negation(x)))]
+        for head in heads:
+            # A choice that holds for want of neighbours, or of members, need not be made.
+            is_limit = isinstance(head, c.Only | c.Cardinality) and len(heads) > 1
+            if is_limit or (isinstance(head, c.Complement) and not is_data_range(head)):
+                body += self._body(self._weakened(_negation(head)))
         self._clauses.add(body, [self._conclusion(head) for head in heads], self._axiom)
 
     def _only(self, source: Label, role: Role, filler: Concept) -> None:
@@ -242,8 +243,6 @@ class _Clausifier:
         """A label whose nodes are all in the concept."""
         concept = _simplified(concept)
         if concept not in self._conclusions:
-            if isinstance(concept, str) and is_reserved(concept):
-                return ANY
             if isinstance(concept, str) or is_data_range(concept):
                 return self._test(concept)
             self._conclusions[concept] = label = self._clauses.new_label()
@@ -310,7 +309,8 @@ class _Clausifier:
         if concept not in self._tests:
             self._tests[concept] = label = self._clauses.new_label()
             if isinstance(concept, str):
-                self._clauses.classes[concept] = label
+                kind = self._clauses.reserved if is_reserved(concept) else self._clauses.classes
+                kind[concept] = label
             elif is_data_range(concept):
                 self._clauses.ranges[label] = concept
             elif isinstance(concept, c.HasSelf):
@@ -351,8 +351,7 @@ class _Clausifier:
         """A testable concept that contains the given one, and whether the two are equal."""
         match concept := _simplified(concept):
             case str():
-                is_plain = concept in (THING, NOTHING) or not is_reserved(concept)
-                return (concept, True) if is_plain else (THING, False)
+                return concept, concept in (THING, NOTHING) or not is_reserved(concept)
             case _ if is_data_range(concept):
                 return concept, True
             case c.OneOf():

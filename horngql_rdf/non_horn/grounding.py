@@ -87,7 +87,7 @@ class Grounding:
         self.obstacles: dict[Obstacle, Lit] = {}
         # For each atom whose clauses are not made yet, how to make them.
         self.untried: dict[Lit, Callable[[], None]] = {}
-        self._owners: dict[Node, Term] = {}
+        self.owners: dict[Node, Term] = {}
         self._equalities: dict[tuple[Node, Node], Lit] = {}
         self._agenda: deque[Callable[[], None]] = deque()
         self._numbers = count()
@@ -109,7 +109,7 @@ class Grounding:
                 self.derive(node, label, ())
             for roles, labels in one.stubs:
                 stub = self._root(labels, is_stub=True)
-                self._owners[stub] = one.term
+                self.owners[stub] = one.term
                 for role in roles:
                     node.edges.setdefault(role, {})[stub] = TRUE
         for source, role, target in sample.edges:
@@ -250,7 +250,7 @@ class Grounding:
             self.obstruct(Obstacle("unknown", axiom=clauses.unknown[label]), body)
         elif label in clauses.ranges and node.term and node.is_value:
             inside = self._membership(label)(node.term)
-            if inside is False:
+            if inside is False and not (lit == TRUE and node.term in self.sample.ill_typed):
                 self.solver.imply(body)
             elif inside is None and (lit != TRUE or not ranges.is_supported(clauses.ranges[label])):
                 self.obstruct(Obstacle("unknown"), body)
@@ -354,7 +354,7 @@ class Grounding:
         for end in (old, young):
             self.solver.imply([lit], end.exists)
         if old.is_stub or young.is_stub:
-            owner = self._owners[old if old.is_stub else young]
+            owner = self.owners[old if old.is_stub else young]
             self.obstruct(Obstacle("edges", owner), [lit])
             return
         if young.term:

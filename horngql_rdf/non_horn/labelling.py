@@ -52,7 +52,7 @@ class Labelling:
         empty: Labels = frozenset()
         everywhere = []
         given: list[tuple[Label, Collection[Term]]] = []
-        for name, label in self._clauses.classes.items():
+        for name, label in (self._clauses.classes | self._clauses.reserved).items():
             self.known[label] = nodes = self._data.members(name)
             if nodes is None:
                 everywhere.append(label)

@@ -214,8 +214,15 @@ class Model:
     def _count(self, node: Node) -> None:
         for label in self._saturation.demands(self.labels[node]).at_most:
             limit = self._clauses.at_most[label]
-            if len(found := self.neighbours(node, limit)) > limit.number:
+            found = self.neighbours(node, limit)
+            if len(found) > limit.number and not any(map(self._is_given_up, found)):
                 self.repairs.append(partial(self._limit, node, label, found))
+
+    def _is_given_up(self, node: Node) -> bool:
+        """Whether it is a stub that has to be merged, which only a larger sample can do."""
+        grounding = self.grounding
+        obstacle = Obstacle("edges", grounding.owners.get(node, ""))
+        return node.is_stub and grounding.obstacles.get(obstacle) in self.true
 
     def _limit(self, node: Node, label: Label, found: dict[Node, Lit]) -> None:
         """Say that two of the neighbours are one, since there are too many."""

@@ -20,7 +20,7 @@ from horngql_rdf.non_horn.saturation import Saturation
 
 Edge = tuple[Term, RoleId, Term]
 # Data with no more individuals than this is its own sample.
-SMALL = 100
+SMALL = 500
 # The group of all IRIs, where names are unique.
 _ALL_NAMES = -1
 
@@ -78,7 +78,7 @@ class Neighbourhoods:
         # A constant comes first, and so takes the place of whatever equals it.
         sample.individuals.sort(key=lambda one: (one.term not in self._constants, one.term))
         self._twins = {one.term: one.twins for one in sample.individuals}
-        return sample
+        return sample._replace(ill_typed={self._data.node(x[2]) for x in self._data.ignored})
 
     def _in_rules(self) -> Iterator[Term]:
         atoms = (x for rule in self._clauses.rules for x in (*rule.rule.body, *rule.rule.head))

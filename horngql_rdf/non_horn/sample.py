@@ -1,6 +1,6 @@
 """The part of the data that the solver sees, and what it can ask to see more of."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from horngql_rdf.logic.concepts import Axiom
@@ -41,6 +41,8 @@ class Sample(NamedTuple):
     edges: list[tuple[Term, RoleId, Term]]
     # Whether it is all of the data.
     is_whole: bool
+    # Literals that are reported as outside their range, and so are no conflict here.
+    ill_typed: Container[Term] = ()
 
 
 class Obstacle(NamedTuple):

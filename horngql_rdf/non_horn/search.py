@@ -57,13 +57,18 @@ class Search:
         self.is_exhausted = True
         with suppress(OverBudget):
             self._take_candidates(self.find_model([]))
-            self._refute(self.open)
-            if self._blocked and all(x.kind == "unknown" for x in self.obstacles):
+            if not self._needs_more_data:
+                self._refute(self.open)
+            if self._blocked and not self._needs_more_data:
                 # What no model can refute may still be proved.
                 self._accepted.update(self.grounding.obstacles.values())
                 self._blocked.clear()
                 self._refute(self.open)
             self.is_exhausted = False
+
+    @property
+    def _needs_more_data(self) -> bool:
+        return any(obstacle.kind != "unknown" for obstacle in self.obstacles)
 
     def _refute(self, candidates: Iterable[Lit]) -> None:
         waiting = list(candidates)

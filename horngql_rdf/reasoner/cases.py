@@ -143,8 +143,14 @@ class Cases:
         def individuals() -> set[Term]:
             return {facts.node(term) for term in horn.individuals if not is_literal(term)}
 
+        def members(name: Term) -> set[Term] | None:
+            if horn.theory.knows(name):
+                return horn.accepted(name)
+            triples = horn.theory.statements.triples
+            return facts.members(name) | {s for s, p, o in triples if o == name and p == TYPE}
+
         return Data(
-            lambda name: horn.accepted(name) if horn.theory.knows(name) else set(),
+            members,
             lambda name: facts.columns(Role(name)),
             horn.signature.properties,
             individuals,
