@@ -38,7 +38,7 @@ def measure(bench: Bench) -> str:
         [
             "LUBM's selective queries from a store directory, each as a whole `query` process.",
             table(["Query", "Rows", *sizes], processes),
-            f"Within a process, on a store of {copies} copies of which nothing has been read, beside"
+            f"Within a process, on {copies} copies with nothing kept from earlier questions, beside"
             " the plain query on a store that holds every inference of one copy. Then the query"
             " that `--rewrite-only` prints, on bare Oxigraph; its target is twice the time on one"
             " copy, plus 50 ms. Each time is the best of five.",
@@ -66,21 +66,17 @@ def _as_processes(bench: Bench, query: Path, rows: int, *sides: _Inputs) -> list
     }
     runs = bench.in_turn(commands, min(bench.repeats, 2)).values()
     for run in runs:
-        _check(query, len(run.stdout.read_text().splitlines()) - 1, rows)
+        _check(query, len(run.stdout.splitlines()) - 1, rows)
     one, many = (run.usage.seconds for run in runs)
     return [seconds(one), seconds(many), judged(many / one, 1.5)]
 
 
 def _cold(query: Path, rows: int, inputs: _Inputs, closed: ox.Store) -> list[str]:
-    """The knowledge base forgets all that it has read before each run; the ontology is compiled."""
+    """A pyoxigraph store cannot tell of changes, so each question reads all that it needs anew."""
     text = query.read_text()
-    knowledge = horngql_rdf.Ontology(inputs[0]).over(inputs[1])
-
-    def afresh() -> Any:
-        knowledge.refresh()
-        return knowledge.query(text, strict=True)
-
-    plain, ours = _best(query, rows, lambda: closed.query(text)), _best(query, rows, afresh)
+    knowledge = horngql_rdf.Ontology(inputs[0]).over(ox.Store.read_only(str(inputs[1])))
+    plain = _best(query, rows, lambda: closed.query(text))
+    ours = _best(query, rows, lambda: knowledge.query(text, strict=True))
     return [seconds(plain), seconds(ours), judged(ours / plain, 10, digits=1)]
 
 

@@ -50,8 +50,8 @@ def run_query(
     if report:
         plan = Plan(report, reasoner.stated.store, Names(prefixes), start or Traffic())
         plan.step("See which of the ontology's terms the data uses")
-        plan.done()
         if reasoner.needs_checks and not reasoner.skips_checks:
+            plan.done()
             plan.step("Check the whole data for conflicts, and apply its rules")
     said = verdict(reasoner, scope_of(query), strict=strict, ignore_conflicts=ignore_conflicts)
     if plan:

@@ -6,7 +6,7 @@ path `ann parent bob . bob brother cy` gives the pair (ann, cy).
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache, partial
 from itertools import product
 from typing import Protocol
 
@@ -53,21 +53,65 @@ class Classes(Protocol):
         """Has the unnamed individuals."""
 
 
+class RoleWords:
+    """The words of each role under some rules. They do not depend on the data."""
+
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+        self._inclusions = tuple(x for x in rules if isinstance(x, r.Inclusion))
+        self.hierarchy = Hierarchy(self._inclusions)
+        self.properties = r.vocabulary(rules)[1]
+        self.has_unnamed = any(isinstance(rule, r.Existential) for rule in rules)
+        self.words, self.steps = cache(self._words), cache(self._words_of_steps)
+        self.is_transitive = cache(self._is_transitive)
+        self.detours = cache(partial(direct_detours, rules=rules))
+        self.can_turn = cache(partial(can_turn, rules=rules))
+
+    def _is_transitive(self, name: Term) -> bool:
+        """The property may be transitive by way of an equivalent one, or of its inverse."""
+        same, ways = self.hierarchy.are_equivalent, (Role(name), Role(name, inverse=True))
+        closed = (x.sup for x in self._inclusions if x.chain == (x.sup, x.sup))
+        return any(same(role, way) for role in closed for way in ways)
+
+    def _words(self, role: Role) -> Words:
+        return Languages(self.hierarchy, Budget(STEPS)).words(role)
+
+    def _words_of_steps(self, role: Role) -> Words:
+        """Without the transitivity that a closure of the whole role makes up for."""
+        hierarchy = self.hierarchy
+        rules = [x for x in relevant(self._inclusions, [role]) if isinstance(x, r.Inclusion)]
+        chains = [x for x in rules if len(x.chain) > 1 and x.chain != (x.sup, x.sup)]
+        linked = {
+            sub.name
+            for rule in chains
+            for link in rule.chain
+            if not hierarchy.are_equivalent(link, role)
+            for sub in hierarchy.below(link)
+        }
+        idle = {sub.name for sub in hierarchy.below(role)} - linked
+        kept = [x for x in rules if x.chain != (x.sup, x.sup) or x.sup.name not in idle]
+        return Languages(Hierarchy(kept), Budget(STEPS)).words(role)
+
+
+# Each question on a changing store has new facts, but mostly the same rules.
+_role_words = lru_cache(8)(RoleWords)
+
+
 class RolePairs:
     def __init__(
         self, rules: Rules, used: Collection[Term], facts: Facts, stated: Stated, classes: Classes
     ) -> None:
         """`used` are those of the rules' properties that the data has."""
-        self._rules, self._facts, self._stated, self._classes = rules, facts, stated, classes
-        self._inclusions: Rules = tuple(x for x in rules if isinstance(x, r.Inclusion))
-        self._hierarchy = Hierarchy(self._inclusions)
-        self._unused = r.vocabulary(rules)[1].difference(used)
+        self._facts, self._stated, self._classes = facts, stated, classes
+        self._roles = _role_words(rules)
+        self._hierarchy = self._roles.hierarchy
+        self._unused = self._roles.properties.difference(used)
         self._walk = cache(self._prepare)
         self.given_up: set[Term] = set()
         """The properties of which some pairs may be missing, for want of budget."""
 
     def is_transitive(self, name: Term) -> bool:
-        return any(x.chain == (x.sup, x.sup) for x in self._above(name))
+        return self._roles.is_transitive(name)
 
     def is_simple(self, name: Term) -> bool:
         return self._hierarchy.is_simple(Role(name))
@@ -76,6 +120,11 @@ class RolePairs:
         """The roles of the data with which a path for this role can begin."""
         arcs = self._walk(role, False).words.arcs[0]
         return {x for roles, _ in arcs for x in roles if x.name not in self._unused}
+
+    def is_stated(self, name: Term) -> bool:
+        """Whether each pair of the property is an edge of one of its `stated_roles`."""
+        words = self._walk(Role(name), False).words
+        return self.is_simple(name) and not self._roles.detours(words)
 
     def pairs_from(
         self, role: Role, terms: Collection[Term], *, steps: bool = False
@@ -97,37 +146,13 @@ class RolePairs:
             if not is_literal(node):
                 yield from product(names([node]), names(ends))
 
-    def _above(self, name: Term) -> Iterator[r.Inclusion]:
-        """The inclusions into the property or an equivalent one, read either way."""
-        same = self._hierarchy.are_equivalent
-        for rule in self._inclusions:
-            assert isinstance(rule, r.Inclusion)
-            if same(rule.sup, Role(name)) or same(rule.sup, Role(name, inverse=True)):
-                yield rule
-
-    def _words_of_steps(self, role: Role) -> Words:
-        """Without the transitivity that a closure of the whole role makes up for."""
-        hierarchy = self._hierarchy
-        rules = [x for x in relevant(self._inclusions, [role]) if isinstance(x, r.Inclusion)]
-        chains = [x for x in rules if len(x.chain) > 1 and x.chain != (x.sup, x.sup)]
-        linked = {
-            sub.name
-            for rule in chains
-            for link in rule.chain
-            if not hierarchy.are_equivalent(link, role)
-            for sub in hierarchy.below(link)
-        }
-        idle = {sub.name for sub in hierarchy.below(role)} - linked
-        kept = [x for x in rules if x.chain != (x.sup, x.sup) or x.sup.name not in idle]
-        return Languages(Hierarchy(kept), Budget(STEPS)).words(role)
-
     def _prepare(self, role: Role, steps: bool) -> "_Walk":
         words = one_edge = Words((((self._hierarchy.below(role), 1),), ()), frozenset({1}))
         legs: list[Leg] = []
         try:
-            words = Languages(self._hierarchy, Budget(STEPS)).words(role)
+            words = self._roles.words(role)
             legs = [] if self._hierarchy.is_simple(role) else self._unnamed_legs(words)
-            if steps and (fewer := self._words_of_steps(role)) == one_edge:
+            if steps and (fewer := self._roles.steps(role)) == one_edge:
                 # A closure knows only names, so a path through unnamed nodes must be one step.
                 whole = ((x, y) for x, y in legs if x[1] == 0 and y[1] in words.finals)
                 words, legs = fewer, [(start, (end, 1)) for start, (end, _) in whole]
@@ -136,7 +161,7 @@ class RolePairs:
         except (OverBudget, NoRewritingError):
             self.given_up.add(role.name)
         try:
-            if detours := direct_detours(words, self._rules):
+            if detours := self._roles.detours(words):
                 _ = self._classes.holders
         except NoRewritingError:
             detours = []
@@ -145,9 +170,8 @@ class RolePairs:
         return _Walk(words, edges, _Detours(detours, legs, self._facts, self._classes))
 
     def _unnamed_legs(self, words: Words) -> list[Leg]:
-        direct = direct_detours(words, self._rules)
-        has_unnamed = any(isinstance(rule, r.Existential) for rule in self._rules)
-        if not (has_unnamed and (direct or can_turn(words, self._rules))):
+        direct = self._roles.detours(words)
+        if not (self._roles.has_unnamed and (direct or self._roles.can_turn(words))):
             return []
         found = unnamed_legs(words, direct, self._classes.model, self._classes.individuals)
         named = self._facts.node
@@ -173,6 +197,7 @@ class _Edges:
 
     def leaving(self, state: int, nodes: Collection[Term]) -> Iterator[tuple[Term, Place]]:
         names = list(self._facts.names(nodes))
+        self._stated.prefetch([role for role, _ in self._arcs[state]], names)
         for role, to in self._arcs[state]:
             table = self._stated.table(role, names)
             for name in names:

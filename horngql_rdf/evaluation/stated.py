@@ -47,6 +47,11 @@ class Stated:
         keys = map(canonical, terms) if tables else ()
         return {key: [x for table in tables for x in table.get(key, ())] for key in keys}
 
+    def prefetch(self, roles: Collection[Role], terms: Collection[Term]) -> None:
+        """Says which tables will be wanted, so that a server gets one request for them."""
+        if len(roles) > 1:
+            self._sources[0].prefetch(roles, terms)
+
     def predicates(self, terms: Collection[Term] | None = None, inverse: bool = False) -> set[Term]:
         """All of them, or at least those that leave the terms; if `inverse`, that reach them."""
         return set().union(*(source.predicates(terms, inverse) for source in self._sources))
@@ -88,6 +93,29 @@ class Source:
             self._indexes[role] = dict(index)
         return self._indexes[role]
 
+    def prefetch(self, roles: Collection[Role], terms: Collection[Term]) -> None:
+        if not self._store.is_remote or any(map(is_literal, terms)):
+            return
+        for inverse, described in self._described.items():
+            asked = (x for x in roles if x.inverse == inverse and x not in self._indexes)
+            new = {x: {*terms} - self._looked_up[x].keys() - described.keys() for x in asked}
+            new = {x: keys for x, keys in new.items() if keys and self._is_cheap(x.name, len(keys))}
+            if len(new) > 1:
+                keys = set().union(*new.values())
+                found: dict[Term, Table] = {x.name: {key: [] for key in keys} for x in new}
+                for term, name, other in self._store.lookup_many(list(found), keys, inverse):
+                    found[name][term].append(other)
+                for name, table in found.items():
+                    self._looked_up[Role(name, inverse)].update(table)
+                    self._spent[name] += self._cost(len(keys))
+
+    def _cost(self, terms: int) -> int:
+        return self._store.lookup_cost + 2 * terms
+
+    def _is_cheap(self, predicate: Term, terms: int) -> bool:
+        allowance = self._allowance.get(predicate, FREE_LOOKUPS)
+        return self._spent[predicate] + self._cost(terms) <= allowance
+
     def _look_up(self, role: Role, terms: Collection[Term]) -> bool:
         """Adds the terms' edges to those that are known. False if a scan has to do that."""
         known, described = self._looked_up[role], self._described[role.inverse]
@@ -111,9 +139,9 @@ class Source:
         return True
 
     def _should_scan(self, predicate: Term, terms: int) -> bool:
-        self._spent[predicate] += self._store.lookup_cost + 2 * terms
-        spent = self._spent[predicate]
-        if spent <= self._allowance.get(predicate, FREE_LOOKUPS):
+        is_cheap = self._is_cheap(predicate, terms)
+        spent = self._spent[predicate] = self._spent[predicate] + self._cost(terms)
+        if is_cheap:
             return False
         self._allowance[predicate] = 2 * spent
         return self._store.count(predicate, None, spent) < spent

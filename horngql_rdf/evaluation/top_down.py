@@ -27,6 +27,11 @@ from horngql_rdf.stores.protocol import Store
 FREE_CONFIGURATIONS = 10_000
 # Staged evaluation reads this many triples in the time that a search takes for one such pair.
 TRIPLES_PER_CONFIGURATION = 2
+# A state with fewer origins than this is evaluated by testing each of them.
+FEW_ORIGINS = 1_000
+# A node that no data has. A state that accepts it accepts every node.
+ISOLATED = "urn:x-horngql:isolated"
+_MOST_NESTED_JUMPS = 20
 
 NodesByState = dict[State, set[Term]]
 # A state at a node, with the conjuncts that the same node has yet to pass for it.
@@ -58,6 +63,8 @@ class TopDown:
         """How many pairs of a state and a node have been searched."""
         self._allowance = FREE_CONFIGURATIONS
         self._is_staged = not evaluation.facts.store.is_indexed
+        self._jumps: dict[State, bool] = {}
+        self._jumping: set[State] = set()
         self._alternatives: dict[State, _Alternatives] = {}
         self._neighbours: dict[Role, dict[Term, list[Term]]] = defaultdict(dict)
 
@@ -78,6 +85,26 @@ class TopDown:
         whole = ((state, self.evaluation.accepted(state)) for state in asked)
         return {x: set(asked[x]) if nodes is None else asked[x] & nodes for x, nodes in whole}
 
+    def accepts_any(self, state: State) -> bool:
+        """Whether a jump to the state succeeds. Often one node is all that it could accept."""
+        # A jump that rests on itself, or on a long run of others, is left to staged evaluation.
+        if state in self._jumping or len(self._jumping) > _MOST_NESTED_JUMPS:
+            return self.evaluation.accepted(state) != set()
+        if state not in self._jumps:
+            self._jumping.add(state)
+            try:
+                self._jumps[state] = self._has_witness(state)
+            finally:
+                self._jumping.remove(state)
+        return self._jumps[state]
+
+    def _has_witness(self, state: State) -> bool:
+        facts, starts = self.evaluation.facts, origins(self.evaluation.automaton, state)
+        if starts and starts.size(facts.store, FEW_ORIGINS) < FEW_ORIGINS:
+            return bool(self.among(state, starts.nodes(facts)))
+        is_stated = bool(facts.in_use(self.alternatives(state).classes, ()))
+        return is_stated or self.evaluation.accepted(state) != set()
+
     def should_go_on(self, states: Iterable[State]) -> bool:
         """False once the searches have cost as much as staged evaluation of the states would."""
         if self.configurations <= self._allowance:
@@ -91,11 +118,26 @@ class TopDown:
             self._alternatives[state] = _flattened(self.evaluation, state)
         return self._alternatives[state]
 
+    def prefetch(self, level: NodesByState) -> None:
+        """Gets the edges for the states' moves from a server, many roles to a request."""
+        facts = self.evaluation.facts
+        roles: dict[frozenset[Term], set[Role]] = defaultdict(set)
+        for state, nodes in level.items() if facts.store.is_remote else ():
+            starts = frozenset(x for x in nodes if x != ISOLATED and not is_literal(x))
+            moves = self.alternatives(state).moves
+            roles[starts].update(x for x in moves if not self._neighbours[x].keys() >= starts)
+        for starts, together in roles.items():
+            for role, edges in facts.edges_of([x.inverted for x in together], starts).items():
+                table = {node: list[Term]() for node in starts}
+                for node, other in edges:
+                    table[node].append(other)
+                self._neighbours[role.inverted].update(table)
+
     def neighbours(self, role: Role, nodes: Collection[Term]) -> Mapping[Term, list[Term]]:
         """A table with the ends of the role's edges from these nodes, and perhaps from others."""
         known = self._neighbours[role]
         if new := {node: list[Term]() for node in nodes if node not in known}:
-            starts = [x for x in new if role.inverse or not is_literal(x)]
+            starts = [x for x in new if x != ISOLATED and (role.inverse or not is_literal(x))]
             for node, other in self.evaluation.facts.edges(role.inverted, starts) if starts else ():
                 new[node].append(other)
             known.update(new)
@@ -155,15 +197,13 @@ class _Search:
     def _passing(
         self, options: _Alternatives, nodes: set[Term], classes: Mapping[Term, list[Term]]
     ) -> set[Term]:
-        evaluation = self._owner.evaluation
         passed = nodes & options.nodes
         if options.classes:
             passed.update(x for x in nodes if not options.classes.isdisjoint(classes[x]))
         for role, tests in options.values.items():
             values = self._owner.neighbours(role, rest := nodes - passed)
             passed.update(x for x in rest if any(test(y) for y in values[x] for test in tests))
-        # A jump speaks of the whole data, so no binding can narrow it.
-        if passed != nodes and any(evaluation.accepted(x) != set() for x in options.jumps):
+        if passed != nodes and any(map(self._owner.accepts_any, options.jumps)):
             return nodes
         return passed
 
@@ -185,6 +225,7 @@ class _Search:
         for state, nodes in level.items():
             for role, targets in self._owner.alternatives(state).moves.items() if nodes else ():
                 by_role[role].append((state, targets))
+        self._owner.prefetch(level)
         for role, moves in sorted(by_role.items()):
             starts = {state: level[state] - self._accepted[state] for state, _ in moves}
             ends = self._owner.neighbours(role, set().union(*starts.values()))

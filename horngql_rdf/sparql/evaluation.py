@@ -133,8 +133,7 @@ class _Execution:
         yield None
 
     def _pass(self) -> Sideways:
-        observer = self._plan.pattern if self._plan else None
-        return Sideways(self._query, self._bound, self._views, observer)
+        return Sideways(self._query, self._bound, self._views, self._plan)
 
     def prepare(self, sample: Sample | None) -> _Prepared:
         query, sideways, scratch = self._query, self._pass(), Scratch()

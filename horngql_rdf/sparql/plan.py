@@ -1,6 +1,6 @@
 """The lines of `query --plan`: each step before it runs, and afterwards what it took."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import replace
 
 from horngql_rdf.logic.names import Names
@@ -38,19 +38,28 @@ class Plan:
         self.step(f"{shown}: {self._method(pattern, first, last)}")
         return lambda triples: self.done(counted(triples, "triple"))
 
+    def join(self, patterns: Sequence[Pattern]) -> Callable[[Mapping[Term, Set[Term]]], None]:
+        shown = " ".join(p.write_pattern(x, self._term) for x in patterns).removesuffix(" .")
+        self.step(f"{shown}: join, {self._place}")
+
+        def report(columns: Mapping[Term, Set[Term]]) -> None:
+            found = ", ".join(self._starts(name, End(terms)) for name, terms in columns.items())
+            self.done(found or "given up, so each pattern is read by itself")
+
+        return report
+
     def end(self) -> None:
         if costs := self._costs(self._store.traffic - self._start):
             self._say(f"In all: {costs[0]}")
 
+    @property
+    def _place(self) -> str:
+        if self._store.is_remote:
+            return "on the server"
+        return "in the store" if self._store.is_indexed else "in memory"
+
     def _method(self, pattern: Pattern, first: End, last: End) -> str:
-        store = self._store
-        place = (
-            "on the server"
-            if store.is_remote
-            else "in the store"
-            if store.is_indexed
-            else "in memory"
-        )
+        place = self._place
         is_class = pattern.predicate == TYPE
         if first.terms is not None:
             starts = self._starts(pattern.subject, first)

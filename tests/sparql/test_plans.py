@@ -1,6 +1,9 @@
 """Every plan gives the rows of the chase, and a selective query reads little of a store."""
 
 import random
+import re
+import subprocess
+import sys
 from collections import Counter
 from contextlib import suppress
 
@@ -11,8 +14,10 @@ from horngql_rdf.evaluation import stated, top_down
 from horngql_rdf.rdf.terms import from_oxigraph
 from horngql_rdf.sparql import evaluation
 from horngql_rdf.sparql.entailment import matching, memberships, sideways
+from tests.shared import ROOT
 from tests.sparql.support import PROLOGUE, bare_store, knowledge_of, ontology_of, run_on, short
 from tests.sparql.test_random import BATCHES, Questions, cases
+from tests.support import run
 
 
 class Selective(Questions):
@@ -49,11 +54,13 @@ def choose_plan(monkeypatch, rng):
     for module, name, options in (
         (top_down, "FREE_CONFIGURATIONS", (0, 10**6)),
         (stated, "FREE_LOOKUPS", (0, 10**6)),
-        (memberships, "_FEW_CANDIDATES", (0, 10**6)),
+        (memberships, "FEW_ORIGINS", (0, 2, 10**6)),
+        (top_down, "FEW_ORIGINS", (0, 10**6)),
         (memberships, "_FEW_SUBJECTS", (0, 10**6)),
         (memberships, "_FREE_CHECKS", (0, 10**6)),
         (matching, "MOST_CLOSED", (2, 10**6)),
-        (sideways, "COUNTED", ((1, 2), (3, 6), (10**6,))),
+        (sideways, "FEW", (1, 3, 10**6)),
+        (sideways, "MANY", (2, 10**6)),
         (evaluation, "SAMPLES", ((1,), (1, 2))),
         (evaluation, "_SMALLEST_SAMPLE", (1,)),
     ):
@@ -116,7 +123,7 @@ def campus():
         f" :lives :town . :t{i} :teaches :c{i} . :c{i} :part :c{i + 1} ."
         for i in range(SIZE)
     )
-    data = "\n".join(each) + f":s{SIZE} a :Famous . :s7 :heads :club ."
+    data = "\n".join(each) + f":s{SIZE} a :Famous . :s7 :heads :club . :t1 :knows :s5 ."
     return ontology_of(TBOX).over(bare_store(data))
 
 
@@ -139,7 +146,7 @@ SELECTIVE = {
     "SELECT ?s { :s1 :status ?s }": ["enrolled"],
     'SELECT ?x { ?x rdfs:label "n5" ; a :Student }': ["s5"],
     "SELECT ?x { ?x :number 5.0 ; a :Student }": ["s5"],
-    "SELECT ?p { :t1 ?p ?o }": ["teaches", "type"],
+    "SELECT ?p { :t2 ?p ?o }": ["teaches", "type"],
     "SELECT ?x { :s3 owl:sameAs ?x }": ["s3"],
     "ASK { ?x a :Student ; :takes ?c }": [""],
     "SELECT (1 AS ?n) { ?x :taughtBy ?y } LIMIT 2": ['"1"^integer'] * 2,
@@ -154,3 +161,50 @@ def test_a_selective_query_reads_little(campus, text):
     assert short(bag(campus.query(PROLOGUE + text)).elements()) == SELECTIVE[text]
     # Counting a pattern, to choose where to start, stops at 1,000.
     assert traffic.rows - before < SIZE - 500
+
+
+def test_the_store_joins_a_cycle_and_the_plan_says_so(campus):
+    lines = []
+    text = "SELECT ?x { ?x :knows ?y ; :takes ?c . ?c :taughtBy ?t . ?t :knows ?y }"
+    assert short(bag(campus.query(PROLOGUE + text, plan=lines.append))) == ["s4"]
+    assert lines[2].endswith(": join, in the store")
+    assert lines[3].startswith("   1 value of ?x, 1 value of ?y, 1 value of ?c, 1 value of ?t;")
+    assert "Run the query on 4 triples" in lines[-3] and lines[-1].startswith("In all: ")
+
+
+def test_a_join_on_literals_is_not_left_to_the_store(monkeypatch):
+    monkeypatch.setattr(sideways, "FEW", 1)
+    data = ":a :knows :b ; :number 1 . :b :number 1 . :c :knows :b ; :number 2 ."
+    lines, text = [], "SELECT ?x { ?x :knows ?y ; :number ?n . ?y :number ?n }"
+    found = ontology_of(TBOX).over(bare_store(data)).query(PROLOGUE + text, plan=lines.append)
+    assert short(bag(found)) == ["a"] and "given up" in lines[3]
+
+
+def test_the_command_writes_its_plan_to_standard_error(tmp_path):
+    network, store = ROOT / "data" / "network", tmp_path / "store"
+    run("load", network / "data.ttl", "--store", store)
+    arguments = "query", network / "tbox.ttl", "--store", store, "--query", "-"
+    plain, planned = (run(*arguments, *x, stdin="ASK { ?x ?p ?y }") for x in ((), ["--plan"]))
+    assert plain.stdout == planned.stdout == "true\n" and not plain.stderr
+    assert re.search(r"\nIn all: [\d,]+ requests, \d+ rows read\n$", planned.stderr)
+
+
+LARGE_QUERIES = """
+import threading, horngql_rdf
+knowledge = horngql_rdf.Ontology("data/network/tbox.ttl").over("data/network/data.ttl")
+bodies = "FILTER(" + "1 = 1 && " * 1900 + "true)", "{ } UNION " * 900 + "{ }", "MINUS { } " * 1900
+texts = ["ASK { " + body + " }" for body in bodies]
+threading.stack_size(2**20)
+thread = threading.Thread(target=lambda: print(*(bool(knowledge.query(x)) for x in texts)))
+thread.start()
+thread.join()
+print(threading.stack_size())
+"""
+
+
+@pytest.mark.slow
+def test_a_query_within_the_limits_fits_a_small_stack():
+    done = subprocess.run(
+        [sys.executable, "-c", LARGE_QUERIES], capture_output=True, text=True, cwd=ROOT
+    )
+    assert done.stdout.split() == ["True"] * 3 + [str(2**20)], done.stderr

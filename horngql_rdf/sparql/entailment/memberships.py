@@ -4,22 +4,19 @@ from collections.abc import Iterable, Iterator, Set
 
 from horngql_rdf.evaluation.individuals import is_individual
 from horngql_rdf.evaluation.stated import Stated
-from horngql_rdf.evaluation.top_down import Origins, origins
+from horngql_rdf.evaluation.top_down import FEW_ORIGINS, ISOLATED, Origins, origins
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import NAMED_INDIVIDUAL, THING, TYPE, Term, is_literal
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.sparql.syntax.patterns import PRIVATE
 from horngql_rdf.stores.protocol import Pair
 
 # Once look-ups of untyped terms have cost as much as this many triples, all individuals are listed.
 _FREE_CHECKS = 10_000
 # Up to this many subjects are asked for their classes one at a time.
 _FEW_SUBJECTS = 20
-# A class with fewer candidates than this is found by testing them, not from the facts up.
-_FEW_CANDIDATES = 1_000
-# A class that holds of this term, which no data has, holds of everything.
-_NOBODY = PRIVATE + "nobody"
+# An engine finds this many members of a class in the time that one subject takes to test.
+_MEMBERS_PER_TEST = 4
 _TYPE = Role(TYPE)
 
 
@@ -74,13 +71,17 @@ class Memberships:
         # Reasoning by cases may find members that start at none of the origins.
         is_horn = reasoner.theory.knows(name) and not reasoner.live_leftovers
         starts = self.origins(name) if facts.store.is_indexed and is_horn else None
-        if starts and starts.size(facts.store, _FEW_CANDIDATES) < _FEW_CANDIDATES:
+        if starts and starts.size(facts.store, FEW_ORIGINS) < FEW_ORIGINS:
             return reasoner.members_among(name, list(facts.names(starts.nodes(facts))))
         return reasoner.members(name)
 
     def _among(self, name: Term, terms: Set[Term]) -> set[Term]:
-        found = self._reasoner.members_among(name, [_NOBODY, *terms])
-        return self.individuals(terms) if _NOBODY in found else found
+        store, most = self._reasoner.facts.store, _MEMBERS_PER_TEST * len(terms)
+        starts = self.origins(name) if store.runs_sparql and len(terms) > FEW_ORIGINS else None
+        if starts and starts.size(store, most) < most:
+            return set(self._whole(name) & terms)
+        found = self._reasoner.members_among(name, [ISOLATED, *terms])
+        return self.individuals(terms) if ISOLATED in found else found
 
     def _all(self) -> Iterator[Pair]:
         yield from self._stated.pairs(TYPE)

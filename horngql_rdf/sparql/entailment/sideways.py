@@ -11,13 +11,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from horngql_rdf.logic.terms import TYPE, Term
 from horngql_rdf.sparql.entailment import sizes
 from horngql_rdf.sparql.entailment.expressions import Definitions, with_fresh_classes
 from horngql_rdf.sparql.entailment.graph import ON_REQUEST
 from horngql_rdf.sparql.entailment.matching import ANY, End, Match, Matcher, restriction
+from horngql_rdf.sparql.entailment.store_joins import StoreJoin
 from horngql_rdf.sparql.entailment.views import View
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import Pattern
@@ -32,12 +33,14 @@ from horngql_rdf.sparql.syntax.query import (
     certain_in,
 )
 
-# Patterns are counted up to each of these sizes in turn, until one turns out smaller.
-COUNTED = (1_000, 20_000)
+# Patterns are counted up to the first of these sizes, and if none is smaller, up to the second.
+FEW, MANY = 1_000, 20_000
 # The values that some variables can have in a solution that matters. Others can have any.
 Candidates = dict[Term, Set[Term]]
 # A key whose set is empty once a pattern has turned out to have no solution.
 _SOLUTIONS = ""
+# The kinds of step, in the order of preference where sizes do not decide.
+_TEST, _FROM_CANDIDATES, _FROM_VALUE, _WHOLE_CLASS, _NESTED, _WHOLE = range(6)
 
 
 @dataclass
@@ -60,8 +63,14 @@ class Sample(NamedTuple):
 
 
 _Step = Atom | Branches | Subquery
-# Is told of each pattern before it is read, with its ends, and gives a function to tell afterwards.
-Observer = Callable[[Pattern, End, End], Callable[[int], None]]
+
+
+class Observer(Protocol):
+    """Is told of each step before it is taken, and returns a function to tell its result."""
+
+    def pattern(self, pattern: Pattern, first: End, last: End) -> Callable[[int], None]: ...
+
+    def join(self, patterns: Sequence[Pattern]) -> Callable[[Candidates], None]: ...
 
 
 class Sideways:
@@ -116,9 +125,18 @@ class Sideways:
                 _narrow(known, part.columns)
             elif not isinstance(part, Dependent):
                 steps.append(part)
-        done = []
+        done, can_push = [], True
         while steps:
-            done.append(step := steps.pop(self._next(steps, known)))
+            place = self._next(steps, known, FEW)
+            if place is None and can_push:
+                can_push = False
+                _narrow(known, self._pushed_down(group))
+                continue
+            if place is None:
+                place = self._next(steps, known, MANY)
+            if place is None:
+                place = min(range(len(steps)), key=lambda x: self._rank(steps[x], known))
+            done.append(step := steps.pop(place))
             _narrow(known, self._take(step, known))
         for step in reversed(done[:-1]):
             if isinstance(step, Atom):
@@ -153,7 +171,7 @@ class Sideways:
         if _is_empty(known):
             first = first._replace(terms=frozenset())
         pattern = atom.pattern
-        report = self._observer(pattern, first, last) if self._observer else None
+        report = self._observer.pattern(pattern, first, last) if self._observer else None
         atom.match = self.matcher.match(
             self._views(atom.block),
             pattern,
@@ -180,44 +198,52 @@ class Sideways:
         subject, verb, value = atom.pattern
         return end(subject), end(verb), end(value)
 
-    def _next(self, steps: list[_Step], known: Candidates) -> int:
-        """The place of the step that is likely to read least."""
+    def _next(self, steps: list[_Step], known: Candidates, most: int) -> int | None:
+        """The place of the step that is likely to read least; None if none reads less than that."""
         if len(steps) == 1 or _is_empty(known):
             return 0
-        # A step from a few candidates is taken without counting anything.
-        ranked = sorted((self._rank(step, known), place) for place, step in enumerate(steps))
-        (kind, starts), place = ranked[0]
-        if kind < 2 and starts < COUNTED[0]:
-            return place
-        for most in COUNTED:
-            best = most
-            for _, other in ranked:
-                if best > 0 and (cost := self._cost(steps[other], known, best)) < best:
-                    best, place = cost, other
-                    if cost < COUNTED[0] and self._rank(steps[other], known)[0] <= 2:
-                        break
-            if best < most:
-                break
-        return place
+        best = None
+        for (kind, _), place in sorted((self._rank(x, known), i) for i, x in enumerate(steps)):
+            if (cost := self._cost(steps[place], known, most)) < most:
+                best, most = place, cost
+                # A small step from candidates or from a value is taken with no further counting.
+                if not cost or (cost < FEW and kind <= _FROM_VALUE):
+                    break
+        return best
+
+    def _pushed_down(self, group: Group) -> Candidates:
+        """Lets the store join the edges of each block, where that is likely to leave few rows."""
+        found: Candidates = {}
+        value = self._bound.get
+        for block in (part for part in group.parts if isinstance(part, Block)):
+            patterns = (x.pattern for x in self.atoms[block] if not x.definitions)
+            bound = [Pattern(value(s, s), verb, value(o, o)) for s, verb, o in patterns]
+            views = self._views(block)
+            if len(views) == 1 and (join := StoreJoin.of(views[0].graph, bound)):
+                report = self._observer.join(join.patterns) if self._observer else None
+                _narrow(found, columns := join.candidates())
+                if report:
+                    report(columns)
+        return found
 
     def _rank(self, step: _Step, known: Candidates) -> tuple[int, int]:
-        """Tests come first, then steps from candidates, from a value, and from nothing."""
+        """The kind of the step, and the number of terms from which it starts."""
         if not isinstance(step, Atom):
             shared = [len(known[name]) for name in certain_in(step) if name in known]
-            return (1, min(shared) + 1) if shared else (4, 0)
+            return (_FROM_CANDIDATES, min(shared) + 1) if shared else (_NESTED, 0)
         first, _, last = self._places(step, known)
         if first.terms is not None:
-            return 0 if last.is_bound else 1, len(first.terms)
+            return _TEST if last.is_bound else _FROM_CANDIDATES, len(first.terms)
         if last.terms is not None and not last.constant:
-            return 1, len(last.terms)
+            return _FROM_CANDIDATES, len(last.terms)
         if last.constant:
-            return 3 if step.pattern.predicate == TYPE else 2, 0
-        return 5, self._is_wildcard(step)
+            return _WHOLE_CLASS if step.pattern.predicate == TYPE else _FROM_VALUE, 0
+        return _WHOLE, self._is_wildcard(step)
 
     def _cost(self, step: _Step, known: Candidates, most: int) -> int:
         """Roughly how many triples the step starts with, up to `most`."""
         kind, starts = self._rank(step, known)
-        if kind < 2:
+        if kind <= _FROM_CANDIDATES:
             return min(starts, most)
         if not isinstance(step, Atom):
             groups = step.groups if isinstance(step, Branches) else (step.group,)
@@ -225,7 +251,7 @@ class Sideways:
         _, name, last = self._places(step, known)
         predicate = name.constant or step.pattern.predicate
         if predicate in ON_REQUEST or (predicate is None and last.constant):
-            return min(most, COUNTED[0] - 1)
+            return min(most, FEW - 1)
         if predicate is None or step.definitions:
             return most
         views = self._views(step.block)

@@ -142,7 +142,9 @@ class _Writer:
             pattern, definitions = parts[place]
             found = self._options_of(pattern, definitions, few)
             is_changed |= found is not None
-            if found is None or isinstance(found, _Exact):
+            if found is None and pattern.predicate == TYPE and _is_test(pattern, few):
+                lines.append(f"FILTER EXISTS {{ {self._plain(pattern)[0]} }}")
+            elif found is None or isinstance(found, _Exact):
                 lines += self._plain(pattern) if found is None else found.lines
             elif around.is_test or (not given and few.intersection(pattern.unknowns)):
                 lines += self._any(pattern, found)
@@ -279,7 +281,7 @@ class _Writer:
             formula = self._class(value)
             return [] if formula is None else [self._holds(subject, formula)]
         self._check_vocabulary("a variable class")
-        classes = [(x, self._queries.formula(x, "sparql")) for x in self._classes]
+        classes = [(x, self._formula(x)) for x in self._classes]
         return [self._plain(stated)] + [
             self._at(subject, formula, value, name, aliases=False)
             for name, formula in classes
@@ -290,8 +292,16 @@ class _Writer:
         """None if only its stated members are in it."""
         if name == NAMED_INDIVIDUAL or not is_class_assertion(name):
             return None
-        formula = self._queries.formula(name, "sparql")
+        formula = self._formula(name)
         return None if formula == _member(name) else formula
+
+    def _formula(self, name: Term) -> f.Formula:
+        """Where the class has no exact query, a simpler one may do, with a warning."""
+        best = self._queries.best_for(name, "sparql")
+        if best is not self._queries:
+            for gap in best.gaps(name):
+                self._note(gap)
+        return best.formula(name, "sparql")
 
     @cached_property
     def _classes(self) -> list[Term]:
@@ -376,6 +386,11 @@ class _Writer:
         is_backwards = p.is_variable(subject) and any(edge.inverse for edge in p.edges(path))
         guard = [f"FILTER(!isLiteral({subject}))"] * is_backwards
         return self._plain(Pattern(subject, path, value)) + guard
+
+
+def _is_test(pattern: Pattern, few: Set[Term]) -> bool:
+    """As a plain pattern, an engine might start from the whole class."""
+    return not p.is_variable(pattern.value) and pattern.subject in few
 
 
 def _union(options: list[Lines]) -> Lines:
