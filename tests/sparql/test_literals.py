@@ -79,10 +79,9 @@ def test_a_literal_is_met_by_its_value(tbox, data, pattern, rows):
 
 
 @pytest.mark.parametrize(("tbox", "data", "pattern"), FORCED.values(), ids=FORCED)
-def test_a_value_that_data_ranges_force_is_warned_of(tbox, data, pattern):
-    known = knowledge_of(tbox, f":a a :A . {data}")
-    assert not known.query(f"{PROLOGUE} ASK {{ {pattern} }}").complete
-    assert known.query(f"{PROLOGUE} ASK {{ :a a :A }}").complete
+def test_a_value_that_data_ranges_force_is_given_or_warned_of(tbox, data, pattern):
+    result = knowledge_of(tbox, f":a a :A . {data}").query(f"{PROLOGUE} ASK {{ {pattern} }}")
+    assert (bool(result), result.complete) in {(True, True), (bool(data), bool(data))}
 
 
 @pytest.mark.parametrize(

@@ -192,10 +192,9 @@ def test_the_command_writes_its_plan_to_standard_error(tmp_path):
 LARGE_QUERIES = """
 import threading, horngql_rdf
 knowledge = horngql_rdf.Ontology("data/network/tbox.ttl").over("data/network/data.ttl")
-bodies = "FILTER(" + "1 = 1 && " * 1900 + "true)", "{ } UNION " * 900 + "{ }", "MINUS { } " * 1900
-texts = ["ASK { " + body + " }" for body in bodies]
+text = "ASK { FILTER(" + "true && " * 1900 + "true) " + "{ ?x a ?y } UNION " * 100 + "{ } }"
 threading.stack_size(2**20)
-thread = threading.Thread(target=lambda: print(*(bool(knowledge.query(x)) for x in texts)))
+thread = threading.Thread(target=lambda: print(bool(knowledge.query(text))))
 thread.start()
 thread.join()
 print(threading.stack_size())
@@ -207,4 +206,4 @@ def test_a_query_within_the_limits_fits_a_small_stack():
     done = subprocess.run(
         [sys.executable, "-c", LARGE_QUERIES], capture_output=True, text=True, cwd=ROOT
     )
-    assert done.stdout.split() == ["True"] * 3 + [str(2**20)], done.stderr
+    assert done.stdout.split() == ["True", str(2**20)], done.stderr

@@ -24,7 +24,7 @@ SELECT ?test ?query ?data ?result {
 } ORDER BY ?test
 """
 # These need more than Horn rules. Each must come with a warning, and be listed in the manual.
-WARNED = {"paper-sparqldl-Q3", "parent7", "parent8", "simple6"}
+WARNED = {"parent7", "parent8", "simple6"}
 
 
 def cases():

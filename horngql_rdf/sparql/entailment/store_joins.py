@@ -37,7 +37,7 @@ class StoreJoin(NamedTuple):
         facts = graph.reasoner.facts
         if not facts.store.runs_sparql or facts.has_aliases:
             return None
-        found = {x: roles for x in patterns if (roles := _stated_roles(graph, x))}
+        found = {x: some for x in patterns if (some := _stated_roles(graph, x))}
         kept, roles = list(found), list(found.values())
         is_worth_it = _has_cycle(kept) and sum(map(len, roles)) <= MOST_TRIPLES
         return cls(facts.store, kept, roles) if is_worth_it else None
@@ -88,7 +88,7 @@ def _stated_roles(graph: EntailedGraph, pattern: Pattern) -> list[Role]:
     ]
     is_plain = all(is_iri(x) and is_writable(x) for x in constants)
     elsewhere = (pair for x in roles for pair in graph.stated.pairs(x.name, in_store=False))
-    has_more = annotation_subproperties(name, theory)[1:] or next(elsewhere, None)
+    has_more = annotation_subproperties(name, theory)[1:] or any(elsewhere)
     return roles if is_plain and not has_more else []
 
 
