@@ -10,5 +10,5 @@ FOLDER = Path(__file__).resolve().parents[2] / "data/licences"
 
 knowledge = Ontology(FOLDER / "tbox.ttl").over(FOLDER / "data.ttl")
 answers = knowledge.ask(["Copyleft", "Exposed"])
-frame = pd.DataFrame(answers, columns=["package", "class"]).map(knowledge.shorten)
+frame = answers.to_pandas().rename(columns={"individual": "package"}).map(knowledge.shorten)
 print(pd.crosstab(frame["package"], frame["class"]).to_csv(), end="")

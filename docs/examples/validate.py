@@ -1,11 +1,15 @@
-"""Reason before SHACL validation, so that shapes can target classes that are only implied."""
+"""Materialise, validate with SHACL, and read the violations as a pandas data frame.
+
+The shape targets a class that no triple states, so without reasoning it would check nothing.
+"""
 
 from pathlib import Path
 
+import pandas as pd
 import pyshacl
 from rdflib import SH, Graph
 
-from horngql_rdf import Ontology, materialise
+from horngql_rdf import Ontology
 
 FOLDER = Path(__file__).resolve().parents[2] / "data/allergens"
 SHAPES = """
@@ -16,9 +20,13 @@ SHAPES = """
    sh:property [ sh:path :warning ; sh:minCount 1 ; sh:message "needs a printed nut warning" ] .
 """
 
-data = Graph().parse(FOLDER / "data.ttl")
-materialise(Ontology(FOLDER / "tbox.ttl").over(data).ask(strict=True), data)
+knowledge = Ontology(FOLDER / "tbox.ttl").over(FOLDER / "data.ttl")
+knowledge.materialise(closure := Graph(), strict=True)
 
-_, report, _ = pyshacl.validate(data, shacl_graph=Graph().parse(data=SHAPES))
-for result, menu in sorted(report.subject_objects(SH.focusNode), key=lambda pair: pair[1]):
-    print(menu.fragment, report.value(result, SH.resultMessage))
+_, report, _ = pyshacl.validate(closure, shacl_graph=Graph().parse(data=SHAPES))
+frame = pd.DataFrame(
+    (menu.fragment, str(report.value(result, SH.resultMessage)))
+    for result, menu in report.subject_objects(SH.focusNode)
+).set_axis(["menu", "problem"], axis="columns")
+for row in frame.sort_values("menu").itertuples():
+    print(row.menu, row.problem)

@@ -102,15 +102,9 @@ class Closure:
 
     def gaps(self) -> list[str]:
         """Why the pairs that have been read may not be all."""
-        names, reasoner = self._reasoner.names, self._reasoner
-        narrow = () if reasoner.skips_checks else getattr(reasoner.audit, "narrow", ())
-        costly = "the chains that imply {} are too costly to follow"
-        undecided = "data ranges may leave {} only one value, which is not derived"
-        return [
-            text.format(names.readable(name))
-            for text, properties in ((costly, self.roles.given_up), (undecided, narrow))
-            for name in sorted(filter(self._selection.has_property, properties))
-        ]
+        costly = sorted(filter(self._selection.has_property, self.roles.given_up))
+        names = map(self._reasoner.names.readable, costly)
+        return [f"the chains that imply {name} are too costly to follow" for name in names]
 
     def _new_types(self) -> Iterator[Batch]:
         selection, reasoner = self._selection, self._reasoner

@@ -19,7 +19,7 @@ def queries_for(reasoner: Reasoner, consistent: bool) -> Queries:
 
 def members_by_query(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term]:
     """On the store itself, or on a copy where it has no engine or lacks the ontology's facts."""
-    query, facts = queries.text(name, "sparql"), reasoner.facts
+    query, facts = queries.text(name, "sparql", exact=True), reasoner.facts
     found = None
     if not facts.has_own and facts.store.is_indexed:
         found = facts.store.select(query)

@@ -7,17 +7,20 @@ from contextlib import contextmanager
 from functools import cache
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pyoxigraph as ox
 
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri, is_literal, ntriples
+from horngql_rdf.rdf.large_stack import with_large_stack
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, check_graphs
 from horngql_rdf.stores.engine import EngineStore
 from horngql_rdf.stores.protocol import GraphPattern, ListedStore, Pair, Quad, Store
 from horngql_rdf.stores.syntax import is_modest, is_writable, written
+
+T = TypeVar("T")
 
 # The file by which a directory is known to be a store.
 MARKER = "CURRENT"
@@ -121,23 +124,23 @@ class OxigraphStore(EngineStore):
                 yield graph
 
     def select(self, query: str) -> set[Term] | None:
-        with _reading():
-            if (rows := self._query(query)) is None:
-                return None
+        def read(rows: Any) -> set[Term]:
             found = {from_oxigraph(node) for row in rows if (node := row["x"]) is not None}
-        self.traffic.rows += len(found)
-        return found
+            self.traffic.rows += len(found)
+            return found
+
+        return self._query(query, read)
 
     def solutions(
         self, variables: Sequence[str], pattern: GraphPattern, limit: int | None = None
     ) -> list[tuple[Term, ...]] | None:
-        query = f"SELECT DISTINCT {' '.join(variables)} WHERE {{ {pattern(_in_default_graph)} }}"
-        with _reading():
-            if (rows := self._query(query)) is None:
-                return None
+        def read(rows: Any) -> list[tuple[Term, ...]]:
             found = [tuple(map(from_oxigraph, row)) for row in islice(rows, limit)]
-        self.traffic.rows += len(found)
-        return found
+            self.traffic.rows += len(found)
+            return found
+
+        head = " ".join(variables)
+        return self._query(f"SELECT DISTINCT {head} WHERE {{ {pattern(_in_default_graph)} }}", read)
 
     def nodes(self, pattern: GraphPattern) -> list[Term] | None:
         found = self._names_in(f"SELECT DISTINCT ?x WHERE {{ {pattern(_in_default_graph)} }}", 1)
@@ -148,10 +151,10 @@ class OxigraphStore(EngineStore):
 
         Splitting TSV is three times as fast as making a Python object of each term.
         """
-        with _reading():
-            if (rows := self._query(query)) is None:
-                return None
-            body = rows.serialize(format=ox.QueryResultsFormat.TSV).decode().partition("\n")[2]
+        tsv = self._query(query, lambda rows: rows.serialize(format=ox.QueryResultsFormat.TSV))
+        if tsv is None:
+            return None
+        body = tsv.decode().partition("\n")[2]
         cells = body.replace("\t", "\n").split("\n")[:-1]
         names = [cell[1:-1] for cell in cells if cell[:1] == "<" != cell[1:2] and cell[-1] == ">"]
         if len(names) < len(cells):
@@ -161,24 +164,31 @@ class OxigraphStore(EngineStore):
         self.traffic.rows += len(names) // width
         return names
 
-    def _query(self, query: str) -> Any:
-        """The engine's lazy solutions, or None for a query that it cannot take."""
+    def _query(self, query: str, read: Callable[[Any], T]) -> T | None:
+        """Pass the engine's lazy solutions to `read`. None for a query that it cannot take."""
         if not is_modest(query):
             return None
         self.traffic.requests += 1
-        graphs = self._graphs
-        if self._hidden and not graphs:
-            named = (name for name in self.engine.named_graphs() if name not in self._hidden)
-            graphs = [ox.DefaultGraph(), *named]
-        # Without named graphs, the index of the default graph alone is quicker.
-        union = not graphs and next(self.engine.named_graphs(), None) is not None
+
+        def run() -> T:
+            return read(self.engine.query(query, **self._dataset()))
+
         try:
-            return self.engine.query(
-                query, default_graph=graphs or None, use_default_graph_as_union=union
-            )
+            with _reading():
+                return with_large_stack(query, run)
         except SyntaxError:
             # The SPARQL parser has no lenient mode for slightly invalid IRIs.
             return None
+
+    def _dataset(self) -> dict[str, Any]:
+        """The arguments that make the data the default graph of a query."""
+        if self._graphs:
+            return {"default_graph": self._graphs}
+        named = (name for name in self.engine.named_graphs() if name not in self._hidden)
+        if self._hidden:
+            return {"default_graph": [ox.DefaultGraph(), *named]}
+        # Without named graphs, the index of the default graph alone is quicker.
+        return {"use_default_graph_as_union": next(named, None) is not None}
 
     def _match(
         self, subject: Term | None, predicate: Term | None, value: Term | None

@@ -9,7 +9,8 @@ from typing import Any
 import pyoxigraph as ox
 
 from horngql_rdf.errors import InputError, StoreError
-from horngql_rdf.logic.terms import Term, Triple
+from horngql_rdf.logic.terms import Literal, Term, Triple
+from horngql_rdf.rdf.large_stack import with_large_stack
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.loading import open_for_writing
 from horngql_rdf.stores.oxigraph import DirectoryStore, OxigraphStore
@@ -98,7 +99,7 @@ class _UpdatableOxigraph(Updatable):
 
     def update(self, text: str) -> None:
         with _writing():
-            self._engine.update(text)
+            with_large_stack(text, lambda: self._engine.update(text))
 
     def insert(self, graph: Term, triples: Iterable[Triple]) -> int:
         name = to_oxigraph(graph)
@@ -107,14 +108,18 @@ class _UpdatableOxigraph(Updatable):
         return 0
 
     def select(self, variable: str, pattern: str) -> list[Term]:
-        with _writing():
-            rows = self._engine.query(f"SELECT DISTINCT {variable} WHERE {{ {pattern} }}")
-            return [from_oxigraph(row[0]) for row in rows]
+        return self._column(f"SELECT DISTINCT {variable} WHERE {{ {pattern} }}")
 
     def count(self, pattern: str) -> int:
+        (number,) = self._column(f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}")
+        return int(Literal.of(number).text)
+
+    def _column(self, query: str) -> list[Term]:
+        def run() -> list[Term]:
+            return [from_oxigraph(row[0]) for row in self._engine.query(query)]
+
         with _writing():
-            (row,) = self._engine.query(f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}")
-        return int(row[0].value)
+            return with_large_stack(query, run)
 
     def data(self, hidden: Collection[Term], sample: Triple) -> tuple[Store, Scope]:
         self._views.append(OxigraphStore(self._engine, self._chosen, hidden))

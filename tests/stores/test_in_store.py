@@ -60,7 +60,7 @@ def test_random_ontologies_on_servers(server, tmp_path):
 
 
 def is_pushed(query):
-    return "DISTINCT ?x" in query
+    return "DISTINCT ?x" in query and "EXISTS" not in query
 
 
 CHAIRS = f""":Chair owl:equivalentClass {both(":Person", some(":headOf", ":Department"))} .

@@ -44,6 +44,12 @@ def test_the_vocabulary_beyond_a_row_limit(mock, endpoint, limit):
     assert endpoint(server.url).in_use([*used, E + "None"], [LINK]) == used
 
 
+@pytest.mark.parametrize("limit", [2, 99, 100, 101])
+def test_a_lookup_beyond_a_row_limit(mock, endpoint, limit):
+    store = endpoint(mock(DATA, row_limit=limit).url)
+    assert sorted(store.lookup(LINK, [*map(node, range(40))], False)) == sorted(LINKS)
+
+
 def test_a_limit_of_one_row_is_an_error(mock, endpoint):
     with pytest.raises(StoreError, match="100 rows cannot be read whole"):
         endpoint(mock(DATA, row_limit=1).url).pairs(LINK)

@@ -27,8 +27,6 @@ T = TypeVar("T")
 BATCH = 500
 # How many predicates one look-up may name.
 PREDICATES = 20
-# How many rows a scan reads in the time that one more term in VALUES takes.
-ROWS_PER_TERM = 4
 
 
 class Endpoint(EngineStore):
@@ -120,7 +118,8 @@ class Endpoint(EngineStore):
                 for triple in ("?s a ?x", "?s ?x ?o")
                 if (iris := [name for kind, name in asked if kind == triple])
             ]
-            return [row["x"] for row in paging.few_rows(self.connection, "?x", union(branches))]
+            rows = paging.all_rows(self.connection, "?x", union(branches), short=True)
+            return [row["x"] for row in rows]
 
         asked = [*(("?s a ?x", x) for x in class_iris), *(("?s ?x ?o", x) for x in property_iris)]
         used = {*self._in_batches(asked, existing), *filter(self.pairs, odd_properties)}
@@ -160,22 +159,13 @@ class Endpoint(EngineStore):
     ) -> list[Quad]:
         matcher = self._connect()
         possible = (node for node in nodes if inverse or not is_literal(node))
-        iris, literals, odd = by_spelling(possible, matcher.profile)
-
-        def pattern(terms: Sequence[Term]) -> Pattern:
-            subjects, objects = ((), terms) if inverse else (terms, ())
-            return matcher.pattern(subjects, predicates, objects)
+        groups = by_spelling(possible, matcher.profile)
 
         def match(terms: Sequence[Term]) -> list[Quad]:
-            return matcher.ground(pattern(terms))
+            subjects, objects = ((), terms) if inverse else (terms, ())
+            return matcher.ground(matcher.pattern(subjects, predicates, objects))
 
-        most = ROWS_PER_TERM * len(iris)
-        if len(iris) > 2 * BATCH and matcher.counts([pattern(())], most) < [most]:
-            wanted = {*iris}
-            quads = [quad for quad in match(()) if quad[2 if inverse else 0] in wanted]
-        else:
-            quads = self._in_batches(iris, match)
-        return quads + self._in_batches(literals, match) + self._in_batches(odd, match)
+        return [quad for terms in groups for quad in self._in_batches(terms, match)]
 
     def count(self, predicate: Term, value: Term | None, most: int) -> int:
         if not is_iri(predicate) or (value and is_blank(value)):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from horngql_rdf.errors import StoreError
-from horngql_rdf.logic.terms import Term, is_blank
+from horngql_rdf.logic.terms import TYPE, Term, is_blank
 from horngql_rdf.stores.protocol import GraphPattern, Quad, Scope
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.blank_nodes import BlankTriples, any_blank, parts_of
@@ -75,7 +75,9 @@ class Matcher:
 
     def _quads(self, pattern: Pattern, variables: list[str], text: str) -> list[Quad]:
         head = " ".join(variables) or "?none"
-        rows = self.profile.all_rows(self._service, head, text, _refuse_blanks)
+        # The neighbours of some nodes are usually few, unlike the members of a class.
+        short = bool(pattern.subjects or (pattern.values and TYPE not in pattern.predicates))
+        rows = self.profile.all_rows(self._service, head, text, _refuse_blanks, short)
         try:
             return list(pattern.quads(rows))
         except (LookupError, ValueError):

@@ -1,6 +1,7 @@
 """All the rows of a query, or an error.
 
-A server may cut a reply without a sign, so every result is held against the server's own count.
+A server may cut a reply without a sign, so every result is held against the server's own count,
+or ends in a row that marks the end.
 """
 
 from collections.abc import Callable, Sequence
@@ -69,14 +70,20 @@ def at_once(service: Service, select: str, head: str = "SELECT *", retry: bool =
     return _split(service, service.rows(query, retry=retry))
 
 
-def few_rows(service: Service, variables: str, pattern: str) -> list[Row]:
-    """`all_rows` for a short result, which the server then evaluates once instead of twice.
+def _short_result(service: Service, variables: str, select: str) -> list[Row] | None:
+    """The rows, or None if the reply was cut or refused. The server evaluates the query once.
 
     A row is added that sorts last. If that one arrives, none was cut off.
     """
-    with_end = f"{{ {pattern} }} UNION {{ BIND(1 AS ?{_END}) }}"
-    rows = service.rows(f"SELECT {variables} ?{_END} WHERE {{ {with_end} }} ORDER BY ?{_END}")
-    return rows[:-1] if rows and _END in rows[-1] else all_rows(service, variables, pattern)
+    with_end = f"{{ {select} }} UNION {{ BIND(1 AS ?{_END}) }}"
+    query = f"SELECT {variables} ?{_END} WHERE {{ {with_end} }} ORDER BY ?{_END}"
+    try:
+        rows = service.rows(query)
+    except RefusedError as refusal:
+        if refusal.status in _TOO_LONG:
+            raise
+        return None
+    return rows[:-1] if rows and _END in rows[-1] else None
 
 
 def all_rows(
@@ -86,12 +93,17 @@ def all_rows(
     inspect: Inspect = lambda rows: None,
     *,
     persist: bool = True,
+    short: bool = False,
 ) -> list[Row]:
     """The distinct rows, from one reply or else in pages.
 
     Without `persist`, a first request that fails is the last, since the caller has another way.
+    A result that is likely to be `short` is first asked for without its count.
     """
     select = distinct(variables, pattern)
+    if short and (rows := _short_result(service, variables, select)) is not None:
+        inspect(rows)
+        return rows
     try:
         reply = at_once(service, select, retry=persist)
     except RefusedError as refusal:

@@ -27,10 +27,15 @@ class Profile:
         return []
 
     def all_rows(
-        self, service: Service, variables: str, pattern: str, inspect: paging.Inspect
+        self,
+        service: Service,
+        variables: str,
+        pattern: str,
+        inspect: paging.Inspect,
+        short: bool = False,
     ) -> list[Row]:
         """`paging.all_rows`, with the literals in ?o as they are stored."""
-        return paging.all_rows(service, variables, pattern, inspect)
+        return paging.all_rows(service, variables, pattern, inspect, short=short)
 
     def is_exact(self, term: Term) -> bool:
         """Whether a term in a plain reply is surely the one that is stored."""

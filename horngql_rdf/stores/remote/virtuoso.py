@@ -75,7 +75,12 @@ class Virtuoso(Profile):
         return not term.endswith(_MISWRITTEN)
 
     def all_rows(
-        self, service: Service, variables: str, pattern: str, inspect: paging.Inspect
+        self,
+        service: Service,
+        variables: str,
+        pattern: str,
+        inspect: paging.Inspect,
+        short: bool = False,
     ) -> list[Row]:
         """STR gives the stored number, but doubles the time. So it is used only once needed."""
 
@@ -85,10 +90,10 @@ class Virtuoso(Profile):
                 raise _MiswrittenError
 
         try:
-            return paging.all_rows(service, variables, pattern, inspect_numbers)
+            return paging.all_rows(service, variables, pattern, inspect_numbers, short=short)
         except _MiswrittenError:
             pattern += ' BIND(IF(isNumeric(?o), STR(?o), "") AS ?text)'
-            rows = paging.all_rows(service, variables + " ?text", pattern, inspect)
+            rows = paging.all_rows(service, variables + " ?text", pattern, inspect, short=short)
             return list(map(_respelled, rows))
 
     def check_labels(self, service: Service, rows: list[Row]) -> None:
