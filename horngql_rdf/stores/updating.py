@@ -8,14 +8,13 @@ from typing import Any
 
 import pyoxigraph as ox
 
-from horngql_rdf.errors import InputError, StoreError
+from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import Literal, Term, Triple
 from horngql_rdf.rdf.large_stack import with_large_stack
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.loading import open_for_writing
 from horngql_rdf.stores.oxigraph import DirectoryStore, OxigraphStore
 from horngql_rdf.stores.protocol import Scope, Store
-from horngql_rdf.stores.remote import Endpoint
 from horngql_rdf.stores.syntax import written
 
 
@@ -51,33 +50,16 @@ class Updatable(ABC):
 
 
 @contextmanager
-def updatable(store: Store, update_url: str | None) -> Iterator[Updatable]:
-    """Open the store's data for writing."""
-    if isinstance(store, Endpoint):
-        from horngql_rdf.stores.remote.updating import UpdatableEndpoint
-
-        if update_url is None:
-            raise InputError("to write to an endpoint, give the URL that takes its updates")
-        with UpdatableEndpoint(store, update_url) as endpoint:
-            yield endpoint
-        return
-    if update_url is not None:
-        raise InputError("an update endpoint needs the data to come from an endpoint")
-    if not isinstance(store, OxigraphStore):
-        raise InputError(
-            "only a store directory, a pyoxigraph store or an endpoint can do the work itself;"
-            " for other data, materialise to a file"
-        )
-    is_directory = isinstance(store, DirectoryStore)
-    engine = (
-        open_for_writing(store.directory) if isinstance(store, DirectoryStore) else store.engine
+def updatable_oxigraph(store: OxigraphStore) -> Iterator[Updatable]:
+    """A directory is locked for writing until the context ends."""
+    directory = store.directory if isinstance(store, DirectoryStore) else None
+    target = _UpdatableOxigraph(
+        open_for_writing(directory) if directory else store.engine, store.chosen
     )
-    target = _UpdatableOxigraph(engine, store.chosen)
-    del engine
     try:
         yield target
     finally:
-        target.close(flush=is_directory)
+        target.close(flush=directory is not None)
 
 
 class _UpdatableOxigraph(Updatable):
