@@ -36,7 +36,9 @@ _LITERAL = (
 )
 _PREDICATE = re.compile(_IRI)
 _SUBJECTS = re.compile(rb"(?:(?:" + _NODE + rb")\n)*+")
-_REST_OF_LINE = re.compile(rb"(?m)^(" + _NODE + rb"|" + _LITERAL + rb") ?(|" + _IRI + rb") ?\.\n")
+_OBJECTS = re.compile(rb"(?:(?:" + _NODE + rb"|" + _LITERAL + rb") \.\n)*+")
+# Few files need this one, so it is compiled when it is used.
+_REST_OF_LINE = rb"(?m)^(" + _NODE + rb"|" + _LITERAL + rb") ?(|" + _IRI + rb") ?\.\n"
 
 
 def pack(text: bytes, graph_names: bool) -> Packed | None:
@@ -76,10 +78,15 @@ def _rows(
 ) -> list[PackedRows] | None:
     distinct: dict[bytes, int] = defaultdict(count().__next__)
     numbers = list(map(distinct.__getitem__, rests))
-    found = _REST_OF_LINE.findall(b"".join(distinct))
-    if len(found) < len(distinct) or not _PREDICATE.fullmatch(predicate):
+    if not _PREDICATE.fullmatch(predicate):
         return None
-    name, (objects, graphs) = predicate[1:-1].decode(), zip(*found, strict=True)
+    name, joined = predicate[1:-1].decode(), b"".join(distinct)
+    if _OBJECTS.fullmatch(joined):
+        return [("", name, joined[:-3].replace(b" .\n", b"\n"), _bytes(subjects), _bytes(numbers))]
+    found = re.findall(_REST_OF_LINE, joined)
+    if len(found) < len(distinct):
+        return None
+    objects, graphs = zip(*found, strict=True)
     if not graph_names or len(set(graphs)) == 1:
         graph = graphs[0][1:-1].decode() if graph_names else ""
         return [(graph, name, b"\n".join(objects), _bytes(subjects), _bytes(numbers))]

@@ -17,6 +17,9 @@ from horngql_rdf.rdf.terms import from_oxigraph
 if TYPE_CHECKING:
     from horngql_rdf.rdf.packing import Packed
 
+# Sharing the strings of equal IRIs saves memory, and costs a quarter of a question's time. So it
+# starts only when a file has given so many strings, which take about 100 MB.
+_UNSHARED = 1_000_000
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f"}
 
 
@@ -83,11 +86,12 @@ class _PackedRows:
 
 
 class _Terms:
-    """Makes the terms of one file. `iris` keeps one string for each IRI of all files."""
+    """Makes the terms of one file. `iris` holds the strings that all files share."""
 
     def __init__(self, iris: dict[Term, Term], blanks: BlankNodes) -> None:
         self.shared = iris.setdefault
         self._blanks = blanks
+        self._made = 0
 
     def of_node(self, node: Any) -> Term:
         return self._blanks[node.value] if type(node) is ox.BlankNode else from_oxigraph(node)
@@ -98,7 +102,8 @@ class _Terms:
         # No IRI holds a quotation mark, and no blank node an angle bracket.
         if '"' not in text and text[:1] + text[-1:] == "<>" and "\n_" not in text:
             iris = text[1:-1].split(">\n<")
-            return list(map(self.shared, iris, iris))
+            self._made += len(iris)
+            return iris if self._made < _UNSHARED else list(map(self.shared, iris, iris))
         return list(map(self._of_token, text.split("\n"))) if text else []
 
     def _of_token(self, token: str) -> Term:
