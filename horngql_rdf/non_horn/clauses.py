@@ -96,7 +96,7 @@ class ClauseSet:
         self._numbered = cache(self._numbered)  # type: ignore[method-assign]
         for name in (
             *("below", "above", "letters", "rivals", "is_counted"),
-            *("targets", "counting", "tested_ranges", "wanted_ranges"),
+            *("targets", "counting", "counted_fillers", "tested_ranges", "wanted_ranges"),
         ):
             setattr(self, name, cache(getattr(self, name)))
 
@@ -194,9 +194,12 @@ class ClauseSet:
         """The labels whose maximum counts an edge of the role."""
         return frozenset(x for x, bound in self.at_most.items() if role in self.below(bound.role))
 
+    def counted_fillers(self, role: RoleId) -> Labels:
+        return frozenset(self.at_most[label].filler for label in self.counting(role))
+
     def tested_ranges(self, role: RoleId) -> tuple[Label, ...]:
         """The data ranges that have a consequence if a value of the role lies in them."""
-        counted = {self.at_most[label].filler for label in self.counting(role)}
+        counted = self.counted_fillers(role)
         return tuple(x for x in self.ranges if x in counted or self.targets(x, role ^ 1))
 
     def targets(self, label: Label, role: RoleId) -> Labels:

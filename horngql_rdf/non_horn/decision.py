@@ -20,7 +20,7 @@ from horngql_rdf.non_horn.neighbourhoods import Neighbourhoods
 from horngql_rdf.non_horn.outcome import Outcome
 from horngql_rdf.non_horn.sample import SOMETHING
 from horngql_rdf.non_horn.saturation import Saturation
-from horngql_rdf.non_horn.search import Assertion, Inconsistent, Search
+from horngql_rdf.non_horn.search import Inconsistent, Search
 
 
 def decide(source: Source, data: Data, steps: int, tracked: Collection[Term] = ()) -> Outcome:
@@ -65,7 +65,7 @@ class _Decision:
                 return
 
     def _take(self, search: Search) -> None:
-        self._proved.update(self._triples(search.proved))
+        self._proved.update(self._triples(search, search.proved))
         found = Outcome(
             possible=None,
             is_exhausted=search.is_exhausted,
@@ -73,8 +73,8 @@ class _Decision:
             unknown=tuple(dict.fromkeys(x.axiom for x in search.obstacles if x.axiom)),
         )
         if search.is_bounded:
-            possible = set(self._triples(x for some in search.open.values() for x in some))
-            properties = search.paths.open_properties(search.certain) | _among_twins(search)
+            possible = set(self._triples(search, search.open))
+            properties = search.paths.open_properties(search.proved) | _among_twins(search)
             found = replace(found, possible=possible, open_properties=frozenset(properties))
         self._found = replace(self._found.narrowed(found), is_exhausted=search.is_exhausted)
 
@@ -107,14 +107,16 @@ class _Decision:
             found += [term for term in self._data.individuals() if term not in labels]
         return found
 
-    def _triples(self, assertions: Iterable[Assertion]) -> Iterator[Triple]:
+    def _triples(self, search: Search, triples: Iterable[Triple]) -> Iterator[Triple]:
         """What holds of an individual of the sample holds of each of its twins."""
-        for subject, predicate, value in assertions:
-            if isinstance(value, str):
-                yield from zip(self._individuals(_twins(subject)), repeat(predicate), repeat(value))
+        named = search.grounding.named
+        for subject, predicate, value in triples:
+            subjects = _twins(named[subject])
+            if predicate == TYPE:
+                yield from zip(self._individuals(subjects), repeat(predicate), repeat(value))
                 continue
-            subjects, values = _twins(subject), _twins(value)
-            if subject is value:
+            values = _twins(named[value])
+            if subject == value:
                 pairs: Iterable[tuple[Term, Term]] = ((x, x) for x in self._individuals(subjects))
             elif min(len(subjects), len(values)) == 1:
                 pairs = product(self._individuals(subjects), self._individuals(values))

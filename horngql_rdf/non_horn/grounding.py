@@ -8,7 +8,7 @@ most of them need no variable. A node that equals an older one hands its labels 
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import count
@@ -50,6 +50,7 @@ class Node:
     untried: dict[Label, Lit] = field(default_factory=dict)
     senders: list[Label] = field(default_factory=list)
     edges: dict[RoleId, dict["Node", Lit]] = field(default_factory=dict)
+    # The older nodes that it may be.
     same: dict["Node", Lit] = field(default_factory=dict)
     children: dict[Label, list["Node"]] = field(default_factory=dict)
 
@@ -79,6 +80,8 @@ class Grounding:
         # The nodes that exist whatever is chosen, and those of them that have a name.
         self.roots: list[Node] = []
         self.named: dict[Term, Node] = {}
+        # The nodes that may be an older one.
+        self.merged: list[Node] = []
         self.choices: list[Choice] = []
         # The axioms that have made a choice necessary, each with a name at which it did, or "".
         self.choosing: dict[Axiom, Term] = {}
@@ -220,10 +223,10 @@ class Grounding:
                     for other, edge in ends.items():
                         self._push(other, targets, lit, edge)
         for other, same in node.same.items():
-            if _hands_over(node, other):
-                self.derive(other, label, [lit, same])
+            self.derive(other, label, [lit, same])
         if node.individual and not self.sample.is_whole:
-            self._watch_boundary(node.individual, label, lit)
+            for obstacle in self.crossings(node.individual, label):
+                self.obstruct(obstacle, [lit])
         self._expand_special(node, label, lit)
 
     def _push(self, node: Node, labels: Iterable[Label], source: Lit, edge: Lit) -> None:
@@ -255,16 +258,15 @@ class Grounding:
             elif inside is None and (lit != TRUE or not ranges.is_supported(clauses.ranges[label])):
                 self.obstruct(Obstacle("unknown"), body)
 
-    def _watch_boundary(self, one: Individual, label: Label, lit: Lit) -> None:
+    def crossings(self, one: Individual, label: Label) -> Iterator[Obstacle]:
+        """The ways in which a new label of the individual would matter outside the sample."""
         clauses = self.clauses
         if label in self._in_rules:
-            self.obstruct(Obstacle("rules"), [lit])
+            yield Obstacle("rules")
         for role, allowed in one.boundary.items():
-            is_counted = any(clauses.at_most[x].filler == label for x in clauses.counting(role ^ 1))
-            if is_counted or (
-                label in clauses.senders and not clauses.targets(label, role) <= allowed
-            ):
-                self.obstruct(Obstacle("push", one.term, role, label), [lit])
+            is_sent = label in clauses.senders and not clauses.targets(label, role) <= allowed
+            if is_sent or label in clauses.counted_fillers(role ^ 1):
+                yield Obstacle("push", one.term, role, label)
 
     def obstruct(self, obstacle: Obstacle, body: Body) -> None:
         if obstacle not in self.obstacles:
@@ -302,7 +304,7 @@ class Grounding:
         for label in node.senders:
             self._push(other, clauses.targets(label, role), node.lits[label], lit)
         for third, same in node.same.items():
-            if _hands_over(node, third) and other.parent is not node:
+            if other.parent is not node:
                 self.link(third, role, other, [lit, same])
         if other.is_value and other.term:
             self._test_literal(other, role, lit)
@@ -313,15 +315,8 @@ class Grounding:
         for rival in clauses.rivals(role):
             if other in node.edges.get(rival, ()):
                 self.solver.imply([lit, node.edges[rival][other]])
-        if lit != TRUE and node.individual and other.term:
-            self._expand_named_edge(node, role, other, lit)
-
-    def _expand_named_edge(self, node: Node, role: RoleId, other: Node, lit: Lit) -> None:
-        """An edge between names may be an answer, and so may the edge of each wider role."""
-        for wider in self.clauses.above(role):
-            if wider != role:
-                self.link(node, wider, other, [lit])
-        if not self.sample.is_whole and role in self.clauses.roles_in_rules:
+        is_new = lit != TRUE and node.individual and other.term
+        if is_new and not self.sample.is_whole and role in clauses.roles_in_rules:
             self.obstruct(Obstacle("rules"), [lit])
 
     def _test_literal(self, literal: Node, role: RoleId, edge: Lit) -> None:
@@ -359,27 +354,15 @@ class Grounding:
             return
         if young.term:
             self._watch_merge(old, young, lit)
-        for other, same in old.same.items():
-            if not young.groups.isdisjoint(other.groups):
-                self.solver.imply([lit, same])
-        old.same[young] = young.same[old] = lit
-        for node, other in ((old, young), (young, old)):
-            self._hand_over(node, other, lit)
-
-    def _hand_over(self, node: Node, other: Node, lit: Lit) -> None:
-        """Say what follows from `node` being `other`."""
-        self.budget.spend(len(node.same))
-        for third, same in node.same.items():
-            if third is not other and (_hands_over(node, other) or _hands_over(node, third)):
-                self.choose(node, [lit, same], [self.equality(other, third)])
-        if not _hands_over(node, other):
-            return
-        for label in (node.done or node.base) - other.base:
-            self.derive(other, label, [node.lits.get(label, TRUE), lit])
-        edges = [(role, *edge) for role, ends in node.edges.items() for edge in ends.items()]
+        if not young.same:
+            self.merged.append(young)
+        young.same[old] = lit
+        for label in (young.done or young.base) - old.base:
+            self.derive(old, label, [young.lits.get(label, TRUE), lit])
+        edges = [(role, *edge) for role, ends in young.edges.items() for edge in ends.items()]
         for role, end, edge in edges:
-            if end.parent is not node:
-                self.link(other, role, end, [edge, lit])
+            if end.parent is not young:
+                self.link(old, role, end, [edge, lit])
 
     def _watch_merge(self, old: Node, young: Node, lit: Lit) -> None:
         """Two names that become one must not matter to what is left out of the sample."""
@@ -411,9 +394,10 @@ class Grounding:
         if len(labels) == 1 and not more:
             self.derive(node, labels[0], body)
         else:
-            self.choose(
-                node, [*body, node.exists], [*map(partial(self._atom, node), labels), *more]
-            )
+            # A maximum may yet merge an unnamed node, and so settle which name it has.
+            wait = node.is_unnamed and not self.clauses.same_as.keys().isdisjoint(labels)
+            atoms = [*map(partial(self._atom, node), labels), *more]
+            self.choose(node, [*body, node.exists], atoms, wait)
 
     def note_choice(self, node: Node, labels: tuple[Label, ...]) -> None:
         if axiom := self.clauses.origins.get(labels):
@@ -441,8 +425,11 @@ class Grounding:
             self.untried[lit] = partial(self._activate, node, label, lit)
         return node.untried[label]
 
-    def choose(self, node: Node, body: Body, heads: Iterable[Lit]) -> None:
-        """Say that one of the atoms is true if the body is. The first is tried first."""
+    def choose(self, node: Node, body: Body, heads: Iterable[Lit], wait: bool = False) -> None:
+        """Say that one of the atoms is true if the body is.
+
+        The first is tried at once, or with `wait` only when a model needs the choice.
+        """
         possible = [head for head in heads if head != FALSE]
         self.budget.spend(2 + len(possible))
         if TRUE in possible:
@@ -452,7 +439,8 @@ class Grounding:
             self._try(possible[0])
         elif possible:
             self.choices.append(choice := Choice(node, [x for x in body if x != TRUE], possible))
-            self.select_next(choice)
+            if not wait:
+                self.select_next(choice)
 
     def select_next(self, choice: Choice) -> None:
         """Hold the solver to the next head. After the last one, it is free to choose."""
@@ -473,11 +461,6 @@ class Grounding:
     def _try(self, atom: Lit) -> None:
         if atom in self.untried:
             self.untried[atom]()
-
-
-def _hands_over(node: Node, other: Node) -> bool:
-    """Names hand over both ways, so that each has all the answers."""
-    return other.rank < node.rank or not other.is_unnamed
 
 
 def _are_different(first: Node, second: Node) -> bool:

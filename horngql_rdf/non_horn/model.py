@@ -38,10 +38,18 @@ class Model:
         self.grounding, self.true = grounding, true
         self._clauses, self._saturation = grounding.clauses, grounding.saturation
         self._pinned = pinned
+        # For each node that is merged, the oldest node that it is merged with.
+        self._next: dict[Node, Node] = {}
+        for node in grounding.merged:
+            if equal := [other for other, lit in node.same.items() if lit in true]:
+                self._next[node] = min(equal, key=lambda other: other.rank)
         self._read()
         while unfit := self._uncopyable() - pinned:
             pinned |= unfit
             self._read()
+        # For a leader, the other names and literals that it stands for.
+        self.names: dict[Node, list[Node]] = defaultdict(list)
+        self.repairs += self._check_merges()
 
     def _read(self) -> None:
         self.repairs: list[Repair] = []
@@ -53,6 +61,8 @@ class Model:
         # For a node, the children of others of which it gets copies, and how many.
         self.borrowed: dict[Node, list[tuple[Node, int]]] = defaultdict(list)
         self._lenders: dict[Hashable, dict[Hashable, Node]] = defaultdict(dict)
+        # The nodes that a maximum has too many of.
+        self.crowded: set[Node] = set()
         self._awaited: set[Hashable] = set()
         roots = [node for node in self.grounding.roots if self.leader(node) is node]
         for node in roots:
@@ -76,11 +86,46 @@ class Model:
 
     def leader(self, node: Node) -> Node:
         """The node that takes the place of all that equal this one."""
-        if not node.same:
-            return node
-        equal = (other for other, lit in node.same.items() if lit in self.true)
-        first = min((node, *equal), key=lambda other: other.rank)
-        return node if first is node else self.leader(first)
+        while node in self._next:
+            node = self._next[node]
+        return node
+
+    def merges(self, node: Node) -> list[Lit]:
+        """The equalities that lead from the node to its leader."""
+        found = []
+        while node in self._next:
+            found.append(node.same[self._next[node]])
+            node = self._next[node]
+        return found
+
+    def _check_merges(self) -> Iterator[Repair]:
+        """Equality is made transitive only where a model shows the need."""
+        grounding = self.grounding
+        holders: dict[tuple[Node, int], Node] = {}
+        for node in self._next:
+            leader = self.leader(node)
+            for group in node.groups:
+                rival = (
+                    leader if group in leader.groups else holders.setdefault((leader, group), node)
+                )
+                if rival is not node:
+                    yield partial(grounding.solver.imply, self.merges(node) + self.merges(rival))
+            if node.term:
+                self.names[leader].append(node)
+                yield from self._check_name(node, leader)
+
+    def _check_name(self, node: Node, leader: Node) -> Iterator[Repair]:
+        grounding, path = self.grounding, self.merges(node)
+        for other, lit in node.same.items():
+            if lit in self.true and (second := self.leader(other)) is not leader:
+                yield partial(self._identify, leader, second, [*path, lit, *self.merges(other)])
+        if node.individual and node.individual.boundary:
+            for label in self.labels[leader] - node.base:
+                for obstacle in grounding.crossings(node.individual, label):
+                    yield Obstruction(obstacle, [*path, leader.lits.get(label, TRUE)])
+
+    def _identify(self, first: Node, second: Node, body: list[Lit]) -> None:
+        self.grounding.choose(first, body, [self.grounding.equality(first, second)])
 
     def _enter(self, node: Node) -> None:
         self.grounding.budget.spend(3 + len(node.lits) // 16)
@@ -216,6 +261,7 @@ class Model:
             limit = self._clauses.at_most[label]
             found = self.neighbours(node, limit)
             if len(found) > limit.number and not any(map(self._is_given_up, found)):
+                self.crowded.update(found)
                 self.repairs.append(partial(self._limit, node, label, found))
 
     def _is_given_up(self, node: Node) -> bool:

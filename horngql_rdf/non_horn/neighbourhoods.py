@@ -76,7 +76,9 @@ class Neighbourhoods:
             labels[SOMETHING] = self._saturation.plain
         sample = self._whole() if self.is_whole else self._abstract()
         # A constant comes first, and so takes the place of whatever equals it.
-        sample.individuals.sort(key=lambda one: (one.term not in self._constants, one.term))
+        sample.individuals.sort(
+            key=lambda one: (one.term == HUB, one.term not in self._constants, one.term)
+        )
         self._twins = {one.term: one.twins for one in sample.individuals}
         return sample._replace(ill_typed={self._data.node(x[2]) for x in self._data.ignored})
 

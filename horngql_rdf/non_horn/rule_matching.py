@@ -6,13 +6,13 @@ If a model has Cat(tom) and not Pet(tom), the rule `Cat(?x) -> Pet(?x)` gives th
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import product
 
 from horngql_rdf.datatypes import builtins, ranges
 from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import Term, is_literal
 from horngql_rdf.non_horn.clauses import HUB, Label, LabelRule
-from horngql_rdf.non_horn.grounding import Node
 from horngql_rdf.non_horn.model import Model, Obstruction, Repair
 from horngql_rdf.non_horn.sample import SOMETHING, Obstacle
 from horngql_rdf.non_horn.solver import TRUE, Lit
@@ -30,24 +30,21 @@ def broken_rules(model: Model) -> Iterator[Repair]:
 class _Matcher:
     def __init__(self, model: Model, rule: LabelRule) -> None:
         self._model, self._grounding, self._rule = model, model.grounding, rule
-        named = model.grounding.named
-        # A name that equals another stands for the same node, and so may be left out.
-        self._names = [
-            term
-            for term, node in named.items()
-            if node.individual and term not in (HUB, SOMETHING) and self._is_first_name(node)
-        ]
+        # A name that is merged stands for the same node as its leader, and so is left out.
+        named = (node for node in model.grounding.named.values() if node in model.labels)
+        self._names = [x.term for x in named if x.individual and x.term not in (HUB, SOMETHING)]
         self._undecided: list[list[Lit]] = []
-
-    def _is_first_name(self, node: Node) -> bool:
-        leader = self._model.leader(node)
-        return leader is node or leader.term in (HUB, SOMETHING)
 
     def repairs(self) -> Iterator[Repair]:
         body, head = self._rule.rule.body, self._rule.rule.head
         # A variable that only the head has ranges over all names.
         free = sorted(s.variables(head) - s.variables(body), key=lambda x: x.name)
-        for binding, lits in self._matches([*body, *(s.SameAtom(x, x) for x in free)], {}, []):
+        atoms = [*body, *(s.SameAtom(x, x) for x in free)]
+        terms = (x for atom in (*body, *head) for x in s.arguments(atom) if isinstance(x, str))
+        nodes = [node for term in terms if (node := self._grounding.named.get(term))]
+        leaders: Binding = {node.term: self._model.leader(node).term for node in nodes}
+        merges = [lit for node in nodes for lit in self._model.merges(node)]
+        for binding, lits in self._matches(atoms, leaders, merges):
             if not head:
                 yield partial(self._conclude, None, binding, lits)
             for atom in head:
@@ -57,8 +54,7 @@ class _Matcher:
             yield Obstruction(Obstacle("unknown", axiom=self._rule.axiom), lits)
 
     def _holds(self, atom: s.Atom, binding: Binding, lits: list[Lit]) -> bool:
-        first = s.arguments(atom)[0]
-        term = first if isinstance(first, str) else binding[first]
+        term = _given(atom, binding)[0] or ""
         if isinstance(atom, s.ClassAtom | s.PropertyAtom) and is_literal(term):
             return True  # A literal is in no class, and has no property.
         if isinstance(atom, s.ClassAtom):
@@ -91,7 +87,7 @@ class _Matcher:
 
     def _extensions(self, atom: s.Atom, binding: Binding) -> Iterator[tuple[Sequence[Term], Lit]]:
         """The arguments of which the atom is true in the model, and the solver's atom for that."""
-        given = [x if isinstance(x, str) else binding.get(x) for x in s.arguments(atom)]
+        given = _given(atom, binding)
         match atom:
             case s.BuiltinAtom(name):
                 if not builtins.is_ready(name, [term is not None for term in given]):
@@ -125,7 +121,9 @@ class _Matcher:
             node = self._grounding.named.get(term)
             for role in self._grounding.clauses.below(along) if node else ():
                 for other, lit in node.edges.get(role, {}).items() if node else ():
-                    is_named = other.term and other.term not in (HUB, SOMETHING)
+                    is_named = (
+                        other.term not in ("", HUB, SOMETHING) and other in self._model.labels
+                    )
                     if is_named and lit in self._model.true and end in (None, other.term):
                         yield (other.term, term) if backwards else (term, other.term), lit
 
@@ -133,21 +131,20 @@ class _Matcher:
         self, same: bool, first: Term | None, second: Term | None
     ) -> Iterator[tuple[Sequence[Term], Lit]]:
         grounding = self._grounding
-        for one in [first] if first else self._names:
-            for other in [second] if second else self._names:
-                lit = grounding.equality(grounding.node(one), grounding.node(other))
-                is_equal = lit in self._model.true and lit not in grounding.untried
-                if is_equal == same:
-                    yield (one, other), lit if same else -lit
+        if same:
+            known = first or second
+            terms = ([known] if {first, second} <= {known, None} else []) if known else self._names
+            yield from (((term, term), TRUE) for term in terms)
+            return
+        for pair in product([first] if first else self._names, [second] if second else self._names):
+            if pair[0] != pair[1]:
+                yield pair, -grounding.equality(*map(grounding.node, pair))
 
     def _conclude(self, atom: s.Atom | None, binding: Binding, lits: list[Lit]) -> None:
         """Two names that differ in the model might be one, which is then a second way out."""
         grounding = self._grounding
         body, merges = [lit for lit in lits if lit > 0], [-lit for lit in lits if lit < 0]
-        terms = [
-            x if isinstance(x, str) else binding[x] for x in (s.arguments(atom) if atom else ())
-        ]
-        nodes = list(map(grounding.node, terms))
+        nodes = [grounding.node(term or "") for term in (_given(atom, binding) if atom else ())]
         if merges:
             body = [grounding.solver.new_variable()]
             place = next(iter(grounding.named.values()))
@@ -159,10 +156,12 @@ class _Matcher:
                 grounding.link(nodes[0], grounding.clauses.role(Role(name)), nodes[1], body)
             case s.SameAtom():
                 grounding.choose(nodes[0], body, [grounding.equality(*nodes)])
-            case s.DifferentAtom():
-                grounding.solver.imply([*body, grounding.equality(*nodes)])
             case _:
                 grounding.solver.imply(body)
+
+
+def _given(atom: s.Atom, binding: Binding) -> list[Term | None]:
+    return [binding.get(x, x if isinstance(x, str) else None) for x in s.arguments(atom)]
 
 
 def _cost(binding: Binding, atom: s.Atom) -> int:

@@ -5,13 +5,12 @@ model without any of them. A model refutes all that it lacks, and if no model la
 is proved.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
 
 from horngql_rdf.logic.budget import OverBudget
-from horngql_rdf.logic.terms import SAME_AS, TYPE, Term
-from horngql_rdf.non_horn.clauses import HUB
+from horngql_rdf.logic.terms import Triple
+from horngql_rdf.non_horn.assertions import Assertions
 from horngql_rdf.non_horn.data_values import ValueCheck
 from horngql_rdf.non_horn.grounding import Choice, Grounding, Node
 from horngql_rdf.non_horn.model import Model, Obstruction, Repair
@@ -19,14 +18,6 @@ from horngql_rdf.non_horn.paths import PathRisks
 from horngql_rdf.non_horn.rule_matching import broken_rules
 from horngql_rdf.non_horn.sample import Obstacle
 from horngql_rdf.non_horn.solver import TRUE, Lit
-
-
-class Assertion(NamedTuple):
-    """A triple about the sample. Its value is a class, or a node with a name or a literal."""
-
-    subject: Node
-    predicate: Term
-    value: Node | Term
 
 
 class Inconsistent(Exception):
@@ -37,15 +28,16 @@ class Search:
     def __init__(self, grounding: Grounding) -> None:
         self.grounding, self._solver = grounding, grounding.solver
         self.values = ValueCheck(grounding)
-        self.proved: list[Assertion] = []
-        self.certain: set[Lit] = set()
-        # Neither proved nor refuted. This is a bound only if `is_bounded`.
-        self.open: dict[Lit, list[Assertion]] = {}
+        self.proved: set[Triple] = set()
+        # Neither proved nor refuted, each with a variable. This is a bound only if `is_bounded`.
+        self.open: dict[Triple, Lit] = {}
+        self._candidates: dict[Lit, Triple] = {}
         self.is_bounded = False
         self.is_exhausted = False
         # What stood in the way of a model, and those of them that every model has.
         self.obstacles: dict[Obstacle, None] = {}
         self.entailed: set[Obstacle] = set()
+        self._assertions = Assertions(grounding)
         self.paths = PathRisks(grounding)
         self._pinned: set[Node] = set()
         # The obstacles that are no longer avoided. With any, a model refutes nothing.
@@ -58,29 +50,32 @@ class Search:
         with suppress(OverBudget):
             self._take_candidates(self.find_model([]))
             if not self._needs_more_data:
-                self._refute(self.open)
+                self._refute()
             if self._blocked and not self._needs_more_data:
                 # What no model can refute may still be proved.
                 self._accepted.update(self.grounding.obstacles.values())
                 self._blocked.clear()
-                self._refute(self.open)
+                self._refute()
             self.is_exhausted = False
 
     @property
     def _needs_more_data(self) -> bool:
         return any(obstacle.kind != "unknown" for obstacle in self.obstacles)
 
-    def _refute(self, candidates: Iterable[Lit]) -> None:
-        waiting = list(candidates)
+    def _refute(self) -> None:
+        waiting = list(self.open.values())
         while waiting:
             model = self.find_model(list(waiting))
-            true = model.true
+            found = self._assertions.of(model)
+            # What makes a candidate true is told to the solver only when a model shows it.
+            missed = [x for x, lit in self.open.items() if x in found and lit not in model.true]
+            for triple in missed:
+                self._solver.imply(found[triple], self.open[triple])
             if not self._accepted:
-                self.open = {lit: said for lit, said in self.open.items() if lit in true}
+                self.open = {triple: lit for triple, lit in self.open.items() if triple in found}
                 self.paths.observe(model)
-            waiting = [
-                x for x in waiting if x in true and x in self.open and x not in self._blocked
-            ]
+            left = {lit for triple, lit in self.open.items() if triple in found} - self._blocked
+            waiting = [lit for lit in waiting if lit in left]
 
     def find_model(self, unwanted: list[Lit]) -> Model:
         """A model that lacks as many of the atoms as is easy, and one at least if any can."""
@@ -110,8 +105,8 @@ class Search:
                 return
             if not obstacles or not self._solver.solve([-last]):
                 self._solver.imply((), last)
-                self.proved += self.open.pop(last, ())
-                self.certain.add(last)
+                self.proved.add(self._candidates[last])
+                del self.open[self._candidates[last]]
                 return
             self._blocked.add(last)
         elif obstacles:
@@ -151,38 +146,17 @@ class Search:
         for choice in self.grounding.choices:
             if not choice.selector and true.issuperset(choice.body):
                 head = min((x for x in choice.heads if x in true), key=untried.__contains__)
-                if head not in untried or choice.node in model.labels or not choice.node.is_unnamed:
+                is_live = choice.node in model.labels and choice.node not in model.crowded
+                if head not in untried or is_live or not choice.node.is_unnamed:
                     yield choice, head
 
     def _take_candidates(self, model: Model) -> None:
-        for lit, assertion in assertions(self.grounding):
-            if lit == TRUE:
-                self.proved.append(assertion)
-            elif lit in model.true:
-                self.open.setdefault(lit, []).append(assertion)
+        for triple, reasons in sorted(self._assertions.of(model).items()):
+            if all(lit == TRUE for lit in reasons):
+                self.proved.add(triple)
+            else:
+                self.open[triple] = lit = self._solver.new_variable()
+                self._candidates[lit] = triple
+                self._solver.imply(reasons, lit)
         self.is_bounded = not self._accepted
         self.paths.observe(model)
-
-
-def assertions(grounding: Grounding) -> Iterator[tuple[Lit, Assertion]]:
-    """All that may hold of the names of the sample, beyond what it started with."""
-    clauses, stated = grounding.clauses, set(grounding.sample.edges)
-    classes = {label: name for name, label in clauses.classes.items()}
-    for term, node in grounding.named.items():
-        if not node.individual or term == HUB:
-            continue
-        for label in classes.keys() & node.lits:
-            yield node.lits[label], Assertion(node, TYPE, classes[label])
-        for other, lit in node.same.items():
-            if node.rank < other.rank and other.term not in ("", HUB):
-                yield lit, Assertion(node, SAME_AS, other)
-        for role, ends in node.edges.items():
-            name, inverse = clauses.roles[role]
-            for other, lit in () if inverse or name == HUB else ends.items():
-                is_stated = (term, role, other.term) in stated or (
-                    other.term,
-                    role ^ 1,
-                    term,
-                ) in stated
-                if other.term not in ("", HUB) and not is_stated:
-                    yield lit, Assertion(node, name, other)
