@@ -12,8 +12,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from horngql_rdf.datatypes import numbers, times
-from horngql_rdf.datatypes.numbers import spell_floating as spell_floating
-from horngql_rdf.logic.concepts import Datatype
 from horngql_rdf.logic.terms import LANG_STRING, OWL, RDF, STRING, XSD, Literal, Term, is_literal
 
 DECIMAL, INTEGER, BOOLEAN = XSD + "decimal", XSD + "integer", XSD + "boolean"
@@ -113,12 +111,6 @@ def differ(first: Term, second: Term) -> bool | None:
     known = one.kind in KINDS and other.kind in KINDS
     # XML has many spellings of one document, and they are not made canonical here.
     return True if known and not one.kind == other.kind == XML_LITERAL else None
-
-
-def holds(datatype: Datatype, term: Term) -> bool | None:
-    from importlib import import_module
-
-    return import_module("horngql_rdf.datatypes.ranges").contains(datatype, term)  # type: ignore[no-any-return]
 
 
 def rational_value(number: Fraction | int) -> Value:

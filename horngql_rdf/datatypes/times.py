@@ -98,14 +98,15 @@ def parse_moment(text: str, datatype: Term) -> Moment | None:
 
 
 def spell_moment(moment: Moment, datatype: Term) -> str:
-    year, month, day = calendar_date(moment.local // DAY)
-    minutes = moment.local // 60 % (DAY // 60)
-    seconds = moment.local - moment.local // 60 * 60
+    whole = moment.local // 1
+    year, month, day = calendar_date(whole // DAY)
+    hours, minutes, seconds = whole // 3600 % 24, whole // 60 % 60, whole % 60
+    fraction = _decimal(moment.local - whole).removeprefix("0")
     return _LAYOUTS[datatype].format(
         year=f"{'-' * (year < 0)}{abs(year):04}",
         month=f"{month:02}",
         day=f"{day:02}",
-        clock=f"{minutes // 60:02}:{minutes % 60:02}:{'0' * (seconds // 10 == 0)}{_decimal(seconds)}",
+        clock=f"{hours:02}:{minutes:02}:{seconds:02}{fraction}",
         zone=spell_zone(moment.offset),
     )
 

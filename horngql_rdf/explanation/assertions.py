@@ -17,7 +17,8 @@ def prove(reasoner: Reasoner, triple: Triple) -> Step | None:
     goal = Assertion(
         (subject, predicate, reasoner.stated.node(value) if is_literal(value) else value)
     )
-    if goal.holds(reasoner):
+    # The cases concern all the data, so they wait until the Horn rules have failed.
+    if goal.holds(reasoner) or (reasoner.decide_cases(False, [predicate]) and goal.holds(reasoner)):
         return justify(reasoner, goal)
     return None if predicate == TYPE else _prove_annotation(reasoner, goal)
 

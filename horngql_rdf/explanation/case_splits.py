@@ -14,12 +14,11 @@ from horngql_rdf.explanation.goals import Breach, Goal
 from horngql_rdf.explanation.proof import to_steps
 from horngql_rdf.explanation.steps import Member, Step, claim_of, in_reading_order
 from horngql_rdf.explanation.supports import Support, restricted
-from horngql_rdf.explanation.wording import Wording, spelled_out
+from horngql_rdf.explanation.wording import EVERY_CASE_FAILS, Wording, spelled_out
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Concept
-from horngql_rdf.logic.terms import NOTHING, THING, Term, is_literal
-from horngql_rdf.non_horn.audit import merged_but_different
+from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, is_literal
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.reasoner import Reasoner
 
@@ -76,9 +75,11 @@ class _CaseSearch:
                 return None
             if not any((x.kind, x.claim) == ("assumed", case) for x in in_reading_order(proof)):
                 return proof
-            claim = Wording(self._reasoner.names).claim(case)
-            branches.append(Step("note", f"case {claim}", (), (proof,)))
-        return Step("derived", claim_of(self._goal.triple), (), (split.step, *branches))
+            heading = Wording(self._reasoner.names).claim(case)
+            branches.append(Step("note", f"case {heading}", (), (proof,)))
+        is_conflict = self._goal.triple == (THING, TYPE, NOTHING) and split.individual != THING
+        claim = EVERY_CASE_FAILS if is_conflict else claim_of(self._goal.triple)
+        return Step("derived", claim, (), (split.step, *branches))
 
     def _chase(self, assumed: Assumptions) -> Step | list[_Split]:
         """The proof that closes the case, or else the ways to split it."""
@@ -93,8 +94,7 @@ class _CaseSearch:
     def _closed_or_split(self, part: Reasoner, assumed: Assumptions) -> Step | list[_Split]:
         search = Search(part, STEPS_A_CASE)
         search.take_everything(self._support.triples)
-        merged = merged_but_different(part.theory.statements.axioms, part.facts.node)
-        breach = next(map(Breach, merged), None)
+        breach = next(map(Breach, part.audit.violations), None)
         goal = breach or self._goal
         for rule in goal.ground_rules(part):
             search.add_ground_rule(rule)
@@ -111,6 +111,9 @@ class _CaseSearch:
         for has in known.values():
             if NOTHING in has:
                 return written(has[NOTHING])
+        if len(known) > 1:
+            # It stands for any individual, and a case about a named one is easier to follow.
+            known.pop(THING, None)
         splits = []
         for leftover, choices in _unions(part):
             for node, has in known.items():

@@ -12,12 +12,12 @@ from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from horngql_rdf.datatypes.ranges import contains, is_within
-from horngql_rdf.explanation.minimal import minimal
 from horngql_rdf.explanation.steps import Node, Unnamed
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Concept, Intersection, Role
 from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.minimal import minimal
 from horngql_rdf.logic.named_rules import SelfTest
 from horngql_rdf.logic.rules import Name, Rule
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, Triple, is_literal

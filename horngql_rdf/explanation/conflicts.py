@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from horngql_rdf.explanation.steps import Step, cited, fact, in_reading_order
-from horngql_rdf.explanation.wording import Wording
+from horngql_rdf.explanation.steps import Edge, Member, Step, cited, fact, in_reading_order
+from horngql_rdf.explanation.wording import EVERY_CASE_FAILS, Wording
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, is_literal
 from horngql_rdf.reasoner.reasoner import Reasoner
 
@@ -33,7 +33,7 @@ def count_conflicts(reasoner: Reasoner) -> int:
     """How many individuals are in conflict. A conflict that is about no one counts as one."""
     nodes = reasoner.horn.accepted(NOTHING)
     violators = {violation.individual for violation in reasoner.audit.violations}
-    return 1 if nodes is None else len(nodes | violators)
+    return 1 if nodes is None else max(len(nodes | violators), not reasoner.is_consistent)
 
 
 def conflicts(reasoner: Reasoner) -> Iterator[Conflict]:
@@ -55,7 +55,7 @@ def proofs_of_conflicts(
     """Yield each conflict and whom it is about. With an individual, only those it is part of."""
     # Most runs meet no conflict, and need not load all this.
     from horngql_rdf.explanation.goals import Assertion, Breach
-    from horngql_rdf.explanation.justification import justify
+    from horngql_rdf.explanation.justification import NOT_TRACED, from_core, justify
 
     nodes, node = reasoner.horn.accepted(NOTHING), reasoner.facts.node
     culprits: list[Term | None]
@@ -72,8 +72,19 @@ def proofs_of_conflicts(
             breach = Breach(violation)
             proof = justify(reasoner, breach)
             proof.claim = breach.summary(reasoner.names)
-            proof.axioms = tuple(dict.fromkeys((violation.axiom, *proof.axioms)))
-            yield None if violation.individual == THING else violation.individual, proof
+            yield violation.individual, proof
+    if reasoner.cases and reasoner.cases.outcome.is_inconsistent:
+        proof = from_core(reasoner, None) or Step("derived", "", (), (Step("note", NOT_TRACED),))
+        steps = in_reading_order(proof)
+        named = [term for step in steps for term in _individuals(step)]
+        if individual is None or node(individual) in map(node, named):
+            proof.claim = EVERY_CASE_FAILS
+            yield individual or next(iter(named), None), proof
+
+
+def _individuals(step: Step) -> list[Term]:
+    ends = step.claim[::2] if isinstance(step.claim, Member | Edge) else ()
+    return [end for end in ends if isinstance(end, str) and end != THING and not is_literal(end)]
 
 
 def proofs_of_bad_values(

@@ -6,11 +6,10 @@ from typing import Protocol
 
 from horngql_rdf.datatypes.literals import is_well_typed
 from horngql_rdf.datatypes.ranges import contains
-from horngql_rdf.evaluation.named.derived import edge
+from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM
 from horngql_rdf.explanation.chase import GroundRule
-from horngql_rdf.explanation.replay import UNIQUE_NAMES, all_different
+from horngql_rdf.explanation.replay import UNIQUE_NAMES
 from horngql_rdf.explanation.wording import Wording
-from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import invented, is_constraint
@@ -59,9 +58,9 @@ class Assertion:
 
 @dataclass(frozen=True)
 class Breach:
-    """The data breaks an axiom that is no Horn rule.
+    """The axioms make two things one that differ: two values, or two individuals.
 
-    For the individuals at hand the breach is a Horn rule after all: `x r 1, x r 2 → broken`.
+    For the individuals at hand the breach is a rule: `x r 1, x r 2 → broken`.
     """
 
     violation: Violation
@@ -87,30 +86,12 @@ class Breach:
         for clash in own or clashes[:1]:
             remarks = (UNIQUE_NAMES,) * (not is_literal(clash.others[-1]))
             yield GroundRule(clash.premises, self.triple, axiom, remarks)
-        for premises in self._premises(reasoner):
-            yield GroundRule(tuple(premises), self.triple, axiom)
-
-    def _premises(self, reasoner: Reasoner) -> Iterator[list[Triple]]:
-        axiom, individual, others = self.violation.axiom, self.triple[0], self.violation.others
         if axiom.kind == "DifferentFrom":
-            derived = (
-                x for x in reasoner.derived.derivations if x.fact[::2] == (individual, *others)
-            )
-            reasons = [x.fact for x in derived if x.fact[1] != SAME_AS]
-            yield [*reasons, (individual, SAME_AS, others[0])]
-        for leftover in reasoner.theory.form.leftovers:
-            if leftover.axiom != axiom:
-                continue
-            trigger = individual, TYPE, leftover.trigger
-            match leftover.residue:
-                case c.Complement(c.HasSelf(role)) if not others:
-                    yield [trigger, edge(individual, role, individual)]
-                case c.Apart(first, second) if len(others) == 1:
-                    yield [edge(individual, role, others[0]) for role in (first, second)]
-                case c.Cardinality(role, str(filler), 0, int(high)) if len(others) == high + 1:
-                    edges = [edge(individual, role, other) for other in others]
-                    types = [(other, TYPE, filler) for other in others]
-                    yield [trigger, *edges, *types, *all_different(others)]
+            first, second = terms
+            derived = (x.fact for x in reasoner.derived.derivations)
+            stated = [fact for fact in derived if fact == (first, DIFFERENT_FROM, second)]
+            premises = (*stated, (first, SAME_AS, second))
+            yield GroundRule(premises, self.triple, None if stated else axiom)
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ from contextlib import suppress
 
 from horngql_rdf.explanation.case_splits import by_cases
 from horngql_rdf.explanation.demand import Search
-from horngql_rdf.explanation.goals import Goal
+from horngql_rdf.explanation.goals import Assertion, Goal
 from horngql_rdf.explanation.proof import to_steps
 from horngql_rdf.explanation.steps import Step, cited, claim_of, fact, in_reading_order
 from horngql_rdf.explanation.supports import Support, follows, restricted, searched, trimmed
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import Triple
+from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Triple
 from horngql_rdf.reasoner.reasoner import Reasoner
 
 NOT_TRACED = "the facts could not be traced"
@@ -29,23 +29,40 @@ def justify(reasoner: Reasoner, goal: Goal) -> Step:
         facts, axioms = cited(in_reading_order(draft))
         if (set(axioms), set(facts)) == (set(support.axioms), set(support.triples)):
             return draft
-    elif found := searched(reasoner, goal):
-        support = found
-    else:
-        return draft or Step("derived", claim_of(goal.triple), (), (Step("note", NOT_TRACED),))
-    return proof_from(reasoner, goal, support)
+        return _citing_all(proof_from(reasoner, goal, support), support)
+    if isinstance(goal, Assertion) and (proof := from_core(reasoner, goal.triple)):
+        return proof
+    if found := searched(reasoner, goal):
+        return _citing_all(proof_from(reasoner, goal, found), found)
+    return draft or Step("derived", claim_of(goal.triple), (), (Step("note", NOT_TRACED),))
+
+
+def from_core(reasoner: Reasoner, triple: Triple | None) -> Step | None:
+    """Prove an assertion, or with None a conflict, from what the SAT solver needed for it."""
+    if not (reasoner.cases and (core := reasoner.cases.core(triple))):
+        return None
+    goal = Assertion(triple or (THING, TYPE, NOTHING))
+    support = Support(core.axioms, core.facts)
+    proof = proof_from(reasoner, goal, support)
+    if proof.axioms == core.axioms and all(step.triple for step in proof.premises):
+        about = dict.fromkeys(reasoner.names.readable(x) for _, x in core.splits if x)
+        remark = "by cases" + f" about {', '.join(about)}" * bool(about)
+        proof.premises += (Step("note", remark),) * bool(core.splits)
+    return proof
 
 
 def proof_from(reasoner: Reasoner, goal: Goal, support: Support) -> Step:
-    """A proof that cites the whole support: step by step if the chase can, and else in one step."""
+    """Prove the goal step by step if the chase can, with cases if need be, and else in one step."""
     proof, _ = _chased(restricted(reasoner, goal, support), goal, support.triples)
-    proof = proof or by_cases(reasoner, goal, support)
-    if proof is None:
-        facts = tuple(map(fact, support.triples))
-        return Step("derived", claim_of(goal.triple), tuple(support.axioms), facts)
+    facts = tuple(map(fact, support.triples))
+    in_one_step = Step("derived", claim_of(goal.triple), tuple(support.axioms), facts)
+    return proof or by_cases(reasoner, goal, support) or in_one_step
+
+
+def _citing_all(proof: Step, support: Support) -> Step:
+    """An axiom of a minimal support is needed even if no step shows where."""
     shown = set(cited(in_reading_order(proof))[1])
     if proof.kind == "derived":
-        # An axiom may act without a step of its own, as a range does on an unnamed value.
         proof.axioms += tuple(axiom for axiom in support.axioms if axiom not in shown)
     return proof
 

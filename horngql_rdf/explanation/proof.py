@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from horngql_rdf.explanation.chase import SAME, Chase, Inference, WordState
-from horngql_rdf.explanation.minimal import minimal
 from horngql_rdf.explanation.steps import Claim, Edge, Member, Node, Step, Unnamed, fact
 from horngql_rdf.explanation.wording import spelled_out
 from horngql_rdf.logic import concepts as c
@@ -15,6 +14,7 @@ from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.minimal import minimal
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Inclusion, is_invented
 from horngql_rdf.logic.terms import THING, is_literal

@@ -101,7 +101,7 @@ class Replay:
         return groups
 
 
-def all_different(terms: Iterable[Term]) -> list[tuple[Term, Term, Term]]:
+def _all_different(terms: Iterable[Term]) -> list[tuple[Term, Term, Term]]:
     return [(first, DIFFERENT_FROM, second) for first, second in combinations(terms, 2)]
 
 
@@ -109,7 +109,7 @@ def _ground_rule(derivation: Derivation) -> GroundRule:
     fact, axiom, premises, rule = derivation
     if isinstance(rule, Minimum):
         edges = (x for x in premises if x[1] == rule.role.name)
-        premises += (*all_different(edge[0 if rule.role.inverse else 2] for edge in edges),)
+        premises += (*_all_different(edge[0 if rule.role.inverse else 2] for edge in edges),)
     # A class that only stands for `r Self` or `r min 2` holds by its meaning, with no axiom.
     is_definition = isinstance(rule, Minimum | SelfTest) and is_invented(rule.head)
     return GroundRule(premises, fact, None if is_definition else axiom)

@@ -12,10 +12,10 @@ from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.explanation.goals import Goal
-from horngql_rdf.explanation.minimal import minimal
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.minimal import minimal
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
 from horngql_rdf.reasoner.reasoner import Reasoner
@@ -52,7 +52,8 @@ def restricted(reasoner: Reasoner, goal: Goal, support: Support) -> Reasoner:
 
 
 def _settings(reasoner: Reasoner) -> Settings:
-    return replace(reasoner.settings, skip_checks=False)
+    """Trimming asks for Horn answers only, which are quick."""
+    return replace(reasoner.settings, skip_checks=False, case_budget=0)
 
 
 def follows(reasoner: Reasoner, goal: Goal, support: Support) -> bool:

@@ -11,6 +11,8 @@ from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Triple
 
+EVERY_CASE_FAILS = "every case ends in a conflict"
+
 
 def spelled_out(concept: c.Concept, meanings: Mapping[Name, c.Concept]) -> c.Concept:
     """Replace each invented class in the concept by what it stands for."""

@@ -111,7 +111,6 @@ def test_membership(data_range, term, expected):
         (both(xsd("NCName"), Complement(xsd("token"))), 0),
         (xsd("hexBinary", maxLength=1), 257),
         (Complement(THING), 0),
-        (FOREIGN, None),
     ],
 )
 def test_counting(data_range, expected):
@@ -122,6 +121,7 @@ def test_a_datatype_that_is_not_known_is_reasoned_about_by_name_only():
     assert ranges.is_within(FOREIGN, Union((FOREIGN, xsd("string")))) is True
     assert ranges.is_within(FOREIGN, xsd("string")) is None
     assert ranges.is_empty(FOREIGN) is False
+    assert ranges.count(FOREIGN, 2) is None
     assert not ranges.is_supported(FOREIGN)
 
 

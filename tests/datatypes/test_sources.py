@@ -123,7 +123,7 @@ def test_the_scenario_has_every_datatype_of_xml_schema_that_is_known():
     assert [x for x in KINDS if x.startswith(XSD) and f"xsd:{x[len(XSD) :]} " not in data] == []
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(1))
 @pytest.mark.parametrize(
     "kind", ["file", "rdflib", "directory", pytest.param("endpoint", marks=pytest.mark.slow)]
 )

@@ -100,7 +100,7 @@ def test_rationals(same, others):
 def test_an_ill_typed_literal_is_not_taken_to_be_in_its_range(datatype, good, bad):
     tbox = f":p rdfs:range xsd:{datatype} ."
     verdicts = [knowledge(tbox, f':a :p "{x}"^^xsd:{datatype} .').ask() for x in (good, bad)]
-    assert [answers.complete for answers in verdicts] == [True, False]
+    assert ["outside the range" in str(answers.warnings) for answers in verdicts] == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -142,12 +142,10 @@ def restricted(datatype, facet, bound):
         (restricted("dateTime", "maxExclusive", NOON), moment("11:00:00Z"), moment("11:00:00")),
     ],
 )
-def test_a_range_warns_only_of_what_may_be_outside(datarange, inside, outside):
+def test_a_range_warns_only_of_what_is_outside(datarange, inside, outside):
     tbox = f":p rdfs:range {datarange} ."
-    assert [knowledge(tbox, f":a :p {x} .").ask().complete for x in (inside, outside)] == [
-        True,
-        False,
-    ]
+    first, second = (knowledge(tbox, f":a :p {x} .").ask().warnings for x in (inside, outside))
+    assert not first and "outside the range" in second[0]
 
 
 DATATYPES = """

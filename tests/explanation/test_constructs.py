@@ -143,6 +143,17 @@ def test_the_miss_of_a_rule_shows_the_atom_that_fails():
     assert lines(base.explain("Goal", "y"))[-1] == "lacks: :age(:y, ?n)"
 
 
+def test_a_conflict_that_only_cases_find():
+    tbox = sub(":A", "[ owl:unionOf ( :B :C ) ]") + sub(":B", some(":r", ":D", "allValuesFrom"))
+    tbox += sub(":C", some(":r", ":E", "allValuesFrom")) + ":F owl:disjointWith :D , :E ."
+    base = knowledge(tbox, ":x a :A ; :r :y . :y a :F . :z a :A .")
+    explanation = base.explain(NOTHING)
+    assert lines(explanation)[0] == "every case ends in a conflict"
+    assert {"case :x a :B", "case :x a :C", ":y cannot exist"} <= set(lines(explanation))
+    assert local(explanation) == {"x type A", "x r y", "y type F"} and stands_alone(explanation)
+    assert base.explain(NOTHING, "y") and not base.explain(NOTHING, "z")
+
+
 def test_a_conflict_under_unique_names():
     data = io.StringIO(PREFIXES + ":x :r :a , :b .")
     base = Ontology(io.StringIO(PREFIXES + FUNCTIONAL)).over(data, unique_names=True)

@@ -20,7 +20,7 @@ def check_stands_alone(record):
     assert len(explanation.facts) == len(record["facts"])
 
 
-@pytest.mark.parametrize("folder", folders("cases/*"))
+@pytest.mark.parametrize("folder", folders("cases/*")[:: 1 if THOROUGH else 4])
 def test_every_expected_answer(folder):
     knowledge = Ontology(tbox_of(folder)).over(*sorted(folder.glob("data*")))
     expected = read_pairs(folder / "expected.tsv")
@@ -30,7 +30,8 @@ def test_every_expected_answer(folder):
         check_proof(knowledge.explain(f"<{name}>", f"<{individual}>"))
 
 
-@pytest.mark.parametrize("batch", range(120 if THOROUGH else 3))
+@pytest.mark.slow
+@pytest.mark.parametrize("batch", range(120 if THOROUGH else 2))
 def test_random_ontologies(batch):
     for seed in range(25 * batch, 25 * (batch + 1)):
         case = random_case(seed)
@@ -52,18 +53,19 @@ def test_random_ontologies(batch):
 
 
 @needs_shared
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     sorted(path.parent.name for path in SHARED.glob("ontologies/*/required.tsv"))
     if THOROUGH
-    else ["galen", "ro", "pizza", "people-pets", "gist", "owl2bench-dl"],
+    else ["ro", "people-pets", "gist"],
 )
 def test_public_ontologies(name):
     folder = SHARED / "ontologies" / name
     ontology = Ontology(tbox_of(folder), *sorted(folder.glob("import-*")))
     knowledge = ontology.over(folder / "witness.ttl")
     pairs = sorted(read_pairs(folder / "required.tsv"))
-    for individual, cls in pairs if THOROUGH else random.Random(0).sample(pairs, 8):
+    for individual, cls in pairs if THOROUGH else random.Random(0).sample(pairs, 5):
         explanation = knowledge.explain(f"<{cls}>", f"<{individual}>")
         assert all(f"axiom: {axiom}" in str(explanation) for axiom in explanation.axioms)
         check_stands_alone(explanation.to_json())

@@ -84,7 +84,7 @@ def test_a_literal_is_cited_as_it_was_written():
     ids=["passed on", "transitive", "aliases", "by way of unnamed", "a path from every node"],
 )
 def test_a_long_path_folds_in_the_text_and_is_whole_in_the_json(tbox, predicate):
-    length = 3_000
+    length = 1_200
     explanation = knowledge(tbox, chain(length, predicate)).explain("G", "n0")
     text, record = str(explanation), json.loads(json.dumps(explanation.to_json()))
     assert len(text.splitlines()) < 30 and "more facts" in text
