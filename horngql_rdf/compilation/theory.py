@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from horngql_rdf.compilation.programs import Compilation
@@ -16,16 +16,17 @@ from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.domain import Domain
-from horngql_rdf.logic.named_rules import ValuesIn, body_items
+from horngql_rdf.logic.named_rules import NamedRule, ValuesIn, body_items
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Name, Rules, Signature
-from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri, is_literal
-from horngql_rdf.owl.axioms import Statements
-from horngql_rdf.owl.normal_form import normalise
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri
+from horngql_rdf.owl.axioms import Statements, individuals_in
+from horngql_rdf.owl.normal_form import NormalForm, normalise
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
+from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rewriting import existentials
 from horngql_rdf.rewriting.pipeline import to_family
-from horngql_rdf.rewriting.supply import supply, supply_named
+from horngql_rdf.rewriting.supply import Supply, supply, supply_named
 from horngql_rdf.stores.memory import MemoryStore
 
 if TYPE_CHECKING:
@@ -52,22 +53,45 @@ class Theory:
         self.original = self
         self.missing_imports = tuple(missing)
         self.addresses = addresses
-        self.form = normalise(statements.axioms)
-        self.rules: Rules = self.form.all_rules
         self.goals = (*sorted(statements.classes), NOTHING, THING)
-        named = self.form.named_rules
-        # What the loop over named individuals runs, and the ranges that stated values are held to.
-        self.named_rules = tuple(rule for rule in named if not isinstance(rule, ValuesIn))
-        self.value_ranges = tuple(rule for rule in named if isinstance(rule, ValuesIn))
-        items = (item for rule in named for item in body_items(rule))
-        # The classes that the bodies of those two test.
-        self.named_goals = tuple(sorted({x for x in items if isinstance(x, str)} - {*self.goals}))
         self._compilation = lru_cache(REMEMBERED)(self._compile)
-        self.supply = lru_cache(REMEMBERED)(partial(supply, self.rules))
-        """The rules that can fire on data of a signature, and the classes that can have members."""
-        self.with_heads = lru_cache(REMEMBERED)(partial(supply_named, self.rules, self.named_rules))
-        """A signature with all that the named rules can assert, and those that can fire."""
+        self.supply = lru_cache(REMEMBERED)(self._supply)
+        self.with_heads = lru_cache(REMEMBERED)(self._with_heads)
         self.rewriter = lru_cache(REMEMBERED)(self._rewriter)
+
+    @cached_property
+    def form(self) -> NormalForm:
+        """Made on first use, since data with assertions of its own gets another theory."""
+        with stage("compiling the ontology"):
+            return normalise(self.statements.axioms)
+
+    @property
+    def rules(self) -> Rules:
+        return self.form.all_rules
+
+    @cached_property
+    def named_rules(self) -> tuple[NamedRule, ...]:
+        """What the loop over named individuals runs."""
+        return tuple(rule for rule in self.form.named_rules if not isinstance(rule, ValuesIn))
+
+    @cached_property
+    def value_ranges(self) -> tuple[ValuesIn, ...]:
+        """The ranges that stated values are held to."""
+        return tuple(rule for rule in self.form.named_rules if isinstance(rule, ValuesIn))
+
+    @cached_property
+    def named_goals(self) -> tuple[Name, ...]:
+        """The classes beyond `goals` that the named rules and the value ranges test."""
+        items = (item for rule in self.form.named_rules for item in body_items(rule))
+        return tuple(sorted({x for x in items if isinstance(x, str) and not self.knows(x)}))
+
+    def _supply(self, signature: Signature) -> Supply:
+        """The rules that can fire on data of a signature, and the classes that can have members."""
+        return supply(self.rules, signature)
+
+    def _with_heads(self, signature: Signature) -> tuple[Signature, tuple[NamedRule, ...]]:
+        """The signature with all that the named rules can assert, and those that can fire."""
+        return supply_named(self.rules, self.named_rules, signature)
 
     def knows(self, name: Term) -> bool:
         """Whether the class is the ontology's, rather than one that only the data has."""
@@ -86,6 +110,7 @@ class Theory:
             axioms=(*own.axioms, *axioms),
             classes=own.classes | more.classes,
             properties=own.properties | more.properties,
+            individuals=own.individuals | individuals_in(axioms),
         )
         made = Theory(statements, self.names, self.missing_imports, self.addresses)
         made.original = self.original
@@ -94,14 +119,12 @@ class Theory:
     @cached_property
     def domain(self) -> Domain:
         own = self.statements
-        parts = (part for axiom in own.axioms for top in axiom.concepts for part in c.parts(top))
-        named = (term for part in parts if isinstance(part, c.OneOf) for term in part.members)
         return Domain(
             own.properties,
             frozenset(filter(is_iri, own.annotation_properties)),
             frozenset(filter(is_iri, own.schema)),
             SCHEMA_TYPES,
-            frozenset(term for term in named if not is_literal(term)),
+            own.individuals,
         )
 
     def program(

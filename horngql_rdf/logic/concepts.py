@@ -142,20 +142,22 @@ def parts(concept: Concept) -> Iterator[Concept]:
     stack = [concept]
     while stack:
         yield (concept := stack.pop())
-        match concept:
-            case Intersection(operands) | Union(operands):
-                stack.extend(operands)
-            case Complement(inner) | Some(_, inner) | Only(_, inner) | Cardinality(_, inner):
-                stack.append(inner)
+        if isinstance(concept, str):
+            continue
+        if isinstance(concept, (Some, Only, Cardinality)):
+            stack.append(concept.filler)
+        elif isinstance(concept, (Intersection, Union)):
+            stack.extend(concept.operands)
+        elif isinstance(concept, Complement):
+            stack.append(concept.operand)
 
 
 def is_data_range(concept: Concept) -> bool:
     """Whether the concept is built from datatypes and literals alone, and so holds of values."""
-    match concept:
-        case Intersection(operands) | Union(operands):
-            return bool(operands) and all(map(is_data_range, operands))
-        case Complement(operand):
-            return is_data_range(operand)
-        case OneOf(members):
-            return bool(members) and all(map(is_literal, members))
+    if isinstance(concept, (Intersection, Union)):
+        return bool(concept.operands) and all(map(is_data_range, concept.operands))
+    if isinstance(concept, Complement):
+        return is_data_range(concept.operand)
+    if isinstance(concept, OneOf):
+        return bool(concept.members) and all(map(is_literal, concept.members))
     return isinstance(concept, Datatype)

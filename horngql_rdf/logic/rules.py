@@ -11,6 +11,7 @@ from typing import Any, TypeAlias, get_args
 
 from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.values import record
 
 # The IRI of a class, or a name that `invented` made.
 Name = str
@@ -37,7 +38,7 @@ def is_constraint(name: Name) -> bool:
     return name.startswith(invented(CONSTRAINT))
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Conjunction:
     """A₁ ⊓ … ⊓ Aₙ ⊑ head. An empty body is ⊤."""
 
@@ -45,7 +46,7 @@ class Conjunction:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Step:
     """∃R.filler ⊑ head, for each R of the roles. A ⊑ ∀R.B is the step ∃R⁻.A ⊑ B."""
 
@@ -54,7 +55,7 @@ class Step:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Nominal:
     """{o₁, …, oₙ} ⊑ head."""
 
@@ -62,7 +63,7 @@ class Nominal:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Somewhere:
     """If anything at all is a `filler`, everything is a `head`."""
 
@@ -70,7 +71,7 @@ class Somewhere:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class InRange:
     """Each literal in the data range is a `head`."""
 
@@ -78,7 +79,7 @@ class InRange:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Existential:
     """sub ⊑ ∃role.filler. A `count` above one changes no answer, only the shape of a model."""
 
@@ -88,7 +89,7 @@ class Existential:
     count: int = 1
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Value:
     """sub ⊑ ∃role.{target}."""
 
@@ -97,7 +98,7 @@ class Value:
     target: Term
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Loop:
     """sub ⊑ ∃role.Self."""
 
@@ -105,7 +106,7 @@ class Loop:
     role: Role
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Inclusion:
     """R₁ ∘ … ∘ Rₙ ⊑ sup."""
 
@@ -113,7 +114,7 @@ class Inclusion:
     sup: Role
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Universal:
     """sub ⊓ ∀role.(¬filler ⊔ tested) ⊑ head, where Horn rules alone show the universal to hold.
 
@@ -127,7 +128,7 @@ class Universal:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class GainedEdge:
     """source(x), along(x, y) and target(y) give role(x, y).
 
@@ -144,7 +145,7 @@ class GainedEdge:
         return GainedEdge(self.target, self.along.inverted, self.source, self.role.inverted)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class AtMostOne:
     """sub ⊑ ≤1 role.filler. A functional property has owl:Thing at both ends."""
 
@@ -153,7 +154,7 @@ class AtMostOne:
     filler: Name
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SameAs:
     """sub ⊑ {individual}."""
 

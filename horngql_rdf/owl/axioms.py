@@ -1,8 +1,7 @@
 """Triples to axioms and facts (OWL 2 Mapping to RDF Graphs, §3), lenient about declarations."""
 
-import sys
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
@@ -12,6 +11,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.rules import is_invented
 from horngql_rdf.logic.terms import (
     NAMED_INDIVIDUAL,
     NOTHING,
@@ -31,8 +31,12 @@ from horngql_rdf.logic.terms import (
     ntriples,
 )
 from horngql_rdf.owl import vocabulary as v
-from horngql_rdf.owl.expressions import MAX_DEPTH, Expressions, Malformed, Refused
+from horngql_rdf.owl.expressions import Expressions, Malformed, Refused
 from horngql_rdf.owl.swrl import read_rule
+
+# Most triples have one of these types or predicates, and state no axiom by themselves.
+_DECLARATIONS = v.SCHEMA_TYPES - {*v.CHARACTERISTICS, SWRL + "Imp"}
+_PARTS = v.LIST | v.CONSTRAINTS | v.ANNOTATIONS
 
 
 @dataclass(frozen=True)
@@ -51,61 +55,86 @@ class Statements:
     annotation_inclusions: tuple[tuple[Term, Term], ...] = ()
     # The data range of each datatype that the files define.
     datatype_definitions: Mapping[Term, c.Concept] = field(default_factory=dict)
+    # The datatypes that the files declare, and the individuals that their axioms name.
+    datatypes: frozenset[Term] = frozenset()
+    individuals: frozenset[Term] = frozenset()
 
 
-def read_statements(files: Mapping[str, Sequence[Triple]]) -> Statements:
-    """Read the union of the files, which are given by name."""
-    # Expressions are walked by recursion, a few frames to a level.
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), 12 * MAX_DEPTH))
-    origins = {triple: name for name, triples in files.items() for triple in triples}
-    triples = list(dict.fromkeys(triple for triples in files.values() for triple in triples))
-    reader = _Reader(triples)
-    axioms: dict[Axiom, None] = {}
-    for triple in triples:
-        try:
-            axioms.update(dict.fromkeys(reader.axioms(*triple)))
-        except Malformed as fault:
-            axioms[_unknown(triple, str(fault))] = None
-        except Refused as fault:
-            raise InputError(f"{origins[triple]}: at {_sketch(triple)}: {fault}") from None
+def read_statements(
+    files: Mapping[str, Sequence[Triple]], context: Statements | None = None
+) -> Statements:
+    """Read the union of the files, which are given by name.
 
-    for name in sorted(c.BOTTOM_PROPERTIES.intersection(chain.from_iterable(triples))):
-        axioms[Axiom("Domain", (NOTHING,), (c.Role(name),))] = None
-
-    mentioned = [part for axiom in axioms for top in axiom.concepts for part in c.parts(top)]
-    roles = [role for axiom in axioms for role in axiom.roles]
-    roles += [role for part in mentioned if (role := getattr(part, "role", None))]
-    classes = reader.typed(v.CLASS_TYPES) | {part for part in mentioned if isinstance(part, str)}
-    classes = {name for name in classes if is_iri(name) and not is_reserved(name)}
-    properties = reader.typed(v.PROPERTY_TYPES) | {role.name for role in roles}
-    properties = {name for name in properties if is_iri(name) and not is_reserved(name)}
+    The `context` says which further names are datatypes, properties or annotation properties.
+    """
+    triples = tuple(dict.fromkeys(chain.from_iterable(files.values())))
+    reader = _Reader(triples, context)
+    axioms = tuple(dict.fromkeys(_axioms(reader, triples, files)))
+    classes, properties, individuals = _mentioned(axioms)
+    classes = set(filter(_is_own_name, classes | reader.typed(v.CLASS_TYPES)))
+    properties = set(filter(_is_own_name, properties | reader.typed(v.PROPERTY_TYPES)))
     annotations = reader.annotations - properties
     schema = reader.typed(v.SCHEMA_TYPES) | classes | properties
-
-    def is_fact(subject: Term, predicate: Term, value: Term) -> bool:
-        if predicate == TYPE:
-            return is_class_assertion(value)
-        if is_reserved(predicate):
-            return predicate == SAME_AS or predicate in c.BOTTOM_PROPERTIES
-        return predicate in properties or not (predicate in annotations or subject in schema)
-
-    facts = tuple(triple for triple in triples if is_fact(*triple))
-    return Statements(
-        tuple(triples),
-        tuple(axioms),
-        facts,
-        frozenset(classes),
-        frozenset(properties),
-        frozenset(annotations),
-        frozenset(schema),
-        tuple(
-            (sub, sup)
-            for sub, predicate, sup in triples
-            if predicate == RDFS + "subPropertyOf" and sub != sup and is_iri(sub) and is_iri(sup)
-            if sub in reader.annotations or sup in reader.annotations
-        ),
-        dict(reader.datatype_definitions()),
+    predicates = {predicate for _, predicate, _ in triples}
+    stating = properties | {SAME_AS, *c.BOTTOM_PROPERTIES}
+    undeclared = {x for x in predicates - stating - annotations if not is_reserved(x)}
+    types = set(filter(is_class_assertion, reader.by_type))
+    facts = tuple(
+        (s, p, o)
+        for s, p, o in triples
+        if (o in types if p == TYPE else p in stating or (p in undeclared and s not in schema))
     )
+    datatypes = dict(reader.datatypes())
+    return Statements(
+        triples,
+        axioms,
+        facts,
+        classes=frozenset(classes),
+        properties=frozenset(properties),
+        annotation_properties=frozenset(annotations),
+        schema=frozenset(schema),
+        annotation_inclusions=tuple(reader.annotation_inclusions()),
+        datatype_definitions={x: y for x, y in datatypes.items() if y != c.Datatype(x)},
+        datatypes=frozenset(datatypes),
+        individuals=frozenset(individuals),
+    )
+
+
+def _axioms(
+    reader: "_Reader", triples: Sequence[Triple], files: Mapping[str, Sequence[Triple]]
+) -> Iterator[Axiom]:
+    for triple in triples:
+        _, predicate, value = triple
+        if not (value in _DECLARATIONS if predicate == TYPE else predicate in _PARTS):
+            try:
+                yield from reader.axioms(*triple)
+                yield from reader.deep_parts()
+            except Malformed as fault:
+                yield _unknown(triple, str(fault))
+            except Refused as fault:
+                origin = next(name for name, own in files.items() if triple in own)
+                raise InputError(f"{origin}: at {_sketch(triple)}: {fault}") from None
+    for name in sorted(c.BOTTOM_PROPERTIES.intersection(chain.from_iterable(triples))):
+        yield Axiom("Domain", (NOTHING,), (c.Role(name),))
+
+
+def _mentioned(axioms: Sequence[Axiom]) -> tuple[set[Term], set[Term], set[Term]]:
+    """The classes, the properties and the individuals in the axioms."""
+    tops = [top for axiom in axioms for top in axiom.concepts]
+    inner = [part for top in tops if not isinstance(top, str) for part in c.parts(top)]
+    roles = [role for axiom in axioms for role in axiom.roles]
+    roles += [role for part in inner if (role := getattr(part, "role", None))]
+    listed = (term for part in inner if isinstance(part, c.OneOf) for term in part.members)
+    classes = {part for part in chain(tops, inner) if isinstance(part, str)}
+    return classes, {role.name for role in roles}, {x for x in listed if not is_literal(x)}
+
+
+def individuals_in(axioms: Iterable[Axiom]) -> set[Term]:
+    return _mentioned(list(axioms))[2]
+
+
+def _is_own_name(term: Term) -> bool:
+    return is_iri(term) and not (is_reserved(term) or is_invented(term))
 
 
 def is_class_assertion(value: Term) -> bool:
@@ -122,30 +151,40 @@ def _unknown(triple: Triple, cause: str) -> Axiom:
 
 
 class _Reader(Expressions):
-    def __init__(self, triples: Sequence[Triple]) -> None:
-        super().__init__(triples)
-        logical = self.typed(v.PROPERTY_TYPES)
-        logical.update(value for _, predicate, value in triples if predicate == OWL + "onProperty")
-        subs = defaultdict(list)
+    takes_deep_parts = True
+
+    def __init__(self, triples: Sequence[Triple], context: Statements | None) -> None:
+        declared = {name: c.Datatype(name) for name in context.datatypes} if context else {}
+        super().__init__(triples, {**declared, **context.datatype_definitions} if context else {})
+        logical = self.typed(v.PROPERTY_TYPES).union(context.properties if context else ())
+        self._subs: dict[Term, list[Term]] = defaultdict(list)
+        on_property, sub_property = OWL + "onProperty", RDFS + "subPropertyOf"
         for subject, predicate, value in triples:
-            if predicate == RDFS + "subPropertyOf":
-                subs[value].append(subject)
+            if predicate == on_property:
+                logical.add(value)
+            elif predicate == sub_property:
+                self._subs[value].append(subject)
         # Outside OWL 2 DL, and so read as in RDFS: what implies a property of the logic is one.
-        logical.update(closure(logical - v.ANNOTATIONS, lambda name: subs.get(name, ())))
-        self.annotations = (self.typed(v.ANNOTATION_TYPES) - logical) | v.ANNOTATIONS
+        logical.update(closure(logical - v.ANNOTATIONS, lambda name: self._subs.get(name, ())))
+        annotations = self.typed(v.ANNOTATION_TYPES)
+        annotations.update(context.annotation_properties if context else ())
+        self.annotations = (annotations - logical) | v.ANNOTATIONS
 
     def typed(self, types: frozenset[Term]) -> set[Term]:
-        return {
-            node for node, said in self.about.items() if not types.isdisjoint(said.get(TYPE, ()))
-        }
+        return set().union(*(self.by_type.get(name, ()) for name in types))
 
-    def datatype_definitions(self) -> Iterator[tuple[Term, c.Concept]]:
+    def annotation_inclusions(self) -> Iterator[tuple[Term, Term]]:
+        pairs = ((sub, sup) for sup, subs in self._subs.items() for sub in subs if sub != sup)
+        return (x for x in pairs if all(map(is_iri, x)) and not self.annotations.isdisjoint(x))
+
+    def datatypes(self) -> Iterator[tuple[Term, c.Concept]]:
+        """Each declared datatype with its definition, or with itself if it has no usable one."""
         for name in sorted(self.typed(frozenset({RDFS + "Datatype"}))):
             if self.is_datatype(name) and not is_reserved(name):
+                definition: c.Concept = c.Datatype(name)
                 with suppress(Malformed, Refused):
                     definition = self.concept(name)
-                    if c.is_data_range(definition) and definition != c.Datatype(name):
-                        yield name, definition
+                yield name, definition if c.is_data_range(definition) else c.Datatype(name)
 
     def axioms(self, subject: Term, predicate: Term, value: Term) -> Iterator[Axiom]:
         if predicate == TYPE:
@@ -164,7 +203,11 @@ class _Reader(Expressions):
         elif predicate in v.CONSTRUCTORS:
             if is_iri(subject) and not self.is_datatype(subject):
                 yield Axiom("EquivalentTo", (subject, self.constructed(subject, predicate, value)))
-        elif predicate == OWL + "disjointUnionOf":
+        else:
+            yield from self._rarer_axioms(subject, predicate, value)
+
+    def _rarer_axioms(self, subject: Term, predicate: Term, value: Term) -> Iterator[Axiom]:
+        if predicate == OWL + "disjointUnionOf":
             yield Axiom("DisjointUnionOf", (self.concept(subject), *self.concepts(value)))
         elif predicate == OWL + "propertyChainAxiom":
             if not (links := self.roles(value)):

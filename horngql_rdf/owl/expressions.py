@@ -1,11 +1,12 @@
 """Class and property expressions, read from the nodes that spell them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 
 from horngql_rdf.datatypes.facets import typed_bound
 from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic.rules import invented
 from horngql_rdf.logic.terms import (
     NOTHING,
     OWL,
@@ -26,6 +27,8 @@ from horngql_rdf.logic.terms import (
 from horngql_rdf.owl.vocabulary import CLASS_TYPES, CONSTRAINTS, CONSTRUCTORS, DATATYPES
 
 MAX_DEPTH = 1000
+# Expressions are walked by recursion, so each part below this depth gets a class of its own.
+MAX_INLINE_DEPTH = 32
 # Blank nodes can be shared, so a short file can spell an expression of any size.
 MAX_PARTS = 500_000
 
@@ -39,11 +42,32 @@ class Refused(Exception):
 
 
 class Expressions:
-    def __init__(self, triples: Iterable[Triple]) -> None:
-        self.about: dict[Term, dict[Term, list[Term]]] = defaultdict(dict)
+    # Whether the caller takes the axioms of `deep_parts`. Otherwise deep parts are refused.
+    takes_deep_parts = False
+
+    def __init__(
+        self, triples: Iterable[Triple], known: Mapping[Term, c.Concept] | None = None
+    ) -> None:
+        """`known` has the datatypes that other triples have declared or defined."""
+        self.about: dict[Term, dict[Term, list[Term]]] = {}
+        self.by_type: dict[Term, list[Term]] = defaultdict(list)
         for subject, predicate, value in triples:
-            self.about[subject].setdefault(predicate, []).append(value)
+            if predicate == TYPE:
+                self.by_type[value].append(subject)
+            if (said := self.about.get(subject)) is None:
+                self.about[subject] = {predicate: [value]}
+            else:
+                said.setdefault(predicate, []).append(value)
+        # What each IRI stands for in place of a class.
+        self._named: dict[Term, c.Concept] = dict(known or {})
+        self._datatypes = {*self._named, *DATATYPES}
+        for name in filter(is_iri, self.by_type.get(RDFS + "Datatype", ())):
+            if CLASS_TYPES.isdisjoint(self.values(name, TYPE)):
+                self._datatypes.add(name)
+        # The nodes that are being read; those around the part that was set aside; and such parts.
         self._open: set[Term] = set()
+        self._outer: frozenset[Term] = frozenset()
+        self._deep: list[tuple[Term, frozenset[Term]]] = []
         self._parts = 0
         self._limit = MAX_PARTS + 10 * len(self.about)
 
@@ -86,25 +110,30 @@ class Expressions:
         return tuple([self.concept(item) for item in self.items(node)])
 
     def is_datatype(self, node: Term) -> bool:
-        types = self.values(node, TYPE)
-        declared = RDFS + "Datatype" in types and CLASS_TYPES.isdisjoint(types)
-        return is_iri(node) and (declared or node in DATATYPES or node.startswith(XSD))
+        return node in self._datatypes or node.startswith(XSD)
 
     def concept(self, node: Term) -> c.Concept:
         self._count(1)
+        if node in self._named:
+            return self._named[node]
         if is_blank(node):
             return self.described(node)
         if is_literal(node):
             return c.Opaque(f"the literal {node} in place of a class")
-        if not self.is_datatype(node):
-            return THING if node == RDFS + "Resource" else node
-        for definition in self.values(node, OWL + "equivalentClass"):
+        if self.is_datatype(node):
+            return self._datatype(node)
+        self._named[node] = THING if node == RDFS + "Resource" else node
+        return self._named[node]
+
+    def _datatype(self, name: Term) -> c.Concept:
+        """The definition of the datatype, if it has one."""
+        for definition in self.values(name, OWL + "equivalentClass"):
             if is_blank(definition):
                 return self.described(definition)
-            if is_reserved(definition) and not is_reserved(node):
+            if is_reserved(definition) and not is_reserved(name):
                 return self.concept(definition)
-        defined = node in self.about and not CONSTRUCTORS.isdisjoint(self.about[node])
-        return self.described(node) if defined else c.Datatype(node)
+        defined = name in self.about and not CONSTRUCTORS.isdisjoint(self.about[name])
+        return self.described(name) if defined else c.Datatype(name)
 
     def filler(self, node: Term) -> c.Concept:
         # Literals are nodes like any other here, so "any literal" asks nothing of a value.
@@ -112,10 +141,15 @@ class Expressions:
 
     def described(self, node: Term) -> c.Concept:
         """The expression that the node's own triples spell."""
-        if node in self._open:
+        if node in self._open or node in self._outer:
             raise Refused("a class expression contains itself")
-        if len(self._open) >= MAX_DEPTH:
-            raise Refused(f"class expressions nest more than {MAX_DEPTH:,} deep")
+        most = MAX_DEPTH if self.takes_deep_parts else MAX_INLINE_DEPTH
+        if len(self._open) + len(self._outer) >= most:
+            raise Refused(f"class expressions nest more than {most:,} deep")
+        if len(self._open) == MAX_INLINE_DEPTH:
+            self._count(len(self._outer))
+            self._deep.append((node, self._outer | self._open))
+            return invented(node)
         self._open.add(node)
         try:
             found = [
@@ -128,9 +162,21 @@ class Expressions:
             self._open.remove(node)
         return _only(found, "class constructor")
 
+    def deep_parts(self) -> Iterator[c.Axiom]:
+        """The definitions of the classes that `described` has put in place of deep parts."""
+        while self._deep:
+            node, self._outer = self._deep.pop()
+            try:
+                definition = self.described(node)
+            finally:
+                self._outer = frozenset()
+            if _may_be_range(definition):
+                raise Refused(f"data ranges nest more than {MAX_INLINE_DEPTH} deep")
+            yield c.Axiom("EquivalentTo", (invented(node), definition))
+
     def constructed(self, node: Term, constructor: Term, value: Term) -> c.Concept:
         try:
-            match local_name(constructor):
+            match constructor.removeprefix(OWL):
                 case "intersectionOf":
                     return c.Intersection(self.concepts(value))
                 case "unionOf":
@@ -148,12 +194,14 @@ class Expressions:
 
     def _restriction(self, node: Term, role: c.Role) -> c.Concept:
         found = [
-            self._constraint(node, role, local_name(predicate), value)
+            self._constraint(node, role, predicate.removeprefix(OWL), value)
             for predicate, values in self.about[node].items()
             if predicate in CONSTRAINTS
             for value in values
         ]
-        return _only(found, f"constraint on {local_name(role.name)}")
+        return (
+            found[0] if len(found) == 1 else _only(found, f"constraint on {local_name(role.name)}")
+        )
 
     def _constraint(self, node: Term, role: c.Role, name: str, value: Term) -> c.Concept:
         if name == "someValuesFrom":
@@ -194,6 +242,14 @@ class Expressions:
         self._parts += parts
         if self._parts > self._limit:
             raise Refused(f"shared blank nodes spell more than {MAX_PARTS:,} class expressions")
+
+
+def _may_be_range(concept: c.Concept) -> bool:
+    if isinstance(concept, c.Intersection | c.Union):
+        return any(map(_may_be_range, concept.operands))
+    if isinstance(concept, c.Complement):
+        return _may_be_range(concept.operand)
+    return c.is_data_range(concept)
 
 
 def _only(found: list[c.Concept], what: str) -> c.Concept:

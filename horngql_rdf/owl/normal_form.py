@@ -42,16 +42,21 @@ def normalise(axioms: Iterable[Axiom]) -> NormalForm:
     made.drop_irregular_chains()
     add_consequences(made)
     add_equality(made)
-    optional = set(made.derived)
+    optional = dict(made.derived)
     add_edge_tests(made)
     add_unnamed_values(made)
-    every = {**made.rules, **made.derived}
     return NormalForm(
         made.rules,
         tuple(dict.fromkeys(made.leftovers)),
         made.meanings,
         made.named,
         made.derived,
-        tuple(rule for rule in every if rule not in made.needless),
-        tuple(rule for rule in every if rule in made.rules or rule not in optional),
+        _without({**made.rules, **made.derived}, made.needless),
+        _without({**made.rules, **made.derived}, (x for x in optional if x not in made.rules)),
     )
+
+
+def _without(rules: dict[Rule, Axiom], unwanted: Iterable[Rule]) -> Rules:
+    for rule in unwanted:
+        rules.pop(rule, None)
+    return tuple(rules)

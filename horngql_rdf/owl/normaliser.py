@@ -222,7 +222,9 @@ class Normaliser:
                 self._disjoint(half)
 
     def _subclass(self, sub: Concept, sup: Concept) -> None:
-        if (body := under(sub)) == over(sub):
+        if isinstance(sub, str) and not is_reserved(sub):
+            self._imply(sub, sup)
+        elif (body := under(sub)) == over(sub):
             self._imply(body, sup)
         else:
             self._imply(THING, c.Union((c.Complement(sub), sup)))
@@ -331,6 +333,11 @@ class Normaliser:
     def _left(self, concept: Concept, head: Name) -> None:
         """concept ⊑ head, for a testable concept."""
         match concept:
+            case str():
+                if concept not in (head, NOTHING):
+                    self._emit(
+                        r.Conjunction(frozenset(() if concept == THING else (concept,)), head)
+                    )
             case c.HasSelf(role):
                 self.named.setdefault(n.SelfTest(role, self._asserted(head)), self.axiom)
             case c.Cardinality(role, filler, low):

@@ -38,7 +38,7 @@ def remove_chains(rules: Rules) -> Rules:
                 try:
                     if (key := (role, rule.filler)) not in starts:
                         starts[key] = first_steps(*key)
-                except (OverBudget, RecursionError):
+                except OverBudget:
                     raise OverBudget([role.name]) from None
                 result += [Step(roles, rest, rule.head) for roles, rest in starts[key]]
         elif not (isinstance(rule, Inclusion) and len(rule.chain) > 1):

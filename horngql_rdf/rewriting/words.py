@@ -1,13 +1,13 @@
 """For each role, a small automaton of the paths that imply it (Horrocks and Sattler, 2004)."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.graphs import closure, components
 from horngql_rdf.logic.hierarchy import Hierarchy
 
 Arc = tuple[frozenset[Role], int]
@@ -31,8 +31,23 @@ class Languages:
 
     def words(self, role: Role) -> Words:
         if role not in self._known:
-            self._known[role] = self._smallest(self._build(role))
+            # The lowest first, so that a deep hierarchy needs no deep recursion.
+            for group in components([role], self._parts, self._known):
+                self._known.update({x: self._smallest(self._build(x)) for x in group})
         return self._known[role]
+
+    def _parts(self, role: Role) -> Iterator[Role]:
+        """The roles whose words `_build` copies."""
+        hierarchy = self._hierarchy
+        for twin in (twins := self._twins(role)):
+            for chain in hierarchy.chains.get(twin, ()):
+                yield from hierarchy.inner(chain, role)[1]
+            subs = hierarchy.included.get(twin, ())
+            yield from (sub for sub in subs if sub not in twins and not hierarchy.is_simple(sub))
+
+    def _twins(self, role: Role) -> list[Role]:
+        below = self._hierarchy.below(role)
+        return sorted(sub for sub in below if self._hierarchy.are_equivalent(sub, role))
 
     def beginnings(self, role: Role) -> Words:
         """The words that no shorter word starts: enough to know that some path exists."""
@@ -59,7 +74,7 @@ class Languages:
                     silent[copies[state]].append(source)
             silent[source].append(target)
 
-        twins = sorted(r for r in hierarchy.below(role) if hierarchy.are_equivalent(r, role))
+        twins = self._twins(role)
         for twin in twins:
             for chain in hierarchy.chains.get(twin, ()):
                 first, inner, last = hierarchy.inner(chain, role)

@@ -307,7 +307,7 @@ def test_a_child_like_its_parent_is_no_loop():
     tbox = sub(":A", counted(":r", "minQualifiedCardinality", 2, ":A"))
     tbox += sub(":A", either(some(":r", "true", "hasSelf"), ":C")) + sub(some(":r", ":C"), ":Q")
     known = knowledge(tbox + ":r a owl:InverseFunctionalProperty .", ":a a :A ; :r :a .")
-    assert not known.ask("Q").complete
+    assert local(known.ask("Q", strict=True).individuals) == {"a"}
 
 
 def test_the_horn_part_of_an_axiom_is_kept():

@@ -30,21 +30,17 @@ def test_refused_with_file_place_and_cause(cause, tmp_path):
         Ontology(path)
 
 
-def test_deep_nesting_within_the_limit():
-    depth = 300 if sys.version_info[:2] == (3, 12) else 900
+def test_deep_nesting_leaves_the_recursion_limit_alone():
+    depth, limit = 900, sys.getrecursionlimit()
     data = "".join(f":i{i} :r :i{i + 1} ." for i in range(depth + 1)) + f":i{depth + 1} a :A ."
     assert members(f":B owl:equivalentClass {nested(depth)} .", data, "B") == {"i1"}
+    assert sys.getrecursionlimit() == limit
 
 
-def test_nesting_past_the_stack_of_python(monkeypatch):
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(500)
-    try:
-        with monkeypatch.context() as patch, pytest.raises(InputError, match=r"<stream>: .* nest"):
-            patch.setattr(sys, "setrecursionlimit", lambda _: None)
-            Ontology(stream(f":B rdfs:subClassOf {nested(900)} ."))
-    finally:
-        sys.setrecursionlimit(limit)
+def test_a_deep_data_range_is_refused():
+    deep = "[ owl:datatypeComplementOf " * 50 + "xsd:integer" + " ]" * 50
+    with pytest.raises(InputError, match="data ranges nest more than 32 deep"):
+        Ontology(stream(f":p rdfs:range {deep} ."))
 
 
 def test_a_wide_intersection():
@@ -59,7 +55,7 @@ def test_a_long_path_needs_no_recursion():
     assert len(members(tbox, data, "B")) == 15_000
 
 
-def test_existentials_that_blow_up_name_their_axioms(monkeypatch):
+def test_existentials_that_blow_up_are_answered_but_have_no_query(monkeypatch):
     monkeypatch.setattr(existentials, "STEPS", 100_000)
     pushed = [f":D{i}" for i in range(20)]
     tbox = f":A rdfs:subClassOf :Other , {some(':r', ':C')} ."
@@ -70,8 +66,8 @@ def test_existentials_that_blow_up_name_their_axioms(monkeypatch):
         )
     known = knowledge(tbox, ":a a :A" + "".join(f", {d}X, {d}Y" for d in pushed) + " .")
     with pytest.raises(NoRewritingError, match=r"(?s)budget.*:A SubClassOf :r some :C"):
-        known.ask("B")
-    assert local(known.ask("Other").individuals) == {"a"}
+        known.rewrite("B")
+    assert local(known.ask("B", strict=True).individuals) == {"a"}
 
 
 def test_chains_that_blow_up_name_their_axioms(monkeypatch):
