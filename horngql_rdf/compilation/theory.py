@@ -10,7 +10,6 @@ from horngql_rdf.compilation.programs import Program as Program
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
-from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget, OverBudget
@@ -172,9 +171,7 @@ class Theory:
 
     @cached_property
     def _every_class(self) -> tuple[Name, ...]:
-        leftovers = self.form.leftovers
-        tests = (part for x in leftovers for part in c.parts(x.residue) if isinstance(part, str))
-        names = {*self.goals, *self.named_goals, *(x.trigger for x in leftovers), *tests}
+        names = {*self.goals, *self.named_goals, *(x.trigger for x in self.form.leftovers)}
         return tuple(sorted(names | self.vocabulary[0]))
 
     def _rewriter(

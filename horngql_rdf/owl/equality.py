@@ -255,8 +255,7 @@ class _Equality:
                 forth = []
             for sub, made.axiom in subs.items():
                 for place, reason in self._open_places(counted, forth, back, gains):
-                    filler = made.meanings.get(counted.filler, counted.filler)
-                    limit = c.Cardinality(counted.role, filler, 0, 1)
+                    limit = c.Cardinality(counted.role, made.meaning(counted.filler), 0, 1)
                     made.leave(intersection([sub, place]), limit, reason)
 
     def _open_places(

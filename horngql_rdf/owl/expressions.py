@@ -30,7 +30,7 @@ MAX_DEPTH = 1000
 # Expressions are walked by recursion, so each part below this depth gets a class of its own.
 MAX_INLINE_DEPTH = 32
 # Blank nodes can be shared, so a short file can spell an expression of any size.
-MAX_PARTS = 500_000
+MAX_PARTS = 200_000
 
 
 class Malformed(Exception):

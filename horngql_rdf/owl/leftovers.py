@@ -20,7 +20,7 @@ class Leftover:
     reason: str
     trigger: Name
     residue: Concept
-    # The members of the residue, if it is a union, or else itself; with no invented class.
+    # The members of the residue, if it is a union, or else itself.
     choices: tuple[Concept, ...] = ()
 
 

@@ -365,7 +365,7 @@ class Normaliser:
 
     def _asserted(self, head: Name) -> Name:
         """A class for the loop over the data to assert, which implies the head."""
-        name = self.invent(self.meanings.get(head, head))
+        name = self.invent(self.meaning(head))
         self._emit(r.Conjunction(frozenset({name}), head))
         self.tested[name] = head
         return name
@@ -422,6 +422,9 @@ class Normaliser:
             self.meanings[name] = meaning
         return name
 
+    def meaning(self, name: Name) -> Concept:
+        return self.meanings.get(name, name)
+
     def all_rules(self) -> list[Rule]:
         return list({**self.rules, **self.derived})
 
@@ -472,22 +475,4 @@ class Normaliser:
         trigger = self.left_name(intersection([body, over(c.Complement(residue))]))
         reason = reason or reason_for(residue)
         choices = choices or (residue.operands if isinstance(residue, c.Union) else (residue,))
-        # A class for the whole union could hold by its consequences, with no choice made.
-        parts = tuple(map(self._abridged, residue.operands)) if isinstance(residue, c.Union) else ()
-        abridged = c.Union(parts) if parts else self._abridged(residue)
-        self.leftovers.append(Leftover(self.axiom, reason, trigger, abridged, choices))
-
-    def _abridged(self, concept: Concept) -> Concept:
-        """With a class for each testable part: rules decide those better than a search does."""
-        if c.is_data_range(concept):
-            return concept
-        if is_testable(concept):
-            return self.left_name(under(concept))
-        match concept:
-            case c.Intersection(operands) | c.Union(operands):
-                return replace(concept, operands=tuple([self._abridged(o) for o in operands]))
-            case c.Complement(operand):
-                return c.Complement(self._abridged(operand))
-            case c.Some(_, filler) | c.Only(_, filler) | c.Cardinality(_, filler):
-                return replace(concept, filler=self._abridged(filler))
-        return concept
+        self.leftovers.append(Leftover(self.axiom, reason, trigger, residue, choices))
