@@ -21,7 +21,8 @@ def from_oxigraph(node: Any) -> Term:
         if language := node.language:
             direction = f"--{node.direction}" if node.direction else ""
             return Literal(node.value, language=language + direction).term
-        return Literal(node.value, node.datatype.value).term
+        datatype = node.datatype.value
+        return f'"{node.value}"' if datatype == STRING else Literal(node.value, datatype).term
     if kind is ox.BlankNode:
         return f"_:{node.value}"
     return Literal(str(node), _TRIPLE_TERM).term
