@@ -19,9 +19,9 @@ from horngql_rdf.cli.options import Inputs
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.peers import comparison, reporting
 from horngql_rdf.peers.causes import Cause, Diagnosis
-from horngql_rdf.peers.comparison import Verdict
+from horngql_rdf.peers.comparison import Agreement
 from horngql_rdf.peers.merging import Merged, merge
-from horngql_rdf.peers.reasoners import REASONERS, Reasoner
+from horngql_rdf.peers.reasoners import REASONERS, Peer
 from horngql_rdf.peers.running import OURS, run_ours, run_reasoner
 
 
@@ -88,7 +88,7 @@ def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format:
         for result in results:
             console.write(reporting.details(result, knowledge.shorten))
     verdicts = {result.verdict for result in results}
-    sys.exit(1 if Verdict.DIFFERS in verdicts else 2 if Verdict.UNKNOWN in verdicts else 0)
+    sys.exit(1 if Agreement.DIFFERS in verdicts else 2 if Agreement.UNKNOWN in verdicts else 0)
 
 
 def _skipped(knowledge: KnowledgeBase) -> Iterator[Cause]:
@@ -105,7 +105,7 @@ def _values_outside_their_range(knowledge: KnowledgeBase) -> Iterator[Cause]:
         yield Cause(reason, f"{stated}, against {knowledge._reasoner.names.axiom(axiom)}")
 
 
-def _installed() -> list[Reasoner]:
+def _installed() -> list[Peer]:
     absent = [f"{x.title} ({advice})" for x in REASONERS.values() if (advice := x.missing())]
     if len(absent) == len(REASONERS):
         raise InputError(f"no other reasoner is installed. Install one of: {', '.join(absent)}")

@@ -13,7 +13,7 @@ from horngql_rdf.peers.axioms import axioms
 from horngql_rdf.peers.merging import Merged
 from horngql_rdf.peers.owlxml import structure
 from horngql_rdf.peers.process import PeerError
-from horngql_rdf.peers.reasoners import Reasoner
+from horngql_rdf.peers.reasoners import Peer
 from horngql_rdf.peers.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY
 
 IRI = re.compile(r"<([^<>\s]+:[^<>\s]*)>")
@@ -113,7 +113,7 @@ class Diagnosis:
         )
         return Suspects([*self._skipped, *in_data], self._needs)
 
-    def theirs(self, reasoner: Reasoner, lost: Iterable[str]) -> Suspects:
+    def theirs(self, reasoner: Peer, lost: Iterable[str]) -> Suspects:
         causes = [Cause("lost in the conversion to OWL/XML", axiom) for axiom in lost]
         causes += self._outside(reasoner)
         if reasoner.profile == "DL":
@@ -122,7 +122,7 @@ class Diagnosis:
             causes += (Cause(reason, " ".join(map(ntriples, fact))) for fact in mistyped)
         return Suspects(causes, self._needs)
 
-    def _outside(self, reasoner: Reasoner) -> Iterator[Cause]:
+    def _outside(self, reasoner: Peer) -> Iterator[Cause]:
         profile = import_module("pyhornedowl.profile")  # Its type stubs are incomplete.
 
         try:

@@ -7,14 +7,14 @@ from enum import StrEnum
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.peers.causes import Cause, Diagnosis, Proof, Suspects
 from horngql_rdf.peers.reasoners import REASONERS
-from horngql_rdf.peers.running import OURS, Outcome, Status
+from horngql_rdf.peers.running import OURS, PeerOutcome, Status
 from horngql_rdf.stores.protocol import Pair
 
 # A proof takes a search, so only so many classes get one.
 MOST_PROOFS = 20
 
 
-class Verdict(StrEnum):
+class Agreement(StrEnum):
     AGREES = "agrees"
     DIFFERS = "differs"
     UNKNOWN = "unknown"
@@ -29,8 +29,8 @@ class Difference:
 
 @dataclass(frozen=True)
 class Comparison:
-    peer: Outcome
-    verdict: Verdict
+    peer: PeerOutcome
+    verdict: Agreement
     agreements: int = 0
     only_ours: tuple[Difference, ...] = ()
     only_peer: tuple[Difference, ...] = ()
@@ -38,11 +38,11 @@ class Comparison:
     inconsistency: Cause | None = None
 
 
-def compare(ours: Outcome, peer: Outcome, diagnosis: Diagnosis) -> Comparison:
+def compare(ours: PeerOutcome, peer: PeerOutcome, diagnosis: Diagnosis) -> Comparison:
     if not (ours.has_verdict and peer.has_verdict):
-        return Comparison(peer, Verdict.UNKNOWN)
+        return Comparison(peer, Agreement.UNKNOWN)
     if (ours.status, ours.answers) == (peer.status, peer.answers):
-        return Comparison(peer, Verdict.AGREES, len(ours.answers))
+        return Comparison(peer, Agreement.AGREES, len(ours.answers))
 
     reasoner = REASONERS[peer.name]
     fault = Cause(f"no axiom explains it: a fault in {reasoner.title} or in {OURS}")
@@ -53,13 +53,13 @@ def compare(ours: Outcome, peer: Outcome, diagnosis: Diagnosis) -> Comparison:
 
     if ours.status is Status.INCONSISTENT:
         cause = (theirs().any() if reasoner.finds_inconsistency else None) or gap
-        return Comparison(peer, Verdict.DIFFERS, inconsistency=cause)
+        return Comparison(peer, Agreement.DIFFERS, inconsistency=cause)
     if peer.status is Status.INCONSISTENT:
         cause = diagnosis.unseen_contradiction or fault
-        return Comparison(peer, Verdict.DIFFERS, inconsistency=cause)
+        return Comparison(peer, Agreement.DIFFERS, inconsistency=cause)
     return Comparison(
         peer,
-        Verdict.DIFFERS,
+        Agreement.DIFFERS,
         len(ours.answers & peer.answers),
         _explained(ours.answers - peer.answers, theirs, gap, diagnosis.proof),
         _explained(peer.answers - ours.answers, lambda: diagnosis.ours, fault),

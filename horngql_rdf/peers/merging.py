@@ -31,7 +31,7 @@ from horngql_rdf.peers.vocabulary import (
     DOMAIN,
     RANGE,
     Graph,
-    Vocabulary,
+    SchemaVocabulary,
     owl,
 )
 from horngql_rdf.rdf.imports import read_ontology
@@ -62,7 +62,7 @@ class Merged:
         ontology = dict.fromkeys(ontology)
         everything = dict.fromkeys(chain(ontology, data))
         stated = Graph(triple for triple in everything if not _is_fact(triple))
-        vocabulary = Vocabulary(stated)
+        vocabulary = SchemaVocabulary(stated)
         headers = stated.typed(_ONTOLOGY, OWL + "Axiom", OWL + "Annotation")
         headers |= stated.typed(*owl("AllDisjointClasses AllDifferent"), SWRL + "Imp")
         self._terms = vocabulary.classes | vocabulary.properties | vocabulary.annotations | headers
@@ -153,7 +153,7 @@ def _is_fact(triple: Triple) -> bool:
     return p in _BETWEEN_INDIVIDUALS or not is_reserved(p)
 
 
-def _has_meaning(triple: Triple, vocabulary: Vocabulary) -> bool:
+def _has_meaning(triple: Triple, vocabulary: SchemaVocabulary) -> bool:
     s, p, o = triple
     if p == TYPE:
         return o not in owl("Ontology Axiom Annotation AnnotationProperty") and not (

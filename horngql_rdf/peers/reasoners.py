@@ -21,7 +21,7 @@ from horngql_rdf.stores.protocol import Pair
 _JAVA = ("java", "-Dfile.encoding=UTF-8", "-Dstdout.encoding=UTF-8", "-cp")
 
 
-class Reasoner(ABC):
+class Peer(ABC):
     name: str
     title: str
     file_name: str
@@ -46,7 +46,7 @@ class Reasoner(ABC):
         """Give its (node, class) pairs, or None for inconsistent. Raise PeerError if it failed."""
 
 
-class JavaReasoner(Reasoner):
+class JavaReasoner(Peer):
     """A reasoner among owlready2's jars. owlready2 itself is never imported."""
 
     file_name = "merged.rdf"
@@ -125,7 +125,7 @@ class Pellet(JavaReasoner):
         return _inherited(direct, parents)
 
 
-class Konclude(Reasoner):
+class Konclude(Peer):
     name, title, file_name = "konclude", "Konclude", "merged.owl.xml"
 
     def missing(self) -> str | None:
@@ -156,7 +156,7 @@ class Konclude(Reasoner):
         return pairs
 
 
-class RuleReasoner(Reasoner):
+class RuleReasoner(Peer):
     """A Python package that applies the rules of OWL 2 RL."""
 
     profile = "RL"
@@ -204,7 +204,7 @@ def _inherited(direct: Iterable[Pair], parents: dict[Term, set[Term]]) -> Iterat
     return ((node, ancestor) for node, name in direct for ancestor in ancestors(name))
 
 
-REASONERS: dict[str, Reasoner] = {
+REASONERS: dict[str, Peer] = {
     reasoner.name: reasoner
     for reasoner in (
         HermiT(),

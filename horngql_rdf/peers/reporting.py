@@ -8,9 +8,9 @@ from typing import Any
 from horngql_rdf.logic.names import printable
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.peers.causes import IRI, Cause
-from horngql_rdf.peers.comparison import Comparison, Difference, Verdict
+from horngql_rdf.peers.comparison import Agreement, Comparison, Difference
 from horngql_rdf.peers.reasoners import REASONERS
-from horngql_rdf.peers.running import OURS, Outcome, Status
+from horngql_rdf.peers.running import OURS, PeerOutcome, Status
 
 Shorten = Callable[[Term], str]
 
@@ -19,8 +19,8 @@ _VERBS = {Status.MISSING: "is ", Status.NOT_RUN: "was "}
 _CAUSES_SHOWN, _ANSWERS_SHOWN, _LONGEST_AXIOM = 5, 10, 400
 
 
-def as_json(ours: Outcome, comparisons: Sequence[Comparison]) -> dict[str, Any]:
-    def side(outcome: Outcome) -> dict[str, Any]:
+def as_json(ours: PeerOutcome, comparisons: Sequence[Comparison]) -> dict[str, Any]:
+    def side(outcome: PeerOutcome) -> dict[str, Any]:
         usage = outcome.usage
         return {
             "name": outcome.name,
@@ -49,12 +49,14 @@ def as_json(ours: Outcome, comparisons: Sequence[Comparison]) -> dict[str, Any]:
         }
         for x in comparisons
     ]
-    agree = all(x.verdict is Verdict.AGREES for x in comparisons)
+    agree = all(x.verdict is Agreement.AGREES for x in comparisons)
     return {"agree": agree, "ours": {**side(ours), "warnings": ours.warnings}, "peers": peers}
 
 
-def as_rows(ours: Outcome, comparisons: Sequence[Comparison]) -> list[tuple[str, ...]]:
-    def row(title: str, result: str, outcome: Outcome, counts: Sequence[int]) -> tuple[str, ...]:
+def as_rows(ours: PeerOutcome, comparisons: Sequence[Comparison]) -> list[tuple[str, ...]]:
+    def row(
+        title: str, result: str, outcome: PeerOutcome, counts: Sequence[int]
+    ) -> tuple[str, ...]:
         answers = f"{len(outcome.answers):,}" if outcome.status is Status.ANSWERED else "-"
         numbers = [f"{count:,}" for count in counts] or ["-"] * 3
         usage = outcome.usage
@@ -63,7 +65,7 @@ def as_rows(ours: Outcome, comparisons: Sequence[Comparison]) -> list[tuple[str,
 
     rows = [row(OURS, ours.status, ours, ())]
     for x in comparisons:
-        result = x.peer.status if x.verdict is Verdict.UNKNOWN else x.verdict
+        result = x.peer.status if x.verdict is Agreement.UNKNOWN else x.verdict
         both = ours.status is x.peer.status is Status.ANSWERED
         counts = (x.agreements, len(x.only_ours), len(x.only_peer)) if both else ()
         rows.append(row(REASONERS[x.peer.name].title, result, x.peer, counts))

@@ -11,7 +11,7 @@ from pathlib import Path
 from horngql_rdf.logic.terms import is_blank
 from horngql_rdf.peers.merging import Merged
 from horngql_rdf.peers.process import PYTHON, Command, PeerError, Run, Usage, measure
-from horngql_rdf.peers.reasoners import Reasoner
+from horngql_rdf.peers.reasoners import Peer
 from horngql_rdf.stores.protocol import Pair
 
 OURS = "horngql-rdf"
@@ -30,7 +30,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class PeerOutcome:
     name: str
     status: Status
     answers: frozenset[Pair] = frozenset()
@@ -46,17 +46,17 @@ class Outcome:
         return self.status in (Status.ANSWERED, Status.INCONSISTENT)
 
 
-def run_reasoner(reasoner: Reasoner, merged: Merged, timeout: float, folder: Path) -> Outcome:
+def run_reasoner(reasoner: Peer, merged: Merged, timeout: float, folder: Path) -> PeerOutcome:
     """Run the reasoner in a folder of its own. Writing its input is not part of its time."""
     if advice := reasoner.missing():
-        return Outcome(reasoner.name, Status.MISSING, detail=advice)
+        return PeerOutcome(reasoner.name, Status.MISSING, detail=advice)
     folder.mkdir(parents=True, exist_ok=True)
     path = folder.absolute() / reasoner.file_name
     try:
         lost = reasoner.write(merged, path)
     except PeerError as error:
         detail = f"{OURS} could not convert the input for it: {error}"
-        return Outcome(reasoner.name, Status.NOT_RUN, detail=detail)
+        return PeerOutcome(reasoner.name, Status.NOT_RUN, detail=detail)
 
     def read(run: Run) -> Iterable[Pair] | None:
         pairs = reasoner.read(run, path)
@@ -66,7 +66,7 @@ def run_reasoner(reasoner: Reasoner, merged: Merged, timeout: float, folder: Pat
     return replace(outcome, lost=tuple(lost))
 
 
-def run_ours(arguments: Command, timeout: float, folder: Path) -> Outcome:
+def run_ours(arguments: Command, timeout: float, folder: Path) -> PeerOutcome:
     """Run `horngql-rdf ask` with these arguments."""
     warnings = []
 
@@ -88,16 +88,16 @@ def _run(
     read: Callable[[Run], Iterable[Pair] | None],
     timeout: float,
     folder: Path,
-) -> Outcome:
+) -> PeerOutcome:
     usage = None
     try:
         run = measure(command, timeout, folder)
         usage = run.usage
         if run.status is None:
-            return Outcome(name, Status.TIMED_OUT, usage=usage, detail=f"after {timeout:g} s")
+            return PeerOutcome(name, Status.TIMED_OUT, usage=usage, detail=f"after {timeout:g} s")
         pairs = read(run)
     except PeerError as error:
-        return Outcome(name, Status.CRASHED, usage=usage, detail=str(error))
+        return PeerOutcome(name, Status.CRASHED, usage=usage, detail=str(error))
     if pairs is None:
-        return Outcome(name, Status.INCONSISTENT, usage=usage)
-    return Outcome(name, Status.ANSWERED, frozenset(pairs), usage)
+        return PeerOutcome(name, Status.INCONSISTENT, usage=usage)
+    return PeerOutcome(name, Status.ANSWERED, frozenset(pairs), usage)

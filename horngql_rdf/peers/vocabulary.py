@@ -67,7 +67,7 @@ class Graph:
             cell = next(iter(self.objects(cell, REST)), NIL)
 
 
-class Vocabulary:
+class SchemaVocabulary:
     """The classes and properties of a schema: the triples that use the W3C's predicates."""
 
     def __init__(self, schema: Graph) -> None:

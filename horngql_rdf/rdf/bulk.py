@@ -17,7 +17,7 @@ from horngql_rdf.rdf.packing import Packed, pack
 from horngql_rdf.rdf.sniffing import Syntax
 from horngql_rdf.rdf.syntaxes import turtle
 from horngql_rdf.rdf.syntaxes.oxigraph import Parsed
-from horngql_rdf.rdf.tables import Table
+from horngql_rdf.rdf.tables import FileTable
 from horngql_rdf.rdf.text import NotUTF8, Text
 
 # A piece is a little more than this, and should fit a core's cache and a pipe.
@@ -35,7 +35,9 @@ class _GiveUp(Exception):
     """The careful reader has to decide."""
 
 
-def read(text: Text, syntax: Syntax, new_table: Callable[[], Table]) -> Parsed[Table] | None:
+def read(
+    text: Text, syntax: Syntax, new_table: Callable[[], FileTable]
+) -> Parsed[FileTable] | None:
     try:
         with ExitStack() as stack:
             if syntax is Syntax.LINES:
@@ -45,7 +47,7 @@ def read(text: Text, syntax: Syntax, new_table: Callable[[], Table]) -> Parsed[T
         return None
 
 
-def _read_lines(text: Text, table: Table, stack: ExitStack) -> Parsed[Table]:
+def _read_lines(text: Text, table: FileTable, stack: ExitStack) -> Parsed[FileTable]:
     pieces, in_parallel = _worth_workers(_pieces(text, _end_of_line), LINES_PIECES)
     results: Iterator[tuple[bytes, Packed | None]]
     if in_parallel:
@@ -66,8 +68,8 @@ def _read_lines(text: Text, table: Table, stack: ExitStack) -> Parsed[Table]:
     return table, {}
 
 
-def _read_turtle(text: Text, table: Table, stack: ExitStack) -> Parsed[Table]:
-    """A cut is a guess. It was right if the piece before it parses to its end."""
+def _read_turtle(text: Text, table: FileTable, stack: ExitStack) -> Parsed[FileTable]:
+    """Guess where statements end. A guess was right if the piece before it parses to its end."""
     pieces, in_parallel = _worth_workers(_pieces(text, _end_of_statement), TURTLE_PIECES)
     if not in_parallel:
         raise _GiveUp

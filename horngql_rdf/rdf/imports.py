@@ -29,7 +29,7 @@ class OntologyFiles:
 
 
 def read_ontology(sources: Sequence[Source], *, fetch: bool = False) -> OntologyFiles:
-    """The given sources in their order, and then their imports, each file once."""
+    """Read the given sources in their order, and then their imports, each file once."""
     closure = _Closure(fetch)
     for source in sources:
         closure.add(source)

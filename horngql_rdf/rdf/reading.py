@@ -12,7 +12,7 @@ from horngql_rdf.rdf.sniffing import Syntax, sniff
 from horngql_rdf.rdf.sources import Source, open_bytes
 from horngql_rdf.rdf.syntaxes import turtle
 from horngql_rdf.rdf.syntaxes.oxigraph import Consume, Parsed, T
-from horngql_rdf.rdf.tables import Table
+from horngql_rdf.rdf.tables import FileTable
 from horngql_rdf.rdf.text import NotUTF8, Text
 
 __all__ = ["Document", "Source", "open_text", "parse", "tabulate"]
@@ -39,11 +39,11 @@ def parse(source: Source, consume: Consume[T], *, fetch: bool = False) -> Docume
 
 
 def tabulate(
-    source: Source, new_table: Callable[[], Table], *, fetch: bool = False
-) -> Document[Table]:
+    source: Source, new_table: Callable[[], FileTable], *, fetch: bool = False
+) -> Document[FileTable]:
     """Read a source into a table, in bulk where it is large and its syntax allows that."""
 
-    def read(text: Text) -> Parsed[Table]:
+    def read(text: Text) -> Parsed[FileTable]:
         head = text.head(2)
         if len(head) >= BULK_FROM and (syntax := sniff(head)) in (Syntax.LINES, Syntax.TURTLE):
             from horngql_rdf.rdf import bulk

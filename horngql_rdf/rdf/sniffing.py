@@ -56,5 +56,5 @@ def sniff(head: bytes) -> Syntax:
 
 
 def lookalike(head: bytes) -> str | None:
-    """What a text that failed to parse as Turtle really is, if that can be told."""
+    """Say what a text that failed to parse as Turtle really is, if that can be told."""
     return next((what for pattern, what in _LOOKALIKES if re.match(pattern, head)), None)

@@ -126,7 +126,7 @@ def _unescaped(escape: re.Match[str]) -> str:
     return chr(int(code[1:], 16)) if code[1:] else _ESCAPED.get(code, code)
 
 
-class Table:
+class FileTable:
     """The triples of one file. Without `graph_names`, all of them go to the default graph."""
 
     def __init__(self, iris: dict[Term, Term], taken: set[Term], graph_names: bool) -> None:
@@ -135,7 +135,7 @@ class Table:
         self.rows: list[tuple[Term | None, Term, Rows]] = []
         self._terms = _Terms(iris, self.blanks)
 
-    def add_quads(self, quads: Iterator[Any]) -> "Table":
+    def add_quads(self, quads: Iterator[Any]) -> "FileTable":
         term, shared = self._terms.of_node, self._terms.shared
         named, literal = ox.NamedNode, ox.Literal
         graphs: dict[Term | None, dict[Term, list[Any]]] = defaultdict(lambda: defaultdict(list))

@@ -31,7 +31,7 @@ def available() -> int:
     return min(cores, MOST_WORKERS) if cores and cores > 1 else 0
 
 
-class _Worker:
+class _PackingProcess:
     """A worker that has died, or never started, answers None to every request."""
 
     def __init__(self, settings: bytes) -> None:
@@ -99,9 +99,9 @@ def packed_in_order(
     settings = marshal.dumps((graph_names, prologue, base, path))
     idle = []
     for _ in range(available()):
-        idle.append(_Worker(settings))
+        idle.append(_PackingProcess(settings))
         stack.callback(idle[-1].close)
-    busy: deque[tuple[_Worker, bytes]] = deque()
+    busy: deque[tuple[_PackingProcess, bytes]] = deque()
     for piece in pieces:
         finished = []
         if not idle:

@@ -8,7 +8,7 @@ from typing import Self
 
 from horngql_rdf.logic.terms import TYPE, Term, Triple
 from horngql_rdf.rdf.reading import Source, tabulate
-from horngql_rdf.rdf.tables import ListedRows, Rows, Table
+from horngql_rdf.rdf.tables import FileTable, ListedRows, Rows
 from horngql_rdf.stores.choice import check_graphs
 from horngql_rdf.stores.oxigraph import select_over
 from horngql_rdf.stores.protocol import Pair, Quad, Store, Vocabulary
@@ -34,7 +34,7 @@ class MemoryStore(Store):
         """Without `graph_names`, which take time to read, all is put in the default graph."""
         store = cls()
         seen: dict[Term, None] = {}
-        new_table = partial(Table, {}, set(), bool(graphs or graph_names))
+        new_table = partial(FileTable, {}, set(), bool(graphs or graph_names))
         for source in sources:
             document = tabulate(source, new_table, fetch=fetch)
             document.value.blanks.commit()

@@ -1,15 +1,15 @@
 import pytest
 
 from horngql_rdf.peers.causes import Cause, Diagnosis
-from horngql_rdf.peers.comparison import Verdict, compare
-from horngql_rdf.peers.running import OURS, Outcome, Status
+from horngql_rdf.peers.comparison import Agreement, compare
+from horngql_rdf.peers.running import OURS, PeerOutcome, Status
 from tests.peers.support import EX, EXISTENTIAL, merged, pairs
 
 UNRELATED = ":P rdfs:subClassOf [ owl:onProperty :s ; owl:someValuesFrom :P ] ."
 
 
 def answered(name, text):
-    return Outcome(name, Status.ANSWERED, frozenset(pairs(text)))
+    return PeerOutcome(name, Status.ANSWERED, frozenset(pairs(text)))
 
 
 @pytest.fixture
@@ -20,19 +20,19 @@ def diagnosis(tmp_path):
 
 def test_equal_answers_agree(diagnosis):
     result = compare(answered(OURS, "x:A x:C"), answered("hermit", "x:A x:C"), diagnosis)
-    assert (result.verdict, result.agreements) == (Verdict.AGREES, 2)
+    assert (result.verdict, result.agreements) == (Agreement.AGREES, 2)
 
 
 @pytest.mark.parametrize("status", [Status.MISSING, Status.CRASHED, Status.TIMED_OUT])
 def test_no_result_does_not_agree_with_no_answers(status, diagnosis):
-    result = compare(answered(OURS, ""), Outcome("hermit", status), diagnosis)
-    assert result.verdict is Verdict.UNKNOWN
+    result = compare(answered(OURS, ""), PeerOutcome("hermit", status), diagnosis)
+    assert result.verdict is Agreement.UNKNOWN
 
 
 def test_what_a_rule_reasoner_lacks_is_put_down_to_the_nearest_existential(diagnosis):
     result = compare(answered(OURS, "x:A x:C"), answered("reasonable", "x:A"), diagnosis)
     (difference,) = result.only_ours
-    assert (result.verdict, result.agreements, result.only_peer) == (Verdict.DIFFERS, 1, ())
+    assert (result.verdict, result.agreements, result.only_peer) == (Agreement.DIFFERS, 1, ())
     assert difference.cause == Cause(
         "outside OWL 2 RL, which has no existential on the right",
         f"SubClassOf(<{EX}A> ObjectSomeValuesFrom(<{EX}r> <{EX}B>))",
@@ -56,8 +56,8 @@ def test_no_cause_is_made_up(diagnosis):
 
 
 def test_a_contradiction_agrees_only_with_a_contradiction(diagnosis):
-    ours = Outcome(OURS, Status.INCONSISTENT)
-    same = compare(ours, Outcome("hermit", Status.INCONSISTENT), diagnosis)
+    ours = PeerOutcome(OURS, Status.INCONSISTENT)
+    same = compare(ours, PeerOutcome("hermit", Status.INCONSISTENT), diagnosis)
     other = compare(ours, answered("reasonable", ""), diagnosis)
-    assert (same.verdict, other.verdict) == (Verdict.AGREES, Verdict.DIFFERS)
+    assert (same.verdict, other.verdict) == (Agreement.AGREES, Agreement.DIFFERS)
     assert "reports no inconsistency" in other.inconsistency.reason

@@ -90,7 +90,7 @@ def both(monkeypatch):
     """Hold the readers against each other, with pieces of a few lines, and count the packed."""
     monkeypatch.setattr(limits, "CHUNK", 512)
     monkeypatch.setattr(bulk, "PIECE", 1)
-    add_packed = tables.Table.add_packed
+    add_packed = tables.FileTable.add_packed
 
     def counted(table, packed):
         compare.packed += 1
@@ -103,11 +103,12 @@ def both(monkeypatch):
         assert outcome(content, graph_names) == careful, content
         return careful
 
-    monkeypatch.setattr(tables.Table, "add_packed", counted)
+    monkeypatch.setattr(tables.FileTable, "add_packed", counted)
     compare.packed = 0
     return compare
 
 
+@pytest.mark.slow
 def test_lines_give_the_same_triples_warnings_and_errors(both, monkeypatch):
     monkeypatch.setenv("HORNGQL_WORKERS", "0")
     kinds = Counter()
@@ -162,7 +163,8 @@ def test_a_frozen_program_is_never_started_as_a_worker(monkeypatch):
     assert workers.available() == 0
 
 
-def test_a_lost_bracket_is_an_error_on_every_line(both):
+def test_a_lost_bracket_is_an_error_on_every_line(both, monkeypatch):
+    monkeypatch.setenv("HORNGQL_WORKERS", "0")
     for number in range(1, 30):
         broken = CLEAN.replace(f'"{number}"'.encode(), b"<a:lost")
         assert both(broken).startswith(f"<stream>:{number + 1}:")

@@ -42,6 +42,7 @@ def by_rdflib(content, url):
 
 
 @pytest.mark.parametrize("folder", folders("ontologies/*"))
+@pytest.mark.slow
 def test_ontologies(folder):
     path = tbox_of(folder)
     document = read(path)
@@ -76,6 +77,7 @@ def test_w3c_premises_in_functional_syntax():
 
 
 @needs_shared
+@pytest.mark.slow
 def test_w3c_premises_in_rdfxml(tmp_path):
     premises = approved_premises("rdfXml")
     assert len(premises) > 300

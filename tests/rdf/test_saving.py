@@ -68,6 +68,7 @@ def test_the_content_decides(syntax, saving, tmp_path):
 
 @pytest.mark.parametrize("syntax", SAMPLES)
 @pytest.mark.parametrize("saving", ["utf-8", "crlf", "all-at-once"])
+@pytest.mark.slow
 def test_any_byte_may_end_a_chunk(syntax, saving):
     """Padding moves the end of the first chunk through the whole sample."""
     step = 2 if saving == "all-at-once" else 1

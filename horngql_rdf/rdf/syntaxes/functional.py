@@ -6,7 +6,7 @@ from horngql_rdf.logic.terms import STRING
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.syntaxes.mapping import Mapping, Operand, cardinality, literal
 from horngql_rdf.rdf.syntaxes.prefixes import Prefixes
-from horngql_rdf.rdf.syntaxes.signatures import Malformed, Sort
+from horngql_rdf.rdf.syntaxes.signatures import GrammarError, Sort
 from horngql_rdf.rdf.text import Text
 
 CUT_OFF = "the text ends too early; is the file cut off?"
@@ -45,11 +45,11 @@ def anonymous(label: str) -> Operand:
 def literal_of(token: re.Match[str], prefixes: Prefixes) -> Operand:
     """Read a match of LITERAL. Only a quotation mark and a backslash can be escaped."""
     if not token["closed"]:
-        raise Malformed(CUT_OFF)
+        raise GrammarError(CUT_OFF)
     text = re.sub(r'\\(["\\])', r"\1", token["text"]) if "\\" in token["text"] else token["text"]
     datatype = name_of(token["datatype"], prefixes) if token["datatype"] else None
     if datatype and datatype.sort is not Sort.IRI:
-        raise Malformed(f"unexpected {token['datatype']}")
+        raise GrammarError(f"unexpected {token['datatype']}")
     return literal(text, datatype.value if datatype else STRING, token["language"] or "")
 
 
@@ -78,7 +78,7 @@ def constructors(
             place, word = token.start(kind), token[kind]
             if kind == "open":
                 if len(stack) > limits.OWL_DEPTH:
-                    raise Malformed(TOO_DEEP)
+                    raise GrammarError(TOO_DEEP)
                 stack.append((word, place, operands))
                 operands = []
             elif kind == "close" and stack:
@@ -93,10 +93,10 @@ def constructors(
                 prefixes.declare(token["prefix"], word)
                 names.clear()
             else:
-                raise Malformed(f"unexpected {word}")
+                raise GrammarError(f"unexpected {word}")
         if stack:
-            raise Malformed(CUT_OFF)
-    except Malformed as fault:
+            raise GrammarError(CUT_OFF)
+    except GrammarError as fault:
         line = source.count("\n", 0, place) + 1
         raise text.error(f"bad functional syntax: {fault}", line) from None
     return operands
@@ -106,5 +106,5 @@ def _word(word: str, prefixes: Prefixes) -> Operand:
     if word[0].isdigit() and ":" not in word:
         return cardinality(word)
     if ":" not in word and not word.startswith("<"):
-        raise Malformed(f"unexpected {word}")
+        raise GrammarError(f"unexpected {word}")
     return name_of(word, prefixes)

@@ -90,7 +90,7 @@ def _without(text: Text, document: str, undefined: list[str], keys: list[str]) -
 
 
 def _survey(lenient: ox.QuadParser) -> tuple[list[str], list[str]]:
-    """The predicates, and the invalid terms."""
+    """Collect the predicates and the invalid terms."""
     keys: dict[str, None] = {}
     invalid: dict[str, None] = {}
     while batch := list(islice(lenient, 10_000)):

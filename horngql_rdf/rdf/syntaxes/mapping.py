@@ -29,7 +29,7 @@ from horngql_rdf.rdf.syntaxes.signatures import (
     ARGUMENTS,
     ENTITIES,
     SIGNATURES,
-    Malformed,
+    GrammarError,
     Sort,
 )
 
@@ -88,7 +88,9 @@ def literal(text: str, datatype: Term = XSD + "string", language: str = "") -> O
 
 def cardinality(digits: str) -> Operand:
     if not (digits.isascii() and digits.isdigit()) or len(digits.lstrip("0")) > 9:
-        raise Malformed(f"a cardinality must be a whole number below 1,000,000,000, not '{digits}'")
+        raise GrammarError(
+            f"a cardinality must be a whole number below 1,000,000,000, not '{digits}'"
+        )
     return Operand(Sort.NUMBER, Literal(digits.lstrip("0") or "0", XSD + "nonNegativeInteger").term)
 
 
@@ -107,7 +109,7 @@ class Mapping:
         return [*self._header, *self._triples]
 
     def apply(self, constructor: str, operands: Sequence[Operand]) -> Operand:
-        """Write the triples of one constructor. Raise Malformed if the operands do not fit it."""
+        """Write the triples of one constructor. Raise GrammarError if the operands do not fit."""
         if constructor == "Ontology":
             return self._ontology(operands)
         if constructor in ENTITIES:
@@ -116,7 +118,7 @@ class Mapping:
         if signature is None:
             graphs = constructor.startswith("DescriptionGraph")
             cause = "description graphs are not part of OWL 2"
-            raise Malformed(cause if graphs else f"unexpected {constructor}")
+            raise GrammarError(cause if graphs else f"unexpected {constructor}")
         operands = [each for each in operands if each.sort is not Sort.ANNOTATION]
         sorts = signature.sorts(constructor, len(operands))
         if signature.result is Sort.ANNOTATION:
@@ -138,7 +140,7 @@ class Mapping:
 
     def _terms(self, constructor: str, sorts: list[Sort], operands: Sequence[Operand]) -> list[Any]:
         if len(sorts) != len(operands):
-            raise Malformed(f"{constructor} takes one name")
+            raise GrammarError(f"{constructor} takes one name")
         return [self._term(constructor, *pair) for pair in zip(sorts, operands, strict=True)]
 
     def _term(self, constructor: str, wanted: Sort, operand: Operand) -> Any:
@@ -151,7 +153,7 @@ class Mapping:
             inner = Sort.OBJECT_PROPERTY if wanted is Sort.OBJECT_KEY else Sort.DATA_PROPERTY
             return [self._term(constructor, inner, each) for each in value]
         if sort not in allowed:
-            raise Malformed(f"{constructor} needs {wanted.value}, not {sort.value}")
+            raise GrammarError(f"{constructor} needs {wanted.value}, not {sort.value}")
         if self._declare and sort in _DECLARATIONS and _is_users(value):
             self._add(value, TYPE, _DECLARATIONS[sort])
         return value
@@ -168,12 +170,12 @@ class Mapping:
                 sorts = [Sort.ANNOTATION_PROPERTY, Sort.ANNOTATION_VALUE]
                 self._add(node, *self._terms("Annotation", sorts, value))
             elif sort is not Sort.AXIOM:
-                raise Malformed(f"Ontology needs an axiom, not {sort.value}")
+                raise GrammarError(f"Ontology needs an axiom, not {sort.value}")
         return Operand(Sort.ONTOLOGY, node)
 
     def _declaration(self, entity: Operand) -> Operand:
         if entity.sort not in _DECLARATIONS or entity.value.startswith("_:"):
-            raise Malformed("Declaration needs an entity, such as Class(:A)")
+            raise GrammarError("Declaration needs an entity, such as Class(:A)")
         self._add(entity.value, TYPE, _DECLARATIONS[entity.sort])
         return Operand(Sort.AXIOM, None)
 

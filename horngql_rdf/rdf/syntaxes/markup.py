@@ -25,7 +25,7 @@ _MULTIPLY = f"XML entities expand to more than {limits.ENTITY_RATIO} times the f
 
 
 def without_declaration(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """The text is UTF-8 by now, and a declaration after a blank line would be an error."""
+    """Blank out `<?xml …?>`: the text is UTF-8 by now, and it may follow a blank line."""
     for chunk in chunks:
         yield _DECLARATION.sub(lambda found: re.sub(rb".", b" ", found[0]), chunk, count=1)
         if chunk.strip():

@@ -18,7 +18,7 @@ _NEXT_BRACKET = re.compile(
 
 
 def whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """The same text, in pieces that end where a line does."""
+    """Give the same text in pieces that end where a line does."""
     unfinished: list[bytes] = []
     for chunk in chunks:
         end = chunk.rfind(b"\n") + 1

@@ -10,7 +10,7 @@ from horngql_rdf.rdf.syntaxes.iris import resolve
 from horngql_rdf.rdf.syntaxes.mapping import Mapping, Operand, cardinality, literal
 from horngql_rdf.rdf.syntaxes.markup import Attributes, Converter
 from horngql_rdf.rdf.syntaxes.prefixes import Prefixes
-from horngql_rdf.rdf.syntaxes.signatures import ENTITIES, Malformed, Sort
+from horngql_rdf.rdf.syntaxes.signatures import ENTITIES, GrammarError, Sort
 from horngql_rdf.rdf.text import Text
 
 _WITH_TEXT = {"Literal", "IRI", "AbbreviatedIRI", "Import"}
@@ -26,18 +26,18 @@ class _Element:
 
     def required(self, key: str) -> str:
         if key not in self.attributes:
-            raise Malformed(f"<{self.name}> has no {key} attribute")
+            raise GrammarError(f"<{self.name}> has no {key} attribute")
         return self.attributes[key]
 
 
 def parse(text: Text, prefixes: Prefixes) -> Mapping:
-    reader = _Reader(text, prefixes)
+    reader = _ElementReader(text, prefixes)
     for _ in reader.convert(text.chunks()):
         pass
     return reader.mapping
 
 
-class _Reader(Converter):
+class _ElementReader(Converter):
     def __init__(self, text: Text, prefixes: Prefixes) -> None:
         super().__init__(text)
         self.mapping = Mapping(declare=True)
@@ -66,7 +66,7 @@ class _Reader(Converter):
         element = self._open.pop()
         try:
             self._open[-1].operands += self._mapped(element, "".join(self._content))
-        except Malformed as fault:
+        except GrammarError as fault:
             raise self.text.error(f"bad OWL/XML: {fault}", element.line) from None
         self._content.clear()
         self._prefixes.base = element.outer_base
@@ -117,7 +117,7 @@ class _Reader(Converter):
     def _literal(self, content: str, attributes: Attributes) -> Operand:
         if language := attributes.get("xml:lang"):
             if not re.fullmatch(r"[A-Za-z]+(-[A-Za-z0-9]+)*", language):
-                raise Malformed(f"'{language}' is not a language tag")
+                raise GrammarError(f"'{language}' is not a language tag")
             return literal(content, language=language)
         datatype = self._prefixes.full(attributes.get("datatypeIRI", STRING))
         return literal(content, STRING if datatype == RDF + "PlainLiteral" else datatype)

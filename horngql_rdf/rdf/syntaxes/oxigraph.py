@@ -67,7 +67,7 @@ def line_of_fault(
     *,
     lenient: bool,
 ) -> int | None:
-    """For parsers that give no place: feed them line by line until they fail with the message."""
+    """Find the line for a parser that gives none, by feeding it line by line until it fails."""
     line = 0
 
     def lines() -> Iterator[bytes]:

@@ -4,7 +4,7 @@ import re
 
 from horngql_rdf.logic.terms import OWL, RDF, RDFS, SWRL, XSD, Term
 from horngql_rdf.rdf.syntaxes.iris import is_valid, resolve
-from horngql_rdf.rdf.syntaxes.signatures import Malformed
+from horngql_rdf.rdf.syntaxes.signatures import GrammarError
 from horngql_rdf.rdf.text import Text
 
 SWRLB = "http://www.w3.org/2003/11/swrlb#"
@@ -36,5 +36,5 @@ class Prefixes:
             prefix, local = "", name
         namespace = self.declared.get(prefix) or _STANDARD.get(prefix)
         if namespace is None:
-            raise Malformed(f"the prefix {prefix}: is not declared")
+            raise GrammarError(f"the prefix {prefix}: is not declared")
         return self.full(namespace + (re.sub(r"\\(.)", r"\1", local) if "\\" in local else local))

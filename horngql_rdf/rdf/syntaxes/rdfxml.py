@@ -60,7 +60,7 @@ def read(text: Text, consume: Consume[T], prefixes: dict[str, str], *, plain: bo
 
 
 def _plain(text: Text) -> Iterator[bytes]:
-    """The text, for as long as counting its tags shows it to be shallow and complete."""
+    """Give the text for as long as counting its tags shows it to be shallow and complete."""
     depth, rest = 0, b""
     for chunk in without_declaration(text.chunks()):
         block = rest + chunk
@@ -95,7 +95,7 @@ def _depth_gained(block: bytes) -> int:
 
 
 class _Simplifier(Converter):
-    """The same RDF/XML with no DTD, comments or CDATA, and none of the forms Oxigraph refuses."""
+    """Writes the same RDF/XML without a DTD, comments, CDATA or forms that Oxigraph refuses."""
 
     def __init__(self, text: Text, prefixes: dict[str, str]) -> None:
         super().__init__(text)

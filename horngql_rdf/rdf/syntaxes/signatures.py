@@ -4,7 +4,7 @@ from enum import Enum
 from typing import NamedTuple
 
 
-class Malformed(Exception):
+class GrammarError(Exception):
     """The text breaks the grammar. The parser that catches this adds the place."""
 
 
@@ -61,7 +61,7 @@ CHARACTERISTICS = (
 )
 
 
-class Signature(NamedTuple):
+class OperandSorts(NamedTuple):
     result: Sort
     required: tuple[Sort, ...]
     repeated: tuple[Sort, ...] = ()
@@ -76,20 +76,20 @@ class Signature(NamedTuple):
             return [*self.required, *self.repeated * (more // len(self.repeated))]
         wanted = ", then ".join(sort.value for sort in self.required)
         rest = ", and so on" if self.repeated else ""
-        raise Malformed(f"{constructor} takes {wanted}{rest}; it has {operands} operands")
+        raise GrammarError(f"{constructor} takes {wanted}{rest}; it has {operands} operands")
 
 
-def _signatures() -> dict[str, Signature]:
+def _signatures() -> dict[str, OperandSorts]:
     """Where OWL 2 asks for two operands or more, one will do, since editors save such axioms."""
     axiom, cls, individual, iri = Sort.AXIOM, Sort.CLASS, Sort.INDIVIDUAL, Sort.IRI
     role, data_range, note = Sort.OBJECT_PROPERTY, Sort.DATA_RANGE, Sort.ANNOTATION_PROPERTY
     who, what, facet = Sort.INDIVIDUAL_ARGUMENT, Sort.DATA_ARGUMENT, (iri, Sort.LITERAL)
 
-    def exactly(result: Sort, *sorts: Sort) -> Signature:
-        return Signature(result, sorts)
+    def exactly(result: Sort, *sorts: Sort) -> OperandSorts:
+        return OperandSorts(result, sorts)
 
-    def several(result: Sort, sort: Sort) -> Signature:
-        return Signature(result, (sort,), (sort,))
+    def several(result: Sort, sort: Sort) -> OperandSorts:
+        return OperandSorts(result, (sort,), (sort,))
 
     table = {
         "Import": exactly(Sort.IMPORT, iri),
@@ -102,7 +102,7 @@ def _signatures() -> dict[str, Signature]:
         "SubClassOf": exactly(axiom, cls, cls),
         "EquivalentClasses": several(axiom, cls),
         "DisjointClasses": several(axiom, cls),
-        "DisjointUnion": Signature(axiom, (cls, cls), (cls,)),
+        "DisjointUnion": OperandSorts(axiom, (cls, cls), (cls,)),
         "HasKey": exactly(axiom, cls, Sort.OBJECT_KEY, Sort.DATA_KEY),
         "ClassAssertion": exactly(axiom, cls, individual),
         "SameIndividual": several(axiom, individual),
@@ -114,16 +114,16 @@ def _signatures() -> dict[str, Signature]:
         "ObjectPropertyChain": several(Sort.CHAIN, role),
         "ObjectHasSelf": exactly(cls, role),
         "DatatypeDefinition": exactly(axiom, data_range, data_range),
-        "DatatypeRestriction": Signature(data_range, (data_range, *facet), facet),
+        "DatatypeRestriction": OperandSorts(data_range, (data_range, *facet), facet),
         "DLSafeRule": exactly(axiom, Sort.BODY, Sort.HEAD),
-        "Body": Signature(Sort.BODY, (), (Sort.ATOM,)),
-        "Head": Signature(Sort.HEAD, (), (Sort.ATOM,)),
+        "Body": OperandSorts(Sort.BODY, (), (Sort.ATOM,)),
+        "Head": OperandSorts(Sort.HEAD, (), (Sort.ATOM,)),
         "Variable": exactly(Sort.VARIABLE, iri),
         "ClassAtom": exactly(Sort.ATOM, cls, who),
         "DataRangeAtom": exactly(Sort.ATOM, data_range, what),
         "ObjectPropertyAtom": exactly(Sort.ATOM, role, who, who),
         "DataPropertyAtom": exactly(Sort.ATOM, Sort.DATA_PROPERTY, who, what),
-        "BuiltInAtom": Signature(Sort.ATOM, (iri,), (Sort.ANY_ARGUMENT,)),
+        "BuiltInAtom": OperandSorts(Sort.ATOM, (iri,), (Sort.ANY_ARGUMENT,)),
         "SameIndividualAtom": exactly(Sort.ATOM, who, who),
         "DifferentIndividualsAtom": exactly(Sort.ATOM, who, who),
     }
@@ -131,7 +131,7 @@ def _signatures() -> dict[str, Signature]:
         ("Object", role, cls, individual),
         ("Data", Sort.DATA_PROPERTY, data_range, Sort.LITERAL),
     ):
-        counting = Signature(cls, (Sort.NUMBER, prop), optional=(filler,))
+        counting = OperandSorts(cls, (Sort.NUMBER, prop), optional=(filler,))
         table |= {
             f"{kind}IntersectionOf": several(filler, filler),
             f"{kind}UnionOf": several(filler, filler),

@@ -13,7 +13,7 @@ from horngql_rdf.rdf.syntaxes.functional import TOO_DEEP
 from horngql_rdf.rdf.syntaxes.manchester.tokens import Tokens
 from horngql_rdf.rdf.syntaxes.mapping import Mapping, Operand, cardinality
 from horngql_rdf.rdf.syntaxes.prefixes import SWRLB
-from horngql_rdf.rdf.syntaxes.signatures import Malformed, Sort
+from horngql_rdf.rdf.syntaxes.signatures import GrammarError, Sort
 
 _QUANTIFIERS = {"some": "SomeValuesFrom", "only": "AllValuesFrom"}
 _BOUNDS = {"min": "MinCardinality", "max": "MaxCardinality", "exactly": "ExactCardinality"}
@@ -45,7 +45,7 @@ class _Bracket:
         return self.waiting[-1][2] if self.waiting else self.is_data
 
 
-class Expressions:
+class ExpressionParser:
     def __init__(self, tokens: Tokens, mapping: Mapping, frames: dict[Term, set[Sort]]) -> None:
         self._tokens = tokens
         self._apply = mapping.apply
@@ -60,7 +60,7 @@ class Expressions:
         return found
 
     def is_data(self, operand: Operand) -> bool:
-        """Whether it is surely a data property, a data range or a literal."""
+        """Say whether the operand is surely a data property, a data range or a literal."""
         if operand.sort is not Sort.IRI:
             return operand.sort in (Sort.DATA_RANGE, Sort.LITERAL)
         iri, sorts = operand.value, self._frames.get(operand.value, set())
@@ -87,7 +87,7 @@ class Expressions:
         tokens, stack = self._tokens, [_Bracket(is_data)]
         while True:
             if sum(1 + len(bracket.waiting) for bracket in stack) > limits.OWL_DEPTH:
-                raise Malformed(TOO_DEEP)
+                raise GrammarError(TOO_DEEP)
             if tokens.accept("("):
                 stack.append(_Bracket(stack[-1].wants_data))
                 continue

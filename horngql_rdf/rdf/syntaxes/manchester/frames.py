@@ -7,11 +7,11 @@ from functools import partial
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.syntaxes import functional
-from horngql_rdf.rdf.syntaxes.manchester.expressions import Expressions
+from horngql_rdf.rdf.syntaxes.manchester.expressions import ExpressionParser
 from horngql_rdf.rdf.syntaxes.manchester.tokens import Tokens
 from horngql_rdf.rdf.syntaxes.mapping import Mapping, Operand
 from horngql_rdf.rdf.syntaxes.prefixes import Prefixes
-from horngql_rdf.rdf.syntaxes.signatures import CHARACTERISTICS, ENTITIES, Malformed, Sort
+from horngql_rdf.rdf.syntaxes.signatures import CHARACTERISTICS, ENTITIES, GrammarError, Sort
 from horngql_rdf.rdf.text import Text
 
 _FRAMES = {name.removeprefix("Named") + ":": sort for name, sort in ENTITIES.items()}
@@ -63,13 +63,13 @@ def parse(text: Text, prefixes: Prefixes) -> Mapping:
     tokens = Tokens(source, prefixes)
     try:
         header = _Document(tokens, mapping).read()
-    except Malformed as fault:
+    except GrammarError as fault:
         line = source[: tokens.place + 1].rstrip().count("\n") + 1
         raise text.error(f"bad Manchester syntax: {fault}", line) from None
     rest = functional.constructors(text, source, tokens.place, prefixes, mapping)
     try:
         mapping.apply("Ontology", header + rest)
-    except Malformed as fault:
+    except GrammarError as fault:
         raise text.error(f"bad Manchester syntax: {fault}") from None
     return mapping
 
@@ -79,7 +79,7 @@ class _Document:
         self._tokens = tokens
         self._apply = mapping.apply
         self._read_prefixes()
-        self._expressions = Expressions(tokens, mapping, self._frame_subjects())
+        self._expressions = ExpressionParser(tokens, mapping, self._frame_subjects())
 
     def _read_prefixes(self) -> None:
         tokens = self._tokens
@@ -219,7 +219,7 @@ class _Document:
             if self._tokens.accept("Annotations:"):
                 depth += 1
                 if depth > limits.OWL_DEPTH:
-                    raise Malformed(functional.TOO_DEEP)
+                    raise GrammarError(functional.TOO_DEEP)
             else:
                 self._annotation()
                 depth -= not self._tokens.accept(",")

@@ -7,7 +7,7 @@ from horngql_rdf.logic.terms import XSD
 from horngql_rdf.rdf.syntaxes.functional import CUT_OFF, LITERAL, literal_of, name_of
 from horngql_rdf.rdf.syntaxes.mapping import Operand, literal
 from horngql_rdf.rdf.syntaxes.prefixes import Prefixes
-from horngql_rdf.rdf.syntaxes.signatures import Malformed
+from horngql_rdf.rdf.syntaxes.signatures import GrammarError
 
 _KEYWORDS = (
     "Prefix|Ontology|Import|Class|Datatype|(?:Object|Data|Annotation)Property|Individual|Rule"
@@ -64,7 +64,7 @@ class Tokens:
 
     def refuse(self, wanted: str) -> NoReturn:
         cause = f"unexpected {self.word[:80]} in place of {wanted}"
-        raise Malformed(CUT_OFF if self.kind == "end" else cause)
+        raise GrammarError(CUT_OFF if self.kind == "end" else cause)
 
     def name(self) -> Operand:
         # `Under:` is a misspelt keyword, and no name.
