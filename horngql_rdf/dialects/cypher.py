@@ -1,7 +1,7 @@
 """A positive query as Cypher, in the syntax of Neo4j 5.
 
 Each MATCH has one edge at most, so the rule that a match never repeats an edge loses nothing.
-A star is not written as `*`, for which engines try every trail: 60 nodes with cycles take minutes.
+A star is not written as `*`, for which ArcadeDB tries every trail and stalls at 60 nodes.
 It is a breadth-first search in a `reduce`, backwards from the list of all its targets:
 
     ∃link*.Safe    nodes1 = the Safe nodes

@@ -2,7 +2,8 @@
 
 Each step of a path is an EXISTS of its own: a plain join would multiply the witnesses of one
 step by those of the next, and an engine may forbid one MATCH to use an edge twice. Where the
-standard allows several spellings, the one is chosen on which frogql is right.
+standard allows several spellings, the one is chosen on which frogql 0.6 is right: it has no UNION,
+TRUE, label predicate or RETURN without MATCH, and the comments below name its other faults.
 """
 
 from collections.abc import Iterable

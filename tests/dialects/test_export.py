@@ -197,3 +197,12 @@ def test_a_pipe_is_written_to(knowledge, tmp_path):
     with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), encoding="utf-8") as reader:
         knowledge.export(pipe)
         assert reader.read() == exported(knowledge, tmp_path)
+
+
+def test_csv_for_an_importer_keeps_text_and_neither_changes_a_number(tmp_path):
+    _, knowledge = opened(tmp_path, TBOX, ':a :n "=1" , -5 , "" .')
+    for to, formula in (("csv", "'=1"), ("csv-exact", "=1")):
+        knowledge.export(tmp_path / to, to=to)
+        assert {row["text"] for row in table(tmp_path / to / "nodes.csv")} == {"", formula, "-5"}
+    # The importer takes an empty cell for no property at all.
+    assert ',Literal,,"",' in (tmp_path / "csv-exact/nodes.csv").read_text(encoding="utf-8")
