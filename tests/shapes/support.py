@@ -9,6 +9,7 @@ from click.testing import CliRunner
 from rdflib.namespace import OWL, SH
 
 from horngql_rdf.cli.shapes import shapes
+from horngql_rdf.owl.normal_form import normalise
 
 # HORNGQL_THOROUGH=1 runs the large ontologies too, and many more seeds.
 THOROUGH = bool(os.environ.get("HORNGQL_THOROUGH"))
@@ -37,10 +38,16 @@ def named(found):
     return {str(node) for node, _ in found if isinstance(node, rdflib.URIRef)}
 
 
+def _is_listed_alone(axiom):
+    """The shapes also find chains that are irregular only together."""
+    return axiom.kind == "SubPropertyOf" or normalise([axiom]).leftovers
+
+
 def skipped_subjects(ontology):
-    """The named subjects of the axioms that `check` lists."""
+    """The named subjects of the axioms that `check` lists for what they say themselves."""
     found = set()
-    for axiom in (leftover.axiom for leftover in ontology._theory.form.leftovers):
+    leftovers = ontology._theory.form.leftovers
+    for axiom in filter(_is_listed_alone, {leftover.axiom for leftover in leftovers}):
         if axiom.kind == "Type":
             found.add(axiom.concepts[0].members[0])
         elif axiom.roles and axiom.kind != "HasKey":

@@ -24,7 +24,7 @@ def test_the_shapes_name_the_subjects_that_check_does(folder):
     for path in (tbox_of(folder), *folder.glob("import-*")):
         graph.parse(path, format="turtle" if path.suffix == ".ttl" else "xml")
     found = violations(graph)
-    assert bool(found) == bool(ontology.skipped)
+    assert ontology.skipped or not found
     assert named(found) == skipped_subjects(ontology) | set(ontology._theory.missing_imports)
 
 
