@@ -53,7 +53,8 @@ def run_query(
         if reasoner.needs_checks and not reasoner.skips_checks:
             plan.done()
             plan.step("Check the whole data for conflicts, and apply its rules")
-    said = verdict(reasoner, scope_of(query), strict=strict, ignore_conflicts=ignore_conflicts)
+    scope = scope_of(query, reasoner.theory)
+    said = verdict(reasoner, scope, strict=strict, ignore_conflicts=ignore_conflicts)
     if plan:
         plan.done()
     found = evaluator.run(query, plan=plan)

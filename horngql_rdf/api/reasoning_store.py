@@ -123,7 +123,7 @@ class ReasoningStore(Store):
         return rdflib.Graph(self, name, graph.namespace_manager, graph.base)
 
     def add_graph(self, graph: Any) -> None:
-        """There is only the one."""
+        """Does nothing, since the view has only one graph."""
 
     def bind(self, prefix: str, namespace: Any, override: bool = True) -> None:
         self._graph.store.bind(prefix, namespace, override)
@@ -160,7 +160,7 @@ class ReasoningStore(Store):
 
 
 def _level_of_the_program() -> int:
-    """So that a warning points at the user's own line."""
+    """The stack level at which a warning points at the user's own line."""
     frame: Any = sys._getframe(1)
     level = 1
     while frame.f_back and re.match(r"(rdflib|horngql_rdf)\.", frame.f_globals.get("__name__", "")):
@@ -178,7 +178,7 @@ def _standard_prefixes() -> dict[str, Any]:
 
 
 def _declarations(text: str, prefixes: Mapping[str, Any]) -> str:
-    """On one line, so that an error's line is that of the user's text."""
+    """Declares the prefixes on one line, so that an error keeps its line in the user's text."""
     used = (x for x in prefixes if re.search(rf"(?<![\w-]){re.escape(x)}:", text))
     declared = set(re.findall(r"(?im)^\s*PREFIX\s+([\w.-]*):", text))
     return "".join(f"PREFIX {x}: {ntriples(str(prefixes[x]))} " for x in used if x not in declared)

@@ -86,6 +86,7 @@ class Graphs:
     def _view(self, name: Term, store: Store, with_ontology: bool) -> View:
         whole = self._reasoner
         reasoner = Reasoner(whole.ontology, store, whole.names.prefixes, whole.settings)
+        reasoner.decide_cases(properties=None)
         # An axiom that the union satisfies may be left open by a part of it.
         doubts = not whole.skips_checks and set(reasoner.audit.doubts) - set(whole.audit.doubts)
         gaps = ("axioms that are not used in full could matter within a graph",) * bool(doubts)

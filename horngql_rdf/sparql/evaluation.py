@@ -21,9 +21,10 @@ from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, EntailedGraph
 from horngql_rdf.sparql.entailment.sideways import Sample, Sideways
 from horngql_rdf.sparql.oxigraph import deviations
 from horngql_rdf.sparql.oxigraph.arithmetic import Arithmetic, as_calls
-from horngql_rdf.sparql.parsing import as_select, graph_by_graph
+from horngql_rdf.sparql.oxigraph.graph_patterns import graph_by_graph
+from horngql_rdf.sparql.oxigraph.scratch import Scratch
+from horngql_rdf.sparql.parsing import as_select, parse_query
 from horngql_rdf.sparql.plan import Plan, counted
-from horngql_rdf.sparql.scratch import Scratch
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Branches, Group, Query, Span
@@ -92,9 +93,10 @@ class Evaluator:
             return execution.solutions(prepared)
         for sample in execution.samples():
             found = execution.solutions(prepared := execution.prepare(sample))
-            if sample is None or len(found.rows) >= (query.rows_wanted or 0):
+            if len(found.rows) >= (query.rows_wanted or 0):
                 break
-        assert prepared
+        else:
+            found = execution.solutions(prepared := execution.prepare(None))
         self._keep(key, prepared)
         return found
 
@@ -114,11 +116,11 @@ class _Execution:
     ) -> None:
         self._written, self._bound, self._plan = query, bound, plan
         self._dataset: Dataset = graphs.dataset(query)
-        self._query = graph_by_graph(query, self._dataset.named)
+        self._query = graph_by_graph(query, self._dataset.named, parse_query)
         self._views = partial(graphs.read_by, self._dataset)
 
-    def samples(self) -> Iterator[Sample | None]:
-        """Growing parts of the data that may hold all the rows wanted, and at last all of it."""
+    def samples(self) -> Iterator[Sample]:
+        """Growing parts of the data that may hold all the rows that ASK or LIMIT wants."""
         query = self._query
         if query.rows_wanted and query.kind != "graph" and (group := _outermost(query)):
             for factor in SAMPLES:
@@ -130,7 +132,6 @@ class _Execution:
                     self._plan.step(f"Try the first {counted(size, 'subject')}, to stop early")
                     self._plan.done()
                 yield sample
-        yield None
 
     def _pass(self) -> Sideways:
         return Sideways(self._query, self._bound, self._views, self._plan)

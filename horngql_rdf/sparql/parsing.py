@@ -16,7 +16,7 @@ from horngql_rdf.logic.terms import SAME_AS, STRING, XSD, Literal, Term
 from horngql_rdf.rdf.terms import from_rdflib
 from horngql_rdf.sparql.entailment.expressions import with_fresh_classes
 from horngql_rdf.sparql.entailment.graph import ON_REQUEST
-from horngql_rdf.sparql.oxigraph.graph_patterns import is_evaluated_right
+from horngql_rdf.sparql.oxigraph.graph_patterns import NO_GRAPH, is_evaluated_right
 from horngql_rdf.sparql.syntax import grammar, screening
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import Path, Pattern
@@ -30,7 +30,6 @@ MAX_JOINED = 120
 _ASSIGNING = ("InlineData", "ValuesClause", "Bind")
 _COMPUTING = ("ConditionalOrExpression", "OrderCondition")
 _CASTS = (XSD + "integer", XSD + "decimal")
-_NO_GRAPH = p.PRIVATE + "none"
 _APART = ("Filter", "Bind", "MinusGraphPattern", "SubSelect")
 
 _ESCAPE = re.compile(r"\\(?:\\|u([0-9A-Fa-f]{4})|U(000[0-9A-Fa-f]{5}|0010[0-9A-Fa-f]{4}))")
@@ -64,31 +63,6 @@ def as_select(query: Query, text: str) -> str:
     start, _, end = grammar.parse("describe", text, whole=False)
     variables = " ".join(dict.fromkeys(filter(p.is_variable, query.described)))
     return f"{text[:start]} SELECT {variables or '*'} {text[end:]}"
-
-
-def graph_by_graph(query: Query, graphs: list[Term]) -> Query:
-    """With each GRAPH that Oxigraph would get wrong asked of each graph in turn."""
-    while found := [x for x in query.awkward_graphs if x[0] not in graphs]:
-        term, (start, end) = found[0]
-        _, _, opening = grammar.parse("graph", query.text[start:end], whole=False)
-        body = query.text[start:end][opening:]
-        branches = [
-            f"{{ GRAPH {name} {body} VALUES {term} {{ {name} }} }}"
-            for name in map(p.write_term, graphs if p.is_variable(term) else ())
-        ]
-        # With no graph there is no row, but SELECT * still has the columns.
-        column = term * p.is_variable(term)
-        branches = branches or [f"GRAPH <{_NO_GRAPH}> {body} VALUES ({column}) {{ }}"]
-        text = query.spliced((), [((start, end), f"{{ {' UNION '.join(branches)} }}")])
-        try:
-            query = parse_query(text, query.base)
-        except InputError:
-            raise InputError(
-                f"this GRAPH {term} is run once for each graph, which fails for these"
-                f" {len(graphs):,}; start its group with a triple pattern, and move subqueries,"
-                f" MINUS and tests of {term} out of it"
-            ) from None
-    return query
 
 
 def _unescaped(escape: re.Match[str]) -> str:
@@ -178,7 +152,7 @@ class _Reader:
         """Returns how many patterns the node adds to the join around it."""
         if is_a(node, "GraphGraphPattern"):
             self._graphs.add(graph := self._term(node.term))
-            if graph != _NO_GRAPH and not is_evaluated_right(node):
+            if graph != NO_GRAPH and not is_evaluated_right(node):
                 self._awkward.append((graph, (node.start, node.end)))
         if is_a(node, "GroupOrUnionGraphPattern"):
             return max(self._visit(child, graph) for child in node.graph)

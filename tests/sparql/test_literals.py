@@ -79,9 +79,9 @@ def test_a_literal_is_met_by_its_value(tbox, data, pattern, rows):
 
 
 @pytest.mark.parametrize(("tbox", "data", "pattern"), FORCED.values(), ids=FORCED)
-def test_a_value_that_data_ranges_force_is_given_or_warned_of(tbox, data, pattern):
-    result = knowledge_of(tbox, f":a a :A . {data}").query(f"{PROLOGUE} ASK {{ {pattern} }}")
-    assert (bool(result), result.complete) in {(True, True), (bool(data), bool(data))}
+def test_a_value_that_data_ranges_force_is_given(tbox, data, pattern):
+    known = knowledge_of(tbox, f":a a :A . {data}")
+    assert known.query(f"{PROLOGUE} ASK {{ {pattern} }}", strict=True)
 
 
 @pytest.mark.parametrize(

@@ -194,7 +194,6 @@ def test_from_reads_no_file(family, tmp_path):
 @pytest.mark.parametrize(
     ("pattern", "cause"),
     [
-        ("?x a [ owl:onProperty :child ; owl:allValuesFrom :Mother ]", ":child only :Mother"),
         ("?x a [ owl:onProperty ?p ; owl:someValuesFrom :Mother ]", "owl:onProperty"),
         ("?x owl:differentFrom ?y", "only the triples that are stated"),
         ("?p a owl:SymmetricProperty", "only the triples that are stated"),
@@ -209,6 +208,49 @@ def test_what_may_be_incomplete_says_so(family, pattern, cause):
     assert not result.complete and any(cause in warning for warning in result.warnings)
     with pytest.raises(IncompleteError, match=cause):
         family.query(text, strict=True)
+
+
+def test_a_class_expression_may_need_cases(family):
+    only = "SELECT ?x {{ ?x a [ owl:onProperty :child ; owl:allValuesFrom {} ] }}"
+    assert rows(family, only.format(":Mother")) == []
+    assert rows(family, only.format(":Person")) == ["ann", "bob", "cat", "dot"]
+    assert rows(family, "ASK { :cat a [ owl:complementOf :Rock ] }") == [""]
+
+
+def test_the_ontology_can_be_browsed_as_it_is_written(family):
+    text = "SELECT ?p { :Parent owl:equivalentClass ?r . ?r owl:onProperty ?p }"
+    assert rows(family, text) == ["child"]
+
+
+def test_an_annotation_has_the_values_of_its_subproperties():
+    tbox = ":nick rdfs:subPropertyOf :title . :title rdfs:subPropertyOf rdfs:label ."
+    data = ':a :nick "A" ; rdfs:label "A" . :b :title "B" .'
+    for text, expected in {
+        "SELECT ?x ?l { ?x rdfs:label ?l }": ['a "A"', 'b "B"'],
+        'SELECT ?x { ?x rdfs:label "B" }': ["b"],
+        "SELECT ?p { :b ?p [] FILTER(?p != rdf:type) }": ["label", "title"],
+    }.items():
+        assert rows(knowledge_of(tbox, data), text) == expected
+        rewritten = ontology_of(tbox).rewrite_query(PROLOGUE + text).text
+        assert short(run_on(bare_store(data), rewritten).elements()) == expected
+
+
+def test_merges_and_the_heads_of_rules_are_matched():
+    tbox = """
+    @prefix swrl: <http://www.w3.org/2003/11/swrl#> .
+    :mail a owl:InverseFunctionalProperty . :x a swrl:Variable . :y a swrl:Variable .
+    :writes rdfs:subPropertyOf :knows .
+    [] a swrl:Imp ; swrl:body ([ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate :likes ;
+                                 swrl:argument1 :x ; swrl:argument2 :y ]) ;
+                    swrl:head ([ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate :writes ;
+                                 swrl:argument1 :y ; swrl:argument2 :x ]) .
+    """
+    data = ":a :mail :m ; :likes :c . :b :mail :m ."
+    knowledge = knowledge_of(tbox, data)
+    assert rows(knowledge, "SELECT ?y { :b owl:sameAs ?y }") == ["a", "b"]
+    assert rows(knowledge, "SELECT ?y { :c :knows ?y }") == ["a", "b"]
+    rewritten = knowledge.rewrite_query(PROLOGUE + "SELECT ?y { :c :knows ?y }")
+    assert not rewritten.complete and "# Answers may be incomplete" in rewritten.text
 
 
 def test_a_subsumption_that_needs_cases_is_doubted():

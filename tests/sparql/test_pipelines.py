@@ -133,11 +133,18 @@ def test_a_dataset_and_an_ontology_file(tmp_path):
 
 def test_doubts_reach_the_program(graph):
     ontology = ontology_of(TBOX + ":Pet rdfs:subClassOf [ owl:unionOf (:Cat :Dog) ] .")
-    with pytest.warns(AnswerWarning, match="may be incomplete") as said:
-        pets(reasoning(graph, ontology))
+    with pytest.warns(AnswerWarning, match="may be missing") as said:
+        pets(reasoning(graph, ontology, skip_checks=True))
     assert said[0].filename == __file__
     with pytest.raises(IncompleteError):
-        pets(reasoning(graph, ontology, strict=True))
+        pets(reasoning(graph, ontology, strict=True, skip_checks=True))
+
+
+def test_the_view_has_what_follows_by_cases(graph):
+    either = ":Pet rdfs:subClassOf [ owl:unionOf (:Cat :Dog) ] ."
+    owner = "[ owl:onProperty :owns ; owl:someValuesFrom :{} ] rdfs:subClassOf :Keeper ."
+    view = reasoning(graph, ontology_of(TBOX + either + owner.format("Cat") + owner.format("Dog")))
+    assert (X.ann, RDF.type, X.Keeper) in view
 
 
 def test_conflicts(graph, view):

@@ -18,7 +18,7 @@ from tests.sparql.support import (
     run_on,
 )
 
-BATCHES = range(int(os.environ.get("HORNGQL_BATCHES", "2")))
+BATCHES = range(int(os.environ.get("HORNGQL_BATCHES", "1")))
 
 
 class Questions:

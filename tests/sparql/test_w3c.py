@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 import pytest
 import rdflib
 
-from horngql_rdf import IncompleteError, Ontology
+from horngql_rdf import Ontology
 from horngql_rdf.rdf.terms import from_rdflib
-from tests.shared import ROOT, SHARED, needs_shared
+from tests.shared import SHARED, needs_shared
 
 SUITE = SHARED / "w3c-sparql-entailment"
 LUBM = SHARED / "ontologies" / "lubm"
@@ -23,8 +23,6 @@ SELECT ?test ?query ?data ?result {
     sd:entailmentRegime/(rdf:rest*/rdf:first)? <http://www.w3.org/ns/entailment/OWL-Direct> .
 } ORDER BY ?test
 """
-# These need more than Horn rules. Each must come with a warning, and be listed in the manual.
-WARNED = {"parent7", "parent8", "simple6"}
 
 
 def cases():
@@ -55,14 +53,8 @@ def test_entailment(name, query, data, result):
         assert set(found.variables) == set(map(str, expected.vars))
         cells = ([row[variable] for variable in found.variables] for row in expected)
         rows = [[x if x is None else from_rdflib(x) for x in row] for row in cells]
-    if name in WARNED:
-        assert not found.complete and bag(found) < bag(rows)
-        assert f"`{name}`" in (ROOT / "docs" / "queries.md").read_text()
-        with pytest.raises(IncompleteError):
-            knowledge.query(query.read_text(), strict=True)
-    else:
-        assert bag(found) == bag(rows)
-        assert found.complete, found.warnings
+    assert bag(found) == bag(rows)
+    assert found.complete, found.warnings
 
 
 @needs_shared

@@ -29,7 +29,10 @@ _KINDS = v.CLASS_TYPES | {OWL + "Restriction", RDFS + "Datatype"}
 
 
 class Definition(NamedTuple):
-    """Only the direction that the pattern needs, since the other may not be Horn."""
+    """A fresh class, with the half of its equivalence that the pattern needs.
+
+    The other half may not be Horn.
+    """
 
     name: Term
     concept: Concept

@@ -91,7 +91,7 @@ class EntailedGraph:
         return schema.Schema(self.reasoner, self.stated)
 
     def triples(self, wanted: Wanted) -> Iterator[Triple]:
-        """Each once. A literal is matched by its value."""
+        """Each matching triple once. A literal is matched by its value."""
         subject, predicate, value = wanted
         subjects, values = (None if x is None else {x} for x in (subject, value))
         named = predicate is not None
@@ -114,9 +114,6 @@ class EntailedGraph:
         elif predicate != TYPE:
             for name in sorted(x for x in self.roles.given_up if predicate in (None, x)):
                 yield f"the chains that imply {names.readable(name)} are too costly to follow"
-            narrow = () if self.reasoner.skips_checks else self.reasoner.audit.narrow
-            for name in sorted(x for x in narrow if predicate in (None, x)):
-                yield f"data ranges may leave {names.readable(name)} only one value, not derived"
 
     def predicates(self, subjects: Terms, values: Terms) -> list[Term]:
         """At least the predicates of the triples between such terms."""

@@ -53,9 +53,10 @@ ANY = End()
 
 def restriction(terms: Terms) -> Terms:
     """Oxigraph takes 01 for 1, so a set with a typed literal does not say what can join."""
-    if terms is None or any("^^" in x and x[-1] != '"' for x in terms if is_literal(x)):
-        return None
-    return terms
+    # Literals sort first, and the least term is far quicker to find than each one is to ask.
+    if terms is None or min(terms, default="#") >= "#":
+        return terms
+    return None if any(x[0] == '"' != x[-1] and "^^" in x for x in terms) else terms
 
 
 @dataclass

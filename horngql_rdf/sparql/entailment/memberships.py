@@ -47,7 +47,7 @@ class Memberships:
         return found | stated if stated else found
 
     def origins(self, name: Term) -> Origins | None:
-        """Where the stated members of the class are, and those that Horn rules give."""
+        """Where the members of the class must be; None if they may be anywhere."""
         if not (_is_entailed(name) and self._reasoner.theory.knows(name)):
             return Origins({name}, set(), set())
         return origins(self._reasoner.evaluation(name).automaton, name)
@@ -68,9 +68,8 @@ class Memberships:
 
     def _whole(self, name: Term) -> Set[Term]:
         reasoner, facts = self._reasoner, self._reasoner.facts
-        # Reasoning by cases may find members that start at none of the origins.
-        is_horn = reasoner.theory.knows(name) and not reasoner.live_leftovers
-        starts = self.origins(name) if facts.store.is_indexed and is_horn else None
+        can_look_up = facts.store.is_indexed and reasoner.theory.knows(name)
+        starts = self.origins(name) if can_look_up else None
         if starts and starts.size(facts.store, FEW_ORIGINS) < FEW_ORIGINS:
             return reasoner.members_among(name, list(facts.names(starts.nodes(facts))))
         return reasoner.members(name)

@@ -42,7 +42,7 @@ class Schema:
         self.entailed = lru_cache(1024)(self._entailed)
 
     def _entailed(self, first: Term | None, predicate: Term, second: Term | None) -> Entailed:
-        """None stands for any name."""
+        """The entailed pairs of the predicate. An end that is None may be any name."""
         try:
             match local_name(predicate):
                 case "disjointWith":

@@ -1,14 +1,16 @@
 """Which classes and properties a query reads, so that doubts about the others need no warning."""
 
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic.terms import THING, TYPE, Term, is_reserved
 from horngql_rdf.owl.vocabulary import ANNOTATIONS
 from horngql_rdf.reasoner.question import Question
+from horngql_rdf.sparql.entailment.graph import annotation_subproperties
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.query import Query
 
 
-def scope_of(query: Query) -> Question | None:
-    """None if it reads more: any predicate, the schema, a class expression, or some graph alone."""
+def scope_of(query: Query, theory: Theory) -> Question | None:
+    """None if the query reads more: any predicate, axioms, a class expression or one graph."""
     if query.form == "describe" or query.graphs or query.dataset:
         return None
     classes: set[Term] = {THING}
@@ -28,5 +30,5 @@ def scope_of(query: Query) -> Question | None:
             elif is_reserved(edge.name) and edge.name not in ANNOTATIONS:
                 return None
             else:
-                properties.add(edge.name)
+                properties.update(annotation_subproperties(edge.name, theory))
     return Question(() if has_any_class else classes, None, properties)

@@ -35,5 +35,6 @@ class View:
             return self.graph
         old = self.graph.reasoner
         theory = expressions.extended(old.theory, definitions)
-        reasoner = Reasoner(theory, old.facts, old.names.prefixes, old.settings)
+        reasoner = Reasoner(theory, old.stated, old.names.prefixes, old.settings)
+        reasoner.decide_cases()
         return EntailedGraph(reasoner, with_ontology=self.graph.with_ontology)

@@ -1,4 +1,4 @@
-"""Where Oxigraph's result would depart from the standard's, and a warning is all we can give."""
+"""Warnings for the cases in which Oxigraph's result departs from the standard's."""
 
 from collections.abc import Iterable, Iterator
 from decimal import Decimal

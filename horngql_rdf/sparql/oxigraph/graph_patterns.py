@@ -4,11 +4,46 @@ It does not run the group once for each graph, but adds the graph to each triple
 That is the same only where triple patterns bind the graph before anything else needs it.
 """
 
+from collections.abc import Callable
 from typing import Any
 
+from horngql_rdf.errors import InputError
+from horngql_rdf.logic.terms import Term
+from horngql_rdf.sparql.syntax import grammar
+from horngql_rdf.sparql.syntax import patterns as p
+from horngql_rdf.sparql.syntax.query import Query
 from horngql_rdf.sparql.syntax.trees import has, is_a, nodes, variables
 
+# No dataset has a graph of this name.
+NO_GRAPH = p.PRIVATE + "none"
 _GROUP, _TRIPLES = "GroupGraphPatternSub", "TriplesBlock"
+
+
+def graph_by_graph(
+    query: Query, graphs: list[Term], parse: Callable[[str, str | None], Query]
+) -> Query:
+    """Rewrites each GRAPH that Oxigraph would get wrong as a UNION over the graphs."""
+    while found := [x for x in query.awkward_graphs if x[0] not in graphs]:
+        term, (start, end) = found[0]
+        _, _, opening = grammar.parse("graph", query.text[start:end], whole=False)
+        body = query.text[start:end][opening:]
+        branches = [
+            f"{{ GRAPH {name} {body} VALUES {term} {{ {name} }} }}"
+            for name in map(p.write_term, graphs if p.is_variable(term) else ())
+        ]
+        # With no graph there is no row, but SELECT * still has the columns.
+        column = term * p.is_variable(term)
+        branches = branches or [f"GRAPH <{NO_GRAPH}> {body} VALUES ({column}) {{ }}"]
+        text = query.spliced((), [((start, end), f"{{ {' UNION '.join(branches)} }}")])
+        try:
+            query = parse(text, query.base)
+        except InputError:
+            raise InputError(
+                f"this GRAPH {term} is run once for each graph, which fails for these"
+                f" {len(graphs):,}; start its group with a triple pattern, and move subqueries,"
+                f" MINUS and tests of {term} out of it"
+            ) from None
+    return query
 
 
 def is_evaluated_right(pattern: Any) -> bool:

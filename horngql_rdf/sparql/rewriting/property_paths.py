@@ -1,4 +1,7 @@
-"""For each property, the SPARQL path of the stated edges that imply it."""
+"""For each property, the SPARQL path of the stated edges that imply it.
+
+With `son ⊑ child ⊑ heir` and `heir` transitive, the path of `heir` is `(:son|:child|:heir)+`.
+"""
 
 from dataclasses import replace
 from functools import cache
@@ -73,7 +76,7 @@ class PropertyPaths:
         return replace(own, classes=own.classes | classes, properties=own.properties | properties)
 
     def inlined(self, path: Path) -> Path:
-        """With its own path in the place of each property."""
+        """Replaces each property in a path by the path of the stated edges that imply it."""
 
         def edge(step: Role | p.Negated) -> Path:
             if isinstance(step, p.Negated) or step.name == TYPE or step.name in ON_REQUEST:

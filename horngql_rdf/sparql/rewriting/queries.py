@@ -44,7 +44,7 @@ class _Exact(NamedTuple):
 
 
 def rewrite(query: Query, queries: Queries) -> tuple[str, tuple[str, ...]]:
-    """The text, and why it may miss answers."""
+    """Returns the rewritten text, and the reasons why it may miss answers."""
     if query.form == "describe":
         raise NoRewritingError(f"each store decides for itself what DESCRIBE gives. {ANSWERED}")
     writer = _Writer(query, queries)
@@ -382,7 +382,7 @@ class _Writer:
         return [*lines, f"BIND({value} AS {other})"]
 
     def _path(self, subject: Term, path: Path, value: Term) -> Lines:
-        """Of one edge or more. An inverse of a data property makes no literal a subject."""
+        """Writes a path of one edge or more. The inverse of a data property has no subject."""
         is_backwards = p.is_variable(subject) and any(edge.inverse for edge in p.edges(path))
         guard = [f"FILTER(!isLiteral({subject}))"] * is_backwards
         return self._plain(Pattern(subject, path, value)) + guard

@@ -101,7 +101,7 @@ def edges(path: Path | Term) -> Iterator[Role | Negated]:
 
 
 def mapped(path: Path, change: Callable[[Role | Negated], Path]) -> Path:
-    """With another path in the place of each edge."""
+    """Replaces each edge of a path by another path."""
     match path:
         case Sequence(parts) | Alternative(parts):
             return type(path)(tuple(mapped(part, change) for part in parts))

@@ -13,7 +13,7 @@ def is_a(node: Any, *rules: str) -> bool:
 
 
 def children(node: Any, closed: str) -> Iterable[Any]:
-    """A node of the rule that is `closed` has none."""
+    """The children of a node. Those of a node of the `closed` rule are left out."""
     if isinstance(node, CompValue):
         return () if node.name == closed else node.values()
     return node if isinstance(node, list | ParseResults) else ()
