@@ -18,10 +18,12 @@ from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, check_graphs
 from horngql_rdf.stores.engine import EngineStore
 from horngql_rdf.stores.protocol import GraphPattern, ListedStore, Pair, Quad, Store
-from horngql_rdf.stores.syntax import is_modest, is_writable, written
+from horngql_rdf.stores.syntax import is_modest, is_writable, values, written
 
 T = TypeVar("T")
 
+# From this many nodes or triples on, one query is quicker than passing each through Python.
+MANY = 50
 # The file by which a directory is known to be a store.
 MARKER = "CURRENT"
 _JOURNAL = re.compile(r"CURRENT|MANIFEST-\d+|\d+\.log")
@@ -97,9 +99,27 @@ class OxigraphStore(EngineStore):
                 return cells[::2], cells[1::2]
         return super().columns(predicate)
 
+    def neighbours(self, predicate: Term, nodes: Collection[Term], inverse: bool) -> list[Term]:
+        iris = [node for node in nodes if is_iri(node)]
+        if len(iris) >= MANY and is_writable(predicate):
+            triple = ("?x {} ?y" if inverse else "?y {} ?x").format(written(predicate))
+            # An invalid IRI makes the query fail, and is then looked up like the other nodes.
+            found = self.nodes(lambda _: f"{values('y', iris)} {triple}")
+            if found is not None:
+                others = [node for node in nodes if not is_iri(node)]
+                return found + super().neighbours(predicate, others, inverse)
+        return super().neighbours(predicate, nodes, inverse)
+
     def count(self, predicate: Term, value: Term | None, most: int) -> int:
         with _reading():
-            return sum(1 for _ in islice(self._match(None, predicate, value), most))
+            size = sum(1 for _ in islice(self._match(None, predicate, value), min(most, MANY)))
+        if size < MANY:
+            return size
+        if not all(is_iri(term) and is_writable(term) for term in (predicate, value or TYPE)):
+            return super().count(predicate, value, most)
+        triple = f"?s {written(predicate)} {written(value) if value else '?o'}"
+        query = f"SELECT (COUNT(*) AS ?n) WHERE {{ SELECT ?s WHERE {{ {triple} }} LIMIT {most} }}"
+        return self._query(query, lambda rows: int(next(rows)[0].value)) or size
 
     def graph_names(self) -> list[Term]:
         with _reading():

@@ -150,6 +150,10 @@ class Store(ABC):
         """The nodes that have an rdf:type of each group."""
         return self.members(first) & self.members(second)
 
+    def neighbours(self, predicate: Term, nodes: Collection[Term], inverse: bool) -> list[Term]:
+        """The second column of `lookup`."""
+        return [neighbour for _, neighbour in self.lookup(predicate, nodes, inverse)]
+
     def lookup_many(
         self, predicates: Collection[Term], nodes: Collection[Term], inverse: bool
     ) -> Iterable[Triple]:

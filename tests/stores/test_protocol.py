@@ -100,6 +100,10 @@ def test_a_large_frontier(store):
     nodes = [node(number) for number in range(20, 1220)]
     expected = {(o, s) for s, o in pairs_of(QUADS, LINK) if o in nodes}
     assert set(store.lookup(LINK, nodes, True)) == expected
+    for odd in ([], [E + "100%"], ['"plain"', "_:none"]):
+        assert set(store.neighbours(LINK, nodes + odd, True)) == {s for _, s in expected}
+    assert set(store.neighbours(VALUE, [*map(node, range(100))], False)) == set(LITERALS)
+    assert store.count(LINK, None, 100) == 100 < store.count(LINK, None, 10_000) < 500
 
 
 def test_members_of_classes(store):
