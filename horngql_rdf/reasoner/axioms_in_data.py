@@ -67,21 +67,32 @@ def axioms_in_data(store: Store, theory: Theory) -> AxiomsInData:
     """Find what the data says beyond plain facts. Ordinary data costs one request."""
     found = store.in_use(v.AXIOM_TYPES | set(v.CHARACTERISTICS), _SIGNS | {IMPORTS})
     imports = _imports(store, theory) if IMPORTS in found else []
-    caveats = [_ROUNDED] if _compares_numbers(theory) and not store.keeps_numbers() else []
-    if not found - {IMPORTS}:
-        return AxiomsInData(theory, [], imports, caveats)
+    ignored: list[Axiom] = []
+    caveats: list[str] = []
     try:
-        triples = sorted(_triples(store))
+        if found - {IMPORTS}:
+            theory, ignored = _with_assertions(theory, sorted(_triples(store)))
     except TooManyBlankNodesError as error:
-        return AxiomsInData(theory, [], imports, [*caveats, f"{_UNREAD} ({error})"])
+        caveats.append(f"{_UNREAD} ({error})")
+    # The server is asked last, since that costs a request.
+    if store.is_remote and _compares_numbers(theory) and not store.keeps_numbers():
+        caveats.append(_ROUNDED)
+    return AxiomsInData(theory, ignored, imports, caveats)
+
+
+def _with_assertions(theory: Theory, triples: list[Triple]) -> tuple[Theory, list[Axiom]]:
+    """The ontology with the assertions among the triples, and their axioms that it lacks."""
     own = theory.statements
-    # The ontology says which names are datatypes or annotation properties.
-    both = read_statements({"the ontology": own.triples, "the data": triples})
-    known, hierarchy = set(own.axioms), _ToldHierarchy(own.axioms)
-    new = [x for x in both.axioms if not (x in known or _says_nothing(x) or hierarchy.implies(x))]
-    if assertions := list(filter(_is_assertion, new)):
-        theory = theory.extended(both, assertions)
-    return AxiomsInData(theory, [x for x in new if not _is_assertion(x)], imports, caveats)
+    more = read_statements({"the data": triples}, context=own)
+    new = [axiom for axiom in more.axioms if not _says_nothing(axiom)]
+    if new:
+        known = set(own.axioms)
+        new = [axiom for axiom in new if axiom not in known]
+    if others := [axiom for axiom in new if not _is_assertion(axiom)]:
+        hierarchy = _ToldHierarchy(own.axioms)
+        others = [axiom for axiom in others if not hierarchy.implies(axiom)]
+    assertions = list(filter(_is_assertion, new))
+    return theory.extended(more, assertions) if assertions else theory, others
 
 
 def _compares_numbers(theory: Theory) -> bool:
@@ -159,8 +170,10 @@ def _imports(store: Store, theory: Theory) -> list[Term]:
     # A bare `a owl:Ontology` proves nothing: exports say that of all that they import.
     given = {*(s for s, _ in imports), *chain.from_iterable(versions), *theory.addresses}
     given.update(Header.of(list(triples)).names, (o for _, p, o in triples if p == IMPORTS))
-    # An ontology with no header is known by the namespace that it says most about.
-    spaces = Counter(s.removesuffix(local_name(s)) for s, _, _ in triples if is_iri(s))
-    given.update(space for space, _ in spaces.most_common(1))
     keys = BUILT_IN.union(map(key, given))
-    return sorted({iri for _, iri in imports if is_iri(iri) and key(iri) not in keys})
+    if lacking := {iri for _, iri in imports if is_iri(iri) and key(iri) not in keys}:
+        # An ontology with no header is known by the namespace that it says most about.
+        spaces = Counter(s.removesuffix(local_name(s)) for s, _, _ in triples if is_iri(s))
+        for space, _ in spaces.most_common(1):
+            lacking = {iri for iri in lacking if key(iri) != key(space)}
+    return sorted(lacking)

@@ -28,6 +28,15 @@ class EngineStore(Store):
         found = self._about([predicate], lambda scope: scope(f"?y {written(predicate)} ?x"))
         return super().objects(predicate) if found is None else found
 
+    def ends(self, outgoing: Collection[Term], incoming: Collection[Term]) -> list[Term]:
+        def pattern(scope: Scope) -> str:
+            triples = [f"?x {written(name)} ?y" for name in sorted(outgoing)]
+            triples += [f"?y {written(name)} ?x" for name in sorted(incoming)]
+            return union(map(scope, triples))
+
+        found = self._about([*outgoing, *incoming], pattern)
+        return super().ends(outgoing, incoming) if found is None else found
+
     def members(self, classes: Collection[Term]) -> set[Term]:
         found = self._about(classes, lambda scope: _typed(classes, scope))
         return super().members(classes) if found is None else set(found)

@@ -131,6 +131,11 @@ class Store(ABC):
         """The values that the predicate has."""
         return self.columns(predicate)[1]
 
+    def ends(self, outgoing: Collection[Term], incoming: Collection[Term]) -> list[Term]:
+        """The subjects of the outgoing predicates, and the objects of the incoming ones."""
+        columns = (*map(self.subjects, outgoing), *map(self.objects, incoming))
+        return [node for column in columns for node in column]
+
     def count(self, predicate: Term, value: Term | None, most: int) -> int:
         """Roughly how many triples have the predicate, and the value if given, up to `most`."""
         return sum(1 for _ in islice(self.quads(None, predicate, value), most))

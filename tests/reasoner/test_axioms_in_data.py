@@ -57,7 +57,8 @@ def test_axioms_that_say_nothing():
 def test_a_datatype_of_the_ontology_in_an_assertion():
     tbox = f":Adult a rdfs:Datatype ; owl:equivalentClass {ADULT} . {TBOX}"
     data = f":a a {some(':age', ':Adult', 'allValuesFrom')} ; :age {{}} ."
-    assert [knowledge(tbox, data.format(n)).ask().complete for n in (30, 3)] == [True, False]
+    fits, outside = (knowledge(tbox, data.format(age)).ask().warnings for age in (30, 3))
+    assert fits == () and "outside the range" in outside[0]
 
 
 @pytest.mark.parametrize("data", [sub(":C", ":A"), importing("urn:more")])

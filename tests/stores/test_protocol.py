@@ -239,6 +239,7 @@ def test_set_operations(make, graphs):
     for inverse, edges in ((False, links), (True, {(o, s) for s, o in links})):
         several = {(x, y) for x, y in edges if any(x == u and y != w for u, w in edges)}
         assert set(store.several_values(LINK, inverse)) == several
+    assert set(store.ends([LINK], [LINK, E + "none"])) == {node for x in links for node in x}
     assert store.count(LINK, None, 7) == 7
     assert store.count(LINK, E + "water", 7) == 0
     used = {quad[1] for quad in QUADS if not graphs or quad[3] in graphs}
