@@ -45,6 +45,7 @@ PARTS = {
     "servers": Part("servers.run", 40),
     "serving": Part("serving", 40),
     "property-graphs": Part("property_graphs", 70),
+    "materialise-long": Part("materialise", 600, "measure_long", is_long=True),
     "serving-long": Part("serving", 120, "measure_long", is_long=True),
     "property-graphs-long": Part("property_graphs", 600, "measure_long", is_long=True),
     "growth": Part("data", 120, "measure_long", is_long=True),
