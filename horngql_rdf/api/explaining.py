@@ -18,7 +18,7 @@ from horngql_rdf.explanation.conflicts import proofs_of_bad_values, proofs_of_co
 from horngql_rdf.explanation.folding import folded
 from horngql_rdf.explanation.misses import missing_edge, nearest_miss
 from horngql_rdf.explanation.record import to_record
-from horngql_rdf.explanation.steps import Member, Step, cited, in_reading_order
+from horngql_rdf.explanation.steps import ClassClaim, ProofStep, cited, in_reading_order
 from horngql_rdf.logic.names import Names, printable
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, Triple
 from horngql_rdf.rdf.terms import from_oxigraph, from_rdflib
@@ -34,7 +34,7 @@ class Explanation:
 
     def __init__(
         self,
-        root: Step,
+        root: ProofStep,
         name: Term | None,
         individual: Term | None,
         names: Names,
@@ -76,7 +76,7 @@ class Explanation:
         return "\n".join(drawing.to_dot(self._folded, self._names)) + "\n"
 
     @cached_property
-    def _folded(self) -> Step:
+    def _folded(self) -> ProofStep:
         return folded(self._steps[0])
 
 
@@ -95,11 +95,13 @@ def explain(
         for subject, root in proofs_of_bad_values(reasoner, individual):
             return ExplanationOfValue(root, name, subject, reasoner.names, warnings)
         about = f" that involves {reasoner.names.readable(individual)}" if individual else ""
-        root = Step("lacks", f"no conflict{about} was found")
+        root = ProofStep("lacks", f"no conflict{about} was found")
     elif individual is None:
         raise InputError("name an individual: only owl:Nothing is explained without one")
     elif name == THING:
-        root = Step("derived", Member(individual, THING), (), (Step("note", "everything is"),))
+        root = ProofStep(
+            "derived", ClassClaim(individual, THING), (), (ProofStep("note", "everything is"),)
+        )
     else:
         proof = prove(reasoner, (individual, TYPE, name))
         root = proof or nearest_miss(reasoner, name, individual)
@@ -147,7 +149,7 @@ def _literal(text: str, names: Names) -> Term:
     return from_oxigraph(quad.object)
 
 
-def _warnings(reasoner: Reasoner, root: Step, question: Question | None) -> tuple[str, ...]:
+def _warnings(reasoner: Reasoner, root: ProofStep, question: Question | None) -> tuple[str, ...]:
     if root.kind == "lacks":
         return verdict(reasoner, question, ignore_conflicts=True).warnings
     # A proof stands whatever else is so, and is not worth reading a whole store for.

@@ -15,7 +15,7 @@ from typing import Any
 from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.datatypes import numbers, times
 from horngql_rdf.datatypes.facets import FLOATS, TEXTS, Comparison, is_ordered
-from horngql_rdf.datatypes.literals import Value
+from horngql_rdf.datatypes.literals import DataValue
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.terms import STRING, Literal, Term, is_literal
 
@@ -25,7 +25,7 @@ MAX_CHARACTERS = 100_000
 # A quotient with no last digit is rounded as IEEE 754's decimal128 is.
 _QUOTIENTS = Context(prec=34)
 
-_Function = Callable[..., Iterable[Value]]
+_Function = Callable[..., Iterable[DataValue]]
 
 
 class UndecidedError(Exception):
@@ -66,7 +66,7 @@ def solve(iri: Term, arguments: Sequence[Term | None]) -> list[tuple[Term, ...]]
     ]
 
 
-def _agrees(given: Value | None, found: Value) -> bool:
+def _agrees(given: DataValue | None, found: DataValue) -> bool:
     return given is None or given is found or _equal(given, found)
 
 
@@ -74,7 +74,7 @@ def _name(iri: Term) -> str:
     return iri.removeprefix(SWRLB) if iri.startswith(SWRLB) else ""
 
 
-def _read(term: Term) -> Value:
+def _read(term: Term) -> DataValue:
     if not is_literal(term):
         raise UndecidedError(f"{term} is an individual, and a built-in takes literals")
     value = lit.value_of(term)
@@ -85,7 +85,7 @@ def _read(term: Term) -> Value:
     return value
 
 
-def _solutions(name: str, given: list[Any]) -> Iterable[tuple[Value, ...]]:
+def _solutions(name: str, given: list[Any]) -> Iterable[tuple[DataValue, ...]]:
     if name == "equal" and None in given:
         return [(value, value) for value in given if value]
     if name in _TESTS:
@@ -97,7 +97,7 @@ def _solutions(name: str, given: list[Any]) -> Iterable[tuple[Value, ...]]:
     return [(x, *given[1:]) for x in function(*given[1:])] if len(given) - 1 in counts else []
 
 
-def _compare(test: Comparison, first: Value, second: Value) -> bool:
+def _compare(test: Comparison, first: DataValue, second: DataValue) -> bool:
     if _is_numeric(first) and _is_numeric(second):
         return test(*_promoted((first, second))[1])
     if first.kind in TEXTS and second.kind in TEXTS:
@@ -109,17 +109,17 @@ def _compare(test: Comparison, first: Value, second: Value) -> bool:
     return is_ordered(test, first, second)
 
 
-def _equal(first: Value, second: Value) -> bool:
+def _equal(first: DataValue, second: DataValue) -> bool:
     if first.kind in TEXTS:
         return first.term == second.term
     return _compare(operator.eq, first, second)
 
 
-def _is_numeric(value: Value) -> bool:
+def _is_numeric(value: DataValue) -> bool:
     return value.kind in lit.REALS or value.kind in FLOATS
 
 
-def _promoted(values: Sequence[Value]) -> tuple[Term | None, list[Any]]:
+def _promoted(values: Sequence[DataValue]) -> tuple[Term | None, list[Any]]:
     """The numbers in their common type: double, else float, else exact (XPath, §B.1)."""
     if not all(map(_is_numeric, values)):
         raise _NoResultError
@@ -141,7 +141,7 @@ def _to_float(number: Any) -> float:
 def _arithmetic(operation: Callable[..., Any], *, whole: bool = False) -> _Function:
     """Lift an operation on Python numbers. The result of a `whole` one is always an integer."""
 
-    def function(*values: Value) -> list[Value]:
+    def function(*values: DataValue) -> list[DataValue]:
         kind, operands = _promoted(values)
         try:
             result = operation(*operands)
@@ -202,13 +202,13 @@ def _rounding(operation: Callable[..., Any]) -> _Function:
     return _arithmetic(rounded)
 
 
-def _texts(values: Iterable[Value]) -> list[str]:
+def _texts(values: Iterable[DataValue]) -> list[str]:
     """The texts of the values. As in Protégé, a number or date stands for its spelling."""
     return [Literal.of(value.term).text for value in values]
 
 
 def _on_texts(operation: Callable[..., str | int | list[str]]) -> _Function:
-    def function(*values: Value) -> list[Value]:
+    def function(*values: DataValue) -> list[DataValue]:
         result = operation(*_texts(values))
         if isinstance(result, int):
             return [lit.rational_value(result)]
@@ -224,7 +224,7 @@ def _text_test(test: Callable[..., object]) -> Callable[..., bool]:
     return lambda *values: bool(test(*_texts(values)))
 
 
-def _substring(value: Value, *place: Value) -> list[Value]:
+def _substring(value: DataValue, *place: DataValue) -> list[DataValue]:
     """Characters are counted from 1, and places are rounded (XPath, fn:substring)."""
     start, *length = (
         (n + 0.5) // 1 if math.isfinite(n) else n for n in map(_to_float, _promoted(place)[1])
@@ -268,14 +268,14 @@ def _tokenize(text: str, pattern: str, flags: str = "") -> list[str]:
     return regex.split(text)[:: regex.groups + 1] if text else []
 
 
-def _boolean_not(value: Value) -> list[Value]:
+def _boolean_not(value: DataValue) -> list[DataValue]:
     return [lit.boolean_value(not value.content)] if value.kind == lit.BOOLEAN else []
 
 
 def _shift(sign: int) -> _Function:
     """Add durations to a date, a time or a duration, or subtract them."""
 
-    def function(start: Value, *durations: Value) -> list[Value]:
+    def function(start: DataValue, *durations: DataValue) -> list[DataValue]:
         if any(duration.kind != times.DURATION for duration in durations):
             return []
         months, seconds = (sign * sum(d.content[n] for d in durations) for n in (0, 1))
@@ -290,13 +290,13 @@ def _shift(sign: int) -> _Function:
     return function
 
 
-def _reread(value: Value) -> list[Value]:
+def _reread(value: DataValue) -> list[DataValue]:
     if (found := lit.value_of(value.term)) is None:
         raise OverBudget
     return [found]
 
 
-def _elapsed(end: Value, start: Value) -> list[Value]:
+def _elapsed(end: DataValue, start: DataValue) -> list[DataValue]:
     if end.kind != start.kind or end.kind not in times.MOMENTS:
         return []
     if (end.content.offset is None) != (start.content.offset is None):
@@ -304,7 +304,7 @@ def _elapsed(end: Value, start: Value) -> list[Value]:
     return [lit.duration_value(times.Duration(0, end.content.instant - start.content.instant))]
 
 
-def _components(name: str, given: list[Any]) -> list[tuple[Value, ...]]:
+def _components(name: str, given: list[Any]) -> list[tuple[DataValue, ...]]:
     """Take a date, time or duration apart, or put one together from its fields."""
     kind, layout = _COMPONENTS[name]
     size = layout.count("{")
@@ -323,7 +323,9 @@ def _components(name: str, given: list[Any]) -> list[tuple[Value, ...]]:
     return [(whole, *fields)]
 
 
-def _assembled(kind: Term, layout: str, fields: list[Value], zone: list[Value]) -> Value | None:
+def _assembled(
+    kind: Term, layout: str, fields: list[DataValue], zone: list[DataValue]
+) -> DataValue | None:
     if len(fields) != layout.count("{") or any(x.kind not in lit.REALS for x in fields):
         return None
     if any(value.kind != STRING for value in zone):
@@ -334,7 +336,7 @@ def _assembled(kind: Term, layout: str, fields: list[Value], zone: list[Value]) 
     return lit.value_of(Literal(layout.format(*texts) + "".join(_texts(zone)), kind).term)
 
 
-def _fields(value: Value, kind: Term) -> list[times.Seconds]:
+def _fields(value: DataValue, kind: Term) -> list[times.Seconds]:
     if value.kind == times.DURATION:
         sign = -1 if min(value.content) < 0 else 1
         if kind == times.YEAR_MONTH_DURATION:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.datatypes import patterns, times
-from horngql_rdf.datatypes.literals import KINDS, Value
+from horngql_rdf.datatypes.literals import KINDS, DataValue
 from horngql_rdf.logic.concepts import Datatype
 from horngql_rdf.logic.terms import LANG_STRING, RDF, STRING, XSD, Literal, Term, is_literal
 
@@ -34,18 +34,18 @@ UNMAPPED = "unmapped"
 """The kind of the values that lie in no known datatype. OWL leaves room for them."""
 
 
-class Restriction(NamedTuple):
+class FacetedDatatype(NamedTuple):
     """A datatype and its facets, with the bounds read as values."""
 
     name: Term
-    bounds: list[tuple[Comparison, Value]]
+    bounds: list[tuple[Comparison, DataValue]]
     lengths: list[tuple[Comparison, int]]
-    patterns: list[patterns.Pattern]
-    languages: list[patterns.Pattern]
+    patterns: list[patterns.PatternAutomaton]
+    languages: list[patterns.PatternAutomaton]
     unread: list[str]
     """A sentence for each facet that could not be read."""
 
-    def holds(self, value: Value) -> bool | None:
+    def holds(self, value: DataValue) -> bool | None:
         """Whether the value is in the datatype and meets the facets; None if that is not known."""
         if value.kind not in KINDS.get(self.name, (self.name,)):
             return False if self.name in KINDS and is_known(value) else None
@@ -60,11 +60,14 @@ class Restriction(NamedTuple):
         return None if inside and self.unread else inside
 
 
-def is_known(value: Value) -> bool:
+Restriction = FacetedDatatype
+
+
+def is_known(value: DataValue) -> bool:
     return value.kind in KINDS or value.kind == UNMAPPED
 
 
-def is_ordered(test: Comparison, first: Value, second: Value) -> bool:
+def is_ordered(test: Comparison, first: DataValue, second: DataValue) -> bool:
     """Compare two values of one ordered datatype. NaN, like P1M with P30D, fails every test."""
     if first.kind == times.DURATION:
         sign = times.compare_durations(first.content, second.content)
@@ -75,16 +78,16 @@ def is_ordered(test: Comparison, first: Value, second: Value) -> bool:
     return sign is not None and test(sign, 0)
 
 
-def _is_in_subtype(name: Term, value: Value) -> bool:
+def _is_in_subtype(name: Term, value: DataValue) -> bool:
     if name == times.DATE_TIME_STAMP:
         return value.content.offset is not None
     return name not in times.DURATIONS or times.is_duration_of(value.content, name)
 
 
 @lru_cache(maxsize=4096)
-def restriction(datatype: Datatype) -> Restriction:
+def restriction(datatype: Datatype) -> FacetedDatatype:
     name = datatype.name
-    made = Restriction(name, [], [], [], [], [])
+    made = FacetedDatatype(name, [], [], [], [], [])
     if name in lit.STRINGS:
         made.patterns.append(patterns.compiled(lit.STRINGS[name]))
     limits = lit.INTEGER_BOUNDS.get(name, (-math.inf, math.inf))
@@ -99,7 +102,7 @@ def restriction(datatype: Datatype) -> Restriction:
     return made
 
 
-def _add_facet(made: Restriction, facet: Term, bound: Term) -> None:
+def _add_facet(made: FacetedDatatype, facet: Term, bound: Term) -> None:
     kind = KINDS.get(made.name, (UNMAPPED,))[-1]
     value = lit.value_of(typed_bound(made.name, facet, bound)) if is_literal(bound) else None
     if value is None:

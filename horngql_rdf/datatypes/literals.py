@@ -54,12 +54,12 @@ KINDS: dict[Term, tuple[Term, ...]] = {
     PLAIN_LITERAL: (STRING, LANG_STRING),
     XML_LITERAL: (XML_LITERAL,),
 }
-"""Every datatype that is known, with the kinds of `Value` that it holds."""
+"""Every datatype that is known, with the kinds of `DataValue` that it holds."""
 
 _BOOLEANS = {"1": True, "true": True, "0": False, "false": False}
 
 
-class Value(NamedTuple):
+class DataValue(NamedTuple):
     """What a well-typed literal denotes."""
 
     kind: Term
@@ -70,6 +70,9 @@ class Value(NamedTuple):
     """A Python number, text, bytes, `times.Moment` or `times.Duration`."""
 
 
+Value = DataValue
+
+
 def canonical(term: Term) -> Term:
     """One spelling for all the literals of a value. Any other term comes back as it is."""
     if not is_literal(term) or term.endswith('"'):
@@ -78,12 +81,12 @@ def canonical(term: Term) -> Term:
     return value.term if value else term
 
 
-def value_of(term: Term) -> Value | None:
+def value_of(term: Term) -> DataValue | None:
     """The value of a literal, or None if its text is not one of its datatype."""
     text, datatype, language = literal = Literal.of(term)
     if parse := _PARSERS.get(datatype):
         return parse(text, datatype)
-    return Value(DIRECTED_STRING if "--" in language else datatype, literal.term, text)
+    return DataValue(DIRECTED_STRING if "--" in language else datatype, literal.term, text)
 
 
 def is_well_typed(term: Term) -> bool:
@@ -113,45 +116,45 @@ def differ(first: Term, second: Term) -> bool | None:
     return True if known and not one.kind == other.kind == XML_LITERAL else None
 
 
-def rational_value(number: Fraction | int) -> Value:
+def rational_value(number: Fraction | int) -> DataValue:
     text = numbers.spell_rational(number)
     kind = RATIONAL if "/" in text else DECIMAL if "." in text else INTEGER
     return _value(kind, text, number)
 
 
-def floating_value(number: float, kind: Term) -> Value:
+def floating_value(number: float, kind: Term) -> DataValue:
     single = kind == FLOAT
     number = numbers.to_single(number) if single else number
     return _value(kind, numbers.spell_floating(number, single=single), number)
 
 
-def boolean_value(truth: bool) -> Value:
+def boolean_value(truth: bool) -> DataValue:
     return _value(BOOLEAN, "true" if truth else "false", truth)
 
 
-def text_value(text: str, language: str = "") -> Value:
+def text_value(text: str, language: str = "") -> DataValue:
     kind = LANG_STRING if language else STRING
-    return Value(kind, Literal(text, kind, language).term, text)
+    return DataValue(kind, Literal(text, kind, language).term, text)
 
 
-def binary_value(octets: bytes, kind: Term) -> Value:
+def binary_value(octets: bytes, kind: Term) -> DataValue:
     text = octets.hex().upper() if kind == HEX_BINARY else base64.b64encode(octets).decode()
     return _value(kind, text, octets)
 
 
-def moment_value(moment: times.Moment, kind: Term) -> Value:
+def moment_value(moment: times.Moment, kind: Term) -> DataValue:
     return _value(kind, times.spell_moment(moment, kind), moment)
 
 
-def duration_value(duration: times.Duration) -> Value:
+def duration_value(duration: times.Duration) -> DataValue:
     return _value(times.DURATION, times.spell_duration(duration), duration)
 
 
-def _value(kind: Term, text: str, content: object) -> Value:
-    return Value(kind, f'"{text}"^^{kind}', content)
+def _value(kind: Term, text: str, content: object) -> DataValue:
+    return DataValue(kind, f'"{text}"^^{kind}', content)
 
 
-def _decimal(text: str, datatype: Term) -> Value | None:
+def _decimal(text: str, datatype: Term) -> DataValue | None:
     if (spelt := numbers.canonical_decimal(text.strip())) is None:
         return None
     # Decimal, unlike int, reads any number of digits in linear time.
@@ -163,22 +166,22 @@ def _decimal(text: str, datatype: Term) -> Value | None:
     return _value(DECIMAL if "." in spelt else INTEGER, spelt, number)
 
 
-def _rational(text: str, _: Term) -> Value | None:
+def _rational(text: str, _: Term) -> DataValue | None:
     number = numbers.parse_rational(text.strip())
     return None if number is None else rational_value(number)
 
 
-def _floating(text: str, datatype: Term) -> Value | None:
+def _floating(text: str, datatype: Term) -> DataValue | None:
     number = numbers.parse_floating(text.strip(), single=datatype == FLOAT)
     return None if number is None else floating_value(number, datatype)
 
 
-def _boolean(text: str, _: Term) -> Value | None:
+def _boolean(text: str, _: Term) -> DataValue | None:
     truth = _BOOLEANS.get(text.strip())
     return None if truth is None else boolean_value(truth)
 
 
-def _binary(text: str, datatype: Term) -> Value | None:
+def _binary(text: str, datatype: Term) -> DataValue | None:
     try:
         if datatype == HEX_BINARY:
             octets = base64.b16decode(text.strip(), casefold=True)
@@ -189,23 +192,23 @@ def _binary(text: str, datatype: Term) -> Value | None:
     return binary_value(octets, datatype)
 
 
-def _moment(text: str, datatype: Term) -> Value | None:
+def _moment(text: str, datatype: Term) -> DataValue | None:
     moment = times.parse_moment(text.strip(), datatype)
     return None if moment is None else moment_value(moment, KINDS[datatype][0])
 
 
-def _duration(text: str, datatype: Term) -> Value | None:
+def _duration(text: str, datatype: Term) -> DataValue | None:
     duration = times.parse_duration(text.strip(), datatype)
     return None if duration is None else duration_value(duration)
 
 
-def _plain_literal(text: str, _: Term) -> Value:
+def _plain_literal(text: str, _: Term) -> DataValue:
     # Exports often leave the @ out.
     text, _, language = (text + "@" * ("@" not in text)).rpartition("@")
     return text_value(text, language)
 
 
-_PARSERS: dict[Term, Callable[[str, Term], Value | None]] = {
+_PARSERS: dict[Term, Callable[[str, Term], DataValue | None]] = {
     **dict.fromkeys((DECIMAL, *INTEGER_BOUNDS), _decimal),
     **dict.fromkeys((FLOAT, DOUBLE), _floating),
     **dict.fromkeys((HEX_BINARY, BASE64_BINARY), _binary),

@@ -152,7 +152,7 @@ def _is_single(characters: Characters) -> bool:
 States = frozenset[int]
 
 
-class Pattern:
+class PatternAutomaton:
     """A pattern's automaton (Thompson's construction), made deterministic as texts need it."""
 
     def __init__(self, text: str) -> None:
@@ -222,7 +222,7 @@ class Pattern:
         return state
 
 
-compiled = lru_cache(maxsize=256)(Pattern)
+compiled = lru_cache(maxsize=256)(PatternAutomaton)
 
 
 def of_language_range(text: str) -> str:

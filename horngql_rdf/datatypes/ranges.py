@@ -11,7 +11,7 @@ from itertools import product
 
 from horngql_rdf.datatypes import facets
 from horngql_rdf.datatypes import literals as lit
-from horngql_rdf.datatypes.literals import KINDS, Value
+from horngql_rdf.datatypes.literals import KINDS, DataValue
 from horngql_rdf.datatypes.representatives import representatives
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.budget import Budget, OverBudget
@@ -24,7 +24,7 @@ _EVERYTHING = (THING, ANY_LITERAL, ANY_LITERAL.name)
 _MAX_VALUES_TRIED = 300_000
 _MAX_UNKNOWN_DATATYPES = 4
 
-_Test = Callable[[Value], bool | None]
+_Test = Callable[[DataValue], bool | None]
 
 
 def is_supported(data_range: c.Concept) -> bool:
@@ -46,7 +46,7 @@ def membership(data_range: c.Concept) -> Callable[[Term], bool | None]:
         if not is_literal(term):
             return False
         # An ill-typed literal is tested as a value of a datatype that nothing names.
-        return test(lit.value_of(term) or Value("", term, None))
+        return test(lit.value_of(term) or DataValue("", term, None))
 
     return holds
 
@@ -85,10 +85,10 @@ def examples(data_range: c.Concept, limit: int) -> list[Term]:
 
 
 @lru_cache(maxsize=4096)
-def _members(data_range: c.Concept, limit: int) -> tuple[tuple[Value, ...], bool]:
+def _members(data_range: c.Concept, limit: int) -> tuple[tuple[DataValue, ...], bool]:
     """Up to `limit` different values of the range, and whether it surely has no others."""
     test, is_complete = _compile(data_range), True
-    found: dict[object, Value] = {}
+    found: dict[object, DataValue] = {}
     for value in _candidates(data_range, limit):
         if len(found) >= limit:
             break
@@ -103,13 +103,13 @@ def _members(data_range: c.Concept, limit: int) -> tuple[tuple[Value, ...], bool
     return tuple(found.values()), is_complete
 
 
-def _is_distinct(value: Value) -> bool:
+def _is_distinct(value: DataValue) -> bool:
     if value.kind == lit.XML_LITERAL:
         return bool(value.content.isalnum())
     return facets.is_known(value)
 
 
-def _candidates(data_range: c.Concept, limit: int) -> Iterator[Value | None]:
+def _candidates(data_range: c.Concept, limit: int) -> Iterator[DataValue | None]:
     """Values that stand for all that the range may hold. None says that some were left out."""
     listed = _listed(data_range)
     yield from map(lit.value_of, listed)
@@ -193,7 +193,7 @@ def _compile(data_range: c.Concept) -> _Test:
 
 
 def _connective(tests: Sequence[_Test], decisive: bool) -> _Test:
-    def test(value: Value) -> bool | None:
+    def test(value: DataValue) -> bool | None:
         results = [each(value) for each in tests]
         return decisive if decisive in results else None if None in results else not decisive
 
@@ -204,7 +204,7 @@ def _one_of(members: Sequence[Term]) -> _Test:
     terms = {lit.canonical(member) for member in members if is_literal(member)}
     inexact = [term for term in terms if not lit.is_exact(term)]
 
-    def test(value: Value) -> bool | None:
+    def test(value: DataValue) -> bool | None:
         if value.term in terms:
             return True
         if not facets.is_known(value) or (inexact and not value.term):

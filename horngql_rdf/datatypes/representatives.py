@@ -14,8 +14,8 @@ from itertools import chain, count, islice, pairwise
 from horngql_rdf.datatypes import characters as ch
 from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.datatypes import numbers, patterns, times
-from horngql_rdf.datatypes.facets import BINARIES, FLOATS, TEXTS, UNMAPPED, Restriction
-from horngql_rdf.datatypes.literals import Value
+from horngql_rdf.datatypes.facets import BINARIES, FLOATS, TEXTS, UNMAPPED, FacetedDatatype
+from horngql_rdf.datatypes.literals import DataValue
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.terms import LANG_STRING, STRING, XSD, Literal, Term
 
@@ -26,7 +26,9 @@ _OFFSETS = sorted(range(-times.MAX_OFFSET, times.MAX_OFFSET + 1, 60), key=abs)
 _YEAR_2000 = times.day_number(2000, 1, 1) * times.DAY
 
 
-def representatives(kind: Term, restrictions: Sequence[Restriction], size: int) -> Iterator[Value]:
+def representatives(
+    kind: Term, restrictions: Sequence[FacetedDatatype], size: int
+) -> Iterator[DataValue]:
     """Yield values of the kind, perhaps twice. Raise OverBudget if a cell may have been missed."""
     own = [r for r in restrictions if kind in lit.KINDS.get(r.name, ())]
     bounds = [bound.content for r in own for _, bound in r.bounds]
@@ -46,10 +48,10 @@ def representatives(kind: Term, restrictions: Sequence[Restriction], size: int) 
     if kind == lit.BOOLEAN:
         return map(lit.boolean_value, (True, False))
     if kind == UNMAPPED:
-        return (Value(kind, "", number) for number in range(size))
+        return (DataValue(kind, "", number) for number in range(size))
     # Of a datatype that is not known, one value is assumed.
     texts = map(str, range(size)) if kind == lit.XML_LITERAL else [""]
-    return (Value(kind, Literal(text, kind).term, text) for text in texts)
+    return (DataValue(kind, Literal(text, kind).term, text) for text in texts)
 
 
 def _gaps(cuts: Sequence[Fraction], reach: int) -> Iterator[tuple[Fraction, Fraction]]:
@@ -66,7 +68,7 @@ def _decimals_between(low: Fraction, high: Fraction, size: int) -> tuple[Fractio
     return step, list(islice((number for number in multiples if number.denominator > 1), size))
 
 
-def _reals(kind: Term, cuts: Sequence[Fraction], size: int) -> Iterator[Value]:
+def _reals(kind: Term, cuts: Sequence[Fraction], size: int) -> Iterator[DataValue]:
     yield from (value for value in map(lit.rational_value, cuts) if value.kind == kind)
     for low, high in _gaps(cuts, size + 1):
         if kind == lit.INTEGER:
@@ -80,10 +82,10 @@ def _reals(kind: Term, cuts: Sequence[Fraction], size: int) -> Iterator[Value]:
             yield from (lit.rational_value(number + step / 3) for number in decimals)
         else:
             # An irrational number compares with every bound as a decimal of the same gap does.
-            yield from (Value(kind, "", number) for number in decimals)
+            yield from (DataValue(kind, "", number) for number in decimals)
 
 
-def _floats(kind: Term, bounds: Sequence[float], size: int) -> Iterator[Value]:
+def _floats(kind: Term, bounds: Sequence[float], size: int) -> Iterator[DataValue]:
     single = kind == lit.FLOAT
     top = numbers.floating_rank(math.inf, single=single)
     for cut in (1.0, *(bound for bound in bounds if not math.isnan(bound))):
@@ -95,7 +97,7 @@ def _floats(kind: Term, bounds: Sequence[float], size: int) -> Iterator[Value]:
     yield lit.floating_value(math.nan, kind)
 
 
-def _binaries(kind: Term, lengths: Sequence[int], size: int) -> Iterator[Value]:
+def _binaries(kind: Term, lengths: Sequence[int], size: int) -> Iterator[DataValue]:
     for length in sorted({cut + step for cut in (0, *lengths) for step in range(-1, 5)}):
         if length > _MAX_LENGTH:
             raise OverBudget
@@ -103,7 +105,7 @@ def _binaries(kind: Term, lengths: Sequence[int], size: int) -> Iterator[Value]:
             yield lit.binary_value(number.to_bytes(length), kind)
 
 
-def _moments(kind: Term, bounds: Sequence[times.Moment], size: int) -> Iterator[Value]:
+def _moments(kind: Term, bounds: Sequence[times.Moment], size: int) -> Iterator[DataValue]:
     # A time without a zone is compared with one that has a zone 14 hours before and after it.
     shifts = (0, -times.MAX_OFFSET, times.MAX_OFFSET)
     instants = [bound.instant for bound in bounds] or [_YEAR_2000]
@@ -151,7 +153,7 @@ def _recurring(kind: Term, bounds: Sequence[times.Moment], size: int) -> Iterato
         raise OverBudget
 
 
-def _durations(bounds: Sequence[times.Duration], size: int) -> Iterator[Value]:
+def _durations(bounds: Sequence[times.Duration], size: int) -> Iterator[DataValue]:
     cuts = sorted({Fraction(0), *(Fraction(bound.seconds) for bound in bounds)})
     between = (n for gap in _gaps(cuts, size + 1) for n in _decimals_between(*gap, size)[1])
     found = [times.Duration(0, seconds) for seconds in chain(cuts, between)]
@@ -165,8 +167,8 @@ def _durations(bounds: Sequence[times.Duration], size: int) -> Iterator[Value]:
 
 
 def _texts(
-    kind: Term, restrictions: Sequence[Restriction], lengths: Sequence[int], size: int
-) -> Iterator[Value]:
+    kind: Term, restrictions: Sequence[FacetedDatatype], lengths: Sequence[int], size: int
+) -> Iterator[DataValue]:
     tags = [""]
     if kind in (LANG_STRING, lit.DIRECTED_STRING):
         any_tag = patterns.compiled(_LANGUAGE_TAG)
@@ -177,10 +179,14 @@ def _texts(
         if kind == STRING:
             yield lit.text_value(text)
         else:
-            yield from (Value(kind, Literal(text, kind, tag + suffix).term, text) for tag in tags)
+            yield from (
+                DataValue(kind, Literal(text, kind, tag + suffix).term, text) for tag in tags
+            )
 
 
-def _words(automata: list[patterns.Pattern], lengths: Sequence[int], size: int) -> Iterator[str]:
+def _words(
+    automata: list[patterns.PatternAutomaton], lengths: Sequence[int], size: int
+) -> Iterator[str]:
     """Run the automata side by side on ever longer texts, keeping `size` texts for each state."""
     automata = list(dict.fromkeys(automata))
     alphabet, budget = _alphabet(automata, size), Budget(_MAX_STEPS)
@@ -207,7 +213,7 @@ def _words(automata: list[patterns.Pattern], lengths: Sequence[int], size: int) 
     raise OverBudget
 
 
-def _alphabet(automata: Sequence[patterns.Pattern], size: int) -> list[str]:
+def _alphabet(automata: Sequence[patterns.PatternAutomaton], size: int) -> list[str]:
     """Up to `size` characters of each set of characters that no automaton tells apart."""
     classes = list({characters for automaton in automata for characters in automaton.classes})
     edges = sorted({ord("a"), *ch.XML_CHARACTERS, *chain.from_iterable(classes)})

@@ -3,17 +3,19 @@
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.explanation.goals import Assertion
 from horngql_rdf.explanation.justification import justify
-from horngql_rdf.explanation.steps import Edge, Step, fact
+from horngql_rdf.explanation.steps import EdgeClaim, ProofStep, fact
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
 from horngql_rdf.reasoner.reasoner import Reasoner
 
 
-def prove(reasoner: Reasoner, triple: Triple) -> Step | None:
-    """None if the reasoner does not find that the triple follows."""
+def prove(reasoner: Reasoner, triple: Triple) -> ProofStep | None:
+    """Give a proof of the triple, or None if the reasoner does not find that it follows."""
     subject, predicate, value = triple
     if predicate == SAME_AS and subject == value:
-        return Step("derived", Edge(*triple), (), (Step("note", "everything is itself"),))
+        return ProofStep(
+            "derived", EdgeClaim(*triple), (), (ProofStep("note", "everything is itself"),)
+        )
     goal = Assertion(
         (subject, predicate, reasoner.stated.node(value) if is_literal(value) else value)
     )
@@ -23,7 +25,7 @@ def prove(reasoner: Reasoner, triple: Triple) -> Step | None:
     return None if predicate == TYPE else _prove_annotation(reasoner, goal)
 
 
-def _prove_annotation(reasoner: Reasoner, goal: Assertion) -> Step | None:
+def _prove_annotation(reasoner: Reasoner, goal: Assertion) -> ProofStep | None:
     """Queries follow rdfs:subPropertyOf between annotation properties, which OWL does not."""
     statements, (subject, predicate, value) = reasoner.theory.statements, goal.triple
     # For each property below the predicate, the shortest chain of axioms that leads up from it.
@@ -40,5 +42,7 @@ def _prove_annotation(reasoner: Reasoner, goal: Assertion) -> Step | None:
         written = [x for x in stated.neighbours(name, subject) if node(x) == node(value)]
         if written or (axioms and own.holds(reasoner)):
             proof = fact((subject, name, written[0])) if written else justify(reasoner, own)
-            return Step("derived", Edge(*goal.triple), axioms, (proof,)) if axioms else proof
+            return (
+                ProofStep("derived", EdgeClaim(*goal.triple), axioms, (proof,)) if axioms else proof
+            )
     return None

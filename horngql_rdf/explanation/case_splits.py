@@ -9,10 +9,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from horngql_rdf.explanation.chase import Inference
-from horngql_rdf.explanation.demand import Search
+from horngql_rdf.explanation.demand import ProofSearch
 from horngql_rdf.explanation.goals import Breach, Goal
 from horngql_rdf.explanation.proof import to_steps
-from horngql_rdf.explanation.steps import Member, Step, claim_of, in_reading_order
+from horngql_rdf.explanation.steps import ClassClaim, ProofStep, claim_of, in_reading_order
 from horngql_rdf.explanation.supports import Support, restricted
 from horngql_rdf.explanation.wording import EVERY_CASE_FAILS, Wording, spelled_out
 from horngql_rdf.logic import concepts as c
@@ -26,7 +26,7 @@ MOST_CASES_TRIED = 200
 STEPS_A_CASE = 3_000
 MOST_AXIOMS_AND_FACTS = 200
 
-Assumptions = tuple[Member, ...]
+Assumptions = tuple[ClassClaim, ...]
 
 
 class _Split(NamedTuple):
@@ -34,19 +34,19 @@ class _Split(NamedTuple):
 
     individual: Term
     choices: tuple[Concept, ...]
-    step: Step
+    step: ProofStep
 
     @property
     def cases(self) -> Assumptions:
-        return tuple(Member(self.individual, choice) for choice in self.choices)
+        return tuple(ClassClaim(self.individual, choice) for choice in self.choices)
 
 
-def _as_axiom(assumption: Member) -> Axiom:
+def _as_axiom(assumption: ClassClaim) -> Axiom:
     return Axiom("Type", (c.OneOf((str(assumption.subject),)), assumption.concept))
 
 
-def by_cases(reasoner: Reasoner, goal: Goal, support: Support) -> Step | None:
-    """None if that takes too many cases, or cases about an unnamed individual or a count."""
+def by_cases(reasoner: Reasoner, goal: Goal, support: Support) -> ProofStep | None:
+    """Give a proof, or None if it needs too many cases, or cases about an unnamed individual."""
     if len(support.axioms) + len(support.triples) <= MOST_AXIOMS_AND_FACTS:
         with suppress(OverBudget):
             return _CaseSearch(reasoner, goal, support).prove(())
@@ -57,17 +57,17 @@ class _CaseSearch:
     def __init__(self, reasoner: Reasoner, goal: Goal, support: Support) -> None:
         self._reasoner, self._goal, self._support = reasoner, goal, support
         self._budget = Budget(MOST_CASES_TRIED)
-        self._chased: dict[Assumptions, Step | list[_Split]] = {}
+        self._chased: dict[Assumptions, ProofStep | list[_Split]] = {}
 
-    def prove(self, assumed: Assumptions) -> Step | None:
+    def prove(self, assumed: Assumptions) -> ProofStep | None:
         found = self._chase(assumed)
-        if isinstance(found, Step):
+        if isinstance(found, ProofStep):
             return found
         if not found:
             return None
 
         def open_cases(split: _Split) -> int:
-            return sum(not isinstance(self._chase((*assumed, x)), Step) for x in split.cases)
+            return sum(not isinstance(self._chase((*assumed, x)), ProofStep) for x in split.cases)
 
         split, branches = min(found, key=open_cases), []
         for case in split.cases:
@@ -76,12 +76,12 @@ class _CaseSearch:
             if not any((x.kind, x.claim) == ("assumed", case) for x in in_reading_order(proof)):
                 return proof
             heading = Wording(self._reasoner.names).claim(case)
-            branches.append(Step("note", f"case {heading}", (), (proof,)))
+            branches.append(ProofStep("note", f"case {heading}", (), (proof,)))
         is_conflict = self._goal.triple == (THING, TYPE, NOTHING) and split.individual != THING
         claim = EVERY_CASE_FAILS if is_conflict else claim_of(self._goal.triple)
-        return Step("derived", claim, (), (split.step, *branches))
+        return ProofStep("derived", claim, (), (split.step, *branches))
 
-    def _chase(self, assumed: Assumptions) -> Step | list[_Split]:
+    def _chase(self, assumed: Assumptions) -> ProofStep | list[_Split]:
         """The proof that closes the case, or else the ways to split it."""
         if assumed not in self._chased:
             self._budget.spend()
@@ -91,15 +91,15 @@ class _CaseSearch:
             self._chased[assumed] = self._closed_or_split(part, assumed)
         return self._chased[assumed]
 
-    def _closed_or_split(self, part: Reasoner, assumed: Assumptions) -> Step | list[_Split]:
-        search = Search(part, STEPS_A_CASE)
+    def _closed_or_split(self, part: Reasoner, assumed: Assumptions) -> ProofStep | list[_Split]:
+        search = ProofSearch(part, STEPS_A_CASE)
         search.take_everything(self._support.triples)
         breach = next(map(Breach, part.audit.violations), None)
         goal = breach or self._goal
         for rule in goal.ground_rules(part):
             search.add_ground_rule(rule)
 
-        def written(inference: Inference) -> Step:
+        def written(inference: Inference) -> ProofStep:
             return _with_assumptions(to_steps(inference, search.chase, part.names), assumed)
 
         with suppress(OverBudget):
@@ -120,14 +120,14 @@ class _CaseSearch:
                 trigger = has.get(leftover.trigger)
                 if trigger and not is_literal(node) and _is_open(node, choices, assumed):
                     reasons = () if trigger.what == THING else _reasons(written(trigger))
-                    step = Step(
-                        "derived", Member(node, c.Union(choices)), (leftover.axiom,), reasons
+                    step = ProofStep(
+                        "derived", ClassClaim(node, c.Union(choices)), (leftover.axiom,), reasons
                     )
                     splits.append(_Split(node, choices, _with_assumptions(step, assumed)))
         return splits
 
 
-def _with_assumptions(proof: Step, assumed: Assumptions) -> Step:
+def _with_assumptions(proof: ProofStep, assumed: Assumptions) -> ProofStep:
     """Show each assumption as a step, since it is no axiom of the ontology."""
     claims = {_as_axiom(claim): claim for claim in assumed}
     for step in in_reading_order(proof):
@@ -136,7 +136,7 @@ def _with_assumptions(proof: Step, assumed: Assumptions) -> Step:
             if given == [step.claim] and not step.premises:
                 step.kind = "assumed"
             else:
-                step.premises += tuple(Step("assumed", claim) for claim in given)
+                step.premises += tuple(ProofStep("assumed", claim) for claim in given)
     return proof
 
 
@@ -154,10 +154,10 @@ def _unions(reasoner: Reasoner) -> Iterator[tuple[Leftover, tuple[Concept, ...]]
 
 
 def _is_open(node: Term, choices: tuple[Concept, ...], assumed: Assumptions) -> bool:
-    return not any(Member(node, choice) in assumed for choice in choices)
+    return not any(ClassClaim(node, choice) in assumed for choice in choices)
 
 
-def _reasons(trigger: Step) -> tuple[Step, ...]:
+def _reasons(trigger: ProofStep) -> tuple[ProofStep, ...]:
     """A trigger that is an invented class is shown by its parts."""
-    is_named = isinstance(trigger.claim, Member) and isinstance(trigger.claim.concept, str)
+    is_named = isinstance(trigger.claim, ClassClaim) and isinstance(trigger.claim.concept, str)
     return (trigger,) if is_named or trigger.axioms else trigger.premises

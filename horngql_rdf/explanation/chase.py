@@ -12,7 +12,7 @@ from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from horngql_rdf.datatypes.ranges import contains, is_within
-from horngql_rdf.explanation.steps import Node, Unnamed
+from horngql_rdf.explanation.steps import Node, UnnamedNode
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Concept, Intersection, Role
@@ -172,10 +172,10 @@ class Chase:
             search.paused.clear()
         return subject, search.first
 
-    def create(self, rule: r.Existential, cause: Inference) -> Unnamed:
+    def create(self, rule: r.Existential, cause: Inference) -> UnnamedNode:
         parent = cause.subject
-        depth = parent.depth + 1 if isinstance(parent, Unnamed) else 1
-        child = Unnamed(parent, rule.role, self.meanings.get(rule.filler, rule.filler), depth)
+        depth = parent.depth + 1 if isinstance(parent, UnnamedNode) else 1
+        child = UnnamedNode(parent, rule.role, self.meanings.get(rule.filler, rule.filler), depth)
         edge = self._link(parent, rule.role, child, (cause,), self.rules[rule])
         self._add(child, rule.filler, (edge,))
         return child
@@ -242,7 +242,7 @@ class Chase:
             self._members[what].append(new)
             for rule in self._triggered.get(what, ()):
                 self._apply(rule, new)
-            if isinstance(node, Unnamed):
+            if isinstance(node, UnnamedNode):
                 self._follow_unnamed(node, what, new)
         elif isinstance(what, Role):
             return
@@ -254,7 +254,7 @@ class Chase:
         if self.known[node][what] is new:
             self._spread(new, what)
 
-    def _follow_unnamed(self, node: Unnamed, name: Name, new: Inference) -> None:
+    def _follow_unnamed(self, node: UnnamedNode, name: Name, new: Inference) -> None:
         if name == NOTHING:
             (_, edge), *_ = self.edges[node][node.role.inverted]
             self._add(node.parent, NOTHING, (edge, new))
@@ -317,7 +317,7 @@ class Chase:
                 self._loops.append(node)
                 for test in self._self_tests:
                     self._test_self(test, node)
-            case r.SameAs(_, individual) if isinstance(node, Unnamed):
+            case r.SameAs(_, individual) if isinstance(node, UnnamedNode):
                 self._link(node, SAME, individual, (new,), axiom)
             case r.Somewhere(_, head) if rule not in self._everywhere:
                 self._everywhere[rule] = new

@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from horngql_rdf.explanation.steps import Edge, Member, Step, cited, fact, in_reading_order
+from horngql_rdf.explanation.steps import (
+    ClassClaim,
+    EdgeClaim,
+    ProofStep,
+    cited,
+    fact,
+    in_reading_order,
+)
 from horngql_rdf.explanation.wording import EVERY_CASE_FAILS, Wording
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, is_literal
 from horngql_rdf.reasoner.reasoner import Reasoner
@@ -51,7 +58,7 @@ def conflicts(reasoner: Reasoner) -> Iterator[Conflict]:
 
 def proofs_of_conflicts(
     reasoner: Reasoner, individual: Term | None = None
-) -> Iterator[tuple[Term | None, Step]]:
+) -> Iterator[tuple[Term | None, ProofStep]]:
     """Yield each conflict and whom it is about. With an individual, only those it is part of."""
     # Most runs meet no conflict, and need not load all this.
     from horngql_rdf.explanation.goals import Assertion, Breach
@@ -74,7 +81,9 @@ def proofs_of_conflicts(
             proof.claim = breach.summary(reasoner.names)
             yield violation.individual, proof
     if reasoner.cases and reasoner.cases.outcome.is_inconsistent:
-        proof = from_core(reasoner, None) or Step("derived", "", (), (Step("note", NOT_TRACED),))
+        proof = from_core(reasoner, None) or ProofStep(
+            "derived", "", (), (ProofStep("note", NOT_TRACED),)
+        )
         steps = in_reading_order(proof)
         named = [term for step in steps for term in _individuals(step)]
         if individual is None or node(individual) in map(node, named):
@@ -82,14 +91,14 @@ def proofs_of_conflicts(
             yield individual or next(iter(named), None), proof
 
 
-def _individuals(step: Step) -> list[Term]:
-    ends = step.claim[::2] if isinstance(step.claim, Member | Edge) else ()
+def _individuals(step: ProofStep) -> list[Term]:
+    ends = step.claim[::2] if isinstance(step.claim, ClassClaim | EdgeClaim) else ()
     return [end for end in ends if isinstance(end, str) and end != THING and not is_literal(end)]
 
 
 def proofs_of_bad_values(
     reasoner: Reasoner, individual: Term | None = None
-) -> Iterator[tuple[Term, Step]]:
+) -> Iterator[tuple[Term, ProofStep]]:
     """Yield each stated value that is outside its range. These do not stop the answers."""
     from horngql_rdf.explanation.goals import OutOfRange
     from horngql_rdf.explanation.justification import justify
@@ -100,7 +109,7 @@ def proofs_of_bad_values(
             goal = OutOfRange(triple)
             proof = justify(reasoner, goal)
             if not cited(in_reading_order(proof))[0]:
-                proof = Step("derived", "", (axiom,), (fact(triple),))
+                proof = ProofStep("derived", "", (axiom,), (fact(triple),))
             elif not proof.axioms:
                 # The step that gives the range cites the triple already.
                 proof.premises = proof.premises[1:]

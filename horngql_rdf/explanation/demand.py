@@ -24,7 +24,7 @@ from horngql_rdf.explanation.chase import (
     WordState,
 )
 from horngql_rdf.explanation.replay import Replay
-from horngql_rdf.explanation.steps import Edge, Node, Unnamed
+from horngql_rdf.explanation.steps import EdgeClaim, Node, UnnamedNode
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Role
@@ -144,8 +144,8 @@ class _Expander:
                     yield loop.sub
 
 
-class Search:
-    """The search for one proof."""
+class ProofSearch:
+    """Feeds a chase with the facts, ground rules and unnamed individuals that one goal asks for."""
 
     def __init__(self, reasoner: Reasoner, steps: int | None = None) -> None:
         self._facts = reasoner.stated
@@ -188,7 +188,7 @@ class Search:
                 self.chase.add_ground_rule(ground)
 
     def derive(self, triple: Triple) -> Inference | None:
-        """None if the demand does not lead to a proof. Raises OverBudget."""
+        """Read and infer until the triple holds or nothing is left. Raises OverBudget."""
         goal = self.chase.condition(triple)
         self._ask(goal)
         while not (found := self._saturate(goal)):
@@ -209,7 +209,7 @@ class Search:
         for roles, axiom in self._disjoint_roles if self._wants_conflicts(parent) else ():
             for way in (roles, [role.inverted for role in roles]):
                 if any(rule.role in below(role) for role in way):
-                    edges = tuple(Edge.along(parent, role, child) for role in way)
+                    edges = tuple(EdgeClaim.along(parent, role, child) for role in way)
                     self.add_ground_rule(GroundRule(edges, (parent, TYPE, NOTHING), axiom))
 
     def _wants_conflicts(self, node: Node) -> bool:
@@ -263,7 +263,7 @@ class Search:
         self._queue_children(node)
 
     def _ask_child_for_conflicts(self, node: Node, end: Node) -> None:
-        if isinstance(end, Unnamed) and end.parent == node and self._wants_conflicts(node):
+        if isinstance(end, UnnamedNode) and end.parent == node and self._wants_conflicts(node):
             self._ask((end, NOTHING))
 
     def _plan_reading(
@@ -285,7 +285,7 @@ class Search:
         if not (waiting := self._unasked.pop(node, None)):
             return
         tests_all = self._wants_conflicts(node)
-        depth = node.depth if isinstance(node, Unnamed) else 0
+        depth = node.depth if isinstance(node, UnnamedNode) else 0
         for rule, cause in waiting:
             if tests_all or rule.role in self._along[node]:
                 heappush(self._unmet, (depth, next(self._order), rule, cause))

@@ -6,7 +6,7 @@ from textwrap import wrap
 
 from horngql_rdf.dialects.dot import quoted
 from horngql_rdf.dialects.layout import indented
-from horngql_rdf.explanation.steps import Step, in_reading_order
+from horngql_rdf.explanation.steps import ProofStep, in_reading_order
 from horngql_rdf.explanation.wording import Wording
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.names import Names
@@ -26,15 +26,15 @@ _LOOKS = {
 }
 
 
-def to_text(root: Step, names: Names) -> Iterator[str]:
+def to_text(root: ProofStep, names: Names) -> Iterator[str]:
     """Each claim stands above its axioms and premises. A shared proof is shown once."""
     wording = Wording(names)
     uses = Counter(premise for step in in_reading_order(root) for premise in step.premises)
-    marks: dict[Step, int] = {}
-    drawn: set[Step] = set()
+    marks: dict[ProofStep, int] = {}
+    drawn: set[ProofStep] = set()
     tops = deque([root])
 
-    def line(step: Step, depth: int) -> tuple[str, bool]:
+    def line(step: ProofStep, depth: int) -> tuple[str, bool]:
         """The step's text, and whether its reasons come next."""
         text = _headline(step, wording) if step is root else _labelled(step, wording)
         if not (step.axioms or step.premises):
@@ -51,7 +51,7 @@ def to_text(root: Step, names: Names) -> Iterator[str]:
 
     while tops:
         # An item, what stands before it, and what stands before the lines under it.
-        stack: list[tuple[Step | Axiom, str, str]] = [(tops.popleft(), "", "")]
+        stack: list[tuple[ProofStep | Axiom, str, str]] = [(tops.popleft(), "", "")]
         while stack:
             item, branch, margin = stack.pop()
             if isinstance(item, Axiom):
@@ -59,14 +59,14 @@ def to_text(root: Step, names: Names) -> Iterator[str]:
                 continue
             text, opens = line(item, len(margin) // 3)
             yield branch + text
-            reasons: list[Step | Axiom] = [*item.axioms, *item.premises] if opens else []
+            reasons: list[ProofStep | Axiom] = [*item.axioms, *item.premises] if opens else []
             for number, reason in enumerate(reversed(reasons)):
                 fork, bar = ("├─ ", "│  ") if number else ("└─ ", "   ")
                 stack.append((reason, margin + fork, margin + bar))
         yield from [""] * bool(tops)
 
 
-def to_dot(root: Step, names: Names) -> Iterator[str]:
+def to_dot(root: ProofStep, names: Names) -> Iterator[str]:
     """Arrows lead from facts and axioms up to what follows from them."""
     wording = Wording(names)
     ids = {step: f"s{number}" for number, step in enumerate(in_reading_order(root))}
@@ -84,13 +84,13 @@ def to_dot(root: Step, names: Names) -> Iterator[str]:
     yield from ("digraph explanation {", *indented(lines), "}")
 
 
-def _headline(root: Step, wording: Wording) -> str:
+def _headline(root: ProofStep, wording: Wording) -> str:
     if root.kind == "lacks" and not isinstance(root.claim, str):
         return f"{wording.claim(root.claim)} does not follow"
     return _labelled(root, wording) if root.kind == "fact" else wording.claim(root.claim)
 
 
-def _labelled(step: Step, wording: Wording) -> str:
+def _labelled(step: ProofStep, wording: Wording) -> str:
     return _LABELS.get(step.kind, "") + wording.step(step)
 
 

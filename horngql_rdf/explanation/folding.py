@@ -1,9 +1,12 @@
-"""A proof made short enough to read: each long path becomes one step."""
+"""Make a proof short enough to read, by turning each long path into one step.
+
+A thousand steps by `link some A ⊑ A` become one, with that axiom and the facts at the path's ends.
+"""
 
 from collections import Counter
 from collections.abc import Container, Hashable
 
-from horngql_rdf.explanation.steps import Edge, Member, Step
+from horngql_rdf.explanation.steps import ClassClaim, EdgeClaim, ProofStep
 from horngql_rdf.logic.concepts import Axiom
 
 # A path folds once it uses the same axiom for the same class so many times.
@@ -14,10 +17,10 @@ MOST_FACTS, FACTS_AT_AN_END = 12, 3
 MOST_PREMISES = 50
 
 
-def folded(root: Step) -> Step:
-    """A copy with every axiom of the original, and maybe fewer of its steps and facts."""
+def folded(root: ProofStep) -> ProofStep:
+    """Copy the proof with all its axioms, but perhaps with fewer steps and facts."""
     sizes = _sizes(root)
-    copies: dict[Step, Step] = {}
+    copies: dict[ProofStep, ProofStep] = {}
     waiting = [root]
     while waiting:
         # The spine: from a step, always on to the premise with the largest proof.
@@ -50,9 +53,9 @@ def folded(root: Step) -> Step:
     return copies[root]
 
 
-def _sizes(root: Step) -> dict[Step, float]:
-    """As trees. With shared steps that can be past all bounds, which a float may be."""
-    sizes: dict[Step, float] = {}
+def _sizes(root: ProofStep) -> dict[ProofStep, float]:
+    """Count each step's proof as a tree. Shared steps can make that huge, hence the floats."""
+    sizes: dict[ProofStep, float] = {}
     stack = [root]
     while stack:
         step, size = stack[-1], 1.0
@@ -67,23 +70,23 @@ def _sizes(root: Step) -> dict[Step, float]:
     return sizes
 
 
-def _pattern(step: Step) -> Hashable:
+def _pattern(step: ProofStep) -> Hashable:
     """What a step has in common with its like at other nodes."""
     if step.kind != "derived":
         return step
-    return step.axioms, step.claim[1] if isinstance(step.claim, Member | Edge) else None
+    return step.axioms, step.claim[1] if isinstance(step.claim, ClassClaim | EdgeClaim) else None
 
 
-def _is_wide(step: Step) -> bool:
-    most = MOST_FACTS if isinstance(step.claim, Edge) else MOST_PREMISES
+def _is_wide(step: ProofStep) -> bool:
+    most = MOST_FACTS if isinstance(step.claim, EdgeClaim) else MOST_PREMISES
     return step.kind == "derived" and len(step.premises) > most
 
 
-def _copy(step: Step) -> Step:
-    return Step(step.kind, step.claim, step.axioms, step.premises, step.triple)
+def _copy(step: ProofStep) -> ProofStep:
+    return ProofStep(step.kind, step.claim, step.axioms, step.premises, step.triple)
 
 
-def _fold(top: Step, rest: list[Step], shown: Container[Step]) -> Step:
+def _fold(top: ProofStep, rest: list[ProofStep], shown: Container[ProofStep]) -> ProofStep:
     """One step from the facts and axioms between the top and the rest of the proof."""
     axioms: dict[Axiom, None] = {}
     facts, kept = [], list(rest)
@@ -99,6 +102,6 @@ def _fold(top: Step, rest: list[Step], shown: Container[Step]) -> Step:
                 axioms.update(dict.fromkeys(step.axioms))
                 stack += reversed(step.premises)
     if len(facts) > MOST_FACTS:
-        gap = Step("note", f"… {len(facts) - 2 * FACTS_AT_AN_END:,} more facts …")
+        gap = ProofStep("note", f"… {len(facts) - 2 * FACTS_AT_AN_END:,} more facts …")
         facts[FACTS_AT_AN_END:-FACTS_AT_AN_END] = [gap]
-    return Step(top.kind, top.claim, tuple(axioms), (*facts, *kept))
+    return ProofStep(top.kind, top.claim, tuple(axioms), (*facts, *kept))

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from horngql_rdf.explanation.case_splits import by_cases
-from horngql_rdf.explanation.demand import Search
+from horngql_rdf.explanation.demand import ProofSearch
 from horngql_rdf.explanation.goals import Assertion, Goal
 from horngql_rdf.explanation.proof import to_steps
-from horngql_rdf.explanation.steps import Step, cited, claim_of, fact, in_reading_order
+from horngql_rdf.explanation.steps import ProofStep, cited, claim_of, fact, in_reading_order
 from horngql_rdf.explanation.supports import Support, follows, restricted, searched, trimmed
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.graphs import closure
@@ -21,8 +21,8 @@ from horngql_rdf.reasoner.reasoner import Reasoner
 NOT_TRACED = "the facts could not be traced"
 
 
-def justify(reasoner: Reasoner, goal: Goal) -> Step:
-    """The goal must hold for the reasoner."""
+def justify(reasoner: Reasoner, goal: Goal) -> ProofStep:
+    """Prove a goal that the reasoner has found to hold."""
     draft, used = _chased(reasoner, goal, None)
     if draft and follows(reasoner, goal, used):
         support = trimmed(reasoner, goal, used)
@@ -34,10 +34,12 @@ def justify(reasoner: Reasoner, goal: Goal) -> Step:
         return proof
     if found := searched(reasoner, goal):
         return _citing_all(proof_from(reasoner, goal, found), found)
-    return draft or Step("derived", claim_of(goal.triple), (), (Step("note", NOT_TRACED),))
+    return draft or ProofStep(
+        "derived", claim_of(goal.triple), (), (ProofStep("note", NOT_TRACED),)
+    )
 
 
-def from_core(reasoner: Reasoner, triple: Triple | None) -> Step | None:
+def from_core(reasoner: Reasoner, triple: Triple | None) -> ProofStep | None:
     """Prove an assertion, or with None a conflict, from what the SAT solver needed for it."""
     if not (reasoner.cases and (core := reasoner.cases.core(triple))):
         return None
@@ -47,19 +49,19 @@ def from_core(reasoner: Reasoner, triple: Triple | None) -> Step | None:
     if proof.axioms == core.axioms and all(step.triple for step in proof.premises):
         about = dict.fromkeys(reasoner.names.readable(x) for _, x in core.splits if x)
         remark = "by cases" + f" about {', '.join(about)}" * bool(about)
-        proof.premises += (Step("note", remark),) * bool(core.splits)
+        proof.premises += (ProofStep("note", remark),) * bool(core.splits)
     return proof
 
 
-def proof_from(reasoner: Reasoner, goal: Goal, support: Support) -> Step:
+def proof_from(reasoner: Reasoner, goal: Goal, support: Support) -> ProofStep:
     """Prove the goal step by step if the chase can, with cases if need be, and else in one step."""
     proof, _ = _chased(restricted(reasoner, goal, support), goal, support.triples)
     facts = tuple(map(fact, support.triples))
-    in_one_step = Step("derived", claim_of(goal.triple), tuple(support.axioms), facts)
+    in_one_step = ProofStep("derived", claim_of(goal.triple), tuple(support.axioms), facts)
     return proof or by_cases(reasoner, goal, support) or in_one_step
 
 
-def _citing_all(proof: Step, support: Support) -> Step:
+def _citing_all(proof: ProofStep, support: Support) -> ProofStep:
     """An axiom of a minimal support is needed even if no step shows where."""
     shown = set(cited(in_reading_order(proof))[1])
     if proof.kind == "derived":
@@ -69,10 +71,10 @@ def _citing_all(proof: Step, support: Support) -> Step:
 
 def _chased(
     reasoner: Reasoner, goal: Goal, triples: Sequence[Triple] | None
-) -> tuple[Step | None, Support]:
+) -> tuple[ProofStep | None, Support]:
     """A proof and what it uses. With no triples given, it reads what the goal asks for."""
     with suppress(OverBudget):
-        search = Search(reasoner)
+        search = ProofSearch(reasoner)
         if triples is not None:
             search.take_everything(triples)
         for rule in goal.ground_rules(reasoner):

@@ -16,7 +16,7 @@ from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.evaluation.top_down import TopDown
 from horngql_rdf.explanation.rule_misses import partial_matches
-from horngql_rdf.explanation.steps import Claim, Edge, Member, Step
+from horngql_rdf.explanation.steps import Claim, ClassClaim, EdgeClaim, ProofStep
 from horngql_rdf.explanation.wording import spelled_out
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
@@ -50,15 +50,15 @@ _Goal = tuple[Term, Name]
 class _Way(NamedTuple):
     # From 0, where nothing holds, to 1, where all does.
     nearness: float
-    steps: tuple[Step, ...]
+    steps: tuple[ProofStep, ...]
 
 
-def nearest_miss(reasoner: Reasoner, name: Term, individual: Term) -> Step:
-    """The individual must not be an answer for the class."""
+def nearest_miss(reasoner: Reasoner, name: Term, individual: Term) -> ProofStep:
+    """Explain why the individual, which is no answer for the class, falls short of it."""
     return _MissSearch(reasoner, name, individual).explain()
 
 
-def missing_edge(reasoner: Reasoner, triple: Triple) -> Step:
+def missing_edge(reasoner: Reasoner, triple: Triple) -> ProofStep:
     """The miss of a property or owl:sameAs assertion."""
     form, role = reasoner.theory.form, Role(triple[1])
     axioms = {axiom for rule, axiom in form.rules.items() if _gives_edges(rule, role)}
@@ -68,7 +68,7 @@ def missing_edge(reasoner: Reasoner, triple: Triple) -> Step:
         return not is_invented(name) and bool(reasoner.members_among(name, [node]))
 
     best = max(partial_matches(reasoner, triple, holds), key=itemgetter(0), default=None)
-    return best[1] if best and best[0] else _no_way(Edge(*triple), axioms, reasoner.names)
+    return best[1] if best and best[0] else _no_way(EdgeClaim(*triple), axioms, reasoner.names)
 
 
 def _gives_edges(rule: r.Rule | NamedRule, role: Role) -> bool:
@@ -80,14 +80,14 @@ def _gives_edges(rule: r.Rule | NamedRule, role: Role) -> bool:
     return isinstance(rule, r.Inclusion | r.Value | r.Loop) and role in r.gives(rule)
 
 
-def _no_way(claim: Claim, axioms: Collection[Axiom], names: Names) -> Step:
+def _no_way(claim: Claim, axioms: Collection[Axiom], names: Names) -> ProofStep:
     """No way is nearer than another, so the plainest are listed."""
     listed = sorted(axioms, key=lambda x: (len(text := names.axiom(x)), text))[:MOST_WAYS]
     rest = len(axioms) - len(listed)
-    more = [Step("note", f"… and {rest:,} more")] * (rest > 0)
+    more = [ProofStep("note", f"… and {rest:,} more")] * (rest > 0)
     why = "no axiom that could give it applies" if axioms else "no axiom in use can give it"
-    remark = Step("note", f"the data does not state it, and {why}", (*listed,), (*more,))
-    return Step("lacks", claim, (), (remark,))
+    remark = ProofStep("note", f"the data does not state it, and {why}", (*listed,), (*more,))
+    return ProofStep("lacks", claim, (), (remark,))
 
 
 class _MissSearch:
@@ -110,12 +110,12 @@ class _MissSearch:
             if isinstance(rule, DatalogRule) and not unpacks:
                 self._makers[rule.head].append(rule)
 
-    def explain(self) -> Step:
-        claim = Member(self._individual, self._name)
+    def explain(self) -> ProofStep:
+        claim = ClassClaim(self._individual, self._name)
         axioms = {self._form.rules[rule] for rule in self._makers[self._name]}
         named = self._form.named_rules.items()
         axioms.update(axiom for rule, axiom in named if self._name in head_items(rule))
-        best = _Way(0, (Step("lacks", claim),))
+        best = _Way(0, (ProofStep("lacks", claim),))
         with suppress(OverBudget, NoRewritingError):
             for depth in range(1, MOST_RULES_DEEP + 1):
                 best = self._class((self._node, self._name), depth, frozenset())
@@ -129,11 +129,11 @@ class _MissSearch:
         node, name = goal
         if name == THING:
             return _Way(1, ())
-        claim = Member(self._shown(node), self._meaning(name))
+        claim = ClassClaim(self._shown(node), self._meaning(name))
         if name in self._ranges:
             return self._in_range(node, self._ranges[name])
         if self._holds(node, name):
-            return _Way(1, (Step("holds", claim),))
+            return _Way(1, (ProofStep("holds", claim),))
         by_axiom = self._by_axiom(goal, claim, depth, above)
         if not (depth and self._reasoner.theory.named_rules):
             return by_axiom
@@ -147,10 +147,12 @@ class _MissSearch:
         inside = contains(data_range, node)
         text = f"{self._names.readable(node)} is in {self._names.concept(data_range)}"
         if inside:
-            return _Way(1, (Step("holds", text),))
+            return _Way(1, (ProofStep("holds", text),))
         return _lacking(0, text + ", which cannot be told" * (inside is None))
 
-    def _by_axiom(self, goal: _Goal, claim: Member, depth: int, above: frozenset[_Goal]) -> _Way:
+    def _by_axiom(
+        self, goal: _Goal, claim: ClassClaim, depth: int, above: frozenset[_Goal]
+    ) -> _Way:
         node, name = goal
         ways = [
             (way, rule)
@@ -163,9 +165,9 @@ class _MissSearch:
                 if way.nearness or len(self._makers[name]) == 1:
                     return way
             elif way.nearness or not above:
-                step = Step("lacks", claim, (self._form.rules[rule],), way.steps)
+                step = ProofStep("lacks", claim, (self._form.rules[rule],), way.steps)
                 return _Way(_DISCOUNT * way.nearness, (step,))
-        return _Way(0, (Step("lacks", claim),))
+        return _Way(0, (ProofStep("lacks", claim),))
 
     def _ways(
         self, rule: DatalogRule, node: Term, depth: int, above: frozenset[_Goal]
@@ -186,8 +188,8 @@ class _MissSearch:
                     else:
                         yield from self._across(node, role, filler, depth, above)
             case r.Nominal(members):
-                claim = Member(self._shown(node), c.OneOf(tuple(sorted(members))))
-                yield _Way(0, (Step("lacks", claim),))
+                claim = ClassClaim(self._shown(node), c.OneOf(tuple(sorted(members))))
+                yield _Way(0, (ProofStep("lacks", claim),))
             case r.Somewhere(filler):
                 yield _lacking(0, f"nothing is known to be {self._text(filler)}")
 
@@ -200,11 +202,13 @@ class _MissSearch:
         for other in others:
             if (other, filler) not in above:
                 there = self._class((other, filler), depth, above)
-                edge = Step("holds", Edge.along(self._shown(node), role, self._shown(other)))
+                edge = ProofStep(
+                    "holds", EdgeClaim.along(self._shown(node), role, self._shown(other))
+                )
                 yield _Way((1 + there.nearness) / 2, (edge, *there.steps))
         if not others:
             wanted = c.Some(role, self._meaning(filler))
-            yield _Way(0, (Step("lacks", Member(self._shown(node), wanted)),))
+            yield _Way(0, (ProofStep("lacks", ClassClaim(self._shown(node), wanted)),))
 
     def _out_of_reach(self, node: Term, role: Role, name: Name) -> _Way:
         start, way = self._names.readable(self._shown(node)), self._names.role(role)
@@ -256,11 +260,11 @@ class _MissSearch:
         return text if isinstance(meaning, str) else f"({text})"
 
 
-def _few(parts: list[_Way], verb: str) -> list[Step]:
+def _few(parts: list[_Way], verb: str) -> list[ProofStep]:
     steps = [step for part in parts[:MOST_PARTS] for step in part.steps]
     more = len(parts) - MOST_PARTS
-    return steps + [Step("note", f"… and {more:,} more that {verb}")] * (more > 0)
+    return steps + [ProofStep("note", f"… and {more:,} more that {verb}")] * (more > 0)
 
 
 def _lacking(nearness: float, remark: str) -> _Way:
-    return _Way(nearness, (Step("lacks", remark),))
+    return _Way(nearness, (ProofStep("lacks", remark),))

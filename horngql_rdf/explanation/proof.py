@@ -7,7 +7,15 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from horngql_rdf.explanation.chase import SAME, Chase, Inference, WordState
-from horngql_rdf.explanation.steps import Claim, Edge, Member, Node, Step, Unnamed, fact
+from horngql_rdf.explanation.steps import (
+    Claim,
+    ClassClaim,
+    EdgeClaim,
+    Node,
+    ProofStep,
+    UnnamedNode,
+    fact,
+)
 from horngql_rdf.explanation.wording import spelled_out
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.budget import Budget
@@ -26,7 +34,7 @@ from horngql_rdf.rewriting.words import Languages, Words
 Word = tuple[Role, ...]
 
 
-def to_steps(goal: Inference, chase: Chase, names: Names) -> Step:
+def to_steps(goal: Inference, chase: Chase, names: Names) -> ProofStep:
     writer = _ProofWriter(chase, names)
     for inference in sorted(closure([goal], lambda x: x.premises), key=lambda x: x.number):
         if writer.is_shown(inference) or (inference is goal and isinstance(goal.what, str)):
@@ -38,12 +46,12 @@ def to_steps(goal: Inference, chase: Chase, names: Names) -> Step:
 
 class _ProofWriter:
     def __init__(self, chase: Chase, names: Names) -> None:
-        self.steps: dict[Inference, Step] = {}
+        self.steps: dict[Inference, ProofStep] = {}
         self._meanings, self._names = chase.meanings, names
         self._inclusions = {
             x: axiom for x, axiom in chase.rules.items() if isinstance(x, Inclusion)
         }
-        self._paths: dict[Edge, Step] = {}
+        self._paths: dict[EdgeClaim, ProofStep] = {}
         self._words = cache(self._words_of)
         self._implying = cache(self._axioms_for)
 
@@ -63,31 +71,37 @@ class _ProofWriter:
         premises, parts = self._premises(inference)
         claim = self._claim(inference)
         if inference.ground:
-            premises += tuple(Step("note", remark) for remark in inference.ground.remarks)
+            premises += tuple(ProofStep("note", remark) for remark in inference.ground.remarks)
         # What only unpacks the description of an unnamed individual needs no axiom.
         described = any(map(_is_filler, parts))
         # Nor does what only finds the parts of an expression, such as a union's trigger.
         needs_none = described or not self.is_shown(inference)
         axioms = (inference.axiom,) if inference.axiom and not needs_none else ()
-        if described and isinstance(claim, Member) and [x.claim for x in premises] == [claim[0]]:
+        if (
+            described
+            and isinstance(claim, ClassClaim)
+            and [x.claim for x in premises] == [claim[0]]
+        ):
             self.steps[inference] = premises[0]
-        elif not (axioms or premises) and isinstance(claim, Member) and is_literal(str(claim[0])):
+        elif (
+            not (axioms or premises) and isinstance(claim, ClassClaim) and is_literal(str(claim[0]))
+        ):
             value, data_range = self._names.readable(str(claim[0])), self._names.concept(claim[1])
-            self.steps[inference] = Step("note", f"{value} is in {data_range}")
+            self.steps[inference] = ProofStep("note", f"{value} is in {data_range}")
         else:
-            self.steps[inference] = Step("derived", claim, axioms, premises)
+            self.steps[inference] = ProofStep("derived", claim, axioms, premises)
 
     def _claim(self, inference: Inference) -> Claim:
         subject, what, target = inference.subject, inference.what, inference.target
         if isinstance(what, str):
-            return Member(subject, spelled_out(what, self._meanings))
+            return ClassClaim(subject, spelled_out(what, self._meanings))
         assert isinstance(what, Role)
-        is_new = isinstance(target, Unnamed) and target is not subject and what != SAME
-        return target if is_new else Edge.along(subject, what, target)
+        is_new = isinstance(target, UnnamedNode) and target is not subject and what != SAME
+        return target if is_new else EdgeClaim.along(subject, what, target)
 
-    def _premises(self, inference: Inference) -> tuple[tuple[Step, ...], Iterable[Inference]]:
+    def _premises(self, inference: Inference) -> tuple[tuple[ProofStep, ...], Iterable[Inference]]:
         """The shown steps that the inference rests on, and the hidden inferences on the way."""
-        found: dict[Step, None] = {}
+        found: dict[ProofStep, None] = {}
         stack, parts = list(reversed(inference.premises)), {inference: None}
         while stack:
             premise = stack.pop()
@@ -102,15 +116,15 @@ class _ProofWriter:
                 stack += reversed(premise.premises)
         return tuple(found), parts
 
-    def path(self, start: Inference, role: Role, end: Node) -> Step:
+    def path(self, start: Inference, role: Role, end: Node) -> ProofStep:
         """The step for the edge that a walk implies."""
         first, after = start.premises
         if start.via == role and not after.via:
             return self.steps[first]
-        claim = Edge.along(start.subject, role, end)
+        claim = EdgeClaim.along(start.subject, role, end)
         if claim in self._paths:
             return self._paths[claim]
-        edges: list[Step] = []
+        edges: list[ProofStep] = []
         word: list[Role] = []
         at, may_share = start, True
         while at.via:
@@ -118,7 +132,7 @@ class _ProofWriter:
             word += [at.via] * (at.via != SAME)
             at = at.premises[1]
             # Many nodes of one path may each need its end: they share the way there.
-            rest = self._paths.get(Edge.along(at.subject, role, end)) if at.via else None
+            rest = self._paths.get(EdgeClaim.along(at.subject, role, end)) if at.via else None
             if rest and may_share:
                 may_share = False
                 if role == SAME or self._accepts([*self._inclusions.values()], role, (*word, role)):
@@ -126,7 +140,7 @@ class _ProofWriter:
                     word.append(role)
                     break
         axioms = () if role == SAME else self._implying(role, tuple(word))
-        self._paths[claim] = Step("derived", claim, axioms, tuple(dict.fromkeys(edges)))
+        self._paths[claim] = ProofStep("derived", claim, axioms, tuple(dict.fromkeys(edges)))
         return self._paths[claim]
 
     def _axioms_for(self, role: Role, word: Word) -> tuple[Axiom, ...]:

@@ -2,14 +2,22 @@
 
 from typing import Any
 
-from horngql_rdf.explanation.steps import Claim, Edge, Member, Node, Step, Unnamed, cited
+from horngql_rdf.explanation.steps import (
+    Claim,
+    ClassClaim,
+    EdgeClaim,
+    Node,
+    ProofStep,
+    UnnamedNode,
+    cited,
+)
 from horngql_rdf.explanation.turtle import Turtle
 from horngql_rdf.explanation.wording import Wording
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import THING, TYPE, Term, is_literal, ntriples
 
 
-def to_record(steps: list[Step], individual: Term | None, names: Names) -> dict[str, Any]:
+def to_record(steps: list[ProofStep], individual: Term | None, names: Names) -> dict[str, Any]:
     facts, axioms = cited(steps)
     wording, turtle = Wording(names), Turtle(axioms, facts)
     step_numbers = {step: number for number, step in enumerate(steps)}
@@ -17,18 +25,18 @@ def to_record(steps: list[Step], individual: Term | None, names: Names) -> dict[
     unnamed: dict[Node, int] = {}
 
     def node(term: Node) -> str | dict[str, int]:
-        if isinstance(term, Unnamed):
+        if isinstance(term, UnnamedNode):
             return {"unnamed": unnamed.setdefault(term, len(unnamed) + 1)}
         return {"unnamed": 0} if term == THING else _written(term)
 
     def triple(claim: Claim) -> list[Any] | None:
         match claim:
-            case Member(subject, str(name)):
+            case ClassClaim(subject, str(name)):
                 return [node(subject), TYPE, name]
-            case Edge(subject, predicate, value):
+            case EdgeClaim(subject, predicate, value):
                 return [node(subject), predicate, node(value)]
-            case Unnamed(parent, role):
-                return triple(Edge.along(parent, role, claim))
+            case UnnamedNode(parent, role):
+                return triple(EdgeClaim.along(parent, role, claim))
         return None
 
     return {

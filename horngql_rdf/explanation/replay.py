@@ -11,7 +11,7 @@ from itertools import combinations
 
 from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derivation
 from horngql_rdf.explanation.chase import SAME, GroundRule
-from horngql_rdf.explanation.steps import Node, Unnamed
+from horngql_rdf.explanation.steps import Node, UnnamedNode
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.named_rules import Minimum, SelfTest
 from horngql_rdf.logic.rules import is_invented
@@ -54,7 +54,7 @@ class Replay:
             if (
                 predicate != DIFFERENT_FROM
                 or not isinstance(first, str)
-                or isinstance(second, Unnamed)
+                or isinstance(second, UnnamedNode)
             ):
                 premises.append(premise)
             elif found := self._difference(first, second):

@@ -14,7 +14,7 @@ from horngql_rdf.datatypes import builtins
 from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.explanation.replay import Replay
-from horngql_rdf.explanation.steps import Claim, Edge, Member, Step, claim_of
+from horngql_rdf.explanation.steps import Claim, ClassClaim, EdgeClaim, ProofStep, claim_of
 from horngql_rdf.explanation.wording import spelled_out
 from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.budget import Budget, OverBudget
@@ -32,14 +32,14 @@ Binding = dict[s.Argument, Term]
 
 def partial_matches(
     reasoner: Reasoner, triple: Triple, holds: Callable[[Term, Name], bool]
-) -> Iterator[tuple[float, Step]]:
+) -> Iterator[tuple[float, ProofStep]]:
     """For each rule that could give the triple: the share of its body that holds, and the miss."""
     for rule, axiom in reasoner.theory.form.named_rules.items():
         for atom in rule.head if isinstance(rule, s.SafeRule) else ():
             if isinstance(rule, s.SafeRule) and (binding := _unify(atom, triple)) is not None:
-                steps = _Matcher(reasoner, holds).furthest(rule.body, binding)
+                steps = _BodyMatcher(reasoner, holds).furthest(rule.body, binding)
                 if steps and steps[-1].kind == "lacks":
-                    miss = Step("lacks", claim_of(triple), (axiom,), steps)
+                    miss = ProofStep("lacks", claim_of(triple), (axiom,), steps)
                     yield (len(steps) - 1) / len(rule.body), miss
 
 
@@ -69,18 +69,18 @@ def _given(atom: s.Atom, binding: Binding) -> list[Term | None]:
     return [x if isinstance(x, str) else binding.get(x) for x in s.arguments(atom)]
 
 
-class _Matcher:
+class _BodyMatcher:
     def __init__(self, reasoner: Reasoner, holds: Callable[[Term, Name], bool]) -> None:
         self._reasoner, self._holds, self._budget = reasoner, holds, Budget(STEPS)
-        self._best: tuple[Step, ...] = ()
+        self._best: tuple[ProofStep, ...] = ()
 
-    def furthest(self, body: Sequence[s.Atom], binding: Binding) -> tuple[Step, ...]:
+    def furthest(self, body: Sequence[s.Atom], binding: Binding) -> tuple[ProofStep, ...]:
         """The atoms that hold in the longest match, and then the one at which it fails."""
         with suppress(OverBudget, builtins.UndecidedError):
             self._match(list(body), binding, ())
         return self._best
 
-    def _match(self, atoms: list[s.Atom], binding: Binding, held: tuple[Step, ...]) -> None:
+    def _match(self, atoms: list[s.Atom], binding: Binding, held: tuple[ProofStep, ...]) -> None:
         self._budget.spend()
         ready = [atom for atom in atoms if _is_ready(atom, binding)]
         if not ready:
@@ -90,10 +90,10 @@ class _Matcher:
         rest = [other for other in atoms if other is not atom]
         rows = list(islice(self._rows(atom, _given(atom, binding)), MOST_MATCHES_OF_AN_ATOM))
         if not rows and len(held) >= len(self._best):
-            self._best = (*held, Step("lacks", self._claim(atom, binding)))
+            self._best = (*held, ProofStep("lacks", self._claim(atom, binding)))
         for row in rows:
             if (more := _extended(binding, s.arguments(atom), row)) is not None:
-                self._match(rest, more, (*held, Step("holds", self._claim(atom, more))))
+                self._match(rest, more, (*held, ProofStep("holds", self._claim(atom, more))))
 
     def _rows(self, atom: s.Atom, given: list[Term | None]) -> Sequence[Sequence[Term]]:
         node, known = self._reasoner.facts.node, [term for term in given if term]
@@ -123,9 +123,9 @@ class _Matcher:
         first, last = terms[0], terms[-1]
         match atom:
             case s.ClassAtom(name) if isinstance(first, str) and not is_literal(first):
-                return Member(first, spelled_out(name, self._reasoner.theory.form.meanings))
+                return ClassClaim(first, spelled_out(name, self._reasoner.theory.form.meanings))
             case s.PropertyAtom(name) if isinstance(first, str) and isinstance(last, str):
-                return Edge(first, name, last)
+                return EdgeClaim(first, name, last)
             case s.PropertyAtom():
                 atom = replace(atom, subject=first, object=last)
             case s.BuiltinAtom():

@@ -8,7 +8,7 @@ from horngql_rdf.logic.terms import TYPE, Term, Triple
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Unnamed:
+class UnnamedNode:
     """An individual that an axiom says must exist."""
 
     parent: "Node"
@@ -17,53 +17,53 @@ class Unnamed:
     depth: int
 
 
-Node = Term | Unnamed
+Node = Term | UnnamedNode
 
 
-class Member(NamedTuple):
+class ClassClaim(NamedTuple):
     subject: Node
     concept: Concept
 
 
-class Edge(NamedTuple):
+class EdgeClaim(NamedTuple):
     subject: Node
     predicate: Term
     value: Node
 
     @classmethod
-    def along(cls, source: Node, role: Role, target: Node) -> "Edge":
+    def along(cls, source: Node, role: Role, target: Node) -> "EdgeClaim":
         return cls(target, role.name, source) if role.inverse else cls(source, role.name, target)
 
 
-# An Unnamed claims that it exists. A string is a remark, already in words.
-Claim = Member | Edge | Unnamed | str
+# An UnnamedNode claims that it exists. A string is a remark, already in words.
+Claim = ClassClaim | EdgeClaim | UnnamedNode | str
 # Proofs have facts, derived steps and what a case assumes. Misses have what holds and what lacks.
 Kind = Literal["fact", "derived", "assumed", "holds", "lacks", "note"]
 
 
 @dataclass(eq=False, slots=True)
-class Step:
+class ProofStep:
     """The claim follows from the axioms and the premises, or would if none were lacking."""
 
     kind: Kind
     claim: Claim
     axioms: tuple[Axiom, ...] = ()
-    premises: tuple["Step", ...] = ()
+    premises: tuple["ProofStep", ...] = ()
     # For a fact: the triple as it was written.
     triple: Triple | None = None
 
 
-def claim_of(triple: Triple) -> Member | Edge:
-    return Member(triple[0], triple[2]) if triple[1] == TYPE else Edge(*triple)
+def claim_of(triple: Triple) -> ClassClaim | EdgeClaim:
+    return ClassClaim(triple[0], triple[2]) if triple[1] == TYPE else EdgeClaim(*triple)
 
 
-def fact(triple: Triple) -> Step:
-    return Step("fact", claim_of(triple), triple=triple)
+def fact(triple: Triple) -> ProofStep:
+    return ProofStep("fact", claim_of(triple), triple=triple)
 
 
-def in_reading_order(root: Step) -> list[Step]:
+def in_reading_order(root: ProofStep) -> list[ProofStep]:
     """List each step once, depth first."""
-    found: dict[Step, None] = {}
+    found: dict[ProofStep, None] = {}
     stack = [root]
     while stack:
         if (step := stack.pop()) not in found:
@@ -72,6 +72,6 @@ def in_reading_order(root: Step) -> list[Step]:
     return list(found)
 
 
-def cited(steps: list[Step]) -> tuple[tuple[Triple, ...], tuple[Axiom, ...]]:
+def cited(steps: list[ProofStep]) -> tuple[tuple[Triple, ...], tuple[Axiom, ...]]:
     facts = dict.fromkeys(step.triple for step in steps if step.triple)
     return tuple(facts), tuple(dict.fromkeys(axiom for step in steps for axiom in step.axioms))

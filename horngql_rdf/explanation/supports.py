@@ -57,7 +57,7 @@ def _settings(reasoner: Reasoner) -> Settings:
 
 
 def follows(reasoner: Reasoner, goal: Goal, support: Support) -> bool:
-    """False where that costs too much to tell, which at worst keeps an axiom too many."""
+    """Whether the support gives the goal. If that is too costly to tell, the answer is no."""
     with suppress(OverBudget, NoRewritingError):
         return goal.holds(restricted(reasoner, goal, support))
     return False

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
-from horngql_rdf.explanation.steps import Claim, Edge, Member, Node, Step, Unnamed
+from horngql_rdf.explanation.steps import Claim, ClassClaim, EdgeClaim, Node, ProofStep, UnnamedNode
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Name
@@ -32,10 +32,10 @@ class Wording:
     def __init__(self, names: Names) -> None:
         self.names = names
         self._readable = cache(names.readable)
-        self._called: dict[Unnamed, str] = {}
+        self._called: dict[UnnamedNode, str] = {}
         self._alike: Counter[str] = Counter()
 
-    def step(self, step: Step) -> str:
+    def step(self, step: ProofStep) -> str:
         return self.fact(step.triple) if step.triple else self.claim(step.claim)
 
     def fact(self, triple: Triple) -> str:
@@ -44,45 +44,45 @@ class Wording:
 
     def claim(self, claim: Claim) -> str:
         match claim:
-            case Member(subject, concept) if concept == NOTHING:
+            case ClassClaim(subject, concept) if concept == NOTHING:
                 return (
                     "nothing can exist"
                     if subject == THING
                     else f"{self.node(subject)} cannot exist"
                 )
-            case Member(subject, str(name)):
+            case ClassClaim(subject, str(name)):
                 return f"{self.node(subject)} a {self._readable(name)}"
-            case Member(subject, data_range) if c.is_data_range(data_range):
-                verb = "is" if isinstance(subject, Unnamed) else "must be"
+            case ClassClaim(subject, data_range) if c.is_data_range(data_range):
+                verb = "is" if isinstance(subject, UnnamedNode) else "must be"
                 return f"{self.node(subject)} {verb} in {self.names.concept(data_range)}"
-            case Member(subject, c.Some(role, c.OneOf((member,)))):
-                return self.claim(Edge.along(subject, role, member))
-            case Member(subject, c.OneOf((member,))):
+            case ClassClaim(subject, c.Some(role, c.OneOf((member,)))):
+                return self.claim(EdgeClaim.along(subject, role, member))
+            case ClassClaim(subject, c.OneOf((member,))):
                 return f"{self.node(subject)} is {self.node(member)}"
-            case Member(subject, concept):
+            case ClassClaim(subject, concept):
                 return f"{self.node(subject)} a ({self.names.concept(concept)})"
-            case Edge(subject, predicate, value):
+            case EdgeClaim(subject, predicate, value):
                 return f"{self.node(subject)} {self._readable(predicate)} {self.node(value)}"
-            case Unnamed(parent, _, filler):
+            case UnnamedNode(parent, _, filler):
                 return f"{self.node(parent)} has {self._some(claim, filler)}{self._number(claim)}"
         return str(claim)
 
     def node(self, node: Node) -> str:
-        if isinstance(node, Unnamed):
+        if isinstance(node, UnnamedNode):
             return f"[{self._briefly(node)}{self._number(node)}]"
         # Where no individual is at fault, the proof is about any one.
         return "[anything]" if node == THING else self._readable(node)
 
-    def _some(self, node: Unnamed, filler: c.Concept) -> str:
+    def _some(self, node: UnnamedNode, filler: c.Concept) -> str:
         what = "" if filler == THING else f" that is {self.names.concept(filler)}"
         return f"some {self.names.role(node.role)}{what}"
 
-    def _briefly(self, node: Unnamed) -> str:
+    def _briefly(self, node: UnnamedNode) -> str:
         """Name the individual by its first class. The step that makes it describes it in full."""
         parts = node.filler.operands if isinstance(node.filler, c.Intersection) else [node.filler]
         return self._some(node, next((x for x in parts if isinstance(x, str | c.Datatype)), THING))
 
-    def _number(self, node: Unnamed) -> str:
+    def _number(self, node: UnnamedNode) -> str:
         if node not in self._called:
             text = self._briefly(node)
             self._alike[text] += 1

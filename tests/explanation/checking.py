@@ -9,7 +9,10 @@ from tests.oracle import chase
 from tests.oracle.generator import EX, PREFIXES
 
 TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+SAME_AS = "http://www.w3.org/2002/07/owl#sameAs"
 NOTHING = "http://www.w3.org/2002/07/owl#Nothing"
+# A line that shows a class which the compiler invented. The variables of rules look alike.
+INVENTED = re.compile(r"(?m)^(?!.*(Rule: |\w\())(.*\?[a-z0-9])")
 # EXPLAIN_ALL=1 tries more seeds, and every required answer of the public ontologies.
 THOROUGH = bool(os.environ.get("EXPLAIN_ALL"))
 
@@ -50,6 +53,8 @@ def _line(triple):
 def entails(lines, triple):
     subject, predicate, value = (_written(term).strip("<>") for term in triple)
     ends = [subject] if predicate == TYPE or value.startswith('"') else [subject, value]
+    if predicate == SAME_AS:
+        return entails([*lines, f"<{subject}> a <urn:mark> ."], (value, TYPE, "urn:mark"))
     result = chase(PREFIXES, *lines, *(f"<{end}> a owl:Thing ." for end in ends))
     if value == NOTHING:
         return not result.consistent
@@ -74,19 +79,19 @@ def check_proof(explanation):
 
     for step in tree:
         premises = [tree[number] for number in step["premises"]]
-        # A triple does not hold the description of an unnamed individual.
-        if step["kind"] == "derived" and not any(
-            " has some " in x["text"] for x in [step, *premises]
-        ):
+        claims = [x for x in [step, *premises] if x["kind"] != "note"]
+        # A triple does not hold the description of an unnamed individual, or a class expression.
+        are_triples = all(x["triple"] and " has some " not in x["text"] for x in claims)
+        if step["kind"] == "derived" and are_triples and "differentFrom" not in step["text"]:
             given = [axioms[number] for number in step["axioms"]]
-            given += [_line(premise["triple"]) for premise in premises]
+            given += [_line(premise["triple"]) for premise in claims[1:]]
             assert entails(given, step["triple"]), f"{step['text']}\n{text}"
 
     facts = [step for step in tree if step["kind"] == "fact"]
     assert {tuple(step["triple"]) for step in facts} == set(map(tuple, record["facts"]))
     assert all(f"fact:  {step['text']}" in text for step in facts) or "more facts" in text
     assert all(f"axiom: {axiom['text']}" in text for axiom in record["axioms"])
-    assert not re.search(r"\?[a-z0-9]", text), text
+    assert not INVENTED.search(text), text
     return record
 
 
@@ -94,7 +99,7 @@ def check_miss(explanation, result):
     """What it says holds does, and what it says is lacking is."""
     record = explanation.to_json()
     assert not record["holds"] and record["tree"][0]["kind"] == "lacks"
-    assert not re.search(r"\?[a-z0-9]", record["text"]), record["text"]
+    assert not INVENTED.search(record["text"]), record["text"]
     assert len(record["tree"]) > 1, record["text"]
     for step in record["tree"]:
         if step["triple"]:

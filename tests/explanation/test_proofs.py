@@ -2,12 +2,14 @@
 
 import io
 import random
+from itertools import product
 
 import pytest
 
 from horngql_rdf import Ontology
 from tests.explanation.checking import NOTHING, THOROUGH, check_miss, check_proof
 from tests.oracle import chase, random_case
+from tests.oracle.generator import random_horn_case
 from tests.shared import SHARED, folders, needs_shared, read_pairs, tbox_of
 
 
@@ -49,6 +51,25 @@ def test_random_ontologies(batch):
                 if explanation:
                     check_proof(explanation)
                 else:
+                    check_miss(explanation, result)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("batch", range(40 if THOROUGH else 1))
+def test_random_ontologies_with_equality_values_and_rules(batch):
+    for seed in range(25 * batch, 25 * (batch + 1)):
+        case = random_horn_case(seed)
+        result = chase(case.tbox, case.data)
+        knowledge = Ontology(io.StringIO(case.tbox)).over(io.StringIO(case.data))
+        if not result.consistent:
+            record = knowledge.explain(NOTHING).to_json()
+            again = chase(record["turtle"])
+            assert record["holds"] and (not again.consistent or not again.finished), seed
+        elif not knowledge.explain(NOTHING):
+            for individual, name in product(case.individuals, case.classes):
+                if (individual, name) in result.types:
+                    check_proof(knowledge.explain(name, individual))
+                elif not (explanation := knowledge.explain(name, individual)):
                     check_miss(explanation, result)
 
 
