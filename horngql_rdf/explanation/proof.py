@@ -61,7 +61,7 @@ class _ProofWriter:
             meaning = self._meanings.get(what, THING)
             is_value = isinstance(meaning, c.OneOf) and len(meaning.members) == 1
             is_range = c.is_data_range(meaning) and not is_value
-            return is_range or inference.ground is not None
+            return is_range or bool(inference.ground and inference.axiom)
         return what != THING and not isinstance(what, WordState)
 
     def write(self, inference: Inference) -> None:
@@ -70,8 +70,8 @@ class _ProofWriter:
             return
         premises, parts = self._premises(inference)
         claim = self._claim(inference)
-        if inference.ground:
-            premises += tuple(ProofStep("note", remark) for remark in inference.ground.remarks)
+        remarks = dict.fromkeys(text for x in parts if x.ground for text in x.ground.remarks)
+        premises += tuple(ProofStep("note", remark) for remark in remarks)
         # What only unpacks the description of an unnamed individual needs no axiom.
         described = any(map(_is_filler, parts))
         # Nor does what only finds the parts of an expression, such as a union's trigger.

@@ -52,9 +52,12 @@ def _line(triple):
 
 def entails(lines, triple):
     subject, predicate, value = (_written(term).strip("<>") for term in triple)
-    ends = [subject] if predicate == TYPE or value.startswith('"') else [subject, value]
+    ends = [subject] if predicate == TYPE else [subject, value]
     if predicate == SAME_AS:
         return entails([*lines, f"<{subject}> a <urn:mark> ."], (value, TYPE, "urn:mark"))
+    if value.startswith('"'):
+        test = f"{some(f'<{predicate}>', triple[2], 'hasValue')} rdfs:subClassOf <urn:mark> ."
+        return entails([*lines, test], (triple[0], TYPE, "urn:mark"))
     result = chase(PREFIXES, *lines, *(f"<{end}> a owl:Thing ." for end in ends))
     if value == NOTHING:
         return not result.consistent
