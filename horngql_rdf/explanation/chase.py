@@ -105,6 +105,8 @@ class Chase:
         self._active: set[ChaseRule] = set()
         self._triggered: dict[Name, list[ChaseRule]] = defaultdict(list)
         self._members: dict[Name, list[Inference]] = defaultdict(list)
+        # The edges that hasValue gives, by their target.
+        self._required: dict[Term, list[Inference]] = defaultdict(list)
         self._self_tests: list[SelfTest] = []
         self._loops: list[Node] = []
         self._everywhere: dict[r.Somewhere, Inference] = {}
@@ -244,6 +246,8 @@ class Chase:
                 self._apply(rule, new)
             if isinstance(node, UnnamedNode):
                 self._follow_unnamed(node, what, new)
+            elif r.is_constraint(what):
+                self._test_required_value(node)
         elif isinstance(what, Role):
             return
         elif isinstance(what.rule, r.Step):
@@ -263,6 +267,16 @@ class Chase:
             for rule in self._triggered.get(THING, ()):
                 if isinstance(rule, r.InRange):
                     self._test_range(node, rule.range, rule.head)
+
+    def _test_required_value(self, value: Term) -> None:
+        """An individual cannot exist if an axiom gives it a literal that is outside its range."""
+        for name, bound in list(self.known[value].items()) if value in self._required else ():
+            is_range = isinstance(name, str) and r.is_constraint(name)
+            if is_range and contains(self.meanings[str(name)], value) is False:
+                # A literal is one node for all who have it, so the range must be the holder's own.
+                for edge in self._required[value]:
+                    if any(edge in path.premises for path in bound.premises):
+                        self._add(edge.subject, NOTHING, (edge, bound))
 
     def _spread(self, new: Inference, what: Name | WordState) -> None:
         node = new.subject
@@ -311,7 +325,8 @@ class Chase:
             case r.InRange(data_range, head):
                 self._test_range(node, data_range, head)
             case r.Value(_, role, target):
-                self._link(node, role, target, (new,), axiom)
+                self._required[target].append(self._link(node, role, target, (new,), axiom))
+                self._test_required_value(target)
             case r.Loop(_, role):
                 self._link(node, role, node, (new,), axiom)
                 self._loops.append(node)

@@ -77,7 +77,9 @@ def check_proof(explanation):
     assert record["individual"] in (None, goal[0])
     assert entails(lines, goal), text
     # A conflict is about one individual, and the chase does not say whom its conflicts are about.
-    for spared in lines if record["class"] != NOTHING else ():
+    # Trimming uses the Horn rules, which do not merge an unnamed individual with a listed one.
+    is_minimal = record["class"] != NOTHING and "owl:oneOf" not in record["turtle"]
+    for spared in lines if is_minimal else ():
         assert not entails([line for line in lines if line != spared], goal), f"{spared}\n{text}"
 
     for step in tree:

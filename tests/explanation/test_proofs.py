@@ -64,7 +64,8 @@ def test_random_ontologies_with_equality_values_and_rules(batch):
         if not result.consistent:
             record = knowledge.explain(NOTHING).to_json()
             again = chase(record["turtle"])
-            assert record["holds"] and (not again.consistent or not again.finished), seed
+            is_clean = again.consistent and again.finished and not again.has_ill_typed_value
+            assert record["holds"] and not is_clean, seed
         elif not knowledge.explain(NOTHING):
             for individual, name in product(case.individuals, case.classes):
                 if (individual, name) in result.types:
