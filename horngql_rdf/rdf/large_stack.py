@@ -21,8 +21,12 @@ _LOCK = threading.Lock()
 
 def with_large_stack(query: str, work: Callable[[], T]) -> T:
     """Does the work on a query's text, in a thread of its own if the text is not small."""
-    if len("".join(_OPERATOR.findall(query))) < _FEW_OPERATORS:
-        return work()
+    is_small = len("".join(_OPERATOR.findall(query))) < _FEW_OPERATORS
+    return work() if is_small else on_new_stack(work)
+
+
+def on_new_stack(work: Callable[[], T]) -> T:
+    """Does the work in a new thread, where Python also counts the depth of calls from zero."""
     results: list[T] = []
     faults: list[BaseException] = []
 

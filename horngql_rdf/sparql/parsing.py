@@ -23,7 +23,7 @@ from horngql_rdf.sparql.syntax.patterns import Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Calculation, Query, Span
 from horngql_rdf.sparql.syntax.screening import QueryError
 from horngql_rdf.sparql.syntax.structure import Structure, rows_wanted
-from horngql_rdf.sparql.syntax.trees import children, is_a, nodes
+from horngql_rdf.sparql.syntax.trees import is_a, nodes, outermost
 
 # Oxigraph plans a join in time that grows with the fourth power of its patterns.
 MAX_JOINED = 120
@@ -31,6 +31,7 @@ _ASSIGNING = ("InlineData", "ValuesClause", "Bind")
 _COMPUTING = ("ConditionalOrExpression", "OrderCondition")
 _CASTS = (XSD + "integer", XSD + "decimal")
 _APART = ("Filter", "Bind", "MinusGraphPattern", "SubSelect")
+_NESTING = ("GraphGraphPattern", "GroupOrUnionGraphPattern", "GroupGraphPatternSub", *_APART)
 
 _ESCAPE = re.compile(r"\\(?:\\|u([0-9A-Fa-f]{4})|U(000[0-9A-Fa-f]{5}|0010[0-9A-Fa-f]{4}))")
 _STAY_ESCAPED = {'"': '\\"', "'": "\\'", "\\": "\\\\", "\n": "\\n", "\r": "\\r"}
@@ -156,7 +157,7 @@ class _Reader:
                 self._awkward.append((graph, (node.start, node.end)))
         if is_a(node, "GroupOrUnionGraphPattern"):
             return max(self._visit(child, graph) for child in node.graph)
-        joined = sum(self._visit(child, graph) for child in children(node, "TriplesBlock"))
+        joined = sum(self._visit(child, graph) for child in outermost(node, *_NESTING))
         if is_a(node, "GroupGraphPatternSub"):
             self._groups.append((node.start, self._terms(node)))
             joined += sum(self._group(node.part or (), graph))
@@ -188,11 +189,13 @@ class _Reader:
         return Pattern(first, path, last)
 
     def _path(self, node: Any) -> Path:
+        while is_a(node, "PathAlternative", "PathSequence") and len(node.part) == 1:
+            node = node.part[0]
         match node.name if isinstance(node, CompValue) else None:
             case "PathAlternative" | "PathSequence":
                 parts = tuple(map(self._path, node.part))
                 kind = p.Sequence if node.name == "PathSequence" else p.Alternative
-                return parts[0] if len(parts) == 1 else kind(parts)
+                return kind(parts)
             case "PathElt":
                 body = self._path(node.part)
                 return p.Repeat(body, node.mod) if node.mod else body

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import sys
 
 import pytest
 import rdflib
@@ -180,3 +181,17 @@ def test_the_command(run):
     doubtful = "ASK { ?x owl:differentFrom ?y }"
     assert run(doubtful).exit_code == 0 and "may be incomplete" in run(doubtful).stderr
     assert run(doubtful, "--strict").exit_code == 4
+
+
+NESTED = {
+    "calls": "ASK { FILTER(" + "STR(" * 47 + "1" + ")" * 47 + ") }",
+    "groups": "ASK {" + "?x :p ?y FILTER EXISTS { " * 47 + "}" * 48,
+    "paths": "ASK { :a " + "(:p/" * 47 + ":p" + ")?" * 47 + " ?y }",
+    "a long template": "CONSTRUCT { " + "?x :p ?y . " * 300 + "} { ?x :p ?y }",
+}
+
+
+@pytest.mark.parametrize("text", NESTED.values(), ids=NESTED)
+def test_the_deepest_query_fits_pythons_usual_limit_on_recursion(text):
+    assert sys.getrecursionlimit() == 1000
+    assert knowledge_of(":q rdfs:subPropertyOf :p .", ":a :q :a .").query(PROLOGUE + text)

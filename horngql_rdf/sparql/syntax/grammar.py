@@ -1,6 +1,7 @@
 """rdflib's SPARQL grammar, mended, and made to say where in the text the parts stand."""
 
 import importlib.util
+import sys
 import threading
 from functools import cache
 from typing import Any
@@ -11,8 +12,18 @@ from rdflib.compat import decodeUnicodeEscape
 from rdflib.plugins.sparql import parser
 from rdflib.plugins.sparql.parserutils import CompValue, Param, ParamList
 
+from horngql_rdf.rdf.large_stack import on_new_stack
+
 # pyparsing prepares a grammar, in place, as it is first used.
 _LOCK = threading.Lock()
+_RECURSIVE = (
+    "Expression",
+    "GroupGraphPattern",
+    "Path",
+    "TriplesNode",
+    "TriplesNodePath",
+    "ConstructTriples",
+)
 _COMMENT = "#" + pp.rest_of_line
 _MODIFIER = r"(\s|#[^\n]*+)*+(\?(?!\w)|\*|\+(?!\.?\d))"
 _NUMBER = r"[+-]?((\d+\.?\d*|\.\d+)[eE][+-]?\d+|\d*\.\d+|\d+)"
@@ -30,6 +41,20 @@ def parse(rule: str, text: str, *, whole: bool = True) -> Any:
 def _position(name: str, kind: type[Param] = Param) -> pp.ParserElement:
     """Matches nothing, and records where the next token starts."""
     return kind(name, pp.Empty().set_parse_action(lambda _, at, __: [at])).ignore(_COMMENT)
+
+
+def _allow_any_depth(rule: Any) -> None:
+    """Each bracket takes some 50 calls, and the host's limit on recursion is not ours to raise."""
+    parse_here = rule.parseImpl
+
+    def parse_rule(*arguments: Any, **options: Any) -> Any:
+        try:
+            sys._getframe(sys.getrecursionlimit() // 2)
+        except ValueError:
+            return parse_here(*arguments, **options)
+        return on_new_stack(lambda: parse_here(*arguments, **options))
+
+    rule.parseImpl = parse_rule
 
 
 def _mend(own: Any) -> None:
@@ -76,6 +101,8 @@ def _rules() -> dict[str, Any]:
     for rule in (*placed, *(rule for rule, _, _ in runs)):
         rule.expr = _position("start") + rule.expr + _position("end")
     _mend(own)
+    for name in _RECURSIVE:
+        _allow_any_depth(getattr(own, name))
 
     prologue = pp.Suppress(own.Prologue)
     described = own.Keyword("DESCRIBE") + (pp.OneOrMore(own.VarOrIri) | "*")

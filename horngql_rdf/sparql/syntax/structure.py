@@ -11,7 +11,7 @@ from rdflib import Literal, URIRef, Variable
 
 from horngql_rdf.logic.terms import Term, is_iri
 from horngql_rdf.sparql.syntax.query import Block, Branches, Dependent, Group, Part, Subquery, Table
-from horngql_rdf.sparql.syntax.trees import children, is_a, nodes
+from horngql_rdf.sparql.syntax.trees import is_a, nodes, outermost
 
 _EXISTS = ("Builtin_EXISTS", "Builtin_NOTEXISTS")
 _OPERATIONS = ("ConditionalOrExpression", "ConditionalAndExpression", "RelationalExpression")
@@ -93,9 +93,7 @@ class Structure:
 
     def _tests(self, expression: Any) -> tuple[Group, ...]:
         """The groups of the outermost EXISTS and NOT EXISTS in the expression."""
-        if is_a(expression, *_EXISTS):
-            return (self._group(expression.graph),)
-        return tuple(group for x in children(expression, "") for group in self._tests(x))
+        return tuple([self._group(test.graph) for test in outermost([expression], *_EXISTS)])
 
     def _allowed(self, expression: Any) -> dict[Term, frozenset[Term]]:
         """The only values with which a filter can pass, for the variables where that is plain."""

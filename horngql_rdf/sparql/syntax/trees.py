@@ -26,6 +26,16 @@ def nodes(tree: Any, closed: str = "") -> Iterator[Any]:
         stack.extend(children(node, closed))
 
 
+def outermost(tree: Any, *rules: str) -> Iterator[Any]:
+    """The nodes of these rules below the root that lie within no other, in the order written."""
+    stack = [*children(tree, "")][::-1]
+    while stack:
+        if is_a(node := stack.pop(), *rules):
+            yield node
+        else:
+            stack += [*children(node, "TriplesBlock")][::-1]
+
+
 def has(tree: Any, *rules: str) -> bool:
     return any(is_a(node, *rules) for node in nodes(tree))
 
