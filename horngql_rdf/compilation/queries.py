@@ -138,6 +138,10 @@ class Queries:
         """Why the query of the class, or with none any query, may miss answers."""
         found = [f"`check` lists what is not used ({self.unused:,} in all)"] * bool(self.unused)
         found += [_BASIC] * self._is_basic
+        if name == NOTHING and self.theory.value_ranges:
+            found.append("a stated value outside its property's range is found only by `check`")
+        if name == NOTHING and self.same_as:
+            found.append("owl:sameAs between names that differ is found only by `check`")
         found += rule_gaps(self.theory, self.stated, name)
         if self._mapping and (facts := len(self.theory.statements.facts)):
             found.append(

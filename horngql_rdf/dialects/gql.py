@@ -20,8 +20,9 @@ from horngql_rdf.logic.terms import THING, Term
 # Of the standard's two one-line comments, the one that frogql reads too.
 COMMENT_SIGN = "--"
 
-# A longer path shares each MATCH between several steps, so that nesting stays shallow.
+# A longer or deeper path shares each MATCH between several steps, so that nesting stays shallow.
 _MOST_MATCHES = 6
+_DEEPEST_SPLIT = 30
 # A choice of paths is written as a choice of conditions if that repeats no more patterns.
 _MOST_REPEATED = 12
 _ANY_MODE = "No MATCH needs an edge twice, so every match mode gives the same answers."
@@ -58,6 +59,8 @@ class _Writer(ConditionWriter):
     def __init__(self, schema: GraphSchema, state_mode: bool) -> None:
         super().__init__(schema)
         self._state_mode = state_mode
+        # A part of a longer path is not split again.
+        self._legs: set[Path] = set()
         self.repeats_edges = False
         self.nests_stars = False
 
@@ -67,7 +70,8 @@ class _Writer(ConditionWriter):
     def reach(self, path: Path, target: Formula, x: str, bare: bool) -> Lines:
         if path == f.EMPTY:
             return self.condition(target, x, bare)
-        first, *rest = _legs(path)
+        first, *rest = legs = [path] if path in self._legs else _legs(path, target)
+        self._legs.update(legs)
         for leg in reversed(rest):
             target = f.Reach(leg, target)
         if isinstance(first, f.Check):
@@ -162,12 +166,13 @@ def _is_by_labels(test: Formula) -> bool:
     return all(isinstance(part, f.Member) and len(part.classes) == 1 for part in f.conjuncts(test))
 
 
-def _legs(path: Path) -> list[Path]:
+def _legs(path: Path, target: Formula) -> list[Path]:
     """The parts of a path that each get a MATCH."""
     steps = f.steps(path)
     if len(steps) <= 1:
         return [path]
-    each = -(-len(steps) // _MOST_MATCHES)
+    matches = _MOST_MATCHES if path.depth + target.depth <= _DEEPEST_SPLIT else 1
+    each = -(-len(steps) // matches)
     runs = (steps[start : start + each] for start in range(0, len(steps), each))
     return [run[0] if len(run) == 1 else f.Sequence(run) for run in runs]
 

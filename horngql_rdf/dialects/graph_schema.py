@@ -140,7 +140,7 @@ def node_properties(term: Term) -> dict[str, str | int]:
     return found
 
 
-def _value_properties(value: lit.Value) -> dict[str, str | int]:
+def _value_properties(value: lit.DataValue) -> dict[str, str | int]:
     kind, _, content = value
     found: dict[str, str | int] = {"kind": _kind_name(kind)}
     if kind in times.MOMENTS:

@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 from horngql_rdf.datatypes import facets, ranges, times
 from horngql_rdf.datatypes import literals as lit
-from horngql_rdf.datatypes.literals import KINDS, Value
+from horngql_rdf.datatypes.literals import KINDS, DataValue
 from horngql_rdf.dialects.layout import Lines, bracketed, chained, glued
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.terms import NOTHING, THING, Literal, Term, is_literal
@@ -158,7 +158,7 @@ def _kind_of(term: Term) -> Term:
     return found.kind if found and found.kind in KINDS else OTHER
 
 
-def _facet_tests(restriction: facets.Restriction, kind: Term) -> Iterable[Test]:
+def _facet_tests(restriction: facets.FacetedDatatype, kind: Term) -> Iterable[Test]:
     if restriction.name == times.DATE_TIME_STAMP:
         yield HasZone()
     if pattern := _DURATION_PATTERNS.get(restriction.name):
@@ -169,7 +169,7 @@ def _facet_tests(restriction: facets.Restriction, kind: Term) -> Iterable[Test]:
     yield from (Matches(pattern.text, True) for pattern in restriction.languages)
 
 
-def _bounded(sign: str, bound: Value, kind: Term) -> Test:
+def _bounded(sign: str, bound: DataValue, kind: Term) -> Test:
     if kind == times.DURATION:
         raise Inexpressible("compare durations, on whose order engines differ")
     if kind not in times.MOMENTS:

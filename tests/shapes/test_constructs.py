@@ -77,7 +77,7 @@ EXPRESSIONS = [
     ("[ owl:oneOf ( :o :p ) ]", None, "oneOf"),
     (no(both(ONLY, no(":C"))), "allValuesFrom", "complement"),
     (on("maxCardinality 1"), "maximum", None),
-    (on('cardinality "2"^^xsd:nonNegativeInteger'), "maximum", "maximum"),
+    (on('cardinality "2"^^xsd:nonNegativeInteger'), "Counting", "maximum"),
     (on("someValuesFrom xsd:int"), None, None),
     (on("someValuesFrom xsd:QName"), "datatype", None),
     (on("someValuesFrom [ owl:oneOf ( 1 2 ) ]"), None, None),
