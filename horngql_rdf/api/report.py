@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
-from horngql_rdf.api.verdict import all_conflicts, bound_for, caveats
+from horngql_rdf.api.verdict import bound_for, caveats, value_conflicts
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.compilation.theory import Theory
-from horngql_rdf.explanation.conflicts import Conflict, count_conflicts
+from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.owl.leftovers import Leftover
@@ -110,9 +110,9 @@ def report_on(
     if cases and cases.needs_thorough_budget:
         warnings += ("`ask` needs --strict or a larger --case-budget to decide as much as this",)
     complete = not gaps and not any(item.matters for item in skipped)
-    shown = tuple(islice(all_conflicts(reasoner), CONFLICTS_SHOWN))
+    shown = tuple(islice(chain(conflicts(reasoner), value_conflicts(reasoner)), CONFLICTS_SHOWN))
     at_fault = {triple[0] for _, triple in reasoner.ill_typed_values}
-    count = max(count_conflicts(reasoner), not reasoner.is_consistent) + len(at_fault)
+    count = count_conflicts(reasoner) + len(at_fault)
     counts = None
     if bound is not None and not (count or gaps or reasoner.unread):
         counts = {name: len(members) for name, members in sorted(bound.members.items())}

@@ -115,12 +115,12 @@ def bound_for(reasoner: Reasoner, question: Question | None) -> Bound | None:
 def _conflicts(reasoner: Reasoner, strict: bool, ignored: bool) -> Iterator[str]:
     """The warnings about conflicts. Raises InconsistentError where a warning is not enough."""
     if not reasoner.is_consistent:
-        from horngql_rdf.explanation.conflicts import count_conflicts
+        from horngql_rdf.explanation.conflicts import conflicts, count_conflicts
 
-        count = max(1, count_conflicts(reasoner))
+        count = count_conflicts(reasoner)
         if not ignored:
             more = f"\n{count:,} individuals are in conflict; `check` shows more." * (count > 1)
-            raise InconsistentError(f"{_CONTRADICTS}: {next(all_conflicts(reasoner))}{more}")
+            raise InconsistentError(f"{_CONTRADICTS}: {next(conflicts(reasoner))}{more}")
         yield f"ignoring the conflicts of {counted(count, 'individual')}; `check` shows them"
     if values := reasoner.ill_typed_values:
         first = next(value_conflicts(reasoner))
@@ -132,20 +132,6 @@ def _conflicts(reasoner: Reasoner, strict: bool, ignored: bool) -> Iterator[str]
             f"{counted(len(values), 'value')} outside the range that the ontology allows"
             f" ({example}). OWL calls this inconsistent; the answers are given all the same"
         )
-
-
-def all_conflicts(reasoner: Reasoner) -> "Iterator[Conflict]":
-    from horngql_rdf.explanation.conflicts import Conflict, conflicts
-
-    found = conflicts(reasoner)
-    if first := next(found, None):
-        yield first
-        yield from found
-    elif reasoner.cases and reasoner.cases.outcome.is_inconsistent:
-        axioms, facts, _ = reasoner.cases.core(None) or ((), (), ())
-        said = tuple(" ".join(map(reasoner.names.readable, fact)) for fact in facts)
-        yield Conflict(None, tuple(map(reasoner.names.axiom, axioms)), said, "every case fails")
-    yield from value_conflicts(reasoner)
 
 
 def value_conflicts(reasoner: Reasoner) -> "Iterator[Conflict]":

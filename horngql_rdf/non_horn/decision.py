@@ -43,6 +43,8 @@ class _Decision:
         self._neighbourhoods: Neighbourhoods | None = None
         self._proved: set[Triple] = set()
         self._found = Outcome(possible=None)
+        # The twins of which one has been set apart.
+        self._compared: set[Term] = set()
         self.sampled: list[Term] = []
         self.work = {"samples": 0, "individuals": 0}
 
@@ -61,8 +63,18 @@ class _Decision:
             search = Search(Grounding(saturation, sample, budget))
             search.run()
             self._take(search)
-            if search.is_exhausted or not neighbourhoods.refine(search.obstacles, search.entailed):
+            if search.is_exhausted:
                 return
+            if not (neighbourhoods.refine(search.obstacles, search.entailed) or self._compare(search)):
+                return
+
+    def _compare(self, search: Search) -> bool:
+        """Set one of the twins apart. By symmetry, all are one individual only if it is one too."""
+        new = _maybe_constants(search) - self._compared
+        self._compared |= new
+        if self._neighbourhoods:
+            self._neighbourhoods.separate(new.intersection(search.grounding.named))
+        return bool(new)
 
     def _take(self, search: Search) -> None:
         self._proved.update(self._triples(search, search.proved))
@@ -74,7 +86,9 @@ class _Decision:
         )
         if search.is_bounded:
             possible = set(self._triples(search, search.open))
-            properties = search.paths.open_properties(search.proved) | _among_twins(search)
+            properties = search.paths.open_properties(search.proved)
+            if not _maybe_constants(search) <= self._compared:
+                properties.add(SAME_AS)
             found = replace(found, possible=possible, open_properties=frozenset(properties))
         self._found = replace(self._found.narrowed(found), is_exhausted=search.is_exhausted)
 
@@ -129,9 +143,9 @@ def _twins(node: Node) -> Collection[Term]:
     return node.individual.twins if node.individual else [node.term]
 
 
-def _among_twins(search: Search) -> set[Term]:
-    """Twins that may be some constant are one in every model that was tried."""
-    for node in search.grounding.roots:
-        if len(_twins(node)) > 1 and any(x.term in search.grounding.constants for x in node.same):
-            return {SAME_AS}
-    return set()
+def _maybe_constants(search: Search) -> set[Term]:
+    """The twins that may be some constant. No model of the sample can tell them apart."""
+    constants = search.grounding.constants
+    nodes = (node for node in search.grounding.merged if len(_twins(node)) > 1)
+    merged = (node for node in nodes if any(other.term in constants for other in node.same))
+    return {term for node in merged for term in _twins(node)}

@@ -128,6 +128,10 @@ class Neighbourhoods:
                 sample.edges.extend(surroundings.kept_edges(term))
         return sample
 
+    def separate(self, terms: Iterable[Term]) -> None:
+        """Let each of these stand for itself alone in the next sample."""
+        self._separate.update(terms)
+
     def refine(self, obstacles: Collection[Obstacle], entailed: Collection[Obstacle]) -> bool:
         """Make the next sample show more. False if that cannot remove any of the obstacles."""
         proved: dict[Term, set[Label]] = defaultdict(set)

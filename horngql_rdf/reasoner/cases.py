@@ -152,7 +152,7 @@ class Cases:
         return Data(
             members,
             lambda name: facts.columns(Role(name)),
-            horn.signature.properties,
+            facts.in_use((), horn.theory.statements.properties),
             individuals,
             facts.node,
             self._settings.unique_names,
