@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from horngql_rdf.datatypes import facets, patterns, times
+from horngql_rdf.datatypes import facets, times
 from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.dialects import value_tests as v
 from horngql_rdf.dialects.graph_text import cypher_string, key, rank, string
@@ -24,7 +24,7 @@ class Language(NamedTuple):
         """The condition that the expression `text` matches an XSD pattern."""
         if not self.is_cypher:
             raise v.Inexpressible("match a regular expression, which GQL cannot and Cypher can")
-        return f"{text} =~ {self.string('(?U)' + patterns.portable(pattern))}"
+        return f"{text} =~ {self.string(v.regular_expression(pattern))}"
 
 
 GQL, CYPHER = Language(False, string), Language(True, cypher_string)

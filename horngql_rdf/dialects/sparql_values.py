@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 
-from horngql_rdf.datatypes import facets, numbers, patterns, times
+from horngql_rdf.datatypes import facets, numbers, times
 from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.dialects import value_tests as v
 from horngql_rdf.dialects.layout import Lines, bracketed, chained, filled, glued
@@ -95,7 +95,9 @@ class RangeWriter:
                 return f"STRLEN(STR({x})) {sign} {bound}"
             case v.Matches(pattern, of_language):
                 text = f"LCASE(LANG({x}))" if of_language else f"STR({x})"
-                return f"REGEX({text}, {self._string(f'^({patterns.portable(pattern)})$')})"
+                # Java's `$` also matches before a final line break, so the text gets an end mark.
+                whole = self._string(f"^({v.regular_expression(pattern)})!$")
+                return f'REGEX(CONCAT({text}, "!"), {whole})'
             case v.Equals(value):
                 test = is_value(x, value, self._term)
                 return f"({test})" if "||" in test else test
@@ -104,7 +106,10 @@ class RangeWriter:
     def _comparison(self, atom: v.Compare, kind: Term) -> str:
         x, bound = self._x, atom.bound
         if kind in facets.FLOATS:
-            return f"{x} {atom.sign} {self._term(lit.floating_value(float(bound), kind).term)}"
+            # Jena puts -0 below 0, and NaN above every number.
+            number = float(bound) or (-0.0 if atom.sign in (">=", "<") else 0.0)
+            test = f"{x} {atom.sign} {self._term(lit.floating_value(number, kind).term)}"
+            return f'({test} && STR({x}) != "NaN")' if atom.sign[0] == ">" else test
         exact = Fraction(bound)
         if kind in times.MOMENTS:
             moment = times.Moment(exact, 0 if atom.is_zoned else None)
@@ -147,13 +152,13 @@ def is_value(x: str, value: Term, term: Callable[[Term], str]) -> str:
         return equal
     if datatype == lit.DATE_TIME:
         # By its text, since one instant in two time zones is two values.
-        spellings = term(Literal(_spellings_of_moment(text)).term)
+        spellings = term(Literal(_spellings_of_moment(text, datatype)).term)
         kin = f"{term(lit.DATE_TIME)}, {term(XSD + 'dateTimeStamp')}"
         return f"(REGEX(STR({x}), {spellings}) && {own} IN ({kin}))"
     if datatype == times.DURATION:
         return f"({equal} && {own} IN ({', '.join(map(term, _DATATYPES[datatype]))}))"
     if datatype in times.MOMENTS:
-        equal = f"REGEX(STR({x}), {term(Literal(_spellings_of_moment(text)).term)})"
+        equal = f"REGEX(STR({x}), {term(Literal(_spellings_of_moment(text, datatype)).term)})"
     elif datatype == lit.ANY_URI:
         equal = f"STR({x}) = {term(Literal(text).term)}"
     elif datatype == lit.BASE64_BINARY:
@@ -167,9 +172,12 @@ def is_value(x: str, value: Term, term: Callable[[Term], str]) -> str:
     return f"({equal} && {own} = {term(datatype)})"
 
 
-def _spellings_of_moment(text: str) -> str:
-    """A regular expression that allows zeros after the seconds, and `+00:00` for `Z`."""
+def _spellings_of_moment(text: str, datatype: Term) -> str:
+    """A regular expression that allows zeros after the seconds, `24:00:00` and `+00:00`."""
     clock, zone = re.split("(Z|[+-]..:..|)$", text, maxsplit=1)[:2]
+    if clock.endswith("00:00:00") and (moment := times.parse_moment(clock, datatype)):
+        before = times.spell_moment(times.Moment(moment.local - times.DAY, None), datatype)
+        clock = f"({clock}|{before.removesuffix('00:00:00')}24:00:00)"
     if ":" in clock:
         clock = clock.replace(".", "[.]") + "0*" if "." in clock else f"{clock}([.]0+)?"
     return f"^{clock}{'(Z|[+-]00:00)' if zone == 'Z' else zone.replace('+', '[+]')}$"

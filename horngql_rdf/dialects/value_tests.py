@@ -6,12 +6,13 @@ A literal passes exactly when `datatypes.ranges.contains` is sure that it is in 
 
 import math
 import operator
+import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
-from horngql_rdf.datatypes import facets, ranges, times
+from horngql_rdf.datatypes import facets, patterns, ranges, times
 from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.datatypes.literals import KINDS, DataValue
 from horngql_rdf.dialects.layout import Lines, bracketed, chained, glued
@@ -122,6 +123,13 @@ def test_of(data_range: c.Concept, kind: Term, inside: bool = True) -> Test:
         case c.Datatype(name):
             return not inside and name in KINDS and kind in KINDS
     return False
+
+
+def regular_expression(pattern: str) -> str:
+    """An XSD pattern as engines read it alike. In Java, `\\d` would be the ASCII digits alone."""
+    return re.sub(
+        r"\\.", lambda x: r"\p{Nd}" if x[0] == r"\d" else x[0], patterns.portable(pattern)
+    )
 
 
 def given_zone(test: Test, has_zone: bool) -> Test:
