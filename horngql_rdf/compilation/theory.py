@@ -1,9 +1,10 @@
 """An ontology that has been read, with what has been compiled from it so far."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from horngql_rdf.compilation.programs import Compilation
 from horngql_rdf.compilation.programs import Program as Program
@@ -24,8 +25,9 @@ from horngql_rdf.owl.normal_form import NormalForm, normalise
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rewriting import existentials
-from horngql_rdf.rewriting.pipeline import to_family
+from horngql_rdf.rewriting.pipeline import to_datalog, to_family
 from horngql_rdf.rewriting.supply import Supply, supply, supply_named
+from horngql_rdf.rewriting.translation import to_automaton
 from horngql_rdf.stores.memory import MemoryStore
 
 if TYPE_CHECKING:
@@ -33,6 +35,12 @@ if TYPE_CHECKING:
 
 # Results are kept for this many vocabularies of data.
 REMEMBERED = 16
+# Limits on rules that a query can do without, so that little time is lost before it does.
+STEPS_WITH_EQUALITY = 4_000_000
+STEPS_WITH_EXCLUSIONS = 200_000
+MAX_RICHER_RULES = 10_000
+
+_Which = Literal["all_rules", "horn_rules", "basic_rules"]
 
 
 class Theory:
@@ -42,10 +50,7 @@ class Theory:
         names: Names,
         missing: Iterable[Term] = (),
         addresses: Collection[str] = (),
-        budget: Budget | None = None,
     ) -> None:
-        """With a budget, all compiling pays from it; by default each time has its own."""
-        self._budget = budget
         self.statements = statements
         self.names = names
         # The ontology as it was read, before any data added its assertions.
@@ -127,46 +132,44 @@ class Theory:
         )
 
     def program(
-        self,
-        goals: tuple[Name, ...] | None,
-        signature: Signature | None,
-        settled: bool = False,
-        basic: bool = False,
+        self, goals: tuple[Name, ...] | None, signature: Signature | None, basic: bool = False
     ) -> Program:
         """For the goals on any data; with none given, for every class, the invented ones too.
 
-        A `settled` program takes the ontology's facts for granted, so its runs do not cite them.
-        A `basic` one leaves out equality and the consequences of unused axioms.
+        A `basic` one leaves out what follows from equality.
         """
-        try:
-            budget = self._budget or Budget(existentials.STEPS)
-            return self._compilation(goals, signature, settled, basic, False).for_any_data(budget)
-        except OverBudget as fault:
-            raise NoRewritingError(self._too_costly(fault.culprits)) from None
+        form = self.form
+        with self._naming_the_cause():
+            if not basic and form.horn_rules is not form.all_rules:
+                with suppress(OverBudget):
+                    richer = self._compilation(goals, signature, "all_rules", False)
+                    return richer.for_any_data(Budget(STEPS_WITH_EXCLUSIONS))
+            made = self._compilation(
+                goals, signature, "basic_rules" if basic else "horn_rules", False
+            )
+            return made.for_any_data(Budget(existentials.STEPS))
 
     def evaluated(
         self, goals: tuple[Name, ...] | None, signature: Signature, facts: Facts
     ) -> tuple[Program, Evaluation]:
         """A program that is complete on these facts, with its evaluation on them."""
-        try:
-            return self._compilation(goals, signature, False, False, True).for_facts(facts)
-        except OverBudget as fault:
-            raise NoRewritingError(self._too_costly(fault.culprits)) from None
+        with self._naming_the_cause():
+            return self._compilation(goals, signature, "all_rules", True).for_facts(facts)
 
     def _compile(
         self,
         goals: tuple[Name, ...] | None,
         signature: Signature | None,
-        settled: bool,
-        basic: bool,
+        which: _Which,
         with_loop: bool,
     ) -> Compilation:
         wanted = self._every_class if goals is None else goals
-        rules = self.form.basic_rules if basic else self.rules
+        rules = getattr(self.form, which)
         if signature:
-            rules = (supply(rules, signature) if basic else self.supply(signature)).rules
-        evaluate = self._on_own_facts if settled else None
-        family = to_family(rules, wanted, signature, evaluate, with_loop)
+            rules = (
+                self.supply(signature) if rules is self.rules else supply(rules, signature)
+            ).rules
+        family = to_family(rules, wanted, signature, with_loop=with_loop)
         return Compilation(family, wanted, signature, every_class=goals is None)
 
     @cached_property
@@ -175,12 +178,42 @@ class Theory:
         return tuple(sorted(names | self.vocabulary[0]))
 
     def _rewriter(
-        self, signature: Signature | None, consistent: bool, same_as: bool, basic: bool = False
+        self,
+        signature: Signature | None,
+        consistent: bool,
+        same_as: bool,
+        basic: bool = False,
+        goals: tuple[Name, ...] | None = None,
     ) -> "Rewriter":
+        """For the goals, by default every class. Its queries take the ontology's facts for granted.
+
+        A `basic` one leaves out what follows from equality.
+        """
         from horngql_rdf.rewriting.rewriter import Rewriter
 
-        automaton = self.program(self.goals, signature, settled=True, basic=basic).automaton
-        return Rewriter(automaton, self._on_own_facts, consistent, same_as)
+        def made(rules: Rules, steps: int, richer: Rewriter | None = None) -> Rewriter:
+            wanted, evaluate = goals or self.goals, self._on_own_facts
+            datalog = to_datalog(rules, wanted, signature, evaluate, Budget(steps))
+            automaton = to_automaton(datalog, wanted, signature)
+            return Rewriter(automaton, evaluate, consistent, same_as, richer)
+
+        form, richer = self.form, None
+        with self._naming_the_cause():
+            if basic or form.horn_rules is form.basic_rules is form.all_rules:
+                return made(form.basic_rules, existentials.STEPS)
+            if form.horn_rules is not form.all_rules and len(form.all_rules) <= MAX_RICHER_RULES:
+                with suppress(OverBudget):
+                    richer = made(form.all_rules, STEPS_WITH_EXCLUSIONS)
+            has_fallback = form.horn_rules is not form.basic_rules
+            steps = STEPS_WITH_EQUALITY if has_fallback else existentials.STEPS
+            return made(form.horn_rules, steps, richer)
+
+    @contextmanager
+    def _naming_the_cause(self) -> Iterator[None]:
+        try:
+            yield
+        except OverBudget as fault:
+            raise NoRewritingError(self._too_costly(fault.culprits)) from None
 
     @cached_property
     def own_facts(self) -> Facts:

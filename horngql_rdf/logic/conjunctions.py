@@ -17,6 +17,10 @@ class Conjunctions:
         self._supers: dict[State, list[State]] = defaultdict(list)
         self._joins: dict[State, dict[State, list[tuple[States, State]]]] = defaultdict(dict)
         self._closures: dict[States, States] = {}
+        self.extend(rules)
+
+    def extend(self, rules: Iterable[tuple[States, State]]) -> None:
+        self._closures.clear()
         for body, head in rules:
             if len(body) < 2:
                 (self._supers[min(body)] if body else self._always).append(head)

@@ -6,6 +6,7 @@ A complement or a universal on the left is a union in disguise, and gains in the
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
@@ -27,21 +28,24 @@ ROUNDS = 3
 Names = frozenset[Name]
 
 
-def add_consequences(made: Normaliser) -> None:
-    """Past the budget some consequences are left out. The unions remain leftovers anyway."""
-    if not made.unions:
-        return
-    budget = Budget(STEPS)
-    try:
-        for _ in range(ROUNDS):
-            known = _Consequences(made, budget)
-            if not sum(map(known.add_common_classes, list(made.unions))):
-                break
-        for union in list(made.unions):
-            if len(union.choices) <= MAX_WIDTH:
-                known.add_remaining_choices(union)
-    except OverBudget:
-        pass
+def add_consequences(made: Normaliser) -> list[r.Rule]:
+    """Returns the rules for what all the members of a union imply, which seldom add recursion.
+
+    Past the budget some consequences are left out. The unions remain leftovers anyway.
+    """
+    common: list[r.Rule] = []
+    if made.unions:
+        with suppress(OverBudget):
+            known = _Consequences(made, Budget(STEPS))
+            for _ in range(ROUNDS):
+                if not (new := [x for union in made.unions for x in known.common_classes(union)]):
+                    break
+                common += new
+                known.extend(new)
+            for union in list(made.unions):
+                if len(union.choices) <= MAX_WIDTH:
+                    known.add_remaining_choices(union)
+    return common
 
 
 class _Consequences:
@@ -51,7 +55,8 @@ class _Consequences:
         rules = made.all_rules()
         self._hierarchy = Hierarchy(rules)
         bodies = [(x.body, x.head) for x in rules if isinstance(x, r.Conjunction)]
-        self._closure = Conjunctions(bodies, budget).closure
+        self._conjunctions = Conjunctions(bodies, budget)
+        self._closure = self._conjunctions.closure
         self._conflicts: dict[Name, list[Names]] = defaultdict(list)
         for body, head in bodies:
             for name in body if head == NOTHING else ():
@@ -66,11 +71,16 @@ class _Consequences:
                     self._listing[member].append(rule.head)
         self._exclusions: dict[Concept, Name] = {}
 
-    def add_common_classes(self, union: UnionOnTheRight) -> int:
-        """What holds in every case holds. Returns the number of new rules."""
+    def extend(self, rules: Iterable[r.Conjunction]) -> None:
+        self._conjunctions.extend((rule.body, rule.head) for rule in rules)
+
+    def common_classes(self, union: UnionOnTheRight) -> list[r.Conjunction]:
+        """What holds in every case holds. Adds the rules that say so, and returns the new ones."""
         self._made.axiom = union.axiom
         common = self._implied(c.Union(union.choices)) - self._closure([union.body])
-        return sum(self._made.conclude(name, union.body) for name in self._strongest(common))
+        body = frozenset({union.body}) - {THING}
+        rules = (r.Conjunction(body, name) for name in self._strongest(common))
+        return [rule for rule in rules if self._made.derive(rule)]
 
     def add_remaining_choices(self, union: UnionOnTheRight) -> None:
         """What holds in every case that is not ruled out holds."""

@@ -31,7 +31,9 @@ class NormalForm:
     derived: Mapping[Rule, Axiom]
     # What is compiled: `rules` and `derived`, less some that the latter make needless.
     all_rules: Rules
-    # The same without equality and the consequences of leftovers, which can add recursion.
+    # Two kinds of derived rule can add recursion, and so cost a class its query. These are the
+    # rules without those that rule out members of unions, and without those for equality as well.
+    horn_rules: Rules
     basic_rules: Rules
 
 
@@ -40,23 +42,29 @@ def normalise(axioms: Iterable[Axiom]) -> NormalForm:
     for axiom in axioms:
         made.add(axiom)
     made.drop_irregular_chains()
-    add_consequences(made)
+    common = add_consequences(made)
+    exclusions = made.derived.keys() - common
     add_equality(made)
-    optional = dict(made.derived)
+    optional = made.derived.keys() - common
     add_edge_tests(made)
     add_unnamed_values(made)
+    all_rules = _without(made, made.needless)
+    horn_rules = _without(made, made.needless | exclusions) if exclusions else all_rules
     return NormalForm(
         made.rules,
         tuple(dict.fromkeys(made.leftovers)),
         made.meanings,
         made.named,
         made.derived,
-        _without({**made.rules, **made.derived}, made.needless),
-        _without({**made.rules, **made.derived}, (x for x in optional if x not in made.rules)),
+        all_rules,
+        horn_rules,
+        _without(made, optional) if len(optional) > len(exclusions) else horn_rules,
     )
 
 
-def _without(rules: dict[Rule, Axiom], unwanted: Iterable[Rule]) -> Rules:
+def _without(made: Normaliser, unwanted: Iterable[Rule]) -> Rules:
+    rules = {**made.rules, **made.derived}
     for rule in unwanted:
-        rules.pop(rule, None)
+        if rule in made.needless or rule not in made.rules:
+            rules.pop(rule, None)
     return tuple(rules)

@@ -57,7 +57,10 @@ class Rewriter:
         evaluate: Evaluate | None = None,
         consistent: bool = False,
         same_as: bool = False,
+        richer: "Rewriter | None" = None,
     ) -> None:
+        """`richer` has more rules, and its query is taken for each class that has one there."""
+        self._richer = richer
         # The search for implications is quickest from the lowest stratum up.
         self.automaton = automaton = a.reachable(automaton, automaton)
         self.simplified = simplify(automaton, evaluate, consistent)
@@ -69,8 +72,20 @@ class Rewriter:
         automata = [self.simplified, self.automaton]
         return [PositiveQueries(Strata(_SameAs(x) if self._same_as else x)) for x in automata]
 
+    def for_class(self, state: State) -> "Rewriter":
+        """The rewriter whose automaton the class's query is made from."""
+        if self._richer is None:
+            return self
+        most = Kind.NESTED if self._own_kind(state) > Kind.REGULAR else Kind.REGULAR
+        return self._richer if self._richer.has_query(state, most) else self
+
     def kind(self, state: State) -> Kind:
-        return min(route.strata.kind(state) for route in self._routes)
+        return self.for_class(state)._own_kind(state)
+
+    def _own_kind(self, state: State) -> Kind:
+        simplified, plain = self._routes
+        kind = simplified.strata.kind(state)
+        return kind if kind == Kind.FIRST_ORDER else min(kind, plain.strata.kind(state))
 
     def has_query(self, state: State, most: Kind) -> bool:
         try:
@@ -80,6 +95,8 @@ class Rewriter:
 
     def formula(self, state: State, most: Kind = Kind.REGULAR) -> Formula:
         """Raises NotStratified if the state's kind is past `most`, and TooLarge."""
+        if (chosen := self.for_class(state)) is not self:
+            return chosen.formula(state, most)
         routes = sorted(self._routes, key=lambda route: route.strata.kind(state))
         if (kind := self.kind(state)) > most:
             raise NotStratified(kind, list(self._in_own_states(routes[0].strata.blame(state))))

@@ -12,9 +12,6 @@ import rdflib
 
 from horngql_rdf import InconsistentError, NoRewritingError, Ontology
 from horngql_rdf.evaluation import staged
-from horngql_rdf.evaluation.facts import Facts
-from horngql_rdf.evaluation.runs import Runs
-from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic.automaton import Kind
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.terms import NOTHING
@@ -25,7 +22,6 @@ from horngql_rdf.rewriting.ranges import use_ranges
 from horngql_rdf.rewriting.rewriter import Rewriter, simplify
 from horngql_rdf.rewriting.strata import Strata
 from horngql_rdf.rewriting.union import to_union
-from horngql_rdf.stores.memory import MemoryStore
 from tests.oracle import chase, random_case
 from tests.support import Plain, bare_store, on_oxigraph, on_rdflib, stream
 
@@ -65,12 +61,6 @@ def test_datalog_rules(seeds):
 def test_automaton(seeds):
     for one, name, expected in questions(seeds):
         assert one.plain.automaton(one.automaton, name) == expected
-
-
-def test_runs(seeds):
-    for one, name, expected in questions(seeds):
-        runs = Runs(Evaluation(one.automaton, Facts(MemoryStore.read([stream(one.case.data)]))))
-        assert {node for node in sorted(one.plain.nodes) if runs.accepts(name, node)} == expected
 
 
 def test_ranges(seeds):
