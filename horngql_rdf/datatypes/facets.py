@@ -60,9 +60,6 @@ class FacetedDatatype(NamedTuple):
         return None if inside and self.unread else inside
 
 
-Restriction = FacetedDatatype
-
-
 def is_known(value: DataValue) -> bool:
     return value.kind in KINDS or value.kind == UNMAPPED
 

@@ -70,9 +70,6 @@ class DataValue(NamedTuple):
     """A Python number, text, bytes, `times.Moment` or `times.Duration`."""
 
 
-Value = DataValue
-
-
 def canonical(term: Term) -> Term:
     """One spelling for all the literals of a value. Any other term comes back as it is."""
     if not is_literal(term) or term.endswith('"'):
