@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import islice, repeat
 from typing import TYPE_CHECKING, Any
 
+from horngql_rdf.api.answers_by_individual import Grouped
 from horngql_rdf.logic.terms import Term
 
 if TYPE_CHECKING:
@@ -74,35 +75,3 @@ class Answers:
         grouped = Grouped(self._members)
         for individual, classes in zip(grouped.individuals, grouped.classes(str), strict=True):
             yield from zip(repeat(individual), classes)
-
-
-class Grouped:
-    """The members of each class, turned into the classes of each individual.
-
-    A million individuals have only a few different lists of classes, so each list gets a number:
-    {A: {x, y}, B: {y}} gives the lists 1 = [A] and 2 = [A, B], and then x: 1 and y: 2.
-    """
-
-    def __init__(self, members: Mapping[Term, set[Term]]) -> None:
-        # A list is an earlier list with one more class. Number 0 is the empty one.
-        self._lists: list[tuple[int, Term]] = [(0, "")]
-        numbers: dict[Term, int] = {}
-        for name in sorted(members):
-            before = list(map(numbers.get, members[name], repeat(0)))
-            after = {old: new for new, old in enumerate(set(before), len(self._lists))}
-            self._lists += ((old, name) for old in after)
-            numbers.update(zip(members[name], map(after.__getitem__, before), strict=True))
-        self.individuals = sorted(numbers)
-        self._numbers = list(map(numbers.__getitem__, self.individuals))
-
-    def classes(self, write: Callable[[Term], Any], *start: Any) -> Iterator[tuple[Any, ...]]:
-        """For each individual in turn, give `start` and then its classes as `write` makes them."""
-        written = {name: write(name) for name in {name for _, name in self._lists[1:]}}
-        lists = {}
-        for number in set(self._numbers):
-            names, rest = [], number
-            while rest:
-                rest, name = self._lists[rest]
-                names.append(written[name])
-            lists[number] = (*start, *reversed(names))
-        return map(lists.__getitem__, self._numbers)

@@ -6,7 +6,7 @@ from functools import cache, partial
 from itertools import islice
 
 from horngql_rdf import Answers
-from horngql_rdf.api.answers import Grouped
+from horngql_rdf.api.answers_by_individual import Grouped
 from horngql_rdf.cli.console import table
 from horngql_rdf.logic.csv_cells import EXACT_CSV, csv_cell, escape_spreadsheet_formula
 from horngql_rdf.logic.terms import TYPE, Term, ntriples

@@ -111,17 +111,18 @@ def test_csv_guards_formulas_unless_it_must_be_exact(text):
     assert result.serialize("csv-exact").decode() == f"v\r\n{text}\r\n"
 
 
-def test_every_format_of_answers_reads_back_in_order():
+@pytest.mark.parametrize("sizes", [[900] * 5, [2_004, 2_004, 3], [30] * 200])
+def test_every_format_of_answers_reads_back_in_order(sizes):
     chance = random.Random(0)
     names = [f"{EX}{n}" for n in range(2_000)] + [EX + "1,é", "Urn:x", "_:b1", "urn:x:"]
-    members = {f"{EX}C{n}": set(chance.sample(names, 900)) for n in range(5)} | {EX + "D": set()}
+    members = {f"{EX}C{n}": set(chance.sample(names, size)) for n, size in enumerate([*sizes, 0])}
     answers = Answers(members, True, ())
     expected = sorted((one, name) for name, some in members.items() for one in some)
 
     def written(format):
         return "".join(as_text(answers, format))
 
-    assert list(answers) == expected
+    assert list(answers) == expected == list(answers)
     assert list(map(tuple, csv.reader(io.StringIO(written("csv")))))[1:] == expected
     assert [tuple(line.split("\t")) for line in written("tsv").splitlines()[1:]] == expected
     assert [tuple(row.values()) for row in json.loads(written("json"))["answers"]] == expected
