@@ -65,7 +65,9 @@ class _Decision:
             self._take(search)
             if search.is_exhausted:
                 return
-            if not (neighbourhoods.refine(search.obstacles, search.entailed) or self._compare(search)):
+            if not (
+                neighbourhoods.refine(search.obstacles, search.entailed) or self._compare(search)
+            ):
                 return
 
     def _compare(self, search: Search) -> bool:
@@ -81,6 +83,7 @@ class _Decision:
         found = Outcome(
             possible=None,
             is_exhausted=search.is_exhausted,
+            merges_names=search.merges_names,
             choices=tuple(search.grounding.choosing),
             unknown=tuple(dict.fromkeys(x.axiom for x in search.obstacles if x.axiom)),
         )
@@ -89,6 +92,9 @@ class _Decision:
             properties = search.paths.open_properties(search.proved)
             if not _maybe_constants(search) <= self._compared:
                 properties.add(SAME_AS)
+            if search.merges_names and not search.grounding.sample.is_whole:
+                # A name gains the edges of another, also those that the sample leaves out.
+                properties.update(self._data.properties)
             found = replace(found, possible=possible, open_properties=frozenset(properties))
         self._found = replace(self._found.narrowed(found), is_exhausted=search.is_exhausted)
 

@@ -19,6 +19,8 @@ class Outcome:
     possible: Collection[Triple] | None = ()
     # These properties may have further pairs, which are not listed.
     open_properties: frozenset[Term] = frozenset()
+    # Whether every model that was found makes some two names one, and it is open which.
+    merges_names: bool = False
     # Whether a larger budget might decide more.
     is_exhausted: bool = False
     # The axioms that made a choice necessary, and those whose meaning is not known.
@@ -43,6 +45,7 @@ class Outcome:
         possible = {x for x in later.possible if x in self.possible or x[1] in self.open_properties}
         possible.update(x for x in self.possible if x[1] in later.open_properties)
         properties = self.open_properties & later.open_properties
+        later = replace(later, merges_names=self.merges_names and later.merges_names)
         return replace(
             later, possible=possible.difference(later.proved), open_properties=properties
         )

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from horngql_rdf.logic.budget import OverBudget
-from horngql_rdf.logic.terms import Triple
+from horngql_rdf.logic.terms import SAME_AS, Triple
 from horngql_rdf.non_horn.assertions import Assertions
+from horngql_rdf.non_horn.clauses import HUB
 from horngql_rdf.non_horn.data_values import ValueCheck
 from horngql_rdf.non_horn.grounding import Choice, Grounding, Node
 from horngql_rdf.non_horn.model import Model, Obstruction, Repair
@@ -39,6 +40,7 @@ class Search:
         self.entailed: set[Obstacle] = set()
         self._assertions = Assertions(grounding)
         self.paths = PathRisks(grounding)
+        self._merges: list[set[Triple]] = []
         self._pinned: set[Node] = set()
         # The obstacles that are no longer avoided. With any, a model refutes nothing.
         self._accepted: set[Lit] = set()
@@ -73,7 +75,7 @@ class Search:
                 self._solver.imply(found[triple], self.open[triple])
             if not self._accepted:
                 self.open = {triple: lit for triple, lit in self.open.items() if triple in found}
-                self.paths.observe(model)
+                self._observe(model)
             left = {lit for triple, lit in self.open.items() if triple in found} - self._blocked
             waiting = [lit for lit in waiting if lit in left]
 
@@ -150,6 +152,17 @@ class Search:
                 if head not in untried or is_live or not choice.node.is_unnamed:
                     yield choice, head
 
+    def _observe(self, model: Model) -> None:
+        if not self._accepted:
+            self.paths.observe(model)
+            names = ((x.term, y.term) for x, others in model.names.items() for y in others)
+            self._merges.append({(x, SAME_AS, y) for x, y in names if y != HUB})
+
+    @property
+    def merges_names(self) -> bool:
+        """Whether each model that was found makes two names one, though that is not proved."""
+        return bool(self._merges) and not any(map(self.proved.issuperset, self._merges))
+
     def _take_candidates(self, model: Model) -> None:
         for triple, reasons in sorted(self._assertions.of(model).items()):
             if all(lit == TRUE for lit in reasons):
@@ -159,4 +172,4 @@ class Search:
                 self._candidates[lit] = triple
                 self._solver.imply(reasons, lit)
         self.is_bounded = not self._accepted
-        self.paths.observe(model)
+        self._observe(model)

@@ -2,13 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.rules import Inclusion
-from horngql_rdf.logic.terms import OWL, SAME_AS, TYPE, Term, Triple, is_literal
+from horngql_rdf.logic.terms import (
+    OWL,
+    SAME_AS,
+    THING,
+    TYPE,
+    Term,
+    Triple,
+    is_iri,
+    is_literal,
+    is_reserved,
+)
 from horngql_rdf.non_horn.outcome import Outcome
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.rdf.progress import stage
@@ -60,10 +72,39 @@ class Cases:
 
         with stage("reasoning by cases"):
             found = decide(self.source, self.data, self.steps, sorted(self._tracked))
+            if found.merges_names and self._take_whole_vocabulary():
+                self.outcome = Outcome(possible=None)
+                found = decide(self.source, self.data, self.steps, sorted(self._tracked))
         self.outcome = self.outcome.narrowed(found)
         new = sorted(self._beyond_horn(set(found.proved) - self._proved))
         self._proved.update(new)
         return new
+
+    def _take_whole_vocabulary(self) -> bool:
+        """Add the data's classes and properties that no axiom uses. False if there are none.
+
+        If x is :red or :green, and the data calls both a skos:Concept, then x is one too.
+        """
+        facts, axioms = self._horn.facts, self.source.axioms
+        parts = [part for axiom in axioms for top in axiom.concepts for part in c.parts(top)]
+        roles = [
+            *(x for axiom in axioms for x in axiom.roles),
+            *(x.role for x in parts if hasattr(x, "role")),
+        ]
+        used = {
+            *parts,
+            *(x.name for x in roles),
+            *self._horn.theory.statements.annotation_properties,
+        }
+        classes, properties = (
+            sorted(x for x in {*first, *second} - used if is_iri(x) and not is_reserved(x))
+            for first, second in zip(facts.store.vocabulary(), facts.own.vocabulary(), strict=True)
+        )
+        more = [Axiom("SubClassOf", (name, THING)) for name in classes]
+        more += [Axiom("Domain", (THING,), (Role(name),)) for name in properties]
+        self.source = self.source._replace(axioms=(*axioms, *more))
+        self.data = replace(self.data, properties={*self.data.properties, *properties})
+        return bool(more)
 
     def _beyond_horn(self, triples: Collection[Triple]) -> Iterator[Triple]:
         edges: dict[Term, list[Triple]] = defaultdict(list)
@@ -146,7 +187,7 @@ class Cases:
         def members(name: Term) -> set[Term] | None:
             if horn.theory.knows(name):
                 return horn.accepted(name)
-            triples = horn.theory.statements.triples
+            triples = horn.theory.statements.triples if is_reserved(name) else ()
             return facts.members(name) | {s for s, p, o in triples if o == name and p == TYPE}
 
         return Data(

@@ -52,7 +52,9 @@ class _Generator:
         if kind in ("some", "only"):
             is_top = "top" in self.has and self.random.random() < 0.1
             role = "owl:topObjectProperty" if is_top else self.role()
-            return _restriction(role, f"owl:{'some' if kind == 'some' else 'all'}ValuesFrom {inner()}")
+            return _restriction(
+                role, f"owl:{'some' if kind == 'some' else 'all'}ValuesFrom {inner()}"
+            )
         if kind == "counting":
             filler = self.pick(["owl:Thing", inner()])
             return _restriction(self.role(simple=True), f"{self.bound()} ; owl:onClass {filler}")
@@ -80,7 +82,9 @@ class _Generator:
                 f"[ xsd:minInclusive {low} ] [ xsd:maxInclusive {low + self.pick([0, 1, 2])} ]",
             ]
         )
-        span = f"[ a rdfs:Datatype ; owl:onDatatype xsd:integer ; owl:withRestrictions ( {facets} ) ]"
+        span = (
+            f"[ a rdfs:Datatype ; owl:onDatatype xsd:integer ; owl:withRestrictions ( {facets} ) ]"
+        )
         constraints = [f"owl:someValuesFrom {span}", f"owl:allValuesFrom {span}"]
         constraints += [f"{self.bound()} ; owl:onDataRange {span}", f"owl:hasValue {low}"]
         return _restriction(":p", self.pick(constraints))

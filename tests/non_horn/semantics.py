@@ -42,7 +42,11 @@ class Semantics:
         return self.edge(role.name, *((y, x) if role.inverse else (x, y)))
 
     def is_named(self, term, x):
-        return self.constant(term == x) if is_literal(term) or isinstance(x, str) else self.denotes(term, x)
+        return (
+            self.constant(term == x)
+            if is_literal(term) or isinstance(x, str)
+            else self.denotes(term, x)
+        )
 
     def member(self, concept, x):
         """A data value is a literal, and a thing is anything else."""
@@ -78,7 +82,13 @@ class Semantics:
     def fact(self, triple):
         subject, predicate, value = triple
         one = c.OneOf((value,))
-        concept = value if predicate == TYPE else one if predicate == SAME_AS else c.Some(c.Role(predicate), one)
+        concept = (
+            value
+            if predicate == TYPE
+            else one
+            if predicate == SAME_AS
+            else c.Some(c.Role(predicate), one)
+        )
         concept = THING if concept == OWL + "NamedIndividual" else concept
         return self.every(self._subclass(c.OneOf((subject,)), concept))
 
@@ -129,7 +139,9 @@ class Semantics:
         if kind in ("Asymmetric", "DisjointWith"):
             other = role.inverted if kind == "Asymmetric" else last
             pairs = [(x, y) for x in self.things for y in self.near(role, x)]
-            return [self.negate(self.every([self.related(r, *x) for r in (role, other)])) for x in pairs]
+            return [
+                self.negate(self.every([self.related(r, *x) for r in (role, other)])) for x in pairs
+            ]
         concepts = {
             "Functional": c.Cardinality(role, THING, 0, 1),
             "InverseFunctional": c.Cardinality(role.inverted, THING, 0, 1),
@@ -141,7 +153,11 @@ class Semantics:
     def _inclusion(self, chain, sup):
         paths = [(x, x, []) for x in self.things]
         for role in chain:
-            paths = [(x, z, [*way, self.related(role, y, z)]) for x, y, way in paths for z in self.near(role, y)]
+            paths = [
+                (x, z, [*way, self.related(role, y, z)])
+                for x, y, way in paths
+                for z in self.near(role, y)
+            ]
         return [self.implies(way, self.related(sup, x, y)) for x, y, way in paths]
 
     def _rule(self, rule):
@@ -160,7 +176,11 @@ class Semantics:
         ends = [at[variable] for variable in s.arguments(atom)]
         if isinstance(atom, s.ClassAtom):
             return self.member(atom.concept, *ends)
-        return self.edge(atom.name, *ends) if isinstance(atom, s.PropertyAtom) else self.constant(ends[0] == ends[1])
+        return (
+            self.edge(atom.name, *ends)
+            if isinstance(atom, s.PropertyAtom)
+            else self.constant(ends[0] == ends[1])
+        )
 
 
 class SmallModels(Semantics):
@@ -186,7 +206,9 @@ class SmallModels(Semantics):
             return -1 if -1 in parts else next(iter(parts), 1)
         if (parts,) not in self._variables:
             whole = self._variable(parts)
-            self.solver.append_formula([[whole, *(-x for x in parts)], *([-whole, x] for x in parts)])
+            self.solver.append_formula(
+                [[whole, *(-x for x in parts)], *([-whole, x] for x in parts)]
+            )
         return self._variable(parts)
 
     def negate(self, truth):
@@ -213,4 +235,6 @@ class SmallModels(Semantics):
         self.solver.append_formula([[truth] for truth in truths])
 
     def has_one(self, without=None):
-        return self.solver.solve([-self.fact(without)] if without else [])
+        """None where the search gives up, as it may on counting."""
+        self.solver.conf_budget(3000)
+        return self.solver.solve_limited([-self.fact(without)] if without else [])

@@ -58,6 +58,7 @@ def checked_models(known):
             broken = [reasoner.names.axiom(x) for x in axioms if False in plain.axiom(x)]
             clauses = search.grounding.clauses
             facts = stated(reasoner, clauses.classes, {role.name for role in clauses.roles})
+            facts = set(facts).difference(triple for _, triple in reasoner.ill_typed_values)
             broken += [fact for fact in facts if plain.fact(fact) is False]
             assert not broken, broken
             checked.append(model)

@@ -24,7 +24,9 @@ class Unravelled(Semantics):
         self._fresh = iter(range(1000, 10**6))
         self._at = {x: self._new(x) for x in model.labels if not x.is_unnamed or not x.is_value}
         originals = [x for x in self._at if not x.is_value]
-        self.names = [term for term, x in model.grounding.named.items() if x.individual and term[0] != "?"]
+        self.names = [
+            term for term, x in model.grounding.named.items() if x.individual and term[0] != "?"
+        ]
         self.values = [x.term for x in self._at if x.is_value]
         # A copy takes the place of a blocked node, and the other nodes are written as they are.
         queue = [(model.blocked[x], self._at[x], 1) for x in model.blocked]
@@ -118,7 +120,9 @@ class Unravelled(Semantics):
         return None if x == y and x in self._cut else False
 
     def near(self, role, x):
-        return self.things if role.name == OWL + "topObjectProperty" else self._edges[role].get(x, ())
+        return (
+            self.things if role.name == OWL + "topObjectProperty" else self._edges[role].get(x, ())
+        )
 
     def unseen(self, role, x):
         return [None] * (x in self._cut or (bool(self._cut) and role.name in self._chained))
