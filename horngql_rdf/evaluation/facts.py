@@ -161,6 +161,14 @@ class Facts:
             return set(map(self.node, chain(self.store.objects(name), self.own.objects(name))))
         return set(self._nodes(self.store.subjects(name) + self.own.subjects(name)))
 
+    def sources_of(self, roles: Collection[Role]) -> set[Term]:
+        """The union of their `sources`, which an engine finds in one query."""
+        unread = [role for role in roles if not self._is_at_hand(role.name)]
+        names = ([role.name for role in unread if role.inverse == way] for way in (False, True))
+        outgoing, incoming = names
+        found = self.store.ends(outgoing, incoming) + self.own.ends(outgoing, incoming)
+        return set(map(self.node, found)).union(*map(self.sources, set(roles).difference(unread)))
+
     def before(self, role: Role, nodes: set[Term]) -> set[Term]:
         """The nodes with an edge of the role to one of these."""
         if role not in self._indexes and self._is_at_hand(role.name):
@@ -168,7 +176,12 @@ class Facts:
             if self._passes[role] <= PASSES:
                 sources, targets = self.columns(role)
                 return set(compress(sources, map(nodes.__contains__, targets)))
-        return {source for _, source in self.edges(role, nodes)}
+        if self._is_at_hand(role.name) or role.name == TYPE or any(map(is_literal, nodes)):
+            return {source for _, source in self.edges(role, nodes)}
+        names, parts = list(self.names(nodes)), (self.store, self.own)
+        found = [x for part in parts for x in part.neighbours(role.name, names, not role.inverse)]
+        self._scan_along(role.name, self.store.lookup_cost + 2 * len(names))
+        return set(map(self.node, found))
 
     def edges(self, role: Role, nodes: Collection[Term]) -> Iterable[Pair]:
         """(node, source) for each edge of the role that ends at one of the nodes."""
@@ -259,8 +272,8 @@ class Facts:
         spent = self._spent[predicate] = before + cost
         if spent <= FREE_LOOKUPS:
             return
-        if self.store.is_remote:
-            # A server cannot be read bit by bit, so it is asked for the size as the cost doubles.
+        if self.store.runs_sparql:
+            # An engine is quickest in one pass, so it is asked for the size as the cost doubles.
             has_doubled = before <= FREE_LOOKUPS or spent.bit_length() > before.bit_length()
             if has_doubled and self.store.count(predicate, None, 4 * spent) < 4 * spent:
                 self._stated(predicate)

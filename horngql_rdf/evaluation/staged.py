@@ -32,6 +32,7 @@ class Evaluation:
         self.facts = facts
         self._accepted: dict[State, Nodes] = {}
         self._sources: dict[Role, set[Term]] = {}
+        self._met: frozenset[Role] = frozenset()
 
     def accepted(self, state: State) -> Nodes:
         """The caller must not change the set."""
@@ -126,7 +127,13 @@ class Evaluation:
         if isinstance(transition, a.Move):
             if len(transition.roles) == 1:
                 return self._before(min(transition.roles), nodes)
-            return set().union(*(self._before(role, nodes) for role in transition.roles))
+            roles = transition.roles
+            found: set[Term] = set()
+            if nodes is None and self.facts.store.runs_sparql:
+                # A role that comes again is read by itself and kept, so none is read three times.
+                found = self.facts.sources_of(roles - self._met)
+                roles, self._met = roles & self._met, self._met | roles
+            return found.union(*(self._before(role, nodes) for role in roles))
         if isinstance(transition, a.Epsilon):
             for other in transition.targets:
                 if other != target and (more := self._accepted[other]) is not None:

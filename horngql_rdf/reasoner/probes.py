@@ -48,7 +48,9 @@ class Probes(Generic[K]):
             own.aliases,
         )
         self._goals = tuple(sorted({*classes, THING, NOTHING}))
-        self._automaton = reasoner.theory.program(self._goals, self._signature).automaton
+        supposed = reasoner.facts.extended(x for triples in self._triples.values() for x in triples)
+        program, _ = reasoner.theory.evaluated(self._goals, self._signature, supposed)
+        self._automaton = program.automaton
         moves = (move for out in self._automaton.values() for move in out)
         self._jumps = frozenset(move.target for move in moves if isinstance(move, a.Jump))
         self._groups: list[tuple[Evaluation, set[K]]] = []
@@ -56,6 +58,8 @@ class Probes(Generic[K]):
         self.impossible: set[K] = set()
         """The suppositions that contradict the ontology."""
         self._settle()
+        # A partial program is known to be complete only where no jump is forced.
+        self._is_settled &= not (program.is_partial and self._jumps)
 
     def members(self, name: Term, end: int = 0) -> set[K]:
         """The suppositions under which the first (0) or second (1) individual is in the class."""

@@ -89,6 +89,8 @@ class Clause(NamedTuple):
     head: tuple[Atom, ...]
     # None where the clause only repeats what the automaton and the role hierarchy say.
     rule: NamedRule | None = None
+    # The body with the tests that always succeed, which a proof must still show.
+    whole_body: tuple[Atom, ...] = ()
 
 
 X, Y, Z, XY = ("x",), ("y",), ("z",), ("x", "y")

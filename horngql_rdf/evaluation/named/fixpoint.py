@@ -71,12 +71,12 @@ class Fixpoint:
     def _simplified(self, clause: Clause) -> Clause:
         """Without the tests of states that accept every node."""
         kept = (atom for atom in clause.body if atom.predicate not in self._universal)
-        return clause._replace(body=tuple(dict.fromkeys(kept)))
+        return clause._replace(body=tuple(dict.fromkeys(kept)), whole_body=clause.body)
 
     def _declare(self) -> None:
         is_joined: dict[cl.Binary, bool] = defaultdict(bool, {Special.IN_GROUP: False})
         self._users: dict[Predicate, list[tuple[int, int]]] = defaultdict(list)
-        for number, (body, head, _) in enumerate(self._clauses):
+        for number, (body, head, *_) in enumerate(self._clauses):
             # A merge changes the values of a key, and can turn an edge into a loop.
             joins = len(body) > 1 or head[0].predicate is Special.KEY
             for place, (predicate, variables, _) in enumerate(body):
@@ -188,7 +188,7 @@ class Fixpoint:
             if isinstance(rule, Minimum):
                 self._count(rule, value["x"])
                 continue
-            premises = tuple(_premises(clause.body, value))
+            premises = tuple(_premises(clause.whole_body, value))
             for atom in clause.head:
                 self._assert(atom.predicate, [value[x] for x in atom.variables], rule, premises)
         if plan.computes and not is_first:
@@ -267,7 +267,8 @@ def _distinct(rows: Iterable[Row], key: Callable[[Row], Row]) -> Collection[Row]
 
 def _premises(body: Iterable[Atom], value: Mapping[str, Term]) -> Iterable[Triple]:
     for predicate, variables, role in body:
-        nodes = [value[name] for name in variables]
+        # A variable that only a universal class tests may stand for anything.
+        nodes = [value.get(name, THING) for name in variables]
         if role:
             yield edge(nodes[0], role, nodes[1])
         elif isinstance(predicate, str):
