@@ -35,6 +35,8 @@ class Answers:
         self.complete = complete
         """Whether it is sure that no answer is missing, and no conflict unseen."""
         self.warnings = warnings
+        self.possible: Answers | None = None
+        """The pairs that are neither proved nor refuted. None if no bound on them is known."""
 
     def by_individual(self) -> Iterator[tuple[Any, list[Any]]]:
         """Give each individual with its classes, in order."""

@@ -13,7 +13,7 @@ import pytest
 import rdflib
 
 from horngql_rdf import Answers, InputError, Ontology
-from horngql_rdf.cli.formats import as_text
+from horngql_rdf.cli.formats import as_text, with_possible
 from horngql_rdf.logic.csv_cells import csv_cell
 
 EX = "http://example.org/"
@@ -129,3 +129,18 @@ def test_every_format_of_answers_reads_back_in_order(sizes):
     for format in ("ntriples", "turtle"):
         quads = ox.parse(written(format), ox.RdfFormat.TURTLE)
         assert [(str(x.subject).strip("<>"), x.object.value) for x in quads] == expected
+
+
+def test_possible_answers_stand_apart_from_certain_ones():
+    answers = Answers({"a:A": {"a:x"}}, False, ())
+
+    def written(format):
+        return "".join(with_possible(answers, format, str))
+
+    assert json.loads(written("json"))["possible"] is None and "no bound" in written("table")
+    answers.possible = Answers({"a:B": {"a:x"}}, True, ())
+    assert written("csv") == "individual,class,status\na:x,a:A,certain\na:x,a:B,possible\n"
+    assert json.loads(written("json"))["possible"] == [{"individual": "a:x", "class": "a:B"}]
+    assert written("table").endswith("\nindividual  possible classes\na:x         a:B\n")
+    with pytest.raises(InputError, match="format with columns"):
+        written("turtle")
