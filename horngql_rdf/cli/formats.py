@@ -65,8 +65,10 @@ def with_possible(
     if output_format == "json":
         yield from _json(answers, {"answers": answers, "possible": possible})
     elif output_format != "table":
-        more = {("possible",): possible} if possible else {}
-        yield from _delimited(output_format, {("certain",): answers, **more}, "status")
+        parts: dict[tuple[str, ...], Answers] = {("certain",): answers}
+        if possible:
+            parts["possible",] = possible
+        yield from _delimited(output_format, parts, "status")
     else:
         yield from as_table(answers, shorten, terminal)
         yield "\n"
