@@ -1,4 +1,4 @@
-"""Files into a store directory."""
+"""Load files into a store directory."""
 
 import os
 from collections.abc import Iterable

@@ -73,6 +73,8 @@ def write_rdf(
         batches = map(_fit_for_xml, batches)
     usable = {} if format_name == "jsonld" else _usable(prefixes)
     ox.serialize(quads_of(batches), file, FORMATS[format_name], prefixes=usable)
+    if format_name in ("rdfxml", "jsonld"):
+        file.write(b"\n")
 
 
 def quads_of(batches: Iterable[Batch]) -> Iterator[ox.Quad]:

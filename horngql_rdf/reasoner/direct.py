@@ -18,7 +18,7 @@ def queries_for(reasoner: Reasoner, consistent: bool) -> Queries:
 
 
 def members_by_query(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term]:
-    """On the store itself, or on a copy where it has no engine or lacks the ontology's facts."""
+    """Run the class's query on the store, or on a copy if the store cannot answer it alone."""
     query, facts = queries.text(name, "sparql", exact=True), reasoner.facts
     found = None
     if not facts.has_own and facts.store.is_indexed:

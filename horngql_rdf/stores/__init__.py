@@ -1,1 +1,1 @@
-"""Where the data lives, behind one read-only protocol."""
+"""The places where data can be kept. Answering reads them all through `protocol.Store`."""

@@ -38,7 +38,7 @@ class GraphStore(Store):
             check_graphs(graphs, names.__contains__, lambda: sorted(names))
 
     def version(self) -> Hashable:
-        """Only rdflib's default store tells of changes: it announces additions, and shrinks."""
+        """Only rdflib's default store shows changes: additions by an event, removals by its size."""
         store = self._graph.store
         if type(store) is not Memory or isinstance(self._graph, ReadOnlyGraphAggregate):
             return None
@@ -114,7 +114,7 @@ class GraphStore(Store):
 
 
 def default_graph(graph: Any) -> Any:
-    """A plain Graph is its own."""
+    """The default graph of a dataset. For a plain Graph, it is the graph itself."""
     if isinstance(graph, rdflib.Dataset):
         return graph.default_graph
     return graph.default_context if _is_dataset(graph) else graph
@@ -127,7 +127,7 @@ def _unsubscribe(dispatcher: Any, listener: object) -> None:
 
 
 def _is_dataset(graph: Any) -> bool:
-    """An aggregate passes for one, but keeps nothing in its store."""
+    """Whether it has named graphs. An aggregate has the type of a dataset, but an empty store."""
     is_aggregate = isinstance(graph, ReadOnlyGraphAggregate)
     return isinstance(graph, rdflib.ConjunctiveGraph) and not is_aggregate
 

@@ -1,4 +1,4 @@
-"""Files into an Oxigraph directory."""
+"""Load files into an Oxigraph directory."""
 
 import os
 from collections import defaultdict, deque
@@ -32,7 +32,7 @@ def load(
     """Each file is read once for its errors, and then again to be added."""
     path, target = Path(directory), _graph_name(graph)
     _check_directory(path)
-    documents = [(source, _rehearse(source, fetch)) for source in sources]
+    documents = [(source, _read_for_errors(source, fetch)) for source in sources]
     store: Any = open_for_writing(path)
 
     def add(quads: Iterable[ox.Quad]) -> None:
@@ -82,8 +82,8 @@ def _check_directory(path: Path) -> None:
     open_read_only(path)
 
 
-def _rehearse(source: Source, fetch: bool) -> Document[list[ox.Quad] | None]:
-    """Read a source for its errors. Its quads are kept only if it cannot be read again."""
+def _read_for_errors(source: Source, fetch: bool) -> Document[list[ox.Quad] | None]:
+    """The source's quads are kept only if it cannot be read again."""
     is_file = isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(source)
 
     def read(quads: Iterator[ox.Quad]) -> list[ox.Quad] | None:

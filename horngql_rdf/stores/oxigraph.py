@@ -38,7 +38,7 @@ class OxigraphStore(EngineStore):
     def __init__(
         self, store: ox.Store, graphs: Collection[Term] = (), hidden: Collection[Term] = ()
     ) -> None:
-        """The `hidden` named graphs are left out of "all"."""
+        """Where no graphs are chosen, the `hidden` ones are left out."""
         if not set(graphs).isdisjoint(hidden):
             raise InputError(OUTPUT_IS_INPUT)
         self.engine = store
@@ -287,7 +287,7 @@ def select_over(quads: Iterable[Quad], query: str) -> set[Term] | None:
 
 
 def with_own_labels(found: set[Term], terms: Callable[[], Iterable[Term]]) -> set[Term]:
-    """In a copy of the terms, Oxigraph knows a blank node with an unusual label by another one."""
+    """Undo the renaming of blank nodes whose labels Oxigraph does not accept."""
     if not any(map(is_blank, found)):
         return found
     original = {from_oxigraph(to_oxigraph(term)): term for term in set(filter(is_blank, terms()))}

@@ -1,4 +1,8 @@
-"""A SPARQL endpoint: HTTP below, checked results in the middle, the store protocol on top."""
+"""A SPARQL endpoint as a store.
+
+`connection` speaks HTTP, `paging` makes sure that results are whole, `matching` finds quads, and
+`endpoint` puts the store protocol on top. `profile` says how kinds of server differ.
+"""
 
 from horngql_rdf.stores.remote.endpoint import Endpoint
 

@@ -1,4 +1,4 @@
-"""Who we are to an endpoint, kept out of every message."""
+"""The credentials for an endpoint. No message ever shows them."""
 
 import os
 import re
@@ -12,7 +12,7 @@ from horngql_rdf.errors import InputError
 
 
 class Credentials:
-    """From the URL if it has any, else from the environment. They belong to the URL's origin."""
+    """Taken from the URL, or else from the environment, and sent only to the URL's own host."""
 
     def __init__(self, url: httpx.URL) -> None:
         self._home = url
@@ -28,7 +28,7 @@ class Credentials:
         self._auth: httpx.Auth | None = _Bearer(self._token) if self._token else None
 
     def inherit(self, other: "Credentials") -> None:
-        """Take the user and password from the other's URL, if this URL has none and is as safe."""
+        """Take the user and password from the other's URL, if this URL is on the same host."""
         if other._home.userinfo and not self._home.userinfo and other._is_home(self._home):
             self._user, self._password, self._token, self._auth = (
                 other._user,
@@ -59,7 +59,7 @@ class Credentials:
         return True
 
     def advice(self, url: httpx.URL) -> str:
-        """What to do about being turned away from `url`."""
+        """Say what the user can do after a 401 or 403 from `url`."""
         if not self._is_home(url):
             return f"it redirects to {public(url)}, and credentials do not follow to another host"
         if self._token or self._user:
@@ -67,7 +67,7 @@ class Credentials:
         return "set HORNGQL_USER and HORNGQL_PASSWORD, or HORNGQL_TOKEN"
 
     def scrub(self, text: str) -> str:
-        """Servers echo requests in their error pages."""
+        """Replace each secret by `***`, since servers echo requests in their error pages."""
         basic = b64encode(f"{self._user}:{self._password}".encode()).decode() if self._user else ""
         for secret in filter(None, (basic, self._token, self._password, self._home.query.decode())):
             for spelling in (secret, quote(secret), quote_plus(secret)):

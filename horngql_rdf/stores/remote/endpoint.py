@@ -83,7 +83,7 @@ class Endpoint(EngineStore):
         return keeps_numbers(self.connection)
 
     def current(self) -> Self:
-        """It shares this endpoint's connection, and reads the triples with blank nodes anew."""
+        """A copy that shares the connection, and reads the triples with blank nodes anew."""
         return self.over(self.dataset)
 
     @property

@@ -132,9 +132,9 @@ def all_rows(
 def _pages(
     service: Service, query: str, total: int, size: int, inspect: Inspect
 ) -> list[Row] | None:
-    """None unless the pages fit together.
+    """Read the rows page by page. Returns None unless the pages fit together.
 
-    Each begins with the last row of the one before. A count alone would not show that one row
+    Each page begins with the last row of the one before. A count alone would not show that one row
     was removed, another added, and a third slipped from one page to the page before.
     """
     rows: list[Row] = []

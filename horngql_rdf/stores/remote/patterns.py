@@ -1,4 +1,4 @@
-"""Triple patterns as SPARQL, in which a term can only ever be a term."""
+"""Triple patterns as SPARQL text. Terms are escaped, so that none can change the query."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
