@@ -25,9 +25,8 @@ from horngql_rdf.owl.normal_form import NormalForm, normalise
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rewriting import existentials
-from horngql_rdf.rewriting.pipeline import to_datalog, to_family
+from horngql_rdf.rewriting.pipeline import to_family
 from horngql_rdf.rewriting.supply import Supply, supply, supply_named
-from horngql_rdf.rewriting.translation import to_automaton
 from horngql_rdf.stores.memory import MemoryStore
 
 if TYPE_CHECKING:
@@ -35,10 +34,8 @@ if TYPE_CHECKING:
 
 # Results are kept for this many vocabularies of data.
 REMEMBERED = 16
-# Limits on rules that a query can do without, so that little time is lost before it does.
-STEPS_WITH_EQUALITY = 4_000_000
+# Steps for a program that rules out members of unions, before one is made that does not.
 STEPS_WITH_EXCLUSIONS = 200_000
-MAX_RICHER_RULES = 10_000
 
 _Which = Literal["all_rules", "horn_rules", "basic_rules"]
 
@@ -185,28 +182,16 @@ class Theory:
         basic: bool = False,
         goals: tuple[Name, ...] | None = None,
     ) -> "Rewriter":
-        """For the goals, by default every class. Its queries take the ontology's facts for granted.
+        """For the first goal, or else every class. Its queries assume the ontology's facts.
 
         A `basic` one leaves out what follows from equality.
         """
-        from horngql_rdf.rewriting.rewriter import Rewriter
+        from horngql_rdf.compilation.rewriters import Request, rewriter_for
 
-        def made(rules: Rules, steps: int, richer: Rewriter | None = None) -> Rewriter:
-            wanted, evaluate = goals or self.goals, self._on_own_facts
-            datalog = to_datalog(rules, wanted, signature, evaluate, Budget(steps))
-            automaton = to_automaton(datalog, wanted, signature)
-            return Rewriter(automaton, evaluate, consistent, same_as, richer)
-
-        form, richer = self.form, None
+        wanted = (goals[0], THING) if goals else self.goals
+        request = Request(wanted, signature, self._on_own_facts, consistent, same_as, bool(goals))
         with self._naming_the_cause():
-            if basic or form.horn_rules is form.basic_rules is form.all_rules:
-                return made(form.basic_rules, existentials.STEPS)
-            if form.horn_rules is not form.all_rules and len(form.all_rules) <= MAX_RICHER_RULES:
-                with suppress(OverBudget):
-                    richer = made(form.all_rules, STEPS_WITH_EXCLUSIONS)
-            has_fallback = form.horn_rules is not form.basic_rules
-            steps = STEPS_WITH_EQUALITY if has_fallback else existentials.STEPS
-            return made(form.horn_rules, steps, richer)
+            return rewriter_for(self.form, request, basic)
 
     @contextmanager
     def _naming_the_cause(self) -> Iterator[None]:

@@ -3,7 +3,7 @@
 A node is accepted from a state if one of the state's transitions succeeds there.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -79,14 +79,15 @@ class Kind(IntEnum):
         return self.name.lower().replace("_", "-")
 
 
-def targets(transition: Transition) -> Iterable[State]:
-    if isinstance(transition, Epsilon):
+def targets(transition: Transition) -> Sequence[State]:
+    """The states that the transition goes on from, in the same order in every run."""
+    if type(transition) is Epsilon:
         return sorted(transition.targets)
-    return (transition.target,) if isinstance(transition, (Move, Jump)) else ()
+    return (transition.target,) if type(transition) is Move or type(transition) is Jump else ()
 
 
-def successors(automaton: Automaton, state: State) -> Iterator[State]:
-    return (target for transition in automaton[state] for target in targets(transition))
+def successors(automaton: Automaton, state: State) -> list[State]:
+    return [target for transition in automaton[state] for target in targets(transition)]
 
 
 def strata(automaton: Automaton, starts: Iterable[State]) -> Iterator[list[State]]:

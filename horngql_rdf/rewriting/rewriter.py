@@ -1,7 +1,7 @@
 """From the automaton to one query for a class: simplify, stratify, then write the formula."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, Kind, State, Transition
@@ -18,6 +18,8 @@ from horngql_rdf.rewriting.strata import Cycle, Strata
 from horngql_rdf.rewriting.unfolding import Unfolded
 
 STEPS = 6_000_000
+# With more states than this on one cycle, simplification would only use up its steps.
+MAX_STRATUM = 10_000
 
 
 class NotStratified(Exception):
@@ -61,16 +63,34 @@ class Rewriter:
     ) -> None:
         """`richer` has more rules, and its query is taken for each class that has one there."""
         self._richer = richer
-        # The search for implications is quickest from the lowest stratum up.
-        self.automaton = automaton = a.reachable(automaton, automaton)
-        self.simplified = simplify(automaton, evaluate, consistent)
+        self.automaton = automaton
         self._same_as = same_as
+        self._plain = self._route(automaton)
+        self._simplify = partial(simplify, evaluate=evaluate, consistent=consistent)
+
+    @cached_property
+    def _ordered(self) -> Automaton | None:
+        """With the lowest stratum last, as simplification likes it. None if one is too large."""
+        strata = Strata(self.automaton) if self._same_as else self._plain.strata
+        states = strata.in_order(self.automaton)
+        return None if strata.largest > MAX_STRATUM else {x: self.automaton[x] for x in states}
+
+    @cached_property
+    def simplified(self) -> Automaton:
+        return self._simplify(self._ordered) if self._ordered else self.automaton
+
+    def is_beyond_help(self, state: State) -> bool:
+        """Whether the state is recursive, and would stay so with any further transitions."""
+        return self._ordered is None and self.kind(state) == Kind.RECURSIVE
+
+    def _route(self, automaton: Automaton) -> PositiveQueries:
+        return PositiveQueries(Strata(_SameAs(automaton) if self._same_as else automaton))
 
     @cached_property
     def _routes(self) -> list[PositiveQueries]:
         """The plain automaton comes second, so that no class fares worse than in the paper."""
-        automata = [self.simplified, self.automaton]
-        return [PositiveQueries(Strata(_SameAs(x) if self._same_as else x)) for x in automata]
+        is_plain = self.simplified is self.automaton
+        return [self._plain if is_plain else self._route(self.simplified), self._plain]
 
     def for_class(self, state: State) -> "Rewriter":
         """The rewriter whose automaton the class's query is made from."""

@@ -1,7 +1,10 @@
-"""Stratification: the kind of each state, from the components that it reaches."""
+"""Stratification: the kind of each state, from the components that it reaches.
+
+`∃r.A ⊑ A` is a cycle that a path can follow, and so regular. `∃r.A ⊓ ∃s.A ⊑ A` is recursive.
+"""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, Kind, State, Transition
@@ -17,18 +20,33 @@ class Strata:
         self.automaton = automaton
         self._strata: dict[State, frozenset[State]] = {}
         self._own: dict[frozenset[State], Kind] = {}
+        self._after: dict[State, list[State]] = {}
         self._kinds: dict[State, Kind] = {}
 
     def kind(self, state: State) -> Kind:
-        for found in components([state], self._successors, self._strata):
-            stratum = frozenset(found)
-            self._strata.update(dict.fromkeys(stratum, stratum))
-            self._own[stratum] = own = self._kind_of(stratum)
-            lower = (
-                self._kinds[s] for m in stratum for s in self._successors(m) if s not in stratum
-            )
-            self._kinds.update(dict.fromkeys(stratum, max([own, *lower])))
+        if state not in self._kinds:
+            self._add([state])
         return self._kinds[state]
+
+    def in_order(self, states: Iterable[State]) -> list[State]:
+        """The states and all that they reach, highest stratum first."""
+        self._add(states)
+        return list(reversed(self._kinds))
+
+    @property
+    def largest(self) -> int:
+        """The number of states in the largest stratum that has been met."""
+        return max(map(len, self._own), default=0)
+
+    def _add(self, states: Iterable[State]) -> None:
+        kinds = self._kinds
+        for found in components(states, self._successors, kinds):
+            stratum = frozenset(found)
+            self._strata.update(dict.fromkeys(found, stratum))
+            after = set().union(*map(self._successors, found))
+            is_cyclic = not stratum.isdisjoint(after)
+            self._own[stratum] = own = self._kind_of(stratum) if is_cyclic else Kind.FIRST_ORDER
+            kinds.update(dict.fromkeys(found, max([own, *map(kinds.__getitem__, after - stratum)])))
 
     def stratum(self, state: State) -> frozenset[State]:
         self.kind(state)
@@ -50,19 +68,24 @@ class Strata:
             for t in self.automaton[s]
             if _kind(t, stratum) == kind
         )
-        first, transition = min(culprits, key=lambda pair: not isinstance(pair[1], a.Jump))
+        moves = (t for s in stratum for t in self.automaton[s])
+        has_jump = any(isinstance(t, a.Jump) and t.target in stratum for t in moves)
+        first, transition = next(x for x in culprits if isinstance(x[1], a.Jump) or not has_jump)
         return self._cycle(first, transition, stratum)
 
-    def _successors(self, state: State) -> Iterator[State]:
-        return a.successors(self.automaton, state)
+    def _successors(self, state: State) -> list[State]:
+        if state not in self._after:
+            self._after[state] = a.successors(self.automaton, state)
+        return self._after[state]
 
     def _kind_of(self, stratum: frozenset[State]) -> Kind:
-        inner = [
-            t for s in stratum for t in self.automaton[s] if not stratum.isdisjoint(a.targets(t))
-        ]
-        if not any(map(_leaves, inner)):
-            return Kind.FIRST_ORDER
-        return max(_kind(transition, stratum) for transition in inner)
+        kind, leaves = Kind.REGULAR, False
+        for transition in (t for state in stratum for t in self.automaton[state]):
+            if not stratum.isdisjoint(a.targets(transition)):
+                kind, leaves = max(kind, _kind(transition, stratum)), leaves or _leaves(transition)
+                if leaves and kind == Kind.RECURSIVE:
+                    break
+        return kind if leaves else Kind.FIRST_ORDER
 
     def _cycle(self, first: State, transition: Transition, stratum: frozenset[State]) -> Cycle:
         """The shortest way back to `first` that leaves the node and passes a user's class."""

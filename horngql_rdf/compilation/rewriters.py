@@ -1,0 +1,60 @@
+"""The rewriter for an ontology's queries, from as many of its rules as can be afforded."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.rules import Name, Rules, Signature
+from horngql_rdf.owl.normal_form import NormalForm
+from horngql_rdf.rewriting import existentials
+from horngql_rdf.rewriting.pipeline import to_family
+from horngql_rdf.rewriting.rewriter import MAX_STRATUM, Rewriter
+from horngql_rdf.rewriting.settling import Evaluate
+from horngql_rdf.rewriting.supply import supply
+from horngql_rdf.rewriting.translation import to_automaton
+
+# Limits on rules that a query can do without, so that little time is lost before it does.
+STEPS_WITH_EQUALITY = 4_000_000
+STEPS_WITH_EXCLUSIONS = 200_000
+MAX_RULES_WITH_EXCLUSIONS = 10_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """The classes that queries are wanted for, and what those may assume of the data."""
+
+    goals: Sequence[Name]
+    signature: Signature | None
+    evaluate: Evaluate
+    consistent: bool
+    same_as: bool
+    # Whether only the first goal will be asked for.
+    is_single: bool
+
+
+def rewriter_for(form: NormalForm, request: Request, basic: bool) -> Rewriter:
+    """A `basic` one leaves out what follows from equality. Raises OverBudget."""
+    if basic:
+        return _rewriter(form.basic_rules, request, existentials.STEPS)
+    richer = None
+    if form.horn_rules is not form.all_rules and len(form.all_rules) <= MAX_RULES_WITH_EXCLUSIONS:
+        with suppress(OverBudget):
+            richer = _rewriter(form.all_rules, request, STEPS_WITH_EXCLUSIONS)
+    steps = existentials.STEPS if form.horn_rules is form.basic_rules else STEPS_WITH_EQUALITY
+    return _rewriter(form.horn_rules, request, steps, richer)
+
+
+def _rewriter(
+    rules: Rules, request: Request, steps: int, richer: Rewriter | None = None
+) -> Rewriter:
+    goals, signature, evaluate = request.goals, request.signature, request.evaluate
+    family = to_family(supply(rules, signature).rules if signature else rules, goals, signature, evaluate)
+    if request.is_single and len(family.datalog) > MAX_STRATUM:
+        # Children only add transitions, and removing them takes most of the time.
+        early = Rewriter(to_automaton(family.datalog, goals, signature))
+        if early.is_beyond_help(goals[0]):
+            return early
+    datalog = existentials.remove_existentials(family, Budget(steps))
+    automaton = to_automaton(datalog, goals, signature)
+    return Rewriter(automaton, evaluate, request.consistent, request.same_as, richer)
