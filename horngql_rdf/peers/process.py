@@ -1,6 +1,7 @@
 """Whole processes, measured."""
 
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -53,7 +54,9 @@ class Run:
         # Stack frames are indented, in Java and Python alike.
         said = [line for line in self.stderr.splitlines() if line[:1].strip()]
         telling = [line for line in said if "error" in line.lower() or "Exception" in line] or said
-        raise PeerError(f"{ending}: {telling[-1][:300]}" if telling else ending)
+        # Java's report can follow a progress message on the same line.
+        cause = re.sub(r'.*Exception in thread "[^"]*" ', "", telling[-1]) if telling else ""
+        raise PeerError(f"{ending}: {cause[:300]}" if cause else ending)
 
 
 def measure(command: Command, timeout: float, folder: Path) -> Run:
