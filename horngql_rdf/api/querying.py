@@ -20,6 +20,8 @@ from horngql_rdf.stores.protocol import Traffic
 
 __all__ = ["QueryResult", "RewrittenQuery", "read_query", "rewrite_query", "run_query"]
 
+_UNORDERED_PAGES = "with OFFSET but no ORDER BY, one page may repeat or skip the rows of another"
+
 
 @dataclass(frozen=True)
 class RewrittenQuery:
@@ -61,7 +63,7 @@ def run_query(
     if plan:
         plan.end()
     unsure = doubts(found.gaps, strict)
-    warnings += said.warnings + unsure
+    warnings += said.warnings + unsure + (_UNORDERED_PAGES,) * query.pages_unordered
     return QueryResult(found, said.complete and not unsure, warnings, prefixes, make)
 
 

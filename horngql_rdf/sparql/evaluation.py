@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from operator import itemgetter
@@ -23,11 +24,12 @@ from horngql_rdf.sparql.oxigraph import deviations
 from horngql_rdf.sparql.oxigraph.arithmetic import Arithmetic, as_calls
 from horngql_rdf.sparql.oxigraph.graph_patterns import graph_by_graph
 from horngql_rdf.sparql.oxigraph.scratch import Scratch
-from horngql_rdf.sparql.parsing import as_select, parse_query
+from horngql_rdf.sparql.parsing import as_select, parse_query, subquery_at
 from horngql_rdf.sparql.plan import Plan, counted
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Branches, Group, Query, Span
+from horngql_rdf.sparql.syntax.screening import QueryError
 
 Row = tuple[Term | None, ...]
 
@@ -84,6 +86,23 @@ class Evaluator:
     ) -> Solutions:
         """`bindings` give some variables their values beforehand."""
         bound = {name: term for name, term in (bindings or {}).items() if name in query.terms}
+        if bound or not query.limited_subqueries:
+            return self._run(query, bound, plan)
+        # Only the rows of such a subquery tell which values the rest of the query needs.
+        edits, gaps = [], dict[str, None]()
+        for span in query.limited_subqueries:
+            rows = self.run(subquery_at(query, span), plan=plan)
+            if (table := _as_values(rows)) is not None:
+                edits.append((span, table))
+                gaps.update(dict.fromkeys(rows.gaps))
+        with suppress(QueryError):  # The rows may take the text past its limits.
+            query = replace(
+                parse_query(query.spliced((), edits), query.base), dataset=query.dataset
+            )
+        found = self._run(query, {}, plan)
+        return replace(found, gaps=tuple(gaps | dict.fromkeys(found.gaps)))
+
+    def _run(self, query: Query, bound: Mapping[Term, Term], plan: Plan | None) -> Solutions:
         execution = _Execution(self._current(), query, bound, plan)
         key = query.text, query.base, query.dataset, tuple(bound.items())
         if prepared := self._kept.pop(key, None):
@@ -197,6 +216,14 @@ class _Execution:
         if self._plan:
             self._plan.done(counted(len(found.rows), "triple" if found.kind == "graph" else "row"))
         return replace(found, gaps=tuple(gaps))
+
+
+def _as_values(found: Solutions) -> str | None:
+    """None if a row has a term that SPARQL cannot write, such as a blank node."""
+    if not found.variables or not all(is_writable(x) for row in found.rows for x in row if x):
+        return None
+    rows = (" ".join(ntriples(x) if x else "UNDEF" for x in row) for row in found.rows)
+    return f"VALUES (?{' ?'.join(found.variables)}) {{ {' '.join(f'({row})' for row in rows)} }} "
 
 
 def _outermost(query: Query) -> Group | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -22,7 +23,7 @@ from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Calculation, Query, Span
 from horngql_rdf.sparql.syntax.screening import QueryError
-from horngql_rdf.sparql.syntax.structure import Structure, rows_wanted
+from horngql_rdf.sparql.syntax.structure import Structure, limited_subqueries, rows_wanted
 from horngql_rdf.sparql.syntax.trees import is_a, nodes, outermost
 
 # Oxigraph plans a join in time that grows with the fourth power of its patterns.
@@ -64,6 +65,13 @@ def as_select(query: Query, text: str) -> str:
     start, _, end = grammar.parse("describe", text, whole=False)
     variables = " ".join(dict.fromkeys(filter(p.is_variable, query.described)))
     return f"{text[:start]} SELECT {variables or '*'} {text[end:]}"
+
+
+def subquery_at(query: Query, span: Span) -> Query:
+    """A subquery as a query of its own, with the prefixes and the dataset of the whole."""
+    prologue_end = grammar.parse("prologue", query.text, whole=False)[0]
+    text = query.text[:prologue_end] + query.text[span[0] : span[1]]
+    return replace(parse_query(text, query.base), dataset=query.dataset)
 
 
 def _unescaped(escape: re.Match[str]) -> str:
@@ -127,6 +135,8 @@ class _Reader:
             counts_distinct_rows=any(map(_counts_distinct_rows, rules)),
             literals=frozenset(self._term(x) for x in rules if is_a(x, "literal")),
             selects_all="projection" not in tree,
+            pages_unordered=bool(tree.limitoffset and tree.limitoffset.offset and not tree.orderby),
+            limited_subqueries=tuple(limited_subqueries(tree)),
             is_relative=self._is_relative,
             groups=tuple(sorted(self._groups)),
             awkward_graphs=tuple(self._awkward),

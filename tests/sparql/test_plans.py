@@ -56,7 +56,6 @@ def choose_plan(monkeypatch, rng):
         (stated, "FREE_LOOKUPS", (0, 10**6)),
         (memberships, "FEW_ORIGINS", (0, 2, 10**6)),
         (top_down, "FEW_ORIGINS", (0, 10**6)),
-        (memberships, "_FEW_SUBJECTS", (0, 10**6)),
         (memberships, "_FREE_CHECKS", (0, 10**6)),
         (matching, "MOST_CLOSED", (2, 10**6)),
         (sideways, "FEW", (1, 3, 10**6)),
@@ -148,6 +147,9 @@ SELECTIVE = {
     "SELECT ?x { ?x :number 5.0 ; a :Student }": ["s5"],
     "SELECT ?p { :t2 ?p ?o }": ["teaches", "type"],
     "SELECT ?x { :s3 owl:sameAs ?x }": ["s3"],
+    "SELECT (1 AS ?n) { { SELECT ?x { ?x a :Student } LIMIT 1 } ?x :takes ?c }": ['"1"^integer'],
+    "SELECT (1 AS ?n) { { ?x a :Student } UNION { ?x a :Course } } LIMIT 1": ['"1"^integer'],
+    "ASK { ?x :takes/:taughtBy ?y }": [""],
     "ASK { ?x a :Student ; :takes ?c }": [""],
     "SELECT (1 AS ?n) { ?x :taughtBy ?y } LIMIT 2": ['"1"^integer'] * 2,
     "SELECT (1 AS ?n) { ?x a :Student FILTER NOT EXISTS { ?x a :Head } } LIMIT 1": ['"1"^integer'],
@@ -170,6 +172,12 @@ def test_the_store_joins_a_cycle_and_the_plan_says_so(campus):
     assert lines[2].endswith(": join, in the store")
     assert lines[3].startswith("   1 value of ?x, 1 value of ?y, 1 value of ?c, 1 value of ?t;")
     assert "Run the query on 4 triples" in lines[-3] and lines[-1].startswith("In all: ")
+
+
+def test_paging_with_no_order_is_warned_of(campus):
+    text = PROLOGUE + "SELECT ?x {{ ?x :takes :c1 }} {} LIMIT 2 OFFSET 2"
+    assert "no ORDER BY" in campus.query(text.format(""), strict=True).warnings[0]
+    assert not campus.query(text.format("ORDER BY ?x")).warnings
 
 
 def test_a_join_on_literals_is_not_left_to_the_store(monkeypatch):

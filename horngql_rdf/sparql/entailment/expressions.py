@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from hashlib import sha256
 from itertools import filterfalse
 from typing import NamedTuple
@@ -73,7 +74,9 @@ def with_fresh_classes(patterns: Sequence[Pattern]) -> list[tuple[Pattern, Defin
     return [_defined(pattern, concepts) for pattern in kept]
 
 
+@lru_cache(16)
 def extended(theory: Theory, definitions: Definitions) -> Theory:
+    """The ontology with the definitions. It is kept, since each question may have new data."""
     parts = [part for definition in definitions for part in c.parts(definition.concept)]
     classes = [x.name for x in definitions] + [x for x in parts if isinstance(x, str)]
     properties = [role.name for part in parts if (role := getattr(part, "role", None))]

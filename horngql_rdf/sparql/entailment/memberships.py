@@ -1,10 +1,18 @@
 """The rdf:type triples that a query sees: the stated ones, and the certain class assertions."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 
 from horngql_rdf.evaluation.individuals import is_individual
-from horngql_rdf.evaluation.stated import Stated
-from horngql_rdf.evaluation.top_down import FEW_ORIGINS, ISOLATED, Origins, origins
+from horngql_rdf.evaluation.stated import Stated, Table
+from horngql_rdf.evaluation.top_down import (
+    FEW_ORIGINS,
+    ISOLATED,
+    NodesByState,
+    Origins,
+    TopDown,
+    origins,
+)
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import NAMED_INDIVIDUAL, THING, TYPE, Term, is_literal
 from horngql_rdf.owl.axioms import is_class_assertion
@@ -13,8 +21,6 @@ from horngql_rdf.stores.protocol import Pair
 
 # Once look-ups of untyped terms have cost as much as this many triples, all individuals are listed.
 _FREE_CHECKS = 10_000
-# Up to this many subjects are asked for their classes one at a time.
-_FEW_SUBJECTS = 20
 # An engine finds this many members of a class in the time that one subject takes to test.
 _MEMBERS_PER_TEST = 4
 _TYPE = Role(TYPE)
@@ -97,11 +103,17 @@ class Memberships:
             yield subject, THING
             stated = (name for x in facts.names([facts.node(subject)]) for name in table.get(x, ()))
             yield from ((subject, name) for name in stated if _is_entailed(name))
-        if len(individuals) <= _FEW_SUBJECTS:
-            yield from ((x, name) for x in individuals for name in reasoner.classes_of(x))
-        else:
-            for name in sorted(filter(_is_entailed, reasoner.theory.statements.classes)):
-                yield from ((x, name) for x in reasoner.members_among(name, individuals))
+        names: Table = defaultdict(list)
+        for subject in individuals:
+            names[facts.node(subject)].append(subject)
+        # One search for all the classes costs a server one request for each level.
+        searches: dict[TopDown, NodesByState] = defaultdict(dict)
+        nodes = set(names)
+        for name in filter(_is_entailed, reasoner.theory.statements.classes) if nodes else ():
+            searches[reasoner.top_down(name)][name] = nodes
+        for search, asked in searches.items():
+            for name, found in search.decide(asked).items():
+                yield from ((subject, name) for node in found for subject in names[node])
 
 
 def _is_entailed(name: Term) -> bool:

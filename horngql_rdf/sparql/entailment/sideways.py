@@ -9,10 +9,11 @@ So Oxigraph finds the same solutions among them as it would in the whole entaile
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple, Protocol
 
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term
 from horngql_rdf.sparql.entailment import sizes
 from horngql_rdf.sparql.entailment.expressions import Definitions, with_fresh_classes
@@ -98,9 +99,14 @@ class Sideways:
         """So many subjects of the group's smallest pattern; None if it has no more than that."""
         atoms = [x for part in group.parts if isinstance(part, Block) for x in self.atoms[part]]
         tables = [part for part in group.parts if isinstance(part, Table) and part.columns]
-        if not atoms or tables or group.allowed:
+        if tables or group.allowed:
             return None
+        if not atoms:
+            unions = (part for part in group.parts if isinstance(part, Branches))
+            return next((self.sample(union.groups[0], most) for union in unions), None)
         atom = min(atoms, key=lambda x: (self._cost(x, {}, most), self._is_wildcard(x)))
+        if isinstance(path := atom.pattern.verb, p.Sequence) and isinstance(path.parts[0], Role):
+            atom = replace(atom, pattern=Pattern(atom.pattern.subject, path.parts[0], "?"))
         first, name, last = self._places(atom, {})
         views, predicate = self._views(atom.block), name.constant or atom.pattern.predicate
         is_plain = not atom.definitions and (predicate or self._is_wildcard(atom))

@@ -97,7 +97,12 @@ def _rules() -> dict[str, Any]:
         more = pp.Suppress(pp.one_of(signs)) + ParamList("other", operand)
         rest = pp.ZeroOrMore(_position("operator", ParamList) + more)
         rule.expr = (Param("expr", operand) + rest).ignore(_COMMENT)
-    placed = (own.GroupGraphPatternSub, own.GraphGraphPattern, own.ConditionalOrExpression)
+    placed = (
+        own.GroupGraphPatternSub,
+        own.GraphGraphPattern,
+        own.ConditionalOrExpression,
+        own.SubSelect,
+    )
     for rule in (*placed, *(rule for rule, _, _ in runs)):
         rule.expr = _position("start") + rule.expr + _position("end")
     _mend(own)
@@ -109,6 +114,7 @@ def _rules() -> dict[str, Any]:
     dataset = pp.Suppress(pp.ZeroOrMore(own.DatasetClause) + own.Keyword("WHERE"))
     template = "{" + pp.Optional(own.TriplesTemplate) + "}"
     heads = {
+        "prologue": pp.Located(pp.one_of("SELECT ASK CONSTRUCT DESCRIBE", caseless=True)),
         "describe": pp.Located(described),
         "construct": pp.Group(pp.Located(own.Keyword("CONSTRUCT")))
         + dataset

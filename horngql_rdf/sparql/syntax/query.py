@@ -129,6 +129,10 @@ class Query:
     counts_distinct_rows: bool
     literals: frozenset[Term]
     selects_all: bool
+    # Whether it has OFFSET and no ORDER BY.
+    pages_unordered: bool
+    # The outermost subqueries with a small LIMIT that can be run by themselves.
+    limited_subqueries: tuple[Span, ...]
     # Whether an IRI in it needs the base.
     is_relative: bool
     # Where each group begins, outermost first, with the terms in it.

@@ -4,13 +4,22 @@ In `{ ?x :p ?y FILTER(?x = :a) OPTIONAL { ?y :q ?z } }`, the outer group joins o
 ?x one value, and has one dependent group, which matters only for the values that ?y takes.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from rdflib import Literal, URIRef, Variable
 
 from horngql_rdf.logic.terms import Term, is_iri
-from horngql_rdf.sparql.syntax.query import Block, Branches, Dependent, Group, Part, Subquery, Table
+from horngql_rdf.sparql.syntax.query import (
+    Block,
+    Branches,
+    Dependent,
+    Group,
+    Part,
+    Span,
+    Subquery,
+    Table,
+)
 from horngql_rdf.sparql.syntax.trees import is_a, nodes, outermost
 
 _EXISTS = ("Builtin_EXISTS", "Builtin_NOTEXISTS")
@@ -18,6 +27,8 @@ _OPERATIONS = ("ConditionalOrExpression", "ConditionalAndExpression", "Relationa
 _ARITHMETIC = ("AdditiveExpression", "MultiplicativeExpression")
 # More rows than this are as good as all, so the search does not try to stop early.
 MOST_FIRST_ROWS = 10_000
+# A subquery with a LIMIT up to this is run first, and replaced by its rows.
+MOST_INLINED_ROWS = 500
 
 
 def rows_wanted(tree: Any) -> int | None:
@@ -28,6 +39,17 @@ def rows_wanted(tree: Any) -> int | None:
     if limits:
         return int(limits.limit) if 0 < int(limits.limit) <= MOST_FIRST_ROWS else None
     return 1 if tree.name == "AskQuery" else None
+
+
+def limited_subqueries(tree: Any) -> Iterator[Span]:
+    """Those within GRAPH or EXISTS are left out, since their rows depend on what surrounds them."""
+    for node in outermost(tree, "SubSelect", "GraphGraphPattern", *_EXISTS):
+        if is_a(node, "SubSelect"):
+            limits = node.limitoffset
+            if limits and "limit" in limits and int(limits.limit) <= MOST_INLINED_ROWS:
+                yield node.start, node.end
+            else:
+                yield from limited_subqueries(node)
 
 
 class Structure:
