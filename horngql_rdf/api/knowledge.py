@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any
 
 from horngql_rdf.api.answers import Answers
+from horngql_rdf.api.asking import STRATEGIES, ClassQuestion, Strategy
 from horngql_rdf.api.inputs import NameLike, as_term, several
 from horngql_rdf.api.naming import Labels
 from horngql_rdf.api.resolving import Resolver
-from horngql_rdf.api.verdict import verdict
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.reasoner.settings import Settings
 from horngql_rdf.stores.protocol import Store, Traffic
@@ -32,9 +31,6 @@ if TYPE_CHECKING:
     from horngql_rdf.api.results import QueryResult
     from horngql_rdf.compilation.queries import Dialect, Queries
     from horngql_rdf.sparql.evaluation import Evaluator
-
-Strategy = Literal["auto", "query", "staged"]
-STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 
 
 class Snapshot:
@@ -151,27 +147,15 @@ class KnowledgeBase:
         if strategy not in STRATEGIES:
             raise InputError(f"unknown strategy {strategy!r}; choose from {', '.join(STRATEGIES)}")
         now = self._current()
-        reasoner, resolver = now.reasoner, now.resolver
-        wanted = None if classes is None else list(map(resolver.class_, several(classes)))
-        asked = None if individual is None else resolver.individual(individual)
-        # About one individual of a store, read no more than that individual reaches.
-        local = bool(asked and ignore_conflicts and not strict and not reasoner.facts.is_in_memory)
-        # An answer that is missing from any class could make another one the most specific.
-        question = Question(() if direct else wanted or (), asked)
-        said = verdict(
-            reasoner, question, strict=strict, ignore_conflicts=ignore_conflicts, quick=local
-        )
-        if direct:
-            from horngql_rdf.reasoner.hierarchy import most_specific
-
-            members = _members(reasoner, None, asked, strategy, not ignore_conflicts)
-            if extra := [name for name in wanted or () if name not in members]:
-                members |= _members(reasoner, extra, asked, strategy, not ignore_conflicts)
-            members = most_specific(reasoner, members)
-            members = members if wanted is None else {x: members.get(x, set()) for x in wanted}
-        else:
-            members = _members(reasoner, wanted, asked, strategy, not ignore_conflicts)
-        return Answers(members, said.complete, self.warnings + said.warnings, self._make)
+        wanted = None if classes is None else list(map(now.resolver.class_, several(classes)))
+        asked = None if individual is None else now.resolver.individual(individual)
+        question = ClassQuestion(wanted, asked, strategy, strict, ignore_conflicts, direct)
+        members, said = question.answer(now.reasoner)
+        answers = Answers(members, said.complete, self.warnings + said.warnings, self._make)
+        if said.possible is not None:
+            possible = {x: some for x, some in said.possible.items() if not wanted or x in wanted}
+            answers.possible = Answers(possible, True, (), self._make)
+        return answers
 
     def rewrite(
         self,
@@ -312,23 +296,3 @@ class KnowledgeBase:
     def shorten(self, term: NameLike) -> str:
         """A term as people read it: its prefixed name, with its label if that is only a code."""
         return self._reasoner.names.readable(as_term(term))
-
-
-def _members(
-    reasoner: Reasoner,
-    classes: Sequence[Term] | None,
-    individual: Term | None,
-    strategy: Strategy,
-    consistent: bool,
-) -> dict[Term, set[Term]]:
-    """The members of the classes, or of all classes; with an individual, that one at most."""
-    if individual and strategy != "query":
-        return {name: {individual} for name in reasoner.classes_of(individual, classes)}
-    names = reasoner.classes if classes is None else classes
-    if strategy == "query":
-        from horngql_rdf.reasoner import direct
-
-        queries = direct.queries_for(reasoner, consistent)
-        found = {name: direct.members_by_query(reasoner, queries, name) for name in names}
-        return {x: some & {individual} for x, some in found.items()} if individual else found
-    return {name: reasoner.members(name, staged=strategy == "staged") for name in names}

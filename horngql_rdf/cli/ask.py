@@ -29,12 +29,20 @@ from horngql_rdf.cli.options import Inputs
     help="Run the rewritten SPARQL, or evaluate the automaton in stages. auto picks the faster.",
 )
 @click.option("--direct", is_flag=True, help="Only the most specific classes of each individual.")
+@click.option(
+    "--possible", is_flag=True, help="Also list the answers that are neither proved nor refuted."
+)
 @options.format_option(*formats.FORMATS)
 @options.strict_option
 @options.ignore_conflicts_option
 @options.with_inputs()
 def ask(
-    inputs: Inputs, classes: tuple[str, ...], individual: str | None, output_format: str, **how: Any
+    inputs: Inputs,
+    classes: tuple[str, ...],
+    individual: str | None,
+    possible: bool,
+    output_format: str,
+    **how: Any,
 ) -> None:
     """Print the certain answers: who is in which class.
 
@@ -46,11 +54,16 @@ def ask(
       horngql-rdf ask tbox.ttl data.ttl --class Trust --individual alice
       horngql-rdf ask tbox.ttl data.ttl --format ntriples > types.nt
     """
+    if possible:
+        formats.check_possible(output_format)
     knowledge = inputs.knowledge()
     with console.progress("answering"):
         answers = knowledge.ask(classes or None, individual, **how)
     console.warn(answers.warnings)
-    if output_format == "table":
+    if possible:
+        shorten, terminal = knowledge.shorten, sys.stdout.isatty()
+        console.write(formats.with_possible(answers, output_format, shorten, terminal))
+    elif output_format == "table":
         console.write(formats.as_table(answers, knowledge.shorten, sys.stdout.isatty()))
     else:
         console.write(formats.as_text(answers, output_format))

@@ -12,7 +12,7 @@ from itertools import chain, compress, islice
 from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.rules import Item, Rules, Signature, is_invented, nominals, vocabulary
+from horngql_rdf.logic.rules import Signature, is_invented
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair, Store
@@ -123,13 +123,10 @@ class Facts:
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         return self.store.in_use(classes, properties) | self.own.in_use(classes, properties)
 
-    def signature(self, rules: Rules, more: Iterable[Item] = ()) -> Signature:
-        """The data's vocabulary, as far as it is in the rules or among some more items."""
-        classes, properties = vocabulary(rules)
-        items = list(more)
-        properties.update(item.name for item in items if isinstance(item, Role))
-        classes.update(item for item in items if isinstance(item, str))
-        classes = {name for name in classes if not is_invented(name)}
+    def signature(
+        self, classes: set[Term], properties: set[Term], nominals: Iterable[Term]
+    ) -> Signature:
+        """Those of the classes and properties that the facts use, and the nominals' aliases."""
         # One request serves for both, unless the reply would not tell which kind a name is.
         is_punned = not classes.isdisjoint(properties)
         used = self.in_use(classes, () if is_punned else properties)
@@ -137,7 +134,7 @@ class Facts:
         return Signature(
             frozenset((used & classes).union(self._invented)),
             frozenset(used_properties),
-            self.aliases_among(nominals(rules)),
+            self.aliases_among(nominals),
         )
 
     def aliases_among(self, terms: Iterable[Term]) -> frozenset[Pair]:

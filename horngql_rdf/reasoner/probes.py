@@ -1,18 +1,23 @@
 """What the ontology says of any individual of some kind, found by asking about a fresh one."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import Generic, TypeVar
 
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State
-from horngql_rdf.logic.rules import Signature
+from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.named_rules import NamedRule
+from horngql_rdf.logic.rules import AtMostOne, Rules, Signature, Value
 from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, Triple
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.rewriting.supply import supply
+from horngql_rdf.reasoner.workload import workload_for
 from horngql_rdf.stores.memory import MemoryStore
 
 K = TypeVar("K", bound=Hashable)
@@ -21,6 +26,23 @@ Supposition = tuple[tuple[Term, Term | None], ...]
 
 # How often the data is evaluated anew, for suppositions that change what holds of it.
 MOST_ROUNDS = 400
+NAMED_ONLY = ("Rule", "HasKey")
+
+
+def supposing(theory: Theory, facts: Iterable[Iterable[Triple]]) -> Reasoner:
+    """A reasoner for fresh individuals with these facts, to which no key or SWRL rule applies."""
+    own = theory.statements
+    if any(axiom.kind in NAMED_ONLY for axiom in own.axioms):
+        kept = tuple(axiom for axiom in own.axioms if axiom.kind not in NAMED_ONLY)
+        theory = Theory(replace(own, axioms=kept), theory.names)
+    return Reasoner(theory, MemoryStore.of(chain.from_iterable(facts)))
+
+
+def _can_merge_through_a_value(named: Iterable[NamedRule], rules: Rules) -> bool:
+    """As with `A ⊑ ∃r.{o}` and an inverse-functional r, where a fresh A may be one of the data."""
+    backwards = {rule.role.inverted for rule in rules if isinstance(rule, Value)}
+    below = Hierarchy(rules if backwards else ()).below
+    return any(isinstance(x, AtMostOne) and backwards & below(x.role) for x in named)
 
 
 class Probes(Generic[K]):
@@ -70,18 +92,26 @@ class Probes(Generic[K]):
 
     @cached_property
     def complete(self) -> bool:
-        """Whether no axiom that is left unused could add to `members`."""
+        """Whether nothing but the automaton could add to `members`."""
         theory = self._reasoner.theory
-        possible = supply(theory.rules, self._signature).classes
-        if not any(leftover.trigger in possible for leftover in theory.form.leftovers):
+        work = workload_for(theory, self._signature)
+        # Keys and SWRL rules speak of named individuals, and not of any individual of some kind.
+        axioms = theory.form.named_rules
+        rules = [x for x in work.named_rules if axioms[x].kind not in NAMED_ONLY]
+        if not self._is_settled or not (work.leftovers or rules):
             return self._is_settled
-        store = self._store(self._triples.keys() - self.impossible)
-        if self._jumps:
+        if (work.leftovers and self._jumps) or _can_merge_through_a_value(rules, theory.rules):
             return False
-        supposed = Reasoner(theory, store)
-        return (
-            cases.adds_nothing if (cases := supposed.decide_cases()) else not supposed.audit.doubts
+        supposed = supposing(
+            theory, (self._triples[key] for key in self._triples.keys() - self.impossible)
         )
+        if any(
+            subject in self._ends or value in self._ends
+            for (subject, _, value), *_ in supposed.derived.derivations
+        ):
+            return False
+        cases = supposed.decide_cases()
+        return cases.adds_nothing if cases else supposed.is_consistent and not supposed.audit.doubts
 
     def _settle(self) -> None:
         waiting: dict[frozenset[State], set[K]] = {frozenset(): set(self._triples)}

@@ -12,7 +12,6 @@ from horngql_rdf.evaluation.top_down import TopDown
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.rules import Rules, Signature
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.rewriting.supply import supply
 
 
 class Evaluated(Protocol):
@@ -31,7 +30,7 @@ class Evaluated(Protocol):
 def role_pairs(reasoner: Evaluated, stated: Stated | None = None) -> RolePairs:
     """By default, the stated edges are the store's, the ontology's and those that rules gave."""
     theory, facts, signature = reasoner.theory, reasoner.facts, reasoner.signature
-    rules = supply(theory.rules, signature).rules
+    rules = theory.supply(signature).rules
     stated = stated or Stated(facts.store, facts.own_triples)
     return RolePairs(rules, signature.properties, facts, stated, _Classes(reasoner, rules))
 

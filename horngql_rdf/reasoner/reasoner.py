@@ -6,7 +6,6 @@ Facts pass three stages, each only if the vocabulary calls for it: the rules on 
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import TYPE_CHECKING
 
 from horngql_rdf.compilation.theory import Theory
@@ -14,10 +13,6 @@ from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.named.derived import Derived
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic.concepts import Axiom, Role
-from horngql_rdf.logic.named_rules import (
-    body_items,
-    head_items,
-)
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_reserved
@@ -28,7 +23,7 @@ from horngql_rdf.reasoner.horn import HornAnswers
 from horngql_rdf.reasoner.misspellings import SpellingWarnings, compare_vocabularies, emptiness
 from horngql_rdf.reasoner.rule_warnings import large_merges, unfinished_rules
 from horngql_rdf.reasoner.settings import Settings
-from horngql_rdf.reasoner.workload import workload_for
+from horngql_rdf.reasoner.workload import signature_of, workload_for
 from horngql_rdf.stores.protocol import Store
 
 if TYPE_CHECKING:
@@ -61,9 +56,7 @@ class Reasoner:
         )
         self.ignored_imports = [] if self.settings.ignore_imports else imports
         self.theory = theory
-        sides = (side(x) for x in theory.form.named_rules for side in (body_items, head_items))
-        self.in_use = self.stated.signature(theory.rules, chain(theory.goals, *sides))
-        """The ontology's classes and properties that the stated facts use."""
+        self.in_use = signature_of(self.stated, theory)
         self._work = work = workload_for(theory, self.in_use)
         self.live_rules, self.live_leftovers = work.named_rules, work.leftovers
         self.checks_can_add, self.needs_checks = work.checks_can_add, work.needs_checks
@@ -170,8 +163,12 @@ class Reasoner:
     @cached_property
     def classes(self) -> list[Term]:
         """Those of the ontology and those that only the data has, less the reserved ones."""
-        asserted = (name for name in self.facts.index(Role(TYPE)) if is_class_assertion(name))
-        names = self.theory.statements.classes.union(asserted)
+        facts = self.facts
+        asserted = facts.ready_index(Role(TYPE)) or [
+            *facts.store.objects(TYPE),
+            *facts.own.objects(TYPE),
+        ]
+        names = self.theory.statements.classes.union(filter(is_class_assertion, asserted))
         return sorted(name for name in names if not is_reserved(name))
 
     @property

@@ -5,17 +5,26 @@ look for merges.
 """
 
 from dataclasses import dataclass
+from itertools import chain
 from weakref import WeakKeyDictionary
 
 from horngql_rdf.compilation.theory import REMEMBERED, Theory
+from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.hierarchy import Hierarchy
-from horngql_rdf.logic.named_rules import Minimum, NamedRule, SelfTest, ValuesIn
+from horngql_rdf.logic.named_rules import (
+    Minimum,
+    NamedRule,
+    SelfTest,
+    ValuesIn,
+    body_items,
+    head_items,
+)
 from horngql_rdf.logic.rules import Name, Signature
 from horngql_rdf.logic.safe_rules import ClassAtom, SafeRule
-from horngql_rdf.logic.terms import NOTHING
+from horngql_rdf.logic.terms import NOTHING, Term
 from horngql_rdf.owl.leftovers import Leftover
-from horngql_rdf.rewriting.supply import supply
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,23 @@ class Workload:
 _KNOWN: WeakKeyDictionary[Theory, dict[Signature, Workload]] = WeakKeyDictionary()
 
 
+_TERMS: WeakKeyDictionary[Theory, tuple[set[Name], set[Term], set[Term]]] = WeakKeyDictionary()
+
+
+def signature_of(facts: Facts, theory: Theory) -> Signature:
+    """The ontology's classes and properties that the facts use."""
+    if theory not in _TERMS:
+        classes, properties = theory.vocabulary
+        sides = (side(x) for x in theory.form.named_rules for side in (body_items, head_items))
+        items = {*theory.goals, *classes, *chain.from_iterable(sides)}
+        _TERMS[theory] = (
+            {x for x in items if isinstance(x, str) and not r.is_invented(x)},
+            properties | {x.name for x in items if isinstance(x, Role)},
+            r.nominals(theory.rules),
+        )
+    return facts.signature(*_TERMS[theory])
+
+
 def workload_for(theory: Theory, in_use: Signature) -> Workload:
     known = _KNOWN.setdefault(theory, {})
     if (found := known.get(in_use)) is None:
@@ -49,7 +75,7 @@ def workload_for(theory: Theory, in_use: Signature) -> Workload:
 
 def _workload(theory: Theory, in_use: Signature) -> Workload:
     signature, named = theory.with_heads(in_use)
-    rules, classes = supply(theory.rules, signature)
+    rules, classes = theory.supply(signature)
     leftovers = [x for x in theory.form.leftovers if x.trigger in classes]
     ranges = [x for x in theory.value_ranges if x.sub in classes]
     below = Hierarchy(rules if ranges else ()).below

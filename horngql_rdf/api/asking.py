@@ -1,0 +1,88 @@
+"""One question about class members: its verdict, then its answers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from horngql_rdf.api.verdict import Verdict, verdict
+from horngql_rdf.errors import IncompleteError
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.terms import TYPE, Term
+from horngql_rdf.reasoner.question import Question
+from horngql_rdf.reasoner.reasoner import Reasoner
+
+Strategy = Literal["auto", "query", "staged"]
+STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
+
+Members = dict[Term, set[Term]]
+
+
+@dataclass(frozen=True)
+class ClassQuestion:
+    """With no classes it asks for all of them, and with no individual for every member."""
+
+    classes: Sequence[Term] | None
+    individual: Term | None
+    strategy: Strategy
+    strict: bool
+    ignore_conflicts: bool
+    direct: bool
+
+    def answer(self, reasoner: Reasoner) -> tuple[Members, Verdict]:
+        # An answer that is missing from any class could make another one the most specific.
+        question = Question(() if self.direct else self.classes or (), self.individual)
+        # About one individual of a store, read no more than that individual reaches.
+        is_local = bool(self.individual and self.ignore_conflicts and not self.strict)
+        quick = is_local and not reasoner.stated.is_in_memory
+        said = verdict(
+            reasoner,
+            question,
+            strict=self.strict,
+            ignore_conflicts=self.ignore_conflicts,
+            quick=quick,
+        )
+        members = self._members(reasoner, None if self.direct else self.classes)
+        if self.strategy == "query" and (gap := self._missed_by_query(reasoner, members)):
+            if self.strict:
+                raise IncompleteError(gap)
+            said = said._replace(about_gaps=(*said.about_gaps, gap), possible=None)
+        return self._most_specific(reasoner, members) if self.direct else members, said
+
+    def _members(self, reasoner: Reasoner, classes: Sequence[Term] | None) -> Members:
+        individual = self.individual
+        if individual and self.strategy != "query":
+            return {name: {individual} for name in reasoner.classes_of(individual, classes)}
+        if classes is None and self.strategy != "query":
+            # Every class needs all of rdf:type, so one scan is cheaper than a look-up for each.
+            reasoner.facts.index(Role(TYPE))
+        names = reasoner.classes if classes is None else classes
+        if self.strategy != "query":
+            return {
+                name: reasoner.members(name, staged=self.strategy == "staged") for name in names
+            }
+        from horngql_rdf.reasoner import direct
+
+        queries = direct.queries_for(reasoner, consistent=not self.ignore_conflicts)
+        found = {name: direct.members_by_query(reasoner, queries, name) for name in names}
+        return {x: some & {individual} for x, some in found.items()} if individual else found
+
+    def _missed_by_query(self, reasoner: Reasoner, members: Members) -> str | None:
+        """A query can miss only what follows from facts that rules or cases have added."""
+        if reasoner.facts is reasoner.stated:
+            return None
+        for name, found in members.items():
+            missed = reasoner.members(name) - found
+            if self.individual in missed if self.individual else missed:
+                return (
+                    f"answers are incomplete: the query for {reasoner.names.readable(name)} misses"
+                    " members that `--strategy auto` finds"
+                )
+        return None
+
+    def _most_specific(self, reasoner: Reasoner, members: Members) -> Members:
+        from horngql_rdf.reasoner.hierarchy import most_specific
+
+        if extra := [name for name in self.classes or () if name not in members]:
+            members |= self._members(reasoner, extra)
+        members = most_specific(reasoner, members)
+        return members if self.classes is None else {x: members.get(x, set()) for x in self.classes}
