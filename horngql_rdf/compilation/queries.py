@@ -83,14 +83,14 @@ class Queries:
             self.same_as = any(
                 p == SAME_AS and s != o and s not in own.schema for s, p, o in own.facts
             )
-            if aliases := theory.own_facts.signature(theory.rules).aliases:
+            if aliases := theory.own_facts.aliases_among(nominals(theory.rules)):
                 self.signature = Signature(frozenset(theory.goals), own.properties, aliases)
 
     @classmethod
     def for_mapping(cls, theory: Theory, mapping: "GraphMapping") -> "Queries":
         """The queries for a user's own property graph, whose mapping is its signature."""
         properties = frozenset({*mapping.types, *mapping.values})
-        aliases = theory.own_facts.signature(theory.rules).aliases
+        aliases = theory.own_facts.aliases_among(nominals(theory.rules))
         signature = Signature(frozenset({THING, *mapping.labels}), properties - {SAME_AS}, aliases)
         made = cls(theory, signature, same_as=SAME_AS in properties)
         made._mapping = mapping
