@@ -42,7 +42,7 @@ GRAPH_DIALECTS = ("gql", "cypher")
 _COMMENT_SIGNS = {"sparql": "#", "gql": "--", "cypher": "//", "dot": "//"}
 _MOST_NAMES_LISTED = 8
 _BASIC = (
-    "this query leaves out what follows from at-most-one restrictions and unions, with which the"
+    "this query leaves out what follows from functional properties and their like, with which the"
     " class has no single query. `ask` gives those answers too"
 )
 
@@ -103,8 +103,8 @@ class Queries:
     def best_for(self, name: Term, dialect: Dialect) -> "Queries":
         """These queries, or the basic ones if only those include one for the class.
 
-        Basic queries leave out what follows from at-most-one restrictions and unions, which may
-        add recursion. They give no wrong answer, and their `gaps` say that they may miss some.
+        Basic queries leave out what follows from equality, which may add recursion.
+        They give no wrong answer, and their `gaps` say that they may miss some.
         """
         if self._basic is None or not self.theory.knows(name) or self._has_exact(name, dialect):
             return self

@@ -4,6 +4,8 @@ Each step of a path is an EXISTS of its own: a plain join would multiply the wit
 step by those of the next, and an engine may forbid one MATCH to use an edge twice. Where the
 standard allows several spellings, the one is chosen on which frogql 0.6 is right: it has no UNION,
 TRUE, label predicate or RETURN without MATCH, and the comments below name its other faults.
+
+    ∃link*.Safe    EXISTS { MATCH ANY SHORTEST (x)-[:link]->*(:Safe) }
 """
 
 from collections.abc import Iterable
@@ -127,7 +129,7 @@ class _Writer(ConditionWriter):
         return exists(lines)
 
     def _walk(self, path: Path) -> Lines:
-        """What stands between two node patterns."""
+        """The text that stands between two node patterns."""
         return self._repeated(path.body, "*") if isinstance(path, f.Star) else self._repeated(path)
 
     def _repeated(self, path: Path, quantifier: str = "") -> Lines:
@@ -142,7 +144,7 @@ class _Writer(ConditionWriter):
         return glued(bracketed(chained("|", options)), quantifier)
 
     def _pattern(self, path: Path) -> Lines:
-        """From node pattern to node pattern, with each test on the node where it is made."""
+        """The path between two node patterns, with each test on the node where it is made."""
         pieces: list[Lines] = []
         nodes: list[Lines] = []
         for step in f.steps(path):

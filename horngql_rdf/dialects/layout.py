@@ -17,7 +17,7 @@ def indented(lines: Iterable[str]) -> Lines:
 
 
 def block(opening: str, lines: Lines, closing: str) -> Lines:
-    """On one line where that is short."""
+    """Indent the lines between an opening and a closing, or put all on one line if it is short."""
     if len(lines) == 1 and len(line := f"{opening} {lines[0]} {closing}") <= WIDTH - 16:
         return [line]
     return [opening, *indented(lines), closing]
@@ -47,7 +47,7 @@ def chained(sign: str, operands: list[Lines]) -> Lines:
 
 
 def filled(words: Iterable[str]) -> Lines:
-    """As many words to a line as fit. A word is never split, whatever is in it."""
+    """Put as many words on a line as fit. A word is never split, whatever is in it."""
     lines: Lines = []
     for word in words:
         if lines and len(lines[-1]) + len(word) < WIDTH - 16:

@@ -44,7 +44,7 @@ class PathWriter:
         return self.check(path.formula), _ATOM
 
     def _sequence(self, parts: tuple[Path, ...]) -> tuple[str, int]:
-        """With p+ for p/p* and p*/p."""
+        """Write a sequence, with `p+` in place of `p/p*` and `p*/p`."""
         texts: list[str] = []
         index = plain = 0
         while index < len(parts):

@@ -2,6 +2,8 @@
 
 Each path is walked back from its targets, and each conjunct is a subquery of its own: a plain
 join would multiply the witnesses of one conjunct by those of the next.
+
+    ∃link*.Safe    ?y1 a :Safe . ?x :link* ?y1 .
 """
 
 import re
@@ -46,7 +48,7 @@ def write_sparql(
 
 class SparqlWriter:
     def __init__(self, names: Names, domain: Domain, stem: str = "") -> None:
-        """Variables of its own start with `stem`."""
+        """The writer's own variables start with `stem`, to keep them apart from a user's."""
         self.written: set[Term] = set()
         self._names = names
         self._domain = domain
@@ -66,7 +68,7 @@ class SparqlWriter:
         return block(f"VALUES {variable} {{", filled(map(self.term, sorted(terms))), "}")
 
     def answers(self, formula: Formula, variable: str) -> Lines:
-        """Binds the variable to the individuals of which the formula holds."""
+        """A pattern that binds the variable to the individuals of which the formula holds."""
         lines = self._pattern(formula, variable)
         if not _binds(formula):
             lines = domain_pattern(self, self._domain, variable) + lines
@@ -93,7 +95,7 @@ class SparqlWriter:
         return lines
 
     def _pattern(self, formula: Formula, x: str) -> Lines:
-        """Leaves `x` unbound where the formula holds of every node."""
+        """The pattern that binds `x`. It leaves `x` unbound if the formula holds of every node."""
         match formula:
             case f.Member(classes) if len(classes) == 1:
                 return [f"{x} a {self.term(min(classes))} ."]
@@ -136,7 +138,7 @@ class SparqlWriter:
         return _union(options)
 
     def _once(self, formula: Formula, x: str) -> Lines:
-        """With one solution for each node."""
+        """The pattern, in a subquery where it could otherwise give a node twice."""
         lines = self._pattern(formula, x)
         if isinstance(formula, f.Member | f.Among | f.And | f.Anywhere):
             return lines

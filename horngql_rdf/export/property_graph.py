@@ -52,8 +52,8 @@ def property_graph(reasoner: "Reasoner") -> PropertyGraph:
 
 
 def _facts(reasoner: "Reasoner") -> Iterator[Triple]:
-    """Without axioms and annotations."""
-    facts, domain, individuals = reasoner.facts, reasoner.theory.domain, reasoner.individuals
+    """The stated triples, without axioms and annotations."""
+    facts, domain, individuals = reasoner.stated, reasoner.theory.domain, reasoner.individuals
     declared = (s for s, _, o in facts.triples(TYPE) if o == OWL + "AnnotationProperty")
     annotations = domain.annotation_properties.union(declared) - domain.properties
     for subject, predicate, value, _ in chain(facts.store.quads(), facts.own.quads()):
@@ -72,7 +72,7 @@ def _facts(reasoner: "Reasoner") -> Iterator[Triple]:
 
 
 def _distinct(labels: Labels, terms: Iterable[Term]) -> dict[Term, str]:
-    """Only two hashes can meet, and hardly by chance."""
+    """The label of each term. Two terms could share one only if their hashes met."""
     found = {term: labels.of(term) for term in sorted(terms)}
     owners: dict[str, Term] = {}
     for term, label in found.items():

@@ -46,7 +46,7 @@ class PropertyGraph:
 
 
 def write_json(graph: PropertyGraph, file: TextIO) -> None:
-    """As frogql imports it, with a line for each node and edge."""
+    """Write the JSON that frogql imports, with a line for each node and edge."""
     nodes = (
         _to_json({"id": f"n{number}", "labels": node.labels, "props": node.properties})
         for number, node in enumerate(graph.nodes)
@@ -64,7 +64,7 @@ def write_json(graph: PropertyGraph, file: TextIO) -> None:
 
 
 def write_insert(graph: PropertyGraph, file: TextIO) -> None:
-    """One statement: GQL has no separator for several, and edges need no search for their ends."""
+    """Write one statement, since GQL has no separator for several."""
     if graph.nodes:
         file.write("INSERT")
         file.writelines(_listed(_patterns(graph)))
@@ -91,7 +91,7 @@ def _map(properties: Mapping[str, str | int], quoted: Callable[[str], str]) -> s
 
 
 def write_cypher(graph: PropertyGraph, file: TextIO) -> None:
-    """Indexes, nodes and edges, in statements that each end with a semicolon and a line break.
+    """Write indexes, nodes and edges. Each statement ends with a semicolon and a line break.
 
     Cypher 5 cannot take a label from a row, so a statement makes nodes or edges of one sort.
     """

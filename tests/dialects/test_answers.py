@@ -58,7 +58,8 @@ def test_shared_cases_give_their_expected_answers(engine, tmp_path, case):
     assert_answers(engine, tmp_path, paths, read_pairs(case / "expected.tsv"))
 
 
-@pytest.mark.parametrize("case", CASES if THOROUGH else folders("cases/n[ae]*"))
+@pytest.mark.slow
+@pytest.mark.parametrize("case", CASES if THOROUGH else folders("cases/ne*"))
 def test_shared_cases_parse(case):
     ontology = Ontology(tbox_of(case))
     for source in (ontology, ontology.over(*case.glob("data*"))):

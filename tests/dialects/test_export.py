@@ -78,6 +78,7 @@ def test_the_insert_builds_the_graph_that_json_does(frogql, tmp_path, seed):
     assert [sorted(map(str, x)) for x in inserted] == [sorted(map(str, x)) for x in imported]
 
 
+@pytest.mark.slow
 def test_text_stays_text(frogql, tmp_path):
     texts = [
         "=1+1",
@@ -206,3 +207,9 @@ def test_csv_for_an_importer_keeps_text_and_neither_changes_a_number(tmp_path):
         assert {row["text"] for row in table(tmp_path / to / "nodes.csv")} == {"", formula, "-5"}
     # The importer takes an empty cell for no property at all.
     assert ',Literal,,"",' in (tmp_path / "csv-exact/nodes.csv").read_text(encoding="utf-8")
+
+
+def test_a_merge_that_an_axiom_forces_is_not_exported(tmp_path):
+    _, knowledge = opened(tmp_path, ":r a owl:FunctionalProperty .", ":a :r :b , :c . :b a :B .")
+    assert len(knowledge.ask("B")) == 2
+    assert [x["labels"] for x in json.loads(exported(knowledge, tmp_path))["edges"]] == [["r"]] * 2

@@ -40,13 +40,13 @@ def test_data_that_cannot_fire_a_rule_gets_no_warning(tmp_path):
     assert "incomplete" not in knowledge.rewrite("B")
 
 
-def test_a_class_that_a_union_makes_recursive_keeps_a_query_that_says_so(tmp_path):
+def test_a_class_that_equality_makes_recursive_keeps_a_query_that_says_so(tmp_path):
     some = "[ owl:onProperty {} ; owl:someValuesFrom :On ]".format
     ontology, _ = opened(
         tmp_path,
         f"""[ owl:intersectionOf ( {some(":left")} {some(":right")} ) ]
-          rdfs:subClassOf [ owl:unionOf ( :X :Y ) ] .
-        :X rdfs:subClassOf :On . :Y rdfs:subClassOf :On .""",
+          rdfs:subClassOf {some(":next")} .
+        :next a owl:FunctionalProperty .""",
     )
     assert "leaves out what follows from" in header(ontology.rewrite("On"))
     assert ontology._queries.has_query(EX + "On", "sparql")

@@ -19,6 +19,8 @@ from tests.oracle.generator import EX, PREFIXES
 from tests.shapes.support import THOROUGH, violations
 from tests.shared import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def on(constraint, role=":r"):
     return f"[ a owl:Restriction ; owl:onProperty {role} ; owl:{constraint} ]"

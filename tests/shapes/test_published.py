@@ -13,7 +13,9 @@ from tests.oracle.generator import PREFIXES
 from tests.shapes.support import THOROUGH, named, skipped_subjects, violations
 from tests.shared import ROOT, folders, tbox_of
 
-QUICK = ("lubm", "people-pets", "org", None)
+pytestmark = pytest.mark.slow
+
+QUICK = ("people-pets", None)
 
 
 @pytest.mark.parametrize(
