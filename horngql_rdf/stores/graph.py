@@ -38,7 +38,7 @@ class GraphStore(Store):
             check_graphs(graphs, names.__contains__, lambda: sorted(names))
 
     def version(self) -> Hashable:
-        """Only rdflib's default store shows changes: additions by an event, removals by its size."""
+        """Only rdflib's default store shows changes: additions by events, removals by size."""
         store = self._graph.store
         if type(store) is not Memory or isinstance(self._graph, ReadOnlyGraphAggregate):
             return None
