@@ -155,6 +155,8 @@ def test_queries_need_no_prefixes_and_are_completed_rewritten_and_remembered(vis
         [":c1", ":p", 'a"é']
     )
     expect(run(page, "PREFIX : <urn:x:> ASK { ?x a :Trust }")).to_contain_text("No")
+    page.locator("#query").fill(f"PREFIX : <urn:x:> PREFIX n: <{NET}> ASK {{ ?x a n:Tru")
+    expect(page.get_by_role("option").first).to_contain_text("n:Trust")
     expect(run(page, "SELECT ?constructor {}").locator("td")).to_have_text([""])
     expect(run(page, "SELECT * {\n ?x a :Trust ) }").locator(".error")).to_contain_text("line 2")
 
@@ -191,7 +193,7 @@ def test_labels_stay_text(visit, large):
     for place in ("h1", "#tree", ".comment", "#members .label", "#members .proof"):
         expect(page.locator(place)).to_contain_text(MARKUP)
     page.get_by_role("tab", name="How it is rewritten").click()
-    for place in ("#rewritten", ".ways"):
+    for place in ("#rewritten", ".ways", ".state title"):
         expect(page.locator(place)).to_contain_text(MARKUP)
     assert page.locator("main img, aside img, body script").count() == 0
     expect(run(page, f"SELECT ?l {{ ?x rdfs:label ?l }} # {MARKUP}")).to_contain_text(MARKUP)

@@ -4,13 +4,14 @@
 import { bar, counted, html, number, quiet, replace, shortened, svg } from "./dom.js";
 import { layOut } from "./layout.js";
 import { clipped as clip } from "./neighbours.js";
-import { sentence, termView } from "./terms.js";
-import { localName, prefixed } from "./vocabulary.js";
+import { briefView, sentence } from "./terms.js";
+import { OWL, caption, isCode, localName, prefixed } from "./vocabulary.js";
 
 const MOST_STATES = 10;
 const MOST_MOVES = 12;
 const MOST_MOVES_OF_ONE = 5;
 const MOST_NOTES = 2;
+const MOST_ROLES = 12;
 const LONGEST = 34;
 const LINE = 17;
 const LOOP = 34;
@@ -23,7 +24,7 @@ function textWidth(text, font) {
 }
 
 const clipped = (text) => clip(text, LONGEST);
-const nameOf = (term) => prefixed(term) ?? localName(term);
+const nameOf = (term) => (isCode(term) ? caption(term) : (prefixed(term) ?? localName(term)));
 
 function moveLabel({ kind, roles }) {
   if (kind !== "move") return kind === "all" ? "and" : "anywhere";
@@ -33,7 +34,14 @@ function moveLabel({ kind, roles }) {
 
 /** The states and moves nearest to `start`. Each state counts the moves that it has left out. */
 function nearest(whole, start) {
-  const all = whole.map((state, id) => ({ ...state, id, tests: [], loops: [], left: 0 }));
+  const all = whole.map((state, id) => ({
+    ...state,
+    label: state.term ? nameOf(state.term) : state.label,
+    id,
+    tests: [],
+    loops: [],
+    left: 0,
+  }));
   const states = new Set([all[start]]);
   const moves = [];
   for (const source of states) {
@@ -178,18 +186,23 @@ const joined = (parts, word) => parts.flatMap((part, index) => [index > 0 && wor
 function inWords(states, id, show) {
   const { label, stated, ways, omitted } = states[id];
   const state = (to) => html("button", { class: "chip", click: () => show(to) }, states[to].label);
-  const edge = ({ property, incoming }) => html("span", {}, incoming && "^", termView(property));
+  const edge = ({ property, incoming }) => html("span", {}, incoming && "^", briefView(property));
   const edges = (roles) =>
-    joined(roles.slice(0, 4).map(edge), " | ").concat(
-      roles.length > 4 && ` | ${roles.length - 4} more`,
+    joined(roles.slice(0, MOST_ROLES).map(edge), " | ").concat(
+      roles.length > MOST_ROLES && ` | ${roles.length - MOST_ROLES} more`,
     );
   const wordings = {
-    move: ({ roles, targets }) => [edges(roles), " leads to some ", state(targets[0])],
+    move: ({ roles, targets }) => [
+      edges(roles),
+      states[targets[0]].term === `${OWL}Thing`
+        ? " leads to anything"
+        : [" leads to some ", state(targets[0])],
+    ],
     all: ({ targets }) => ["it is ", joined(targets.map(state), " and ")],
     anywhere: ({ targets }) => ["anything in the data is ", state(targets[0])],
     test: ({ text }) => (text === "owl:Thing" ? "always" : ["it is ", sentence(text)]),
   };
-  const classes = shortened(stated, 4, (term) => html("li", {}, termView(term, "class")));
+  const classes = shortened(stated, 4, (term) => html("li", {}, briefView(term, "class")));
   return [
     html("p", {}, "A node is ", html("strong", {}, label), " if any of these holds:"),
     html(

@@ -18,7 +18,7 @@ import { suggest } from "./editor.js";
 import { assertion, proofOfClass, proofOfImpossibility } from "./proof.js";
 import { failure, fill, loading, pageApi, warnings } from "./requests.js";
 import { rewritingTab } from "./rewriting.js";
-import { heading, sentence, termView } from "./terms.js";
+import { briefView, heading, sentence, termView } from "./terms.js";
 import { caption, expanded, vocabulary, written } from "./vocabulary.js";
 
 const TABS = { members: "Members", axioms: "Axioms", rewriting: "How it is rewritten" };
@@ -26,7 +26,7 @@ const TABS = { members: "Members", axioms: "Axioms", rewriting: "How it is rewri
 function relatives(term) {
   const entry = vocabulary.classes.get(term);
   const group = (title, entries = []) => {
-    const item = (other) => html("li", {}, termView(other.term));
+    const item = (other) => html("li", {}, briefView(other.term));
     return (
       entries.length && [
         html("dt", {}, title),

@@ -2,8 +2,16 @@
 
 import { $, html, replace } from "./dom.js";
 import { pageApi } from "./requests.js";
-import { KEYWORDS, tokens } from "./syntax.js";
-import { expanded, isBlank, kindOf, labelOf, matching, vocabulary, written } from "./vocabulary.js";
+import { KEYWORDS, declaredPrefixes, tokens } from "./syntax.js";
+import {
+  expanded,
+  isBlank,
+  kindOf,
+  labelOf,
+  matching,
+  prefixed,
+  vocabulary,
+} from "./vocabulary.js";
 
 const MOST = 8;
 const BUILT_IN = [
@@ -20,6 +28,18 @@ let offers = [];
 let active = 0;
 let word = null;
 let searching = new AbortController();
+
+// The ontology's prefixes with the query's own, by prefix and by namespace.
+let prefixes = new Map();
+let byNamespace = new Map();
+
+function readPrefixes(all) {
+  const declared = declaredPrefixes(all);
+  prefixes = new Map([...vocabulary.prefixes, ...declared]);
+  byNamespace = new Map([...[...prefixes].reverse(), ...declared].map(([key, iri]) => [iri, key]));
+}
+
+const written = (iri) => prefixed(iri, byNamespace) ?? `<${iri}>`;
 
 const offerOf = (term, kind = kindOf(term)) => ({ text: written(term), note: labelOf(term), kind });
 
@@ -44,7 +64,7 @@ function offersFor({ kind, token }, all) {
     ...(prefix
       ? []
       : starting(
-          [...vocabulary.prefixes.keys()].map((key) => `${key}:`),
+          [...prefixes.keys()].map((key) => `${key}:`),
           "prefix",
         )),
     ...terms.map((term) => offerOf(term)),
@@ -108,6 +128,7 @@ async function offer(isAsked) {
   if (isAsked) word ??= { kind: "word", token: "", start: caret, end: caret };
   if (!["variable", "name", "word"].includes(word?.kind)) return;
   if (word.kind === "word" && word.token.length < 2 && !isAsked) return;
+  readPrefixes(all);
   const found = offersFor(word, all);
   // A finished word needs no list, which would only swallow the next Enter.
   const isSame = ({ text, kind }) =>
@@ -118,7 +139,9 @@ async function offer(isAsked) {
   if (word.kind === "variable" || offers.length >= MOST || word.token.length < 2) return;
   const { signal } = (searching = new AbortController());
   await new Promise((resolve) => setTimeout(resolve, 150));
-  const reply = await pageApi("search", { text: expanded(word.token) }, signal).catch(() => null);
+  const reply = await pageApi("search", { text: expanded(word.token, prefixes) }, signal).catch(
+    () => null,
+  );
   if (!reply || signal.aborted) return;
   const more = reply.individuals
     .filter((term) => !isBlank(term))

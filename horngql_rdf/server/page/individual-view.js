@@ -6,7 +6,7 @@ import { suggest } from "./editor.js";
 import { neighbours } from "./neighbours.js";
 import { assertion, proofOfClass, proofOfProperty } from "./proof.js";
 import { loading, pageApi, warnings } from "./requests.js";
-import { heading, termView } from "./terms.js";
+import { briefView, heading, termView } from "./terms.js";
 import { caption, isBlank, vocabulary, written } from "./vocabulary.js";
 
 const MOST_CLASSES = 12;
@@ -52,7 +52,7 @@ function propertyGroup(individual, { property, incoming, total, values }) {
   return html(
     "div",
     { class: "group" },
-    html("h3", {}, termView(property)),
+    html("h3", {}, briefView(property, "property")),
     list(values, MOST_VALUES, keyOf, make),
     rest,
   );

@@ -43,14 +43,22 @@ export function coloured(text) {
   return [...parts, text.slice(done)];
 }
 
+/** The prefixes that the query's own PREFIX lines bind. */
+export function declaredPrefixes(all) {
+  const declared = new Map();
+  all.forEach(({ kind, token }, index) => {
+    if (kind !== "name" || all[index - 1]?.token.toUpperCase() !== "PREFIX") return;
+    declared.set(token.split(":")[0], all[index + 1]?.token.slice(1, -1) ?? "");
+  });
+  return declared;
+}
+
 /** A line for each known prefix that the query uses and does not declare. */
 export function missingPrefixes(text) {
-  const [used, declared] = [new Set(), new Set()];
-  tokens(text).forEach(({ kind, token }, index, all) => {
-    const isDeclaration = all[index - 1]?.token.toUpperCase() === "PREFIX";
-    if (kind === "name") (isDeclaration ? declared : used).add(token.split(":")[0]);
-  });
-  return [...used]
+  const all = tokens(text);
+  const declared = declaredPrefixes(all);
+  const used = all.filter(({ kind }) => kind === "name").map(({ token }) => token.split(":")[0]);
+  return [...new Set(used)]
     .filter((prefix) => !declared.has(prefix) && vocabulary.prefixes.has(prefix))
     .map((prefix) => `PREFIX ${prefix}: <${vocabulary.prefixes.get(prefix)}>\n`);
 }

@@ -5,6 +5,7 @@ import { html } from "./dom.js";
 import {
   XSD,
   isBlank,
+  isCode,
   isLiteral,
   kindOf,
   labelOf,
@@ -42,7 +43,7 @@ function shortName(term) {
   if (name || !term.endsWith(local)) return name ?? term;
   const space = term.slice(0, -local.length).replace(/^https?:\/\/(www\.)?/, "");
   const end = space.length > LONGEST_NAMESPACE ? `…${space.slice(-LONGEST_NAMESPACE)}` : space;
-  return [quietly(end), local];
+  return [html("span", { class: "namespace" }, end), html("wbr"), local];
 }
 
 function linked(term, text, kind = kindOf(term)) {
@@ -70,6 +71,10 @@ export function termView(term, kind) {
     isNews && html("span", { class: "label" }, ` ${label}`),
   );
 }
+
+/** By its name, or by its label where the name is only a code. */
+export const briefView = (term, kind) =>
+  linked(term, (isCode(term) && labelOf(term)) || shortName(term), kind);
 
 /** An axiom or a step of a proof, with each name in it made a link. */
 export function sentence(text) {

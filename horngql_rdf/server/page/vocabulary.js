@@ -36,14 +36,15 @@ export function learnLabels(more) {
   for (const [term, literals] of Object.entries(more)) {
     const all = literals.map(literalOf);
     const inLanguage = (tag) => all.find(({ language }) => language.split("-")[0] === tag);
-    const best =
-      languages.map(inLanguage).find(Boolean) ?? (/\d{4}/.test(localName(term)) && all[0]);
+    const best = languages.map(inLanguage).find(Boolean) ?? (isCode(term) && all[0]);
     if (best) labels.set(term, best.text);
   }
 }
 
 export const isLiteral = (term) => term.startsWith('"');
 export const isBlank = (term) => term.startsWith("_:");
+
+export const isCode = (term) => /\d{4}/.test(localName(term));
 
 export function literalOf(term) {
   const end = term.lastIndexOf('"');
@@ -59,10 +60,10 @@ export function localName(iri) {
 }
 
 /** The prefixed name, or null if there is none. */
-export function prefixed(iri) {
+export function prefixed(iri, byNamespace = prefixOf) {
   const local = localName(iri);
   for (const part of [local, local.slice(local.lastIndexOf("_") + 1)]) {
-    const prefix = prefixOf.get(iri.slice(0, -part.length));
+    const prefix = byNamespace.get(iri.slice(0, -part.length));
     if (prefix !== undefined && iri.endsWith(part) && LOCAL.test(part)) return `${prefix}:${part}`;
   }
   return null;
@@ -72,8 +73,8 @@ export function prefixed(iri) {
 export const written = (iri) => prefixed(iri) ?? `<${iri}>`;
 
 /** A prefixed name as its IRI, and any other text as it is. */
-export function expanded(text) {
-  const space = text.includes(":") && vocabulary.prefixes.get(text.split(":")[0]);
+export function expanded(text, prefixes = vocabulary.prefixes) {
+  const space = text.includes(":") && prefixes.get(text.split(":")[0]);
   return space ? space + text.slice(text.indexOf(":") + 1) : text;
 }
 
