@@ -10,6 +10,7 @@ import { OWL, caption, isCode, localName, prefixed } from "./vocabulary.js";
 const MOST_STATES = 10;
 const MOST_MOVES = 12;
 const MOST_MOVES_OF_ONE = 5;
+const MOST_CONJUNCTS = 3;
 const MOST_NOTES = 2;
 const MOST_ROLES = 12;
 const LONGEST = 34;
@@ -50,9 +51,14 @@ function nearest(whole, start) {
       const targets = way.targets.map((id) => all[id]);
       const fresh = targets.filter((target) => !states.has(target));
       const isFull = states.size + fresh.length > MOST_STATES || moves.length >= MOST_MOVES;
-      if (!targets.length) source.tests.push(way.text);
+      if (!targets.length) source.tests.push(way.text === source.label ? "" : way.text);
       else if (targets.length === 1 && targets[0] === source) source.loops.push(moveLabel(way));
-      else if ((isFull && moves.length) || drawn >= MOST_MOVES_OF_ONE) source.left++;
+      else if (
+        (isFull && moves.length) ||
+        targets.length > MOST_CONJUNCTS ||
+        drawn >= MOST_MOVES_OF_ONE
+      )
+        source.left++;
       else {
         for (const target of fresh) states.add(target);
         moves.push({ source, targets, text: moveLabel(way), stays: way.kind === "all" });
@@ -74,6 +80,7 @@ function measureState(state) {
       `✓ stated${!others.length ? "" : `${stated[0] === term ? ", or" : ""} as ${listed}`}`,
     ...tests
       .slice(0, MOST_NOTES)
+      .filter(Boolean)
       .map((text) => `✓ ${clipped(text === "owl:Thing" ? "anything" : text)}`),
     (hidden || state.omitted) && `+ ${hidden ? counted(hidden, "more way") : "more"}`,
   ].filter(Boolean);

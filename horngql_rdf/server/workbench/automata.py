@@ -17,7 +17,7 @@ from horngql_rdf.server.replies import Reply
 from horngql_rdf.server.service import Service
 
 # Only the states nearest to the start are sent.
-_MOST_STATES = 150
+_MOST_STATES = 60
 _LONGEST_NAME = 90
 
 
@@ -46,7 +46,9 @@ class _Folded(dict[State, tuple[Transition, ...]]):
             return [x for t in self._automaton[source] if _only_passes(t) for x in a.targets(t)]
 
         leaving = (t for x in closure([state], passes_to) for t in self._automaton[x])
-        self[state] = a.in_order(self._rejoined(t) for t in leaving if not _only_passes(t))
+        kept = a.in_order(self._rejoined(t) for t in leaving if not _only_passes(t))
+        # The simplest come first, since the page draws only the first few.
+        self[state] = tuple(sorted(kept, key=lambda t: len(list(a.targets(t)))))
         return self[state]
 
     def _rejoined(self, transition: Transition) -> Transition:

@@ -93,12 +93,14 @@ def definition(service: Service, name: Term) -> Reply:
 
 
 def stated_parents(theory: Theory) -> dict[Term, set[Term]]:
-    """The parents that rdfs:subClassOf between named classes gives."""
-    own, parents = theory.statements, defaultdict(set)
+    """The parents that single axioms name: `A ⊑ B` and `A ≡ B ⊓ …` both put B above A."""
+    own, parents = theory.statements, defaultdict[Term, set[Term]](set)
     for axiom in own.axioms:
         match axiom.kind, axiom.concepts:
-            case "SubClassOf", (str(sub), str(sup)) if sub != sup and sup in own.classes:
-                parents[sub].add(sup)
+            case "SubClassOf", (str(sub), str(sup)):
+                parents[sub] |= ({sup} & own.classes) - {sub}
+            case "SubClassOf" | "EquivalentTo", (str(sub), c.Intersection(operands)):
+                parents[sub] |= {x for x in operands if isinstance(x, str) and x in own.classes}
     return dict(parents)
 
 
