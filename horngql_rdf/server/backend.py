@@ -46,7 +46,8 @@ class Backend:
         self._checker = Pool(self._forks, replace(limits, workers=1))
         self._checking: asyncio.Task[None] | None = None
         self._next_check = 0.0
-        self._kept: dict[object, Reply] = {}
+        self._once: dict[Job, asyncio.Task[Reply]] = {}
+        self._background: list[Pool] = []
         self.last_check: DataCheck | None = None
         self.check_error: str | None = None
         self.read_at = time.time()
@@ -65,16 +66,22 @@ class Backend:
             return *check.warnings, slow
         return check.warnings
 
-    async def run(self, job: Job, notices: tuple[str, ...], key: object = None) -> Reply:
-        """The reply of a job that has a `key` is kept, so it must depend on the files alone."""
-        if key in self._kept:
-            return self._kept[key]
+    async def run(self, job: Job, notices: tuple[str, ...]) -> Reply:
         self.check_if_due()
         check = self.last_check if self._pause and not self.check_error else None
-        reply = await self.pool.run(partial(_run, job, check, notices, self._limits.result))
-        if key is not None:
-            self._kept[key] = reply
-        return reply
+        return await self.pool.run(partial(_run, job, check, notices, self._limits.result))
+
+    async def run_once(self, job: Job) -> Reply:
+        """For a job that depends on the ontology alone, and whose outcome is therefore kept.
+
+        It has a worker of its own and no time-out, and goes on when its client leaves.
+        """
+        if job not in self._once:
+            self._background.append(pool := Pool(self._forks, replace(self._limits, workers=1)))
+            self._once[job] = task = asyncio.create_task(pool.run(job, timed=False))
+            # Taking the exception stops asyncio from logging it where no client is left.
+            task.add_done_callback(lambda _: (pool.close(), task.cancelled() or task.exception()))
+        return await asyncio.shield(self._once[job])
 
     def check_if_due(self) -> None:
         """Only requests start checks, so an idle server puts no load on the store."""
@@ -106,8 +113,8 @@ class Backend:
     def close(self) -> None:
         if self._checking:
             self._checking.cancel()
-        self.pool.close()
-        self._checker.close()
+        for pool in (self.pool, self._checker, *self._background):
+            pool.close()
         self._forks.close()
 
 

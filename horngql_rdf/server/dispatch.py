@@ -36,7 +36,7 @@ async def dispatch(
 
 async def dispatch_once(request: Request, job: Callable[[Service], Reply]) -> Response:
     """For a job that depends on the ontology alone. Its reply is kept until the next reload."""
-    return await _respond(request, reloader_of(request).backend.run(job, (), key=job))
+    return await _respond(request, reloader_of(request).backend.run_once(job))
 
 
 async def _respond(request: Request, running: Coroutine[Any, Any, Reply]) -> Response:

@@ -38,7 +38,7 @@ class DataCheck:
     time: float | None
     version: Hashable
     signature: Signature
-    # Whether there was no conflict, no gap, and no answer that only this work could find.
+    # Whether there was no conflict, and no answer that only this work could find.
     adds_nothing: bool
     warnings: tuple[str, ...]
 
@@ -135,7 +135,7 @@ class Service:
             None if reasoner.skips_checks else state.time,
             state.version,
             reasoner.signature,
-            answers.complete and reasoner.adds_nothing,
+            reasoner.adds_nothing,
             answers.warnings,
         )
 

@@ -1,14 +1,17 @@
 """All that is known of one individual, with what was stated told apart from what was inferred."""
 
 from collections import defaultdict
+from functools import lru_cache
 from typing import Any
 
 from horngql_rdf import InputError
 from horngql_rdf.api.explaining import explain_property
 from horngql_rdf.api.inputs import as_term
+from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term
 from horngql_rdf.reasoner.properties import role_pairs
+from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.server.replies import Reply
 from horngql_rdf.server.service import Reading, Service
 from horngql_rdf.server.workbench.labels import labels_of
@@ -65,9 +68,15 @@ def _stated(reading: Reading, term: Term) -> Values:
     return found
 
 
+@lru_cache(1)
+def _role_pairs(reasoner: Reasoner, revision: int) -> RolePairs:
+    """Preparing the paths of hundreds of properties takes seconds, so the last are kept."""
+    return role_pairs(reasoner)
+
+
 def _entailed(reading: Reading, term: Term) -> Values:
     reasoner = reading.reasoner
-    facts, pairs = reasoner.facts, role_pairs(reasoner)
+    facts, pairs = reasoner.facts, _role_pairs(reasoner, reasoner.revision)
     found: Values = defaultdict(set)
     for name in reasoner.theory.statements.properties:
         for role in (Role(name), Role(name, inverse=True)):

@@ -16,7 +16,7 @@ router = APIRouter(
 
 @router.get("/overview")
 async def overview(request: Request) -> Response:
-    return await dispatch_once(request, ontology.overview)
+    return await dispatch(request, ontology.overview)
 
 
 @router.get("/hierarchy")
