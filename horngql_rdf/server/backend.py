@@ -72,7 +72,7 @@ class Backend:
         return await self.pool.run(partial(_run, job, check, notices, self._limits.result))
 
     async def run_once(self, job: Job) -> Reply:
-        """For a job that depends on the ontology alone, and whose outcome is therefore kept.
+        """For a job that depends on the files alone, and whose outcome is therefore kept.
 
         It has a worker of its own and no time-out, and goes on when its client leaves.
         """

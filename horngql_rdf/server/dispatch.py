@@ -35,7 +35,7 @@ async def dispatch(
 
 
 async def dispatch_once(request: Request, job: Callable[[Service], Reply]) -> Response:
-    """For a job that depends on the ontology alone. Its reply is kept until the next reload."""
+    """For a job that depends on the files alone. Its reply is kept until the next reload."""
     return await _respond(request, reloader_of(request).backend.run_once(job))
 
 

@@ -106,7 +106,11 @@ function draw() {
 function refresh() {
   rows = found ?? treeRows();
   active = Math.max(0, Math.min(active, rows.length - 1));
-  const order = vocabulary.isEntailed ? "" : remark ? ", as stated" : ", as stated until the inferred order is ready";
+  const order = vocabulary.isEntailed
+    ? ""
+    : remark
+      ? ", as stated"
+      : ", as stated until the inferred order is ready";
   const size = counted(vocabulary.classes.size, "class", "classes") + order + remark;
   const hint = vocabulary.isLive ? ". An individual needs its whole name" : "";
   $("tree-status").textContent = found ? counted(rows.length, "match", "matches") + hint : size;

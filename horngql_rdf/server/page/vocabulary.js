@@ -24,6 +24,7 @@ export const vocabulary = Object.assign(new EventTarget(), {
 const labels = new Map();
 const prefixOf = new Map();
 let listed = [];
+let spellings = null;
 
 export const collator = new Intl.Collator("en", { numeric: true });
 
@@ -140,26 +141,36 @@ export function takeHierarchy({ parents, equivalents, unsatisfiable }) {
 
 /** The counts also name the classes that only the data has. */
 export function takeCounts(counts) {
+  for (const entry of vocabulary.classes.values()) entry.count = 0;
   for (const [term, count] of Object.entries(counts)) {
     (vocabulary.classes.get(term) ?? addClass(term)).count = count;
   }
+  spellings = null;
   vocabulary.isCounted = true;
   arrange();
+}
+
+/** For each class and property: its local name, label, prefixed name and IRI, in lower case. */
+function searchIndex() {
+  const entry = (term) => {
+    const texts = [localName(term), labelOf(term) ?? "", prefixed(term) ?? "", term];
+    return [term, texts.map((text) => text.toLowerCase())];
+  };
+  return [...new Set([...vocabulary.classes.keys(), ...vocabulary.properties])].map(entry);
 }
 
 /** The classes and properties whose name or label contains the text, the closest first. */
 export function matching(text) {
   const wanted = text.toLowerCase();
+  const searched = /[:/#]/.test(text) ? 4 : 2;
   const found = [];
-  for (const term of [...vocabulary.classes.keys(), ...vocabulary.properties]) {
-    const spellings = [localName(term), labelOf(term) ?? ""];
-    if (/[:/#]/.test(text)) spellings.push(prefixed(term) ?? "", term);
-    const ranks = spellings.map((spelling) => {
-      const at = spelling.toLowerCase().indexOf(wanted);
-      return at < 0 ? Infinity : (at ? 1000 : 0) + spelling.length;
-    });
-    const rank = Math.min(...ranks);
+  for (const [term, texts] of (spellings ??= searchIndex())) {
+    let rank = Infinity;
+    for (let index = 0; index < searched; index++) {
+      const at = texts[index].indexOf(wanted);
+      if (at >= 0) rank = Math.min(rank, (at ? 1000 : 0) + texts[index].length);
+    }
     if (rank < Infinity) found.push({ term, rank });
   }
-  return [...new Set(found.sort((a, b) => a.rank - b.rank).map(({ term }) => term))];
+  return found.sort((a, b) => a.rank - b.rank).map(({ term }) => term);
 }

@@ -33,6 +33,10 @@ def summary(service: Service, count: bool) -> Reply:
     return Reply.json({"counts": counts, "start": start, "examples": queries})
 
 
+def counted_summary(service: Service) -> Reply:
+    return summary(service, count=True)
+
+
 def members(service: Service, name: str, inferred_only: bool, text: str, offset: int) -> Reply:
     """Inferred members come first. `text` keeps those whose IRIs contain it."""
     reading = service.reading()

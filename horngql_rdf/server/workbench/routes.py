@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 
 from horngql_rdf.server import jobs
-from horngql_rdf.server.dispatch import dispatch, dispatch_once
+from horngql_rdf.server.dispatch import dispatch, dispatch_once, reloader_of
 from horngql_rdf.server.routes import Class, known_parameters
 from horngql_rdf.server.workbench import automata, classes, individuals, labels, ontology
 
@@ -36,6 +36,8 @@ async def impossible(request: Request, term: str) -> Response:
 
 @router.get("/summary")
 async def summary(request: Request, count: bool) -> Response:
+    if count and not reloader_of(request).backend.is_live:
+        return await dispatch_once(request, classes.counted_summary)
     return await dispatch(request, classes.summary, count)
 
 
