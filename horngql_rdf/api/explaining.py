@@ -117,7 +117,7 @@ def explain_property(
         return explain(reasoner, value, subject, warnings)
     triple = subject, predicate, value
     root = prove(reasoner, triple) or missing_edge(reasoner, triple)
-    warnings += _warnings(reasoner, root, None)
+    warnings += _warnings(reasoner, root, Question([NOTHING], subject, [predicate]))
     return Explanation(root, None, subject, reasoner.names, warnings)
 
 
@@ -149,9 +149,9 @@ def _literal(text: str, names: Names) -> Term:
     return from_oxigraph(quad.object)
 
 
-def _warnings(reasoner: Reasoner, root: ProofStep, question: Question | None) -> tuple[str, ...]:
+def _warnings(reasoner: Reasoner, root: ProofStep, question: Question) -> tuple[str, ...]:
     if root.kind == "lacks":
         return verdict(reasoner, question, ignore_conflicts=True).warnings
     # A proof stands whatever else is so, and is not worth reading a whole store for.
     quick = reasoner.stated.store.is_indexed
-    return verdict(reasoner, ignore_conflicts=True, quick=quick).about_conflicts
+    return verdict(reasoner, question, ignore_conflicts=True, quick=quick).about_conflicts

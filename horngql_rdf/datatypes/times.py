@@ -114,7 +114,7 @@ def spell_moment(moment: Moment, datatype: Term) -> str:
 def compare_moments(first: Moment, second: Moment) -> int | None:
     """The sign of the difference, or None if it depends on the zone of a time that has none."""
     gap = first.instant - second.instant
-    if (first.offset is None) != (second.offset is None) and abs(gap) <= MAX_OFFSET:
+    if (first.offset is None) != (second.offset is None) and -MAX_OFFSET <= gap <= MAX_OFFSET:
         return None
     return (gap > 0) - (gap < 0)
 

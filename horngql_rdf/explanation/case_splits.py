@@ -76,7 +76,10 @@ class _CaseSearch:
             if not any((x.kind, x.claim) == ("assumed", case) for x in in_reading_order(proof)):
                 return proof
             heading = Wording(self._reasoner.names).claim(case)
-            branches.append(ProofStep("note", f"case {heading}", (), (proof,)))
+            if proof.kind == "assumed":
+                branches.append(ProofStep("note", f"case {heading}, which is the claim"))
+            else:
+                branches.append(ProofStep("note", f"case {heading}", (), (proof,)))
         is_conflict = self._goal.triple == (THING, TYPE, NOTHING) and split.individual != THING
         claim = EVERY_CASE_FAILS if is_conflict else claim_of(self._goal.triple)
         return ProofStep("derived", claim, (), (split.step, *branches))

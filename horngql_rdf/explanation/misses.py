@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.errors import NoRewritingError
-from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.evaluation.top_down import TopDown
 from horngql_rdf.explanation.rule_misses import partial_matches
 from horngql_rdf.explanation.steps import Claim, ClassClaim, EdgeClaim, ProofStep
@@ -23,11 +22,12 @@ from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
 from horngql_rdf.logic.hierarchy import Hierarchy
-from horngql_rdf.logic.named_rules import Key, NamedRule, head_items
+from horngql_rdf.logic.named_rules import Key, Minimum, NamedRule, SelfTest, head_items
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import DatalogRule, Name, is_invented
 from horngql_rdf.logic.safe_rules import SafeRule, SameAtom
 from horngql_rdf.logic.terms import SAME_AS, THING, TYPE, Term, Triple
+from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.rewriting.relevance import relevant
 from horngql_rdf.rewriting.supply import supply
@@ -97,6 +97,13 @@ class _MissSearch:
         self._node = reasoner.facts.node(individual)
         self._rules = relevant(tuple(self._form.rules), [name, *reasoner.theory.named_goals])
         self._ranges = {x.head: x.range for x in self._rules if isinstance(x, r.InRange)}
+        tests = (x for x in self._form.named_rules if isinstance(x, SelfTest | Minimum))
+        self._edge_tests = {test.head: test for test in tests}
+        self._unions: dict[c.Concept, list[Leftover]] = defaultdict(list)
+        counted = {self._form.named_rules[test] for test in self._edge_tests.values()}
+        for leftover in (x for x in reasoner.live_leftovers if x.axiom not in counted):
+            for choice in leftover.choices if len(leftover.choices) > 1 else ():
+                self._unions[choice].append(leftover)
         self._hierarchy = Hierarchy(self._rules)
         self._budget = Budget(STEPS)
         self._neighbours = cache(self._look_around)
@@ -113,6 +120,7 @@ class _MissSearch:
     def explain(self) -> ProofStep:
         claim = ClassClaim(self._individual, self._name)
         axioms = {self._form.rules[rule] for rule in self._makers[self._name]}
+        axioms.update(union.axiom for union in self._unions.get(self._name, ()))
         named = self._form.named_rules.items()
         axioms.update(axiom for rule, axiom in named if self._name in head_items(rule))
         best = _Way(0, (ProofStep("lacks", claim),))
@@ -134,14 +142,46 @@ class _MissSearch:
             return self._in_range(node, self._ranges[name])
         if self._holds(node, name):
             return _Way(1, (ProofStep("holds", claim),))
-        by_axiom = self._by_axiom(goal, claim, depth, above)
-        if not (depth and self._reasoner.theory.named_rules):
-            return by_axiom
-        matches = partial_matches(
-            self._reasoner, (self._shown(node), TYPE, name), self._holds_of_name
-        )
-        by_rule = (_Way(_DISCOUNT * nearness, (step,)) for nearness, step in matches)
-        return max((by_axiom, *by_rule), key=itemgetter(0))
+        if name in self._edge_tests:
+            return self._edge_test(node, self._edge_tests[name])
+        ways = [self._by_axiom(goal, claim, depth, above), *self._by_union(goal, claim)]
+        if depth and self._reasoner.theory.named_rules:
+            triple = self._shown(node), TYPE, name
+            matches = partial_matches(self._reasoner, triple, self._holds_of_name)
+            ways += (_Way(_DISCOUNT * nearness, (step,)) for nearness, step in matches)
+        return max(ways, key=itemgetter(0))
+
+    def _by_union(self, goal: _Goal, claim: ClassClaim) -> Iterator[_Way]:
+        """Yield a way for each union of the class with others that the node is known to be in."""
+        node, name = goal
+        for union in self._unions.get(name, ()):
+            if union.trigger == THING or self._holds(node, union.trigger):
+                choices = tuple(map(self._meaning, union.choices))
+                others = self._names.concept(c.Union(tuple(x for x in choices if x != name)))
+                steps = (
+                    ProofStep("holds", ClassClaim(claim.subject, c.Union(choices))),
+                    ProofStep("lacks", f"a reason why {self._name_of(node)} is not {others}"),
+                )
+                nearness = _DISCOUNT / len(choices) / (1 + (union.trigger == THING))
+                yield _Way(nearness, (ProofStep("lacks", claim, (union.axiom,), steps),))
+
+    def _edge_test(self, node: Term, test: SelfTest | Minimum) -> _Way:
+        shown = self._shown(node)
+        if isinstance(test, SelfTest):
+            return _Way(0, (ProofStep("lacks", EdgeClaim.along(shown, test.role, shown)),))
+        near = self._neighbours(node, test.role, test.filler)
+        found = [x for x in near if test.filler == THING or self._holds(x, test.filler)]
+        edges = [ProofStep("holds", EdgeClaim.along(shown, test.role, x)) for x in found]
+        if len(found) < test.count:
+            kind = "" if test.filler == THING else f" that is {self._text(test.filler)}"
+            remark = f"{test.count - len(found):,} more {self._names.role(test.role)}{kind}"
+        else:
+            remark = f"that {test.count:,} of them differ (owl:differentFrom, or --unique-names)"
+        nearness = min(len(found), test.count) / (test.count + 1)
+        return _Way(nearness, (*edges[:MOST_PARTS], ProofStep("lacks", remark)))
+
+    def _name_of(self, node: Term) -> str:
+        return self._names.readable(self._shown(node))
 
     def _in_range(self, node: Term, data_range: Concept) -> _Way:
         inside = contains(data_range, node)
@@ -235,7 +275,10 @@ class _MissSearch:
             return bool(contains(self._ranges[name], node))
         if self._reasoner.theory.knows(name) or name == self._name:
             return bool(self._reasoner.members_among(name, [node]))
-        return name in self._supplied and bool(self._every_class.among(name, [node]))
+        if name not in self._supplied:
+            return False
+        own = self._reasoner.top_down(self._name)
+        return bool((own if name in own.evaluation.automaton else self._parts).among(name, [node]))
 
     def _holds_of_name(self, term: Term, name: Name) -> bool:
         return self._holds(self._reasoner.facts.node(term), name)
@@ -245,11 +288,13 @@ class _MissSearch:
         return supply(self._reasoner.theory.rules, self._reasoner.signature).classes
 
     @cached_property
-    def _every_class(self) -> TopDown:
-        """This decides invented classes too, which the reasoner's automaton may lack."""
-        goals = tuple(sorted(r.vocabulary(self._rules)[0].union(self._reasoner.theory.named_goals)))
-        program = self._reasoner.theory.program(goals, self._reasoner.signature)
-        return TopDown(Evaluation(program.automaton, self._reasoner.facts))
+    def _parts(self) -> TopDown:
+        """This decides the invented classes for which the reasoner's automaton has no state."""
+        reasoner, theory = self._reasoner, self._reasoner.theory
+        triggers = (union.trigger for unions in self._unions.values() for union in unions)
+        used = r.vocabulary(self._rules)[0].union(theory.named_goals, triggers) & self._supplied
+        goals = sorted(used - reasoner.evaluation(self._name).automaton.keys())
+        return TopDown(theory.evaluated(tuple(goals), reasoner.signature, reasoner.facts)[1])
 
     def _shown(self, node: Term) -> Term:
         return self._individual if node == self._node else node

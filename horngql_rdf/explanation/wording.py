@@ -21,7 +21,10 @@ def spelled_out(concept: c.Concept, meanings: Mapping[Name, c.Concept]) -> c.Con
             return spelled_out(meanings[concept], meanings)
         case c.Intersection(operands) | c.Union(operands):
             return replace(concept, operands=tuple(spelled_out(x, meanings) for x in operands))
-        case c.Some(_, filler) | c.Cardinality(_, filler):
+        case c.Complement(operand):
+            inner = spelled_out(operand, meanings)
+            return inner.operand if isinstance(inner, c.Complement) else c.Complement(inner)
+        case c.Some(_, filler) | c.Only(_, filler) | c.Cardinality(_, filler):
             return replace(concept, filler=spelled_out(filler, meanings))
     return concept
 

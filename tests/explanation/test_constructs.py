@@ -143,6 +143,27 @@ def test_the_miss_of_a_rule_shows_the_atom_that_fails():
     assert lines(base.explain("Goal", "y"))[-1] == "lacks: :age(:y, ?n)"
 
 
+@pytest.mark.parametrize(
+    ("axiom", "data", "last"),
+    [
+        (sub(some(":r", "true", "hasSelf"), ":Goal"), ":x :r :a .", "lacks: :x :r :x"),
+        (sub(some(":r", 3, "minCardinality"), ":Goal"), ":x :r :a .", "lacks: 2 more :r"),
+        (
+            sub(some(":r", 2, "minCardinality"), ":Goal"),
+            ":x :r :a , :b .",
+            "lacks: that 2 of them differ (owl:differentFrom, or --unique-names)",
+        ),
+        (
+            sub(some(":r", ":A"), "[ owl:unionOf ( :B :Goal ) ]"),
+            ":x :r :a . :a a :A .",
+            "lacks: a reason why :x is not :B",
+        ),
+    ],
+)
+def test_misses_of_loops_counts_and_unions(axiom, data, last):
+    assert lines(knowledge(axiom, data).explain("Goal", "x"))[-1] == last
+
+
 def test_a_conflict_that_only_cases_find():
     tbox = sub(":A", "[ owl:unionOf ( :B :C ) ]") + sub(":B", some(":r", ":D", "allValuesFrom"))
     tbox += sub(":C", some(":r", ":E", "allValuesFrom")) + ":F owl:disjointWith :D , :E ."
