@@ -70,11 +70,16 @@ class Breach:
         return self.violation.individual, TYPE, BROKEN
 
     def summary(self, names: Names) -> str:
-        name = Wording(names).node
-        others = " and ".join(map(name, self.violation.others))
-        return f"{name(self.violation.individual)} breaks an axiom" + f", with {others}" * bool(
-            others
+        axiom, terms = self.violation.axiom, (self.violation.individual, *self.violation.others)
+        holder, first, second = map(Wording(names).node, (terms[0], *terms[-2:]))
+        if is_literal(terms[-1]):
+            return f"{holder} has the two values {first} and {second}, but may have only one"
+        why = (
+            "they are said to differ"
+            if axiom.kind == "DifferentFrom"
+            else "--unique-names keeps them apart"
         )
+        return f"{first} and {second} must be one individual, but {why}"
 
     def holds(self, reasoner: Reasoner) -> bool:
         return any(found.axiom == self.violation.axiom for found in reasoner.audit.violations)

@@ -104,7 +104,7 @@ class _MissSearch:
         for leftover in (x for x in reasoner.live_leftovers if x.axiom not in counted):
             for choice in leftover.choices if len(leftover.choices) > 1 else ():
                 self._unions[choice].append(leftover)
-        self._hierarchy = Hierarchy(self._rules)
+        self._hierarchy = Hierarchy(self._form.rules)
         self._budget = Budget(STEPS)
         self._neighbours = cache(self._look_around)
         self._meaning = cache(partial(spelled_out, meanings=self._form.meanings))
