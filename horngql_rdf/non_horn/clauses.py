@@ -27,6 +27,9 @@ RoleId = int
 ANY, INDIVIDUAL, BOTTOM = range(3)
 # Where the top property is used, every individual has an edge to this one.
 HUB = "?hub"
+# These methods of a clause set are asked often, and only after all clauses have been added.
+_CACHED = """below above letters rivals is_counted targets carried counting counted_fillers
+    tested_ranges wanted_ranges _arcs _numbered"""
 
 
 class Clause(NamedTuple):
@@ -92,12 +95,7 @@ class ClauseSet:
         self._universals: dict[Label, list[tuple[RoleId, Label]]] = defaultdict(list)
         self._states: dict[tuple[Words, int, Label], Label] = {}
         self._positions: dict[Label, tuple[Words, int, Label]] = {}
-        self._arcs = cache(self._arcs)  # type: ignore[method-assign]
-        self._numbered = cache(self._numbered)  # type: ignore[method-assign]
-        for name in (
-            *("below", "above", "letters", "rivals", "is_counted"),
-            *("targets", "counting", "counted_fillers", "tested_ranges", "wanted_ranges"),
-        ):
+        for name in _CACHED.split():
             setattr(self, name, cache(getattr(self, name)))
 
     def role(self, role: Role) -> RoleId:

@@ -228,6 +228,8 @@ class _Clausifier:
     def _only(self, source: Label, role: Role, filler: Concept) -> None:
         self._note_sort(role, filler)
         self._push(source, role, self._conclusion(filler))
+        if _is_malformed(filler):
+            self._clauses.add([source, self._test(c.Some(role, THING))], [self._unknown()])
 
     def _push(self, source: Label, role: Role, target: Label) -> None:
         clauses = self._clauses
@@ -281,6 +283,8 @@ class _Clausifier:
         self._note_sort(role, filler)
         bound = Restriction(self._clauses.role(role), self._conclusion(filler), number)
         self._clauses.at_least[label] = bound
+        if _is_malformed(filler):
+            self._clauses.add([label], [self._unknown()])
 
     def _at_most(self, label: Label, role: Role, filler: Concept, number: int) -> None:
         clauses = self._clauses
@@ -379,6 +383,11 @@ class _Clausifier:
 
 def _is_known(role: Role) -> bool:
     return is_usable(role) and role.name != OWL + "topDataProperty"
+
+
+def _is_malformed(filler: Concept) -> bool:
+    """Such a filler may be meant as a data range, and a value takes no other label."""
+    return not isinstance(filler, str) and any(isinstance(x, c.Opaque) for x in c.parts(filler))
 
 
 def _negation(concept: Concept) -> Concept:

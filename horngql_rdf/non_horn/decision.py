@@ -6,21 +6,26 @@ Meat, and one model each refutes that the Pet is a Cat and that it is a Dog.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product, repeat
 
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple
+from horngql_rdf.non_horn import neighbourhoods as sampling
 from horngql_rdf.non_horn.clauses import HUB, ClauseSet, Labels
 from horngql_rdf.non_horn.clausification import Source, clausify
 from horngql_rdf.non_horn.grounding import Grounding, Node
 from horngql_rdf.non_horn.labelling import Data
 from horngql_rdf.non_horn.neighbourhoods import Neighbourhoods
 from horngql_rdf.non_horn.outcome import Outcome
-from horngql_rdf.non_horn.sample import SOMETHING
+from horngql_rdf.non_horn.sample import SOMETHING, Obstacle
 from horngql_rdf.non_horn.saturation import Saturation
 from horngql_rdf.non_horn.search import Inconsistent, Search
+
+_ATTEMPTS = 4
+_INDIVIDUALS_A_STEP = 4
 
 
 def decide(source: Source, data: Data, steps: int, tracked: Collection[Term] = ()) -> Outcome:
@@ -52,23 +57,50 @@ class _Decision:
         self._clauses, saturation = clauses, Saturation(clauses, budget)
         roles = [clauses.role(Role(name)) for name in tracked]
         self._neighbourhoods = neighbourhoods = Neighbourhoods(saturation, self._data, roles)
+        self._saturation, self._budget = saturation, budget
         while True:
-            sample = neighbourhoods.sample()
-            self.sampled = [one.term for one in sample.individuals]
-            budget.spend(len(neighbourhoods.labelling.labels) // 16)
-            self.work = {
-                "samples": self.work["samples"] + 1,
-                "individuals": len(sample.individuals),
-            }
-            search = Search(Grounding(saturation, sample, budget))
-            search.run()
+            search = self._search(neighbourhoods)
+            self._proved.update(self._triples(search, search.proved))
             self._take(search)
             if search.is_exhausted:
                 return
-            if not (
-                neighbourhoods.refine(search.obstacles, search.entailed) or self._compare(search)
-            ):
+            if neighbourhoods.allow(search.entailed):
+                continue
+            if neighbourhoods.reach(search.obstacles) > sampling.SMALL // 2:
+                self._suppose(neighbourhoods, search)
+                if self.outcome().is_exact:
+                    return
+            if not (neighbourhoods.widen(search.obstacles) or self._compare(search)):
                 return
+
+    def _search(self, neighbourhoods: Neighbourhoods) -> Search:
+        sample = neighbourhoods.sample()
+        self.sampled = [one.term for one in sample.individuals]
+        self.work = {"samples": self.work["samples"] + 1, "individuals": len(self.sampled)}
+        self._budget.spend(len(neighbourhoods.labelling.labels) // _INDIVIDUALS_A_STEP)
+        search = Search(Grounding(self._saturation, sample, self._budget))
+        search.run()
+        return search
+
+    def _suppose(self, neighbourhoods: Neighbourhoods, start: Search) -> None:
+        """Look for models in which the labels do cross the cut edges, since joining is costly.
+
+        If all 400,000 Pets are Cats, all their owners are CatOwners. Such a model proves nothing,
+        but it refutes as well as any. Each attempt lets other labels cross.
+        """
+        for attempt in range(min(_ATTEMPTS, max(map(len, _crossings(start)), default=0))):
+            search = start
+            with neighbourhoods.supposing(), suppress(Inconsistent):
+                for _ in range(_ATTEMPTS):
+                    allowed = [some[attempt % len(some)] for some in _crossings(search)]
+                    if not neighbourhoods.allow(allowed) or neighbourhoods.is_whole:
+                        break
+                    search = self._search(neighbourhoods)
+                    supposed = {*self._triples(search, search.proved), *self._from_labels()}
+                    if all(triple[1] == TYPE for triple in supposed - self._proved):
+                        self._take(search, supposed)
+                    if search.is_bounded:
+                        break
 
     def _compare(self, search: Search) -> bool:
         """Set one of the twins apart. By symmetry, all are one individual only if it is one too."""
@@ -78,8 +110,8 @@ class _Decision:
             self._neighbourhoods.separate(new.intersection(search.grounding.named))
         return bool(new)
 
-    def _take(self, search: Search) -> None:
-        self._proved.update(self._triples(search, search.proved))
+    def _take(self, search: Search, supposed: Collection[Triple] = ()) -> None:
+        """Narrow the bound by the models of the search, in which the supposed are all true."""
         found = Outcome(
             possible=None,
             is_exhausted=search.is_exhausted,
@@ -88,7 +120,7 @@ class _Decision:
             unknown=tuple(dict.fromkeys(x.axiom for x in search.obstacles if x.axiom)),
         )
         if search.is_bounded:
-            possible = set(self._triples(search, search.open))
+            possible = {*self._triples(search, search.open), *supposed}
             properties = search.paths.open_properties(search.proved)
             if not _maybe_constants(search) <= self._compared:
                 properties.add(SAME_AS)
@@ -143,6 +175,15 @@ class _Decision:
             else:
                 pairs = (x for x in zip(subjects, values, strict=False) if SOMETHING not in x)
             yield from ((first, predicate, second) for first, second in pairs)
+
+
+def _crossings(search: Search) -> list[list[Obstacle]]:
+    """For each individual, the labels that it may have to send out of the sample."""
+    found: dict[Term, list[Obstacle]] = defaultdict(list)
+    for obstacle in search.obstacles:
+        if obstacle.kind in ("push", "count"):
+            found[obstacle.term].append(obstacle)
+    return list(found.values())
 
 
 def _twins(node: Node) -> Collection[Term]:

@@ -264,9 +264,12 @@ class Grounding:
         if label in self._in_rules:
             yield Obstacle("rules")
         for role, allowed in one.boundary.items():
-            is_sent = label in clauses.senders and not clauses.targets(label, role) <= allowed
-            if is_sent or label in clauses.counted_fillers(role ^ 1):
-                yield Obstacle("push", one.term, role, label)
+            if label in clauses.counted_fillers(role ^ 1):
+                yield Obstacle("count", one.term, role, label)
+            for target in (
+                clauses.targets(label, role) - allowed if label in clauses.senders else ()
+            ):
+                yield Obstacle("push", one.term, role, target)
 
     def obstruct(self, obstacle: Obstacle, body: Body) -> None:
         if obstacle not in self.obstacles:

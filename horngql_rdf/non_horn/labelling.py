@@ -5,7 +5,7 @@ that a Cat eats get a label for the union. Individuals with equal labels share o
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import compress
@@ -36,14 +36,14 @@ class Data:
 
 class Labelling:
     def __init__(self, saturation: Saturation, data: Data) -> None:
-        self._saturation, self._clauses, self._data = saturation, saturation.clauses, data
+        self.saturation, self.clauses, self._data = saturation, saturation.clauses, data
         self.labels: dict[Term, Labels] = defaultdict(lambda: saturation.plain)
         self.known: dict[Label, Collection[Term] | None] = {}
         # The edges between individuals, each in both directions, and the edges to literals.
         self.edges: dict[RoleId, Columns] = {}
         self.values: dict[RoleId, Columns] = {}
         self._indexes: dict[RoleId, dict[Term, list[Term]]] = {}
-        self._membership = cache(lambda label: ranges.membership(self._clauses.ranges[label]))
+        self._membership = cache(lambda label: ranges.membership(self.clauses.ranges[label]))
         self._seed()
 
     def _seed(self) -> None:
@@ -52,18 +52,18 @@ class Labelling:
         empty: Labels = frozenset()
         everywhere = []
         given: list[tuple[Label, Collection[Term]]] = []
-        for name, label in (self._clauses.classes | self._clauses.reserved).items():
+        for name, label in (self.clauses.classes | self.clauses.reserved).items():
             self.known[label] = nodes = self._data.members(name)
             if nodes is None:
                 everywhere.append(label)
             elif nodes:
                 given.append((label, nodes))
-        for term, labels in self._clauses.assertions.items():
+        for term, labels in self.clauses.assertions.items():
             given += [(label, [term]) for label in labels]
         for label, nodes in given:
             added = cache(partial(_with, label, empty))
             seeds.update(zip(nodes, map(added, map(seeds.get, nodes)), strict=True))
-        saturation = self._saturation
+        saturation = self.saturation
         saturation.plain = saturation.extend(saturation.plain, frozenset(everywhere))
         saturated = cache(partial(saturation.extend, saturation.plain))
         self.labels.update(zip(seeds, map(saturated, seeds.values()), strict=True))
@@ -86,16 +86,16 @@ class Labelling:
         self._spread(None)
 
     def _columns(self, role: RoleId) -> Columns:
-        name, node = self._clauses.roles[role].name, self._data.node
+        name, node = self.clauses.roles[role].name, self._data.node
         columns = self._data.columns(name)
         if ignored := {(node(s), node(o)) for s, p, o in self._data.ignored if p == name}:
             return _rows(columns, [pair not in ignored for pair in zip(*columns, strict=True)])
         return columns
 
-    def value_labels(self, role: RoleId, asked: Iterable[Label]) -> Callable[[Term], Labels | None]:
+    def value_labels(self, asked: Iterable[Label]) -> Callable[[Term], Labels | None]:
         """For a literal, those of the ranges that it lies in. None if one of them is not known."""
         tests = [(label, self._membership(label)) for label in asked]
-        intern = self._saturation.intern
+        intern = self.saturation.intern
 
         def labels_of(literal: Term) -> Labels | None:
             found = {label: test(literal) for label, test in tests}
@@ -106,21 +106,35 @@ class Labelling:
         return cache(labels_of)
 
     def _label_by_values(self, role: RoleId) -> None:
-        labels_of = self.value_labels(role, self._clauses.tested_ranges(role))
+        labels_of = self.value_labels(self.clauses.tested_ranges(role))
         subjects, literals = self.values[role]
-        extend, pushed, labels = self._saturation.extend, self._saturation.pushed, self.labels
+        extend, pushed, labels = self.saturation.extend, self.saturation.pushed, self.labels
         for subject, found in set(zip(subjects, map(labels_of, literals), strict=True)):
             labels[subject] = extend(labels[subject], pushed(found or frozenset({ANY}), role ^ 1))
 
-    def add(self, more: Mapping[Term, Labels]) -> None:
-        """Take labels that the solver has proved."""
-        for term, labels in more.items():
-            self.labels[term] = self._saturation.extend(self.labels[term], labels)
-        self._spread(set(more))
+    def add(self, given: Iterable[tuple[Term, Label]]) -> bool:
+        """Give labels to individuals, and spread them. False if they had them all."""
+        labels, changed = self.labels, set()
+        with_label = cache(lambda own, label: self.saturation.extend(own, frozenset({label})))
+        for term, label in given:
+            if label not in labels[term]:
+                labels[term] = with_label(labels[term], label)
+                changed.add(term)
+        self._spread(changed)
+        return bool(changed)
+
+    def leaving(self, terms: Container[Term], role: RoleId) -> Iterator[tuple[Term, Term]]:
+        """The edges of the role from the individuals, also those to literals."""
+        for sources, targets in (
+            table[role] for table in (self.edges, self.values) if role in table
+        ):
+            yield from compress(
+                zip(sources, targets, strict=True), map(terms.__contains__, sources)
+            )
 
     def _spread(self, changed: set[Term] | None) -> None:
         """Push from the changed individuals, or from all, until nothing changes."""
-        labels, extend, pushed = self.labels, self._saturation.extend, self._saturation.pushed
+        labels, extend, pushed = self.labels, self.saturation.extend, self.saturation.pushed
         while changed is None or changed:
             sources, changed = changed, set()
             for role in self.edges:
@@ -133,7 +147,12 @@ class Labelling:
         """Some edges of the role, among them all along which something new may be pushed."""
         sources, targets = self.edges[role]
         if changed is None or 8 * len(changed) > len(sources):
-            get, pushed = self.labels.__getitem__, self._saturation.pushed
+            get, pushed = self.labels.__getitem__, self.saturation.pushed
+            if self.clauses.carried(role) is None and not self.clauses.counting(role):
+                # Every source pushes the same, so one set of the targets is enough.
+                same = pushed(self.saturation.plain, role)
+                if changed or all(same <= labels for labels in set(map(get, targets))):
+                    return ()
             kinds = list(zip(map(get, sources), map(get, targets), strict=True))
             due = {kind for kind in set(kinds) if not pushed(kind[0], role) <= kind[1]}
             pairs = zip(sources, targets, strict=True)

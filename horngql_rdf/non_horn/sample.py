@@ -9,6 +9,7 @@ from horngql_rdf.non_horn.clauses import Label, Labels, RoleId
 
 # Stands for the individuals of which nothing is said. The domain of OWL is never empty.
 SOMETHING = "?something"
+Edge = tuple[Term, RoleId, Term]
 
 
 class Stub(NamedTuple):
@@ -38,7 +39,7 @@ class Individual(NamedTuple):
 
 class Sample(NamedTuple):
     individuals: list[Individual]
-    edges: list[tuple[Term, RoleId, Term]]
+    edges: list[Edge]
     # Whether it is all of the data.
     is_whole: bool
     # Literals that are reported as outside their range, and so are no conflict here.
@@ -48,14 +49,15 @@ class Sample(NamedTuple):
 class Obstacle(NamedTuple):
     """Why a model of the sample would not give a model of all the data.
 
-    - push: the individual has a label that sends something new along the role, out of the sample.
+    - push: the individual sends the label along the role, to a neighbour that is left out.
+    - count: the individual has the label, and such a neighbour counts those that have it.
     - edges: it matters who the individual's neighbours along the counted roles are.
     - twins: the individuals that it stands for cannot all be alike.
     - rules: a DL-safe rule or a key may match anywhere in the data.
     - unknown: the meaning of the axiom, or the value of a literal, is not known.
     """
 
-    kind: Literal["push", "edges", "twins", "rules", "unknown"]
+    kind: Literal["push", "count", "edges", "twins", "rules", "unknown"]
     term: Term = ""
     role: RoleId = 0
     label: Label = 0
