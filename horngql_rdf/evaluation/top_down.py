@@ -10,6 +10,7 @@ one look-up for each role and level, however many nodes there are.
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from horngql_rdf.datatypes.ranges import membership
@@ -43,7 +44,8 @@ class _Alternatives:
     """The transitions of a state and of all the states that it includes, sorted by kind."""
 
     classes: set[Term] = field(default_factory=set)
-    nodes: set[Term] = field(default_factory=set)
+    # Tests that the store knows nothing of: names, and classes that only rules give members.
+    listed: list[a.Named | a.Asserted] = field(default_factory=list)
     jumps: list[State] = field(default_factory=list)
     conjunctions: list[tuple[State, ...]] = field(default_factory=list)
     moves: dict[Role, set[State]] = field(default_factory=lambda: defaultdict(set))
@@ -65,7 +67,8 @@ class TopDown:
         self._is_staged = not evaluation.facts.store.is_indexed
         self._jumps: dict[State, bool] = {}
         self._jumping: set[State] = set()
-        self._alternatives: dict[State, _Alternatives] = {}
+        self.alternatives = _flattening(_ByIdentity(evaluation.automaton))
+        self.listed = cache(self._listed)
         self._neighbours: dict[Role, dict[Term, list[Term]]] = defaultdict(dict)
 
     def among(self, state: State, nodes: Iterable[Term]) -> set[Term]:
@@ -113,10 +116,11 @@ class TopDown:
         most = TRIPLES_PER_CONFIGURATION * self.configurations
         return triples_below(self.evaluation, states, most) >= most
 
-    def alternatives(self, state: State) -> _Alternatives:
-        if state not in self._alternatives:
-            self._alternatives[state] = _flattened(self.evaluation, state)
-        return self._alternatives[state]
+    def _listed(self, test: a.Named | a.Asserted) -> set[Term]:
+        facts = self.evaluation.facts
+        if isinstance(test, a.Asserted):
+            return facts.members(test.name)
+        return set(map(facts.node, test.members))
 
     def prefetch(self, level: NodesByState) -> None:
         """Gets the edges for the states' moves from a server, many roles to a request."""
@@ -197,7 +201,7 @@ class _Search:
     def _passing(
         self, options: _Alternatives, nodes: set[Term], classes: Mapping[Term, list[Term]]
     ) -> set[Term]:
-        passed = nodes & options.nodes
+        passed = set[Term]().union(*(nodes & self._owner.listed(x) for x in options.listed))
         if options.classes:
             passed.update(x for x in nodes if not options.classes.isdisjoint(classes[x]))
         for role, tests in options.values.items():
@@ -262,9 +266,24 @@ class _Search:
                 ready.append(rest)
 
 
-def _flattened(evaluation: Evaluation, state: State) -> _Alternatives:
-    automaton, facts = evaluation.automaton, evaluation.facts
+@dataclass(frozen=True, eq=False)
+class _ByIdentity:
+    automaton: Automaton
 
+    def __hash__(self) -> int:
+        return id(self.automaton)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _ByIdentity) and other.automaton is self.automaton
+
+
+@lru_cache(8)
+def _flattening(key: _ByIdentity) -> Callable[[State], _Alternatives]:
+    """Each question on a changing store has new facts, but mostly the same automaton."""
+    return cache(partial(_flattened, key.automaton))
+
+
+def _flattened(automaton: Automaton, state: State) -> _Alternatives:
     def included(state: State) -> Iterable[State]:
         links = (x for x in automaton[state] if isinstance(x, a.Epsilon) and len(x.targets) == 1)
         return (target for link in links for target in link.targets)
@@ -272,13 +291,10 @@ def _flattened(evaluation: Evaluation, state: State) -> _Alternatives:
     found = _Alternatives()
     for transition in dict.fromkeys(x for s in closure([state], included) for x in automaton[s]):
         match transition:
-            # Only rules give members to a class that the compiler invented, so no store has them.
-            case a.Asserted(name) if is_invented(name):
-                found.nodes |= facts.members(name)
-            case a.Asserted(name):
+            case a.Asserted(name) if not is_invented(name):
                 found.classes.add(name)
-            case a.Named(members):
-                found.nodes.update(map(facts.node, members))
+            case a.Asserted() | a.Named():
+                found.listed.append(transition)
             case a.Jump(target):
                 found.jumps.append(target)
             case a.Move(roles, target):
