@@ -43,8 +43,14 @@ class _Group(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        cmd_name = "materialise" if cmd_name == "materialize" else cmd_name
         if cmd_name not in COMMANDS:
-            return None
+            if ctx.resilient_parsing:
+                return None
+            from difflib import get_close_matches
+
+            hints = (f" Did you mean '{x}'?" for x in get_close_matches(cmd_name, COMMANDS, 1))
+            raise click.UsageError(f"No such command {cmd_name!r}.{''.join(hints)}", ctx)
         command: click.Command = getattr(import_module(f"horngql_rdf.cli.{cmd_name}"), cmd_name)
         return command
 

@@ -190,3 +190,9 @@ def test_a_terminal_gets_a_short_table(many):
     lines = os.read(ours, 1 << 16).decode().splitlines()
     assert lines[1].split() == [":c0", ":Gate,", ":Onl"]
     assert lines[41:] == ["… and 19,960 more individuals, 40,000 answers in all: --format csv"]
+
+
+def test_a_mistyped_command_gets_a_hint():
+    result = run("aks")
+    assert (result.exit_code, "Did you mean 'ask'" in result.stderr) == (2, True)
+    assert run("materialize", *NETWORK).stdout == run("materialise", *NETWORK).stdout != ""
