@@ -1,14 +1,13 @@
 """The one query of a class, as text in a target language, or the reason why there is none."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
+from horngql_rdf.compilation.headers import Header
 from horngql_rdf.compilation.refusals import inexpressible, not_stratified, too_large
-from horngql_rdf.compilation.rule_gaps import rule_gaps
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.dialects.datalog import write_datalog
 from horngql_rdf.dialects.dot import drawing, write_dot
@@ -40,11 +39,9 @@ DIALECTS: tuple[Dialect, ...] = get_args(Dialect)
 GRAPH_DIALECTS = ("gql", "cypher")
 
 _COMMENT_SIGNS = {"sparql": "#", "gql": "--", "cypher": "//", "dot": "//"}
-_MOST_NAMES_LISTED = 8
-_BASIC = (
-    "this query leaves out what follows from functional properties and their like, with which the"
-    " class has no single query. `ask` gives those answers too"
-)
+# Past so many rules, compiling only what one class needs is much quicker than compiling all.
+_LARGE_ONTOLOGY = 20_000
+_MOST_COMPILED_ALONE = 3
 
 
 class QueryText(str):
@@ -69,7 +66,8 @@ class Queries:
         self.theory = theory
         self._consistent = consistent
         self._is_basic = False
-        self._rewriters: dict[tuple[bool, bool], Rewriter | NoRewritingError] = {}
+        self._rewriters: dict[tuple[object, ...], Rewriter | NoRewritingError] = {}
+        self._compiled_alone: set[Term] = set()
         self._mapping: GraphMapping | None = None
         if signature:
             # Rules about named individuals assert invented classes, which no data can state.
@@ -83,7 +81,7 @@ class Queries:
             self.same_as = any(
                 p == SAME_AS and s != o and s not in own.schema for s, p, o in own.facts
             )
-            if aliases := theory.own_facts.aliases_among(nominals(theory.rules)):
+            if self.same_as and (aliases := theory.own_facts.aliases_among(nominals(theory.rules))):
                 self.signature = Signature(frozenset(theory.goals), own.properties, aliases)
 
     @classmethod
@@ -136,32 +134,20 @@ class Queries:
 
     def gaps(self, name: Term | None = None) -> list[str]:
         """Why the query of the class, or with none any query, may miss answers."""
-        found = [f"`check` lists what is not used ({self.unused:,} in all)"] * bool(self.unused)
-        found += [_BASIC] * self._is_basic
-        if name == NOTHING and self.theory.value_ranges:
-            found.append("a stated value outside its property's range is found only by `check`")
-        if name == NOTHING and self.same_as:
-            found.append("owl:sameAs between names that differ is found only by `check`")
-        found += rule_gaps(self.theory, self.stated, name)
-        if self._mapping and (facts := len(self.theory.statements.facts)):
-            found.append(
-                f"the graph must also hold the facts of the ontology file ({facts:,} in all)"
-            )
-        if self._mapping and (named := sorted(self.theory.domain.nominals)):
-            listed = [self.theory.names.readable(term) for term in named[:_MOST_NAMES_LISTED]]
-            listed += ["…"] * (len(named) > _MOST_NAMES_LISTED)
-            found.append(f"the graph must have a node for {', '.join(listed)}, which axioms name")
-        return found
+        return self._header().gaps(name)
+
+    def _header(self) -> Header:
+        return Header(
+            self.theory, self.stated, self.same_as, self._mapping, self.unused, self._is_basic
+        )
 
     def _rewriter_for(self, name: Term) -> Rewriter:
         # The search for conflicts cannot assume that there are none.
         consistent = self._consistent and name != NOTHING
-        if (key := (consistent, self._is_basic)) not in self._rewriters:
+        goals = (name,) if name in self._compiled_alone else None
+        if (key := (consistent, self.same_as, self._is_basic, goals)) not in self._rewriters:
             try:
-                made = self.theory.rewriter(
-                    self.signature, consistent, self.same_as, self._is_basic
-                )
-                self._rewriters[key] = made
+                self._rewriters[key] = self.theory.rewriter(self.signature, *key)
             except NoRewritingError as fault:
                 # Compiling passed its budget, and would only do so again.
                 self._rewriters[key] = fault
@@ -242,13 +228,17 @@ class Queries:
             raise InputError(f"unknown target {dialect!r}; choose from {', '.join(DIALECTS)}")
         if repeatable_elements and dialect != "gql":
             raise InputError("`--repeatable-elements` names a match mode of GQL; add `--to gql`")
+        is_large = len(self.theory.rules) > _LARGE_ONTOLOGY
+        is_whole = any(key[-1] is None for key in self._rewriters)
+        if is_large and not is_whole and len(self._compiled_alone) < _MOST_COMPILED_ALONE:
+            self._compiled_alone.add(name)
         chosen = self if exact or dialect in ("datalog", "dot") else self.best_for(name, dialect)
         try:
             body = chosen._body(name, dialect, individual, repeatable_elements)
         except Inexpressible as fault:
             raise NoRewritingError(inexpressible(name, dialect, fault, self.theory.names)) from None
         gaps = chosen.gaps(name)
-        sentences = [*self._assumptions(name, dialect, individual)]
+        sentences = [*self._header().assumptions(name, dialect in GRAPH_DIALECTS, individual)]
         sentences += [f"Answers may be incomplete: {gap}." for gap in gaps]
         text = QueryText(
             "\n".join([*comment(_COMMENT_SIGNS.get(dialect, "%"), sentences), *body, ""])
@@ -321,36 +311,6 @@ class Queries:
         if dialect != "sparql" or not self._odd_terms:
             return None
         return min(self._odd_terms & f.terms_of(formula), default=None)
-
-    def _assumptions(self, name: Term, dialect: Dialect, individual: Term | None) -> Iterator[str]:
-        names, theory = self.theory.names, self.theory
-        if name == NOTHING:
-            yield "The individuals at which the data contradicts the ontology."
-        elif individual:
-            yield f"Whether {names.readable(individual)} is certainly in {names.readable(name)}."
-        else:
-            yield f"The certain members of {names.readable(name)}."
-        consistent = "" if name == NOTHING else " is consistent with the ontology,"
-        same_as = "; owl:sameAs is followed" if self.same_as else ", with no owl:sameAs"
-        if self._mapping:
-            described = f"is as {self._mapping.file} describes it"
-            yield f"Assumes that the graph{consistent.replace(',', ' and')} {described}{same_as}."
-            return
-        plain = " Its types must be named classes." * (theory is theory.original)
-        is_graph = dialect in GRAPH_DIALECTS
-        place = (
-            "is in the graph that `export` writes," if is_graph else "is all in the default graph"
-        )
-        yield (
-            f"Assumes that the data{consistent} {place}"
-            f" and includes the facts of the ontology file{same_as}.{plain}"
-        )
-        if self.stated:
-            used = sorted(self.stated.classes - {THING}) + sorted(self.stated.properties)
-            listed = ", ".join(map(names.term, used)) or "none"
-            yield f"Good for data that uses only these of the ontology's terms: {listed}."
-        if theory is not theory.original:
-            yield "The class expressions and negative assertions of this data are built in."
 
 
 def _most(dialect: Dialect) -> Kind:

@@ -1,0 +1,80 @@
+"""What the comment above a printed query says: what it assumes, and why it may miss answers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from horngql_rdf.compilation.rule_gaps import rule_gaps
+from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.logic.rules import Signature
+from horngql_rdf.logic.terms import NOTHING, THING, Term
+
+if TYPE_CHECKING:
+    from horngql_rdf.dialects.mapped_schema import GraphMapping
+
+_MOST_NAMES_LISTED = 8
+_BASIC = (
+    "this query leaves out what follows from functional properties and their like, with which the"
+    " class has no single query. `ask` gives those answers too"
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    theory: Theory
+    stated: Signature | None
+    """The vocabulary that the data keeps to, if it is known."""
+    same_as: bool
+    mapping: "GraphMapping | None"
+    unused: int
+    is_basic: bool
+
+    def assumptions(self, name: Term, is_graph: bool, individual: Term | None) -> Iterator[str]:
+        names, theory = self.theory.names, self.theory
+        if name == NOTHING:
+            yield "The individuals at which the data contradicts the ontology."
+        elif individual:
+            yield f"Whether {names.readable(individual)} is certainly in {names.readable(name)}."
+        else:
+            yield f"The certain members of {names.readable(name)}."
+        consistent = "" if name == NOTHING else " is consistent with the ontology,"
+        same_as = "; owl:sameAs is followed" if self.same_as else ", with no owl:sameAs"
+        if self.mapping:
+            described = f"is as {self.mapping.file} describes it"
+            yield f"Assumes that the graph{consistent.replace(',', ' and')} {described}{same_as}."
+            return
+        plain = " Its types must be named classes." * (theory is theory.original)
+        place = (
+            "is in the graph that `export` writes," if is_graph else "is all in the default graph"
+        )
+        yield (
+            f"Assumes that the data{consistent} {place}"
+            f" and includes the facts of the ontology file{same_as}.{plain}"
+        )
+        if self.stated:
+            used = sorted(self.stated.classes - {THING}) + sorted(self.stated.properties)
+            listed = ", ".join(map(names.term, used)) or "none"
+            yield f"Good for data that uses only these of the ontology's terms: {listed}."
+        if theory is not theory.original:
+            yield "The class expressions and negative assertions of this data are built in."
+
+    def gaps(self, name: Term | None) -> list[str]:
+        """Why the query of the class, or with none any query, may miss answers."""
+        found = [f"`check` lists what is not used ({self.unused:,} in all)"] * bool(self.unused)
+        if found and self.theory.form.leftovers:
+            found[0] += ". A query cannot reason by cases, so `ask` may give more"
+        found += [_BASIC] * self.is_basic
+        if name == NOTHING and self.theory.value_ranges:
+            found.append("a stated value outside its property's range is found only by `check`")
+        if name == NOTHING and self.same_as:
+            found.append("owl:sameAs between names that differ is found only by `check`")
+        found += rule_gaps(self.theory, self.stated, name)
+        if self.mapping and (facts := len(self.theory.statements.facts)):
+            found.append(
+                f"the graph must also hold the facts of the ontology file ({facts:,} in all)"
+            )
+        if self.mapping and (named := sorted(self.theory.domain.nominals)):
+            listed = [self.theory.names.readable(term) for term in named[:_MOST_NAMES_LISTED]]
+            listed += ["…"] * (len(named) > _MOST_NAMES_LISTED)
+            found.append(f"the graph must have a node for {', '.join(listed)}, which axioms name")
+        return found
