@@ -53,7 +53,7 @@ def measure(name: str, path: Path) -> Row:
     classes = ontology.check().classes
     elapsed = time.process_time() - start
     theory = ontology._theory
-    strata = Strata(theory.program(theory.goals, None).automaton)
+    strata = Strata(theory.program(theory.goals, None, basic=True).automaton)
     return Row(
         name,
         Counter(str(strata.kind(cls)) for cls in classes),

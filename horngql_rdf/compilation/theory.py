@@ -26,7 +26,7 @@ from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rewriting import existentials
 from horngql_rdf.rewriting.pipeline import to_family
-from horngql_rdf.rewriting.supply import Supply, supply, supply_named
+from horngql_rdf.rewriting.supply import Supplier, Supply, supply
 from horngql_rdf.stores.memory import MemoryStore
 
 if TYPE_CHECKING:
@@ -86,13 +86,17 @@ class Theory:
         items = (item for rule in self.form.named_rules for item in body_items(rule))
         return tuple(sorted({x for x in items if isinstance(x, str) and not self.knows(x)}))
 
+    @cached_property
+    def _supplier(self) -> Supplier:
+        return Supplier(self.rules)
+
     def _supply(self, signature: Signature) -> Supply:
         """The rules that can fire on data of a signature, and the classes that can have members."""
-        return supply(self.rules, signature)
+        return self._supplier.supply(signature)
 
     def _with_heads(self, signature: Signature) -> tuple[Signature, tuple[NamedRule, ...]]:
         """The signature with all that the named rules can assert, and those that can fire."""
-        return supply_named(self.rules, self.named_rules, signature)
+        return self._supplier.with_heads(self.named_rules, signature)
 
     def knows(self, name: Term) -> bool:
         """Whether the class is the ontology's, rather than one that only the data has."""

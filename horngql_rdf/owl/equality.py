@@ -90,7 +90,8 @@ class _Equality:
         for same, axiom in self._nominals.items():
             self._made.axiom = axiom
             for child in self._existentials:
-                if self._estimates.may_have(child, same.sub):
+                is_value = child.filler in self._made.constraints
+                if not is_value and self._estimates.may_have(child, same.sub):
                     self._replace_by_individual(child, same)
         self._leave_the_rest()
 

@@ -5,6 +5,7 @@ If the data has no A and no rule gives one, then `A ⊓ B ⊑ C` goes, and perha
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 from horngql_rdf.logic import rules as r
@@ -25,32 +26,37 @@ class Supply(NamedTuple):
 
 
 def supply(rules: Rules, signature: Signature) -> Supply:
-    """Close the signature under the rules. Steps must still have one role each."""
-    sides = _sides(rules)
-    found = _close(sides, signature)
-    kept = (rule for rule, side in zip(rules, sides, strict=False) if found.issuperset(side[0]))
-    return Supply(tuple(kept), frozenset(item for item in found if isinstance(item, str)))
+    return Supplier(rules).supply(signature)
 
 
-def supply_named(
-    rules: Rules, named: Sequence[NamedRule], signature: Signature
-) -> tuple[Signature, tuple[NamedRule, ...]]:
-    """The signature with all that the named rules can assert, and those that can fire."""
-    if not named:
-        return signature, ()
-    found = _close([*((body_items(x), head_items(x)) for x in named), *_sides(rules)], signature)
-    live = tuple(rule for rule in named if found.issuperset(body_items(rule)))
-    heads = {item for rule in live for item in head_items(rule)}
-    classes = signature.classes | {item for item in heads if isinstance(item, str)}
-    properties = signature.properties | {item.name for item in heads if isinstance(item, Role)}
-    return replace(signature, classes=classes, properties=properties), live
+class Supplier:
+    """Closes signatures under some rules, whose steps must still have one role each."""
 
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+        self._needs = list(map(r.needs, rules))
+        self._sides: list[_Sides] = list(zip(self._needs, map(r.gives, rules), strict=True))
+        # A universal supposes a neighbour, which other rules can then speak of.
+        universals = (rule for rule in rules if isinstance(rule, r.Universal))
+        self._sides += [((x.sub,), (Role(x.role.name), x.filler)) for x in universals]
 
-def _sides(rules: Rules) -> list[_Sides]:
-    """Those of each rule, followed by the neighbours that universals suppose."""
-    universals = (rule for rule in rules if isinstance(rule, r.Universal))
-    supposed = [((x.sub,), (Role(x.role.name), x.filler)) for x in universals]
-    return [*zip(map(r.needs, rules), map(r.gives, rules), strict=True), *supposed]
+    def supply(self, signature: Signature) -> Supply:
+        found = _close(self._sides, signature)
+        kept = compress(self._rules, map(found.issuperset, self._needs))
+        return Supply(tuple(kept), frozenset(item for item in found if isinstance(item, str)))
+
+    def with_heads(
+        self, named: Sequence[NamedRule], signature: Signature
+    ) -> tuple[Signature, tuple[NamedRule, ...]]:
+        """The signature with all that the named rules can assert, and those that can fire."""
+        if not named:
+            return signature, ()
+        found = _close([*((body_items(x), head_items(x)) for x in named), *self._sides], signature)
+        live = tuple(rule for rule in named if found.issuperset(body_items(rule)))
+        heads = {item for rule in live for item in head_items(rule)}
+        classes = signature.classes | {item for item in heads if isinstance(item, str)}
+        properties = signature.properties | {item.name for item in heads if isinstance(item, Role)}
+        return replace(signature, classes=classes, properties=properties), live
 
 
 def _close(sides: Iterable[_Sides], signature: Signature) -> set[Item]:

@@ -41,9 +41,9 @@ def random_case(seed, features=None):
 
 
 def random_horn_case(seed):
-    """With equality, data ranges and rules. It has no chains, which OWL DL forbids to count."""
+    """With equality, data ranges and rules."""
     rng = random.Random(seed)
-    features = {x for x in (*FEATURES, *MORE_FEATURES) if rng.random() < 0.25} - {"chains"}
+    features = {x for x in (*FEATURES, *MORE_FEATURES) if rng.random() < 0.25}
     return _HornGenerator(rng, features | {rng.choice(("at most", "at most", "ranges"))}).case()
 
 
