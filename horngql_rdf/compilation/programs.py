@@ -1,19 +1,17 @@
 """Rules compiled for some goals: for any data if that is cheap, or else for the data at hand."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from horngql_rdf.evaluation.canonical_model import types_of
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.staged import Evaluation
-from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.families import Family
 from horngql_rdf.logic.rules import Name, Rules, Signature
-from horngql_rdf.logic.terms import Term
-from horngql_rdf.rewriting.children import Family
 from horngql_rdf.rewriting.existentials import remove_existentials
 from horngql_rdf.rewriting.translation import to_automaton
 
@@ -35,15 +33,10 @@ class Program:
 
 
 class Compilation:
-    """With `every_class`, the invented classes have states as well as the goals."""
-
-    def __init__(
-        self, family: Family, goals: Iterable[Name], signature: Signature | None, every_class: bool
-    ) -> None:
-        self._family = family
+    def __init__(self, family: Family, goals: Iterable[Name], signature: Signature | None) -> None:
+        self.family = family
         self._goals = tuple(goals)
         self._signature = signature
-        self._every_class = every_class
         self._general: Program | None = None
         # The largest budget that was not enough, and where it ran out.
         self._failure = 0, OverBudget()
@@ -54,7 +47,7 @@ class Compilation:
             if (steps := budget.left) <= self._failure[0] and self._failure[1].culprits:
                 raise OverBudget(self._failure[1].culprits)
             try:
-                datalog = remove_existentials(self._family, budget)
+                datalog = remove_existentials(self.family, budget)
             except OverBudget as fault:
                 self._failure = steps, OverBudget(fault.culprits)
                 raise
@@ -73,31 +66,16 @@ class Compilation:
     def _children(self) -> "ChildrenOnDemand":
         from horngql_rdf.rewriting.on_demand import ChildrenOnDemand
 
-        return ChildrenOnDemand(self._family)
+        return ChildrenOnDemand(self.family)
 
     def _learnt_from(self, facts: Facts) -> tuple[Program, Evaluation]:
-        children = self._children
+        children, tested = self._children, self.family.tested()
         while True:
             datalog = (*children.datalog, *children.learnt)
-            evaluation = Evaluation(self._automaton(datalog, children.tested), facts)
-            if not children.learn(_types(evaluation, children.tested)):
+            evaluation = Evaluation(self._automaton(datalog, tested), facts)
+            if not children.learn(sorted(set(types_of(evaluation, tested).values()), key=sorted)):
                 datalog = (*datalog, *children.learnt_below)
                 return Program(datalog, evaluation.automaton, is_partial=True), evaluation
 
     def _automaton(self, datalog: Rules, more: Iterable[Name] = ()) -> Automaton:
-        goals = [*self._goals, *more]
-        if self._every_class:
-            goals = sorted(r.vocabulary(datalog)[0].union(goals))
-        return to_automaton(datalog, goals, self._signature)
-
-
-def _types(evaluation: Evaluation, names: Iterable[Name]) -> list[frozenset[Name]]:
-    """Each set of these classes that some node has, that of a node with no facts included."""
-    always: list[Name] = []
-    by_node: dict[Term, list[Name]] = defaultdict(list)
-    for name in names:
-        if (nodes := evaluation.accepted(name)) is None:
-            always.append(name)
-        for node in nodes or ():
-            by_node[node].append(name)
-    return [frozenset((*always, *own)) for own in sorted({(), *map(tuple, by_node.values())})]
+        return to_automaton(datalog, [*self._goals, *more], self._signature)

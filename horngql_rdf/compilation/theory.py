@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 from horngql_rdf.compilation.programs import Compilation
 from horngql_rdf.compilation.programs import Program as Program
 from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic import rules as r
@@ -56,6 +57,7 @@ class Theory:
         self.addresses = addresses
         self.goals = (*sorted(statements.classes), NOTHING, THING)
         self._compilation = lru_cache(REMEMBERED)(self._compile)
+        self._of_unnamed = lru_cache(REMEMBERED)(self._compile_unnamed)
         self.supply = lru_cache(REMEMBERED)(self._supply)
         self.with_heads = lru_cache(REMEMBERED)(self._with_heads)
         self.rewriter = lru_cache(REMEMBERED)(self._rewriter)
@@ -133,9 +135,9 @@ class Theory:
         )
 
     def program(
-        self, goals: tuple[Name, ...] | None, signature: Signature | None, basic: bool = False
+        self, goals: tuple[Name, ...], signature: Signature | None, basic: bool = False
     ) -> Program:
-        """For the goals on any data; with none given, for every class, the invented ones too.
+        """A program for the goals on any data.
 
         A `basic` one leaves out what follows from equality.
         """
@@ -151,7 +153,7 @@ class Theory:
             return made.for_any_data(Budget(existentials.STEPS))
 
     def evaluated(
-        self, goals: tuple[Name, ...] | None, signature: Signature, facts: Facts
+        self, goals: tuple[Name, ...], signature: Signature, facts: Facts
     ) -> tuple[Program, Evaluation]:
         """A program that is complete on these facts, with its evaluation on them."""
         with self._naming_the_cause():
@@ -159,24 +161,31 @@ class Theory:
 
     def _compile(
         self,
-        goals: tuple[Name, ...] | None,
+        goals: tuple[Name, ...],
         signature: Signature | None,
         which: _Which,
         with_loop: bool,
     ) -> Compilation:
-        wanted = self._every_class if goals is None else goals
         rules = getattr(self.form, which)
         if signature:
             rules = (
                 self.supply(signature) if rules is self.rules else supply(rules, signature)
             ).rules
-        family = to_family(rules, wanted, signature, with_loop=with_loop)
-        return Compilation(family, wanted, signature, every_class=goals is None)
+        return Compilation(
+            to_family(rules, goals, signature, with_loop=with_loop), goals, signature
+        )
 
-    @cached_property
-    def _every_class(self) -> tuple[Name, ...]:
-        names = {*self.goals, *self.named_goals, *(x.trigger for x in self.form.leftovers)}
-        return tuple(sorted(names | self.vocabulary[0]))
+    def canonical_model(self, signature: Signature, facts: Facts) -> Model:
+        """The unnamed individuals below these facts."""
+        with self._naming_the_cause():
+            compilation = self._of_unnamed(signature)
+            program, evaluation = compilation.for_facts(facts)
+        return Model(compilation.family, program.datalog, evaluation)
+
+    def _compile_unnamed(self, signature: Signature) -> Compilation:
+        rules = self.supply(signature).rules
+        family = to_family(rules, list(map(Role, self.vocabulary[1])), signature, with_loop=True)
+        return Compilation(family, family.tested(), signature)
 
     def _rewriter(
         self,

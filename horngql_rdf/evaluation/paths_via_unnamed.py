@@ -50,17 +50,20 @@ def direct_detours(words: Words, rules: Rules) -> list[Detour]:
             target = rule.target if isinstance(rule, r.Value) else HERE
             for role in (rule.role, rule.role.inverted):
                 inverse = target != HERE and role != rule.role
-                found += [Detour(*arc, rule.sub, target, inverse) for arc in _arcs(words, role)]
+                found += [Detour(*arc, rule.sub, target, inverse) for arc in _arcs(words, {role})]
     return list(dict.fromkeys(found))
 
 
 def can_turn(words: Words, rules: Rules) -> bool:
     """Whether a word can get on by a step to an unnamed individual and straight back."""
+    own = {rule.role for rule in rules if isinstance(rule, r.Existential)}
+    gained = (rule.role for rule in rules if isinstance(rule, r.GainedEdge))
+    more = {role for x in gained for role in (x, x.inverted)}
     return any(
         middle == turn and first != last
-        for role in {rule.role for rule in rules if isinstance(rule, r.Existential)}
-        for first, middle in _arcs(words, role)
-        for turn, last in _arcs(words, role.inverted)
+        for roles in (frozenset({role, *more}) for role in own)
+        for first, middle in _arcs(words, roles)
+        for turn, last in _arcs(words, _inverted(roles))
     )
 
 
@@ -80,7 +83,7 @@ def unnamed_legs(
         return [
             child
             for child in model.children(node)
-            if has_values or (arcs(child.role) and arcs(child.role.inverted))
+            if has_values or (arcs(child.roles) and arcs(_inverted(child.roles)))
         ]
 
     roots = {node: found for node in individuals if (found := children(node))}
@@ -90,14 +93,14 @@ def unnamed_legs(
     seen: dict[Unnamed, set[Leg]] = defaultdict(set)
     for node in closure((child for found in roots.values() for child in found), children):
         budget.spend(20 + len(direct))
-        within[node] = {detour.leg for detour in direct if model.has(node, detour.holder)}
+        within[node] = {x.leg for x in direct if x.holder in node.classes}
         for child in children(node):
             parents[child].append(node)
     waiting = dict.fromkeys(within)
     while waiting:
         node, _ = waiting.popitem()
         budget.spend(10 + len(within[node]))
-        new = _lifted(within[node], arcs(node.role), arcs(node.role.inverted)) - seen[node]
+        new = _lifted(within[node], arcs(node.roles), arcs(_inverted(node.roles))) - seen[node]
         seen[node] |= new
         for parent in parents[node]:
             if not new <= within[parent]:
@@ -122,5 +125,11 @@ def _lifted(legs: set[Leg], down: list[tuple[int, int]], up: list[tuple[int, int
     return {(start, end) for start, end in lifted if start != end}
 
 
-def _arcs(words: Words, role: Role) -> list[tuple[int, int]]:
-    return [(state, to) for state, out in enumerate(words.arcs) for on, to in out if role in on]
+def _arcs(words: Words, roles: Iterable[Role]) -> list[tuple[int, int]]:
+    """The pairs of states that an edge with these roles joins."""
+    arcs = enumerate(words.arcs)
+    return [(state, to) for state, out in arcs for on, to in out if not on.isdisjoint(roles)]
+
+
+def _inverted(roles: Iterable[Role]) -> frozenset[Role]:
+    return frozenset(role.inverted for role in roles)

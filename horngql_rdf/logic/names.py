@@ -22,8 +22,6 @@ from horngql_rdf.logic.terms import (
 # A part of what SPARQL and Turtle allow, on which all engines agree.
 _PREFIX = re.compile(r"([A-Za-z][A-Za-z0-9_-]*)?")
 _LOCAL = re.compile(r"[A-Za-z0-9_À-ÖØ-öø-˿][A-Za-z0-9_À-ÖØ-öø-˿-]*")
-_FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")
-_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _STANDARD = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 _FACETS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
 _LONGEST_AXIOM = 2000
@@ -156,12 +154,3 @@ class Names:
 def printable(text: str) -> str:
     """On one line, with nothing in it that a terminal would obey."""
     return text if text.isprintable() else "".join(x if x.isprintable() else " " for x in text)
-
-
-def inert(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula, even after white space."""
-    return f"'{cell}" if _FORMULA.match(cell) else cell
-
-
-def csv_field(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -7,6 +7,7 @@ A complement or a universal on the left is a union in disguise, and gains in the
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import islice
 
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
@@ -37,14 +38,14 @@ def add_consequences(made: Normaliser) -> list[r.Rule]:
     if made.unions:
         with suppress(OverBudget):
             known = _Consequences(made, Budget(STEPS))
-            for _ in range(ROUNDS):
-                if not (new := [x for union in made.unions for x in known.common_classes(union)]):
-                    break
-                common += new
-                known.extend(new)
+            common = known.add_common_classes()
+            before = len(made.derived)
             for union in list(made.unions):
                 if len(union.choices) <= MAX_WIDTH:
                     known.add_remaining_choices(union)
+            # All the members of one union may rule out a member of another.
+            known.extend(islice(made.derived, before, None))
+            known.add_common_classes()
     return common
 
 
@@ -71,10 +72,19 @@ class _Consequences:
                     self._listing[member].append(rule.head)
         self._exclusions: dict[Concept, Name] = {}
 
-    def extend(self, rules: Iterable[r.Conjunction]) -> None:
-        self._conjunctions.extend((rule.body, rule.head) for rule in rules)
+    def extend(self, rules: Iterable[r.Rule]) -> None:
+        self._conjunctions.extend((x.body, x.head) for x in rules if isinstance(x, r.Conjunction))
 
-    def common_classes(self, union: UnionOnTheRight) -> list[r.Conjunction]:
+    def add_common_classes(self) -> list[r.Rule]:
+        added: list[r.Rule] = []
+        for _ in range(ROUNDS):
+            if not (new := [x for union in self._made.unions for x in self._common_classes(union)]):
+                break
+            added += new
+            self.extend(new)
+        return added
+
+    def _common_classes(self, union: UnionOnTheRight) -> list[r.Conjunction]:
         """What holds in every case holds. Adds the rules that say so, and returns the new ones."""
         self._made.axiom = union.axiom
         common = self._implied(c.Union(union.choices)) - self._closure([union.body])

@@ -53,5 +53,4 @@ class _Classes:
     @cached_property
     def model(self) -> Model:
         reasoner = self._reasoner
-        program, evaluation = reasoner.theory.evaluated(None, reasoner.signature, reasoner.facts)
-        return Model(self._rules, program.datalog, evaluation)
+        return reasoner.theory.canonical_model(reasoner.signature, reasoner.facts)

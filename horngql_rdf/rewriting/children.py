@@ -6,34 +6,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
-from typing import NamedTuple
 
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.families import Child, Family, Table
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.rules import Name, Rule, Rules, invented
 from horngql_rdf.logic.terms import NOTHING, THING
-
-# For each class at one end of an edge, the classes that it gives the other end.
-Table = dict[Name, list[Name]]
-
-
-class Child(NamedTuple):
-    """Every `parent` has a neighbour by the role in `filler`, or is supposed to have one."""
-
-    parent: Name
-    role: Role
-    filler: Name
-    # From the child to the parent, and from the parent to the child.
-    gives: Table
-    takes: Table
-
-
-class Family(NamedTuple):
-    datalog: Rules
-    children: list[Child]
-    # The classes that hold of everything or of nothing, so that a child has them if its parent has.
-    global_classes: list[Name]
 
 
 def separate_children(rules: Rules) -> Family:
@@ -62,8 +41,13 @@ def separate_children(rules: Rules) -> Family:
             parent = invented(f"parent{index}")
             datalog += [r.Conjunction(frozenset({sub}) - {THING}, parent) for sub in subs]
         children.append(Child(parent, role, filler, gives[role], flows.takes(role)))
-    children += [Child(*key, heads, flows.takes(key[1])) for key, heads in supposed.items()]
-    return Family((*datalog, *flows.rules), children, [test.head for test in tests])
+    children += [Child(*key, heads, flows.takes(key[1]), False) for key, heads in supposed.items()]
+    return Family(
+        (*datalog, *flows.rules),
+        children,
+        [test.head for test in tests],
+        sorted({edge.role for edge in edges}),
+    )
 
 
 class _Flows:

@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.families import Child, Family
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.rules import Name, Rules, invented
 from horngql_rdf.logic.terms import THING
-from horngql_rdf.rewriting.children import Child, Family
 
 STEPS = 40_000_000
 # Where more classes of a parent give a child the same class, one invented class stands for them.

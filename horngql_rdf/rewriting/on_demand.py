@@ -10,9 +10,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.families import Child, Family
 from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import THING
-from horngql_rdf.rewriting.children import Child, Family
 
 Classes = frozenset[Name]
 _NONE: Classes = frozenset()
@@ -41,9 +41,6 @@ class ChildrenOnDemand:
         self._children: dict[Name, list[Child]] = defaultdict(list)
         for child in family.children:
             self._children[child.parent].append(child)
-        tables = {id(child.takes): child.takes for child in family.children}.values()
-        # The classes of a node that its children can depend on.
-        self.tested = sorted(self._global.union(self._children, *tables) - {THING})
         self._supers: dict[Name, list[Name]] = defaultdict(list)
         self._joins: dict[Name, dict[Name, list[r.Conjunction]]] = defaultdict(dict)
         for rule in family.datalog:

@@ -4,9 +4,10 @@ from collections.abc import Collection
 
 from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget
-from horngql_rdf.logic.rules import Name, Rules, Signature
+from horngql_rdf.logic.families import Family
+from horngql_rdf.logic.rules import Item, Name, Rules, Signature
 from horngql_rdf.rewriting.chains import remove_chains
-from horngql_rdf.rewriting.children import Family, separate_children
+from horngql_rdf.rewriting.children import separate_children
 from horngql_rdf.rewriting.existentials import remove_existentials
 from horngql_rdf.rewriting.gained_edges import follow_gained_edges
 from horngql_rdf.rewriting.inclusions import remove_inclusions
@@ -19,7 +20,7 @@ from horngql_rdf.rewriting.values import remove_values
 
 def to_family(
     rules: Rules,
-    goals: Collection[Name],
+    goals: Collection[Item],
     signature: Signature | None = None,
     evaluate: Evaluate | None = None,
     with_loop: bool = False,
