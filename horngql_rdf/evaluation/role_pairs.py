@@ -10,7 +10,6 @@ from functools import cache, lru_cache, partial
 from itertools import product
 from typing import Protocol
 
-from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
@@ -187,7 +186,7 @@ class _Edges:
     """The steps of a word along stated edges."""
 
     def __init__(self, words: Words, facts: Facts, stated: Stated, unused: set[Term]) -> None:
-        self._facts, self._stated = facts, stated
+        self._facts, self._stated, self.canonical = facts, stated, facts.canonical
         self._arcs = [
             [(role, to) for roles, to in out for role in sorted(roles) if role.name not in unused]
             for out in words.arcs
@@ -201,7 +200,7 @@ class _Edges:
         for role, to in self._arcs[state]:
             table = self._stated.table(role, names)
             for name in names:
-                for other in table.get(canonical(name), ()):
+                for other in table.get(self._stated.canonical(name), ()):
                     yield self._node(name), (self._node(other), to)
 
     def first_steps(self) -> Iterator[tuple[Term, Place]]:
@@ -227,7 +226,7 @@ class _Detours:
     def leaving(self, state: int, nodes: Collection[Term]) -> Iterator[tuple[Term, Place]]:
         if self._legs:
             yield from (
-                (x, end) for x in nodes for end in self._legs.get((canonical(x), state), ())
+                (x, end) for x in nodes for end in self._legs.get((self._named(x), state), ())
             )
         detours = [x for x in self._detours if x.first == state]
         if not detours:
@@ -238,7 +237,7 @@ class _Detours:
         )
         spellings = defaultdict(list)
         for node in nodes:
-            spellings[canonical(node)].append(node)
+            spellings[self._named(node)].append(node)
         for _, last, holder, target, inverse in detours:
             if not inverse:
                 yield from ((x, (self._named(target or x), last)) for x in holders[holder])
@@ -279,7 +278,7 @@ class _Walk:
         if values := ends & self._detours.values:
             # Every spelling in the data stays, and the ontology's adds no second one.
             stated = {end for _, (end, _) in self._edges.leaving(0, [node])}
-            ends -= (values - stated) & set(map(canonical, stated))
+            ends -= (values - stated) & set(map(self._edges.canonical, stated))
         return ends
 
     def all(self) -> Iterator[tuple[Term, set[Term]]]:

@@ -4,7 +4,7 @@ Unlike `Facts`, this keeps the spelling of each literal, which a query hands bac
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 from itertools import chain
 
@@ -24,8 +24,16 @@ Table = dict[Term, list[Term]]
 class Stated:
     """The triples of a store and of some other sources, as one graph. Results may repeat."""
 
-    def __init__(self, store: Store, own: Iterable[Triple], *more: "Source") -> None:
-        self._sources = [Source(store), Source(MemoryStore.of(own)), *more]
+    def __init__(
+        self,
+        store: Store,
+        own: Iterable[Triple],
+        *more: "Source",
+        canonical: Callable[[Term], Term] = canonical,
+    ) -> None:
+        """`canonical` gives one spelling to all the literals of a value."""
+        self.canonical = canonical
+        self._sources = [Source(store, canonical), Source(MemoryStore.of(own), canonical), *more]
 
     def pairs(self, predicate: Term, *, in_store: bool = True) -> Iterable[Pair]:
         """Without `in_store`, only the pairs of the other sources."""
@@ -34,7 +42,7 @@ class Stated:
 
     def neighbours(self, predicate: Term, term: Term, inverse: bool = False) -> list[Term]:
         """The objects of a subject, or the subjects of an object, which is found by its value."""
-        return self.table(Role(predicate, inverse), [term]).get(canonical(term), [])
+        return self.table(Role(predicate, inverse), [term]).get(self.canonical(term), [])
 
     def table(
         self, role: Role, terms: Collection[Term], *, in_store: bool = True
@@ -44,7 +52,7 @@ class Stated:
         tables = [table for source in sources if (table := source.table(role, terms))]
         if len(tables) == 1:
             return tables[0]
-        keys = map(canonical, terms) if tables else ()
+        keys = map(self.canonical, terms) if tables else ()
         return {key: [x for table in tables for x in table.get(key, ())] for key in keys}
 
     def prefetch(self, roles: Collection[Role], terms: Collection[Term]) -> None:
@@ -68,8 +76,8 @@ class Stated:
 class Source:
     """One store. It looks up a predicate until a scan would cost no more than that has."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, store: Store, canonical: Callable[[Term], Term]) -> None:
+        self._store, self.canonical = store, canonical
         self._indexes: dict[Role, Table] = {}
         self._looked_up: dict[Role, Table] = defaultdict(dict)
         # The terms of which every edge has been looked up, outwards and inwards.
@@ -87,7 +95,7 @@ class Source:
             index = defaultdict(list)
             for subject, value in self.pairs(role.name):
                 if role.inverse:
-                    index[canonical(value)].append(subject)
+                    index[self.canonical(value)].append(subject)
                 else:
                     index[subject].append(value)
             self._indexes[role] = dict(index)
@@ -119,11 +127,13 @@ class Source:
     def _look_up(self, role: Role, terms: Collection[Term]) -> bool:
         """Adds the terms' edges to those that are known. False if a scan has to do that."""
         known, described = self._looked_up[role], self._described[role.inverse]
-        keys = map(canonical, terms) if role.inverse else (x for x in terms if not is_literal(x))
+        keys = (
+            map(self.canonical, terms) if role.inverse else (x for x in terms if not is_literal(x))
+        )
         found: Table = {key: [] for key in keys if key not in known and key not in described}
         if not found:
             return True
-        if self._should_scan(role.name, len(found)):
+        if not self._can_spell(found) or self._should_scan(role.name, len(found)):
             return False
         spelt = []
         for key in found:
@@ -134,9 +144,13 @@ class Source:
             else:
                 return False
         for term, other in self._store.lookup(role.name, spelt, role.inverse) if spelt else ():
-            found.get(canonical(term), []).append(other)
+            found.get(self.canonical(term), []).append(other)
         known.update(found)
         return True
+
+    def _can_spell(self, keys: Iterable[Term]) -> bool:
+        """A datatype that the ontology defines adds spellings that only a scan finds."""
+        return self.canonical is canonical or not any(map(is_literal, keys))
 
     def _should_scan(self, predicate: Term, terms: int) -> bool:
         is_cheap = self._is_cheap(predicate, terms)
@@ -158,14 +172,14 @@ class Source:
         if (rows := self._store.solutions(["?x"], pattern)) is None:
             return None
         pairs = self._store.lookup(predicate, [row[0] for row in rows], False)
-        return [subject for subject, other in pairs if canonical(other) == value]
+        return [subject for subject, other in pairs if self.canonical(other) == value]
 
     def predicates(self, terms: Collection[Term] | None, inverse: bool) -> set[Term]:
         if terms is None or not self._store.is_indexed:
             return self._predicates
-        keys = {canonical(x) for x in terms if inverse or not is_literal(x)}
+        keys = {self.canonical(x) for x in terms if inverse or not is_literal(x)}
         described = self._described[inverse]
-        if not all(map(_spellings, keys)):
+        if not (self._can_spell(keys) and all(map(_spellings, keys))):
             return self._predicates
         if new := keys - described.keys():
             # One look-up for each term: on a server, one for each predicate soon costs less.
@@ -180,7 +194,7 @@ class Source:
         for term in _spellings(key):
             quads = self._store.quads(value=term) if inverse else self._store.quads(subject=term)
             for subject, predicate, value, _ in quads:
-                if not inverse or canonical(value) == key:
+                if not inverse or self.canonical(value) == key:
                     edges[predicate].append(subject if inverse else value)
         for predicate, others in edges.items():
             self._looked_up[Role(predicate, inverse)][key] = others

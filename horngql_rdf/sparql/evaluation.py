@@ -153,7 +153,8 @@ class _Execution:
                 yield sample
 
     def _pass(self) -> Sideways:
-        return Sideways(self._query, self._bound, self._views, self._plan)
+        theory = self._dataset.default.graph.reasoner.theory
+        return Sideways(self._query, theory, self._bound, self._views, self._plan)
 
     def prepare(self, sample: Sample | None) -> _Prepared:
         query, sideways, scratch = self._query, self._pass(), Scratch()

@@ -125,3 +125,23 @@ def test_a_file_that_is_given_twice_is_read_once(tmp_path):
 def test_a_rewriting_tells_a_given_value_from_an_equal_double(asked, rows):
     text = ontology_of(VAT).rewrite_query(f"{PROLOGUE} SELECT ?x {{ ?x :vat {asked} }}").text
     assert run_on(bare_store(":a a :Standard ."), text).total() == rows
+
+
+CODES = """
+:Code a rdfs:Datatype ; owl:equivalentClass
+    [ a rdfs:Datatype ; owl:onDatatype xsd:string ;
+      owl:withRestrictions ([ xsd:pattern "[a-z]+" ]) ] .
+:code a owl:DatatypeProperty ; rdfs:subPropertyOf :tag . :tag a owl:DatatypeProperty .
+:Foreign a rdfs:Datatype .
+"""
+
+
+@pytest.mark.parametrize("in_store", [False, True])
+def test_a_datatype_that_the_ontology_defines(in_store):
+    data = ':tom :code "m"^^:Code . :z :tag "m" . :y :tag "9" , "m"^^:Foreign .'
+    known = ontology_of(CODES).over(bare_store(data)) if in_store else knowledge_of(CODES, data)
+    for pattern in (':tag "m"^^:Code', ':tag "m"', f"a {some(':tag', ':Code')}"):
+        found = known.query(f"{PROLOGUE} SELECT ?x {{ ?x {pattern} FILTER(?x != :y) }}")
+        assert short([getattr(x, "value", x)] for (x,) in found) == ["tom", "z"], pattern
+    found = known.query(f"{PROLOGUE} ASK {{ :y a {some(':tag', ':Foreign')} }}")
+    assert found or not found.complete

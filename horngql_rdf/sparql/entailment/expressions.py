@@ -13,7 +13,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom, Concept
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import OWL, RDFS, TYPE, XSD, Term, is_blank, is_reserved
+from horngql_rdf.logic.terms import OWL, RDFS, TYPE, XSD, Term, is_blank, is_iri, is_reserved
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.owl.expressions import Expressions, Refused
 from horngql_rdf.owl.leftovers import Leftover
@@ -43,7 +43,9 @@ class Definition(NamedTuple):
 Definitions = tuple[Definition, ...]
 
 
-def with_fresh_classes(patterns: Sequence[Pattern]) -> list[tuple[Pattern, Definitions]]:
+def with_fresh_classes(
+    patterns: Sequence[Pattern], theory: Theory | None = None
+) -> list[tuple[Pattern, Definitions]]:
     """The patterns less those that spell a class expression, each with the classes it gains."""
     parts: dict[Term, list[Pattern]] = defaultdict(list)
     for pattern in filter(_is_part, patterns):
@@ -53,9 +55,8 @@ def with_fresh_classes(patterns: Sequence[Pattern]) -> list[tuple[Pattern, Defin
     roots = {str(x[end]) for end, x in places if _takes_class(x, end)} & parts.keys()
     # What stands anywhere else is a node of the ontology's graph that the user is after.
     barred = {x[end] for end, x in places if not _takes_class(x, end)}
-    reader = Expressions(
-        (x.subject, x.predicate or "", x.value) for xs in parts.values() for x in xs
-    )
+    triples = ((x.subject, x.predicate or "", x.value) for xs in parts.values() for x in xs)
+    reader = Expressions(triples, _datatypes(theory) if roots and theory else None)
     concepts: dict[Term, Concept] = {}
     spelled: set[Term] = set()
     for root in roots:
@@ -72,6 +73,16 @@ def with_fresh_classes(patterns: Sequence[Pattern]) -> list[tuple[Pattern, Defin
             spelled |= blanks
     kept = (x for x in patterns if not (_is_part(x) and x.subject in spelled))
     return [_defined(pattern, concepts) for pattern in kept]
+
+
+def _datatypes(theory: Theory) -> dict[Term, Concept]:
+    """What each datatype that the ontology declares or defines stands for."""
+    own = theory.statements
+    declared = {s for s, p, o in own.triples if o == RDFS + "Datatype" and p == TYPE and is_iri(s)}
+    return {
+        **{name: c.Datatype(name) for name in declared - own.classes},
+        **own.datatype_definitions,
+    }
 
 
 @lru_cache(16)

@@ -6,7 +6,6 @@ from itertools import chain
 from weakref import WeakKeyDictionary
 
 from horngql_rdf.compilation.theory import Theory
-from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.evaluation.stated import Source, Stated
 from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
@@ -77,9 +76,9 @@ class EntailedGraph:
         """Without the ontology, its facts are seen beside the data but its axioms are not."""
         self.reasoner = reasoner
         self.with_ontology = with_ontology
-        sources = [_triples_of(reasoner.ontology)] if with_ontology else []
+        sources = [_triples_of(reasoner)] if with_ontology else []
         facts = reasoner.facts
-        self.stated = Stated(facts.store, facts.own_triples, *sources)
+        self.stated = Stated(facts.store, facts.own_triples, *sources, canonical=facts.canonical)
         self.memberships = Memberships(reasoner, self.stated)
 
     @cached_property
@@ -148,6 +147,7 @@ class EntailedGraph:
             names = annotation_subproperties(predicate, self.reasoner.theory)
             found = (x for name in names for x, _ in self._inwards(name, [literal]))
         else:
+            canonical = self.stated.canonical
             value = canonical(literal)
             found = (x for x, y in self.pairs(predicate, subjects, None) if canonical(y) == value)
         return [(subject, literal) for subject in dict.fromkeys(found)]
@@ -185,7 +185,9 @@ class EntailedGraph:
         if is_role(predicate, self.reasoner.theory):
             return ((x, y) for y, x in self.roles.pairs_from(role, values) if not is_literal(x))
         table = self.stated.table(role, values)
-        return dict.fromkeys((x, y) for y in values for x in table.get(canonical(y), ()))
+        return dict.fromkeys(
+            (x, y) for y in values for x in table.get(self.stated.canonical(y), ())
+        )
 
     def _same(self, firsts: Terms, seconds: Terms, reflexive: bool) -> Iterable[Pair]:
         facts = self.reasoner.facts
@@ -204,7 +206,9 @@ def within(pairs: Iterable[Pair], subjects: Terms, values: Terms) -> Iterable[Pa
     return pairs if values is None else (pair for pair in pairs if pair[1] in values)
 
 
-def _triples_of(theory: Theory) -> Source:
-    if theory.original not in _ONTOLOGIES:
-        _ONTOLOGIES[theory.original] = Source(MemoryStore.of(theory.statements.triples))
-    return _ONTOLOGIES[theory.original]
+def _triples_of(reasoner: Reasoner) -> Source:
+    theory = reasoner.ontology.original
+    if theory not in _ONTOLOGIES:
+        triples = MemoryStore.of(theory.statements.triples)
+        _ONTOLOGIES[theory] = Source(triples, reasoner.stated.canonical)
+    return _ONTOLOGIES[theory]

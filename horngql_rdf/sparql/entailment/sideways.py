@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple, Protocol
 
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term
 from horngql_rdf.sparql.entailment import sizes
@@ -80,6 +81,7 @@ class Sideways:
     def __init__(
         self,
         query: Query,
+        theory: Theory,
         bound: Mapping[Term, Term],
         views: Callable[[Block], Sequence[View]],
         observer: Observer | None = None,
@@ -87,7 +89,7 @@ class Sideways:
         """`bound` has the variables whose values are known beforehand."""
         self._query, self._bound, self._views, self._observer = query, bound, views, observer
         self.matcher = Matcher()
-        self.atoms = {block: _atoms(block) for block in query.blocks}
+        self.atoms = {block: _atoms(block, theory) for block in query.blocks}
         uses = Counter(x for block in query.blocks for one in block.patterns for x in one.unknowns)
         self._lone = {x for x, count in uses.items() if count == 1} - query.assigned - bound.keys()
         self._size = cache(self._count)
@@ -277,8 +279,8 @@ class Sideways:
         return isinstance(atom.pattern.verb, str) and atom.pattern.verb not in self._bound
 
 
-def _atoms(block: Block) -> list[Atom]:
-    patterns = with_fresh_classes(block.patterns)
+def _atoms(block: Block, theory: Theory) -> list[Atom]:
+    patterns = with_fresh_classes(block.patterns, theory)
     firm = [x for x, _ in patterns if not p.is_nullable(x.verb)]
     anchored = {end for x in firm for end in (x.subject, x.value)}
     return [

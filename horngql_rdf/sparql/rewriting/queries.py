@@ -99,7 +99,9 @@ class _Writer:
         """None where the ontology adds nothing."""
         parts = [
             (step, definitions)
-            for pattern, definitions in expressions.with_fresh_classes(original.patterns)
+            for pattern, definitions in expressions.with_fresh_classes(
+                original.patterns, self._theory
+            )
             for step in self._steps(pattern)
         ]
         for pattern, _ in parts:
