@@ -157,6 +157,9 @@ def test_queries_need_no_prefixes_and_are_completed_rewritten_and_remembered(vis
     expect(run(page, "PREFIX : <urn:x:> ASK { ?x a :Trust }")).to_contain_text("No")
     page.locator("#query").fill(f"PREFIX : <urn:x:> PREFIX n: <{NET}> ASK {{ ?x a n:Tru")
     expect(page.get_by_role("option").first).to_contain_text("n:Trust")
+    expect(run(page, "SELECT * { :c1 :Acc ?x . ?x a :Trsut }").locator(".warning")).to_have_text(
+        [":Trsut is in no triple of the data, and not in the ontology. Did you mean :Trust?"]
+    )
     expect(run(page, "SELECT ?constructor {}").locator("td")).to_have_text([""])
     expect(run(page, "SELECT * {\n ?x a :Trust ) }").locator(".error")).to_contain_text("line 2")
 

@@ -80,6 +80,8 @@ function reportView(report) {
   const empty = vocabulary.isCounted ? where(({ count }) => !count) : [];
   const classes = Object.keys(report.classes);
   const unwritable = classes.filter((term) => !report.classes[term].sparql);
+  const having = (language) =>
+    number(classes.filter((term) => report.classes[term][language]).length);
   const unsure = new Map(Object.entries(report.unsure ?? {}));
   const usedCount = Object.values(used).reduce((sum, count) => sum + count, 0);
   const atMost = (term) => html("span", { class: "quiet" }, ` at most ${number(unsure.get(term))}`);
@@ -109,7 +111,7 @@ function reportView(report) {
       card(
         !unwritable.length,
         `${number(classes.length - unwritable.length)} of ${counted(classes.length, "class", "classes")}`,
-        "can be written as one SPARQL query.",
+        `have one SPARQL query, ${having("gql")} one in GQL and ${having("cypher")} in Cypher. Its header says what it may miss.`,
       ),
     ),
     warnings([...report.warnings, ...caveats]),

@@ -6,11 +6,12 @@ import { remember, setQuery } from "./editor.js";
 import { failure, fill, loading, pageApi, request, warnings } from "./requests.js";
 import { ACCEPT, sorted, tableOf } from "./results.js";
 import { queryText, signatureBox } from "./rewriting.js";
-import { missingPrefixes } from "./syntax.js";
+import { missingPrefixes, namedTerms } from "./syntax.js";
 import { termView } from "./terms.js";
-import { isLiteral, kindOf, vocabulary } from "./vocabulary.js";
+import { isLiteral, kindOf, vocabulary, written } from "./vocabulary.js";
 
 const PAGE = 50;
+const MOST_CHECKED = 20;
 const MOST_URL_FOR_LABELS = 30_000;
 const TABLE_FORMATS = [
   ["CSV", "csv", "text/csv"],
@@ -105,6 +106,18 @@ function table({ columns, rows: given }) {
   return show(offsetIn(current()) < rows.length ? offsetIn(current()) : 0);
 }
 
+/** An empty result is often due to a misspelt name. */
+async function misspellings(text, signal) {
+  const terms = namedTerms(text)
+    .slice(0, MOST_CHECKED)
+    .map((term) => ["term", term]);
+  const reply = terms.length && (await pageApi("unknown", terms, signal).catch(() => null));
+  return Object.entries(reply?.unknown ?? {}).map(([term, similar]) => {
+    const hint = similar.length ? ` Did you mean ${similar.map(written).join(" or ")}?` : "";
+    return `${written(term)} is in no triple of the data, and not in the ontology.${hint}`;
+  });
+}
+
 async function results(query, text, signal) {
   const start = performance.now();
   const response = await send(text, ACCEPT, signal);
@@ -134,7 +147,7 @@ async function results(query, text, signal) {
     ),
     faults,
     warnings(JSON.parse(response.headers.get("HornGQL-Warnings") ?? "[]")),
-    rows?.length && table(result),
+    rows?.length ? table(result) : !isTrue && warnings(await misspellings(text, signal)),
   ];
 }
 

@@ -1,7 +1,7 @@
 // Just enough of SPARQL's syntax to colour a query and to see which prefixes it lacks.
 
 import { html } from "./dom.js";
-import { vocabulary } from "./vocabulary.js";
+import { expanded, vocabulary } from "./vocabulary.js";
 
 export const KEYWORDS =
   `SELECT CONSTRUCT DESCRIBE ASK WHERE DISTINCT OPTIONAL FILTER UNION MINUS BIND
@@ -61,4 +61,17 @@ export function missingPrefixes(text) {
   return [...new Set(used)]
     .filter((prefix) => !declared.has(prefix) && vocabulary.prefixes.has(prefix))
     .map((prefix) => `PREFIX ${prefix}: <${vocabulary.prefixes.get(prefix)}>\n`);
+}
+
+/** The IRIs that a query names outside its PREFIX lines. It must declare every prefix. */
+export function namedTerms(text) {
+  const all = tokens(text);
+  const declared = declaredPrefixes(all);
+  const isNamespace = (iri) => [...declared.values()].includes(iri);
+  const iris = all
+    .filter(({ kind, token }) => ["name", "iri"].includes(kind) && token.includes(":"))
+    .map(({ kind, token }) =>
+      kind === "iri" ? token.slice(1, -1) : expanded(token.replaceAll("\\", ""), declared),
+    );
+  return [...new Set(iris)].filter((iri) => !isNamespace(iri));
 }

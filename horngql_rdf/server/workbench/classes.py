@@ -43,7 +43,7 @@ def members(service: Service, name: str, inferred_only: bool, text: str, offset:
     answers = reading.knowledge.ask(name, **service.how)
     ((term, found),) = answers._members.items()
     stated = found & _stated(reading, term)
-    listed = sorted(found - stated) + ([] if inferred_only else sorted(stated))
+    listed = _in_order(found - stated) + ([] if inferred_only else _in_order(stated))
     if text:
         listed = [x for x in listed if text.casefold() in x.casefold()]
     page = listed[offset : offset + PAGE]
@@ -58,6 +58,11 @@ def members(service: Service, name: str, inferred_only: bool, text: str, offset:
             "labels": labels_of(reading, page),
         }
     )
+
+
+def _in_order(terms: set[Term]) -> list[Term]:
+    """Blank nodes come last, since their names tell the reader nothing."""
+    return sorted(sorted(terms), key=is_blank)
 
 
 def _stated(reading: Reading, name: Term) -> set[Term]:

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from heapq import nsmallest
+from itertools import chain
 
-from horngql_rdf.api.naming import LABELS, labels_in
+from horngql_rdf.api.naming import LABELS, _similar, labels_in
 from horngql_rdf.compilation.theory import Theory
-from horngql_rdf.logic.terms import RDFS, Literal, Term, Triple, is_literal, local_name
+from horngql_rdf.logic.terms import RDFS, Literal, Term, Triple, is_literal, is_reserved, local_name
 from horngql_rdf.server.replies import Reply
 from horngql_rdf.server.service import Reading, Service
 
@@ -50,6 +51,19 @@ def text_of(triples: Iterable[Triple], predicates: Collection[Term]) -> str | No
 
 def labels(service: Service, terms: list[Term]) -> Reply:
     return Reply.json({"labels": labels_of(service.reading(), terms)})
+
+
+def unknown(service: Service, terms: list[Term]) -> Reply:
+    """Those of a query's terms that stand nowhere, each with the ontology's most similar ones."""
+    reading, own = service.reading(), service.ontology._theory.statements
+    known = own.classes | own.properties | own.annotation_properties
+    absent = {term for term in terms if term not in known and not is_reserved(term)}
+    for store in reading.stores:
+        absent -= store.in_use(absent, absent)
+        absent = {x for x in absent if not any(chain(store.quads(x), store.quads(value=x)))}
+    absent -= reading.reasoner.theory.domain.nominals
+    labels = service.ontology._labels
+    return Reply.json({"unknown": {x: _similar(x, known, labels) for x in sorted(absent)}})
 
 
 def search(service: Service, text: str) -> Reply:

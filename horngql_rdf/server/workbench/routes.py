@@ -67,6 +67,11 @@ async def labels_of(request: Request, names: Annotated[list[str], Query(alias="t
     return await dispatch(request, labels.labels, names)
 
 
+@router.get("/unknown")
+async def unknown(request: Request, names: Annotated[list[str], Query(alias="term")]) -> Response:
+    return await dispatch(request, labels.unknown, names)
+
+
 @router.get("/search")
 async def search(request: Request, text: Annotated[str, Query(min_length=1)]) -> Response:
     return await dispatch(request, labels.search, text)
