@@ -139,6 +139,7 @@ async function offer(isAsked) {
   if (word.kind === "variable" || offers.length >= MOST || word.token.length < 2) return;
   const { signal } = (searching = new AbortController());
   await new Promise((resolve) => setTimeout(resolve, 150));
+  if (signal.aborted) return;
   const reply = await pageApi("search", { text: expanded(word.token, prefixes) }, signal).catch(
     () => null,
   );

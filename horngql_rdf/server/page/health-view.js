@@ -55,7 +55,7 @@ function skippedView({ skipped }) {
     groups.get(item.reason).push(item);
   }
   const row = ({ axiom, matters }) =>
-    html("li", { class: "step" }, tag(matters ? "may matter" : "no effect"), sentence(axiom));
+    html("li", { class: "step" }, tag(matters ? "may matter" : "none missed"), sentence(axiom));
   const group = ([reason, items]) =>
     html(
       "details",
@@ -69,7 +69,15 @@ function skippedView({ skipped }) {
       html("ul", { class: "lines" }, shortened(items, 5, row)),
     );
   return (
-    skipped.length && section("skipped", "Axioms that are not used in full", [...groups].map(group))
+    skipped.length &&
+    section(
+      "skipped",
+      "Axioms that are not used in full",
+      quiet(
+        "A rewritten query leaves these out. Here they are decided case by case where possible, and each says whether answers on this data may be missing because of it.",
+      ),
+      [...groups].map(group),
+    )
   );
 }
 
