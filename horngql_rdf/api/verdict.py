@@ -158,8 +158,14 @@ def _open_cases(
         yield f"at most {number} missing, of {_listed(reasoner, sorted(bound.members))}"
     if bound and bound.properties:
         yield f"pairs may be missing of {_listed(reasoner, sorted(bound.properties))}"
-    if whole and reasoner.cases and reasoner.cases.outcome.is_exhausted:
-        yield f"reasoning by cases took all its {reasoner.cases.steps:,} steps (--case-budget)"
+    if not whole:
+        yield "a question about one individual of a store that ignores conflicts skips the cases"
+    elif not reasoner.cases:
+        yield "there is no reasoning by cases on data with a conflict"
+    elif not (steps := reasoner.cases.steps):
+        yield "reasoning by cases is turned off (--case-budget)"
+    elif reasoner.cases.outcome.is_exhausted:
+        yield f"reasoning by cases took all its {steps:,} steps (--case-budget)"
 
 
 def _listed(reasoner: Reasoner, terms: Sequence[Term]) -> str:

@@ -29,7 +29,7 @@ def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) ->
     """Report what is used of an ontology, and what is not.
 
     It gives each class's kind, and whether the class gets one query.
-    With data, it also reports conflicts (exit 3) and whether the unused axioms can matter.
+    With data, or facts in TBOX, it also reports conflicts (exit 3) and what may be missing.
 
     \b
     Examples:
@@ -37,28 +37,36 @@ def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) ->
       horngql-rdf check tbox.ttl data.ttl --format json
     """
     ontology = inputs.ontology()
-    source = inputs.knowledge(ontology) if inputs.has_data else ontology
+    statements = ontology._theory.statements
+    has_facts = (
+        inputs.has_data
+        or bool(statements.facts)
+        or any(x.kind == "Type" for x in statements.axioms)
+    )
+    source = inputs.knowledge(ontology) if has_facts else ontology
     with console.progress("checking"):
         report = source.check()
+    # With no DATA, the question is whether answers are complete on any data.
+    complete = report.complete and (inputs.has_data or not report.skipped)
     console.warn(report.warnings + report.caveats)
     if output_format == "json":
-        console.write_json(report.to_json())
+        console.write_json(report.to_json() | {"complete": complete})
     else:
-        most = None if everything else _SHOWN
-        console.write(_axioms(report, most))
+        console.write(_axioms(report, None if everything else _SHOWN))
         console.write(_classes(report, source.shorten, everything))
-        console.write(_verdict(report, source.shorten, inputs.has_data))
-    sys.exit(3 if report.conflict_count else 4 if strict and not report.complete else 0)
+        subject = "data" if inputs.has_data else "facts" if has_facts else None
+        console.write(_verdict(report, source.shorten, subject))
+    sys.exit(3 if report.conflict_count else 4 if strict and not complete else 0)
 
 
 def _axioms(report: Report, most: int | None) -> Iterator[str]:
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in report.used.items())
     yield f"Axioms used in full: {sum(report.used.values()):,}" + f" ({kinds})" * bool(kinds) + "\n"
-    yield f"Not used, or only in part: {len(report.skipped):,}\n"
+    yield f"Left to reasoning by cases, or not used: {len(report.skipped):,}\n"
     groups: dict[str, list[Skipped]] = defaultdict(list)
     for skipped in sorted(report.skipped, key=lambda skipped: not skipped.matters):
         groups[skipped.reason].append(skipped)
-    marks = {None: "", True: "[may matter] ", False: "[no effect on this data] "}
+    marks = {None: "", True: "[may matter] ", False: "[nothing is missed here] "}
     for reason, group in groups.items():
         yield f"\n  {reason} ({len(group):,})\n"
         yield from (f"    {marks[skipped.matters]}{skipped.axiom}\n" for skipped in group[:most])
@@ -90,22 +98,25 @@ def _classes(report: Report, shorten: Callable[[str], str], everything: bool) ->
         yield f"\n--all lists the {more:,} classes that are not shown.\n"
 
 
-def _verdict(report: Report, shorten: Callable[[str], str], has_data: bool) -> Iterator[str]:
+def _verdict(report: Report, shorten: Callable[[str], str], subject: str | None) -> Iterator[str]:
+    """The subject is what was checked: the "data", the ontology's own "facts", or neither."""
     yield from (f"\nConflict: {conflict}\n" for conflict in report.conflicts)
+    consistent = (
+        "The data is consistent" if subject == "data" else "The ontology's own facts are consistent"
+    )
     if report.conflict_count:
         yield f"\nInconsistent. Individuals in conflict: {report.conflict_count:,}.\n"
+    elif report.complete and subject == "data":
+        yield f"\n{consistent}, and `ask` misses no answer on it.\n"
+    elif report.complete and not report.skipped:
+        yield "\n`ask` is exact on any data.\n"
     elif report.complete:
-        scope = (
-            "The data is consistent, and `ask` misses no answer on it"
-            if has_data
-            else "`ask` is exact on any data"
-        )
-        yield f"\n{scope}.\n"
+        yield f"\n{consistent}, and `ask` misses no answer on them. Give DATA to check it.\n"
     elif report.unsure:
-        yield "\nThe data is consistent. Answers may be incomplete for these classes alone:\n\n"
+        yield f"\n{consistent}. Answers may be incomplete for these classes alone:\n\n"
         rows = [(shorten(name), f"{count:,}") for name, count in report.unsure.items()]
         yield from console.table(("class", "missing at most"), rows)
+    elif subject:
+        yield f"\nAnswers may be incomplete on {'this data' if subject == 'data' else 'its facts'}.\n"
     else:
-        yield "\nAnswers may be incomplete" + (
-            " on this data.\n" if has_data else "; give DATA to see whether they are.\n"
-        )
+        yield "\nWhether `ask` misses answers depends on the data; give DATA to see.\n"

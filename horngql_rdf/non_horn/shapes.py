@@ -60,7 +60,9 @@ class Shapes:
     def distinguish(self, terms: Collection[Term], traits: Iterable[Hashable]) -> None:
         """Give each term a trait. Individuals with different traits have different shapes."""
         kinds = self._kinds
-        kinds.update(zip(terms, map(self._with, map(kinds.get, terms), traits), strict=True))
+        kinds.update(
+            zip(terms, map(self._with, map(kinds.__getitem__, terms), traits), strict=True)
+        )
 
     def _with(self, kind: int, trait: Hashable) -> int:
         traits = self._traits[kind] | {trait}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import count
 
-from pysat.solvers import Glucose4
+from pysat.solvers import Glucose4  # type: ignore[import-untyped, unused-ignore]
 
 from horngql_rdf.logic.budget import Budget, OverBudget
 

@@ -32,8 +32,8 @@ if TYPE_CHECKING:
     from horngql_rdf.non_horn.cores import Core
     from horngql_rdf.non_horn.labelling import Data
 
-# A step takes about a microsecond or two. `check` and --strict wait longer than other commands.
-STEPS, THOROUGH_STEPS = 10_000_000, 60_000_000
+# A step takes a few microseconds. `check` and --strict wait longer than other commands.
+STEPS, THOROUGH_STEPS = 5_000_000, 30_000_000
 
 
 class Cases:

@@ -3,6 +3,7 @@
 import io
 from collections import Counter
 
+import pytest
 import rdflib
 
 from horngql_rdf import IncompleteError, InconsistentError, NoRewritingError, Ontology
@@ -39,7 +40,7 @@ def approved():
 
 def verdict(*texts):
     try:
-        Ontology(*map(io.StringIO, texts)).over().ask(strict=True)
+        Ontology(*map(io.StringIO, texts)).over(case_budget=200_000).ask(strict=True)
     except InconsistentError:
         return False
     except (IncompleteError, NoRewritingError):
@@ -48,8 +49,9 @@ def verdict(*texts):
 
 
 @needs_shared
+@pytest.mark.slow
 def test_no_verdict_is_wrong():
     outcomes = {name: (verdict(text, *imports), right) for name, right, text, imports in approved()}
     assert [name for name, (found, right) in outcomes.items() if found == (not right)] == []
     print(Counter(outcomes.values()))
-    assert sum(found is not None for found, _ in outcomes.values()) >= len(outcomes) / 2
+    assert sum(found is not None for found, _ in outcomes.values()) >= 0.9 * len(outcomes)
