@@ -12,9 +12,10 @@ from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.named_rules import Key, NamedRule, body_items, head_items
 from horngql_rdf.logic.rules import Item, Signature
 from horngql_rdf.logic.safe_rules import SafeRule, SameAtom
-from horngql_rdf.logic.terms import NOTHING, THING, Term
+from horngql_rdf.logic.terms import NOTHING, OWL, THING, TYPE, Term
 
 _LONGEST_EXAMPLE = 200
+_DATA_PROPERTY = (TYPE, OWL + "DatatypeProperty")
 
 
 def rule_gaps(theory: Theory, signature: Signature | None, name: Term | None) -> list[str]:
@@ -26,6 +27,11 @@ def rule_gaps(theory: Theory, signature: Signature | None, name: Term | None) ->
     if not live or name == THING:
         return []
     merging = [rule for rule in live if _merges(rule)]
+    if merging and name != NOTHING:
+        # Two values of a functional data property are a conflict, and never a merge.
+        data = {s for s, p, o in theory.statements.triples if (p, o) == _DATA_PROPERTY}
+        data |= {rule.role.name for rule in theory.value_ranges}
+        merging = [rule for rule in merging if not _counts_values(rule, data)]
     deriving = [rule for rule in live if head_items(rule)]
     if name is not None:
         needed = _needed_for(name, theory, deriving)
@@ -39,6 +45,14 @@ def _merges(rule: NamedRule) -> bool:
     if isinstance(rule, SafeRule):
         return any(isinstance(atom, SameAtom) for atom in rule.head)
     return isinstance(rule, r.AtMostOne | r.SameAs | Key)
+
+
+def _counts_values(rule: NamedRule, data_properties: set[Term]) -> bool:
+    return (
+        isinstance(rule, r.AtMostOne)
+        and not rule.role.inverse
+        and rule.role.name in data_properties
+    )
 
 
 def _needed_for(name: Term, theory: Theory, named: Iterable[NamedRule]) -> set[Item]:

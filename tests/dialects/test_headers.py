@@ -25,7 +25,9 @@ def header(query):
         (SELF + ":C rdfs:subClassOf :B .", "C", None),
         (":r a owl:AsymmetricProperty . :A a owl:Class .", "A", None),
         (":r a owl:AsymmetricProperty .", "owl:Nothing", "derive facts"),
-        (RANGE, "A", None),
+        (RANGE + ":n a owl:FunctionalProperty .", "A", None),
+        (RANGE + ":n a owl:FunctionalProperty .", "owl:Nothing", "two values in conflict"),
+        (RANGE + ":n a owl:InverseFunctionalProperty .", "A", "make two names one individual"),
         (RANGE, "owl:Nothing", "outside its property's range"),
     ],
 )
