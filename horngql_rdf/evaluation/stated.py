@@ -6,7 +6,7 @@ Unlike `Facts`, this keeps the spelling of each literal, which a query hands bac
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
-from itertools import chain
+from itertools import chain, product
 
 from horngql_rdf.datatypes.literals import PLAIN_LITERAL, STRINGS, canonical, is_number
 from horngql_rdf.logic.concepts import Role
@@ -17,6 +17,8 @@ from horngql_rdf.stores.syntax import is_writable, written
 
 # Look-ups of one predicate that cost less than reading this many triples never lead to a scan.
 FREE_LOOKUPS = 2_000
+# A language tag up to this length is looked up in every mix of upper and lower case.
+_LONGEST_TAG = 7
 
 Table = dict[Term, list[Term]]
 
@@ -133,7 +135,9 @@ class Source:
         found: Table = {key: [] for key in keys if key not in known and key not in described}
         if not found:
             return True
-        if not self._can_spell(found) or self._should_scan(role.name, len(found)):
+        if not self._can_spell(found) or self._should_scan(
+            role.name, sum(len(_spellings(key)) for key in found)
+        ):
             return False
         spelt = []
         for key in found:
@@ -183,7 +187,10 @@ class Source:
             return self._predicates
         if new := keys - described.keys():
             # One look-up for each term: on a server, one for each predicate soon costs less.
-            if len(new) * self._store.lookup_cost > 5 * FREE_LOOKUPS:
+            if (
+                sum(len(_spellings(key)) for key in new) * self._store.lookup_cost
+                > 5 * FREE_LOOKUPS
+            ):
                 return self._predicates
             for key in new:
                 self._describe(key, inverse)
@@ -210,9 +217,11 @@ def _spellings(key: Term) -> list[Term]:
     if not is_literal(key):
         return [key]
     text, datatype, language = Literal.of(key)
-    if datatype not in (STRING, LANG_STRING):
+    if datatype == STRING:
+        others = (f'"{text}"^^{name}' for name in (*STRINGS, PLAIN_LITERAL))
+        return [key, *others, f'"{text}@"^^{PLAIN_LITERAL}']
+    if datatype != LANG_STRING or len(language) > _LONGEST_TAG:
         return []
-    others = [Literal(f"{text}@{language}", PLAIN_LITERAL)]
-    if not language:
-        others += [Literal(text, name) for name in (*STRINGS, PLAIN_LITERAL)]
-    return [key, *(x.term for x in others)]
+    # Some servers tell en-GB from en-gb, although they are one tag.
+    tags = map("".join, product(*(dict.fromkeys((x, x.upper())) for x in language)))
+    return [x for tag in tags for x in (f'"{text}"@{tag}', f'"{text}@{tag}"^^{PLAIN_LITERAL}')]

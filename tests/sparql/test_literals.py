@@ -2,9 +2,10 @@
 
 import pytest
 
-from horngql_rdf import InputError
-from tests.oracle.generator import PREFIXES
+from horngql_rdf import Endpoint, InputError
+from tests.oracle.generator import EX, PREFIXES
 from tests.sparql.support import PROLOGUE, bare_store, knowledge_of, ontology_of, run_on, short
+from tests.stores.servers import real_server
 from tests.support import both, run, some
 
 PRICES = ":listed rdfs:subPropertyOf :price ."
@@ -145,3 +146,14 @@ def test_a_datatype_that_the_ontology_defines(in_store):
         assert short([getattr(x, "value", x)] for (x,) in found) == ["tom", "z"], pattern
     found = known.query(f"{PROLOGUE} ASK {{ :y a {some(':tag', ':Foreign')} }}")
     assert found or not found.complete
+
+
+@pytest.mark.slow
+def test_a_server_that_keeps_the_case_of_language_tags(tmp_path):
+    tags = {"a": "en-GB", "b": "EN-gb", "c": "en"}
+    data = tmp_path / "data.nt"
+    data.write_text("".join(f'<{EX}{x}> <{EX}tag> "m"@{tag} .\n' for x, tag in tags.items()))
+    with real_server("jena", data) as url, Endpoint(url) as endpoint:
+        known = ontology_of(":tag a owl:DatatypeProperty .").over(endpoint)
+        found = known.query(f'{PROLOGUE} SELECT * {{ ?x :tag "m"@en-gb }}')
+    assert short(found) == ["a", "b"]
