@@ -1,11 +1,14 @@
 """SWRL's built-ins, on the examples of XPath's Functions and Operators where it has some."""
 
+import random
 import shlex
+from contextlib import suppress
 
 import pytest
 
+from horngql_rdf.datatypes import builtins
 from horngql_rdf.datatypes.builtins import SWRLB, UndecidedError, is_known, is_ready, solve
-from horngql_rdf.datatypes.literals import canonical
+from horngql_rdf.datatypes.literals import canonical, is_well_typed
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.terms import XSD, Literal
 
@@ -130,3 +133,22 @@ def test_what_cannot_be_told_is_not_called_false(arguments):
 def test_results_are_bounded(name, arguments):
     with pytest.raises(OverBudget):
         solve(SWRLB + name, [None, *terms(arguments)])
+
+
+def test_no_arguments_cause_a_crash():
+    odd = terms(
+        "0 -1 2.5 999999999999999999999 NaN^double -INF^double 1e308^double -0^float 3e38^float"
+        " a '' ( '$9\\' true^boolean 9999-12-31^date -0001-01-01T00:00:00Z^dateTime 23:59:59^time"
+        " ---31^gDay P1M^duration -P1D^duration P99999999999999999999999Y^duration FF^hexBinary"
+    )
+    rng, solved = random.Random(0), 0
+    for name in sorted({*builtins._TESTS, *builtins._FUNCTIONS, *builtins._COMPONENTS}):
+        for _ in range(150):
+            arguments = rng.choices(odd, k=rng.choice([0, 1, 2, 2, 3, 3, 3, 4, 5]))
+            arguments[:1] = rng.choice([[None], arguments[:1]])
+            if is_ready(SWRLB + name, [term is not None for term in arguments]):
+                with suppress(UndecidedError, OverBudget):
+                    for row in solve(SWRLB + name, arguments):
+                        solved += 1
+                        assert all(is_well_typed(x) and canonical(x) == x for x in row)
+    assert solved > 500

@@ -4,6 +4,7 @@ import math
 import operator
 import random
 import re
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 
@@ -248,3 +249,15 @@ def test_a_literal_of_a_defined_datatype_is_read_in_its_base():
         '"large"',
         typed(0, "urn:Size"),
     ]
+
+
+def test_any_text_is_a_pattern_or_is_refused():
+    rng, valid = random.Random(0), 0
+    for _ in range(3000):
+        text = "".join(rng.choices(r"ab[]-^\()|{}1,*?.s$", k=rng.randrange(7)))
+        with suppress(patterns.PatternError):
+            automaton, portable = patterns.PatternAutomaton(text), patterns.portable(text)
+            valid += 1
+            for word in ("", "a", "ab", "-", "^", " "):
+                assert automaton.matches(word) == bool(re.fullmatch(portable, word)), text
+    assert valid > 500
