@@ -56,6 +56,14 @@ KINDS: dict[Term, tuple[Term, ...]] = {
 }
 """Every datatype that is known, with the kinds of `DataValue` that it holds."""
 
+# Most numbers and dates in data are canonical already, and this tells so without reading them.
+_is_plainly_canonical = re.compile(
+    '"(?:{}|{}|{})'.format(
+        rf'(?:0|-?[1-9][0-9]*)"\^\^{re.escape(INTEGER)}',
+        rf'-?(?:0|[1-9][0-9]*)\.[0-9]*[1-9]"\^\^{re.escape(DECIMAL)}',
+        rf'[0-9-]{{10}}(?:T(?!24)[0-9:]{{8}})?Z?"\^\^{re.escape(times.DATE)}(?:Time)?',
+    )
+).fullmatch
 _BOOLEANS = {"1": True, "true": True, "0": False, "false": False}
 
 
@@ -72,7 +80,7 @@ class DataValue(NamedTuple):
 
 def canonical(term: Term) -> Term:
     """One spelling for all the literals of a value. Any other term comes back as it is."""
-    if not is_literal(term) or term.endswith('"'):
+    if not is_literal(term) or term.endswith('"') or _is_plainly_canonical(term):
         return term
     value = value_of(term)
     return value.term if value else term

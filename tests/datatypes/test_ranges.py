@@ -12,7 +12,7 @@ import pytest
 
 from horngql_rdf.datatypes import patterns, ranges
 from horngql_rdf.datatypes.definitions import canonical_under
-from horngql_rdf.datatypes.literals import KINDS, canonical, differ, is_well_typed
+from horngql_rdf.datatypes.literals import KINDS, canonical, differ, is_well_typed, value_of
 from horngql_rdf.logic.concepts import Complement, Datatype, Intersection, OneOf, Union
 from horngql_rdf.logic.terms import OWL, RDF, THING, XSD, Literal
 from tests.support import bare_store
@@ -238,6 +238,15 @@ def test_every_spelling_of_a_float_has_the_canonical_form_of_what_oxigraph_store
 )
 def test_well_typed(datatype, good, bad):
     assert [is_well_typed(typed(text, datatype)) for text in (good, bad)] == [True, False]
+
+
+def test_the_short_cut_of_canonical_agrees_with_the_value():
+    numbers = ["0", "-0", "00", "10", "-0.50", "0.0", "-0.5", "+1", "1.", "01.5"]
+    days = ["2020-01-31", "2020-02-30", "0000-01-01", "-001-01-01"]
+    ends = ["", "Z", "+00:00", "T24:00:00", "T10:00:00Z", "T10:00:00.0"]
+    texts = numbers + [day + end for day in days for end in ends]
+    for term in (typed(*x) for x in product(texts, ["integer", "decimal", "date", "dateTime"])):
+        assert canonical(term) == (value.term if (value := value_of(term)) else term)
 
 
 def test_a_literal_of_a_defined_datatype_is_read_in_its_base():
