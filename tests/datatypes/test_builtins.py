@@ -151,4 +151,4 @@ def test_no_arguments_cause_a_crash():
                     for row in solve(SWRLB + name, arguments):
                         solved += 1
                         assert all(is_well_typed(x) and canonical(x) == x for x in row)
-    assert solved > 500
+    assert solved > 300

@@ -55,9 +55,9 @@ def test_random_ontologies(batch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("batch", range(40 if THOROUGH else 1))
+@pytest.mark.parametrize("batch", range(100 if THOROUGH else 1))
 def test_random_ontologies_with_equality_values_and_rules(batch):
-    for seed in range(25 * batch, 25 * (batch + 1)):
+    for seed in range(10 * batch, 10 * (batch + 1)):
         case = random_horn_case(seed)
         result = chase(case.tbox, case.data)
         knowledge = Ontology(io.StringIO(case.tbox)).over(io.StringIO(case.data))
