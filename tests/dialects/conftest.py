@@ -3,6 +3,12 @@ import pytest
 from tests.dialects.support import Engine
 
 
+def pytest_itemcollected(item):
+    """An engine is a process of its own, so every test that uses one is slow."""
+    if {"engine", "frogql", "arcadedb"} & set(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
+
+
 def _running(dialect):
     running = Engine(dialect)
     yield running
@@ -20,6 +26,6 @@ def arcadedb():
     yield from _running("cypher")
 
 
-@pytest.fixture(params=["frogql", pytest.param("arcadedb", marks=pytest.mark.slow)])
+@pytest.fixture(params=["frogql", "arcadedb"])
 def engine(request):
     return request.getfixturevalue(request.param)

@@ -47,6 +47,7 @@ def test_an_edge_may_be_needed_twice(engine):
 BOTH_WAYS = f.Edge(frozenset({Role("r"), Role("r", True)}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "is_safe"),
     [
@@ -100,6 +101,7 @@ def test_each_shape_parses_and_keeps_its_meaning(engine, name):
         assert_means(engine, SHAPES[name], seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("check", [parse, parse_in_pieces])
 def test_the_grammar_refuses_what_is_not_gql(check):
     with pytest.raises(UnexpectedInput):
@@ -121,6 +123,7 @@ def deepest(wrap):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path",
     [

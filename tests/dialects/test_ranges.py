@@ -138,6 +138,7 @@ def restricted(datatype, facets):
         owl:withRestrictions ( [ {facets} ] ) ] ] rdfs:subClassOf :A ."""
 
 
+@pytest.mark.slow
 def test_every_target_shows_the_range(tmp_path):
     ontology, _ = opened(tmp_path, restricted("xsd:integer", "xsd:minInclusive 18"))
     for to in ("pq", "uc2rpq", "datalog", "dot"):
