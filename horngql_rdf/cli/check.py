@@ -111,7 +111,7 @@ def _verdict(report: Report, shorten: Callable[[str], str], subject: str | None)
     elif report.complete and not report.skipped:
         yield "\n`ask` is exact on any data.\n"
     elif report.complete:
-        yield f"\n{consistent}, and `ask` misses no answer on them. Give DATA to check it.\n"
+        yield f"\n{consistent}, and `ask` misses no answer on them. Give DATA for more.\n"
     elif report.unsure:
         yield f"\n{consistent}. Answers may be incomplete for these classes alone:\n\n"
         rows = [(shorten(name), f"{count:,}") for name, count in report.unsure.items()]

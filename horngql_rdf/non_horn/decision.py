@@ -25,6 +25,7 @@ from horngql_rdf.non_horn.saturation import Saturation
 from horngql_rdf.non_horn.search import Inconsistent, Search
 
 _ATTEMPTS = 4
+_LEAST_STEPS_AN_INDIVIDUAL = 50
 _INDIVIDUALS_A_STEP = 4
 
 
@@ -78,6 +79,8 @@ class _Decision:
         self.sampled = [one.term for one in sample.individuals]
         self.work = {"samples": self.work["samples"] + 1, "individuals": len(self.sampled)}
         self._budget.spend(len(neighbourhoods.labelling.labels) // _INDIVIDUALS_A_STEP)
+        if len(self.sampled) * _LEAST_STEPS_AN_INDIVIDUAL > self._budget.left:
+            raise OverBudget
         search = Search(Grounding(self._saturation, sample, self._budget))
         search.run()
         return search

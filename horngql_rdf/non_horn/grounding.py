@@ -98,8 +98,7 @@ class Grounding:
         self._order = cache(self._order)  # type: ignore[method-assign]
         self._class_labels = frozenset(self.clauses.classes.values())
         self.constants = self.clauses.constants
-        rules = () if sample.is_whole else self.clauses.rules
-        self._in_rules = {label for rule in rules for label in rule.tests.values()}
+        self._in_rules = {label for rule in sample.rules for label in rule.tests.values()}
         self._load(sample)
 
     def _load(self, sample: Sample) -> None:
@@ -374,7 +373,7 @@ class Grounding:
         for one in () if self.sample.is_whole else (old.individual, young.individual):
             if one is None:
                 continue
-            if self.clauses.rules:
+            if self.sample.rules:
                 self.obstruct(Obstacle("rules"), [lit])
             if any(map(self.clauses.is_counted, one.boundary)):
                 self.obstruct(Obstacle("edges", one.term), [lit])

@@ -10,9 +10,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, repeat
 
+from horngql_rdf.datatypes.literals import is_exact
 from horngql_rdf.logic.safe_rules import Variable, arguments, mentioned
 from horngql_rdf.logic.terms import Term, is_iri, is_literal
-from horngql_rdf.non_horn.clauses import HUB, Label, RoleId
+from horngql_rdf.non_horn.clauses import HUB, Label, LabelRule, RoleId
 from horngql_rdf.non_horn.labelling import Data, Labelling
 from horngql_rdf.non_horn.sample import SOMETHING, Edge, Individual, Obstacle, Sample
 from horngql_rdf.non_horn.saturation import Saturation
@@ -45,14 +46,33 @@ class Neighbourhoods:
         self._joined: set[Edge] = set()
         self._separate: set[Term] = set()
         self._tracked = set(tracked)
+        self._live_rules = [rule for rule in clauses.rules if self._may_match(rule)]
         self.is_whole = len(self.labelling.labels) <= SMALL and len(data.individuals()) <= SMALL
         self.is_whole |= bool(self._tracked) or not self._leaves_rules_to_horn()
         self._twins: dict[Term, Sequence[Term]] = {}
 
+    def _may_match(self, rule: LabelRule) -> bool:
+        """False if the rule cannot match without a new edge, whatever the classes and merges are.
+
+        That is so for a property with no edge, and for a key whose literals all differ.
+        """
+        clauses, labelling = self._clauses, self.labelling
+        given = {role for role, _ in clauses.has_value.values()}.union(clauses.has_self.values())
+        given.update(role ^ 1 for role in [*given])
+        for role in map(clauses.role, mentioned(rule.rule.body)[1]):
+            below = clauses.below(role)
+            if clauses.is_simple(role) and below.isdisjoint({*given, *labelling.edges}):
+                columns = [labelling.values[x] for x in below if x in labelling.values]
+                pairs = {pair for some in columns for pair in zip(*some, strict=True)}
+                literals = {literal for _, literal in pairs if is_exact(literal)}
+                if not pairs or (rule.axiom.kind == "HasKey" and len(literals) == len(pairs)):
+                    return False
+        return True
+
     def _leaves_rules_to_horn(self) -> bool:
         """Whether the Horn answers hold all that the rules give on the labels as they are now."""
         known, labels = self.labelling.known, self.labelling.labels
-        for rule in self._clauses.rules:
+        for rule in self._live_rules:
             if not rule.is_horn:
                 return False
             for label in rule.tests.values():
@@ -114,7 +134,7 @@ class Neighbourhoods:
         shapes.distinguish(differing, map(self._groups_of, differing))
         named = sorted(self._separate | (self._constants & labels.keys()))
         shapes.distinguish(named, named)
-        return shapes.sample(self._groups_of)
+        return shapes.sample(self._groups_of)._replace(rules=self._live_rules)
 
     def separate(self, terms: Iterable[Term]) -> None:
         """Let each of these stand for itself alone in the next sample."""

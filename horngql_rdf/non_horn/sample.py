@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.non_horn.clauses import Label, Labels, RoleId
+from horngql_rdf.non_horn.clauses import Label, LabelRule, Labels, RoleId
 
 # Stands for the individuals of which nothing is said. The domain of OWL is never empty.
 SOMETHING = "?something"
@@ -42,6 +42,8 @@ class Sample(NamedTuple):
     edges: list[Edge]
     # Whether it is all of the data.
     is_whole: bool
+    # The rules that may match in the part of the data that is left out.
+    rules: Sequence[LabelRule] = ()
     # Literals that are reported as outside their range, and so are no conflict here.
     ill_typed: Container[Term] = ()
 

@@ -51,7 +51,8 @@ class Search:
         self.is_exhausted = True
         with suppress(OverBudget):
             self._take_candidates(self.find_model([]))
-            if not self._needs_more_data:
+            # A larger sample is tried first, unless that is all the data, which may be too much.
+            if not self._needs_more_data or Obstacle("rules") in self.obstacles:
                 self._refute()
             if self._blocked and not self._needs_more_data:
                 # What no model can refute may still be proved.
