@@ -35,7 +35,8 @@ def _prove_annotation(reasoner: Reasoner, goal: Assertion) -> ProofStep | None:
             if sup == name and sub not in below:
                 below[sub] = (*below[sup], Axiom("SubPropertyOf", (), (Role(sub), Role(sup))))
                 waiting.append(sub)
-    stated = Stated(reasoner.stated.store, (x for x in statements.triples if x[1] in below))
+    in_ontology = (x for x in statements.triples if x[1] in below)
+    stated = Stated(reasoner.stated.store, in_ontology, canonical=reasoner.stated.canonical)
     node = reasoner.stated.node
     for name, axioms in below.items():
         own = Assertion((subject, name, value))

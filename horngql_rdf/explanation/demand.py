@@ -154,7 +154,9 @@ class ProofSearch:
         self.chase = Chase(rules, reasoner.theory.form.meanings, Budget(steps or CHASE_STEPS))
         self._expand = _Expander(self.chase).expand
         self._replay = Replay(reasoner)
-        self._stated = Stated(self._facts.store, self._facts.own_triples)
+        self._stated = Stated(
+            self._facts.store, self._facts.own_triples, canonical=self._facts.canonical
+        )
         self._demands: deque[tuple[Node, Demand]] = deque()
         self._asked: dict[Node, Demand] = {}
         self._along: dict[Node, dict[Role, Demand]] = defaultdict(dict)

@@ -105,7 +105,8 @@ def _live_axioms(reasoner: Reasoner) -> list[Axiom]:
 
 def _neighbourhoods(reasoner: Reasoner, goal: Triple) -> Iterator[list[Triple]]:
     """The triples around the goal's subject, at least twice as many each time; at last all."""
-    stated = Stated(reasoner.stated.store, reasoner.stated.own_triples)
+    facts = reasoner.stated
+    stated = Stated(facts.store, facts.own_triples, canonical=facts.canonical)
     names = sorted({TYPE, SAME_AS, goal[1], *reasoner.in_use.properties})
     roles = [
         Role(name, way) for name in names for way in (False, True) if (name, way) != (TYPE, True)

@@ -135,6 +135,7 @@ def test_results_are_bounded(name, arguments):
         solve(SWRLB + name, [None, *terms(arguments)])
 
 
+@pytest.mark.slow
 def test_no_arguments_cause_a_crash():
     odd = terms(
         "0 -1 2.5 999999999999999999999 NaN^double -INF^double 1e308^double -0^float 3e38^float"

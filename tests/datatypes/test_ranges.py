@@ -159,6 +159,7 @@ def numeric_leaf(rng):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_numbers_are_counted_as_enumeration_counts_them(seed):
     rng = random.Random(seed)
     # Every gap between two bounds has more of these than the limit of the count.
@@ -186,6 +187,7 @@ def text_leaf(rng):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_texts_are_counted_as_enumeration_counts_them(seed):
     rng = random.Random(seed)
     texts = ["".join(letters) for size in range(5) for letters in product("abc", repeat=size)]
@@ -260,6 +262,7 @@ def test_a_literal_of_a_defined_datatype_is_read_in_its_base():
     ]
 
 
+@pytest.mark.slow
 def test_any_text_is_a_pattern_or_is_refused():
     rng, valid = random.Random(0), 0
     for _ in range(3000):

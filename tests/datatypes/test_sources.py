@@ -123,12 +123,10 @@ def test_the_scenario_has_every_datatype_of_xml_schema_that_is_known():
     assert [x for x in KINDS if x.startswith(XSD) and f"xsd:{x[len(XSD) :]} " not in data] == []
 
 
-@pytest.mark.parametrize("seed", range(1))
-@pytest.mark.parametrize(
-    "kind", ["file", "rdflib", "directory", pytest.param("endpoint", marks=pytest.mark.slow)]
-)
-def test_every_source_finds_every_spelling(kind, seed, tmp_path, monkeypatch):
-    tbox, data, expected = scenario(seed)
+@pytest.mark.parametrize("kind", ["file", "rdflib", "directory", "endpoint"])
+@pytest.mark.slow
+def test_every_source_finds_every_spelling(kind, tmp_path, monkeypatch):
+    tbox, data, expected = scenario(0)
     ontology, path = Ontology(stream(tbox)), tmp_path / "data.ttl"
     path.write_text(data)
 

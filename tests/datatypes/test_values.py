@@ -55,6 +55,7 @@ def case(asked, same, others):
 
 
 @pytest.mark.parametrize(("same", "others"), VALUES.values(), ids=VALUES)
+@pytest.mark.slow
 def test_every_spelling_on_every_engine(same, others):
     for asked in same:
         tbox, data, expected = case(asked, same, others)

@@ -54,7 +54,9 @@ def trust(individual):
     return "--class", "Trust", "--individual", individual
 
 
-sources = pytest.mark.parametrize("source", ["file", "store", "endpoint"])
+sources = pytest.mark.parametrize(
+    "source", ["file", *(pytest.param(x, marks=pytest.mark.slow) for x in ("store", "endpoint"))]
+)
 
 
 @sources

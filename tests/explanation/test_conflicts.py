@@ -148,6 +148,7 @@ def has_two_values(result):
     ],
     ids=["irreflexive", "asymmetric", "disjoint", "functional"],
 )
+@pytest.mark.slow
 def test_random_violations_follow_from_what_they_cite(axiom, is_broken):
     confirmed = 0
     for seed in range(600 if THOROUGH else 50):

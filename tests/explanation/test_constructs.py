@@ -175,6 +175,13 @@ def test_a_conflict_that_only_cases_find():
     assert base.explain(NOTHING, "y") and not base.explain(NOTHING, "z")
 
 
+def test_cases_about_a_count_give_one_step_from_a_small_set():
+    tbox = sub(":A", some(":r", 2, "maxCardinality")) + ":a owl:differentFrom :b ."
+    data = ":p a :A ; :r :a , :b , :x . :a a :Goal . :b a :Goal . :idle a :A ; :r :a ."
+    explanation = knowledge(tbox, data).explain("Goal", "x")
+    assert len(explanation.facts) == 6 and lines(explanation)[-1] == "by cases about :p"
+
+
 def test_a_conflict_under_unique_names():
     data = io.StringIO(PREFIXES + ":x :r :a , :b .")
     base = Ontology(io.StringIO(PREFIXES + FUNCTIONAL)).over(data, unique_names=True)

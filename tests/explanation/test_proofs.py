@@ -23,6 +23,7 @@ def check_stands_alone(record):
 
 
 @pytest.mark.parametrize("folder", folders("cases/*")[:: 1 if THOROUGH else 4])
+@pytest.mark.slow
 def test_every_expected_answer(folder):
     knowledge = Ontology(tbox_of(folder)).over(*sorted(folder.glob("data*")))
     expected = read_pairs(folder / "expected.tsv")

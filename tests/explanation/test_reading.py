@@ -26,6 +26,7 @@ def rows_read(others, individual):
 
 
 @pytest.mark.parametrize("individual", [":alice", ":bob"])
+@pytest.mark.slow
 def test_reads_do_not_grow_with_the_store(individual):
     small, large = (rows_read(others, individual) for others in (3_000, 6_000))
     assert REACHED <= large <= small < 20 * REACHED

@@ -83,6 +83,7 @@ def test_a_literal_is_cited_as_it_was_written():
     ],
     ids=["passed on", "transitive", "aliases", "by way of unnamed", "a path from every node"],
 )
+@pytest.mark.slow
 def test_a_long_path_folds_in_the_text_and_is_whole_in_the_json(tbox, predicate):
     length = 1_200
     explanation = knowledge(tbox, chain(length, predicate)).explain("G", "n0")
@@ -133,6 +134,7 @@ def test_classes_outside_the_ontology():
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+@pytest.mark.slow
 def test_graphviz_shows_odd_text_as_it_is():
     value = r'"a \"b\" \\N <c> &amp;"'
     tbox = f"{some(':p', value, 'hasValue')} rdfs:subClassOf :A ."
@@ -146,6 +148,7 @@ def test_graphviz_shows_odd_text_as_it_is():
     assert len(graph["objects"]) == 3 and len(graph["edges"]) == 2
 
 
+@pytest.mark.slow
 def test_many_equal_individuals_take_a_linear_number_of_inferences(monkeypatch):
     monkeypatch.setattr(demand, "CHASE_STEPS", 100)
     monkeypatch.setattr(demand, "CHASE_STEPS_A_FACT", 20)
