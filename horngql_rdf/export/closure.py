@@ -14,6 +14,7 @@ from typing import NamedTuple
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.export.property_plan import PropertyPlan
 from horngql_rdf.export.selection import Limit, Selection, least_closure_size
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, THING, TYPE, Term, Triple, is_literal
 from horngql_rdf.reasoner.properties import role_pairs
 from horngql_rdf.reasoner.reasoner import Reasoner
@@ -111,6 +112,9 @@ class Closure:
         if not (selection.is_everything or selection.classes):
             return
         needs_all = selection.is_everything or selection.direct
+        if needs_all:
+            # With every rdf:type triple at hand, the classes share one staged evaluation.
+            self._facts.index(Role(TYPE))
         names = selection.classes_to_evaluate(reasoner.classes if needs_all else ())
         members = {name: reasoner.members(name) for name in names}
         if selection.direct:

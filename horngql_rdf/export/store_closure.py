@@ -121,7 +121,7 @@ class StoreClosure:
         space = self._space
         derived = space.store.select("?class", space.in_result("?x a ?class"))
         inhabited = sorted(filter(is_writable, {*derived, *space.data.in_use(classes, ())}))
-        hierarchy = ClassHierarchy(self._reasoner, inhabited)
+        hierarchy = ClassHierarchy(self._reasoner, inhabited, by_cases=True)
         pairs = [
             (parent, name)
             for name in inhabited
