@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain, product
 from typing import NamedTuple
 
@@ -71,16 +72,18 @@ def axioms_in_data(store: Store, theory: Theory) -> AxiomsInData:
     caveats: list[str] = []
     try:
         if found - {IMPORTS}:
-            theory, ignored = _with_assertions(theory, sorted(_triples(store)))
+            theory, ignored = _with_assertions(theory, tuple(sorted(_triples(store))))
     except TooManyBlankNodesError as error:
         caveats.append(f"{_UNREAD} ({error})")
     # The server is asked last, since that costs a request.
     if store.is_remote and _compares_numbers(theory) and not store.keeps_numbers():
         caveats.append(_ROUNDED)
-    return AxiomsInData(theory, ignored, imports, caveats)
+    return AxiomsInData(theory, list(ignored), imports, caveats)
 
 
-def _with_assertions(theory: Theory, triples: list[Triple]) -> tuple[Theory, list[Axiom]]:
+# Each question reads a live store anew, and must not compile the same ontology again.
+@lru_cache(maxsize=2)
+def _with_assertions(theory: Theory, triples: tuple[Triple, ...]) -> tuple[Theory, list[Axiom]]:
     """The ontology with the assertions among the triples, and their axioms that it lacks."""
     own = theory.statements
     more = read_statements({"the data": triples}, context=own)

@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 # From this many nodes or triples on, one query is quicker than passing each through Python.
 MANY = 50
+OPENING_TRIES = 20
 # The file by which a directory is known to be a store.
 MARKER = "CURRENT"
 _JOURNAL = re.compile(r"CURRENT|MANIFEST-\d+|\d+\.log")
@@ -237,9 +238,17 @@ class DirectoryStore(OxigraphStore):
 
     def __init__(self, directory: Path, graphs: Collection[Term] = ()) -> None:
         self.directory = directory.absolute()
-        self._opened = self.version()
         self._latest: DirectoryStore | None = None
-        super().__init__(open_read_only(directory), graphs)
+        for tries_left in reversed(range(OPENING_TRIES)):
+            self._opened = self.version()
+            try:
+                engine = open_read_only(directory)
+                break
+            except StoreError:
+                # A writer may have replaced a file between two steps of the opening.
+                if not tries_left or self.version() == self._opened:
+                    raise
+        super().__init__(engine, graphs)
 
     def version(self) -> Hashable:
         """RocksDB appends each write to a log, and each bulk load to its manifest."""

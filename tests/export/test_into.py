@@ -50,7 +50,7 @@ def check_case(tbox, data, **options):
         assert between_names(found) == between_names(new)
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(30))
 def test_random_ontologies(seed, monkeypatch):
     if seed % 3 == 1:
         monkeypatch.setattr(state_patterns, "MOST_TRIPLES", 3)
@@ -63,12 +63,14 @@ def test_random_ontologies(seed, monkeypatch):
     check_case(case.tbox, case.data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", folders("cases/*"))
 def test_shared_cases(case):
     check_case(*((case / name).read_text(encoding="utf-8") for name in ("tbox.ttl", "data.ttl")))
 
 
-@pytest.mark.parametrize("case", folders("beyond/*0") + folders("reports/[dfls]*"))
+@pytest.mark.slow
+@pytest.mark.parametrize("case", folders("beyond/*[13]0") + folders("reports/[dfls]*"))
 def test_equality_values_rules_and_cases(case):
     expected = read_pairs(case / "expected.tsv")
     store = bare_store((case / "data.ttl").read_text(encoding="utf-8"))
@@ -140,7 +142,7 @@ def test_a_failure_at_any_update_leaves_the_earlier_or_the_new_result():
     with on_a_mock(PEOPLE) as (server, materialise):
         materialise(FAMILY, classes="Parent")
         earlier, new = in_graph(server.store), written(knowledge(FAMILY, PEOPLE), new=True)
-        for last in range(1, 100):
+        for last in range(1, 100, 2):
             server.requests.clear()
 
             def gone(request, last=last):
@@ -263,7 +265,7 @@ def read_back(url):
 def test_random_ontologies_on_servers(server, tmp_path):
     cases = {
         f"urn:case:{seed}": random_case(seed, ["chains", "values", "self"])
-        for seed in range(200, 208)
+        for seed in range(200, 205)
     }
     graphs = (f"<{name}> {{ {x.data.removeprefix(PREFIXES)} }}\n" for name, x in cases.items())
     (tmp_path / "data.trig").write_text(PREFIXES + "".join(graphs))

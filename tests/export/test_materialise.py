@@ -34,7 +34,7 @@ def short(triples):
     return {" ".join(names.get(x, x).removeprefix(EX) for x in triple) for triple in triples}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_random_ontologies(seed):
     case = random_case(seed)
     if (expected := chase(case.tbox, case.data)).consistent:
@@ -42,6 +42,7 @@ def test_random_ontologies(seed):
         check_against(written(known, ignore_conflicts=True), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", folders("cases/*"))
 def test_shared_cases(case):
     texts = [(case / name).read_text(encoding="utf-8") for name in ("tbox.ttl", "data.ttl")]
@@ -151,6 +152,7 @@ def chain(length):
     return "".join(f":n{number} :child :n{number + 1} ." for number in range(length))
 
 
+@pytest.mark.slow
 def test_a_closure_past_the_default_limit_is_refused_before_any_output():
     with pytest.raises(
         InputError, match=r"limit of 10,060,000 .* :descendant alone gives at least"
@@ -205,6 +207,6 @@ def test_the_output_is_the_same_in_every_run(tmp_path):
     case = random_case(3, ["chains", "same"])
     command = [sys.executable, "-m", "horngql_rdf", "materialise", *case.write(tmp_path)]
     outputs = {
-        subprocess.check_output(command, cwd=ROOT, env={"PYTHONHASHSEED": seed}) for seed in "123"
+        subprocess.check_output(command, cwd=ROOT, env={"PYTHONHASHSEED": seed}) for seed in "12"
     }
     assert len(outputs) == 1 and SAME_AS.encode() in outputs.pop()

@@ -69,6 +69,17 @@ def test_a_rewriting_for_the_data_says_what_was_left_out(tmp_path, data):
     assert not knowledge(TBOX, data).rewrite_query(f"ASK {{ ?x a <{EX}B> }}").complete
 
 
+def test_the_same_assertions_are_compiled_once_and_others_anew():
+    store = bare_store(f"{PREFIXES} :a a {some(':r', ':A', 'allValuesFrom')} ; :r :b .")
+    known, theories = Ontology(stream(TBOX)).over(store), []
+    for _ in range(2):
+        assert len(known.ask("B")) == 1
+        theories.append(known._reasoner.theory)
+    assert theories[0] is theories[1]
+    store.update(f"PREFIX : <{EX}> DELETE WHERE {{ :a a ?restriction }}")
+    assert not known.ask("B")
+
+
 INFERRED_BY_A_SERVER = """
     @prefix psys: <http://proton.semanticweb.org/protonsys#> .
     rdf:type a rdf:Property ; rdfs:subPropertyOf rdf:type ; psys:transitiveOver rdfs:subClassOf .

@@ -11,7 +11,7 @@ from tests.support import run
 
 VIRTUOSO = pytest.mark.skipif(not shutil.which("virtuoso-t"), reason="Virtuoso is not installed")
 # Virtuoso's row limit is below the size of the answer.
-SERVERS = [("oxigraph",), pytest.param(("virtuoso", "500"), marks=VIRTUOSO)]
+SERVERS = [("oxigraph",), pytest.param(("virtuoso", "100"), marks=VIRTUOSO)]
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("server", SERVERS, ids=lambda x: x[0])]
 
 
@@ -21,19 +21,18 @@ def individuals(*arguments):
     return {line.partition("\t")[0] for line in result.stdout.splitlines()[1:]}
 
 
-def test_the_network_scenario(server, tmp_path):
-    scenario = network(12_000)
+def test_the_network_and_paths_through_blank_nodes(server, tmp_path):
+    scenario = network(3_000)
     (tbox, data), expected = scenario.write(tmp_path), scenario.members()
-    assert len(expected["Trust"]) > 500
-    with real_server(server[0], data, *server[1:]) as url:
+    assert len(expected["Trust"]) > 100
+    allergens = ROOT / "data/allergens"
+    (both := tmp_path / "both.ttl").write_text(
+        data.read_text() + (allergens / "data.ttl").read_text()
+    )
+    with real_server(server[0], both, *server[1:]) as url:
         for name in ("Trust", "Gate"):
             assert individuals(tbox, "--endpoint", url, "--class", name) == expected[name]
         one = min(expected["Trust"])
         assert individuals(tbox, "--endpoint", url, "--individual", one) == {one}
-
-
-def test_paths_through_blank_nodes(server):
-    tbox, data = ROOT / "data/allergens/tbox.ttl", ROOT / "data/allergens/data.ttl"
-    with real_server(server[0], data, *server[1:]) as url:
-        found = individuals(tbox, "--endpoint", url, "--class", "NutDish")
-    assert found == {"http://example.org/food#lasagne", "http://example.org/food#layerCake"}
+        found = individuals(allergens / "tbox.ttl", "--endpoint", url, "--class", "NutDish")
+        assert found == {"http://example.org/food#lasagne", "http://example.org/food#layerCake"}

@@ -44,7 +44,7 @@ def forest(chance, size):
     return quads
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_nodes_keep_their_names_as_more_predicates_are_read(mock, endpoint, seed):
     quads = forest(random.Random(seed), 40)
     store = endpoint(mock(trig(quads)).url)

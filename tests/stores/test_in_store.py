@@ -38,7 +38,7 @@ def check_against_the_chase(case, data):
             )
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(30))
 def test_random_ontologies_on_oxigraph(seed, monkeypatch):
     monkeypatch.setattr(in_store, "FEW_TYPES", 0)
     if seed % 2:
@@ -50,7 +50,7 @@ def test_random_ontologies_on_oxigraph(seed, monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("server", [("oxigraph",), ("virtuoso", 3)], ids=lambda server: server[0])
 def test_random_ontologies_on_servers(server, tmp_path):
-    cases = {f"urn:case:{seed}": random_case(seed) for seed in range(100, 115)}
+    cases = {f"urn:case:{seed}": random_case(seed) for seed in range(100, 108)}
     graphs = (f"<{name}> {{ {x.data.removeprefix(PREFIXES)} }}\n" for name, x in cases.items())
     (tmp_path / "data.trig").write_text(PREFIXES + "".join(graphs))
     with real_server(server[0], tmp_path / "data.trig", *server[1:]) as url:

@@ -43,7 +43,8 @@ def rdflib_dataset(kind):
 
 
 @pytest.fixture(
-    scope="module", params=[pytest.param(x, marks=SLOW if x in SERVERS else ()) for x in KINDS]
+    scope="module",
+    params=[pytest.param(x, marks=SLOW if x in SERVERS or "mock" in x else ()) for x in KINDS],
 )
 def kind(request):
     return request.param
