@@ -19,6 +19,8 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 OURS = (*PYTHON, "-m", "horngql_rdf")
 TIMEOUT = 600
+# Sides that take longer than so many seconds together run only once.
+LONG_ROUND = 30
 
 _BARE_LOAD = """
 import gzip, sys, pyoxigraph as ox
@@ -88,10 +90,11 @@ class Bench:
 
         Each result has the side's typical usage, and the output of its last run.
         """
-        rounds = [
-            {side: self.run(side, command) for side, command in sides.items()}
-            for _ in range(repeats or self.repeats)
-        ]
+        rounds: list[dict[str, Run]] = []
+        for _ in range(repeats or self.repeats):
+            rounds.append({side: self.run(side, command) for side, command in sides.items()})
+            if sum(run.usage.seconds for run in rounds[0].values()) > LONG_ROUND:
+                break
         return {
             side: Run(0, typical([each[side].usage for each in rounds]), self.folder / side)
             for side in sides

@@ -20,7 +20,7 @@ _ASK = (*OURS, "ask", *_CSV, "--ignore-conflicts")
 def measure(bench: Bench) -> str:
     repeats = 1 if bench.quick else min(2, bench.repeats)
     rows = [] if bench.quick else _gene_ontology(bench, repeats)
-    rows += _fibo(bench, repeats) + ([] if bench.quick else _idmp(bench, repeats))
+    rows += ([] if bench.quick else _fibo(bench, repeats)) + _idmp(bench, repeats)
     return table(["Work", "Cost", "Against", "Its cost", "Wall"], rows)
 
 

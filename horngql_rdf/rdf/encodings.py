@@ -14,8 +14,8 @@ from horngql_rdf.rdf import limits
 SUPERSETS = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949"}
 
 _JAPANESE = (("cp932", "Shift-JIS"), ("euc_jp", "EUC-JP"))
-_JAPANESE_WORD = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2,}")
-_KANA = re.compile("[\u3041-\u30ff]")
+_JAPANESE_WORD = "[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2,}"
+_KANA = "[\u3041-\u30ff]"
 _ASCII = bytes(range(128))
 _CONVERT = "if it is in another encoding, convert it with `iconv -f ENCODING -t UTF-8`"
 
@@ -45,8 +45,8 @@ def guess(lines: bytes, whole: Callable[[], Iterable[bytes]]) -> tuple[str, str]
 def _is_japanese(lines: bytes, codec: str) -> bool:
     text = lines.decode(codec, "replace")
     foreign = len(text) - len(text.encode("ascii", "ignore"))
-    words = "".join(_JAPANESE_WORD.findall(text))
-    typical = len(_KANA.findall(words))
+    words = "".join(re.findall(_JAPANESE_WORD, text))
+    typical = len(re.findall(_KANA, words))
     if codec == "cp932":
         # The common kanji start with bytes that no other code page uses for letters.
         typical = sum(letter.encode(codec, "replace")[0] < 0x99 for letter in words)

@@ -6,12 +6,12 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import urlsplit
 
 from horngql_rdf.errors import InputError
+from horngql_rdf.logic.values import record
 from horngql_rdf.rdf import limits
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
@@ -24,7 +24,7 @@ _ACCEPT = (
 )
 
 
-@dataclass(frozen=True)
+@record
 class Bytes:
     name: str
     url: str

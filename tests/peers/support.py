@@ -25,11 +25,7 @@ def needs(name):
 
 
 def reasoners(*names):
-    java = {"hermit": [pytest.mark.slow], "pellet": [pytest.mark.slow]}
-    return [
-        pytest.param(REASONERS[name], id=name, marks=[needs(name), *java.get(name, [])])
-        for name in names or REASONERS
-    ]
+    return [pytest.param(REASONERS[n], id=n, marks=needs(n)) for n in names or REASONERS]
 
 
 def files(folder, tbox, data=""):

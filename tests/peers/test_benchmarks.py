@@ -33,6 +33,7 @@ def test_checks_count_what_is_missing_and_what_is_extra():
     assert counting(Counter(A=2))([("a", "A"), ("a", "B")]) == Errors(1, 1)
 
 
+@pytest.mark.slow
 def test_a_wrong_answer_stops_the_benchmark(tmp_path):
     bench = Bench(tmp_path, tmp_path)
     expected = network(200).answers() | pairs("nobody:Trust")
@@ -41,6 +42,7 @@ def test_a_wrong_answer_stops_the_benchmark(tmp_path):
         workload.verify(bench.run("ours", workload.ask))
 
 
+@pytest.mark.slow
 def test_the_rules_for_nemo_give_the_answers_of_the_search(tmp_path):
     pytest.importorskip("nmo_python")
     bench = Bench(tmp_path, tmp_path)

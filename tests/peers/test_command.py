@@ -9,6 +9,8 @@ from horngql_rdf.peers.process import PeerError
 from horngql_rdf.peers.reasoners import REASONERS
 from tests.peers.support import EX, EXISTENTIAL, PREFIXES, files, needs
 
+pytestmark = pytest.mark.slow
+
 SUBCLASS = ":A rdfs:subClassOf :B ."
 
 
@@ -33,7 +35,6 @@ def test_a_difference_exits_1_with_its_cause(tmp_path):
     )
 
 
-@pytest.mark.slow
 @needs("hermit")
 def test_json_names_the_axiom_that_we_skip_and_none_that_cannot_matter(tmp_path):
     tbox = """:C rdfs:subClassOf [ owl:unionOf ( :B :E ) ] .
@@ -51,7 +52,6 @@ def test_json_names_the_axiom_that_we_skip_and_none_that_cannot_matter(tmp_path)
     assert "may be incomplete" in result.stderr
 
 
-@pytest.mark.slow
 @needs("hermit")
 def test_a_value_outside_its_range_is_the_cause_of_a_contradiction(tmp_path):
     tbox = ":unit rdfs:range xsd:string . :C rdfs:subClassOf [ owl:unionOf ( :B :E ) ] ."

@@ -5,6 +5,8 @@ import pytest
 
 from horngql_rdf.peers.process import PeerError, measure
 
+pytestmark = pytest.mark.slow
+
 MB = 2**20
 
 

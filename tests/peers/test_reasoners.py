@@ -8,6 +8,8 @@ from horngql_rdf.peers.running import Status, run_reasoner
 from tests.peers.support import merged, needs, pairs, reasoners
 from tests.shared import SHARED, needs_shared, read_pairs
 
+pytestmark = pytest.mark.slow
+
 # Nothing is declared, a path runs through a blank node, and two IRIs are awkward.
 TBOX = """
 [ owl:onProperty :holds ; owl:someValuesFrom :Toxic ] rdfs:subClassOf :Toxic .
@@ -67,7 +69,6 @@ def test_a_missing_reasoner_says_how_to_install_it(reasoner, advice, tmp_path, m
 @needs_shared
 @needs("hermit")
 @pytest.mark.parametrize("case", ["everything", "punning"])
-@pytest.mark.slow
 def test_hermit_gives_the_expected_answers(case, tmp_path):
     folder = SHARED / "cases" / case
     graph = merge_files([folder / "tbox.ttl"], [folder / "data.ttl"])
@@ -77,7 +78,6 @@ def test_hermit_gives_the_expected_answers(case, tmp_path):
 
 @needs_shared
 @needs("konclude")
-@pytest.mark.slow
 def test_konclude_gives_the_counts_of_lubm(tmp_path):
     folder = SHARED / "ontologies" / "lubm"
     graph = merge_files([folder / "tbox.owl"], [folder / "data.nt.gz"])

@@ -135,6 +135,7 @@ CLEAN = "".join(f'<{EX}s{n}> <{EX}p> "{n}" .\n' for n in range(200)).encode()
 
 @pytest.mark.parametrize("content", [CLEAN, PREFIXES.encode() + CLEAN], ids=["lines", "turtle"])
 @pytest.mark.parametrize("fault", ["cannot start", "dies"])
+@pytest.mark.slow
 def test_the_file_is_read_though_the_workers_fail(content, fault, both, monkeypatch, tmp_path):
     monkeypatch.setenv("HORNGQL_WORKERS", "2")
     if fault == "dies":
@@ -145,6 +146,7 @@ def test_the_file_is_read_though_the_workers_fail(content, fault, both, monkeypa
     assert len(both(content)[0]) == 200
 
 
+@pytest.mark.slow
 def test_threads_read_side_by_side_without_fork_and_leave_no_process(both, monkeypatch):
     monkeypatch.setenv("HORNGQL_WORKERS", "2")
     monkeypatch.delattr(os, "fork")

@@ -277,6 +277,7 @@ def test_rules_keys_and_datatypes_become_the_standard_triples(syntax):
 
 
 @pytest.mark.parametrize("syntax", IN_EACH_SYNTAX)
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_with_a_place(syntax):
     chance, words = random.Random(syntax), re.findall(r"\w+|\s+|.", IN_EACH_SYNTAX[syntax])
     refusals = []

@@ -14,6 +14,8 @@ from tests.shared import SHARED, folders, needs_shared, tbox_of
 
 from .helpers import read
 
+pytestmark = pytest.mark.slow
+
 TEST = "http://www.w3.org/2007/OWL/testOntology#"
 
 
@@ -42,7 +44,6 @@ def by_rdflib(content, url):
 
 
 @pytest.mark.parametrize("folder", folders("ontologies/*"))
-@pytest.mark.slow
 def test_ontologies(folder):
     path = tbox_of(folder)
     document = read(path)
@@ -77,7 +78,6 @@ def test_w3c_premises_in_functional_syntax():
 
 
 @needs_shared
-@pytest.mark.slow
 def test_w3c_premises_in_rdfxml(tmp_path):
     premises = approved_premises("rdfXml")
     assert len(premises) > 300

@@ -191,6 +191,7 @@ OVERSIZED = {
 
 
 @pytest.mark.parametrize("kind", OVERSIZED)
+@pytest.mark.slow
 def test_input_past_a_limit_is_refused(kind, capfd):
     make, cause = OVERSIZED[kind]
     assert cause in refusal(make())
