@@ -195,3 +195,8 @@ NESTED = {
 def test_the_deepest_query_fits_pythons_usual_limit_on_recursion(text):
     assert sys.getrecursionlimit() == 1000
     assert knowledge_of(":q rdfs:subPropertyOf :p .", ":a :q :a .").query(PROLOGUE + text)
+
+
+def test_a_no_break_space_is_named():
+    with pytest.raises(InputError, match=r"line 2, column 7 of the query: U\+00A0 is not a space"):
+        knowledge_of(":A a owl:Class .").query("# a\u00a0comment\nSELECT\u00a0* { }")

@@ -36,6 +36,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_ODD_SPACE = re.compile(r"[^ \t\r\n]")
 # Oxigraph reports a fault up to a keyword's length past its place.
 _OVERSHOOT = 30
 # Among the tokens that Oxigraph expected, a rule that is broken.
@@ -104,6 +105,7 @@ def _check_syntax(text: str, base: str | None, is_grammatical: bool) -> None:
     signs = [token["sign"] for token in tokens]
     if position > len(text) and (is_grammatical or 0 < signs.count("{") == signs.count("}")):
         return _check_projection(text, base, tokens)
+    _check_spaces(text, tokens)
     declared = {x["prefix"] for before, x in pairwise(tokens) if before[0].upper() == "PREFIX"}
     for token in (token for token in tokens if token.start() <= end):
         if token["prefix"] not in (None, *declared):
@@ -116,6 +118,15 @@ def _check_syntax(text: str, base: str | None, is_grammatical: bool) -> None:
             if stop <= token.end():
                 raise QueryError.at(text, token.start(), _cause(token, expected, is_grammatical))
     raise QueryError.at(text, end, "the query ends too early" if end else "the query is empty")
+
+
+def _check_spaces(text: str, tokens: list[re.Match[str]]) -> None:
+    """A query that was copied from a web page often has spaces that only look like plain ones."""
+    ends, starts = [0, *(x.end() for x in tokens)], [*(x.start() for x in tokens), len(text)]
+    for start, end in zip(ends, starts, strict=True):
+        if odd := _ODD_SPACE.search(text, start, end):
+            cause = f"U+{ord(odd[0]):04X} is not a space in SPARQL; replace it by a plain one"
+            raise QueryError.at(text, odd.start(), cause)
 
 
 def _check_projection(text: str, base: str | None, tokens: list[re.Match[str]]) -> None:
