@@ -79,8 +79,7 @@ class Backend:
         if job not in self._once:
             self._background.append(pool := Pool(self._forks, replace(self._limits, workers=1)))
             self._once[job] = task = asyncio.create_task(pool.run(job, timed=False))
-            # Taking the exception stops asyncio from logging it where no client is left.
-            task.add_done_callback(lambda _: (pool.close(), task.cancelled() or task.exception()))
+            task.add_done_callback(partial(_finish, pool))
         return await asyncio.shield(self._once[job])
 
     def check_if_due(self) -> None:
@@ -125,6 +124,13 @@ def _run(
     if len(reply.body) > most * MIB:
         raise Refusal(422, f"the result is larger than {most:,} MiB (--max-result); ask for less")
     return reply
+
+
+def _finish(pool: Pool, task: asyncio.Task[Reply]) -> None:
+    pool.close()
+    # Taking the exception stops asyncio from logging it where no client is left.
+    if not task.cancelled():
+        task.exception()
 
 
 def _check_data(service: Service) -> DataCheck:

@@ -23,7 +23,7 @@ def run(
     configuration: Configuration, listener: Listener, ready: Callable[[Iterable[str]], None]
 ) -> None:
     """Serve until SIGINT or SIGTERM. `ready` gets the warnings once requests are answered."""
-    with log.to_standard_error():
+    with log.to_standard_error(), suppress(asyncio.CancelledError):
         asyncio.run(_serve(configuration, listener, ready))
 
 
@@ -31,8 +31,12 @@ async def _serve(
     configuration: Configuration, listener: Listener, ready: Callable[[Iterable[str]], None]
 ) -> None:
     with closing(Reloader(configuration)) as reloader:
-        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, reloader.request)
-        warnings = list(await reloader.start())
+        loop, starting = asyncio.get_running_loop(), asyncio.create_task(reloader.start())
+        loop.add_signal_handler(signal.SIGHUP, reloader.request)
+        # Otherwise the process that reads the files would go on after the server has ended.
+        loop.add_signal_handler(signal.SIGTERM, starting.cancel)
+        warnings = list(await starting)
+        loop.remove_signal_handler(signal.SIGTERM)
         if not listener.is_loopback:
             warnings.append("listening beyond this machine, with no authentication and no TLS")
         server = _Server(reloader, listener, lambda: ready(warnings))

@@ -272,4 +272,8 @@ def test_the_page_follows_files_that_are_watched(visit, tmp_path):
         page.evaluate("dispatchEvent(new Event('focus'))")
         expect(page.locator("#tree-status")).to_have_text("6 classes")
         expect(page.locator("#members > li")).to_have_count(2)
+        tbox.write_text(":Gate rdfs:subClassOf")
+        eventually(lambda: client.get("health").json()["problems"])
+        page.evaluate("dispatchEvent(new Event('focus'))")
+        expect(page.locator("#notices")).to_contain_text("the old ones are served")
         page.close()

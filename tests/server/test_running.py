@@ -105,6 +105,20 @@ def test_it_ends_quietly_and_takes_its_workers_along(send, number):
 
 
 @needs_proc
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, 0), (signal.SIGINT, 130)])
+def test_it_can_be_stopped_while_it_reads_the_files(number, status):
+    command = sys.executable, "-m", "horngql_rdf", "serve", TBOX, "-", "--port", "0"
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        # A pipe holds less than this, so the write ends only once the reading has begun.
+        process.stdin.write(b"\n" * 2**18)
+        process.stdin.flush()
+        family = descendants(process.pid)
+        process.send_signal(number)
+        assert (process.wait(20), process.stderr.read()) == (status, b"")
+        assert family and all(map(has_ended, family))
+
+
+@needs_proc
 def test_a_store_is_opened_again_after_a_load_and_the_fork_server_is_watched(tmp_path):
     load([DATA], tmp_path / "db")
     (more := tmp_path / "more.nt").write_text(CAROL)

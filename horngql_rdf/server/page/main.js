@@ -19,6 +19,8 @@ const VIEWS = {
   health: healthView,
 };
 
+const PATIENCE = 4000;
+
 let summary;
 let settled;
 let filesRead;
@@ -33,7 +35,12 @@ function openDrawer(isOpen) {
 function startView() {
   suggest("SELECT ?x ?class WHERE {\n  ?x a ?class .\n}\nLIMIT 100");
   return loading(async (signal) => {
-    const start = (await summary)?.start ?? vocabulary.roots[0]?.term;
+    // Where counting takes long, a class with stated members will do.
+    const patience = new Promise((resolve) => setTimeout(resolve, PATIENCE));
+    const known = await Promise.race([summary, patience]);
+    const start =
+      (known ?? (await pageApi("summary", { count: false }, signal))).start ??
+      vocabulary.roots[0]?.term;
     if (signal.aborted || !start)
       return panel(quiet("The ontology has no classes. Run a query above."));
     amend({ class: start, why: "first" });
@@ -72,7 +79,7 @@ async function followFiles() {
   const isOutdated = health.read !== (filesRead ??= health.read);
   if (isOutdated && !hasDraft()) return location.reload();
   const notice = "The files have changed. Reload the page to bring the class tree up to date.";
-  replace($("notices"), warnings(isOutdated ? [notice] : []));
+  replace($("notices"), warnings(isOutdated ? [notice] : health.problems, true));
 }
 
 function startShortcuts() {

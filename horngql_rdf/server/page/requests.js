@@ -1,6 +1,6 @@
 // Requests to the server, and the places that wait for them.
 
-import { html, quiet, replace } from "./dom.js";
+import { $, html, quiet, replace } from "./dom.js";
 import { learnLabels } from "./vocabulary.js";
 
 const running = new Map();
@@ -34,7 +34,11 @@ function message(kind, text) {
   return html("p", { class: kind }, parts);
 }
 
-export const warnings = (texts) => texts.map((text) => message("warning", text));
+/** What stands among the notices at the top of the page is not said again below. */
+export function warnings(texts, areNotices = false) {
+  const isNew = (text) => areNotices || !$("notices").textContent.includes(text);
+  return texts.filter(isNew).map((text) => message("warning", text));
+}
 
 export function failure({ status, message: text }) {
   const advice = status === 409 && !text.includes("`check`") ? "\n`check` has the proof." : "";
