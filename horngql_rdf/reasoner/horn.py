@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 
 
 class HornAnswers:
-    """All questions share one automaton, with the `goals` as its states; None stands for all."""
+    """All questions share one automaton, with the `goals` as its states."""
 
     def __init__(
-        self, theory: Theory, facts: Facts, signature: Signature, goals: tuple[Name, ...] | None
+        self, theory: Theory, facts: Facts, signature: Signature, goals: tuple[Name, ...]
     ) -> None:
         self.theory, self.facts, self.signature, self._goals = theory, facts, signature, goals
         self._narrow: dict[Term, Evaluation] = {}

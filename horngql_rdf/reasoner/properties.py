@@ -7,11 +7,12 @@ from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.role_pairs import RolePairs
+from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.evaluation.top_down import TopDown
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.rules import Rules, Signature
-from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.terms import THING, Term
 
 
 class Evaluated(Protocol):
@@ -25,13 +26,14 @@ class Evaluated(Protocol):
     def signature(self) -> Signature: ...
     @property
     def individuals(self) -> set[Term]: ...
+    def evaluation(self, name: Term) -> Evaluation: ...
 
 
 def role_pairs(reasoner: Evaluated, stated: Stated | None = None) -> RolePairs:
     """By default, the stated edges are the store's, the ontology's and those that rules gave."""
     theory, facts, signature = reasoner.theory, reasoner.facts, reasoner.signature
     rules = theory.supply(signature).rules
-    stated = stated or Stated(facts.store, facts.own_triples)
+    stated = stated or Stated(facts.store, facts.own_triples, canonical=facts.canonical)
     return RolePairs(rules, signature.properties, facts, stated, _Classes(reasoner, rules))
 
 
@@ -47,7 +49,11 @@ class _Classes:
     def holders(self) -> TopDown:
         reasoner = self._reasoner
         goals = sorted({x.sub for x in self._rules if isinstance(x, r.Value | r.Loop)})
-        _, evaluation = reasoner.theory.evaluated(tuple(goals), reasoner.signature, reasoner.facts)
+        evaluation = reasoner.evaluation(THING)
+        if not all(goal in evaluation.automaton for goal in goals):
+            _, evaluation = reasoner.theory.evaluated(
+                tuple(goals), reasoner.signature, reasoner.facts
+            )
         return TopDown(evaluation)
 
     @cached_property
