@@ -31,7 +31,7 @@ open(output, "w").writelines(lines)
     "reasonable": """
 import reasonable
 reasoner = reasonable.PyReasoner()
-reasoner.load_file(source)
+reasoner.load_file(source.removesuffix(".nt") + ".ttl")
 open(output, "w").writelines(f"{s.n3()} {p.n3()} {o.n3()} .\\n" for s, p, o in reasoner.reason())
 """,
     "owlrl": """
@@ -91,6 +91,8 @@ def _to_a_file(bench: Bench) -> str:
     with merged.open("ab") as file:
         quads = ox.parse(path=tbox, format=ox.RdfFormat.RDF_XML, base_iri=tbox.as_uri())
         ox.serialize(quads, file, ox.RdfFormat.N_TRIPLES)
+    # reasonable takes N-Triples only under the name of a Turtle file.
+    merged.with_suffix(".ttl").symlink_to(merged.name)
     ours = bench.in_turn({"ours": (*OURS, "materialise", tbox, data, "--output", output)})["ours"]
     rows = [["horngql-rdf", cost(ours.usage), f"{_lines(output):,}", ""]]
     patience = max(PATIENCE * ours.usage.seconds, 2 if bench.quick else LEAST_SECONDS)

@@ -17,6 +17,7 @@ UNRELATED = "".join(f"[] a :Address ; :zip {number} ." for number in range(600))
 DATA = ":cake :has [ a :Nut ] . :pie :has [ a :Apple ] ."
 
 
+@pytest.mark.slow
 def test_unrelated_blank_nodes_are_not_fetched(mock, endpoint):
     store = endpoint(mock(PREFIXES + TBOX + DATA + UNRELATED, row_limit=1000).url)
     known = Ontology(stream(TBOX)).over(store)

@@ -243,6 +243,7 @@ def test_a_closed_endpoint_says_so(server):
         store.pairs(LINK)
 
 
+@pytest.mark.slow
 def test_httpx_is_imported_only_for_an_endpoint():
     program = "import sys, horngql_rdf.stores.remote; sys.exit('httpx' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0

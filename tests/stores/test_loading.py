@@ -111,6 +111,7 @@ def test_an_interrupted_load_adds_nothing_and_frees_the_lock(directory, write, m
     assert load([file], directory).added == 300
 
 
+@pytest.mark.slow
 def test_a_killed_load_loses_nothing(directory, write):
     program = """
 import os, signal, sys

@@ -14,6 +14,7 @@ from tests.stores.servers import Response
 
 QUADS = edges(100)
 DATA, LINKS = trig(QUADS), pairs_of(QUADS, LINK)
+pytestmark = pytest.mark.slow
 SOURCES = f"SELECT DISTINCT ?x {{ ?x <{LINK}> ?y }}"
 
 

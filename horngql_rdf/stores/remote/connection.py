@@ -2,12 +2,15 @@
 
 import ipaddress
 import math
+import os
 import random
 import re
+import ssl
 import sys
 import time
 from contextlib import closing, suppress
 from email.utils import parsedate_to_datetime
+from functools import lru_cache
 
 import httpx
 
@@ -60,11 +63,15 @@ class Connection:
         self._retries = retries
         self._method = "POST"
         try:
+            verify = _ssl_context(*map(os.environ.get, ("SSL_CERT_FILE", "SSL_CERT_DIR")))
             self._client = httpx.Client(
+                verify=verify,
                 headers={"Accept": "application/sparql-results+json", "User-Agent": "horngql-rdf"},
                 timeout=timeout,
                 # A client with its own transport ignores the proxy variables.
-                transport=httpx.HTTPTransport() if _is_loopback(address.host) else None,
+                transport=httpx.HTTPTransport(verify=verify)
+                if _is_loopback(address.host)
+                else None,
             )
         except (ImportError, ValueError, OSError, httpx.InvalidURL) as error:
             cause = "the proxy or certificate variables of the environment cannot be used"
@@ -202,6 +209,12 @@ class Connection:
         line = self._credentials.scrub(str(detail)).strip().partition("\n")[0]
         shown = "".join(filter(str.isprintable, line))[:200]
         return f"{self.name}: {cause}" + (f" ({shown})" if shown else "")
+
+
+@lru_cache(maxsize=1)
+def _ssl_context(*variables: str | None) -> ssl.SSLContext:
+    """Loading the certificates takes 20 ms, so it is done again only if the variables change."""
+    return httpx.create_ssl_context()
 
 
 def _read(response: httpx.Response, deadline: float) -> bytes:
