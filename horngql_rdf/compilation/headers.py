@@ -20,7 +20,7 @@ _BASIC = (
 
 
 @dataclass(frozen=True)
-class Header:
+class QueryHeader:
     theory: Theory
     stated: Signature | None
     """The vocabulary that the data keeps to, if it is known."""

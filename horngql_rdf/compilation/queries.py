@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from horngql_rdf.compilation.headers import Header
+from horngql_rdf.compilation.headers import QueryHeader
 from horngql_rdf.compilation.refusals import inexpressible, not_stratified, too_large
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.dialects.datalog import write_datalog
@@ -136,8 +136,8 @@ class Queries:
         """Why the query of the class, or with none any query, may miss answers."""
         return self._header().gaps(name)
 
-    def _header(self) -> Header:
-        return Header(
+    def _header(self) -> QueryHeader:
+        return QueryHeader(
             self.theory, self.stated, self.same_as, self._mapping, self.unused, self._is_basic
         )
 

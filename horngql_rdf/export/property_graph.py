@@ -9,7 +9,7 @@ from horngql_rdf.compilation.graph_queries import labels_of
 from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.dialects.labels import INDIVIDUAL, LITERAL, Labels
 from horngql_rdf.errors import InputError
-from horngql_rdf.export.property_graph_files import Node, PropertyGraph
+from horngql_rdf.export.property_graph_files import GraphNode, PropertyGraph
 from horngql_rdf.logic.concepts import BOTTOM_PROPERTIES
 from horngql_rdf.logic.rules import nominals
 from horngql_rdf.logic.terms import (
@@ -43,10 +43,10 @@ def property_graph(reasoner: "Reasoner") -> PropertyGraph:
     ends = (end for subject, _, value in edges for end in (subject, value))
     terms = reasoner.individuals.union(ends, classes, nominals(reasoner.theory.rules))
     nodes = [
-        Node(term, (INDIVIDUAL, *sorted(label[name] for name in classes.get(term, ()))))
+        GraphNode(term, (INDIVIDUAL, *sorted(label[name] for name in classes.get(term, ()))))
         for term in sorted(term for term in terms if not is_literal(term))
     ]
-    nodes += [Node(term, (LITERAL,)) for term in sorted(filter(is_literal, terms))]
+    nodes += [GraphNode(term, (LITERAL,)) for term in sorted(filter(is_literal, terms))]
     place = {node.term: number for number, node in enumerate(nodes)}
     return PropertyGraph(nodes, sorted((place[s], label[p], place[o]) for s, p, o in edges))
 

@@ -29,7 +29,7 @@ _ROWS_PER_STATEMENT = 2_000
 _to_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
-class Node(NamedTuple):
+class GraphNode(NamedTuple):
     term: Term
     labels: tuple[str, ...]
 
@@ -40,7 +40,7 @@ class Node(NamedTuple):
 
 @dataclass(frozen=True)
 class PropertyGraph:
-    nodes: Sequence[Node]
+    nodes: Sequence[GraphNode]
     # Source, label and target. A node is given by its place among `nodes`.
     edges: Sequence[tuple[int, str, int]]
 

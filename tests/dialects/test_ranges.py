@@ -108,8 +108,8 @@ def test_sparql_passes_exactly_the_values_in_the_range(batch):
 @pytest.mark.parametrize("batch", range(50 if THOROUGH else 2))
 def test_graph_queries_pass_exactly_the_values_in_the_range(engine, batch):
     values = sorted(set(map(canonical, LITERALS + ONLY_EXPORTED)))
-    nodes = [files.Node(x, ("Literal",)) for x in values]
-    nodes += [files.Node(f"urn:{i}", ("Individual",)) for i in range(len(values))]
+    nodes = [files.GraphNode(x, ("Literal",)) for x in values]
+    nodes += [files.GraphNode(f"urn:{i}", ("Individual",)) for i in range(len(values))]
     graph = files.PropertyGraph(nodes, [(len(values) + i, "r", i) for i in range(len(values))])
     write = files.write_json if engine.dialect == "gql" else files.write_cypher
     write(graph, text := io.StringIO())

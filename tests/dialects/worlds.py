@@ -33,7 +33,7 @@ class World:
         labels = {x: ("Individual", *(c for c in CLASSES if x in self.classes[c])) for x in NODES}
         edges = [(NODES.index(s), p, NODES.index(o)) for s, p, o in self.edges]
         write, text = files.write_json if to == "json" else files.write_cypher, io.StringIO()
-        write(files.PropertyGraph([files.Node(*node) for node in labels.items()], edges), text)
+        write(files.PropertyGraph([files.GraphNode(*node) for node in labels.items()], edges), text)
         return text.getvalue()
 
     def formula(self, depth):
