@@ -13,7 +13,7 @@ from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.rules import Signature, is_invented
-from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_iri, is_literal
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair, Store
 
@@ -76,13 +76,16 @@ class Facts:
         return more
 
     def _join(self, groups: Iterable[list[Term]]) -> None:
-        """Make one node of each of the disjoint groups of nodes. Its first name stands for it."""
+        """Make one node of each of the disjoint groups of nodes. One name stands for it."""
         aliases, leaders, has_aliases = self._aliases, self._leaders, bool(self._aliases)
         for names in groups:
             if has_aliases:
                 names = [name for node in names for name in aliases.pop(node, (node,))]
             names.sort()
             first = names[0]
+            if first.startswith("_:"):
+                # With unique names, the node must show that it has an IRI.
+                first = next(filter(is_iri, names), first)
             aliases[first] = names
             for name in names:
                 leaders[name] = first

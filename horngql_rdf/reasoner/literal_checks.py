@@ -42,6 +42,7 @@ def outside_their_range(horn: HornAnswers, rules: Iterable[ValuesIn]) -> list[tu
 def undecided_values(horn: HornAnswers, names: Names) -> Iterator[str]:
     """A warning for each property with a value of which a test on the left cannot tell."""
     if isinstance(horn.whole, NoRewritingError):
+        yield "the ontology is too costly to compile whole, so its tests of values were not checked"
         return
     transitions = chain.from_iterable(horn.whole[0].automaton.values())
     named: set[Term] = set()

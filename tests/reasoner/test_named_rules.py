@@ -152,6 +152,11 @@ CASES = {
         ":a :age 17 . :b :age 16 .",
         "a",
     ),
+    "a computed value that is stated in another datatype": (
+        [rule("p= x n, q= x m, add! m n 1 -> Both x")],
+        ":a :p 1 ; :q 2e0 . :b :p 1 ; :q 3 .",
+        "a",
+    ),
     "a class that comes to hold of all": (
         [
             rule("C x -> D x"),
@@ -192,6 +197,7 @@ def test_each_derivation_names_its_axiom_and_premises():
             ":p :r :a, :b . :a :n 1 . :b :n 2 .",
         ),
         (rule("r x y -> different x y") + " :r a owl:ObjectProperty .", ":a :r :a ."),
+        (rule("p= x n, lessThan! n 0 -> "), ":a :p -1 ."),
         (rule("r x y, A y -> "), ":a :r :b . :b a :A ."),
     ],
 )
@@ -215,6 +221,8 @@ def test_unique_names_refuse_a_merge_of_two_iris_only():
         ask(":p :r :a, :b .")
     with pytest.raises(InconsistentError):
         ask(":p :r :a, _:n . :q :r :b, _:n .")
+    with pytest.raises(InconsistentError):
+        ask(":p :r _:n, :b . _:n owl:sameAs :a .")
     assert EX + "a" in ask(":p :r :a, [ a :B ] . :a a :A .")
     assert len(ask(":p :r :a, :b . :a a :A ; owl:sameAs :b . :b a :B .")) == 2
 

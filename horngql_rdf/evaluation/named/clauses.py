@@ -207,8 +207,8 @@ class Translation:
         head = [Atom(_in_head(x), tuple(map(variable, s.arguments(x)))) for x in rule.head]
         if not head:
             # The conflict is reported at the individual that the rule speaks of first.
-            about = (x.variables[0] for x in body if not isinstance(x.predicate, Builtin))
-            head = [Atom(NOTHING, (next(about, "x"),))]
+            about = (x for x in rule.body if not isinstance(x, s.BuiltinAtom | s.RangeAtom))
+            head = [Atom(NOTHING, (next((variable(s.arguments(x)[0]) for x in about), "x"),))]
         for ways in product(*differences):
             yield Clause((*body, *(atom for way in ways for atom in way)), tuple(head), rule)
 

@@ -238,6 +238,8 @@ class Fixpoint:
         filler = self._translation.member(rule.filler, cl.Y).predicate
         found = sorted(database.relations[related].indexes[0].get(node, ()))  # type: ignore[index]
         if isinstance(filler, cl.Test):
+            for value in (x for x in found if filler.holds(x) is None):
+                self._doubt(rule, f"{ntriples(value)} cannot be compared")
             found = list(filter(filler.holds, found))
         elif isinstance(filler, str) and filler in database.classes:
             found = [other for other in found if other in database.classes[filler]]

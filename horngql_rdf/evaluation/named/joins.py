@@ -9,10 +9,26 @@ from operator import itemgetter
 
 from horngql_rdf.evaluation.named.clauses import Atom, Builtin, Clause, Constant, Test
 from horngql_rdf.evaluation.named.database import Database, Row
-from horngql_rdf.logic.terms import Term, ntriples
+from horngql_rdf.logic.terms import Term, local_name, ntriples
 
 Rows = Iterable[Row]
 Step = Callable[[Rows], Rows]
+
+# The built-ins whose result is a string, which has only one spelling.
+_TEXTUAL = frozenset(
+    [
+        "stringConcat",
+        "substring",
+        "substringBefore",
+        "substringAfter",
+        "upperCase",
+        "lowerCase",
+        "normalizeSpace",
+        "replace",
+        "translate",
+        "tokenize",
+    ]
+)
 
 
 class UnboundArgument(Exception):
@@ -41,6 +57,7 @@ class Plan:
         """Whether a built-in gives a variable its value, rather than only testing."""
         self._steps: list[Step] = []
         waiting = list(clause.body)
+        self._in_edges = {x for atom in waiting if atom.role for x in atom.variables}
         if start:
             waiting.remove(start)
             self._bind(start.variables)
@@ -64,11 +81,11 @@ class Plan:
     def _cost(self, atom: Atom) -> tuple[int, int]:
         predicate, bound = atom.predicate, [name in self.variables for name in atom.variables]
         if isinstance(predicate, Builtin):
-            from horngql_rdf.datatypes.builtins import is_known, is_ready
-
-            return (
-                (2, 0) if is_known(predicate.name) and is_ready(predicate.name, bound) else (7, 0)
-            )
+            if not _is_ready(predicate.name, bound):
+                return 7, 0
+            # An edge would match the result by term, and so miss that 1 + 1 equals 2e0.
+            is_stated = not self._in_edges.isdisjoint(set(atom.variables) - set(self.variables))
+            return (5, 1) if is_stated and local_name(predicate.name) not in _TEXTUAL else (2, 0)
         if all(bound):
             return 0, isinstance(predicate, Test)
         if isinstance(predicate, Test):
@@ -137,7 +154,7 @@ class Plan:
     def _compute(self, atom: Atom, name: Term) -> None:
         from horngql_rdf.datatypes.builtins import UndecidedError, solve
 
-        if self._cost(atom)[0] > 2:
+        if not _is_ready(name, [x in self.variables for x in atom.variables]):
             raise UnboundArgument
         places = [self.variables.index(x) if x in self.variables else None for x in atom.variables]
         free = [number for number, at in enumerate(places) if at is None]
@@ -170,6 +187,12 @@ class Plan:
             if name in self.variables:
                 self._steps.append(_equal(self.variables.index(name), len(self.variables)))
             self.variables.append(name)
+
+
+def _is_ready(builtin: Term, bound: Sequence[bool]) -> bool:
+    from horngql_rdf.datatypes.builtins import is_known, is_ready
+
+    return is_known(builtin) and is_ready(builtin, bound)
 
 
 def _equal(first: int, second: int) -> Step:
