@@ -18,6 +18,7 @@ from horngql_rdf.logic.rules import Name, Rules, invented
 from horngql_rdf.logic.terms import THING
 
 STEPS = 40_000_000
+LABEL_STEPS = 10
 # Where more classes of a parent give a child the same class, one invented class stands for them.
 MAX_SOURCES = 3
 
@@ -30,7 +31,11 @@ def remove_existentials(family: Family, budget: Budget | None = None) -> Rules:
     """Datalog rules for any data. Raises OverBudget, since the labels can be exponentially many."""
     if not family.children:
         return family.datalog
-    return (*family.datalog, *_Saturation(family, budget or Budget(STEPS)).derive())
+    budget = budget or Budget(STEPS)
+    # The first labels alone may be too many, which is known before any index is built.
+    if LABEL_STEPS * len(family.children) * (1 + len(family.global_classes)) > budget.left:
+        raise OverBudget([family.children[0].role.name, family.children[0].filler])
+    return (*family.datalog, *_Saturation(family, budget).derive())
 
 
 @dataclass(eq=False)
@@ -154,7 +159,7 @@ class _Saturation:
             if any(map(label.issuperset, labels)):
                 return
             child.labels[name] = [old for old in labels if not label < old] + [label]
-        self._budget.spend(10)
+        self._budget.spend(LABEL_STEPS)
         self._queues[min(len(label), 7)].append((child, name, label))
 
     def _spread(self, child: _LabelledChild, name: int, label: Classes) -> None:
