@@ -10,7 +10,8 @@ from pathlib import Path
 import click
 from matplotlib.figure import Figure
 
-from benchmarks.report import fill, seconds, table
+from benchmarks.harness import seconds, table
+from benchmarks.report import fill
 from horngql_rdf import HornGQLError, Ontology
 from horngql_rdf.logic.automaton import Kind
 from horngql_rdf.rewriting.strata import Strata

@@ -110,7 +110,7 @@ class Theory:
         return r.vocabulary(self.rules)
 
     def extended(self, more: Statements, axioms: Collection[Axiom]) -> "Theory":
-        """With some axioms of other statements, and the vocabulary of those."""
+        """This theory with some axioms of other statements, and the vocabulary of those."""
         own = self.statements
         statements = replace(
             own,

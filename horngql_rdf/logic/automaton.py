@@ -102,7 +102,7 @@ def reachable(automaton: Automaton, starts: Iterable[State]) -> Automaton:
 
 
 def in_order(transitions: Iterable[Transition]) -> tuple[Transition, ...]:
-    """Without repeats, in an order that is the same in every run."""
+    """The transitions without repeats, in an order that is the same in every run."""
     return tuple(sorted(set(transitions), key=sort_key))
 
 

@@ -77,7 +77,7 @@ class Datatype:
 
 @value
 class Apart:
-    """Has no neighbour by both roles: how disjoint and asymmetric properties are tested."""
+    """The individuals with no neighbour by both roles, as disjoint properties require."""
 
     first: Role
     second: Role

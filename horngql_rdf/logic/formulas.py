@@ -119,7 +119,7 @@ Formula: TypeAlias = Member | Among | ValueIn | And | Or | Reach | Anywhere
 
 
 class Atom(NamedTuple):
-    """Of a conjunctive query: a test of one variable, or a path between two."""
+    """An atom of a conjunctive query: a test of one variable, or a path between two."""
 
     test: Member | Among | ValueIn | Path
     variable: int

@@ -51,6 +51,6 @@ class Hierarchy:
         return self.chains.keys().isdisjoint(self.below(role))
 
     def inner(self, chain: Chain, sup: Role) -> tuple[bool, Chain, bool]:
-        """The chain without `sup` at its ends, and whether it stood first and last."""
+        """Whether `sup` starts the chain, the links between its ends, and whether it ends it."""
         first, last = (self.are_equivalent(chain[end], sup) for end in (0, -1))
         return first, chain[first : len(chain) - last], last

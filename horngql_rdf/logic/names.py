@@ -152,5 +152,5 @@ class Names:
 
 
 def printable(text: str) -> str:
-    """On one line, with nothing in it that a terminal would obey."""
+    """The text on one line, with nothing in it that a terminal would obey."""
     return text if text.isprintable() else "".join(x if x.isprintable() else " " for x in text)

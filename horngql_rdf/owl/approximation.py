@@ -37,7 +37,7 @@ def _is_ordinary(role: c.Role) -> bool:
 
 
 def pushed(concept: Concept) -> Concept:
-    """With a complement at the top only where it cannot go further in."""
+    """The same concept, with a complement at the top only where it cannot go further in."""
     while isinstance(concept, c.Complement):
         inner = c.negated(concept.operand)
         if isinstance(inner, c.Complement) and inner.operand is concept.operand:

@@ -246,8 +246,12 @@ class _Reader(Expressions):
             if second != self.values(first, OWL + "inverseOf")[0]:
                 yield Axiom(kind, (), (self.role(first), self.role(second)))
             return
-        inert = is_reserved(second) and not (second in v.MEANINGFUL or second.endswith("Property"))
-        if kind == "SubPropertyOf" and (inert or not self.annotations.isdisjoint((first, second))):
+        is_idle = is_reserved(second) and not (
+            second in v.MEANINGFUL or second.endswith("Property")
+        )
+        if kind == "SubPropertyOf" and (
+            is_idle or not self.annotations.isdisjoint((first, second))
+        ):
             return
         if not {first, second} <= self.annotations:
             yield Axiom(kind, (), (self.role(first), self.role(second)))
@@ -260,7 +264,7 @@ class _Reader(Expressions):
         return Axiom("Type", (source, c.Complement(c.Some(role, target))))
 
     def _group(self, node: Term, predicate: Term, members: Term) -> Axiom:
-        """Its members are a set, so one that is repeated does not clash with itself."""
+        """Read a group axiom. Its members are a set, so a repeated one is no conflict."""
         types, items = self.values(node, TYPE), tuple(dict.fromkeys(self.items(members)))
         if OWL + "AllDisjointClasses" in types:
             return Axiom("DisjointWith", tuple(map(self.concept, items)))

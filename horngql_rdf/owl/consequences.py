@@ -87,7 +87,9 @@ class _Consequences:
     def _common_classes(self, union: UnionOnTheRight) -> list[r.Conjunction]:
         """What holds in every case holds. Adds the rules that say so, and returns the new ones."""
         self._made.axiom = union.axiom
-        common = self._implied(c.Union(union.choices)) - self._closure([union.body])
+        # What other rules give anyway could only add recursion.
+        known = self._closure([union.body]) | self._implied(self._made.meaning(union.body))
+        common = self._implied(c.Union(union.choices)) - known
         body = frozenset({union.body}) - {THING}
         rules = (r.Conjunction(body, name) for name in self._strongest(common))
         return [rule for rule in rules if self._made.derive(rule)]

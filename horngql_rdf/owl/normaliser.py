@@ -214,7 +214,7 @@ class Normaliser:
             self._emit(r.Inclusion(tuple(chain), sup))
 
     def _disjoint(self, operands: Sequence[Concept]) -> None:
-        """By halves, so that n classes take n log n rules and not n²."""
+        """Make the classes disjoint by halves, so that n take n log n rules and not n²."""
         if len(operands) > 1:
             halves = operands[: len(operands) // 2], operands[len(operands) // 2 :]
             self._subclass(c.Intersection(tuple(union(half) for half in halves)), NOTHING)

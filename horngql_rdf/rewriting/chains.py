@@ -1,4 +1,7 @@
-"""Remove transitivity and chains: a step along such a role walks the role's words instead."""
+"""Remove transitivity and chains: a step along such a role walks the role's words instead.
+
+For a transitive r, `∃r.B ⊑ A` becomes `∃r.X ⊑ A`, `∃r.X ⊑ X` and `B ⊑ X`.
+"""
 
 from collections.abc import Iterator
 

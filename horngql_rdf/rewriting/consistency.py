@@ -1,4 +1,7 @@
-"""Drop the transitions that only inconsistent data can take."""
+"""Drop the transitions that only inconsistent data can take.
+
+If A and B are disjoint, then `A ⊓ B ⊑ C` never fires on consistent data.
+"""
 
 from collections.abc import Iterator
 

@@ -3,6 +3,8 @@
 For each ∃R.B on a right side, picture one child. Each class of the child is labelled with the
 minimal sets of the parent's classes under which the child has it. Where the child's class pushes
 a class back along R⁻, the label becomes the body of a new rule, which other children obey in turn.
+
+With `A ⊑ ∃r.B`, `C ⊑ ∀r.D` and `∃r.D ⊑ E`, the child has D under {C}, which gives `A ⊓ C ⊑ E`.
 """
 
 from collections import defaultdict, deque

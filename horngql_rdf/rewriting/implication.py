@@ -3,6 +3,8 @@
 X implies Y here if each way to accept X is also a way to accept Y that looks no further into the
 data: the greatest simulation, up to conjunction rules. So a run of Y is never longer than the
 run of X that it replaces, and dropping X beside Y cannot make a cycle justify itself.
+
+With `B ⊑ C`, the state for `∃r.B` implies the one for `∃r.C`.
 """
 
 from collections import defaultdict, deque

@@ -1,4 +1,7 @@
-"""Remove role inclusions: a step along a role is also one along each of its subroles."""
+"""Remove role inclusions: a step along a role is also one along each of its subroles.
+
+With `s ⊑ r`, the rule `∃r.B ⊑ A` becomes one step along r or s.
+"""
 
 from dataclasses import replace
 from functools import cache

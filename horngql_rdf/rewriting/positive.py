@@ -1,4 +1,7 @@
-"""The positive query of a state: each stratum is an NFA whose runs end in lower strata."""
+"""The positive query of a state: each stratum is an NFA whose runs end in lower strata.
+
+With `∃r.A ⊑ A` and `B ⊓ C ⊑ A`, the query for A follows `r*` to a stated A, or to a B that is a C.
+"""
 
 from collections.abc import Iterator
 
@@ -101,7 +104,7 @@ class PositiveQueries:
                         yield state, algebra.check(algebra.all_of(others)), target
 
     def _without_moves(self, state: State, stratum: frozenset[State], budget: Budget) -> Formula:
-        """Cycles of ε-transitions alone: a shortest run passes each state once."""
+        """Unfold cycles of ε-transitions alone, where a shortest run passes each state once."""
 
         def unfold(start: State, open_states: frozenset[State]) -> Formula:
             found, options = [start], []

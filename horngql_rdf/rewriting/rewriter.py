@@ -70,7 +70,7 @@ class Rewriter:
 
     @cached_property
     def _ordered(self) -> Automaton | None:
-        """With the lowest stratum last, as simplification likes it. None if one is too large."""
+        """The automaton with its lowest stratum last, or None if a stratum is too large."""
         strata = Strata(self.automaton) if self._same_as else self._plain.strata
         states = strata.in_order(self.automaton)
         return None if strata.largest > MAX_STRATUM else {x: self.automaton[x] for x in states}

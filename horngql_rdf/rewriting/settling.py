@@ -1,4 +1,7 @@
-"""Settle the tests about named values that the ontology's own facts already decide."""
+"""Decide in advance the tests about named values that the ontology's own facts already decide.
+
+If the ontology says that o is a B, then "if o is a B, every A is a C" becomes `A ⊑ C`.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -16,7 +19,7 @@ Evaluate = Callable[[Automaton], Callable[[State], set[Term] | None]]
 
 
 def settle_rules(rules: Rules, evaluate: Evaluate) -> Rules:
-    """Before existentials go: each open test about the whole data multiplies their work."""
+    """Settle tests before existentials are removed, as each open one multiplies that work."""
     tests = [rule for rule in rules if isinstance(rule, Somewhere)]
     if not tests:
         return rules

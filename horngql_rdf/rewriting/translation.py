@@ -17,7 +17,7 @@ from horngql_rdf.logic.terms import THING, Term
 
 
 def to_automaton(rules: Rules, goals: Iterable[Name], signature: Signature | None) -> Automaton:
-    """With a state for each goal, and no transition that data of the signature cannot take."""
+    """The automaton has a state for each goal, and only transitions that such data can take."""
     ranges = {rule.head: rule.range for rule in rules if isinstance(rule, r.InRange)}
     makers: dict[State, list[r.DatalogRule]] = defaultdict(list)
     for rule in rules:
@@ -40,7 +40,7 @@ def to_automaton(rules: Rules, goals: Iterable[Name], signature: Signature | Non
 
 
 def trimmed(leaving: Mapping[State, Sequence[Transition]]) -> Automaton:
-    """Without the transitions to states that accept no node of any data."""
+    """Drop the transitions to states that accept no node of any data."""
     needs = {state: list(map(_needs, transitions)) for state, transitions in leaving.items()}
     alive = consequences(((x, (state,)) for state in needs for x in needs[state]), [THING])
     return {
@@ -58,7 +58,7 @@ def _needs(transition: Transition) -> Collection[State]:
 
 
 def merged(transitions: Iterable[Transition]) -> tuple[Transition, ...]:
-    """With one move to each target and one list of names."""
+    """Join the moves that have one target, and the lists of names."""
     if len(given := tuple(transitions)) < 2:
         return given
     moves: dict[State, frozenset[Role]] = defaultdict(frozenset)

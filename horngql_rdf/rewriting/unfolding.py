@@ -3,6 +3,8 @@
 A state takes over the transitions of all the states that imply it. Below one of its conjunctions
 those states count as false, because a shortest run never passes them twice. What is left of each
 conjunct becomes a new state, named after its transitions so that equal ones are shared.
+
+With `C ≡ A ⊓ ∃r.B`, A depends on C and so on itself. But that conjunction needs an A, so it goes.
 """
 
 from collections import defaultdict

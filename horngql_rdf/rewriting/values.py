@@ -1,4 +1,7 @@
-"""Remove hasValue and hasSelf on the right, by doing in advance each step along their edges."""
+"""Remove hasValue and hasSelf on the right, by doing in advance each step along their edges.
+
+`A ⊑ ∃r.{o}` and `∃r.B ⊑ C` become: if o is a B, then every A is a C.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,7 @@
-"""For each role, a small automaton of the paths that imply it (Horrocks and Sattler, 2004)."""
+"""For each role, a small automaton of the paths that imply it (Horrocks and Sattler, 2004).
+
+With `r ∘ s ⊑ r`, the words of r are `r s*`.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -96,7 +99,7 @@ class Languages:
         return merged
 
     def _merged(self, words: Words) -> Words:
-        """Without unreachable states, and with one state for all that behave alike."""
+        """Drop the unreachable states, and keep one state for all that behave alike."""
         states = closure([0], lambda state: [to for _, to in words.arcs[state]])
         block = {state: int(state in words.finals) for state in states}
         while True:

@@ -8,6 +8,8 @@ from horngql_rdf import InputError, NoRewritingError, Ontology
 from horngql_rdf.rewriting import chains, existentials
 from tests.support import both, knowledge, local, members, some, stream
 
+pytestmark = pytest.mark.slow
+
 
 def nested(depth):
     return "[ owl:onProperty :r ; owl:someValuesFrom " * depth + ":A" + " ]" * depth

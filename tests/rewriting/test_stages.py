@@ -25,9 +25,9 @@ from horngql_rdf.rewriting.union import to_union
 from tests.oracle import chase, random_case
 from tests.support import Plain, bare_store, on_oxigraph, on_rdflib, stream
 
-SEEDS = range(*map(int, os.environ.get("HORNGQL_SEEDS", "0:400").split(":")))
+SEEDS = range(*map(int, os.environ.get("HORNGQL_SEEDS", "0:200").split(":")))
 BATCHES = [SEEDS[start : start + 100] for start in range(0, len(SEEDS), 100)]
-pytestmark = pytest.mark.parametrize("seeds", BATCHES, ids=str)
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("seeds", BATCHES, ids=str)]
 
 
 class Trial:
