@@ -28,6 +28,8 @@ class Row:
     paper: Counter[str]
     ours: Counter[str]
     gql: int
+    # Classes whose SPARQL query leaves out what follows from equality.
+    basic: int
     # The bytes of each SPARQL query.
     sizes: list[int]
     seconds: float
@@ -53,14 +55,16 @@ def measure(name: str, path: Path) -> Row:
     ontology = Ontology(path)
     classes = ontology.check().classes
     elapsed = time.process_time() - start
-    theory = ontology._theory
+    theory, queries = ontology._theory, ontology._queries
+    printable = [cls for cls in classes if classes[cls].sparql]
     strata = Strata(theory.program(theory.goals, None, basic=True).automaton)
     return Row(
         name,
         Counter(str(strata.kind(cls)) for cls in classes),
         Counter(report.kind for report in classes.values()),
         sum(report.gql for report in classes.values()),
-        [len(ontology.rewrite(f"<{cls}>").encode()) for cls in classes if classes[cls].sparql],
+        sum(queries.best_for(cls, "sparql") is not queries for cls in printable),
+        [len(ontology.rewrite(f"<{cls}>").encode()) for cls in printable],
         elapsed,
     )
 
@@ -77,6 +81,7 @@ def as_table(rows: Sequence[Row]) -> str:
             kinds(row.paper),
             kinds(row.ours),
             *(f"{n / max(1, row.classes):.1%}" for n in (row.stratified, len(row.sizes), row.gql)),
+            f"{row.basic:,}",
             " / ".join(f"{size / 1000:,.1f}" for size in sizes),
             seconds(row.seconds),
         ]
@@ -86,11 +91,14 @@ def as_table(rows: Sequence[Row]) -> str:
         sum((row.paper for row in rows), Counter()),
         sum((row.ours for row in rows), Counter()),
         sum(row.gql for row in rows),
+        sum(row.basic for row in rows),
         [size for row in rows for size in row.sizes],
         sum(row.seconds for row in rows),
     )
     header = ["Ontology", "Classes", "Kinds, paper", "Kinds, ours", "Paper's test", "SPARQL", "GQL"]
-    return table([*header, "kB, median / largest", "Compile"], map(cells, [*rows, whole]))
+    return table(
+        [*header, "Without equality", "kB, median / largest", "Compile"], map(cells, [*rows, whole])
+    )
 
 
 def plot(rows: Sequence[Row], path: Path) -> None:

@@ -21,7 +21,7 @@ MAX_RULES_WITH_EXCLUSIONS = 10_000
 
 
 @dataclass(frozen=True)
-class Request:
+class QueryScope:
     """The classes that queries are wanted for, and what those may assume of the data."""
 
     goals: Sequence[Name]
@@ -33,28 +33,28 @@ class Request:
     is_single: bool
 
 
-def rewriter_for(form: NormalForm, request: Request, basic: bool) -> Rewriter:
+def rewriter_for(form: NormalForm, scope: QueryScope, basic: bool) -> Rewriter:
     """A `basic` one leaves out what follows from equality. Raises OverBudget."""
     if basic:
-        return _rewriter(form.basic_rules, request, existentials.STEPS)
+        return _rewriter(form.basic_rules, scope, existentials.STEPS)
     richer = None
     if form.horn_rules is not form.all_rules and len(form.all_rules) <= MAX_RULES_WITH_EXCLUSIONS:
         with suppress(OverBudget):
-            richer = _rewriter(form.all_rules, request, STEPS_WITH_EXCLUSIONS)
+            richer = _rewriter(form.all_rules, scope, STEPS_WITH_EXCLUSIONS)
     steps = existentials.STEPS if form.horn_rules is form.basic_rules else STEPS_WITH_EQUALITY
-    return _rewriter(form.horn_rules, request, steps, richer)
+    return _rewriter(form.horn_rules, scope, steps, richer)
 
 
 def _rewriter(
-    rules: Rules, request: Request, steps: int, richer: Rewriter | None = None
+    rules: Rules, scope: QueryScope, steps: int, richer: Rewriter | None = None
 ) -> Rewriter:
-    goals, signature, evaluate = request.goals, request.signature, request.evaluate
+    goals, signature, evaluate = scope.goals, scope.signature, scope.evaluate
     family = to_family(supply(rules, signature).rules if signature else rules, goals, signature, evaluate)
-    if request.is_single and len(family.datalog) > MAX_STRATUM:
+    if scope.is_single and len(family.datalog) > MAX_STRATUM:
         # Children only add transitions, and removing them takes most of the time.
         early = Rewriter(to_automaton(family.datalog, goals, signature))
         if early.is_beyond_help(goals[0]):
             return early
     datalog = existentials.remove_existentials(family, Budget(steps))
     automaton = to_automaton(datalog, goals, signature)
-    return Rewriter(automaton, evaluate, request.consistent, request.same_as, richer)
+    return Rewriter(automaton, evaluate, scope.consistent, scope.same_as, richer)

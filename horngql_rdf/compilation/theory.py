@@ -199,12 +199,12 @@ class Theory:
 
         A `basic` one leaves out what follows from equality.
         """
-        from horngql_rdf.compilation.rewriters import Request, rewriter_for
+        from horngql_rdf.compilation.rewriters import QueryScope, rewriter_for
 
         wanted = (goals[0], THING) if goals else self.goals
-        request = Request(wanted, signature, self._on_own_facts, consistent, same_as, bool(goals))
+        scope = QueryScope(wanted, signature, self._on_own_facts, consistent, same_as, bool(goals))
         with self._naming_the_cause():
-            return rewriter_for(self.form, request, basic)
+            return rewriter_for(self.form, scope, basic)
 
     @contextmanager
     def _naming_the_cause(self) -> Iterator[None]:

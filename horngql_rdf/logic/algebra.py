@@ -226,7 +226,7 @@ def any_of(formulas: Iterable[Formula]) -> Formula:
 
 
 def _gathered(parts: list[Formula]) -> list[Formula]:
-    """With one list of classes and one of individuals."""
+    """Join the tests for classes into one list, and those for individuals into another."""
     lists = [
         kind(terms)
         for kind in (Member, Among)

@@ -68,7 +68,7 @@ def read_statements(
     The `context` says which further names are datatypes, properties or annotation properties.
     """
     triples = tuple(dict.fromkeys(chain.from_iterable(files.values())))
-    reader = _Reader(triples, context)
+    reader = _AxiomReader(triples, context)
     axioms = tuple(dict.fromkeys(_axioms(reader, triples, files)))
     classes, properties, individuals = _mentioned(axioms)
     classes = set(filter(_is_own_name, classes | reader.typed(v.CLASS_TYPES)))
@@ -101,7 +101,7 @@ def read_statements(
 
 
 def _axioms(
-    reader: "_Reader", triples: Sequence[Triple], files: Mapping[str, Sequence[Triple]]
+    reader: "_AxiomReader", triples: Sequence[Triple], files: Mapping[str, Sequence[Triple]]
 ) -> Iterator[Axiom]:
     for triple in triples:
         _, predicate, value = triple
@@ -150,7 +150,7 @@ def _unknown(triple: Triple, cause: str) -> Axiom:
     return Axiom("Unknown", (c.Opaque(f"{_sketch(triple)}: {cause}"),))
 
 
-class _Reader(Expressions):
+class _AxiomReader(Expressions):
     takes_deep_parts = True
 
     def __init__(self, triples: Sequence[Triple], context: Statements | None) -> None:

@@ -21,7 +21,7 @@ def add_edge_tests(made: Normaliser) -> None:
     tests = [(x, y) for x, y in made.named.items() if isinstance(x, n.SelfTest | n.Minimum)]
     if not (tests or made.disjoint_roles):
         return
-    edges = _Edges(made)
+    edges = _GivenEdges(made)
     for test, made.axiom in tests:
         if isinstance(test, n.SelfTest):
             edges.test_self(test)
@@ -32,7 +32,7 @@ def add_edge_tests(made: Normaliser) -> None:
         edges.test_disjoint(apart)
 
 
-class _Edges:
+class _GivenEdges:
     """The edges that rules give, by their role."""
 
     def __init__(self, made: Normaliser) -> None:

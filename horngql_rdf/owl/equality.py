@@ -30,8 +30,8 @@ _THROUGH_VALUES = "it can join an unnamed individual with itself or with the val
 _NOT_SIMPLE = "it counts a property that is transitive or implied by a chain"
 
 
-class Child(NamedTuple):
-    """The unnamed individual that `∃role.filler` asks for."""
+class SomeValues(NamedTuple):
+    """The restriction `∃role.filler`, which stands for the child that it asks for."""
 
     role: Role
     filler: Name
@@ -49,7 +49,7 @@ def add_equality(made: Normaliser) -> None:
         _Equality(made).run()
 
 
-def _gifts(child: Child, counted: Counted) -> Iterator[Implication]:
+def _gifts(child: SomeValues, counted: Counted) -> Iterator[Implication]:
     """What the two ends of a counted edge may get from the child."""
     yield (counted.role.inverted, counted.filler), child.filler
     yield (counted.role.inverted, counted.filler), child.role.inverted
@@ -63,10 +63,10 @@ class _Equality:
         self._hierarchy = Hierarchy(self._rules)
         bodies = ((x.body, x.head) for x in self._rules if isinstance(x, r.Conjunction))
         self._closure = Conjunctions(bodies, Budget(10**12)).closure
-        self._existentials: dict[Child, list[r.Existential]] = defaultdict(list)
+        self._existentials: dict[SomeValues, list[r.Existential]] = defaultdict(list)
         for rule in self._rules:
             if isinstance(rule, r.Existential):
-                self._existentials[Child(rule.role, rule.filler)].append(rule)
+                self._existentials[SomeValues(rule.role, rule.filler)].append(rule)
         self._limits: dict[Counted, dict[Name, Axiom]] = defaultdict(dict)
         self._nominals: dict[r.SameAs, Axiom] = {}
         for named, axiom in made.named.items():
@@ -77,7 +77,7 @@ class _Equality:
         self._roles_of = cache(self._possible_roles)
         self._subs: dict[Counted, Name] = {}
         self._gains: dict[tuple[Counted, Role], Name] = {}
-        self._tests: dict[tuple[Child, Name], Name] = {}
+        self._tests: dict[tuple[SomeValues, Name], Name] = {}
         self._givers: dict[tuple[Counted, Name], Name] = {}
 
     def run(self) -> None:
@@ -115,7 +115,7 @@ class _Equality:
         roles = {child.role for child in self._existentials}
         return {x.role: self._hierarchy.below(x.role) & roles for x in self._limits}
 
-    def _counted_children(self) -> list[tuple[Child, Counted]]:
+    def _counted_children(self) -> list[tuple[SomeValues, Counted]]:
         """Each child with each restriction that may count it.
 
         A role that it gains from a sibling adds nothing, since the sibling passes on all it gets.
@@ -132,7 +132,7 @@ class _Equality:
         is_sure = {THING, *self._made.data_ranges}.__contains__
         if not self._nominals and all(is_sure(counted.filler) for _, counted in waiting):
             return waiting
-        pairs: dict[tuple[Child, Counted], None] = {}
+        pairs: dict[tuple[SomeValues, Counted], None] = {}
         may_have = self._estimates.may_have
         while new := [(x, y) for x, y in waiting if is_sure(y.filler) or may_have(x, y.filler)]:
             pairs.update(dict.fromkeys(new))
@@ -147,7 +147,7 @@ class _Equality:
             self._subs[counted] = self._made.any_of(self._limits[counted])
         return self._subs[counted]
 
-    def _prepare_gain(self, child: Child, counted: Counted) -> None:
+    def _prepare_gain(self, child: SomeValues, counted: Counted) -> None:
         key = counted, child.role
         if counted.role not in self._hierarchy.below(child.role) and key not in self._gains:
             self._sub(counted)
@@ -156,7 +156,7 @@ class _Equality:
             self._made.derive(edge)
             self._made.named.setdefault(edge, self._made.axiom)
 
-    def _share(self, child: Child, counted: Counted) -> None:
+    def _share(self, child: SomeValues, counted: Counted) -> None:
         """Give the child's filler and role to every neighbour that is counted with it."""
         made, sub, rules = self._made, self._sub(counted), self._existentials[child]
         gain = self._gains.get((counted, child.role))
@@ -178,10 +178,10 @@ class _Equality:
                     made.needless.add(rule)
                     made.derive(replace(rule, filler=THING))
 
-    def _parents(self, child: Child) -> Name:
+    def _parents(self, child: SomeValues) -> Name:
         return self._made.any_of(rule.sub for rule in self._existentials[child])
 
-    def _parents_where_counted(self, child: Child, counted: Counted) -> Name:
+    def _parents_where_counted(self, child: SomeValues, counted: Counted) -> Name:
         """The class of the nodes that have the child, and have it among the counted."""
         made, below = self._made, self._hierarchy.below(counted.role)
         tested = counted.filler
@@ -189,7 +189,7 @@ class _Equality:
             tested = made.all_of(tested, made.any_of(map(r.hangs_by, below & self._gained_roles)))
         return self._parents_where(child, tested)
 
-    def _parents_where(self, child: Child, tested: Name) -> Name:
+    def _parents_where(self, child: SomeValues, tested: Name) -> Name:
         """The class of the nodes that have the child, and whose child has the tested class."""
         if self._implies(child.filler, tested):
             return self._parents(child)
@@ -228,7 +228,7 @@ class _Equality:
                 made.conclude(filler, received, counted.filler)
             made.conclude(self._givers[counted, filler], *sources)
 
-    def _replace_by_individual(self, child: Child, same: r.SameAs) -> None:
+    def _replace_by_individual(self, child: SomeValues, same: r.SameAs) -> None:
         made, parents = self._made, self._parents_where(child, same.sub)
         made.derive(r.Value(parents, child.role, same.individual))
         made.derive(r.Somewhere(parents, exists := made.invent()))

@@ -167,6 +167,9 @@ class Normaliser:
             return
         if not all(map(is_testable, concepts)):
             self.give_up(needed, "a class in the rule's body is not Horn")
+        elif any(isinstance(atom, s.DifferentAtom) for atom in rule.body):
+            # Disjoint classes, for one, make two individuals differ with nothing that states it.
+            self.give_up(needed, "that two individuals differ may need reasoning by cases")
         body = tuple(self._named_atom(atom, in_body=True) for atom in rule.body)
         heads = tuple(self._named_atom(atom, in_body=False) for atom in head)
         self.named.setdefault(s.SafeRule(body, heads), self.axiom)

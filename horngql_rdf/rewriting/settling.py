@@ -32,7 +32,7 @@ def settle_rules(rules: Rules, evaluate: Evaluate) -> Rules:
 
 
 def settle(automaton: Automaton, evaluate: Evaluate, consistent: bool, budget: Budget) -> Automaton:
-    """For data that includes those facts, and if `consistent`, that has no conflict."""
+    """The result is for data that includes those facts and, if `consistent`, has no conflict."""
     names = {
         state: min(only.members)
         for state, (only, *others) in ((s, ts) for s, ts in automaton.items() if ts)

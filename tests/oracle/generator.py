@@ -44,6 +44,8 @@ def random_horn_case(seed):
     """With equality, data ranges and rules."""
     rng = random.Random(seed)
     features = {x for x in (*FEATURES, *MORE_FEATURES) if rng.random() < 0.25}
+    # OWL 2 DL forbids counting a property that a chain implies, which many such cases would do.
+    features -= {"chains"} if seed % 3 else set()
     return _HornGenerator(rng, features | {rng.choice(("at most", "at most", "ranges"))}).case()
 
 
