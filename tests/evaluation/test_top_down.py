@@ -23,6 +23,7 @@ def engine(tbox, data):
     return TopDown(reasoner.evaluation(THING)), reasoner.facts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("allowance", [0, 10**9], ids=["switching", "never switching"])
 def test_any_order_of_questions_gives_the_chase(monkeypatch, allowance):
     monkeypatch.setattr(top_down, "FREE_CONFIGURATIONS", allowance)

@@ -35,6 +35,7 @@ def cut(number):
     return Fraction(int(number * 10**18), 10**18)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_decimals_are_the_exact_fraction_cut_at_18_places(seed):
     draw = random.Random(seed)
@@ -79,6 +80,7 @@ def test_types_errors_and_floats_are_those_of_the_engine(left):
     assert texts(*answer(text)) == [node.value for node in expected]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "rows"),
     [

@@ -34,6 +34,7 @@ def group(rng, depth):
     return f"{{ {' '.join(part() for _ in range(rng.randint(0, 3)))} }}"
 
 
+@pytest.mark.slow
 def test_random_groups():
     known, stores = knowledge_of(TBOX, DATA), {x: bare_store(y) for x, y in GRAPHS.items()}
     bodies = [group(random.Random(seed), 2) for seed in range(200)]

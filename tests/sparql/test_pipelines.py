@@ -155,6 +155,7 @@ def test_conflicts(graph, view):
         assert X.tom in pets(reasoning(graph, ontology_of(TBOX), ignore_conflicts=True))
 
 
+@pytest.mark.slow
 def test_shacl(graph, view):
     shapes = rdflib.Graph().parse(
         data=PREFIXES

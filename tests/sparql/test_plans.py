@@ -188,6 +188,7 @@ def test_a_join_on_literals_is_not_left_to_the_store(monkeypatch):
     assert short(bag(found)) == ["a"] and "given up" in lines[3]
 
 
+@pytest.mark.slow
 def test_the_command_writes_its_plan_to_standard_error(tmp_path):
     network, store = ROOT / "data" / "network", tmp_path / "store"
     run("load", network / "data.ttl", "--store", store)

@@ -19,6 +19,7 @@ from tests.sparql.support import (
 )
 
 BATCHES = range(int(os.environ.get("HORNGQL_BATCHES", "1")))
+pytestmark = pytest.mark.slow
 
 
 class Questions:

@@ -191,6 +191,7 @@ NESTED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", NESTED.values(), ids=NESTED)
 def test_the_deepest_query_fits_pythons_usual_limit_on_recursion(text):
     assert sys.getrecursionlimit() == 1000

@@ -11,6 +11,8 @@ from horngql_rdf import Ontology
 from horngql_rdf.rdf.terms import from_rdflib
 from tests.shared import SHARED, needs_shared
 
+pytestmark = pytest.mark.slow
+
 SUITE = SHARED / "w3c-sparql-entailment"
 LUBM = SHARED / "ontologies" / "lubm"
 LISTING = """
