@@ -111,12 +111,12 @@ def _verdict(report: Report, shorten: Callable[[str], str], subject: str | None)
     elif report.complete and not report.skipped:
         yield "\n`ask` is exact on any data.\n"
     elif report.complete:
-        yield f"\n{consistent}, and `ask` misses no answer on them. Give DATA for more.\n"
+        yield f"\n{consistent}, and `ask` misses no answer on them.\n"
     elif report.unsure:
         yield f"\n{consistent}. Answers may be incomplete for these classes alone:\n\n"
         rows = [(shorten(name), f"{count:,}") for name, count in report.unsure.items()]
         yield from console.table(("class", "missing at most"), rows)
     elif subject:
-        yield f"\nAnswers may be incomplete on {'this data' if subject == 'data' else 'its facts'}.\n"
+        yield f"\nAnswers may be incomplete on the {subject}.\n"
     else:
         yield "\nWhether `ask` misses answers depends on the data; give DATA to see.\n"

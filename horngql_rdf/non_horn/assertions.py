@@ -5,8 +5,8 @@ from itertools import combinations, product
 
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Triple
 from horngql_rdf.non_horn.clauses import HUB
-from horngql_rdf.non_horn.grounding import Grounding, Node
-from horngql_rdf.non_horn.model import Model
+from horngql_rdf.non_horn.grounding import Grounding, GroundNode
+from horngql_rdf.non_horn.model import SolverModel
 from horngql_rdf.non_horn.solver import TRUE, Lit
 
 
@@ -17,7 +17,7 @@ class Assertions:
         edges = grounding.sample.edges
         self._stated = {*edges, *((target, role ^ 1, source) for source, role, target in edges)}
 
-    def of(self, model: Model) -> dict[Triple, list[Lit]]:
+    def of(self, model: SolverModel) -> dict[Triple, list[Lit]]:
         """Each assertion, with true atoms of the solver that imply it."""
         found: dict[Triple, list[Lit]] = {}
         for leader in self._grounding.named.values():
@@ -28,7 +28,7 @@ class Assertions:
         self._grounding.budget.spend(len(found))
         return found
 
-    def _about(self, model: Model, leader: Node) -> Iterator[tuple[Triple, list[Lit]]]:
+    def _about(self, model: SolverModel, leader: GroundNode) -> Iterator[tuple[Triple, list[Lit]]]:
         names = _names(model, leader)
         self._grounding.budget.spend(len(names) ** 2)
         for node, merges in names:
@@ -50,7 +50,7 @@ class Assertions:
                         yield (first.term, name, second.term), [edge, *some, *more]
 
 
-def _names(model: Model, leader: Node) -> list[tuple[Node, list[Lit]]]:
+def _names(model: SolverModel, leader: GroundNode) -> list[tuple[GroundNode, list[Lit]]]:
     """All that the node stands for, the oldest first, each with the merges that lead to it."""
     nodes = sorted([leader, *model.names.get(leader, ())], key=lambda node: node.rank)
     return [(node, model.merges(node)) for node in nodes]

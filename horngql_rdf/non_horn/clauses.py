@@ -32,7 +32,7 @@ _CACHED = """below above letters rivals is_counted targets carried counting coun
     tested_ranges wanted_ranges _arcs _numbered"""
 
 
-class Clause(NamedTuple):
+class LabelClause(NamedTuple):
     """A node with all labels of the body has one of the head."""
 
     body: tuple[Label, ...]
@@ -90,8 +90,8 @@ class ClauseSet:
         self.rules: list[LabelRule] = []
 
         self._numbers: dict[Role, RoleId] = {}
-        self._unary: dict[Label, list[Clause]] = defaultdict(list)
-        self._by_pair: dict[Label, dict[Label, list[Clause]]] = defaultdict(dict)
+        self._unary: dict[Label, list[LabelClause]] = defaultdict(list)
+        self._by_pair: dict[Label, dict[Label, list[LabelClause]]] = defaultdict(dict)
         self._universals: dict[Label, list[tuple[RoleId, Label]]] = defaultdict(list)
         self._states: dict[tuple[Words, int, Label], Label] = {}
         self._positions: dict[Label, tuple[Words, int, Label]] = {}
@@ -112,7 +112,7 @@ class ClauseSet:
         choices = tuple(dict.fromkeys(label for label in head if label != BOTTOM)) or (BOTTOM,)
         if ANY in choices or BOTTOM in labels or not set(labels).isdisjoint(choices):
             return
-        clause = Clause(labels, choices)
+        clause = LabelClause(labels, choices)
         if origin and len(choices) > 1:
             self.origins.setdefault(choices, origin)
         if len(labels) == 1:
@@ -129,7 +129,7 @@ class ClauseSet:
             self._universals[source].append((role, target))
             self.senders.add(source)
 
-    def fired(self, label: Label, labels: set[Label] | Labels) -> list[Clause]:
+    def fired(self, label: Label, labels: set[Label] | Labels) -> list[LabelClause]:
         """The clauses whose body has the label and lies within the labels."""
         found = self._unary.get(label, [])
         if pairs := self._by_pair.get(label):

@@ -37,18 +37,20 @@ _INCLUSIONS = {"SubPropertyOf", "EquivalentTo", "InverseOf", "Symmetric", "Trans
 _MOST_PAIRED = 12
 
 
-class Source(NamedTuple):
+class ClauseSource(NamedTuple):
     axioms: Sequence[Axiom]
     # The regular part of the role hierarchy.
     inclusions: Mapping[Inclusion, Axiom]
     # The axioms that the Horn rules do not use in full.
     unused: Container[Axiom]
     data_properties: Collection[Term]
+    # For an axiom that makes a property a subproperty of rdf:type, all values of the property.
+    typings: Mapping[Axiom, Collection[Term]]
 
 
-def clausify(source: Source, node: Callable[[Term], Term], budget: Budget) -> ClauseSet:
+def clausify(source: ClauseSource, node: Callable[[Term], Term], budget: Budget) -> ClauseSet:
     """`node` gives the one term that stands for all the names of an individual."""
-    axioms, inclusions, unused, data_properties = source
+    axioms, inclusions, unused, data_properties, typings = source
     clauses = ClauseSet(Hierarchy(inclusions), budget)
     related: dict[Term, list[Term]] = {}
     for inclusion in inclusions:
@@ -59,7 +61,10 @@ def clausify(source: Source, node: Callable[[Term], Term], budget: Budget) -> Cl
             related.setdefault(inclusion.chain[0].name, []).append(inclusion.sup.name)
     clausifier = _Clausifier(clauses, unused, node)
     for axiom in axioms:
-        clausifier.add(axiom)
+        if axiom in typings:
+            clausifier.add_typing(axiom, typings[axiom])
+        else:
+            clausifier.add(axiom)
     known = [*data_properties, *clauses.data_properties]
     clauses.data_properties = set(closure(known, lambda name: related.get(name, ())))
     return clauses
@@ -85,6 +90,13 @@ class _Clausifier:
             self._property_axiom(axiom.kind, axiom.roles)
         else:
             self._class_axiom(axiom)
+
+    def add_typing(self, axiom: Axiom, values: Collection[Term]) -> None:
+        """OWL 2 DL gives this no meaning. At most, it puts a subject into each of its values."""
+        self._axiom = axiom
+        for name in values:
+            typed = self._test(c.Some(axiom.roles[0], c.OneOf((name,))))
+            self._clauses.add([typed], [self._conclusion(name), self._unknown()])
 
     def _class_axiom(self, axiom: Axiom) -> None:
         match axiom.kind, axiom.concepts:

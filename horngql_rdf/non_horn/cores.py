@@ -14,7 +14,7 @@ from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.minimal import minimal
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
-from horngql_rdf.non_horn.clausification import Source, clausify
+from horngql_rdf.non_horn.clausification import ClauseSource, clausify
 from horngql_rdf.non_horn.grounding import Grounding
 from horngql_rdf.non_horn.labelling import Data
 from horngql_rdf.non_horn.neighbourhoods import Neighbourhoods
@@ -36,7 +36,7 @@ class Core(NamedTuple):
 
 
 def find_core(
-    source: Source,
+    source: ClauseSource,
     data: Data,
     stated: Facts,
     goal: Triple | None,
@@ -86,7 +86,7 @@ def _neighbourhoods(data: Data, stated: Facts, near: Collection[Term]) -> Iterat
 class _Prover:
     def __init__(
         self,
-        source: Source,
+        source: ClauseSource,
         data: Data,
         node: Callable[[Term], Term],
         goal: Triple | None,

@@ -10,8 +10,8 @@ from functools import cache, partial
 from horngql_rdf.datatypes import ranges
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.non_horn.clauses import Label
-from horngql_rdf.non_horn.grounding import Grounding, Node
-from horngql_rdf.non_horn.model import Model, Obstruction, Repair
+from horngql_rdf.non_horn.grounding import Grounding, GroundNode
+from horngql_rdf.non_horn.model import Obstruction, Repair, SolverModel
 from horngql_rdf.non_horn.sample import Obstacle
 from horngql_rdf.non_horn.solver import TRUE
 
@@ -23,7 +23,7 @@ class ValueCheck:
         self._grounding, self._clauses = grounding, grounding.clauses
         self._count = cache(self._count)  # type: ignore[method-assign]
 
-    def repairs(self, model: Model) -> Iterator[Repair]:
+    def repairs(self, model: SolverModel) -> Iterator[Repair]:
         for node, parent in model.parents.items():
             if not node.is_value:
                 continue
@@ -37,7 +37,7 @@ class ValueCheck:
                 if self._may_repeat_a_stub(model, parent):
                     yield Obstruction(Obstacle("edges", parent.term), body)
 
-    def constraints(self, model: Model, node: Node) -> tuple[Ranges, Ranges]:
+    def constraints(self, model: SolverModel, node: GroundNode) -> tuple[Ranges, Ranges]:
         """The ranges that the value must lie in, and those that it must not."""
         labels, clauses = model.labels[node], self._clauses
         tested = {x for role, *_ in model.edges(node) for x in clauses.tested_ranges(role ^ 1)}
@@ -48,7 +48,7 @@ class ValueCheck:
         excluded = (c.Complement(meaning[label]) for label in outside)
         return c.Intersection((*map(meaning.__getitem__, inside), *excluded))
 
-    def _rivals(self, model: Model, node: Node) -> int:
+    def _rivals(self, model: SolverModel, node: GroundNode) -> int:
         """How many other values this one may have to differ from."""
         parent = model.parents[node]
         roles = model.roles_between(parent, node)
@@ -59,7 +59,7 @@ class ValueCheck:
         individuals = self._grounding.sample.individuals
         return len(others) + len(model.parents) + sum(len(x.twins) for x in individuals)
 
-    def _may_repeat_a_stub(self, model: Model, parent: Node) -> bool:
+    def _may_repeat_a_stub(self, model: SolverModel, parent: GroundNode) -> bool:
         """Whether a literal could be counted twice, once by name and once as a stub."""
         clauses = self._clauses
         if not (parent.individual and parent.individual.boundary):
@@ -73,7 +73,7 @@ class ValueCheck:
         self._grounding.budget.spend(20 + 5 * limit)
         return ranges.count(self.region(inside, outside), limit) if inside or outside else limit
 
-    def _enumerate(self, node: Node, inside: Ranges, outside: Ranges, number: int) -> None:
+    def _enumerate(self, node: GroundNode, inside: Ranges, outside: Ranges, number: int) -> None:
         """Say that the value is one of the few that are left, or passes one of the tests."""
         for label in () if number else outside:
             fewer = tuple(other for other in outside if other != label)

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import product, repeat
 
 from horngql_rdf.logic.budget import Budget, OverBudget
@@ -15,11 +16,11 @@ from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple
 from horngql_rdf.non_horn import neighbourhoods as sampling
 from horngql_rdf.non_horn.clauses import HUB, ClauseSet, Labels
-from horngql_rdf.non_horn.clausification import Source, clausify
-from horngql_rdf.non_horn.grounding import Grounding, Node
+from horngql_rdf.non_horn.clausification import ClauseSource, clausify
+from horngql_rdf.non_horn.grounding import Grounding, GroundNode
 from horngql_rdf.non_horn.labelling import Data
 from horngql_rdf.non_horn.neighbourhoods import Neighbourhoods
-from horngql_rdf.non_horn.outcome import Outcome
+from horngql_rdf.non_horn.outcome import CaseOutcome
 from horngql_rdf.non_horn.sample import SOMETHING, Obstacle
 from horngql_rdf.non_horn.saturation import Saturation
 from horngql_rdf.non_horn.search import Inconsistent, Search
@@ -29,7 +30,9 @@ _LEAST_STEPS_AN_INDIVIDUAL = 50
 _INDIVIDUALS_A_STEP = 4
 
 
-def decide(source: Source, data: Data, steps: int, tracked: Collection[Term] = ()) -> Outcome:
+def decide(
+    source: ClauseSource, data: Data, steps: int, tracked: Collection[Term] = ()
+) -> CaseOutcome:
     """The pairs of the tracked properties are decided even where chains imply them."""
     budget = Budget(steps)
     decision = _Decision(data)
@@ -37,7 +40,7 @@ def decide(source: Source, data: Data, steps: int, tracked: Collection[Term] = (
         decision.run(clausify(source, data.node, budget), budget, tracked)
         outcome = decision.outcome()
     except Inconsistent:
-        outcome = Outcome(is_inconsistent=True, suspects=decision.sampled)
+        outcome = CaseOutcome(is_inconsistent=True, suspects=decision.sampled)
     except (OverBudget, RecursionError):
         outcome = replace(decision.outcome(), is_exhausted=True)
     return replace(outcome, work={"steps": steps - budget.left, **decision.work})
@@ -48,7 +51,7 @@ class _Decision:
         self._data = data
         self._neighbourhoods: Neighbourhoods | None = None
         self._proved: set[Triple] = set()
-        self._found = Outcome(possible=None)
+        self._found = CaseOutcome(possible=None)
         # The twins of which one has been set apart.
         self._compared: set[Term] = set()
         self.sampled: list[Term] = []
@@ -63,13 +66,13 @@ class _Decision:
             search = self._search(neighbourhoods)
             self._proved.update(self._triples(search, search.proved))
             self._take(search)
-            if search.is_exhausted:
+            if search.is_exhausted or (search.obstacles and self._is_decided):
                 return
             if neighbourhoods.allow(search.entailed):
                 continue
             if neighbourhoods.reach(search.obstacles) > sampling.SMALL // 2:
                 self._suppose(neighbourhoods, search)
-                if self.outcome().is_exact:
+                if self._is_decided:
                     return
             if not (neighbourhoods.widen(search.obstacles) or self._compare(search)):
                 return
@@ -82,8 +85,21 @@ class _Decision:
         if len(self.sampled) * _LEAST_STEPS_AN_INDIVIDUAL > self._budget.left:
             raise OverBudget
         search = Search(Grounding(self._saturation, sample, self._budget))
-        search.run()
+        search.run(partial(self._is_open, search))
         return search
+
+    def _is_open(self, search: Search, triple: Triple) -> bool:
+        possible = self._found.possible
+        if possible is None or triple[1] in self._found.open_properties:
+            return True
+        return any(map(possible.__contains__, self._triples(search, [triple])))
+
+    @property
+    def _is_decided(self) -> bool:
+        outcome = self.outcome()
+        return outcome.possible is not None and not (
+            outcome.possible or SAME_AS in outcome.open_properties
+        )
 
     def _suppose(self, neighbourhoods: Neighbourhoods, start: Search) -> None:
         """Look for models in which the labels do cross the cut edges, since joining is costly.
@@ -115,10 +131,11 @@ class _Decision:
 
     def _take(self, search: Search, supposed: Collection[Triple] = ()) -> None:
         """Narrow the bound by the models of the search, in which the supposed are all true."""
-        found = Outcome(
+        named = search.grounding.named
+        found = CaseOutcome(
             possible=None,
             is_exhausted=search.is_exhausted,
-            merges_names=search.merges_names,
+            merged={term for name in search.merged_names for term in _twins(named[name])},
             choices=tuple(search.grounding.choosing),
             unknown=tuple(dict.fromkeys(x.axiom for x in search.obstacles if x.axiom)),
         )
@@ -127,13 +144,13 @@ class _Decision:
             properties = search.paths.open_properties(search.proved)
             if not _maybe_constants(search) <= self._compared:
                 properties.add(SAME_AS)
-            if search.merges_names and not search.grounding.sample.is_whole:
+            if found.merged and not search.grounding.sample.is_whole:
                 # A name gains the edges of another, also those that the sample leaves out.
                 properties.update(self._data.properties)
             found = replace(found, possible=possible, open_properties=frozenset(properties))
         self._found = replace(self._found.narrowed(found), is_exhausted=search.is_exhausted)
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CaseOutcome:
         proved = self._proved.union(self._from_labels())
         possible = self._found.possible
         return replace(self._found, proved=proved, possible=possible and set(possible) - proved)
@@ -177,6 +194,9 @@ class _Decision:
                 pairs = product(self._individuals(subjects), self._individuals(values))
             else:
                 pairs = (x for x in zip(subjects, values, strict=False) if SOMETHING not in x)
+            if predicate == SAME_AS:
+                # Which of two names comes first differs from one sample to the next.
+                pairs = ((min(pair), max(pair)) for pair in pairs)
             yield from ((first, predicate, second) for first, second in pairs)
 
 
@@ -189,7 +209,7 @@ def _crossings(search: Search) -> list[list[Obstacle]]:
     return list(found.values())
 
 
-def _twins(node: Node) -> Collection[Term]:
+def _twins(node: GroundNode) -> Collection[Term]:
     return node.individual.twins if node.individual else [node.term]
 
 

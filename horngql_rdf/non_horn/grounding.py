@@ -19,7 +19,7 @@ from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import Term, is_literal
 from horngql_rdf.non_horn.clauses import ANY, BOTTOM, HUB, Label, Labels, RoleId
-from horngql_rdf.non_horn.sample import SOMETHING, Individual, Obstacle, Sample
+from horngql_rdf.non_horn.sample import SOMETHING, DataSample, Individual, Obstacle
 from horngql_rdf.non_horn.saturation import Saturation
 from horngql_rdf.non_horn.solver import FALSE, TRUE, Lit, Solver
 
@@ -29,7 +29,7 @@ _ANY = frozenset({ANY})
 
 
 @dataclass(eq=False, slots=True)
-class Node:
+class GroundNode:
     """An individual, a literal or a stub of the sample, or else an unnamed individual or value."""
 
     # Of two equal nodes, the one with the lower rank takes the place of both.
@@ -41,7 +41,7 @@ class Node:
     is_stub: bool = False
     term: Term = ""
     individual: Individual | None = None
-    parent: "Node | None" = None
+    parent: "GroundNode | None" = None
     groups: frozenset[int] = frozenset()
     # The further labels that it may have, and all labels whose clauses have been made.
     lits: dict[Label, Lit] = field(default_factory=dict)
@@ -49,10 +49,10 @@ class Node:
     # The labels that some choice offers, and that have not been tried.
     untried: dict[Label, Lit] = field(default_factory=dict)
     senders: list[Label] = field(default_factory=list)
-    edges: dict[RoleId, dict["Node", Lit]] = field(default_factory=dict)
+    edges: dict[RoleId, dict["GroundNode", Lit]] = field(default_factory=dict)
     # The older nodes that it may be.
-    same: dict["Node", Lit] = field(default_factory=dict)
-    children: dict[Label, list["Node"]] = field(default_factory=dict)
+    same: dict["GroundNode", Lit] = field(default_factory=dict)
+    children: dict[Label, list["GroundNode"]] = field(default_factory=dict)
 
     @property
     def is_unnamed(self) -> bool:
@@ -63,7 +63,7 @@ class Node:
 class Choice:
     """A clause with several heads. The solver is held to one of them until that fails."""
 
-    node: Node
+    node: GroundNode
     body: Body
     heads: list[Lit]
     tried: int = 0
@@ -73,15 +73,15 @@ class Choice:
 
 
 class Grounding:
-    def __init__(self, saturation: Saturation, sample: Sample, budget: Budget) -> None:
+    def __init__(self, saturation: Saturation, sample: DataSample, budget: Budget) -> None:
         self.saturation, self.clauses, self.budget = saturation, saturation.clauses, budget
         self.sample = sample
         self.solver = Solver(budget)
         # The nodes that exist whatever is chosen, and those of them that have a name.
-        self.roots: list[Node] = []
-        self.named: dict[Term, Node] = {}
+        self.roots: list[GroundNode] = []
+        self.named: dict[Term, GroundNode] = {}
         # The nodes that may be an older one.
-        self.merged: list[Node] = []
+        self.merged: list[GroundNode] = []
         self.choices: list[Choice] = []
         # The axioms that have made a choice necessary, each with a name at which it did, or "".
         self.choosing: dict[Axiom, Term] = {}
@@ -90,8 +90,8 @@ class Grounding:
         self.obstacles: dict[Obstacle, Lit] = {}
         # For each atom whose clauses are not made yet, how to make them.
         self.untried: dict[Lit, Callable[[], None]] = {}
-        self.owners: dict[Node, Term] = {}
-        self._equalities: dict[tuple[Node, Node], Lit] = {}
+        self.owners: dict[GroundNode, Term] = {}
+        self._equalities: dict[tuple[GroundNode, GroundNode], Lit] = {}
         self._agenda: deque[Callable[[], None]] = deque()
         self._numbers = count()
         self._membership = cache(lambda label: ranges.membership(self.clauses.ranges[label]))
@@ -101,7 +101,7 @@ class Grounding:
         self._in_rules = {label for rule in sample.rules for label in rule.tests.values()}
         self._load(sample)
 
-    def _load(self, sample: Sample) -> None:
+    def _load(self, sample: DataSample) -> None:
         if any(len({*members}) < len(members) for members in self.clauses.different):
             self.solver.imply(())
         for one in sample.individuals:
@@ -118,15 +118,15 @@ class Grounding:
             self.link(self.node(source), role, self.node(target), ())
         self.run()
 
-    def _root(self, base: Labels, **more: object) -> Node:
+    def _root(self, base: Labels, **more: object) -> GroundNode:
         self.budget.spend(_STEPS_A_NODE)
-        node = Node((0, next(self._numbers)), base, **more)  # type: ignore[arg-type]
+        node = GroundNode((0, next(self._numbers)), base, **more)  # type: ignore[arg-type]
         self.roots.append(node)
         if node.term:
             self.named[node.term] = node
         return node
 
-    def node(self, term: Term) -> Node:
+    def node(self, term: Term) -> GroundNode:
         if term not in self.named and is_literal(term):
             self._root(_ANY, term=term, is_value=True)
         return self.named[term]
@@ -136,7 +136,7 @@ class Grounding:
         while self._agenda:
             self._agenda.popleft()()
 
-    def add_children(self, parent: Node, label: Label) -> None:
+    def add_children(self, parent: GroundNode, label: Label) -> None:
         """Give the parent the neighbours that its label asks for."""
         need = self.clauses.at_least[label]
         self.budget.spend(_STEPS_A_NODE * need.number)
@@ -146,7 +146,7 @@ class Grounding:
         parent.children[label] = []
         for _ in range(need.number):
             rank = parent.rank[0] + 1, next(self._numbers)
-            child = Node(rank, base, exists, self.clauses.is_data(need.role), parent=parent)
+            child = GroundNode(rank, base, exists, self.clauses.is_data(need.role), parent=parent)
             child.groups = groups
             parent.children[label].append(child)
             self._start(child)
@@ -159,13 +159,13 @@ class Grounding:
         self.solver.imply(open_ones, variable)
         return variable
 
-    def _start(self, node: Node) -> None:
+    def _start(self, node: GroundNode) -> None:
         if BOTTOM in node.base:
             self.solver.imply([node.exists])
         elif not node.is_value:
             self._agenda.append(partial(self._expand_base, node))
 
-    def _expand_base(self, node: Node) -> None:
+    def _expand_base(self, node: GroundNode) -> None:
         for clause in self.saturation.choices(node.base):
             self.offer(node, (), clause.head)
         for label in self.saturation.demands(node.base).special:
@@ -173,7 +173,7 @@ class Grounding:
 
     # Labels
 
-    def derive(self, node: Node, label: Label, body: Body) -> None:
+    def derive(self, node: GroundNode, label: Label, body: Body) -> None:
         """Say that the node has the label if the body is true."""
         if label in node.base:
             return
@@ -192,17 +192,17 @@ class Grounding:
                 self.solver.imply(body, variable)
             self._activate(node, label, TRUE if is_sure else variable)
 
-    def _is_for(self, node: Node, label: Label) -> bool:
+    def _is_for(self, node: GroundNode, label: Label) -> bool:
         """Data ranges say nothing of individuals here, and classes nothing of values."""
         is_range = label in self.clauses.ranges
         return not node.is_stub and is_range == node.is_value
 
-    def _activate(self, node: Node, label: Label, lit: Lit) -> None:
+    def _activate(self, node: GroundNode, label: Label, lit: Lit) -> None:
         self.untried.pop(node.untried.pop(label, 0), None)
         node.lits[label] = lit
         self._agenda.append(partial(self._expand, node, label))
 
-    def _expand(self, node: Node, label: Label) -> None:
+    def _expand(self, node: GroundNode, label: Label) -> None:
         lits, clauses = node.lits, self.clauses
         lit = lits[label]
         self.budget.spend(2)
@@ -228,12 +228,12 @@ class Grounding:
                 self.obstruct(obstacle, [lit])
         self._expand_special(node, label, lit)
 
-    def _push(self, node: Node, labels: Iterable[Label], source: Lit, edge: Lit) -> None:
+    def _push(self, node: GroundNode, labels: Iterable[Label], source: Lit, edge: Lit) -> None:
         body = [source] if edge == node.exists else [source, edge]
         for label in labels:
             self.derive(node, label, body)
 
-    def _expand_special(self, node: Node, label: Label, lit: Lit) -> None:
+    def _expand_special(self, node: GroundNode, label: Label, lit: Lit) -> None:
         clauses, body = self.clauses, [lit, node.exists]
         if label in clauses.at_least:
             for returned in self.saturation.returned(node.base, clauses.at_least[label]):
@@ -277,7 +277,7 @@ class Grounding:
 
     # Edges
 
-    def link(self, source: Node, role: RoleId, target: Node, body: Body) -> None:
+    def link(self, source: GroundNode, role: RoleId, target: GroundNode, body: Body) -> None:
         """Say that the edge is there if the body is true."""
         self.budget.spend(2)
         lit = source.edges.get(role, {}).get(target)
@@ -292,12 +292,12 @@ class Grounding:
         if lit != TRUE:
             self.solver.imply(body, lit)
 
-    def _register(self, source: Node, role: RoleId, target: Node, lit: Lit) -> None:
+    def _register(self, source: GroundNode, role: RoleId, target: GroundNode, lit: Lit) -> None:
         for one, along, other in ((source, role, target), (target, role ^ 1, source)):
             self._agenda.append(partial(self._expand_edge, one, along, other, lit))
             one.edges.setdefault(along, {})[other] = lit
 
-    def _expand_edge(self, node: Node, role: RoleId, other: Node, lit: Lit) -> None:
+    def _expand_edge(self, node: GroundNode, role: RoleId, other: GroundNode, lit: Lit) -> None:
         clauses = self.clauses
         self.budget.spend(3 + len(node.senders) // 4)
         if node.is_stub:
@@ -321,7 +321,7 @@ class Grounding:
         if is_new and not self.sample.is_whole and role in clauses.roles_in_rules:
             self.obstruct(Obstacle("rules"), [lit])
 
-    def _test_literal(self, literal: Node, role: RoleId, edge: Lit) -> None:
+    def _test_literal(self, literal: GroundNode, role: RoleId, edge: Lit) -> None:
         tested = self.clauses.tested_ranges(role)
         for label in (*tested, *self.clauses.wanted_ranges(role)):
             if inside := self._membership(label)(literal.term):
@@ -331,7 +331,7 @@ class Grounding:
 
     # Equality
 
-    def equality(self, first: Node, second: Node) -> Lit:
+    def equality(self, first: GroundNode, second: GroundNode) -> Lit:
         """The atom that the two nodes are one."""
         if first is second:
             return TRUE
@@ -343,11 +343,11 @@ class Grounding:
             self.untried[lit] = partial(self._merge, old, young, lit)
         return self._equalities[old, young]
 
-    def _merge(self, old: Node, young: Node, lit: Lit) -> None:
+    def _merge(self, old: GroundNode, young: GroundNode, lit: Lit) -> None:
         del self.untried[lit]
         self._agenda.append(partial(self._expand_merge, old, young, lit))
 
-    def _expand_merge(self, old: Node, young: Node, lit: Lit) -> None:
+    def _expand_merge(self, old: GroundNode, young: GroundNode, lit: Lit) -> None:
         for end in (old, young):
             self.solver.imply([lit], end.exists)
         if old.is_stub or young.is_stub:
@@ -366,7 +366,7 @@ class Grounding:
             if end.parent is not young:
                 self.link(old, role, end, [edge, lit])
 
-    def _watch_merge(self, old: Node, young: Node, lit: Lit) -> None:
+    def _watch_merge(self, old: GroundNode, young: GroundNode, lit: Lit) -> None:
         """Two names that become one must not matter to what is left out of the sample."""
         if old.is_value:
             self.obstruct(Obstacle("unknown"), [lit])
@@ -385,7 +385,9 @@ class Grounding:
 
     # Choices
 
-    def offer(self, node: Node, body: Body, labels: tuple[Label, ...], more: Body = ()) -> None:
+    def offer(
+        self, node: GroundNode, body: Body, labels: tuple[Label, ...], more: Body = ()
+    ) -> None:
         """Say that the node has one of the labels, or that one of the further atoms is true."""
         if any(
             x in node.base or node.lits.get(x) == TRUE or not self._is_for(node, x) for x in labels
@@ -401,7 +403,7 @@ class Grounding:
             atoms = [*map(partial(self._atom, node), labels), *more]
             self.choose(node, [*body, node.exists], atoms, wait)
 
-    def note_choice(self, node: Node, labels: tuple[Label, ...]) -> None:
+    def note_choice(self, node: GroundNode, labels: tuple[Label, ...]) -> None:
         if axiom := self.clauses.origins.get(labels):
             name = "" if node.term in (HUB, SOMETHING) else node.term
             self.choosing[axiom] = self.choosing.get(axiom) or name
@@ -419,7 +421,7 @@ class Grounding:
                 costs[label] = is_blind, bool(answers), work
         return tuple(sorted(costs, key=costs.__getitem__))
 
-    def _atom(self, node: Node, label: Label) -> Lit:
+    def _atom(self, node: GroundNode, label: Label) -> Lit:
         if label in node.lits:
             return node.lits[label]
         if label not in node.untried:
@@ -427,7 +429,9 @@ class Grounding:
             self.untried[lit] = partial(self._activate, node, label, lit)
         return node.untried[label]
 
-    def choose(self, node: Node, body: Body, heads: Iterable[Lit], wait: bool = False) -> None:
+    def choose(
+        self, node: GroundNode, body: Body, heads: Iterable[Lit], wait: bool = False
+    ) -> None:
         """Say that one of the atoms is true if the body is.
 
         The first is tried at once, or with `wait` only when a model needs the choice.
@@ -465,7 +469,7 @@ class Grounding:
             self.untried[atom]()
 
 
-def _are_different(first: Node, second: Node) -> bool:
+def _are_different(first: GroundNode, second: GroundNode) -> bool:
     if first.is_value != second.is_value or not first.groups.isdisjoint(second.groups):
         return True
     return bool(first.is_value and first.term and second.term and differ(first.term, second.term))

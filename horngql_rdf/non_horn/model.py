@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.non_horn.clauses import Label, Labels, Restriction, RoleId
-from horngql_rdf.non_horn.grounding import Grounding, Node
+from horngql_rdf.non_horn.grounding import Grounding, GroundNode
 from horngql_rdf.non_horn.sample import Obstacle
 from horngql_rdf.non_horn.solver import FALSE, TRUE, Lit
 
@@ -30,16 +30,16 @@ class Obstruction(NamedTuple):
 Repair = Callable[[], None] | Obstruction
 
 
-class Model:
+class SolverModel:
     """It is a model of the whole ontology if no repair is left, its values and rules aside."""
 
-    def __init__(self, grounding: Grounding, true: set[Lit], pinned: set[Node]) -> None:
+    def __init__(self, grounding: Grounding, true: set[Lit], pinned: set[GroundNode]) -> None:
         """The pinned nodes are never copied, nor replaced by a copy. More may be added to them."""
         self.grounding, self.true = grounding, true
         self._clauses, self._saturation = grounding.clauses, grounding.saturation
         self._pinned = pinned
         # For each node that is merged, the oldest node that it is merged with.
-        self._next: dict[Node, Node] = {}
+        self._next: dict[GroundNode, GroundNode] = {}
         for node in grounding.merged:
             if equal := [other for other, lit in node.same.items() if lit in true]:
                 self._next[node] = min(equal, key=lambda other: other.rank)
@@ -48,27 +48,28 @@ class Model:
             pinned |= unfit
             self._read()
         # For a leader, the other names and literals that it stands for.
-        self.names: dict[Node, list[Node]] = defaultdict(list)
+        self.names: dict[GroundNode, list[GroundNode]] = defaultdict(list)
         self.repairs += self._check_merges()
 
     def _read(self) -> None:
         self.repairs: list[Repair] = []
         # The nodes of the model, each with its labels.
-        self.labels: dict[Node, Labels] = {}
-        self.parents: dict[Node, Node] = {}
+        self.labels: dict[GroundNode, Labels] = {}
+        self.parents: dict[GroundNode, GroundNode] = {}
         # Each of these nodes is replaced by a copy of the other, with its tree.
-        self.blocked: dict[Node, Node] = {}
+        self.blocked: dict[GroundNode, GroundNode] = {}
         # For a node, the children of others of which it gets copies, and how many.
-        self.borrowed: dict[Node, list[tuple[Node, int]]] = defaultdict(list)
-        self._lenders: dict[Hashable, dict[Hashable, Node]] = defaultdict(dict)
+        self.borrowed: dict[GroundNode, list[tuple[GroundNode, int]]] = defaultdict(list)
+        self._lenders: dict[Hashable, dict[Hashable, GroundNode]] = defaultdict(dict)
         # The nodes that a maximum has too many of.
-        self.crowded: set[Node] = set()
+        self.crowded: set[GroundNode] = set()
+        self._roles_down: dict[GroundNode, frozenset[RoleId]] = {}
         self._awaited: set[Hashable] = set()
         roots = [node for node in self.grounding.roots if self.leader(node) is node]
         for node in roots:
             self._enter(node)
         queue = [node for node in roots if node.individual]
-        blockers: dict[Hashable, Node] = {}
+        blockers: dict[Hashable, GroundNode] = {}
         lacking = []
         for node in queue:
             if node.is_unnamed and node not in self._pinned:
@@ -84,13 +85,13 @@ class Model:
             if node not in self.blocked:
                 self._count(node)
 
-    def leader(self, node: Node) -> Node:
+    def leader(self, node: GroundNode) -> GroundNode:
         """The node that takes the place of all that equal this one."""
         while node in self._next:
             node = self._next[node]
         return node
 
-    def merges(self, node: Node) -> list[Lit]:
+    def merges(self, node: GroundNode) -> list[Lit]:
         """The equalities that lead from the node to its leader."""
         found = []
         while node in self._next:
@@ -101,7 +102,7 @@ class Model:
     def _check_merges(self) -> Iterator[Repair]:
         """Equality is made transitive only where a model shows the need."""
         grounding = self.grounding
-        holders: dict[tuple[Node, int], Node] = {}
+        holders: dict[tuple[GroundNode, int], GroundNode] = {}
         for node in self._next:
             leader = self.leader(node)
             for group in node.groups:
@@ -114,7 +115,7 @@ class Model:
                 self.names[leader].append(node)
                 yield from self._check_name(node, leader)
 
-    def _check_name(self, node: Node, leader: Node) -> Iterator[Repair]:
+    def _check_name(self, node: GroundNode, leader: GroundNode) -> Iterator[Repair]:
         grounding, path = self.grounding, self.merges(node)
         for other, lit in node.same.items():
             if lit in self.true and (second := self.leader(other)) is not leader:
@@ -124,28 +125,28 @@ class Model:
                 for obstacle in grounding.crossings(node.individual, label):
                     yield Obstruction(obstacle, [*path, leader.lits.get(label, TRUE)])
 
-    def _identify(self, first: Node, second: Node, body: list[Lit]) -> None:
+    def _identify(self, first: GroundNode, second: GroundNode, body: list[Lit]) -> None:
         self.grounding.choose(first, body, [self.grounding.equality(first, second)])
 
-    def _enter(self, node: Node) -> None:
+    def _enter(self, node: GroundNode) -> None:
         self.grounding.budget.spend(3 + len(node.lits) // 16)
         true = self.true
         more = [label for label, lit in node.lits.items() if lit in true]
         self.labels[node] = self._saturation.intern(node.base.union(more)) if more else node.base
 
-    def edges(self, node: Node) -> Iterator[tuple[RoleId, Node, Lit]]:
+    def edges(self, node: GroundNode) -> Iterator[tuple[RoleId, GroundNode, Lit]]:
         """The true edges from the node to nodes of the model."""
         for role, ends in node.edges.items():
             for other, lit in ends.items():
                 if lit in self.true and other in self.labels:
                     yield role, other, lit
 
-    def roles_between(self, node: Node, other: Node) -> frozenset[RoleId]:
+    def roles_between(self, node: GroundNode, other: GroundNode) -> frozenset[RoleId]:
         # The second node is the child, and has the fewer edges.
         edges = other.edges.items()
         return frozenset(role ^ 1 for role, ends in edges if ends.get(node) in self.true)
 
-    def neighbours(self, node: Node, bound: Restriction) -> dict[Node, Lit]:
+    def neighbours(self, node: GroundNode, bound: Restriction) -> dict[GroundNode, Lit]:
         """The neighbours that the restriction counts, each with an edge to it."""
         found = {}
         for role in self._clauses.below(bound.role).intersection(node.edges):
@@ -156,18 +157,22 @@ class Model:
                     found[other] = lit
         return found
 
-    def _take_children(self, node: Node, queue: list[Node]) -> list[Label]:
+    def _touched(self, node: GroundNode) -> Labels:
+        return self._saturation.touched(self.labels[node], frozenset(node.edges))
+
+    def _take_children(self, node: GroundNode, queue: list[GroundNode]) -> list[Label]:
         """Let the node's children enter as it needs them. Returns the needs that are left."""
         unmet = []
-        needs = self._saturation.needs(self.labels[node])
+        needs, touched = self._saturation.needs(self.labels[node]), self._touched(node)
         self.grounding.budget.spend(len(needs))
         for label in needs:
             need = self._clauses.at_least[label]
-            if len(self.neighbours(node, need)) >= need.number:
+            if label in touched and len(self.neighbours(node, need)) >= need.number:
                 continue
             if label not in node.children:
                 unmet.append(label)
-            for child in map(self.leader, node.children.get(label, ())):
+                continue
+            for child in map(self.leader, node.children[label]):
                 if child not in self.labels:
                     self._enter(child)
                     self.parents[child] = node
@@ -176,24 +181,25 @@ class Model:
                     self._offer(node, need, child)
         return unmet
 
-    def _request(self, node: Node, need: Restriction) -> Hashable:
+    def _request(self, node: GroundNode, need: Restriction) -> Hashable:
         return need.role, need.filler, self._saturation.pushed(self.labels[node], need.role)
 
-    def _offer(self, node: Node, need: Restriction, child: Node) -> None:
-        if not child.is_value and child not in self._pinned:
-            kind = self.labels[child], self.roles_between(node, child)
+    def _offer(self, node: GroundNode, need: Restriction, child: GroundNode) -> None:
+        self._roles_down[child] = roles = self.roles_between(node, child)
+        if not (child.is_value or child in self._pinned or self._is_tied(child)):
+            kind = self.labels[child], roles
             self._lenders[self._request(node, need)].setdefault(kind, child)
 
-    def _supply(self, node: Node, unmet: list[Label]) -> None:
+    def _supply(self, node: GroundNode, unmet: list[Label]) -> None:
         """Borrow a child for each need, or else ask for a new one."""
-        clauses = self._clauses
+        clauses, touched = self._clauses, self._touched(node)
         served: list[tuple[RoleId, Labels]] = []
         for label in unmet:
             need = clauses.at_least[label]
             roles = clauses.below(need.role)
-            if need.number == 1 and any(r in roles and need.filler in has for r, has in served):
+            if need.number == 1 and [1 for r, has in served if r in roles and need.filler in has]:
                 continue
-            if len(self.neighbours(node, need)) >= need.number:
+            if label in touched and len(self.neighbours(node, need)) >= need.number:
                 continue
             request = self._request(node, need)
             lenders = self._lenders.get(request, {}).values()
@@ -208,45 +214,38 @@ class Model:
                 self._awaited.add(request)
                 self.repairs.append(partial(self.grounding.add_children, node, label))
 
-    def _fits(self, node: Node, child: Node) -> bool:
+    def _fits(self, node: GroundNode, child: GroundNode) -> bool:
         """Whether a copy of another node's child would break nothing as a child of this one."""
-        self.grounding.budget.spend(4)
-        clauses, pushed = self._clauses, self._saturation.pushed
-        parent, mine, its = self.parents[child], self.labels[node], self.labels[child]
-        roles = self.roles_between(parent, child)
-        for role in roles:
-            if not (pushed(mine, role) <= its and pushed(its, role ^ 1) <= mine):
-                return False
-        for label in mine & frozenset().union(*map(clauses.counting, roles)):
-            if clauses.at_most[label].filler in its and not self._has_room(node, label):
-                return False
-        watched = self._saturation.watched(its, roles)
-        if watched & mine != watched & self.labels[parent]:
+        self.grounding.budget.spend(2)
+        labels = self.labels
+        kind = labels[self.parents[child]], self._roles_down[child], labels[child]
+        limits = self._saturation.limits_on_copy(labels[node], *kind)
+        if limits is None or not all(self._has_room(node, label) for label in limits):
             return False
-        return not (node.term and self.roles_between(node, child)) and not self._is_tied(child)
+        return not (node.term and self.roles_between(node, child))
 
-    def _has_room(self, node: Node, label: Label) -> bool:
+    def _has_room(self, node: GroundNode, label: Label) -> bool:
         """Whether the maximum allows a borrowed child, since nothing else competes with it."""
         clauses, limit = self._clauses, self._clauses.at_most[label]
         roles = clauses.below(limit.role)
         for other, _ in self.borrowed.get(node, ()):
-            if not roles.isdisjoint(self.roles_between(self.parents[other], other)):
+            if not roles.isdisjoint(self._roles_down[other]):
                 return False
         needs = self._saturation.demands(self.labels[node]).at_least
         numbers = (clauses.at_least[need].number for need in needs)
         return max(numbers) <= limit.number and not self.neighbours(node, limit)
 
-    def _is_tied(self, child: Node) -> bool:
+    def _is_tied(self, child: GroundNode) -> bool:
         """Whether the child needs its own parent, by name."""
         parent, has_value = self.parents[child], self._clauses.has_value
         special = self._saturation.demands(self.labels[child]).special if parent.term else ()
         terms = (has_value[label][1] for label in special if label in has_value)
         return any(self.leader(self.grounding.node(term)) is parent for term in terms)
 
-    def _situation(self, node: Node) -> Hashable:
+    def _situation(self, node: GroundNode) -> Hashable:
         """All that the tree below an unnamed node depends on."""
         parent, labels = self.parents[node], self.labels[node]
-        roles = self.roles_between(parent, node)
+        roles = self._roles_down[node]
         seen = self._saturation.watched(labels, roles) & self.labels[parent]
         edges = self.edges(node)
         fixed = frozenset(
@@ -256,21 +255,21 @@ class Model:
         )
         return labels, roles, seen, fixed
 
-    def _count(self, node: Node) -> None:
-        for label in self._saturation.demands(self.labels[node]).at_most:
+    def _count(self, node: GroundNode) -> None:
+        for label in sorted(self._clauses.at_most.keys() & self._touched(node)):
             limit = self._clauses.at_most[label]
             found = self.neighbours(node, limit)
             if len(found) > limit.number and not any(map(self._is_given_up, found)):
                 self.crowded.update(found)
                 self.repairs.append(partial(self._limit, node, label, found))
 
-    def _is_given_up(self, node: Node) -> bool:
+    def _is_given_up(self, node: GroundNode) -> bool:
         """Whether it is a stub that has to be merged, which only a larger sample can do."""
         grounding = self.grounding
         obstacle = Obstacle("edges", grounding.owners.get(node, ""))
         return node.is_stub and grounding.obstacles.get(obstacle) in self.true
 
-    def _limit(self, node: Node, label: Label, found: dict[Node, Lit]) -> None:
+    def _limit(self, node: GroundNode, label: Label, found: dict[GroundNode, Lit]) -> None:
         """Say that two of the neighbours are one, since there are too many."""
         grounding, limit = self.grounding, self._clauses.at_most[label]
         grounding.note_choice(node, (label,))
@@ -287,12 +286,12 @@ class Model:
             if all(head == FALSE for head in heads):
                 break
 
-    def _uncopyable(self) -> set[Node]:
+    def _uncopyable(self) -> set[GroundNode]:
         """The nodes that are copied or replaced, though a copy would break something.
 
         A tree cannot be copied if it has an edge to another tree, or one that a name counts.
         """
-        users: dict[Node, list[Node]] = defaultdict(list)
+        users: dict[GroundNode, list[GroundNode]] = defaultdict(list)
         for node, parent in self.parents.items():
             users[node].append(parent)
         for node, blocker in self.blocked.items():
@@ -308,7 +307,7 @@ class Model:
         copied = {*self.blocked, *self.blocked.values()}
         return held & copied.union(x for some in self.borrowed.values() for x, _ in some)
 
-    def _is_held(self, node: Node) -> bool:
+    def _is_held(self, node: GroundNode) -> bool:
         if not node.is_unnamed and not (node.individual and len(node.individual.twins) > 1):
             return False
         parent, labels, clauses = self.parents.get(node), self.labels[node], self._clauses

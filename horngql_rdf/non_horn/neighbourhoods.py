@@ -15,7 +15,7 @@ from horngql_rdf.logic.safe_rules import Variable, arguments, mentioned
 from horngql_rdf.logic.terms import Term, is_iri, is_literal
 from horngql_rdf.non_horn.clauses import HUB, Label, LabelRule, RoleId
 from horngql_rdf.non_horn.labelling import Data, Labelling
-from horngql_rdf.non_horn.sample import SOMETHING, Edge, Individual, Obstacle, Sample
+from horngql_rdf.non_horn.sample import SOMETHING, DataSample, Edge, Individual, Obstacle
 from horngql_rdf.non_horn.saturation import Saturation
 from horngql_rdf.non_horn.shapes import Shapes
 
@@ -82,7 +82,7 @@ class Neighbourhoods:
                     return False
         return True
 
-    def sample(self) -> Sample:
+    def sample(self) -> DataSample:
         labels, clauses = self.labelling.labels, self._clauses
         listed = self.is_whole or clauses.same_as
         terms = [*self._constants, *self._groups, *(self._data.individuals() if listed else ())]
@@ -104,7 +104,7 @@ class Neighbourhoods:
         atoms = (x for rule in self._clauses.rules for x in (*rule.rule.body, *rule.rule.head))
         return (x for atom in atoms for x in arguments(atom) if not isinstance(x, Variable))
 
-    def _whole(self) -> Sample:
+    def _whole(self) -> DataSample:
         clauses, labelling = self._clauses, self.labelling
         tested = (role for rule in clauses.rules for role in mentioned(rule.rule.body)[1])
         tracked = self._tracked | {x for x in map(clauses.role, tested) if not clauses.is_simple(x)}
@@ -119,14 +119,14 @@ class Neighbourhoods:
             for role, columns in tables
             for source, target in (zip(*columns, strict=True) if role % 2 == 0 else ())
         }
-        return Sample(individuals, sorted(edges), is_whole=True)
+        return DataSample(individuals, sorted(edges), is_whole=True)
 
     def _groups_of(self, term: Term) -> frozenset[int]:
         groups = self._groups.get(term, frozenset())
         is_unique = self._data.unique_names and is_iri(term) and term not in (HUB, SOMETHING)
         return groups | {_ALL_NAMES} if is_unique else groups
 
-    def _abstract(self) -> Sample:
+    def _abstract(self) -> DataSample:
         labels, shapes = self.labelling.labels, Shapes(self.labelling, self._joined)
         differing = [
             x for x in (labels if self._data.unique_names else self._groups) if x in labels

@@ -8,7 +8,7 @@ from horngql_rdf.logic.terms import Term, Triple
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CaseOutcome:
     is_inconsistent: bool = False
     # If it is, the facts near these individuals show that.
     suspects: Collection[Term] = ()
@@ -19,8 +19,8 @@ class Outcome:
     possible: Collection[Triple] | None = ()
     # These properties may have further pairs, which are not listed.
     open_properties: frozenset[Term] = frozenset()
-    # Whether every model that was found makes some two names one, and it is open which.
-    merges_names: bool = False
+    # If every model that was found makes some names one, those of one such model.
+    merged: Collection[Term] = ()
     # Whether a larger budget might decide more.
     is_exhausted: bool = False
     # The axioms that made a choice necessary, and those whose meaning is not known.
@@ -35,7 +35,7 @@ class Outcome:
         is_open = self.possible is None or self.possible or self.open_properties
         return not (is_open or self.is_inconsistent)
 
-    def narrowed(self, later: "Outcome") -> "Outcome":
+    def narrowed(self, later: "CaseOutcome") -> "CaseOutcome":
         """The later outcome, with all that either of the two has refuted."""
         if self.possible is None or later.is_inconsistent:
             return later
@@ -45,7 +45,7 @@ class Outcome:
         possible = {x for x in later.possible if x in self.possible or x[1] in self.open_properties}
         possible.update(x for x in self.possible if x[1] in later.open_properties)
         properties = self.open_properties & later.open_properties
-        later = replace(later, merges_names=self.merges_names and later.merges_names)
+        later = replace(later, merged=min(self.merged, later.merged, key=len))
         return replace(
             later, possible=possible.difference(later.proved), open_properties=properties
         )

@@ -10,7 +10,7 @@ from collections.abc import Container
 from horngql_rdf.logic.terms import SAME_AS, Term, Triple
 from horngql_rdf.non_horn.clauses import RoleId
 from horngql_rdf.non_horn.grounding import Grounding
-from horngql_rdf.non_horn.model import Model
+from horngql_rdf.non_horn.model import SolverModel
 from horngql_rdf.non_horn.solver import TRUE
 
 
@@ -26,7 +26,7 @@ class PathRisks:
             tuple[set[tuple[RoleId, Triple]], set[RoleId], set[tuple[RoleId, RoleId]]]
         ] = []
 
-    def observe(self, model: Model) -> None:
+    def observe(self, model: SolverModel) -> None:
         """Note the model's uncertain edges, and how a path can leave an unnamed node for a name."""
         if not self._roles:
             return

@@ -13,7 +13,7 @@ from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import Term, is_literal
 from horngql_rdf.non_horn.clauses import HUB, Label, LabelRule
-from horngql_rdf.non_horn.model import Model, Obstruction, Repair
+from horngql_rdf.non_horn.model import Obstruction, Repair, SolverModel
 from horngql_rdf.non_horn.sample import SOMETHING, Obstacle
 from horngql_rdf.non_horn.solver import TRUE, Lit
 
@@ -22,13 +22,13 @@ Binding = dict[s.Argument, Term]
 Match = tuple[Binding, list[Lit]]
 
 
-def broken_rules(model: Model) -> Iterator[Repair]:
+def broken_rules(model: SolverModel) -> Iterator[Repair]:
     for rule in model.grounding.clauses.rules:
         yield from _Matcher(model, rule).repairs()
 
 
 class _Matcher:
-    def __init__(self, model: Model, rule: LabelRule) -> None:
+    def __init__(self, model: SolverModel, rule: LabelRule) -> None:
         self._model, self._grounding, self._rule = model, model.grounding, rule
         # A name that is merged stands for the same node as its leader, and so is left out.
         named = (node for node in model.grounding.named.values() if node in model.labels)

@@ -37,7 +37,7 @@ class Individual(NamedTuple):
     path_starts: Sequence[Label] = ()
 
 
-class Sample(NamedTuple):
+class DataSample(NamedTuple):
     individuals: list[Individual]
     edges: list[Edge]
     # Whether it is all of the data.

@@ -12,15 +12,16 @@ from horngql_rdf.non_horn.clauses import (
     ANY,
     BOTTOM,
     INDIVIDUAL,
-    Clause,
     ClauseSet,
     Label,
+    LabelClause,
     Labels,
     Restriction,
     RoleId,
 )
 
 _DEEPEST = 40
+_CACHED = "demands needs touched watched limits_on_copy pushed choices child"
 
 
 class Demands(NamedTuple):
@@ -44,7 +45,7 @@ class Saturation:
         self._saturated: dict[Labels, Labels] = {}
         self._depth = 0
         self._special = {*clauses.has_value, *clauses.has_self, *clauses.same_as, *clauses.unknown}
-        for name in ("demands", "needs", "watched", "pushed", "choices", "child"):
+        for name in _CACHED.split():
             setattr(self, name, cache(getattr(self, name)))
         # The labels of an individual of which nothing is said. Saturating them needs them.
         self.plain = self._close(frozenset(), frozenset({ANY, INDIVIDUAL}))
@@ -81,12 +82,35 @@ class Saturation:
 
         return tuple(sorted(self.demands(labels).at_least, key=richness))
 
+    def touched(self, labels: Labels, roles: frozenset[RoleId]) -> Labels:
+        """The minimums and maximums among the labels that count an edge of one of the roles."""
+        clauses, demands = self.clauses, self.demands(labels)
+        bounds = {label: clauses.at_least[label] for label in demands.at_least}
+        bounds |= {label: clauses.at_most[label] for label in demands.at_most}
+        return frozenset(x for x in bounds if not roles.isdisjoint(clauses.below(bounds[x].role)))
+
+    def limits_on_copy(
+        self, labels: Labels, parent: Labels, roles: frozenset[RoleId], child: Labels
+    ) -> list[Label] | None:
+        """The maximums of a node that would count a copy of another parent's child.
+
+        None if the copy would need other labels, or would give the node some.
+        """
+        for role in roles:
+            if not (self.pushed(labels, role) <= child and self.pushed(child, role ^ 1) <= labels):
+                return None
+        if (watched := self.watched(child, roles)) & labels != watched & parent:
+            return None
+        at_most = self.clauses.at_most
+        return [
+            x for x in self.touched(labels, roles) if x in at_most and at_most[x].filler in child
+        ]
+
     def watched(self, labels: Labels, roles: frozenset[RoleId]) -> Labels:
         """The labels of its parent that a child counts, if these roles lead down to the child."""
-        clauses, demands, back = self.clauses, self.demands(labels), {role ^ 1 for role in roles}
-        bounds = [clauses.at_least[label] for label in demands.at_least]
-        bounds += [clauses.at_most[label] for label in demands.at_most]
-        return frozenset(x.filler for x in bounds if not back.isdisjoint(clauses.below(x.role)))
+        clauses, back = self.clauses, frozenset(role ^ 1 for role in roles)
+        bounds = (clauses.at_least.get(x) or clauses.at_most[x] for x in self.touched(labels, back))
+        return frozenset(bound.filler for bound in bounds)
 
     def pushed(self, labels: Labels, role: RoleId) -> Labels:
         """The labels that a node with these gives to a neighbour along the role."""
@@ -115,7 +139,7 @@ class Saturation:
         child = self.child(labels, need)
         return frozenset({BOTTOM}) if BOTTOM in child else self.pushed(child, need.role ^ 1)
 
-    def choices(self, labels: Labels) -> list[Clause]:
+    def choices(self, labels: Labels) -> list[LabelClause]:
         """The clauses that apply to a saturated set and that it does not satisfy."""
         self._budget.spend(len(labels))
         fired = (clause for label in labels for clause in self.clauses.fired(label, labels))

@@ -5,16 +5,16 @@ model without any of them. A model refutes all that it lacks, and if no model la
 is proved.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from horngql_rdf.logic.budget import OverBudget
-from horngql_rdf.logic.terms import SAME_AS, Triple
+from horngql_rdf.logic.terms import SAME_AS, Term, Triple
 from horngql_rdf.non_horn.assertions import Assertions
 from horngql_rdf.non_horn.clauses import HUB
 from horngql_rdf.non_horn.data_values import ValueCheck
-from horngql_rdf.non_horn.grounding import Choice, Grounding, Node
-from horngql_rdf.non_horn.model import Model, Obstruction, Repair
+from horngql_rdf.non_horn.grounding import Choice, Grounding, GroundNode
+from horngql_rdf.non_horn.model import Obstruction, Repair, SolverModel
 from horngql_rdf.non_horn.paths import PathRisks
 from horngql_rdf.non_horn.rule_matching import broken_rules
 from horngql_rdf.non_horn.sample import Obstacle
@@ -41,16 +41,16 @@ class Search:
         self._assertions = Assertions(grounding)
         self.paths = PathRisks(grounding)
         self._merges: list[set[Triple]] = []
-        self._pinned: set[Node] = set()
+        self._pinned: set[GroundNode] = set()
         # The obstacles that are no longer avoided. With any, a model refutes nothing.
         self._accepted: set[Lit] = set()
         self._blocked: set[Lit] = set()
 
-    def run(self) -> None:
-        """Raises Inconsistent."""
+    def run(self, is_open: Callable[[Triple], bool]) -> None:
+        """`is_open` is false of what an earlier search has refuted. Raises Inconsistent."""
         self.is_exhausted = True
         with suppress(OverBudget):
-            self._take_candidates(self.find_model([]))
+            self._take_candidates(self.find_model([]), is_open)
             # A larger sample is tried first, unless that is all the data, which may be too much.
             if not self._needs_more_data or Obstacle("rules") in self.obstacles:
                 self._refute()
@@ -80,7 +80,7 @@ class Search:
             left = {lit for triple, lit in self.open.items() if triple in found} - self._blocked
             waiting = [lit for lit in waiting if lit in left]
 
-    def find_model(self, unwanted: list[Lit]) -> Model:
+    def find_model(self, unwanted: list[Lit]) -> SolverModel:
         """A model that lacks as many of the atoms as is easy, and one at least if any can."""
         grounding = self.grounding
         while True:
@@ -120,10 +120,10 @@ class Search:
             raise Inconsistent
         self.obstacles.update(dict.fromkeys(map(avoided.__getitem__, obstacles)))
 
-    def _read_model(self) -> Model | None:
+    def _read_model(self) -> SolverModel | None:
         """The solver's assignment as a model. If it is none yet, the grounding is repaired."""
         grounding, true = self.grounding, self._solver.true_literals()
-        model = Model(grounding, true, self._pinned)
+        model = SolverModel(grounding, true, self._pinned)
         selections = list(self._free_choices(model))
         found = *model.repairs, *self.values.repairs(model)
         repairs = [repair for repair in found if not self._is_accepted(repair)]
@@ -143,7 +143,7 @@ class Search:
         obstacles = self.grounding.obstacles
         return isinstance(repair, Obstruction) and obstacles.get(repair.obstacle) in self._accepted
 
-    def _free_choices(self, model: Model) -> Iterator[tuple[Choice, Lit]]:
+    def _free_choices(self, model: SolverModel) -> Iterator[tuple[Choice, Lit]]:
         """The heads that the solver chose for itself. Holding it to them keeps models alike."""
         true, untried = model.true, self.grounding.untried
         for choice in self.grounding.choices:
@@ -153,22 +153,23 @@ class Search:
                 if head not in untried or is_live or not choice.node.is_unnamed:
                     yield choice, head
 
-    def _observe(self, model: Model) -> None:
+    def _observe(self, model: SolverModel) -> None:
         if not self._accepted:
             self.paths.observe(model)
             names = ((x.term, y.term) for x, others in model.names.items() for y in others)
             self._merges.append({(x, SAME_AS, y) for x, y in names if y != HUB})
 
     @property
-    def merges_names(self) -> bool:
-        """Whether each model that was found makes two names one, though that is not proved."""
-        return bool(self._merges) and not any(map(self.proved.issuperset, self._merges))
+    def merged_names(self) -> set[Term]:
+        """The names that a model makes one with no proof, for the model with the fewest."""
+        fewest: set[Triple] = min((x - self.proved for x in self._merges), key=len, default=set())
+        return {name for first, _, second in fewest for name in (first, second)}
 
-    def _take_candidates(self, model: Model) -> None:
+    def _take_candidates(self, model: SolverModel, is_open: Callable[[Triple], bool]) -> None:
         for triple, reasons in sorted(self._assertions.of(model).items()):
             if all(lit == TRUE for lit in reasons):
                 self.proved.add(triple)
-            else:
+            elif is_open(triple):
                 self.open[triple] = lit = self._solver.new_variable()
                 self._candidates[lit] = triple
                 self._solver.imply(reasons, lit)

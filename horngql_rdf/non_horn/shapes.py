@@ -14,7 +14,7 @@ from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.non_horn.clauses import ANY, Labels, RoleId
 from horngql_rdf.non_horn.labelling import Columns, Labelling
-from horngql_rdf.non_horn.sample import Edge, Individual, Sample, Stub
+from horngql_rdf.non_horn.sample import DataSample, Edge, Individual, Stub
 
 Pair = tuple[Term, Term]
 
@@ -144,9 +144,9 @@ class Shapes:
                 found[trait.role] = found.get(trait.role, trait.labels) & trait.labels
         return dict(sorted(found.items()))
 
-    def sample(self, groups_of: Callable[[Term], frozenset[int]]) -> Sample:
+    def sample(self, groups_of: Callable[[Term], frozenset[int]]) -> DataSample:
         self.distinguish(self._counted, (("stubs", self._stubs(term)) for term in self._counted))
-        sample = Sample([], [], is_whole=False)
+        sample = DataSample([], [], is_whole=False)
         for columns in self._components():
             component = [twins[0] for twins in columns]
             for twins in columns:

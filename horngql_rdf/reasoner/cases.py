@@ -21,19 +21,20 @@ from horngql_rdf.logic.terms import (
     is_literal,
     is_reserved,
 )
-from horngql_rdf.non_horn.outcome import Outcome
+from horngql_rdf.non_horn.outcome import CaseOutcome
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.horn import HornAnswers
 from horngql_rdf.reasoner.settings import Settings
 
 if TYPE_CHECKING:
-    from horngql_rdf.non_horn.clausification import Source
+    from horngql_rdf.non_horn.clausification import ClauseSource
     from horngql_rdf.non_horn.cores import Core
     from horngql_rdf.non_horn.labelling import Data
 
 # A step takes a few microseconds. `check` and --strict wait longer than other commands.
 STEPS, THOROUGH_STEPS = 5_000_000, 30_000_000
+_DATA_PROPERTY = OWL + "DatatypeProperty"
 
 
 class Cases:
@@ -44,7 +45,7 @@ class Cases:
     ) -> None:
         self._horn, self._settings, self._ill_typed = horn, settings, ill_typed
         self._stated = stated
-        self.outcome = Outcome(possible=None, is_exhausted=True)
+        self.outcome = CaseOutcome(possible=None, is_exhausted=True)
         self.steps = 0
         self._tracked: set[Term] = set()
         self._proved: set[Triple] = set()
@@ -72,16 +73,16 @@ class Cases:
 
         with stage("reasoning by cases"):
             found = decide(self.source, self.data, self.steps, sorted(self._tracked))
-            if found.merges_names and self._take_whole_vocabulary():
-                self.outcome = Outcome(possible=None)
+            if found.merged and self._take_vocabulary_of(set(found.merged)):
+                self.outcome = CaseOutcome(possible=None)
                 found = decide(self.source, self.data, self.steps, sorted(self._tracked))
         self.outcome = self.outcome.narrowed(found)
         new = sorted(self._beyond_horn(set(found.proved) - self._proved))
         self._proved.update(new)
         return new
 
-    def _take_whole_vocabulary(self) -> bool:
-        """Add the data's classes and properties that no axiom uses. False if there are none.
+    def _take_vocabulary_of(self, merged: set[Term]) -> bool:
+        """Add what the data says of these names in words that no axiom uses. False if nothing.
 
         If x is :red or :green, and the data calls both a skos:Concept, then x is one too.
         """
@@ -100,6 +101,10 @@ class Cases:
             sorted(x for x in {*first, *second} - used if is_iri(x) and not is_reserved(x))
             for first, second in zip(facts.store.vocabulary(), facts.own.vocabulary(), strict=True)
         )
+        classes = [name for name in classes if not merged.isdisjoint(facts.members(name))]
+        properties = [
+            x for x in properties if not all(map(merged.isdisjoint, facts.columns(Role(x))))
+        ]
         more = [Axiom("SubClassOf", (name, THING)) for name in classes]
         more += [Axiom("Domain", (THING,), (Role(name),)) for name in properties]
         self.source = self.source._replace(axioms=(*axioms, *more))
@@ -165,14 +170,21 @@ class Cases:
         return node(subject), predicate, value if predicate == TYPE else node(value)
 
     @cached_property
-    def source(self) -> "Source":
-        from horngql_rdf.non_horn.clausification import Source
+    def source(self) -> "ClauseSource":
+        from horngql_rdf.non_horn.clausification import ClauseSource
 
         theory = self._horn.theory
         inclusions = {x: y for x, y in theory.form.rules.items() if isinstance(x, Inclusion)}
         unused: set[Axiom] = {leftover.axiom for leftover in theory.form.leftovers}
         typed = (s for s, p, o in theory.statements.triples if o == _DATA_PROPERTY and p == TYPE)
-        return Source(theory.statements.axioms, inclusions, unused, set(typed))
+        typings = {x: self._values_of(x.roles[0]) for x in unused if _is_typing(x)}
+        return ClauseSource(theory.statements.axioms, inclusions, unused, set(typed), typings)
+
+    def _values_of(self, role: Role) -> list[Term]:
+        from horngql_rdf.reasoner.properties import role_pairs
+
+        pairs = role_pairs(self._horn).pairs(role.name)
+        return sorted({value for _, value in pairs if is_iri(value) and not is_reserved(value)})
 
     @cached_property
     def data(self) -> "Data":
@@ -201,4 +213,7 @@ class Cases:
         )
 
 
-_DATA_PROPERTY = OWL + "DatatypeProperty"
+def _is_typing(axiom: Axiom) -> bool:
+    """Whether it reads like `schema:additionalType rdfs:subPropertyOf rdf:type`."""
+    is_inclusion = axiom.kind == "SubPropertyOf" and axiom.roles[1:] == (Role(TYPE),)
+    return is_inclusion and not axiom.roles[0].inverse and not is_reserved(axiom.roles[0].name)

@@ -187,6 +187,7 @@ def people(count, pattern):
     ],
     ids=["open", "proved", "refuted across edges", "proved across edges", "counted"],
 )
+@pytest.mark.slow
 def test_the_cost_follows_the_shapes_and_not_the_size(more, pattern, members):
     known = knowledge(OPEN + sub(":Z", ":Q") + more, people(3000, pattern))
     assert len(known.ask("Q", strict=True)) == members
@@ -203,6 +204,7 @@ def test_no_budget_gives_a_warning_that_names_the_axiom():
         known.ask("Q", strict=True)
 
 
+@pytest.mark.slow
 def test_every_budget_gives_true_answers_and_a_true_bound():
     ontology, seen = Ontology(stream(TWO_WAYS)), set()
     for steps in range(1, 700, 7):
@@ -239,3 +241,23 @@ def test_check_looks_at_the_facts_in_the_ontology_file(tmp_path):
     assert not json.loads(run("check", path, "--format", "json").output)["complete"]
     path.write_text(path.read_text() + ":Q owl:disjointWith :D .")
     assert run("check", path).exit_code == 3
+
+
+def test_a_subproperty_of_rdf_type_leaves_a_bound():
+    known = knowledge(
+        ":kind rdfs:subPropertyOf rdf:type ." + sub(":B", ":Q"), ":a a :A ; :kind :B ."
+    )
+    assert set(known.ask().possible) == {(EX + "a", EX + "B"), (EX + "a", EX + "Q")}
+
+
+def test_a_rule_sees_differences_that_are_not_stated():
+    rule = """@prefix swrl: <http://www.w3.org/2003/11/swrl#> .
+        :v a swrl:Variable . :w a swrl:Variable .
+        [ a swrl:Imp ; swrl:body (
+            [ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate :r ;
+              swrl:argument1 :v ; swrl:argument2 :w ]
+            [ a swrl:DifferentIndividualsAtom ; swrl:argument1 :v ; swrl:argument2 :w ] ) ;
+          swrl:head ( [ a swrl:ClassAtom ; swrl:classPredicate :Q ; swrl:argument1 :v ] ) ] ."""
+    data = ":a a :A , :D ; :r :x . :x a :E . :b :r :y ."
+    known = knowledge(OPEN + ":D owl:disjointWith :E . " + rule, data)
+    assert local(known.ask("Q", strict=True).individuals) == {"a"}
