@@ -28,6 +28,11 @@ triples = graph.construct("CONSTRUCT WHERE { ?s ?p ?o }")
 lines = (f"{repr(s)[5:-1]} {repr(p)[5:-1]} {repr(o)[5:-1]} .\\n" for s, p, o in triples)
 open(output, "w").writelines(lines)
 """,
+    "sparq, writing nothing": """
+import sparq
+sparq.Graph.load(source).reason("owl")
+open(output, "w").close()
+""",
     "reasonable": """
 import reasonable
 reasoner = reasonable.PyReasoner()
@@ -107,11 +112,13 @@ def _to_a_file(bench: Bench) -> str:
             rows.append([name, "not installed", "", ""])
         else:
             run.check()
-            rows.append([name, cost(run.usage), f"{_lines(theirs):,}", judged(ratio, 1)])
+            lines = _lines(theirs)
+            rows.append([name, cost(run.usage), f"{lines:,}", judged(ratio, 1 if lines else None)])
     return (
         f"Each tool reads {copies} × LUBM(1), reasons, and writes all triples as N-Triples, as a"
-        " whole process. The peers also write OWL RL's triples about the schema, and have no"
-        " writer of their own but owlrl's, so a line of Python writes for them. Bare Oxigraph gives"
+        " whole process. The peers also write OWL RL's triples about the schema. sparq and"
+        " reasonable have no writer, so a loop in Python writes for them, which takes much of their"
+        " time; one row shows sparq without it. Bare Oxigraph gives"
         " the published rows of all 14 queries from our output for LUBM(1).\n\n"
         + table(["Tool", "Time (processor), memory", "Triples", "Our time against theirs"], rows)
     )

@@ -1,29 +1,35 @@
 """Staged evaluation as SPARQL updates: the store finds the members of each class itself.
 
 A class that reaches no cycle is one `INSERT … WHERE`. A stratum with a cycle runs in rounds. What
-SPARQL cannot do exactly, such as comparing literals by value, is evaluated here and uploaded.
+SPARQL cannot do exactly, such as comparing literals by value, is done here.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 
+from horngql_rdf.datatypes.literals import canonical
+from horngql_rdf.datatypes.ranges import membership
 from horngql_rdf.evaluation.in_store import InStore, without_idle_cycles
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
-from horngql_rdf.evaluation.state_patterns import MOST_TRIPLES, StatePatterns
+from horngql_rdf.evaluation.state_patterns import MOST_TRIPLES, StatePatterns, edge
 from horngql_rdf.export.rounds import Relations, Rows, Rule
 from horngql_rdf.export.workspace import Workspace
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import State, Transition
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import invented, is_invented
 from horngql_rdf.logic.terms import TYPE, Term, is_literal
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.protocol import Scope
-from horngql_rdf.stores.syntax import is_writable, written
+from horngql_rdf.stores.syntax import is_writable, values, written
 
 # A cycle that needs more rounds lies on a long chain, and reading its predicate is cheaper.
 MOST_ROUNDS = 60
+# How many literals one update lists.
+VALUES = 500
+ValueTest = Callable[[Term], bool | None]
 _ALONE = invented("one transition")
 
 
@@ -120,10 +126,40 @@ class StoreClasses:
             for group in patterns.groups(filter(patterns.is_writable, transitions)):
                 self._sets.add(state, patterns.text(group, self._scope))
             for transition in (t for t in transitions if not patterns.is_writable(t)):
-                if (nodes := self._evaluate_here(transition)) is None:
+                if self._space.store.finds_literals and (test := self._value_test(transition)):
+                    self._join_values(state, *test)
+                elif (nodes := self._evaluate_here(transition)) is None:
                     return False
-                self._upload(state, nodes)
+                else:
+                    self._upload(state, nodes)
         return True
+
+    def _value_test(self, transition: Transition) -> tuple[frozenset[Role], ValueTest] | None:
+        """The roles and the test, if all that the transition does is test their values."""
+        if isinstance(transition, a.ValueIn):
+            return transition.roles, membership(transition.range)
+        if isinstance(transition, a.Move):
+            leaving = self._automaton[transition.target]
+            named = [x.members for x in leaving if isinstance(x, a.Named)]
+            members = frozenset().union(*named)
+            if len(named) == len(leaving) and all(map(is_literal, members)):
+                return transition.roles, lambda value: canonical(value) in members
+        return None
+
+    def _join_values(self, state: State, roles: frozenset[Role], test: ValueTest) -> None:
+        """The values are tested here, and the store finds the nodes that have them.
+
+        So those nodes never leave the store, and may be blank.
+        """
+        facts = self._reasoner.facts
+        for role in sorted(role for role in roles if not role.inverse):
+            stated = {*facts.store.objects(role.name), *facts.own.objects(role.name)}
+            passing = sorted(value for value in stated if is_literal(value) and test(value))
+            sendable = [x for x in passing if is_writable(x) and is_writable(role.name)]
+            self._space.left_out += len(passing) - len(sendable)
+            for at in range(0, len(sendable), VALUES):
+                listed = values("value", sendable[at : at + VALUES])
+                self._sets.add(state, f"{listed} {self._scope(edge(role, '?x', '?value'))}")
 
     def _recurse(self, stratum: list[State], steps: list[tuple[State, Transition]]) -> bool:
         """Run the rounds. False if they are too many."""

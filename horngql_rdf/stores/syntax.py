@@ -43,9 +43,9 @@ def written(term: Term) -> str:
     return re.sub(r"(?<=\\)[uU]", lambda match: f"\\U{ord(match[0]):08X}", ntriples(term))
 
 
-def values(name: str, iris: Iterable[Term]) -> str:
-    """The VALUES clause that binds ?name to each of the IRIs."""
-    return f"VALUES ?{name} {{ {' '.join(map(written, iris))} }}"
+def values(name: str, terms: Iterable[Term]) -> str:
+    """The VALUES clause that binds ?name to each of the terms."""
+    return f"VALUES ?{name} {{ {' '.join(map(written, terms))} }}"
 
 
 def union(patterns: Iterable[str]) -> str:

@@ -21,6 +21,9 @@ from horngql_rdf.stores.syntax import written
 class Updatable(ABC):
     """Patterns here name their graphs themselves."""
 
+    finds_literals = True
+    """Whether a literal that the store has returned matches itself, and nothing else."""
+
     @abstractmethod
     def update(self, text: str) -> None:
         """Run one SPARQL update, which the store applies whole or not at all."""

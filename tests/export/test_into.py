@@ -197,6 +197,22 @@ def test_blank_nodes_on_a_server():
         assert short(between_names(in_graph(server.store))) == {"cake a Nutty", "cake a Nut"}
 
 
+def test_oxigraph_finds_the_blank_nodes_that_have_a_value():
+    limit = "[ owl:onDatatype xsd:decimal ; owl:withRestrictions ( [ xsd:maxExclusive 2 ] ) ]"
+    tbox = f"""{some(":weight", "1", "hasValue")} rdfs:subClassOf :One .
+        {some(":weight", limit)} rdfs:subClassOf :Light . :crumb :weight 0.5 ."""
+    with on_a_mock("[] :weight 01 . [] :weight 1.0 . [] :weight 1e0, 2 .") as (server, materialise):
+
+        def as_oxigraph(request):
+            reply = server.answer(request)
+            return Response(reply.status, reply.body, reply.headers | {"Server": "Oxigraph/0.5"})
+
+        server.intercept = as_oxigraph
+        assert materialise(tbox).complete
+        classes = sorted(o.removeprefix(EX) for _, p, o in in_graph(server.store) if p == TYPE)
+        assert classes == ["Light"] * 3 + ["One"] * 2
+
+
 @pytest.mark.slow
 def test_a_long_chain_is_read_instead_of_followed_in_rounds():
     tbox = f"{some(':child', ':Elder')} rdfs:subClassOf :Elder ."

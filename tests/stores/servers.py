@@ -113,7 +113,7 @@ class _Handler(BaseHTTPRequestHandler):
         request = Request(self.command, self.path, dict(self.headers), text, "update" in fields)
         mock.requests.append(request)
         response = mock.intercept(request) or mock.answer(request)
-        self.send_response(response.status)
+        self.send_response_only(response.status)
         for name, value in response.headers.items():
             self.send_header(name, value)
         self.end_headers()

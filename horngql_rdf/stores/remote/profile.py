@@ -17,6 +17,8 @@ class Profile:
     """Whether a rewritten query, with its stars and literals, gets the right answers."""
     lists_language_tags = True
     """Whether VALUES finds a literal that has a language tag."""
+    finds_literals = False
+    """Whether a literal from a reply is known to match itself in VALUES, and nothing else."""
     lists_graphs = False
     """Whether `GRAPH ?g {}` is known to list the named graphs. Many servers get it wrong."""
     compares_any_text = True
@@ -48,6 +50,7 @@ class Profile:
 class Oxigraph(Profile):
     # To learn that `GRAPH ?g { ?s ?p ?o }` has no match, it would scan the default graph.
     lists_graphs = True
+    finds_literals = True
 
 
 STANDARD = Profile()

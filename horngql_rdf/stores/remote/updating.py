@@ -17,6 +17,7 @@ class UpdatableEndpoint(Updatable):
     def __init__(self, endpoint: Endpoint, update_url: str) -> None:
         self._endpoint = endpoint
         self._queries = endpoint.connection
+        self.finds_literals = endpoint.dataset.profile.finds_literals
         self._updates = endpoint.connection.for_updates(update_url)
 
     def __enter__(self) -> Self:
