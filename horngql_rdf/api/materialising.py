@@ -49,7 +49,7 @@ class Materialised:
 
 
 @dataclass(frozen=True)
-class Request:
+class MaterialiseOptions:
     """The arguments that both ways of materialising share."""
 
     classes: "NameLike | Iterable[NameLike] | None" = None
@@ -84,7 +84,7 @@ def materialise(
     reasoner: Reasoner,
     resolver: Resolver,
     warnings: tuple[str, ...],
-    request: Request,
+    request: MaterialiseOptions,
     output: Any,
     format_name: str | None,
     *,
@@ -114,7 +114,7 @@ def materialise_into(
     reasoner: Reasoner,
     resolver: Resolver,
     warnings: tuple[str, ...],
-    request: Request,
+    request: MaterialiseOptions,
     graph: NameLike,
     update_endpoint: str | None,
     *,
@@ -242,3 +242,6 @@ def _add_to_rdflib(batches: Iterable[Batch], target: Any) -> None:
     for batch in list(batches):
         graph = target.get_context(node(batch.graph)) if batch.graph else default_graph(target)
         graph.addN((*map(node, triple), graph) for triple in batch.triples())
+
+
+Request = MaterialiseOptions

@@ -50,7 +50,8 @@ class Store(ABC):
     they are written: a store knows nothing of owl:sameAs or of the values of literals.
 
     A new kind of store implements the abstract methods. The others are built on those, and a
-    store overrides them where it can do the work itself.
+    store overrides them where it can do the work itself. Add it to tests/stores/test_protocol.py,
+    the suite that all stores share. benchmarks/servers/costs.py measures its `lookup_cost`.
     """
 
     lookup_cost: int

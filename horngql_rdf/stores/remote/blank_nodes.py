@@ -14,9 +14,9 @@ from horngql_rdf.stores.isomorphism import isomorphism
 from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory
 from horngql_rdf.stores.protocol import Quad, TooManyBlankNodesError
 from horngql_rdf.stores.remote import paging
-from horngql_rdf.stores.remote.dataset import Dataset
-from horngql_rdf.stores.remote.patterns import Pattern
-from horngql_rdf.stores.remote.results import Row, Service
+from horngql_rdf.stores.remote.dataset import RemoteDataset
+from horngql_rdf.stores.remote.patterns import QuadPattern
+from horngql_rdf.stores.remote.results import QueryService, Row
 from horngql_rdf.stores.syntax import is_writable, union, values
 
 # Some of the triples: a predicate, and for rdf:type perhaps a class. None stands for any.
@@ -48,7 +48,7 @@ def any_blank(variables: Iterable[str]) -> str:
 
 
 class BlankTriples:
-    def __init__(self, service: Service, dataset: Dataset) -> None:
+    def __init__(self, service: QueryService, dataset: RemoteDataset) -> None:
         self._service = service
         self._dataset = dataset
         self._lock = threading.Lock()
@@ -110,7 +110,7 @@ class BlankTriples:
                 raise self._too_many(len(reply.rows) + (reply.total is not None))
             rows = reply.rows
         try:
-            return list(Pattern().quads({"p": TYPE} | row for row in rows))
+            return list(QuadPattern().quads({"p": TYPE} | row for row in rows))
         except (LookupError, ValueError):
             raise StoreError(f"{service.name}: the reply does not fit the query") from None
 

@@ -11,7 +11,7 @@ from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, SHOWN, check_graphs
 from horngql_rdf.stores.protocol import Scope
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.profile import STANDARD, Oxigraph
-from horngql_rdf.stores.remote.results import RefusedError, Service
+from horngql_rdf.stores.remote.results import QueryService, RefusedError
 from horngql_rdf.stores.remote.virtuoso import Virtuoso, is_virtuoso
 from horngql_rdf.stores.syntax import is_writable, written
 
@@ -20,10 +20,10 @@ _ANY = "?s ?p ?o"
 _NAMED = f"GRAPH ?g {{ {_ANY} }}"
 
 
-class Dataset:
+class RemoteDataset:
     """Making one asks the server what kind it is, and whether the chosen graphs exist."""
 
-    def __init__(self, service: Service, graphs: Collection[Term]) -> None:
+    def __init__(self, service: QueryService, graphs: Collection[Term]) -> None:
         for graph in graphs:
             if not (is_iri(graph) and is_writable(graph)):
                 raise InputError(f"the graph name {ntriples(graph)} is not an absolute IRI")

@@ -14,9 +14,9 @@ from horngql_rdf.stores.engine import EngineStore
 from horngql_rdf.stores.protocol import GraphPattern, ListedStore, Pair, Quad, Store
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.blank_nodes import parts_of
-from horngql_rdf.stores.remote.dataset import Dataset
-from horngql_rdf.stores.remote.matching import Matcher
-from horngql_rdf.stores.remote.patterns import Pattern, by_spelling
+from horngql_rdf.stores.remote.dataset import RemoteDataset
+from horngql_rdf.stores.remote.matching import QuadMatcher
+from horngql_rdf.stores.remote.patterns import QuadPattern, by_spelling
 from horngql_rdf.stores.remote.profile import keeps_numbers
 from horngql_rdf.stores.remote.results import RefusedError, canonical
 from horngql_rdf.stores.syntax import is_modest, skeleton, union, values
@@ -59,7 +59,7 @@ class Endpoint(EngineStore):
         chosen = [name.value if isinstance(name, ox.NamedNode) else str(name) for name in given]
         self._graphs = chosen or self.connection.default_graphs
         self._lock = threading.Lock()
-        self._connected: Matcher | None = None
+        self._connected: QuadMatcher | None = None
         try:
             if self._graphs:
                 self._connect()
@@ -87,13 +87,13 @@ class Endpoint(EngineStore):
         return self.over(self.dataset)
 
     @property
-    def dataset(self) -> Dataset:
+    def dataset(self) -> RemoteDataset:
         return self._connect().dataset
 
-    def over(self, dataset: Dataset) -> Self:
+    def over(self, dataset: RemoteDataset) -> Self:
         """An endpoint on the same connection, whose data is the given part of the server's."""
         other = copy(self)
-        other._connected = Matcher(self.connection, dataset)
+        other._connected = QuadMatcher(self.connection, dataset)
         return other
 
     def graph_names(self) -> list[Term]:
@@ -176,8 +176,8 @@ class Endpoint(EngineStore):
     def counts(
         self, classes: Collection[Term], properties: Collection[Term], most: int
     ) -> dict[Term, int]:
-        patterns = {name: Pattern((), [TYPE], [name]) for name in by_spelling(classes)[0]}
-        patterns |= {name: Pattern((), [name]) for name in by_spelling(properties)[0]}
+        patterns = {name: QuadPattern((), [TYPE], [name]) for name in by_spelling(classes)[0]}
+        patterns |= {name: QuadPattern((), [name]) for name in by_spelling(properties)[0]}
         sizes = super().counts({*classes} - patterns.keys(), {*properties} - patterns.keys(), most)
         for group in _groups(patterns, PREDICATES):
             found = self._connect().counts([patterns[name] for name in group], most)
@@ -211,10 +211,12 @@ class Endpoint(EngineStore):
         answers = {canonical(row["x"]) for row in reply.rows if "x" in row}
         return answers if reply.is_whole and not any(map(is_blank, answers)) else None
 
-    def _connect(self) -> Matcher:
+    def _connect(self) -> QuadMatcher:
         with self._lock:
             if self._connected is None:
-                self._connected = Matcher(self.connection, Dataset(self.connection, self._graphs))
+                self._connected = QuadMatcher(
+                    self.connection, RemoteDataset(self.connection, self._graphs)
+                )
             return self._connected
 
     def _quads(

@@ -8,9 +8,9 @@ from horngql_rdf.logic.terms import TYPE, Term, is_blank
 from horngql_rdf.stores.protocol import GraphPattern, Quad, Scope
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.blank_nodes import BlankTriples, any_blank, parts_of
-from horngql_rdf.stores.remote.dataset import Dataset
-from horngql_rdf.stores.remote.patterns import Pattern
-from horngql_rdf.stores.remote.results import Row, Service, canonical
+from horngql_rdf.stores.remote.dataset import RemoteDataset
+from horngql_rdf.stores.remote.patterns import QuadPattern
+from horngql_rdf.stores.remote.results import QueryService, Row, canonical
 from horngql_rdf.stores.syntax import is_modest
 
 
@@ -18,8 +18,8 @@ class _BlankNodeError(Exception):
     """A reply has a blank node, whose label is of no use in the next request."""
 
 
-class Matcher:
-    def __init__(self, service: Service, dataset: Dataset) -> None:
+class QuadMatcher:
+    def __init__(self, service: QueryService, dataset: RemoteDataset) -> None:
         self._service = service
         self.dataset = dataset
         self.profile = dataset.profile
@@ -27,10 +27,10 @@ class Matcher:
 
     def pattern(
         self, subjects: Sequence[Term], predicates: Sequence[Term], values: Sequence[Term] = ()
-    ) -> Pattern:
-        return Pattern(subjects, predicates, values, self.profile)
+    ) -> QuadPattern:
+        return QuadPattern(subjects, predicates, values, self.profile)
 
-    def ground(self, pattern: Pattern, *, with_graph: bool = False) -> list[Quad]:
+    def ground(self, pattern: QuadPattern, *, with_graph: bool = False) -> list[Quad]:
         """The matches without a blank node. If there are others, they are now in `blanks`."""
         variables = pattern.variables + (["?g"] if with_graph else [])
         text = pattern.text(self.dataset.scope)
@@ -63,7 +63,7 @@ class Matcher:
             return None
         return found if all(self.profile.is_exact(x) for row in found for x in row) else None
 
-    def counts(self, patterns: Sequence[Pattern], most: int) -> list[int]:
+    def counts(self, patterns: Sequence[QuadPattern], most: int) -> list[int]:
         """Roughly how many matches each pattern has, without counting beyond `most`."""
         texts = (pattern.text(self.dataset.scope) for pattern in patterns)
         selects = [f"SELECT ?s WHERE {{ {text} }} LIMIT {most}" for text in texts]
@@ -73,7 +73,7 @@ class Matcher:
     def _joining_scope(self) -> Scope:
         return self.dataset.joining_scope()
 
-    def _quads(self, pattern: Pattern, variables: list[str], text: str) -> list[Quad]:
+    def _quads(self, pattern: QuadPattern, variables: list[str], text: str) -> list[Quad]:
         head = " ".join(variables) or "?none"
         # The neighbours of some nodes are usually few, unlike the members of a class.
         short = bool(pattern.subjects or (pattern.values and TYPE not in pattern.predicates))

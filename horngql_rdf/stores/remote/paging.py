@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import Literal
-from horngql_rdf.stores.remote.results import RefusedError, Row, Service
+from horngql_rdf.stores.remote.results import QueryService, RefusedError, Row
 
 PAGE = 10_000
 _COUNT, _END = "horngql_count", "horngql_end"
@@ -30,7 +30,7 @@ _ORDERS = (
 
 
 @dataclass(frozen=True)
-class Reply:
+class CountedRows:
     rows: list[Row]
     total: int | None
     """How many rows there are; None if that row was itself cut off."""
@@ -44,14 +44,14 @@ def distinct(variables: str, pattern: str) -> str:
     return f"SELECT DISTINCT {variables} WHERE {{ {pattern} }}"
 
 
-def count(service: Service, select: str) -> int:
+def count(service: QueryService, select: str) -> int:
     total = _split(service, service.rows(_counting(select))).total
     if total is None:
         raise StoreError(f"{service.name}: no number came in reply to COUNT")
     return total
 
 
-def counts(service: Service, selects: Sequence[str]) -> list[int]:
+def counts(service: QueryService, selects: Sequence[str]) -> list[int]:
     """The number of rows of each query, from one reply of one row."""
     if len(selects) == 1:
         return [count(service, selects[0])]
@@ -64,13 +64,15 @@ def counts(service: Service, selects: Sequence[str]) -> list[int]:
         return [count(service, select) for select in selects]
 
 
-def at_once(service: Service, select: str, head: str = "SELECT *", retry: bool = True) -> Reply:
+def at_once(
+    service: QueryService, select: str, head: str = "SELECT *", retry: bool = True
+) -> CountedRows:
     """The rows and their number from one request, and so from one state of the data."""
     query = f"{head} WHERE {{ {{ {_counting(select)} }} UNION {{ {select} }} }}"
     return _split(service, service.rows(query, retry=retry))
 
 
-def _short_result(service: Service, variables: str, select: str) -> list[Row] | None:
+def _short_result(service: QueryService, variables: str, select: str) -> list[Row] | None:
     """The rows, or None if the reply was cut or refused. The server evaluates the query once.
 
     A row is added that sorts last. If that one arrives, none was cut off.
@@ -87,7 +89,7 @@ def _short_result(service: Service, variables: str, select: str) -> list[Row] | 
 
 
 def all_rows(
-    service: Service,
+    service: QueryService,
     variables: str,
     pattern: str,
     inspect: Inspect = lambda rows: None,
@@ -130,7 +132,7 @@ def all_rows(
 
 
 def _pages(
-    service: Service, query: str, total: int, size: int, inspect: Inspect
+    service: QueryService, query: str, total: int, size: int, inspect: Inspect
 ) -> list[Row] | None:
     """Read the rows page by page. Returns None unless the pages fit together.
 
@@ -153,8 +155,10 @@ def _counting(select: str, name: str = _COUNT) -> str:
     return f"SELECT (COUNT(*) AS ?{name}) WHERE {{ {{ {select} }} }}"
 
 
-def _split(service: Service, rows: list[Row]) -> Reply:
+def _split(service: QueryService, rows: list[Row]) -> CountedRows:
     counts = [Literal.of(row[_COUNT]).text for row in rows if _COUNT in row]
     if counts[1:] or not all(map(str.isdecimal, counts)):
         raise StoreError(f"{service.name}: the reply to COUNT is not one number")
-    return Reply([row for row in rows if _COUNT not in row], int(counts[0]) if counts else None)
+    return CountedRows(
+        [row for row in rows if _COUNT not in row], int(counts[0]) if counts else None
+    )

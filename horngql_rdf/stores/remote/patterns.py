@@ -13,7 +13,7 @@ _OWN_VALUES = frozenset({XSD + "boolean", XSD + "double", XSD + "float"})
 
 
 @dataclass(frozen=True)
-class Pattern:
+class QuadPattern:
     """For each position, the terms that may stand there; none means any.
 
     The terms of one position are one of the lists that `by_spelling` gives.

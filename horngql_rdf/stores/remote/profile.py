@@ -5,7 +5,7 @@ A server that departs from it has a subclass. Virtuoso's is in a module of its o
 
 from horngql_rdf.logic.terms import XSD, Literal, Term
 from horngql_rdf.stores.remote import paging
-from horngql_rdf.stores.remote.results import Row, Service
+from horngql_rdf.stores.remote.results import QueryService, Row
 
 
 class Profile:
@@ -24,13 +24,13 @@ class Profile:
     compares_any_text = True
     """Whether IN compares strings rightly beyond ASCII."""
 
-    def system_graphs(self, service: Service) -> list[Term]:
+    def system_graphs(self, service: QueryService) -> list[Term]:
         """The graphs that the server fills by itself, which are no data of the user's."""
         return []
 
     def all_rows(
         self,
-        service: Service,
+        service: QueryService,
         variables: str,
         pattern: str,
         inspect: paging.Inspect,
@@ -43,7 +43,7 @@ class Profile:
         """Whether a term in a plain reply is surely the one that is stored."""
         return True
 
-    def check_labels(self, service: Service, rows: list[Row]) -> None:
+    def check_labels(self, service: QueryService, rows: list[Row]) -> None:
         """With `has_lasting_labels`, raise StoreError for a label that may not last after all."""
 
 
@@ -56,7 +56,7 @@ class Oxigraph(Profile):
 STANDARD = Profile()
 
 
-def keeps_numbers(service: Service) -> bool:
+def keeps_numbers(service: QueryService) -> bool:
     """Whether a double comes back as a double. QLever returns it as a decimal of 13 digits.
 
     What it has stored cannot be recovered from such a reply, so callers can only warn.

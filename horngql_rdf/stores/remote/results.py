@@ -19,7 +19,7 @@ class RefusedError(StoreError):
         self.status = status
 
 
-class Service(Protocol):
+class QueryService(Protocol):
     name: str
     """The URL, without anything secret."""
     software: str

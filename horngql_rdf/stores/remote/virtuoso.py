@@ -10,7 +10,7 @@ from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import OWL, XSD, Literal, Term, is_blank
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.profile import Profile
-from horngql_rdf.stores.remote.results import RefusedError, Row, Service
+from horngql_rdf.stores.remote.results import QueryService, RefusedError, Row
 from horngql_rdf.stores.syntax import is_writable, values
 
 _SCHEMA = "http://www.openlinksw.com/schemas/virtrdf#"
@@ -28,7 +28,7 @@ class _MiswrittenError(Exception):
     """A reply has a number that may differ from the stored one."""
 
 
-def is_virtuoso(service: Service) -> bool:
+def is_virtuoso(service: QueryService) -> bool:
     has_schema = service.rows(f"SELECT ?s WHERE {{ GRAPH <{_SCHEMA}> {{ ?s ?p ?o }} }} LIMIT 1")
     if service.software.startswith("Virtuoso"):
         return True
@@ -59,7 +59,7 @@ class Virtuoso(Profile):
     lists_language_tags = False
     compares_any_text = False
 
-    def system_graphs(self, service: Service) -> list[Term]:
+    def system_graphs(self, service: QueryService) -> list[Term]:
         hosts = {"localuriqaserver", "localhost:8890", urlsplit(service.name).netloc}
         names = (f"http://{host}/{path}" for host in sorted(hosts) for path in ("sparql", "DAV/"))
         own = list(filter(is_writable, names))
@@ -76,7 +76,7 @@ class Virtuoso(Profile):
 
     def all_rows(
         self,
-        service: Service,
+        service: QueryService,
         variables: str,
         pattern: str,
         inspect: paging.Inspect,
@@ -96,7 +96,7 @@ class Virtuoso(Profile):
             rows = paging.all_rows(service, variables + " ?text", pattern, inspect, short=short)
             return list(map(_respelled, rows))
 
-    def check_labels(self, service: Service, rows: list[Row]) -> None:
+    def check_labels(self, service: QueryService, rows: list[Row]) -> None:
         """A label of this form is the node's key in the database."""
         for term in (term for row in rows for term in row.values() if is_blank(term)):
             if not re.fullmatch(r"_:nodeID://b?\d+", term):
