@@ -119,7 +119,7 @@ class Facts:
         return (name for node in nodes for name in aliases.get(node, (node,))) if aliases else nodes
 
     def triples(self, predicate: Term) -> Iterator[Triple]:
-        """As they were written."""
+        """The predicate's triples, with names and literals spelt as they were written."""
         for source in (self.store, self.own):
             yield from ((subject, predicate, value) for subject, value in source.pairs(predicate))
 

@@ -17,7 +17,7 @@ def individuals(facts: Facts, domain: Domain) -> set[Term]:
 
 
 def is_individual(term: Term, facts: Facts, domain: Domain) -> bool:
-    """By look-ups alone."""
+    """Whether the term is an individual. This uses look-ups, and does not read all the data."""
     names = set(facts.names([facts.node(term)]))
     if is_literal(term) or not names.isdisjoint(domain.nominals):
         return not is_literal(term)

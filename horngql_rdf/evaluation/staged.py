@@ -21,6 +21,9 @@ from horngql_rdf.logic.terms import Term
 Nodes = set[Term] | None
 # For a state, the transitions within its stratum that lead to it.
 Users = dict[State, list[tuple[State, Transition]]]
+# The same for single nodes: each user with its nodes so far, and its edges or its other conjuncts.
+_Moves = dict[State, list[tuple[State, set[Term], Index]]]
+_Joins = dict[State, list[tuple[State, set[Term], list[set[Term]]]]]
 
 # Turns for each state after which frontiers are likely to stay small.
 TURNS = 32
@@ -62,15 +65,7 @@ class Evaluation:
 
     def _solve(self, stratum: list[State]) -> None:
         self._accepted.update({state: set() for state in stratum})
-        inside = set(stratum)
-        users: Users = defaultdict(list)
-        entries = []
-        for state in stratum:
-            for transition in self.automaton[state]:
-                for target in (within := inside.intersection(a.targets(transition))):
-                    users[target].append((state, transition))
-                if not within:
-                    entries.append((state, transition))
+        entries, users = _split(self.automaton, stratum)
         fresh: dict[State, Nodes] = {}
 
         def add(state: State, nodes: Nodes) -> None:
@@ -170,8 +165,8 @@ class Evaluation:
 
         False if it cannot be done yet: an index is lacking, or a state may come to accept all.
         """
-        moves: dict[State, list[tuple[State, set[Term], Index]]] = defaultdict(list)
-        joins: dict[State, list[tuple[State, set[Term], list[set[Term]]]]] = defaultdict(list)
+        moves: _Moves = defaultdict(list)
+        joins: _Joins = defaultdict(list)
         for target, using in users.items():
             for state, transition in using:
                 if (known := self._accepted[state]) is None:
@@ -188,16 +183,37 @@ class Evaluation:
                     return False
         if None in fresh.values():
             return False
-        queue = deque((state, node) for state, nodes in fresh.items() for node in nodes or ())
-        while queue:
-            target, node = queue.popleft()
-            for state, known, index in moves[target]:
-                for source in index.get(node, ()):
-                    if source not in known:
-                        known.add(source)
-                        queue.append((state, source))
-            for state, known, conjuncts in joins[target]:
-                if node not in known and all(node in nodes for nodes in conjuncts):
-                    known.add(node)
-                    queue.append((state, node))
+        _spread(fresh, moves, joins)
         return True
+
+
+def _split(
+    automaton: Automaton, stratum: list[State]
+) -> tuple[list[tuple[State, Transition]], Users]:
+    """The transitions that depend on lower strata alone, and those that lead within this one."""
+    inside = set(stratum)
+    users: Users = defaultdict(list)
+    entries = []
+    for state in stratum:
+        for transition in automaton[state]:
+            for target in (within := inside.intersection(a.targets(transition))):
+                users[target].append((state, transition))
+            if not within:
+                entries.append((state, transition))
+    return entries, users
+
+
+def _spread(fresh: dict[State, Nodes], moves: _Moves, joins: _Joins) -> None:
+    """Pass each fresh node on to the states that use its state, until none is new."""
+    queue = deque((state, node) for state, nodes in fresh.items() for node in nodes or ())
+    while queue:
+        target, node = queue.popleft()
+        for state, known, index in moves[target]:
+            for source in index.get(node, ()):
+                if source not in known:
+                    known.add(source)
+                    queue.append((state, source))
+        for state, known, conjuncts in joins[target]:
+            if node not in known and all(node in nodes for nodes in conjuncts):
+                known.add(node)
+                queue.append((state, node))

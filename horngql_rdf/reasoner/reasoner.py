@@ -193,7 +193,7 @@ class Reasoner:
 
     @property
     def is_consistent(self) -> bool:
-        """As far as is known."""
+        """False if a conflict was found. Cases that stay open may hide another."""
         if not self._is_horn_consistent:
             return False
         cases = self.decide_cases()

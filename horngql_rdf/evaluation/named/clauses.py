@@ -77,20 +77,20 @@ Binary: TypeAlias = Edges | Paths | Special
 Predicate: TypeAlias = Unary | Binary | Test | Builtin | Role
 
 
-class Atom(NamedTuple):
+class ClauseAtom(NamedTuple):
     predicate: Predicate
     variables: tuple[str, ...]
     # The role that the atom stands for in a premise.
     role: Role | None = None
 
 
-class Clause(NamedTuple):
-    body: tuple[Atom, ...]
-    head: tuple[Atom, ...]
+class HornClause(NamedTuple):
+    body: tuple[ClauseAtom, ...]
+    head: tuple[ClauseAtom, ...]
     # None where the clause only repeats what the automaton and the role hierarchy say.
     rule: NamedRule | None = None
     # The body with the tests that always succeed, which a proof must still show.
-    whole_body: tuple[Atom, ...] = ()
+    whole_body: tuple[ClauseAtom, ...] = ()
 
 
 X, Y, Z, XY = ("x",), ("y",), ("z",), ("x", "y")
@@ -106,7 +106,7 @@ class Translation:
         self._languages = Languages(self._hierarchy, Budget(STEPS))
         self._ranges = {x.head: x.range for x in rules if isinstance(x, r.InRange)}
         self._unique_names = unique_names
-        self._support: list[Clause] = []
+        self._support: list[HornClause] = []
         self.chained: set[Role] = set()
         """The roles in bodies that a chain can imply."""
         self.clauses = [clause for rule in named for clause in self._named(rule)]
@@ -118,78 +118,85 @@ class Translation:
         tested = (atom.predicate for clause in self.clauses for atom in clause.body)
         return {predicate for predicate in tested if isinstance(predicate, str)}
 
-    def _named(self, rule: NamedRule) -> Iterator[Clause]:
+    def _named(self, rule: NamedRule) -> Iterator[HornClause]:
         member, related = self.member, self.related
-        head: Atom
+        head: ClauseAtom
         match rule:
             case s.SafeRule():
                 yield from self._safe_rule(rule)
                 return
             case r.AtMostOne(sub, role, filler):
                 body = [related(role, XY), member(sub, X), member(filler, Y)]
-                head = Atom(Special.ONE_NEIGHBOUR, XY)
+                head = ClauseAtom(Special.ONE_NEIGHBOUR, XY)
             case n.GainedEdge(sub, role, filler, gained):
                 body = [related(role, XY), member(sub, X), member(filler, Y)]
-                head = Atom(gained, XY)
+                head = ClauseAtom(gained, XY)
             case r.SameAs(sub, individual):
-                body, head = [member(sub, X), Atom(Constant(individual), Y)], Atom(Special.SAME, XY)
+                body, head = (
+                    [member(sub, X), ClauseAtom(Constant(individual), Y)],
+                    ClauseAtom(Special.SAME, XY),
+                )
             case n.Key(sub, roles):
                 values = [f"v{number}" for number in range(len(roles))]
                 body = [related(role, ("x", v)) for role, v in zip(roles, values, strict=True)]
-                body, head = [*body, member(sub, X)], Atom(Special.KEY, ("x", *values))
+                body, head = [*body, member(sub, X)], ClauseAtom(Special.KEY, ("x", *values))
             case n.SelfTest(role, name):
-                body, head = [related(role, ("x", "x"))], Atom(name, X)
+                body, head = [related(role, ("x", "x"))], ClauseAtom(name, X)
             case n.Minimum(_, role, filler):
-                body, head = [related(role, XY), member(filler, Y)], Atom(Special.MINIMUM, X)
+                body, head = [related(role, XY), member(filler, Y)], ClauseAtom(Special.MINIMUM, X)
                 # A neighbour that comes to differ from others is a reason to count again.
-                yield Clause((*body, Atom(Special.IN_GROUP, ("y", "g"))), (head,), rule)
+                yield HornClause((*body, ClauseAtom(Special.IN_GROUP, ("y", "g"))), (head,), rule)
             case _:
                 return
-        yield Clause(tuple(body), (head,), rule)
+        yield HornClause(tuple(body), (head,), rule)
 
-    def member(self, name: Concept, variables: tuple[str]) -> Atom:
+    def member(self, name: Concept, variables: tuple[str]) -> ClauseAtom:
         assert isinstance(name, str)
         data_range = self._ranges.get(name)
-        return Atom(name if data_range is None else Test(membership(data_range)), variables)
+        return ClauseAtom(name if data_range is None else Test(membership(data_range)), variables)
 
-    def related(self, role: Role, variables: tuple[str, str]) -> Atom:
+    def related(self, role: Role, variables: tuple[str, str]) -> ClauseAtom:
         if self._hierarchy.is_simple(role):
-            return Atom(Edges(self._hierarchy.below(role)), variables, role)
+            return ClauseAtom(Edges(self._hierarchy.below(role)), variables, role)
         if role not in self.chained:
             self.chained.add(role)
             self._support += self._paths(role)
-        return Atom(Paths(role), variables, role)
+        return ClauseAtom(Paths(role), variables, role)
 
-    def _paths(self, role: Role) -> Iterator[Clause]:
+    def _paths(self, role: Role) -> Iterator[HornClause]:
         """One edge at a time, so that a transitive role costs its pairs and not their square."""
         words = self._languages.words(role)
         for state, arcs in enumerate(words.arcs):
             for roles, to in arcs:
                 ends = [Paths(role, to)] * bool(words.arcs[to])
                 ends += [Paths(role)] * (to in words.finals)
-                head = tuple(Atom(end, ("x", "z")) for end in ends)
-                yield Clause((Atom(Paths(role, state), XY), Atom(Edges(roles), Y + Z)), head)
+                head = tuple(ClauseAtom(end, ("x", "z")) for end in ends)
+                yield HornClause(
+                    (ClauseAtom(Paths(role, state), XY), ClauseAtom(Edges(roles), Y + Z)), head
+                )
                 if state == 0:
-                    yield Clause((Atom(Edges(roles), ("x", "z")),), head)
+                    yield HornClause((ClauseAtom(Edges(roles), ("x", "z")),), head)
 
-    def _values_and_loops(self, rules: Rules) -> Iterator[Clause]:
+    def _values_and_loops(self, rules: Rules) -> Iterator[HornClause]:
         """The edges that hasValue and hasSelf give, where a body can see them."""
         tested = {atom.predicate for clause in self.clauses for atom in clause.body}
         seen = {role.name for x in tested if isinstance(x, Edges) for role in x.roles}
         found = []
         for rule in rules:
             if isinstance(rule, r.Value) and rule.role.name in seen:
-                body = Atom(rule.sub, X), Atom(Constant(rule.target), Y)
-                found.append(Clause(body, (Atom(rule.role, XY),)))
+                body = ClauseAtom(rule.sub, X), ClauseAtom(Constant(rule.target), Y)
+                found.append(HornClause(body, (ClauseAtom(rule.role, XY),)))
             elif isinstance(rule, r.Loop) and rule.role.name in seen:
-                found.append(Clause((Atom(rule.sub, X),), (Atom(rule.role, X + X),)))
+                found.append(
+                    HornClause((ClauseAtom(rule.sub, X),), (ClauseAtom(rule.role, X + X),))
+                )
         return iter(found)
 
-    def _safe_rule(self, rule: s.SafeRule) -> Iterator[Clause]:
+    def _safe_rule(self, rule: s.SafeRule) -> Iterator[HornClause]:
         variable = _variables(rule)
         atoms = (*rule.body, *rule.head)
         constants = {x for atom in atoms for x in s.arguments(atom) if isinstance(x, str)}
-        body = [Atom(Constant(term), (variable(term),)) for term in sorted(constants)]
+        body = [ClauseAtom(Constant(term), (variable(term),)) for term in sorted(constants)]
         differences = []
         for atom in rule.body:
             names = tuple(map(variable, s.arguments(atom)))
@@ -199,23 +206,26 @@ class Translation:
                 case s.PropertyAtom(name):
                     body.append(self.related(Role(name), (names[0], names[1])))
                 case s.RangeAtom(data_range):
-                    body.append(Atom(Test(membership(data_range)), names))
+                    body.append(ClauseAtom(Test(membership(data_range)), names))
                 case s.BuiltinAtom(name):
-                    body.append(Atom(Builtin(name), names))
+                    body.append(ClauseAtom(Builtin(name), names))
                 case s.DifferentAtom():
                     differences.append(self._ways_to_differ(names))
-        head = [Atom(_in_head(x), tuple(map(variable, s.arguments(x)))) for x in rule.head]
+        head = [ClauseAtom(_in_head(x), tuple(map(variable, s.arguments(x)))) for x in rule.head]
         if not head:
             # The conflict is reported at the individual that the rule speaks of first.
             about = (x for x in rule.body if not isinstance(x, s.BuiltinAtom | s.RangeAtom))
-            head = [Atom(NOTHING, (next((variable(s.arguments(x)[0]) for x in about), "x"),))]
+            head = [ClauseAtom(NOTHING, (next((variable(s.arguments(x)[0]) for x in about), "x"),))]
         for ways in product(*differences):
-            yield Clause((*body, *(atom for way in ways for atom in way)), tuple(head), rule)
+            yield HornClause((*body, *(atom for way in ways for atom in way)), tuple(head), rule)
 
-    def _ways_to_differ(self, pair: tuple[str, ...]) -> list[Sequence[Atom]]:
+    def _ways_to_differ(self, pair: tuple[str, ...]) -> list[Sequence[ClauseAtom]]:
         group = " ".join(pair)
-        stated = [*(Atom(Special.IN_GROUP, (name, group)) for name in pair), Atom(_APART, pair)]
-        return [stated, [Atom(_TWO_NAMES, pair)]] if self._unique_names else [stated]
+        stated = [
+            *(ClauseAtom(Special.IN_GROUP, (name, group)) for name in pair),
+            ClauseAtom(_APART, pair),
+        ]
+        return [stated, [ClauseAtom(_TWO_NAMES, pair)]] if self._unique_names else [stated]
 
 
 def _variables(rule: s.SafeRule) -> Callable[[s.Argument], str]:
@@ -247,17 +257,20 @@ def _in_head(atom: s.Atom) -> Predicate:
     return THING
 
 
-def of_automaton(automaton: Automaton) -> Iterator[Clause]:
+def of_automaton(automaton: Automaton) -> Iterator[HornClause]:
     """The transitions that a new class or edge can make succeed, jumps aside."""
     for state, transitions in automaton.items():
         for transition in transitions:
             match transition:
                 case a.Epsilon(targets) if targets:
-                    body = [Atom(target, X) for target in sorted(targets)]
+                    body = [ClauseAtom(target, X) for target in sorted(targets)]
                 case a.Move(roles, target):
-                    body = [Atom(Edges(roles), XY), Atom(target, Y)]
+                    body = [ClauseAtom(Edges(roles), XY), ClauseAtom(target, Y)]
                 case a.ValueIn(roles, data_range):
-                    body = [Atom(Edges(roles), XY), Atom(Test(membership(data_range)), Y)]
+                    body = [
+                        ClauseAtom(Edges(roles), XY),
+                        ClauseAtom(Test(membership(data_range)), Y),
+                    ]
                 case _:
                     continue
-            yield Clause(tuple(body), (Atom(state, X),))
+            yield HornClause(tuple(body), (ClauseAtom(state, X),))

@@ -9,12 +9,18 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, partial
 
 from horngql_rdf.evaluation.named import clauses as cl
-from horngql_rdf.evaluation.named.clauses import Atom, Clause, Predicate, Special, Translation
+from horngql_rdf.evaluation.named.clauses import (
+    ClauseAtom,
+    HornClause,
+    Predicate,
+    Special,
+    Translation,
+)
 from horngql_rdf.evaluation.named.database import Database, Row
 from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived, edge
 from horngql_rdf.evaluation.named.differences import pairwise_different
 from horngql_rdf.evaluation.named.equality import Equality
-from horngql_rdf.evaluation.named.joins import Plan, UnboundArgument
+from horngql_rdf.evaluation.named.joins import JoinPlan, UnboundArgument
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.budget import OverBudget
@@ -62,14 +68,14 @@ class Fixpoint:
             if clause.head[0].predicate in self.database.classes
         ]
         self._declare()
-        self._plans: dict[tuple[int, int | None], Plan] = {}
+        self._plans: dict[tuple[int, int | None], JoinPlan] = {}
         self._stopped: set[NamedRule] = set()
         self._computed: Counter[NamedRule] = Counter()
         self._in_use = in_use
         self._stated = cache(lambda name: set(zip(*self._facts.columns(Role(name)), strict=True)))
 
-    def _simplified(self, clause: Clause) -> Clause:
-        """Without the tests of states that accept every node."""
+    def _simplified(self, clause: HornClause) -> HornClause:
+        """Drop the tests of states that accept every node, since they always succeed."""
         kept = (atom for atom in clause.body if atom.predicate not in self._universal)
         return clause._replace(body=tuple(dict.fromkeys(kept)), whole_body=clause.body)
 
@@ -140,11 +146,11 @@ class Fixpoint:
                 clause, "".join(fault.culprits[:1]) or "it computes a value that is too large"
             )
 
-    def _plan(self, number: int, place: int | None) -> Plan:
+    def _plan(self, number: int, place: int | None) -> JoinPlan:
         clause = self._clauses[number]
         start = None if place is None else clause.body[place]
         doubt = partial(self._doubt, clause.rule)
-        plan = Plan(clause, start, self.database, self._nodes, doubt)
+        plan = JoinPlan(clause, start, self.database, self._nodes, doubt)
         return self._plans.setdefault((number, place), plan)
 
     def _nodes(self) -> set[Term]:
@@ -154,12 +160,12 @@ class Fixpoint:
         if rule is not None:
             self._derived.unfinished.setdefault(rule, cause)
 
-    def _stop(self, clause: Clause, cause: str) -> None:
+    def _stop(self, clause: HornClause, cause: str) -> None:
         assert clause.rule is not None
         self._stopped.add(clause.rule)
         self._derived.unfinished[clause.rule] = cause
 
-    def _infer(self, clause: Clause, plan: Plan, rows: list[Row]) -> None:
+    def _infer(self, clause: HornClause, plan: JoinPlan, rows: list[Row]) -> None:
         """Note what the automaton and the role hierarchy would find again by themselves."""
         database = self.database
         for predicate, variables, _ in clause.head if rows else ():
@@ -172,7 +178,12 @@ class Fixpoint:
                     database.add_pair(predicate, *nodes)
 
     def _conclude(
-        self, clause: Clause, rule: NamedRule, plan: Plan, rows: Iterable[Row], is_first: bool
+        self,
+        clause: HornClause,
+        rule: NamedRule,
+        plan: JoinPlan,
+        rows: Iterable[Row],
+        is_first: bool,
     ) -> None:
         kind, variables, _ = clause.head[0]
         if kind in (Special.ONE_NEIGHBOUR, Special.KEY):
@@ -267,7 +278,7 @@ def _distinct(rows: Iterable[Row], key: Callable[[Row], Row]) -> Collection[Row]
     return found.values()
 
 
-def _premises(body: Iterable[Atom], value: Mapping[str, Term]) -> Iterable[Triple]:
+def _premises(body: Iterable[ClauseAtom], value: Mapping[str, Term]) -> Iterable[Triple]:
     for predicate, variables, role in body:
         # A variable that only a universal class tests may stand for anything.
         nodes = [value.get(name, THING) for name in variables]

@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from horngql_rdf.evaluation.facts import Facts
-from horngql_rdf.evaluation.named.clauses import Atom, Clause, Edges, Special
+from horngql_rdf.evaluation.named.clauses import ClauseAtom, Edges, HornClause, Special
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import STRING, Term
 from horngql_rdf.stores.protocol import Scope
@@ -19,7 +19,7 @@ from horngql_rdf.stores.syntax import is_writable, written
 _Edge = tuple[Sequence[Role], str, str]
 
 
-def nothing_matches(clauses: Sequence[Clause], facts: Facts, in_use: Collection[Term]) -> bool:
+def nothing_matches(clauses: Sequence[HornClause], facts: Facts, in_use: Collection[Term]) -> bool:
     if not facts.store.runs_sparql or facts.has_aliases:
         return False
     heads = (atom.predicate for clause in clauses if clause.rule is None for atom in clause.head)
@@ -27,7 +27,7 @@ def nothing_matches(clauses: Sequence[Clause], facts: Facts, in_use: Collection[
     elsewhere = {role.name for role in heads if isinstance(role, Role)}
     elsewhere |= facts.own.in_use((), in_use) | {name for name in in_use if not is_writable(name)}
 
-    def edges(body: Sequence[Atom]) -> list[_Edge]:
+    def edges(body: Sequence[ClauseAtom]) -> list[_Edge]:
         numbers: dict[str, str] = {}
         return [
             (

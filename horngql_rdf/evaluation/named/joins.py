@@ -7,7 +7,7 @@ next: from new rows of `Queen(y)`, the body `mother(x, y), Queen(y)` looks up ea
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from operator import itemgetter
 
-from horngql_rdf.evaluation.named.clauses import Atom, Builtin, Clause, Constant, Test
+from horngql_rdf.evaluation.named.clauses import Builtin, ClauseAtom, Constant, HornClause, Test
 from horngql_rdf.evaluation.named.database import Database, Row
 from horngql_rdf.logic.terms import Term, local_name, ntriples
 
@@ -15,27 +15,15 @@ Rows = Iterable[Row]
 Step = Callable[[Rows], Rows]
 
 # The built-ins whose result is a string, which has only one spelling.
-_TEXTUAL = frozenset(
-    [
-        "stringConcat",
-        "substring",
-        "substringBefore",
-        "substringAfter",
-        "upperCase",
-        "lowerCase",
-        "normalizeSpace",
-        "replace",
-        "translate",
-        "tokenize",
-    ]
-)
+_TEXTUAL = {"stringConcat", "substring", "substringBefore", "substringAfter", "upperCase"}
+_TEXTUAL |= {"lowerCase", "normalizeSpace", "replace", "translate", "tokenize"}
 
 
 class UnboundArgument(Exception):
     """A built-in is unknown, or nothing in the body gives it the arguments that it needs."""
 
 
-class Plan:
+class JoinPlan:
     """Its rows have a column for each of the `variables`.
 
     `individuals` lists what a variable ranges over when no atom binds it. `in_doubt` is given the
@@ -44,8 +32,8 @@ class Plan:
 
     def __init__(
         self,
-        clause: Clause,
-        start: Atom | None,
+        clause: HornClause,
+        start: ClauseAtom | None,
         database: Database,
         individuals: Callable[[], Collection[Term]],
         in_doubt: Callable[[str], None],
@@ -78,7 +66,7 @@ class Plan:
             return itemgetter(slice(places[0], places[0] + 1))
         return itemgetter(*places) if places else lambda _: ()
 
-    def _cost(self, atom: Atom) -> tuple[int, int]:
+    def _cost(self, atom: ClauseAtom) -> tuple[int, int]:
         predicate, bound = atom.predicate, [name in self.variables for name in atom.variables]
         if isinstance(predicate, Builtin):
             if not _is_ready(predicate.name, bound):
@@ -95,7 +83,7 @@ class Plan:
             return (1 if isinstance(predicate, Constant) or not size else 4), size
         return (3, 0) if any(bound) else (5, 0)
 
-    def _join(self, atom: Atom) -> None:
+    def _join(self, atom: ClauseAtom) -> None:
         predicate, names = atom.predicate, atom.variables
         if isinstance(predicate, Test):
             self._range_over_individuals(names)
@@ -115,7 +103,7 @@ class Plan:
             self._steps.append(lambda rows: ((*row, x) for row in rows for x in members))
             self._bind([name])
 
-    def _related(self, atom: Atom) -> None:
+    def _related(self, atom: ClauseAtom) -> None:
         relation = self._database.relations[atom.predicate]  # type: ignore[index]
         known = [(side, x) for side, x in enumerate(atom.variables) if x in self.variables]
         if not known:
@@ -151,7 +139,7 @@ class Plan:
 
         self._steps.append(passing)
 
-    def _compute(self, atom: Atom, name: Term) -> None:
+    def _compute(self, atom: ClauseAtom, name: Term) -> None:
         from horngql_rdf.datatypes.builtins import UndecidedError, solve
 
         if not _is_ready(name, [x in self.variables for x in atom.variables]):
