@@ -245,10 +245,10 @@ class KnowledgeBase:
         The output is a path, an open file, an rdflib graph or a pyoxigraph store. With `new`, what
         is stated is left out. If classes or properties are given, only those are derived.
         """
-        from horngql_rdf.api.materialising import Request, materialise
+        from horngql_rdf.api.materialising import MaterialiseOptions, materialise
 
         now = self._current()
-        request = Request(classes, properties, direct, limit, strict, ignore_conflicts)
+        request = MaterialiseOptions(classes, properties, direct, limit, strict, ignore_conflicts)
         given = now.reasoner, now.resolver, self.warnings, request
         return materialise(*given, output, format, new=new, with_ontology=with_ontology)
 
@@ -269,10 +269,10 @@ class KnowledgeBase:
 
         The graph's earlier result is replaced. Triples that others put there need `replace`.
         """
-        from horngql_rdf.api.materialising import Request, materialise_into
+        from horngql_rdf.api.materialising import MaterialiseOptions, materialise_into
 
         now = self._current()
-        request = Request(classes, properties, direct, limit, strict, ignore_conflicts)
+        request = MaterialiseOptions(classes, properties, direct, limit, strict, ignore_conflicts)
         given = now.reasoner, now.resolver, self.warnings, request
         return materialise_into(*given, graph, update_endpoint, replace=replace)
 

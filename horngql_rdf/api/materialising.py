@@ -242,6 +242,3 @@ def _add_to_rdflib(batches: Iterable[Batch], target: Any) -> None:
     for batch in list(batches):
         graph = target.get_context(node(batch.graph)) if batch.graph else default_graph(target)
         graph.addN((*map(node, triple), graph) for triple in batch.triples())
-
-
-Request = MaterialiseOptions

@@ -25,6 +25,7 @@ def iri(term):
     return term if isinstance(term, str) else "_:" * isinstance(term, ox.BlankNode) + term.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", list(CASES))
 def test_ask_is_exact_and_says_so_from_files_and_from_a_store(case):
     ontology, expected = Ontology(tbox_of(case)), read_pairs(case / "expected.tsv")

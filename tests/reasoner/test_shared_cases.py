@@ -12,7 +12,7 @@ from tests.oracle import chase
 from tests.shared import folders, read_pairs
 from tests.support import bare_store, on_oxigraph, on_rdflib, run
 
-pytestmark = pytest.mark.parametrize("case", folders("cases/*"))
+pytestmark = [pytest.mark.parametrize("case", folders("cases/*")), pytest.mark.slow]
 
 
 @pytest.mark.parametrize("strategy", ["auto", "staged"])
