@@ -35,8 +35,9 @@ from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, Triple, is_liter
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.rewriting.supply import supply
 
-# The chase may draw so many inferences, and so many more for each fact that is read.
-CHASE_STEPS, CHASE_STEPS_A_FACT = 100_000, 100
+# The chase may draw so many inferences, and so many more for each rule and each fact that is read.
+CHASE_STEPS, CHASE_STEPS_A_FACT = 10_000, 100
+MOST_RULES_COUNTED = 1_000
 _TYPE = Role(TYPE)
 
 Demand = frozenset[Name | WordState]
@@ -151,7 +152,8 @@ class ProofSearch:
         self._facts = reasoner.stated
         self._unused = r.vocabulary(reasoner.theory.rules)[1] - reasoner.in_use.properties
         rules = _chase_rules(reasoner)
-        self.chase = Chase(rules, reasoner.theory.form.meanings, Budget(steps or CHASE_STEPS))
+        steps = steps or CHASE_STEPS + CHASE_STEPS_A_FACT * min(len(rules), MOST_RULES_COUNTED)
+        self.chase = Chase(rules, reasoner.theory.form.meanings, Budget(steps))
         self._expand = _Expander(self.chase).expand
         self._replay = Replay(reasoner)
         self._stated = Stated(
