@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from horngql_rdf.compilation.rule_gaps import rule_gaps
+from horngql_rdf.compilation.rule_gaps import RuleGaps
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import NOTHING, THING, Term
@@ -68,7 +69,7 @@ class QueryHeader:
             found.append("a stated value outside its property's range is found only by `check`")
         if name == NOTHING and self.same_as:
             found.append("owl:sameAs between names that differ is found only by `check`")
-        found += rule_gaps(self.theory, self.stated, name)
+        found += self._rule_gaps.of(name)
         if self.mapping and (facts := len(self.theory.statements.facts)):
             found.append(
                 f"the graph must also hold the facts of the ontology file ({facts:,} in all)"
@@ -78,3 +79,7 @@ class QueryHeader:
             listed += ["…"] * (len(named) > _MOST_NAMES_LISTED)
             found.append(f"the graph must have a node for {', '.join(listed)}, which axioms name")
         return found
+
+    @cached_property
+    def _rule_gaps(self) -> RuleGaps:
+        return RuleGaps(self.theory, self.stated)

@@ -113,7 +113,7 @@ class Queries:
         if self._is_basic or set(self.theory.form.basic_rules) == set(self.theory.rules):
             return None
         made = copy(self)
-        made._is_basic = True
+        made._is_basic, made._header = True, replace(self._header, is_basic=True)
         return made
 
     def kind(self, name: Term) -> Kind:
@@ -134,8 +134,9 @@ class Queries:
 
     def gaps(self, name: Term | None = None) -> list[str]:
         """Why the query of the class, or with none any query, may miss answers."""
-        return self._header().gaps(name)
+        return self._header.gaps(name)
 
+    @cached_property
     def _header(self) -> QueryHeader:
         return QueryHeader(
             self.theory, self.stated, self.same_as, self._mapping, self.unused, self._is_basic
@@ -238,7 +239,7 @@ class Queries:
         except Inexpressible as fault:
             raise NoRewritingError(inexpressible(name, dialect, fault, self.theory.names)) from None
         gaps = chosen.gaps(name)
-        sentences = [*self._header().assumptions(name, dialect in GRAPH_DIALECTS, individual)]
+        sentences = [*self._header.assumptions(name, dialect in GRAPH_DIALECTS, individual)]
         sentences += [f"Answers may be incomplete: {gap}." for gap in gaps]
         text = QueryText(
             "\n".join([*comment(_COMMENT_SIGNS.get(dialect, "%"), sentences), *body, ""])

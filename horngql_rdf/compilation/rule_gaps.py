@@ -4,12 +4,13 @@ With `hasMother` functional, `:a :hasMother :b, :c` makes b and c one individual
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import cache, cached_property, partial
 
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.named_rules import Key, NamedRule, body_items, head_items
+from horngql_rdf.logic.named_rules import GainedEdge, Key, NamedRule, body_items, head_items
 from horngql_rdf.logic.rules import Item, Signature
 from horngql_rdf.logic.safe_rules import SafeRule, SameAtom
 from horngql_rdf.logic.terms import NOTHING, OWL, THING, TYPE, Term
@@ -18,27 +19,54 @@ _LONGEST_EXAMPLE = 200
 _DATA_PROPERTY = (TYPE, OWL + "DatatypeProperty")
 
 
-def rule_gaps(theory: Theory, signature: Signature | None, name: Term | None) -> list[str]:
-    """A sentence on merges and one on rules, where they can add members to the class.
+class RuleGaps:
+    """The gaps on data of one signature. What no class changes is worked out once."""
 
-    With no class, any answer counts.
-    """
-    live = theory.with_heads(signature)[1] if signature else theory.named_rules
-    if not live or name == THING:
-        return []
-    merging = [rule for rule in live if _merges(rule)]
-    if merging and name != NOTHING:
-        # Two values of a functional data property are a conflict, and never a merge.
-        data = {s for s, p, o in theory.statements.triples if (p, o) == _DATA_PROPERTY}
-        data |= {rule.role.name for rule in theory.value_ranges}
-        merging = [rule for rule in merging if not _counts_values(rule, data)]
-    deriving = [rule for rule in live if head_items(rule)]
-    if name is not None:
-        needed = _needed_for(name, theory, deriving)
-        deriving = [rule for rule in deriving if not needed.isdisjoint(head_items(rule))]
-    effect = "make two names one individual" + " or find two values in conflict" * (name == NOTHING)
-    effects = ((merging, effect), (deriving, "derive facts about named individuals"))
-    return [_sentence(theory, rules, what) for rules, what in effects if rules]
+    def __init__(self, theory: Theory, signature: Signature | None) -> None:
+        self._theory = theory
+        live = theory.with_heads(signature)[1] if signature else theory.named_rules
+        self._merging = tuple(filter(_merges, live))
+        # The automaton has the edges that a GainedEdge gives, so printed queries have them too.
+        self._deriving = [x for x in live if head_items(x) and not isinstance(x, GainedEdge)]
+        self._sentence = cache(partial(_sentence, theory))
+
+    def of(self, name: Term | None) -> list[str]:
+        """A sentence on merges and one on rules, where they can add members to the class.
+
+        With no class, any answer counts.
+        """
+        if name == THING:
+            return []
+        merging, effect = self._merging, "make two names one individual"
+        if name == NOTHING:
+            effect += " or find two values in conflict"
+        elif merging:
+            merging = self._merging_individuals
+        deriving = tuple(self._deriving)
+        if name is not None and deriving:
+            start: list[Item] = [name]
+            needed = set(closure(start, self._sources.__getitem__))
+            deriving = tuple(x for x in deriving if not needed.isdisjoint(head_items(x)))
+        effects = ((merging, effect), (deriving, "derive facts about named individuals"))
+        return [self._sentence(rules, what) for rules, what in effects if rules]
+
+    @cached_property
+    def _merging_individuals(self) -> tuple[NamedRule, ...]:
+        """Two values of a functional data property are a conflict, and never a merge."""
+        data = {s for s, p, o in self._theory.statements.triples if (p, o) == _DATA_PROPERTY}
+        data |= {rule.role.name for rule in self._theory.value_ranges}
+        return tuple(rule for rule in self._merging if not _counts_values(rule, data))
+
+    @cached_property
+    def _sources(self) -> dict[Item, list[Item]]:
+        """For each class and property, those from which one rule derives it."""
+        sides = [(r.needs(rule), r.gives(rule)) for rule in self._theory.rules]
+        sides += [(body_items(rule), head_items(rule)) for rule in self._deriving]
+        sources: dict[Item, list[Item]] = defaultdict(list)
+        for needs, gives in sides:
+            for item in gives:
+                sources[item] += needs
+        return sources
 
 
 def _merges(rule: NamedRule) -> bool:
@@ -53,18 +81,6 @@ def _counts_values(rule: NamedRule, data_properties: set[Term]) -> bool:
         and not rule.role.inverse
         and rule.role.name in data_properties
     )
-
-
-def _needed_for(name: Term, theory: Theory, named: Iterable[NamedRule]) -> set[Item]:
-    """The classes and properties from which a member of the class may follow."""
-    sides = [(r.needs(rule), r.gives(rule)) for rule in theory.rules]
-    sides += [(body_items(rule), head_items(rule)) for rule in named]
-    sources: dict[Item, list[Item]] = defaultdict(list)
-    for needs, gives in sides:
-        for item in gives:
-            sources[item] += needs
-    start: list[Item] = [name]
-    return set(closure(start, sources.__getitem__))
 
 
 def _sentence(theory: Theory, rules: Sequence[NamedRule], effect: str) -> str:
