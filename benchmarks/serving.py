@@ -38,7 +38,15 @@ SELECTIVE = (1, 3, 4, 5, 7, 10, 11, 12, 13)
 WRITES_A_SECOND = 5
 # The last commit whose server read all that a query's patterns match, for each request.
 EARLIER = "fc4f96c"
-COLUMNS = ("Server", "Queries", "Replies a second", "Median", "99th percentile", "Peak memory")
+COLUMNS = (
+    "Server",
+    "Queries",
+    "Replies a second",
+    "Median",
+    "99th percentile",
+    "Processor time a reply",
+    "Peak memory",
+)
 
 # From the text of a query to its number of rows.
 Expected = Mapping[str, int]
@@ -96,6 +104,16 @@ def memory(pid: int) -> int:
     return total
 
 
+def processor_seconds(pid: int) -> float:
+    """The time that a process and all below it have used, with their children that have ended."""
+    ticks = 0
+    for member in (pid, *descendants(pid)):
+        with suppress(OSError):
+            fields = Path(f"/proc/{member}/stat").read_text().rpartition(")")[2].split()
+            ticks += sum(map(int, fields[11:15]))
+    return ticks / os.sysconf("SC_CLK_TCK")
+
+
 def lubm_queries() -> dict[str, tuple[str, int]]:
     """The text and the published number of rows of each query, by its file name."""
     folder = LUBM / "queries"
@@ -108,6 +126,7 @@ class Load:
     seconds: float
     latencies: list[float]
     peak_bytes: int
+    processor_seconds: float
 
     @property
     def rate(self) -> float:
@@ -115,8 +134,9 @@ class Load:
 
     def cells(self) -> tuple[str, ...]:
         cuts = quantiles(self.latencies, n=100, method="inclusive")
+        each = seconds(self.processor_seconds / len(self.latencies))
         peak = f"{self.peak_bytes / 1e6:,.0f} MB"
-        return f"{self.rate:,.1f}", seconds(cuts[49]), seconds(cuts[98]), peak
+        return f"{self.rate:,.1f}", seconds(cuts[49]), seconds(cuts[98]), each, peak
 
 
 async def load(url: str, pid: int, expected: Expected, clients: int, duration: float) -> Load:
@@ -138,13 +158,13 @@ async def load(url: str, pid: int, expected: Expected, clients: int, duration: f
                 return
 
     async with httpx.AsyncClient(timeout=None, trust_env=False) as http:
-        start, peak = time.monotonic(), 0
+        used, start, peak = processor_seconds(pid), time.monotonic(), 0
         everyone = asyncio.gather(*(client(number, http) for number in range(clients)))
         while not everyone.done():
             await asyncio.wait([everyone], timeout=1)
             peak = max(peak, memory(pid))
         everyone.result()
-    return Load(time.monotonic() - start, latencies, peak)
+    return Load(time.monotonic() - start, latencies, peak, processor_seconds(pid) - used)
 
 
 def measure(bench: Bench) -> str:
@@ -170,8 +190,8 @@ def measure(bench: Bench) -> str:
         f"{CLIENTS} clients ask LUBM's queries in turn on LUBM(1), and each reply must have the"
         f" published rows. Where the data is written to, another client adds a student up to"
         f" {WRITES_A_SECOND} times a second, and the next reply must infer that it is a person."
-        " The endpoint is an Oxigraph server. Memory is the proportional set size of all the"
-        " server's processes."
+        " The endpoint is an Oxigraph server. Processor time and memory (proportional set size)"
+        " are those of all the server's processes, without the endpoint's."
     )
     ratio = f"On query 1, `serve --endpoint` has {ours.rate / plain.rate:.2f} × Oxigraph's rate."
     return f"{method}\n\n{_table(rows)}\n\n{ratio}"

@@ -18,8 +18,8 @@ from horngql_rdf.server.limits import Limits
 from horngql_rdf.stores.oxigraph import is_store
 
 if TYPE_CHECKING:
-    from horngql_rdf.server.service import Service
-    from horngql_rdf.server.sources import Source
+    from horngql_rdf.server.service import QueryService
+    from horngql_rdf.server.sources import DataSource
 
 _DAY = 86_400
 _MOST_MIB = 2**30
@@ -169,11 +169,11 @@ def serve(inputs: Inputs, strict: bool, ignore_conflicts: bool, **given: Any) ->
             raise InconsistentError(f"{error}\n{hint}") from None
 
 
-def _load(inputs: Inputs, strict: bool, ignore_conflicts: bool, max_age: float) -> "Service":
-    from horngql_rdf.server.service import Service
+def _load(inputs: Inputs, strict: bool, ignore_conflicts: bool, max_age: float) -> "QueryService":
+    from horngql_rdf.server.service import QueryService
 
     ontology = inputs.ontology()
-    service = Service(ontology, _source(inputs, ontology, max_age), strict, ignore_conflicts)
+    service = QueryService(ontology, _source(inputs, ontology, max_age), strict, ignore_conflicts)
     with console.progress("checking the data"):
         service.warm_up()
     return service
@@ -185,7 +185,7 @@ def _directory(inputs: Inputs) -> str | None:
     return paths[0] if len(paths) == 1 and is_store(paths[0]) else None
 
 
-def _source(inputs: Inputs, ontology: Ontology, max_age: float) -> "Source":
+def _source(inputs: Inputs, ontology: Ontology, max_age: float) -> "DataSource":
     from horngql_rdf.server.sources import Files, LiveStore
 
     def over(store: Any, skip_checks: bool) -> KnowledgeBase:

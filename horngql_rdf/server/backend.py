@@ -11,12 +11,12 @@ from horngql_rdf import HornGQLError, StoreError
 from horngql_rdf.server.limits import MIB, Limits
 from horngql_rdf.server.log import logger
 from horngql_rdf.server.pool import Pool
-from horngql_rdf.server.replies import Refusal, Reply
-from horngql_rdf.server.service import DataCheck, Service
+from horngql_rdf.server.replies import JobReply, Refusal
+from horngql_rdf.server.service import DataCheck, QueryService
 from horngql_rdf.server.sources import LiveStore
 from horngql_rdf.server.workers import ForkServer
 
-Job = Callable[[Service], Reply]
+Job = Callable[[QueryService], JobReply]
 T = TypeVar("T")
 
 _ATTEMPTS = 4
@@ -25,7 +25,7 @@ _ATTEMPTS = 4
 @dataclass(frozen=True)
 class Configuration:
     # Reads the files. It runs in a process of its own, at the start and for each reload.
-    load: Callable[[], Service]
+    load: Callable[[], QueryService]
     limits: Limits
     # The files that were named on the command line. "-" is standard input.
     paths: tuple[str, ...]
@@ -46,7 +46,7 @@ class Backend:
         self._checker = Pool(self._forks, replace(limits, workers=1))
         self._checking: asyncio.Task[None] | None = None
         self._next_check = 0.0
-        self._once: dict[Job, asyncio.Task[Reply]] = {}
+        self._once: dict[Job, asyncio.Task[JobReply]] = {}
         self._background: list[Pool] = []
         self.last_check: DataCheck | None = None
         self.check_error: str | None = None
@@ -58,7 +58,7 @@ class Backend:
         """Waits for the files, and returns the warnings. Raises if the data must not be served."""
         await self._forks.loaded()
         start = time.monotonic()
-        self.is_live, self.ontology_paths = await self.pool.run(Service.origin, timed=False)
+        self.is_live, self.ontology_paths = await self.pool.run(QueryService.origin, timed=False)
         self.last_check = check = await self.pool.run(_check_data, timed=False)
         self._plan_check(seconds := time.monotonic() - start)
         if seconds > max(1, self._limits.timeout / 2) and not (self._pause and check.adds_nothing):
@@ -66,12 +66,12 @@ class Backend:
             return *check.warnings, slow
         return check.warnings
 
-    async def run(self, job: Job, notices: tuple[str, ...]) -> Reply:
+    async def run(self, job: Job, notices: tuple[str, ...]) -> JobReply:
         self.check_if_due()
         check = self.last_check if self._pause and not self.check_error else None
         return await self.pool.run(partial(_run, job, check, notices, self._limits.result))
 
-    async def run_once(self, job: Job) -> Reply:
+    async def run_once(self, job: Job) -> JobReply:
         """For a job that depends on the files alone, and whose outcome is therefore kept.
 
         It has a worker of its own and no time-out, and goes on when its client leaves.
@@ -118,26 +118,28 @@ class Backend:
 
 
 def _run(
-    job: Job, check: DataCheck | None, notices: tuple[str, ...], most: int, service: Service
-) -> Reply:
+    job: Job, check: DataCheck | None, notices: tuple[str, ...], most: int, service: QueryService
+) -> JobReply:
     reply = _retrying(job, replace(service, last_check=check, notices=notices))
     if len(reply.body) > most * MIB:
         raise Refusal(422, f"the result is larger than {most:,} MiB (--max-result); ask for less")
     return reply
 
 
-def _finish(pool: Pool, task: asyncio.Task[Reply]) -> None:
+def _finish(pool: Pool, task: asyncio.Task[JobReply]) -> None:
     pool.close()
     # Taking the exception stops asyncio from logging it where no client is left.
     if not task.cancelled():
         task.exception()
 
 
-def _check_data(service: Service) -> DataCheck:
-    return _retrying(Service.check_data, service)
+def _check_data(service: QueryService) -> DataCheck:
+    return _retrying(QueryService.check_data, service)
 
 
-def _retrying(job: Callable[[Service], T], service: Service, attempts: int = _ATTEMPTS) -> T:
+def _retrying(
+    job: Callable[[QueryService], T], service: QueryService, attempts: int = _ATTEMPTS
+) -> T:
     """A process that writes to a directory may delete a file of it just as it is needed here."""
     try:
         return job(service)

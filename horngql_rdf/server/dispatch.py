@@ -8,8 +8,8 @@ from typing import Any, Concatenate, ParamSpec
 from fastapi import Request, Response
 
 from horngql_rdf.server.reloading import Reloader
-from horngql_rdf.server.replies import Refusal, Reply
-from horngql_rdf.server.service import Service
+from horngql_rdf.server.replies import JobReply, Refusal
+from horngql_rdf.server.service import QueryService
 
 P = ParamSpec("P")
 
@@ -24,7 +24,7 @@ def reloader_of(request: Request) -> Reloader:
 
 async def dispatch(
     request: Request,
-    job: Callable[Concatenate[Service, P], Reply],
+    job: Callable[Concatenate[QueryService, P], JobReply],
     /,
     *arguments: P.args,
     **options: P.kwargs,
@@ -34,12 +34,12 @@ async def dispatch(
     return await _respond(request, reloader.backend.run(call, reloader.notices))
 
 
-async def dispatch_once(request: Request, job: Callable[[Service], Reply]) -> Response:
+async def dispatch_once(request: Request, job: Callable[[QueryService], JobReply]) -> Response:
     """For a job that depends on the files alone. Its reply is kept until the next reload."""
     return await _respond(request, reloader_of(request).backend.run_once(job))
 
 
-async def _respond(request: Request, running: Coroutine[Any, Any, Reply]) -> Response:
+async def _respond(request: Request, running: Coroutine[Any, Any, JobReply]) -> Response:
     work = asyncio.create_task(running)
     departure = asyncio.create_task(_departure(request))
     try:
@@ -59,9 +59,9 @@ async def _departure(request: Request) -> None:
 
 
 def _call(
-    job: Callable[..., Reply],
+    job: Callable[..., JobReply],
     arguments: tuple[object, ...],
     options: dict[str, object],
-    service: Service,
-) -> Reply:
+    service: QueryService,
+) -> JobReply:
     return job(service, *arguments, **options)

@@ -9,7 +9,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from horngql_rdf.server.limits import MAX_URL
-from horngql_rdf.server.replies import Reply
+from horngql_rdf.server.replies import JobReply
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self';"
@@ -30,7 +30,7 @@ def refusal(scope: Scope, status: int, message: str) -> Response:
     """JSON for the JSON routes, and plain text for the rest."""
     headers = {"Retry-After": "1"} if status == 503 else {}
     if scope["path"].startswith("/api/"):
-        reply = Reply.json({"error": message})
+        reply = JobReply.json({"error": message})
         return Response(reply.body, status, headers, reply.media_type)
     return PlainTextResponse(f"{message}\n".encode(errors="backslashreplace"), status, headers)
 

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from horngql_rdf.server.dispatch import reloader_of
-from horngql_rdf.server.replies import Reply, timestamp
+from horngql_rdf.server.replies import JobReply, timestamp
 from horngql_rdf.server.shapes import Health
 
 router = APIRouter(tags=["Service"])
@@ -26,5 +26,5 @@ async def health(request: Request) -> Response:
         read=timestamp(backend.read_at),
         checked=timestamp(checked) if checked else None,
     )
-    reply = Reply.json(state)
+    reply = JobReply.json(state)
     return Response(reply.body, 503 if backend.check_error else 200, media_type=reply.media_type)

@@ -4,18 +4,18 @@ from horngql_rdf.compilation.queries import Dialect
 from horngql_rdf.logic.csv_cells import EXACT_CSV
 from horngql_rdf.server import shapes
 from horngql_rdf.server.negotiation import BY_KIND, negotiate
-from horngql_rdf.server.replies import Refusal, Reply, assurance_headers
-from horngql_rdf.server.service import Service
+from horngql_rdf.server.replies import JobReply, Refusal, assurance_headers
+from horngql_rdf.server.service import QueryService
 
 
 def query(
-    service: Service,
+    service: QueryService,
     text: str,
     base: str | None,
     accept: str,
     dataset: tuple[list[str], list[str]],
     exact_csv: bool,
-) -> Reply:
+) -> JobReply:
     reading = service.reading()
     result = reading.knowledge.query(
         text, base=base, default_graphs=dataset[0], named_graphs=dataset[1], **service.how
@@ -25,18 +25,18 @@ def query(
     offers = {"text/csv": EXACT_CSV} if exact_csv else BY_KIND[result.kind]
     media_type = negotiate(accept, offers)
     headers = assurance_headers(reading.assurance(result))
-    return Reply(result.serialize(offers[media_type]), media_type, headers | {"Vary": "Accept"})
+    return JobReply(result.serialize(offers[media_type]), media_type, headers | {"Vary": "Accept"})
 
 
-def classes(service: Service) -> Reply:
+def classes(service: QueryService) -> JobReply:
     ontology = service.ontology
     named = [shapes.Named(iri=iri, name=ontology.shorten(iri)) for iri in ontology.classes]
-    return Reply.json(shapes.Classes(classes=named))
+    return JobReply.json(shapes.Classes(classes=named))
 
 
 def ask(
-    service: Service, names: list[str], individual: str | None, offset: int, limit: int | None
-) -> Reply:
+    service: QueryService, names: list[str], individual: str | None, offset: int, limit: int | None
+) -> JobReply:
     reading = service.reading()
     answers = reading.knowledge.ask(names or None, individual, **service.how)
     found = list(answers.by_individual())
@@ -45,37 +45,37 @@ def ask(
         for iri, its in found[offset:][:limit]
     ]
     assurance = reading.assurance(answers)
-    return Reply.json(shapes.Answers(**assurance, total=len(found), individuals=page))
+    return JobReply.json(shapes.Answers(**assurance, total=len(found), individuals=page))
 
 
 def rewrite(
-    service: Service, name: str, to: Dialect, individual: str | None, signature: bool
-) -> Reply:
+    service: QueryService, name: str, to: Dialect, individual: str | None, signature: bool
+) -> JobReply:
     writer = service.reading().knowledge if signature else service.ontology
-    return Reply.json(shapes.Rewriting(query=writer.rewrite(name, to=to, individual=individual)))
+    return JobReply.json(shapes.Rewriting(query=writer.rewrite(name, to=to, individual=individual)))
 
 
-def rewrite_query(service: Service, text: str, signature: bool) -> Reply:
+def rewrite_query(service: QueryService, text: str, signature: bool) -> JobReply:
     writer = service.reading().knowledge if signature else service.ontology
     rewritten = writer.rewrite_query(text)
-    return Reply.json({"query": rewritten.text, "warnings": rewritten.warnings})
+    return JobReply.json({"query": rewritten.text, "warnings": rewritten.warnings})
 
 
-def check(service: Service) -> Reply:
+def check(service: QueryService) -> JobReply:
     report = service.whole_reading().knowledge.check().to_json()
-    return Reply.json(report | {"warnings": [*service.notices, *report["warnings"]]})
+    return JobReply.json(report | {"warnings": [*service.notices, *report["warnings"]]})
 
 
-def explain(service: Service, name: str, individual: str | None) -> Reply:
+def explain(service: QueryService, name: str, individual: str | None) -> JobReply:
     """A proof stands whatever a check would find, but "does not follow" needs the whole data."""
     reading = service.reading()
     explanation = reading.knowledge.explain(name, individual)
     if not explanation.holds and reading.relies_on and reading.reasoner.skips_checks:
         explanation = service.whole_reading().knowledge.explain(name, individual)
-    return Reply.json(
+    return JobReply.json(
         explanation.to_json() | {"warnings": [*service.notices, *explanation.warnings]}
     )
 
 
-def automaton(service: Service, name: str) -> Reply:
-    return Reply.json(service.ontology.automaton(name))
+def automaton(service: QueryService, name: str) -> JobReply:
+    return JobReply.json(service.ontology.automaton(name))

@@ -19,13 +19,13 @@ _STATUS = ((StoreError, 502), (InputError, 400), (InconsistentError, 409))
 
 
 @dataclass(frozen=True)
-class Reply:
+class JobReply:
     body: bytes
     media_type: str
     headers: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
-    def json(cls, value: object) -> "Reply":
+    def json(cls, value: object) -> "JobReply":
         return cls(json.dumps(value, separators=(",", ":")).encode(), "application/json")
 
 

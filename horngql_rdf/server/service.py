@@ -18,7 +18,7 @@ from horngql_rdf.logic.rules import Signature
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.server.replies import timestamp
 from horngql_rdf.server.shapes import Assurance
-from horngql_rdf.server.sources import DataState, Files, LiveStore, Source
+from horngql_rdf.server.sources import DataSource, DataState, Files, LiveStore
 from horngql_rdf.stores.protocol import Store
 
 _LAZY_MODULES = ("api.querying", "api.explaining")
@@ -90,9 +90,9 @@ class Reading(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Service:
+class QueryService:
     ontology: Ontology
-    source: Source
+    source: DataSource
     strict: bool = False
     ignore_conflicts: bool = False
     # These two come with each request, from the process that speaks HTTP.
@@ -150,4 +150,8 @@ class Service:
             import_module(f"horngql_rdf.{module}")
         if isinstance(self.source, Files):
             self.check_data()
-            self.reading().knowledge.query("ASK {}", ignore_conflicts=True)
+            knowledge = self.reading().knowledge
+        else:
+            import_module("horngql_rdf.stores.remote.connection")
+            knowledge = self.ontology.over(skip_checks=True)
+        knowledge.query("ASK {}", ignore_conflicts=True)

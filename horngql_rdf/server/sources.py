@@ -18,7 +18,7 @@ class DataState(NamedTuple):
     time: float
 
 
-class Source(Protocol):
+class DataSource(Protocol):
     def state(self, skip_checks: bool) -> DataState:
         """With `skip_checks`, the knowledge base may leave out the work on the whole data."""
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from horngql_rdf import InputError, Ontology
-from horngql_rdf.server.service import Service
+from horngql_rdf.server.service import QueryService
 from horngql_rdf.server.sources import Files
 from horngql_rdf.server.workbench import automata, classes, individuals, labels, ontology
 from tests.oracle import chase
@@ -32,7 +32,7 @@ WHO = "http://example.org/people#"
 
 def service_of(tbox, data):
     loaded = Ontology(tbox)
-    return Service(loaded, Files(loaded.over(data)))
+    return QueryService(loaded, Files(loaded.over(data)))
 
 
 def call(job, *arguments):

@@ -13,23 +13,24 @@ from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.rules import is_invented
-from horngql_rdf.server.replies import Reply
-from horngql_rdf.server.service import Service
+from horngql_rdf.server.replies import JobReply
+from horngql_rdf.server.service import QueryService
 
 # Only the states nearest to the start are sent.
 _MOST_STATES = 60
 _LONGEST_NAME = 90
 
 
-def automaton(service: Service, name: str, signature: bool) -> Reply:
+def automaton(service: QueryService, name: str, signature: bool) -> JobReply:
     if signature:
         now = service.reading().knowledge._current()
         queries, start = now.queries, now.resolver.class_(name)
     else:
         queries, start = service.ontology._queries, service.ontology._class(name)
     if not queries.theory.knows(start):
-        return Reply.json(_Folded(queries, {start: (a.Asserted(start),)}).drawing(start))
-    return Reply.json(_Folded(queries, queries.rewriter.simplified).drawing(start))
+        return JobReply.json(_Folded(queries, {start: (a.Asserted(start),)}).drawing(start))
+    simplified = queries.best_for(start, "sparql")._rewriter_for(start).simplified
+    return JobReply.json(_Folded(queries, simplified).drawing(start))
 
 
 class _Folded(dict[State, tuple[Transition, ...]]):

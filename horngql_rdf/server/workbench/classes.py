@@ -7,8 +7,8 @@ from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic.concepts import Concept, Intersection
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term, is_blank
-from horngql_rdf.server.replies import Reply
-from horngql_rdf.server.service import Reading, Service
+from horngql_rdf.server.replies import JobReply
+from horngql_rdf.server.service import QueryService, Reading
 from horngql_rdf.server.workbench.examples import examples
 from horngql_rdf.server.workbench.labels import labels_of
 from horngql_rdf.server.workbench.ontology import stated_parents
@@ -16,7 +16,7 @@ from horngql_rdf.server.workbench.ontology import stated_parents
 PAGE = 25
 
 
-def summary(service: Service, count: bool) -> Reply:
+def summary(service: QueryService, count: bool) -> JobReply:
     """A class to open on, and example queries. Only with `count` does it read all the data."""
     reading = service.reading()
     theory, counts = reading.reasoner.theory, None
@@ -30,14 +30,16 @@ def summary(service: Service, count: bool) -> Reply:
         start = min(reading.reasoner.signature.classes & theory.statements.classes, default=None)
         individual = None
     queries = examples(reading.reasoner, start, individual)
-    return Reply.json({"counts": counts, "start": start, "examples": queries})
+    return JobReply.json({"counts": counts, "start": start, "examples": queries})
 
 
-def counted_summary(service: Service) -> Reply:
+def counted_summary(service: QueryService) -> JobReply:
     return summary(service, count=True)
 
 
-def members(service: Service, name: str, inferred_only: bool, text: str, offset: int) -> Reply:
+def members(
+    service: QueryService, name: str, inferred_only: bool, text: str, offset: int
+) -> JobReply:
     """Inferred members come first. `text` keeps those whose IRIs contain it."""
     reading = service.reading()
     answers = reading.knowledge.ask(name, **service.how)
@@ -47,7 +49,7 @@ def members(service: Service, name: str, inferred_only: bool, text: str, offset:
     if text:
         listed = [x for x in listed if text.casefold() in x.casefold()]
     page = listed[offset : offset + PAGE]
-    return Reply.json(
+    return JobReply.json(
         {
             **reading.assurance(answers),
             "stated": len(stated),

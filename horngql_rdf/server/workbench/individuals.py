@@ -12,8 +12,8 @@ from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term
 from horngql_rdf.reasoner.properties import role_pairs
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.server.replies import Reply
-from horngql_rdf.server.service import Reading, Service
+from horngql_rdf.server.replies import JobReply
+from horngql_rdf.server.service import QueryService, Reading
 from horngql_rdf.server.workbench.labels import labels_of
 
 # Of one property, this many stated values are listed and as many inferred ones.
@@ -22,7 +22,7 @@ _MOST_VALUES = 50
 Values = defaultdict[Role, set[Term]]
 
 
-def individual(service: Service, name: str) -> Reply:
+def individual(service: QueryService, name: str) -> JobReply:
     reading = service.reading()
     try:
         term = reading.knowledge._current().resolver.individual(name)
@@ -41,7 +41,7 @@ def individual(service: Service, name: str) -> Reply:
     properties = [_listed(role, stated[role], entailed[role]) for role in roles]
     classes = [{"term": x, "stated": x in types} for _, x in answers]
     shown = [term, *(x["term"] for group in properties for x in group["values"])]
-    return Reply.json(
+    return JobReply.json(
         {
             **reading.assurance(answers),
             "term": term,
@@ -52,10 +52,12 @@ def individual(service: Service, name: str) -> Reply:
     )
 
 
-def proof_of_property(service: Service, subject: Term, predicate: Term, value: Term) -> Reply:
+def proof_of_property(
+    service: QueryService, subject: Term, predicate: Term, value: Term
+) -> JobReply:
     reasoner = service.reading().reasoner
     explanation = explain_property(reasoner, subject, predicate, value, service.notices)
-    return Reply.json(explanation.to_json())
+    return JobReply.json(explanation.to_json())
 
 
 def _stated(reading: Reading, term: Term) -> Values:

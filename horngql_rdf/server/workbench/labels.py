@@ -9,8 +9,8 @@ from itertools import chain
 from horngql_rdf.api.naming import LABELS, _similar, labels_in
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic.terms import RDFS, Literal, Term, Triple, is_literal, is_reserved, local_name
-from horngql_rdf.server.replies import Reply
-from horngql_rdf.server.service import Reading, Service
+from horngql_rdf.server.replies import JobReply
+from horngql_rdf.server.service import QueryService, Reading
 
 COMMENTS = (
     RDFS + "comment",
@@ -49,11 +49,11 @@ def text_of(triples: Iterable[Triple], predicates: Collection[Term]) -> str | No
     return best.text if best else None
 
 
-def labels(service: Service, terms: list[Term]) -> Reply:
-    return Reply.json({"labels": labels_of(service.reading(), terms)})
+def labels(service: QueryService, terms: list[Term]) -> JobReply:
+    return JobReply.json({"labels": labels_of(service.reading(), terms)})
 
 
-def unknown(service: Service, terms: list[Term]) -> Reply:
+def unknown(service: QueryService, terms: list[Term]) -> JobReply:
     """Those of a query's terms that stand nowhere, each with the ontology's most similar ones."""
     reading, own = service.reading(), service.ontology._theory.statements
     known = own.classes | own.properties | own.annotation_properties
@@ -63,10 +63,10 @@ def unknown(service: Service, terms: list[Term]) -> Reply:
         absent = {x for x in absent if not any(chain(store.quads(x), store.quads(value=x)))}
     absent -= reading.reasoner.theory.domain.nominals
     labels = service.ontology._labels
-    return Reply.json({"unknown": {x: _similar(x, known, labels) for x in sorted(absent)}})
+    return JobReply.json({"unknown": {x: _similar(x, known, labels) for x in sorted(absent)}})
 
 
-def search(service: Service, text: str) -> Reply:
+def search(service: QueryService, text: str) -> JobReply:
     """Finds individuals by part of a name or label, or in a store by their whole names.
 
     A search for a part would scan the whole store.
@@ -77,10 +77,10 @@ def search(service: Service, text: str) -> Reply:
     else:
         matches = nsmallest(_MOST_FOUND, _matches(service, reading, text.casefold()))
         found = list(dict.fromkeys(term for _, term in matches))
-    return Reply.json({"individuals": found, "labels": labels_of(reading, found)})
+    return JobReply.json({"individuals": found, "labels": labels_of(reading, found)})
 
 
-def _matches(service: Service, reading: Reading, text: str) -> Iterator[tuple[int, Term]]:
+def _matches(service: QueryService, reading: Reading, text: str) -> Iterator[tuple[int, Term]]:
     """Each match with the length of the name that matched, so that the closest come first."""
     individuals = reading.reasoner.individuals
     for term in individuals:

@@ -12,8 +12,8 @@ from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import NOTHING, OWL, TYPE, Term, local_name
 from horngql_rdf.reasoner.hierarchy import ClassHierarchy
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.server.replies import Reply
-from horngql_rdf.server.service import Reading, Service
+from horngql_rdf.server.replies import JobReply
+from horngql_rdf.server.service import QueryService, Reading
 from horngql_rdf.server.workbench.labels import COMMENTS, ontology_labels, text_of
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.oxigraph import in_memory
@@ -22,12 +22,12 @@ _TITLES = (*LABELS, "http://purl.org/dc/terms/title", "http://purl.org/dc/elemen
 _MOST_AXIOMS = 200
 
 
-def overview(service: Service) -> Reply:
+def overview(service: QueryService) -> JobReply:
     """All that needs no reasoning, so that the page can open at once."""
     theory, reading = service.ontology._theory, service.reading()
     own, labels = theory.statements, ontology_labels(theory)
     classes, properties = sorted(own.classes), sorted(own.properties | own.annotation_properties)
-    return Reply.json(
+    return JobReply.json(
         {
             "title": _title(theory),
             "prefixes": _prefixes(reading),
@@ -51,18 +51,18 @@ def _prefixes(reading: Reading) -> dict[str, str]:
     return prefixes
 
 
-def why_impossible(service: Service, name: Term) -> Reply:
+def why_impossible(service: QueryService, name: Term) -> JobReply:
     """The proof of the conflict that any member of the class would be."""
     supposed = in_memory([("_:any_member", TYPE, service.ontology._class(f"<{name}>"), None)])
-    return Reply.json(service.ontology.over(supposed).explain(f"<{NOTHING}>").to_json())
+    return JobReply.json(service.ontology.over(supposed).explain(f"<{NOTHING}>").to_json())
 
 
-def hierarchy(service: Service) -> Reply:
+def hierarchy(service: QueryService) -> JobReply:
     """The entailed hierarchy. Classes are given by their positions in the overview."""
     theory = service.ontology._theory
     classes = sorted(theory.statements.classes)
     found = ClassHierarchy(Reasoner(theory, MemoryStore()), classes)
-    return Reply.json(
+    return JobReply.json(
         {
             "parents": _by_position(classes, {x: found.parents(x) for x in classes}),
             "equivalents": _by_position(classes, {x: found.equivalents(x) for x in classes}),
@@ -71,7 +71,7 @@ def hierarchy(service: Service) -> Reply:
     )
 
 
-def definition(service: Service, name: Term) -> Reply:
+def definition(service: QueryService, name: Term) -> JobReply:
     """The comment of a class or property, the axioms about it, and the others that use it."""
     theory = service.ontology._theory
     about: list[c.Axiom] = []
@@ -82,7 +82,7 @@ def definition(service: Service, name: Term) -> Reply:
             operands = [*(role.name for role in axiom.roles), *axiom.concepts]
             (about if name in operands[: None if is_mutual else 1] else uses).append(axiom)
     about.sort(key=lambda axiom: (axiom.kind != "EquivalentTo", axiom.kind != "SubClassOf"))
-    return Reply.json(
+    return JobReply.json(
         {
             "comment": text_of((x for x in theory.statements.triples if x[0] == name), COMMENTS),
             "about": list(map(theory.names.axiom, about[:_MOST_AXIOMS])),
