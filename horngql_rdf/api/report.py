@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from itertools import chain, islice
 from typing import Any
 
-from horngql_rdf.api.verdict import bound_for, caveats, value_conflicts
+from horngql_rdf.api.verdict import bound_for, caveats, notes, value_conflicts
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
@@ -99,12 +99,12 @@ def report_on(
         gaps = tuple(f"answers may be incomplete: {gap}" for gap in emptiness(theory))
         complete = not (skipped or gaps)
         return Report(complete, _used_in(theory), skipped, classes, warnings=warnings, caveats=gaps)
-    warnings += tuple(reasoner.notes)
+    cases = reasoner.decide_cases(thorough=True)
+    warnings += notes(reasoner, whole=True)
     used, gaps = _used_in(theory), tuple(caveats(reasoner))
     if reasoner.skips_checks:
         skipped = skipped_with(reasoner, reasoner.live_leftovers)
         return Report(False, used, skipped, classes, warnings=warnings, caveats=gaps)
-    cases = reasoner.decide_cases(thorough=True)
     bound = bound_for(reasoner, Question())
     skipped = skipped_with(reasoner, reasoner.audit.doubts if bound is None or bound else ())
     if cases and cases.needs_thorough_budget:

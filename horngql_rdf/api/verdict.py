@@ -82,7 +82,19 @@ def verdict(
         raise IncompleteError("\n".join(gaps))
     is_bounded = bound is not None and not (others or reasoner.unread)
     possible = bound.members if bound is not None and is_bounded else None if gaps else {}
-    return Verdict(conflicts, tuple(gaps), tuple(reasoner.notes), possible)
+    return Verdict(conflicts, tuple(gaps), notes(reasoner, whole), possible)
+
+
+def notes(reasoner: Reasoner, whole: bool) -> tuple[str, ...]:
+    """The warnings that leave the answers complete. With `whole`, the cases have been decided."""
+    tolerated = reasoner.cases.outcome.tolerated if whole and reasoner.cases else {}
+    names = reasoner.names
+    more = (
+        f"the ontology requires the value {names.readable(literal)}, which is outside its range"
+        f" {names.concept(allowed)}. OWL 2 lacks that datatype, so this counts as no conflict"
+        for literal, allowed in sorted(tolerated.items())[:_NAMED]
+    )
+    return *reasoner.notes, *more
 
 
 def caveats(reasoner: Reasoner) -> list[str]:

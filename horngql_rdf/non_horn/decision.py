@@ -136,6 +136,7 @@ class _Decision:
             possible=None,
             is_exhausted=search.is_exhausted,
             merged={term for name in search.merged_names for term in _twins(named[name])},
+            tolerated=search.grounding.tolerated,
             choices=tuple(search.grounding.choosing),
             unknown=tuple(dict.fromkeys(x.axiom for x in search.obstacles if x.axiom)),
         )

@@ -13,11 +13,11 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import count
 
-from horngql_rdf.datatypes import ranges
+from horngql_rdf.datatypes import ranges, times
 from horngql_rdf.datatypes.literals import differ
 from horngql_rdf.logic.budget import Budget
-from horngql_rdf.logic.concepts import Axiom
-from horngql_rdf.logic.terms import Term, is_literal
+from horngql_rdf.logic.concepts import Axiom, Concept, Datatype, parts
+from horngql_rdf.logic.terms import XSD, Term, is_literal
 from horngql_rdf.non_horn.clauses import ANY, BOTTOM, HUB, Label, Labels, RoleId
 from horngql_rdf.non_horn.sample import SOMETHING, DataSample, Individual, Obstacle
 from horngql_rdf.non_horn.saturation import Saturation
@@ -26,6 +26,10 @@ from horngql_rdf.non_horn.solver import FALSE, TRUE, Lit, Solver
 Body = Sequence[Lit]
 _STEPS_A_NODE = 30
 _ANY = frozenset({ANY})
+# The types of dates and durations that the OWL 2 datatype map leaves out.
+_NOT_IN_OWL = frozenset(
+    map(Datatype, {*times.MOMENTS, *times.DURATIONS} - {XSD + "dateTime", times.DATE_TIME_STAMP})
+)
 
 
 @dataclass(eq=False, slots=True)
@@ -85,6 +89,8 @@ class Grounding:
         self.choices: list[Choice] = []
         # The axioms that have made a choice necessary, each with a name at which it did, or "".
         self.choosing: dict[Axiom, Term] = {}
+        # The literals of hasValue that lie outside a range of such a type.
+        self.tolerated: dict[Term, Concept] = {}
         self.selected: dict[Lit, Choice] = {}
         # Variables that must be false in a model that is to count.
         self.obstacles: dict[Obstacle, Lit] = {}
@@ -251,11 +257,21 @@ class Grounding:
         elif label in clauses.unknown:
             self.obstruct(Obstacle("unknown", axiom=clauses.unknown[label]), body)
         elif label in clauses.ranges and node.term and node.is_value:
-            inside = self._membership(label)(node.term)
-            if inside is False and not (lit == TRUE and node.term in self.sample.ill_typed):
-                self.solver.imply(body)
-            elif inside is None and (lit != TRUE or not ranges.is_supported(clauses.ranges[label])):
-                self.obstruct(Obstacle("unknown"), body)
+            self._require_range(node.term, label, lit)
+
+    def _require_range(self, literal: Term, label: Label, lit: Lit) -> None:
+        inside, allowed = self._membership(label)(literal), self.clauses.ranges[label]
+        if (
+            inside is False
+            and literal in self.constants
+            and not _NOT_IN_OWL.isdisjoint(parts(allowed))
+        ):
+            # The W3C's Time Ontology does this, and reasoners without such types see no conflict.
+            self.tolerated[literal] = allowed
+        elif inside is False and not (lit == TRUE and literal in self.sample.ill_typed):
+            self.solver.imply([lit])
+        elif inside is None and (lit != TRUE or not ranges.is_supported(allowed)):
+            self.obstruct(Obstacle("unknown"), [lit])
 
     def crossings(self, one: Individual, label: Label) -> Iterator[Obstacle]:
         """The ways in which a new label of the individual would matter outside the sample."""

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
-from horngql_rdf.logic.concepts import Axiom
+from horngql_rdf.logic.concepts import Axiom, Concept
 from horngql_rdf.logic.terms import Term, Triple
 
 
@@ -26,6 +26,8 @@ class CaseOutcome:
     # The axioms that made a choice necessary, and those whose meaning is not known.
     choices: tuple[Axiom, ...] = ()
     unknown: tuple[Axiom, ...] = ()
+    # The literals of hasValue that are outside their range, with a type that OWL 2 does not have.
+    tolerated: Mapping[Term, Concept] = field(default_factory=dict)
     # How much work it was: steps, samples, and the individuals in the last sample.
     work: Mapping[str, int] = field(default_factory=dict)
 

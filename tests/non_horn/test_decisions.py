@@ -261,3 +261,9 @@ def test_a_rule_sees_differences_that_are_not_stated():
     data = ":a a :A , :D ; :r :x . :x a :E . :b :r :y ."
     known = knowledge(OPEN + ":D owl:disjointWith :E . " + rule, data)
     assert local(known.ask("Q", strict=True).individuals) == {"a"}
+
+
+def test_a_required_value_outside_a_type_that_owl_lacks_is_only_warned_of():
+    tbox = OPEN + sub(":A", some(":p", '"--01"', "hasValue")) + sub(":A", only(":p", "xsd:gMonth"))
+    answers = knowledge(tbox, ":a a :A .").ask()
+    assert len(answers) == 1 and "outside its range xsd:gMonth" in answers.warnings[0]
