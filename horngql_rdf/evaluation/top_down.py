@@ -95,9 +95,13 @@ class TopDown:
             return self.evaluation.accepted(state) != set()
         if state not in self._jumps:
             self._jumping.add(state)
+            # The search that met the jump is still open, and would not hear of another's verdicts.
+            verdicts = self.accepted, self.rejected
+            self.accepted, self.rejected = defaultdict(set), defaultdict(set)
             try:
                 self._jumps[state] = self._has_witness(state)
             finally:
+                self.accepted, self.rejected = verdicts
                 self._jumping.remove(state)
         return self._jumps[state]
 
