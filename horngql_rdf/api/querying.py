@@ -14,7 +14,7 @@ from horngql_rdf.logic.terms import Term
 from horngql_rdf.sparql.entailment.scope import scope_of
 from horngql_rdf.sparql.evaluation import Evaluator
 from horngql_rdf.sparql.parsing import parse_query
-from horngql_rdf.sparql.plan import Plan
+from horngql_rdf.sparql.plan import PlanReport
 from horngql_rdf.sparql.syntax.query import Query
 from horngql_rdf.stores.protocol import Traffic
 
@@ -50,7 +50,7 @@ def run_query(
     reasoner, plan = evaluator.reasoner, None
     prefixes = {**reasoner.names.prefixes, **query.prefixes}
     if report:
-        plan = Plan(report, reasoner.stated.store, Names(prefixes), start or Traffic())
+        plan = PlanReport(report, reasoner.stated.store, Names(prefixes), start or Traffic())
         plan.step("See which of the ontology's terms the data uses")
         if reasoner.needs_checks and not reasoner.skips_checks:
             plan.done()

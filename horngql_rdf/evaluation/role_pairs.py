@@ -36,7 +36,7 @@ from horngql_rdf.rewriting.words import Languages, Words
 from horngql_rdf.stores.protocol import Pair
 
 
-class Classes(Protocol):
+class ClassFacts(Protocol):
     """What paths need to know of classes. Each part is asked for only if the rules call for it."""
 
     @property
@@ -98,7 +98,12 @@ _role_words = lru_cache(8)(RoleWords)
 
 class RolePairs:
     def __init__(
-        self, rules: Rules, used: Collection[Term], facts: Facts, stated: Stated, classes: Classes
+        self,
+        rules: Rules,
+        used: Collection[Term],
+        facts: Facts,
+        stated: Stated,
+        classes: ClassFacts,
     ) -> None:
         """`used` are those of the rules' properties that the data has."""
         self._facts, self._stated, self._classes = facts, stated, classes
@@ -214,7 +219,7 @@ class _Detours:
     """The steps of a word along edges that only the ontology gives."""
 
     def __init__(
-        self, detours: list[Detour], legs: list[Leg], facts: Facts, classes: Classes
+        self, detours: list[Detour], legs: list[Leg], facts: Facts, classes: ClassFacts
     ) -> None:
         self._detours, self._named, self._classes = detours, facts.node, classes
         self._legs: dict[Place, list[Place]] = defaultdict(list)

@@ -30,12 +30,16 @@ class Stated:
         self,
         store: Store,
         own: Iterable[Triple],
-        *more: "Source",
+        *more: "StoreEdges",
         canonical: Callable[[Term], Term] = canonical,
     ) -> None:
         """`canonical` gives one spelling to all the literals of a value."""
         self.canonical = canonical
-        self._sources = [Source(store, canonical), Source(MemoryStore.of(own), canonical), *more]
+        self._sources = [
+            StoreEdges(store, canonical),
+            StoreEdges(MemoryStore.of(own), canonical),
+            *more,
+        ]
 
     def pairs(self, predicate: Term, *, in_store: bool = True) -> Iterable[Pair]:
         """Without `in_store`, only the pairs of the other sources."""
@@ -75,7 +79,7 @@ class Stated:
         )
 
 
-class Source:
+class StoreEdges:
     """One store. It looks up a predicate until a scan would cost no more than that has."""
 
     def __init__(self, store: Store, canonical: Callable[[Term], Term]) -> None:

@@ -21,7 +21,7 @@ MOST_MERGES = 16
 MOST_IN_PLACE = 200
 
 
-class Dataset(NamedTuple):
+class QueryDataset(NamedTuple):
     """The default graph of one query, and the names of its other graphs."""
 
     default: View
@@ -40,13 +40,13 @@ class Graphs:
         self._views: dict[tuple[Term, bool], View] = {}
         self._merges: dict[tuple[frozenset[Term], bool], View] = {}
 
-    def dataset(self, query: Query) -> Dataset:
+    def dataset(self, query: Query) -> QueryDataset:
         # A server's blank nodes keep their labels only within one store, so no join may span two.
         read = {block.graph for block in query.blocks}
         is_single = len(read) == 1 and not any(name and is_variable(name) for name in read)
         in_place = self._store.is_indexed and (is_single or not self._store.is_remote)
         if query.dataset is None:
-            return Dataset(self.union, self._names if query.graphs else [], in_place)
+            return QueryDataset(self.union, self._names if query.graphs else [], in_place)
         merged, named = query.dataset
         check_graphs((*merged, *named), set(self._names).__contains__, lambda: self._names)
         if (key := (frozenset(merged), in_place)) not in self._merges:
@@ -55,9 +55,9 @@ class Graphs:
             name = f"{PRIVATE}from:" + " ".join(sorted(key[0])).encode().hex()
             store = self._store.only(merged) if in_place else self._copy(merged)
             self._merges[key] = self._view(name, store, with_ontology=True)
-        return Dataset(self._merges[key], list(dict.fromkeys(named)), in_place)
+        return QueryDataset(self._merges[key], list(dict.fromkeys(named)), in_place)
 
-    def read_by(self, dataset: Dataset, block: Block) -> Sequence[View]:
+    def read_by(self, dataset: QueryDataset, block: Block) -> Sequence[View]:
         if block.graph is None:
             return [dataset.default]
         names = [name for name in dataset.named if is_variable(block.graph) or name == block.graph]

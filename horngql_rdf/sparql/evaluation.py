@@ -17,15 +17,15 @@ from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term, is_blank, ntriples
 from horngql_rdf.rdf.large_stack import with_large_stack
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.sparql.dataset import Dataset, Graphs
+from horngql_rdf.sparql.dataset import Graphs, QueryDataset
 from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, EntailedGraph
-from horngql_rdf.sparql.entailment.sideways import Sample, Sideways
+from horngql_rdf.sparql.entailment.sideways import SampledValues, Sideways
 from horngql_rdf.sparql.oxigraph import deviations
 from horngql_rdf.sparql.oxigraph.arithmetic import Arithmetic, as_calls
 from horngql_rdf.sparql.oxigraph.graph_patterns import graph_by_graph
 from horngql_rdf.sparql.oxigraph.scratch import Scratch
 from horngql_rdf.sparql.parsing import as_select, parse_query, subquery_at
-from horngql_rdf.sparql.plan import Plan, counted
+from horngql_rdf.sparql.plan import PlanReport, counted
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Branches, Group, Query, Span
@@ -82,7 +82,10 @@ class Evaluator:
         return self._graphs
 
     def run(
-        self, query: Query, bindings: Mapping[Term, Term] | None = None, plan: Plan | None = None
+        self,
+        query: Query,
+        bindings: Mapping[Term, Term] | None = None,
+        plan: PlanReport | None = None,
     ) -> Solutions:
         """`bindings` give some variables their values beforehand."""
         bound = {name: term for name, term in (bindings or {}).items() if name in query.terms}
@@ -102,7 +105,7 @@ class Evaluator:
         found = self._run(query, {}, plan)
         return replace(found, gaps=tuple(gaps | dict.fromkeys(found.gaps)))
 
-    def _run(self, query: Query, bound: Mapping[Term, Term], plan: Plan | None) -> Solutions:
+    def _run(self, query: Query, bound: Mapping[Term, Term], plan: PlanReport | None) -> Solutions:
         execution = _Execution(self._current(), query, bound, plan)
         key = query.text, query.base, query.dataset, tuple(bound.items())
         if prepared := self._kept.pop(key, None):
@@ -131,14 +134,14 @@ class _Execution:
     """One run of one query."""
 
     def __init__(
-        self, graphs: Graphs, query: Query, bound: Mapping[Term, Term], plan: Plan | None
+        self, graphs: Graphs, query: Query, bound: Mapping[Term, Term], plan: PlanReport | None
     ) -> None:
         self._written, self._bound, self._plan = query, bound, plan
-        self._dataset: Dataset = graphs.dataset(query)
+        self._dataset: QueryDataset = graphs.dataset(query)
         self._query = graph_by_graph(query, self._dataset.named, parse_query)
         self._views = partial(graphs.read_by, self._dataset)
 
-    def samples(self) -> Iterator[Sample]:
+    def samples(self) -> Iterator[SampledValues]:
         """Growing parts of the data that may hold all the rows that ASK or LIMIT wants."""
         query = self._query
         if query.rows_wanted and query.kind != "graph" and (group := _outermost(query)):
@@ -156,7 +159,7 @@ class _Execution:
         theory = self._dataset.default.graph.reasoner.theory
         return Sideways(self._query, theory, self._bound, self._views, self._plan)
 
-    def prepare(self, sample: Sample | None) -> _Prepared:
+    def prepare(self, sample: SampledValues | None) -> _Prepared:
         query, sideways, scratch = self._query, self._pass(), Scratch()
         sideways.run(sample)
         gaps = dict.fromkeys(deviations.of_query(query)) | sideways.matcher.gaps

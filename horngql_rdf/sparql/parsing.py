@@ -86,7 +86,7 @@ def _counts_distinct_rows(node: Any) -> bool:
 
 
 def _length(verb: Path | Term) -> int:
-    return sum(map(_length, verb.parts)) if isinstance(verb, p.Sequence) else 1
+    return sum(map(_length, verb.parts)) if isinstance(verb, p.SequencePath) else 1
 
 
 class _Reader:
@@ -204,7 +204,7 @@ class _Reader:
         match node.name if isinstance(node, CompValue) else None:
             case "PathAlternative" | "PathSequence":
                 parts = tuple(map(self._path, node.part))
-                kind = p.Sequence if node.name == "PathSequence" else p.Alternative
+                kind = p.SequencePath if node.name == "PathSequence" else p.AlternativePath
                 return kind(parts)
             case "PathElt":
                 body = self._path(node.part)
@@ -219,7 +219,7 @@ class _Reader:
                     p.Negated(tuple(role.name for role in roles if role.inverse == way), way)
                     for way in sorted({role.inverse for role in roles} or {False})
                 )
-                return sets[0] if len(sets) == 1 else p.Alternative(sets)
+                return sets[0] if len(sets) == 1 else p.AlternativePath(sets)
         return Role(self._term(node))
 
     def _term(self, node: Any) -> Term:

@@ -11,7 +11,7 @@ from horngql_rdf.sparql.syntax.patterns import PRIVATE, Pattern
 from horngql_rdf.stores.protocol import Store, Traffic
 
 
-class Plan:
+class PlanReport:
     """The order of the steps depends on what the earlier ones find, so it is told as it goes."""
 
     def __init__(

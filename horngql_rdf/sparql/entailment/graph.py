@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.evaluation.role_pairs import RolePairs
-from horngql_rdf.evaluation.stated import Source, Stated
+from horngql_rdf.evaluation.stated import Stated, StoreEdges
 from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import (
@@ -45,7 +45,7 @@ _TYPES_NOT_DERIVED = {*v.CHARACTERISTICS, *v.AXIOM_TYPES, OWL + "Restriction", R
 # A subject has few edges and an object may have very many, so up to this many subjects go first.
 _FEW_SUBJECTS = 1_000
 # The index of an ontology's triples outlives each version of the data.
-_ONTOLOGIES: WeakKeyDictionary[Theory, Source] = WeakKeyDictionary()
+_ONTOLOGIES: WeakKeyDictionary[Theory, StoreEdges] = WeakKeyDictionary()
 
 
 def is_role(predicate: Term, theory: Theory) -> bool:
@@ -206,9 +206,9 @@ def within(pairs: Iterable[Pair], subjects: Terms, values: Terms) -> Iterable[Pa
     return pairs if values is None else (pair for pair in pairs if pair[1] in values)
 
 
-def _triples_of(reasoner: Reasoner) -> Source:
+def _triples_of(reasoner: Reasoner) -> StoreEdges:
     theory = reasoner.ontology.original
     if theory not in _ONTOLOGIES:
         triples = MemoryStore.of(theory.statements.triples)
-        _ONTOLOGIES[theory] = Source(triples, reasoner.stated.canonical)
+        _ONTOLOGIES[theory] = StoreEdges(triples, reasoner.stated.canonical)
     return _ONTOLOGIES[theory]

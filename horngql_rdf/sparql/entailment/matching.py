@@ -71,7 +71,7 @@ class Match:
     ends: tuple[Terms, Terms] = None, None
 
 
-class Matcher:
+class PatternMatcher:
     """Matches the patterns of one query, and gathers what the query as a whole must know."""
 
     def __init__(self) -> None:
@@ -151,13 +151,13 @@ class Matcher:
             self._match.ends = self._match.ends[::-1]
             return rewritten
         match path:
-            case p.Sequence(parts):
+            case p.SequencePath(parts):
                 return self._sequence(parts, first, last)
-            case p.Alternative(parts):
+            case p.AlternativePath(parts):
                 done = [(self._path(x, first, last, closed), self._match.ends) for x in parts]
                 firsts, lasts = zip(*(ends for _, ends in done), strict=True)
                 self._match.ends = _union(firsts), _union(lasts)
-                return p.Alternative(tuple(part for part, _ in done))
+                return p.AlternativePath(tuple(part for part, _ in done))
             case p.Repeat(body, "?"):
                 body = self._path(body, first, last, closed)
                 self._match.ends = first.terms, _union([first.terms, self._match.ends[1]])
@@ -181,7 +181,7 @@ class Matcher:
             firsts = firsts if place else self._match.ends[0]
             here = End(restriction(self._match.ends[1]))
         self._match.ends = firsts, self._match.ends[1]
-        return p.Sequence(tuple(done))
+        return p.SequencePath(tuple(done))
 
     def _repeated(self, body: Path, starts: Terms) -> Path:
         """Reads the body breadth first from the starts, or else everywhere."""

@@ -19,7 +19,7 @@ from horngql_rdf.logic.terms import TYPE, Term
 from horngql_rdf.sparql.entailment import sizes
 from horngql_rdf.sparql.entailment.expressions import Definitions, with_fresh_classes
 from horngql_rdf.sparql.entailment.graph import ON_REQUEST
-from horngql_rdf.sparql.entailment.matching import ANY, End, Match, Matcher, restriction
+from horngql_rdf.sparql.entailment.matching import ANY, End, Match, PatternMatcher, restriction
 from horngql_rdf.sparql.entailment.store_joins import StoreJoin
 from horngql_rdf.sparql.entailment.views import View
 from horngql_rdf.sparql.syntax import patterns as p
@@ -46,7 +46,7 @@ _TEST, _FROM_CANDIDATES, _FROM_VALUE, _WHOLE_CLASS, _NESTED, _WHOLE = range(6)
 
 
 @dataclass
-class Atom:
+class QueryAtom:
     """A pattern of a block, and what was read for it."""
 
     block: Block
@@ -57,14 +57,14 @@ class Atom:
     match: Match | None = None
 
 
-class Sample(NamedTuple):
+class SampledValues(NamedTuple):
     """Some values of a variable, to which the outermost group is restricted."""
 
     variable: Term
     terms: Set[Term]
 
 
-_Step = Atom | Branches | Subquery
+_Step = QueryAtom | Branches | Subquery
 
 
 class Observer(Protocol):
@@ -88,16 +88,16 @@ class Sideways:
     ) -> None:
         """`bound` has the variables whose values are known beforehand."""
         self._query, self._bound, self._views, self._observer = query, bound, views, observer
-        self.matcher = Matcher()
+        self.matcher = PatternMatcher()
         self.atoms = {block: _atoms(block, theory) for block in query.blocks}
         uses = Counter(x for block in query.blocks for one in block.patterns for x in one.unknowns)
         self._lone = {x for x, count in uses.items() if count == 1} - query.assigned - bound.keys()
         self._size = cache(self._count)
 
-    def run(self, sample: Sample | None = None) -> None:
+    def run(self, sample: SampledValues | None = None) -> None:
         self._group(self._query.where, {sample.variable: sample.terms} if sample else {})
 
-    def sample(self, group: Group, most: int) -> Sample | None:
+    def sample(self, group: Group, most: int) -> SampledValues | None:
         """So many subjects of the group's smallest pattern; None if it has no more than that."""
         atoms = [x for part in group.parts if isinstance(part, Block) for x in self.atoms[part]]
         tables = [part for part in group.parts if isinstance(part, Table) and part.columns]
@@ -107,7 +107,9 @@ class Sideways:
             unions = (part for part in group.parts if isinstance(part, Branches))
             return next((self.sample(union.groups[0], most) for union in unions), None)
         atom = min(atoms, key=lambda x: (self._cost(x, {}, most), self._is_wildcard(x)))
-        if isinstance(path := atom.pattern.verb, p.Sequence) and isinstance(path.parts[0], Role):
+        if isinstance(path := atom.pattern.verb, p.SequencePath) and isinstance(
+            path.parts[0], Role
+        ):
             atom = replace(atom, pattern=Pattern(atom.pattern.subject, path.parts[0], "?"))
         first, name, last = self._places(atom, {})
         views, predicate = self._views(atom.block), name.constant or atom.pattern.predicate
@@ -115,7 +117,7 @@ class Sideways:
         if first.is_bound or not is_plain or len(views) != 1 or self._cost(atom, {}, most) < most:
             return None
         terms = sizes.sample(views[0].graph, predicate, last.constant, most)
-        return Sample(atom.pattern.subject, terms) if len(terms) == most else None
+        return SampledValues(atom.pattern.subject, terms) if len(terms) == most else None
 
     def _group(self, group: Group, given: Candidates, outer: Set[Term] = frozenset()) -> Candidates:
         """Reads a group, and returns the candidates of the variables that it always binds.
@@ -147,7 +149,7 @@ class Sideways:
             done.append(step := steps.pop(place))
             _narrow(known, self._take(step, known))
         for step in reversed(done[:-1]):
-            if isinstance(step, Atom):
+            if isinstance(step, QueryAtom):
                 _narrow(known, _reduced(step, known))
         left: set[Term] = set()
         for part in group.parts:
@@ -163,7 +165,7 @@ class Sideways:
         )
 
     def _take(self, step: _Step, known: Candidates) -> Candidates:
-        if isinstance(step, Atom):
+        if isinstance(step, QueryAtom):
             return self._read(step, known)
         if isinstance(step, Subquery):
             found = self._group(step.group, _only(known, step.shown) if step.is_plain else {})
@@ -174,7 +176,7 @@ class Sideways:
         common = set(live[0]).intersection(*live)
         return {name: set().union(*(found[name] for found in live)) for name in common}
 
-    def _read(self, atom: Atom, known: Candidates) -> Candidates:
+    def _read(self, atom: QueryAtom, known: Candidates) -> Candidates:
         first, name, last = self._places(atom, known)
         if _is_empty(known):
             first = first._replace(terms=frozenset())
@@ -195,7 +197,7 @@ class Sideways:
         ends = zip((pattern.subject, pattern.value), atom.match.ends, strict=True)
         return {x: terms for x, terms in ends if terms is not None and p.is_unknown(x)}
 
-    def _places(self, atom: Atom, known: Candidates) -> tuple[End, End, End]:
+    def _places(self, atom: QueryAtom, known: Candidates) -> tuple[End, End, End]:
         def end(term: Term | p.Path) -> End:
             if not isinstance(term, str):
                 return ANY
@@ -236,7 +238,7 @@ class Sideways:
 
     def _rank(self, step: _Step, known: Candidates) -> tuple[int, int]:
         """The kind of the step, and the number of terms from which it starts."""
-        if not isinstance(step, Atom):
+        if not isinstance(step, QueryAtom):
             shared = [len(known[name]) for name in certain_in(step) if name in known]
             return (_FROM_CANDIDATES, min(shared) + 1) if shared else (_NESTED, 0)
         first, _, last = self._places(step, known)
@@ -253,7 +255,7 @@ class Sideways:
         kind, starts = self._rank(step, known)
         if kind <= _FROM_CANDIDATES:
             return min(starts, most)
-        if not isinstance(step, Atom):
+        if not isinstance(step, QueryAtom):
             groups = step.groups if isinstance(step, Branches) else (step.group,)
             return min(most, sum(self._least(group, known, most) for group in groups))
         _, name, last = self._places(step, known)
@@ -269,22 +271,22 @@ class Sideways:
         if group.allowed or any(isinstance(x, Table) and x.columns for x in group.parts):
             return 1
         blocks = (self.atoms[x] if isinstance(x, Block) else [x] for x in group.parts)
-        steps = (x for xs in blocks for x in xs if isinstance(x, Atom | Branches | Subquery))
+        steps = (x for xs in blocks for x in xs if isinstance(x, QueryAtom | Branches | Subquery))
         return min((self._cost(step, known, most) for step in steps), default=0)
 
     def _count(self, view: View, predicate: Term, value: Term | None, most: int) -> int:
         return sizes.size(view.graph, predicate, value, most)
 
-    def _is_wildcard(self, atom: Atom) -> bool:
+    def _is_wildcard(self, atom: QueryAtom) -> bool:
         return isinstance(atom.pattern.verb, str) and atom.pattern.verb not in self._bound
 
 
-def _atoms(block: Block, theory: Theory) -> list[Atom]:
+def _atoms(block: Block, theory: Theory) -> list[QueryAtom]:
     patterns = with_fresh_classes(block.patterns, theory)
     firm = [x for x, _ in patterns if not p.is_nullable(x.verb)]
     anchored = {end for x in firm for end in (x.subject, x.value)}
     return [
-        Atom(block, x, definitions, anchored.isdisjoint((x.subject, x.value)))
+        QueryAtom(block, x, definitions, anchored.isdisjoint((x.subject, x.value)))
         for x, definitions in patterns
     ]
 
@@ -302,7 +304,7 @@ def _columns(match: Match) -> Candidates:
     return found
 
 
-def _reduced(atom: Atom, known: Candidates) -> Candidates:
+def _reduced(atom: QueryAtom, known: Candidates) -> Candidates:
     """Drops the triples that later patterns have ruled out: the second half of a semi-join."""
     match = atom.match
     if match is None or not match.is_direct:

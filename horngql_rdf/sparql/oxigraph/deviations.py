@@ -68,4 +68,4 @@ def _is_too_large(term: Term) -> bool:
 
 
 def _has_hidden_variable(pattern: p.Pattern) -> bool:
-    return isinstance(pattern.verb, p.Sequence) or any(map(is_blank, pattern.unknowns))
+    return isinstance(pattern.verb, p.SequencePath) or any(map(is_blank, pattern.unknowns))

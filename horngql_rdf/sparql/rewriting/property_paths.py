@@ -36,7 +36,7 @@ LONGEST_PATH = 500
 
 # A test that no simplification sees through, which marks where a word ends.
 _END = f.Member(frozenset({p.PRIVATE}))
-_SAME = p.Alternative((Role(SAME_AS), Role(SAME_AS, inverse=True)))
+_SAME = p.AlternativePath((Role(SAME_AS), Role(SAME_AS, inverse=True)))
 
 
 class Unstated(NamedTuple):
@@ -94,7 +94,7 @@ class PropertyPaths:
         found = [self._own(x) for x in annotation_subproperties(name, self._theory)]
         paths = [path for path, _ in found]
         unstated = [edge for _, edges in found for edge in edges]
-        return p.Alternative(tuple(paths)) if paths[1:] else paths[0], unstated
+        return p.AlternativePath(tuple(paths)) if paths[1:] else paths[0], unstated
 
     def _own(self, name: Term) -> tuple[Path, list[Unstated]]:
         role = Role(name)
@@ -125,7 +125,9 @@ class PropertyPaths:
         if not self.same_as:
             return path
         aliases = p.Repeat(_SAME, "*")
-        return p.Sequence((aliases, p.mapped(path, lambda edge: p.Sequence((edge, aliases)))))
+        return p.SequencePath(
+            (aliases, p.mapped(path, lambda edge: p.SequencePath((edge, aliases))))
+        )
 
     def _formulas(self, detours: list[Detour]) -> list[Unstated]:
         if not detours:
@@ -158,7 +160,7 @@ def _to_the_end(formula: f.Formula) -> f.Path:
 def _converted(path: f.Path) -> Path:
     match path:
         case f.Edge(roles):
-            return min(roles) if len(roles) == 1 else p.Alternative(tuple(sorted(roles)))
+            return min(roles) if len(roles) == 1 else p.AlternativePath(tuple(sorted(roles)))
         case f.Star(body):
             return p.Repeat(_converted(body), "*")
         case f.Alternative(parts) if f.EMPTY in parts:
@@ -166,7 +168,7 @@ def _converted(path: f.Path) -> Path:
                 _converted(algebra.alternative(*(x for x in parts if x != f.EMPTY))), "?"
             )
         case f.Alternative(parts):
-            return p.Alternative(tuple(map(_converted, parts)))
+            return p.AlternativePath(tuple(map(_converted, parts)))
         case f.Sequence((f.Star(body), other) | (other, f.Star(body))) if body == other:
             return p.Repeat(_converted(body), "+")
-    return p.Sequence(tuple(map(_converted, f.steps(path))))
+    return p.SequencePath(tuple(map(_converted, f.steps(path))))

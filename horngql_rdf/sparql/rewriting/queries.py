@@ -170,7 +170,7 @@ class _Writer:
     def _steps(self, pattern: Pattern) -> list[Pattern]:
         """A sequence is a join (SPARQL 1.1 Query, §18.2.2.4), and counts as one."""
         subject, verb, value = pattern
-        if isinstance(verb, p.Sequence):
+        if isinstance(verb, p.SequencePath):
             ends = [subject, *("_:" + self._sparql.variable("m") for _ in verb.parts[1:]), value]
             return [x for y in map(Pattern, ends, verb.parts, ends[1:]) for x in self._steps(y)]
         if isinstance(verb, Role | p.Negated) and verb.inverse:
@@ -240,7 +240,7 @@ class _Writer:
         """A property with a few subproperties, as branches of which each excludes the earlier."""
         subject, _, value = pattern
         path, _ = self._paths.of(pattern.predicate or "")
-        roles = path.parts if isinstance(path, p.Alternative) else (path,)
+        roles = path.parts if isinstance(path, p.AlternativePath) else (path,)
         if len(roles) > MOST_DISJOINT or not all(isinstance(role, Role) for role in roles):
             return None
         edges = [self._steps(Pattern(subject, role, value))[0] for role in roles]

@@ -12,12 +12,12 @@ PRIVATE = "urn:x-horngql:"
 
 
 @dataclass(frozen=True)
-class Sequence:
+class SequencePath:
     parts: tuple["Path", ...]
 
 
 @dataclass(frozen=True)
-class Alternative:
+class AlternativePath:
     parts: tuple["Path", ...]
 
 
@@ -36,7 +36,7 @@ class Negated:
 
 
 # Inverses are pushed down to the edges.
-Path: TypeAlias = Role | Sequence | Alternative | Repeat | Negated
+Path: TypeAlias = Role | SequencePath | AlternativePath | Repeat | Negated
 
 
 class Pattern(NamedTuple):
@@ -69,10 +69,10 @@ def inverted(path: Path) -> Path:
     match path:
         case Role():
             return path.inverted
-        case Sequence(parts):
-            return Sequence(tuple(map(inverted, reversed(parts))))
-        case Alternative(parts):
-            return Alternative(tuple(map(inverted, parts)))
+        case SequencePath(parts):
+            return SequencePath(tuple(map(inverted, reversed(parts))))
+        case AlternativePath(parts):
+            return AlternativePath(tuple(map(inverted, parts)))
         case Repeat(body, sign):
             return Repeat(inverted(body), sign)
     return Negated(path.excluded, not path.inverse)
@@ -80,9 +80,9 @@ def inverted(path: Path) -> Path:
 
 def is_nullable(path: Path | Term) -> bool:
     match path:
-        case Sequence(parts):
+        case SequencePath(parts):
             return all(map(is_nullable, parts))
-        case Alternative(parts):
+        case AlternativePath(parts):
             return any(map(is_nullable, parts))
         case Repeat(body, sign):
             return sign != "+" or is_nullable(body)
@@ -91,7 +91,7 @@ def is_nullable(path: Path | Term) -> bool:
 
 def edges(path: Path | Term) -> Iterator[Role | Negated]:
     match path:
-        case Sequence(parts) | Alternative(parts):
+        case SequencePath(parts) | AlternativePath(parts):
             for part in parts:
                 yield from edges(part)
         case Repeat(body):
@@ -103,7 +103,7 @@ def edges(path: Path | Term) -> Iterator[Role | Negated]:
 def mapped(path: Path, change: Callable[[Role | Negated], Path]) -> Path:
     """Replaces each edge of a path by another path."""
     match path:
-        case Sequence(parts) | Alternative(parts):
+        case SequencePath(parts) | AlternativePath(parts):
             return type(path)(tuple(mapped(part, change) for part in parts))
         case Repeat(body, sign):
             return Repeat(mapped(body, change), sign)
@@ -126,9 +126,9 @@ def write_path(path: Path | Term, term: Callable[[Term], str] = write_term) -> s
     match path:
         case Role(name, inverse):
             return "^" * inverse + term(name)
-        case Sequence(parts):
-            return "/".join(operand(part, Alternative) for part in parts)
-        case Alternative(parts):
+        case SequencePath(parts):
+            return "/".join(operand(part, AlternativePath) for part in parts)
+        case AlternativePath(parts):
             return "|".join(map(operand, parts))
         case Repeat(Role(name, False), sign):
             return term(name) + sign
