@@ -92,9 +92,9 @@ class _UnnamedValues:
             for step in self._pushes.get(role, ()):
                 allowed = self._made.constraints[step.head]
                 inside = ranges.contains(allowed, value.target)
-                if inside is False and _is_beyond_owl(allowed):
-                    continue  # Other reasoners see no conflict, so a warning must do.
-                if inside is False and role in self._hierarchy.above(value.role):
+                # Other reasoners see no conflict in a datatype beyond OWL 2, so that only warns.
+                is_conflict = inside is False and not _is_beyond_owl(allowed)
+                if is_conflict and role in self._hierarchy.above(value.role):
                     self._made.conclude(NOTHING, value.sub, step.filler)
                 elif not inside:
                     place = c.Intersection((value.sub, step.filler))

@@ -326,3 +326,10 @@ def test_axioms_in_the_data_get_one_warning():
 def test_swapped_arguments():
     with pytest.raises(InputError, match="swapped"):
         knowledge(":a :r :b .", NEIGHBOUR)
+
+
+def test_a_value_outside_a_datatype_that_owl_lacks_only_warns():
+    tbox = sub(":A", both(some(":p", '"--01"', "hasValue"), ":Q")) + ":p rdfs:range xsd:gMonth ."
+    answers = knowledge(tbox, ":a a :A .").ask("Q")
+    assert local(answers.individuals) == {"a"}
+    assert any("--01" in warning for warning in answers.warnings)
