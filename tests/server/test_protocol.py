@@ -93,7 +93,7 @@ def test_formats_of_graphs_and_of_the_service_description(network, media_type):
     described = network.get("sparql", headers={"Accept": media_type})
     graph = rdflib.Graph().parse(data=described.content, format=media_type)
     sd = rdflib.Namespace("http://www.w3.org/ns/sparql-service-description#")
-    service = graph.value(None, rdflib.RDF.type, sd.QueryService)
+    service = graph.value(None, rdflib.RDF.type, sd.Service)
     assert str(graph.value(service, sd.endpoint)) == network.server.url + "sparql"
     assert "30 s" in graph.value(service, rdflib.RDFS.comment)
 
