@@ -1,5 +1,6 @@
 """Programs and files from each earlier release keep working. A release is a folder here."""
 
+import csv
 import json
 import tarfile
 from pathlib import Path
@@ -71,5 +72,12 @@ def test_a_store_directory_opens_whole(release, tmp_path):
 def test_exports_keep_their_format(release, kind, tmp_path):
     old, new = release / f"export.{kind}", tmp_path / f"export.{kind}"
     run("export", release / "tbox.ttl", release / "data.ttl", "--to", kind, "--output", new)
-    for name in [path.name for path in old.iterdir()] if old.is_dir() else [""]:
-        assert (new / name).read_text() == (old / name).read_text()
+    if kind != "csv":
+        assert new.read_text() == old.read_text()
+        return
+    for name in (path.name for path in old.iterdir()):
+        # A later release may add columns, which importers find by the header.
+        before, now = (
+            list(csv.DictReader((x / name).read_text().splitlines())) for x in (old, new)
+        )
+        assert [{column: row[column] for column in before[0]} for row in now] == before

@@ -1,5 +1,6 @@
 """Public ontologies, as published."""
 
+import os
 import random
 from collections import Counter
 
@@ -14,8 +15,10 @@ from tests.support import on_oxigraph
 
 FOLDER = SHARED / "ontologies"
 WITNESSES = "http://example.org/d#"
-# The witness misses no answer, yet we cannot show it: rules, a missing import, equalities.
-CAUTIOUS = {"bspo", "iao", "owl-time", "saref", "uobm"}
+# It imports an ontology that is not there.
+WARNED = {"saref"}
+# Compiling these for any data takes too long for every run. HORNGQL_ALL=1 includes it.
+COSTLY = () if os.environ.get("HORNGQL_ALL") else ("fhkb", "galen", "not-galen", "ro", "sio")
 
 pytestmark = pytest.mark.slow
 
@@ -40,17 +43,18 @@ def assert_has_all_of_owl_rl(ontology, folder):
 def test_answers_and_queries(folder):
     ontology, witness = Ontology(tbox_of(folder)), folder / "witness.ttl"
     if not witness.exists():
+        if folder.name in COSTLY:
+            pytest.skip("it takes long; set HORNGQL_ALL=1")
         assert_has_all_of_owl_rl(ontology, folder)
         return
     known = ontology.over(witness)
     answers = known.ask()
     found = named(answers, WITNESSES)
     required, optional = (read_pairs(folder / f"{name}.tsv") for name in ("required", "optional"))
-    assert required <= found <= required | optional
-    assert optional <= found or not answers.complete
-    assert answers.complete or not optional <= found or folder.name in CAUTIOUS
-    for individual, name in optional - found:
-        assert not known.ask(name, individual).complete
+    assert found == required | optional
+    assert answers.complete == (folder.name not in WARNED)
+    if folder.name in COSTLY:
+        return
 
     store = in_memory((*triple, None) for triple in ontology._theory.statements.facts)
     store.load(path=witness, format=ox.RdfFormat.TURTLE)
