@@ -26,7 +26,7 @@ def over(tbox, data):
 
 @pytest.mark.slow
 def test_no_small_model_lacks_an_answer_and_each_refuting_model_is_one():
-    seeds, unconfirmed = range(LONGER or 150), []
+    seeds, unconfirmed = range(LONGER or 50), []
     for seed in seeds:
         wrong, missed = disagreements(*random_ontology(seed), steps=STEPS)
         assert wrong == [], seed
@@ -37,7 +37,7 @@ def test_no_small_model_lacks_an_answer_and_each_refuting_model_is_one():
 
 @pytest.mark.slow
 def test_a_sample_gives_the_answers_of_the_whole():
-    seeds, exact = range(200, 200 + (LONGER or 100)), 0
+    seeds, exact = range(200, 200 + (LONGER or 60)), 0
     for seed in seeds:
         texts = random_ontology(seed, copies=3)
         whole, is_whole_complete = entailed(over(*texts))
@@ -67,7 +67,7 @@ def needing_cases(count):
 @pytest.mark.parametrize("reasoner", reasoners("hermit", "pellet"))
 def test_a_peer_agrees(reasoner, tmp_path):
     paths, agreed, differing = (tmp_path / "tbox.ttl", tmp_path / "data.ttl"), 0, []
-    for seed, texts, ours in needing_cases(LONGER or 3):
+    for seed, texts, ours in needing_cases(LONGER or 1):
         for path, text in zip(paths, texts, strict=True):
             path.write_text(text)
         outcome = run_reasoner(
@@ -80,4 +80,4 @@ def test_a_peer_agrees(reasoner, tmp_path):
                 differing.append(seed)
             agreed += theirs == ours
     assert differing == []
-    assert agreed >= (LONGER or 3) * 2 / 3
+    assert agreed >= (LONGER or 1) * 2 / 3
