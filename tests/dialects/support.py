@@ -9,6 +9,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+import pytest
+
 from horngql_rdf import NoRewritingError, Ontology
 from tests.oracle.generator import PREFIXES
 
@@ -59,6 +61,18 @@ class Engine:
         if self._process:
             self._process.communicate()
             self._process = None
+
+
+def sampled(name, items, frogql, arcadedb):
+    """Parametrise a test by engine and item. Unless THOROUGH, an engine gets its slice of them."""
+    cases = []
+    for engine, part in (("frogql", frogql), ("arcadedb", arcadedb)):
+        for item in items if THOROUGH else items[part]:
+            given = item if hasattr(item, "marks") else pytest.param(item, id=str(item))
+            cases.append(
+                pytest.param(engine, *given.values, marks=given.marks, id=f"{engine}-{given.id}")
+            )
+    return pytest.mark.parametrize(("engine", name), cases, indirect=["engine"])
 
 
 @cache

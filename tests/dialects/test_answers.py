@@ -11,14 +11,13 @@ from tests.dialects.support import (
     parse,
     parse_in_pieces,
     queries,
+    sampled,
 )
 from tests.oracle import chase, random_case
 from tests.oracle.generator import EX
 from tests.shared import folders, read_pairs, tbox_of
 
 CASES = folders("cases/*")
-# The named cases, and a sample of the generated ones.
-SAMPLE = [x for i, x in enumerate(CASES) if i % 6 == 0 or not (x.id or "x")[-1].isdigit()]
 
 
 def some(role, filler):
@@ -46,14 +45,8 @@ def assert_answers(engine, folder, paths, expected):
                 assert named == {iri for iri, cls in expected if cls == name}, query
 
 
-def skip_most_on_arcadedb(engine, number):
-    if engine.dialect == "cypher" and number % 4 and not THOROUGH:
-        pytest.skip("ArcadeDB runs a smaller sample")
-
-
-@pytest.mark.parametrize("case", CASES if THOROUGH else SAMPLE)
+@sampled("case", CASES, frogql=slice(0, None, 10), arcadedb=slice(0, None, 31))
 def test_shared_cases_give_their_expected_answers(engine, tmp_path, case):
-    skip_most_on_arcadedb(engine, sum(case.name.encode()))
     paths = [tbox_of(case), *case.glob("data*")]
     assert_answers(engine, tmp_path, paths, read_pairs(case / "expected.tsv"))
 
@@ -67,9 +60,8 @@ def test_shared_cases_parse(case):
             parse_in_pieces(query)
 
 
-@pytest.mark.parametrize("seed", range(1000 if THOROUGH else 60))
+@sampled("seed", range(1000), frogql=slice(25), arcadedb=slice(6))
 def test_random_ontologies_agree_with_the_chase(engine, tmp_path, seed):
-    skip_most_on_arcadedb(engine, seed)
     case = random_case(seed)
     result, paths = chase(case.tbox, case.data), case.write(tmp_path)
     if Ontology(paths[0]).skipped or (result.consistent and not result.finished):

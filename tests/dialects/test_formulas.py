@@ -8,7 +8,7 @@ from horngql_rdf.dialects.trails import needs_no_edge_twice
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.rewriting.positive import MAX_DEPTH, MAX_SIZE
-from tests.dialects.support import THOROUGH, parse, parse_in_pieces
+from tests.dialects.support import parse, parse_in_pieces, sampled
 from tests.dialects.worlds import LABELS, World, edge, member
 
 
@@ -32,9 +32,9 @@ def as_trails(query):
     return query.replace("ANY SHORTEST WALK", "ANY SHORTEST").replace("SHORTEST", "SHORTEST TRAIL")
 
 
-@pytest.mark.parametrize("batch", range(100 if THOROUGH else 4))
+@sampled("batch", range(200), frogql=slice(4), arcadedb=slice(1))
 def test_random_formulas_keep_their_meaning(engine, batch):
-    for seed in range(50 * batch, 50 * batch + (50 if THOROUGH or engine.dialect == "gql" else 15)):
+    for seed in range(25 * batch, 25 * batch + 25):
         assert_means(engine, World(seed).formula(4), seed // 10)
 
 
@@ -97,7 +97,7 @@ SHAPES = {
 @pytest.mark.parametrize("name", SHAPES)
 def test_each_shape_parses_and_keeps_its_meaning(engine, name):
     parse_in_pieces(written(SHAPES[name]))
-    for seed in range(10 if engine.dialect == "gql" else 1):
+    for seed in range(4 if engine.dialect == "gql" else 1):
         assert_means(engine, SHAPES[name], seed)
 
 

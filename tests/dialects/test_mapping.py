@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from horngql_rdf import InputError, NoRewritingError, Ontology
 from horngql_rdf.cli.group import cli
-from tests.dialects.support import THOROUGH, opened, parse
+from tests.dialects.support import opened, parse, sampled
 from tests.oracle import random_case
 from tests.oracle.generator import EX
 
@@ -144,7 +144,7 @@ def test_the_engines_own_values_are_tested(arcadedb, rewrite, datatype, facet, i
     assert arcadedb.answers(graph, rewrite("A", "cypher", mapping, tbox)) == {"in"}
 
 
-@pytest.mark.parametrize("seed", range(300 if THOROUGH else 6))
+@sampled("seed", range(300), frogql=slice(6), arcadedb=slice(3))
 def test_a_renamed_and_reversed_graph_gives_the_answers_of_ask(engine, tmp_path, seed):
     tbox, data = random_case(seed).write(tmp_path)
     ontology, rng = Ontology(tbox), random.Random(seed)

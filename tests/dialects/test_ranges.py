@@ -20,7 +20,7 @@ from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import LANG_STRING, OWL, RDF, XSD, Literal, ntriples
-from tests.dialects.support import THOROUGH, exported, opened, parse, queries
+from tests.dialects.support import THOROUGH, exported, opened, parse, queries, sampled
 from tests.dialects.worlds import LABELS
 from tests.oracle.generator import EX
 from tests.shared import folders, read_pairs
@@ -105,7 +105,7 @@ def test_sparql_passes_exactly_the_values_in_the_range(batch):
         assert found == {x for x in LITERALS if contains(test.range, x)}, pattern
 
 
-@pytest.mark.parametrize("batch", range(50 if THOROUGH else 2))
+@sampled("batch", range(50), frogql=slice(1), arcadedb=slice(1))
 def test_graph_queries_pass_exactly_the_values_in_the_range(engine, batch):
     values = sorted(set(map(canonical, LITERALS + ONLY_EXPORTED)))
     nodes = [files.GraphNode(x, ("Literal",)) for x in values]
@@ -169,7 +169,7 @@ def test_a_test_that_a_language_lacks_is_refused_and_check_agrees(tmp_path, tbox
 BEYOND = folders("beyond/*")
 
 
-@pytest.mark.parametrize("case", BEYOND if THOROUGH else BEYOND[::24])
+@sampled("case", BEYOND, frogql=slice(0, None, 40), arcadedb=slice(0, None, 75))
 def test_a_query_gives_the_expected_answers_or_says_that_it_may_miss_some(engine, tmp_path, case):
     if (expected := read_pairs(case / "expected.tsv")) is None:
         pytest.skip("the queries assume consistent data")
