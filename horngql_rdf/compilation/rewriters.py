@@ -49,7 +49,9 @@ def _rewriter(
     rules: Rules, scope: QueryScope, steps: int, richer: Rewriter | None = None
 ) -> Rewriter:
     goals, signature, evaluate = scope.goals, scope.signature, scope.evaluate
-    family = to_family(supply(rules, signature).rules if signature else rules, goals, signature, evaluate)
+    family = to_family(
+        supply(rules, signature).rules if signature else rules, goals, signature, evaluate
+    )
     if scope.is_single and len(family.datalog) > MAX_STRATUM:
         # Children only add transitions, and removing them takes most of the time.
         early = Rewriter(to_automaton(family.datalog, goals, signature))
