@@ -40,7 +40,11 @@ def approved():
 
 def verdict(*texts):
     try:
-        Ontology(*map(io.StringIO, texts)).over(case_budget=200_000).ask(strict=True)
+        known = Ontology(*map(io.StringIO, texts)).over(case_budget=200_000)
+        # Asking would also explain the conflict, which takes far longer than finding it.
+        if not known._reasoner.is_consistent:
+            return False
+        known.ask(strict=True)
     except InconsistentError:
         return False
     except (IncompleteError, NoRewritingError):
