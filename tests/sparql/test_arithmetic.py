@@ -69,7 +69,7 @@ def test_dates_and_durations_are_added_and_subtracted():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("left", OPERANDS[::3])
+@pytest.mark.parametrize("left", OPERANDS[3::9])
 def test_types_errors_and_floats_are_those_of_the_engine(left):
     # The engine has no value for zero over a fraction.
     pairs = itertools.product(

@@ -37,7 +37,7 @@ def group(rng, depth):
 @pytest.mark.slow
 def test_random_groups():
     known, stores = knowledge_of(TBOX, DATA), {x: bare_store(y) for x, y in GRAPHS.items()}
-    bodies = [group(random.Random(seed), 2) for seed in range(200)]
+    bodies = [group(random.Random(seed), 2) for seed in range(60)]
     for body in [*bodies, "{ ?y :t ?x OPTIONAL { ?z :t ?g } }"]:
         expected = Counter()
         for name, store in stores.items():

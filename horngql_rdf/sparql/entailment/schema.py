@@ -17,6 +17,7 @@ from horngql_rdf.reasoner.probes import Probes, Supposition
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.rewriting.chains import STEPS
 from horngql_rdf.rewriting.words import Languages
+from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair
 
 PREDICATES = frozenset({*v.CLASS_AXIOMS, *v.BOUNDS, *v.PROPERTY_AXIOMS}) - {
@@ -63,7 +64,24 @@ class Schema:
                     exact = self._by_property.complete
         except NoRewritingError:
             return Entailed(frozenset(), "the ontology is too costly to compile as a whole")
-        return Entailed(_matching(pairs, first, second), None if exact else _UNUSED)
+        found = _matching(pairs, first, second)
+        exact = exact or self._is_settled(first, predicate, second, bool(found))
+        return Entailed(found, None if exact else _UNUSED)
+
+    def _is_settled(
+        self, first: Term | None, predicate: Term, second: Term | None, holds: bool
+    ) -> bool:
+        """One axiom needs no warning if it holds, or if it calls a class empty that need not be."""
+        if first is None or second is None or holds:
+            return first is not None and second is not None
+        if predicate == OWL + "equivalentClass" and first == NOTHING:
+            first, second = second, first
+        theory = self._reasoner.theory
+        # Through an individual that an axiom names, the data could rule out a member.
+        if predicate not in v.CLASS_AXIOMS or second != NOTHING or theory.domain.nominals:
+            return False
+        supposed = Reasoner(theory, MemoryStore.of([("_:supposed", TYPE, first)]))
+        return supposed.is_consistent and not (supposed.audit.doubts or supposed.caveats)
 
     @cached_property
     def _classes(self) -> frozenset[Term]:
