@@ -12,7 +12,15 @@ from horngql_rdf import Endpoint, InconsistentError, InputError, Ontology, Store
 from horngql_rdf.evaluation import state_patterns
 from horngql_rdf.export import store_classes, store_properties
 from horngql_rdf.logic.terms import TYPE, ntriples
-from tests.export.support import TARGET, between_names, check_against, in_graph, written
+from tests.export.support import (
+    SHARED_CASES,
+    TARGET,
+    THOROUGH,
+    between_names,
+    check_against,
+    in_graph,
+    written,
+)
 from tests.export.test_materialise import FAMILY, PEOPLE, chain, short
 from tests.oracle import chase
 from tests.oracle.generator import EX, PREFIXES, random_case
@@ -21,7 +29,7 @@ from tests.shared import ROOT, SHARED, folders, needs_shared, read_pairs
 from tests.stores.servers import Mock, Response, real_server, update_url
 from tests.support import bare_store, both, knowledge, run, some, stream
 
-SERVERS = ["oxigraph", "virtuoso", "jena"]
+SERVERS = ["oxigraph", "virtuoso", *["jena"] * THOROUGH]
 
 
 def into(tbox, data, **options):
@@ -64,7 +72,7 @@ def test_random_ontologies(seed, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", folders("cases/*"))
+@pytest.mark.parametrize("case", SHARED_CASES)
 def test_shared_cases(case):
     check_case(*((case / name).read_text(encoding="utf-8") for name in ("tbox.ttl", "data.ttl")))
 
@@ -281,7 +289,7 @@ def read_back(url):
 def test_random_ontologies_on_servers(server, tmp_path):
     cases = {
         f"urn:case:{seed}": random_case(seed, ["chains", "values", "self"])
-        for seed in range(200, 205)
+        for seed in range(200, 215 if THOROUGH else 203)
     }
     graphs = (f"<{name}> {{ {x.data.removeprefix(PREFIXES)} }}\n" for name, x in cases.items())
     (tmp_path / "data.trig").write_text(PREFIXES + "".join(graphs))

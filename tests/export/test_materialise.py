@@ -13,10 +13,15 @@ from rdflib.compare import isomorphic
 from horngql_rdf import IncompleteError, InconsistentError, InputError, Ontology
 from horngql_rdf.export.selection import least_closure_size
 from horngql_rdf.logic.terms import LABEL, SAME_AS, TYPE
-from tests.export.support import as_the_chase_has_them, check_against, written
+from tests.export.support import (
+    SHARED_CASES,
+    as_the_chase_has_them,
+    check_against,
+    written,
+)
 from tests.oracle import chase
 from tests.oracle.generator import EX, PREFIXES, random_case
-from tests.shared import ROOT, SHARED, folders, needs_shared, read_pairs
+from tests.shared import ROOT, SHARED, needs_shared, read_pairs
 from tests.support import NETWORK, bare_store, both, knowledge, run, some, stream
 
 FAMILY = f"""
@@ -43,7 +48,7 @@ def test_random_ontologies(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", folders("cases/*"))
+@pytest.mark.parametrize("case", SHARED_CASES)
 def test_shared_cases(case):
     texts = [(case / name).read_text(encoding="utf-8") for name in ("tbox.ttl", "data.ttl")]
     known, expected = knowledge(*texts), chase(*texts)

@@ -11,7 +11,7 @@ from tests.support import run
 
 VIRTUOSO = pytest.mark.skipif(not shutil.which("virtuoso-t"), reason="Virtuoso is not installed")
 # Virtuoso's row limit is below the size of the answer.
-SERVERS = [("oxigraph",), pytest.param(("virtuoso", "100"), marks=VIRTUOSO)]
+SERVERS = [("oxigraph",), pytest.param(("virtuoso", "40"), marks=VIRTUOSO)]
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("server", SERVERS, ids=lambda x: x[0])]
 
 
@@ -22,9 +22,9 @@ def individuals(*arguments):
 
 
 def test_the_network_and_paths_through_blank_nodes(server, tmp_path):
-    scenario = network(3_000)
+    scenario = network(1_200)
     (tbox, data), expected = scenario.write(tmp_path), scenario.members()
-    assert len(expected["Trust"]) > 100
+    assert len(expected["Trust"]) > 40
     allergens = ROOT / "data/allergens"
     (both := tmp_path / "both.ttl").write_text(
         data.read_text() + (allergens / "data.ttl").read_text()

@@ -48,7 +48,7 @@ def test_random_ontologies_on_oxigraph(seed, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("server", [("oxigraph",), ("virtuoso", 3)], ids=lambda server: server[0])
+@pytest.mark.parametrize("server", [("virtuoso", 3)], ids=lambda server: server[0])
 def test_random_ontologies_on_servers(server, tmp_path):
     cases = {f"urn:case:{seed}": random_case(seed) for seed in range(100, 108)}
     graphs = (f"<{name}> {{ {x.data.removeprefix(PREFIXES)} }}\n" for name, x in cases.items())
