@@ -1,11 +1,15 @@
 """The public ontologies and test suites, which lie beside the checkout and may be absent."""
 
+import os
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
+
+# The slowest tests run a sample. HORNGQL_THOROUGH=1 runs every case, and many more seeds.
+THOROUGH = bool(os.environ.get("HORNGQL_THOROUGH"))
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
 

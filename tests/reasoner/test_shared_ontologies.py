@@ -1,6 +1,5 @@
 """Public ontologies, as published."""
 
-import os
 import random
 from collections import Counter
 
@@ -10,15 +9,15 @@ import rdflib
 
 from horngql_rdf import NoRewritingError, Ontology
 from horngql_rdf.stores.oxigraph import in_memory
-from tests.shared import SHARED, folders, needs_shared, read_pairs, tbox_of
+from tests.shared import SHARED, THOROUGH, folders, needs_shared, read_pairs, tbox_of
 from tests.support import on_oxigraph
 
 FOLDER = SHARED / "ontologies"
 WITNESSES = "http://example.org/d#"
 # It imports an ontology that is not there.
 WARNED = {"saref"}
-# Compiling these for any data takes too long for every run. HORNGQL_ALL=1 includes it.
-COSTLY = () if os.environ.get("HORNGQL_ALL") else ("fhkb", "galen", "not-galen", "ro", "sio")
+# Compiling these for any data takes too long for every run. HORNGQL_THOROUGH=1 includes it.
+COSTLY = () if THOROUGH else ("fhkb", "galen", "not-galen", "ro", "sio")
 
 pytestmark = pytest.mark.slow
 
@@ -44,7 +43,7 @@ def test_answers_and_queries(folder):
     ontology, witness = Ontology(tbox_of(folder)), folder / "witness.ttl"
     if not witness.exists():
         if folder.name in COSTLY:
-            pytest.skip("it takes long; set HORNGQL_ALL=1")
+            pytest.skip("it takes long; set HORNGQL_THOROUGH=1")
         assert_has_all_of_owl_rl(ontology, folder)
         return
     known = ontology.over(witness)
