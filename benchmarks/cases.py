@@ -18,8 +18,6 @@ _HORN = f"""
 """
 _UNION = ":Person rdfs:subClassOf [ owl:unionOf ( :Adult :Minor ) ] .\n"
 _CROSSING = "[ owl:onProperty :knows ; owl:someValuesFrom :Minor ] rdfs:subClassOf :Vetted .\n"
-# The sets of ../shared/field with an axiom that needs cases. The larger ones are in the long run.
-_QUICK_SETS = ("iof", "om2", "pmdco", "rico")
 
 
 def measure(bench: Bench) -> str:
@@ -31,11 +29,10 @@ def measure(bench: Bench) -> str:
     )
     header = ("The choice", "Without the union", "With it", "Ratio")
     parts = [text, table(header, _unions(bench, people))]
-    return "\n\n".join(parts if bench.quick else [*parts, _field(bench, _QUICK_SETS)])
-
-
-def measure_long(bench: Bench) -> str:
-    return _field(bench, sorted(x.name for x in bench.shared("field").iterdir() if x.is_dir()))
+    if not bench.quick:
+        sets = sorted(x.name for x in bench.shared("field").iterdir() if x.is_dir())
+        parts.append(_field(bench, sets))
+    return "\n\n".join(parts)
 
 
 def _unions(bench: Bench, people: int) -> list[tuple[str, ...]]:

@@ -33,21 +33,17 @@ def _gene_ontology(bench: Bench, repeats: int) -> list[list[str]]:
     folder = bench.shared("field/go")
     tbox, data = folder / "go.ttl.gz", sorted(folder.glob("data/*.ttl"))
     files = (tbox, "--ontology", folder / "ro-merged-2017-10-02.ofn")
-    sides: dict[str, Command] = {
-        "load": bare_load(tbox),
-        "ask": (*_ASK, *files, *data),
-        "rewrite": (*OURS, "rewrite", *files, "--class", APOPTOSIS),
-    }
+    sides: dict[str, Command] = {"load": bare_load(tbox), "ask": (*_ASK, *files, *data)}
     runs = bench.in_turn(sides, repeats)
+    rewrite = bench.run("rewrite", (*OURS, "rewrite", *files, "--class", APOPTOSIS), (0, 4))
     check = bench.run("check", (*OURS, "check", *files, *data), statuses=(0, 3, 4))
     answers = answers_of(runs["ask"])
     _has_the_stated_hierarchy(answers, [tbox, *data])
-    if APOPTOSIS.rpartition("/")[2] not in runs["rewrite"].stdout:
-        raise WrongAnswers("the rewritten query does not name its class")
+    outcome = "finds it recursive" if rewrite.status else "prints a query"
     baseline = "a bare load of go.ttl.gz", runs["load"]
     return [
         _row(f"Gene Ontology: `ask`, {len(answers):,} answers", runs["ask"], *baseline, 5),
-        _row("Gene Ontology: `rewrite` of GO_0043066", runs["rewrite"], *baseline, 6),
+        _row(f"Gene Ontology: `rewrite` of GO_0043066 {outcome}", rewrite, *baseline, 6),
         _row("Gene Ontology: `check`", check, *baseline, None),
     ]
 

@@ -39,7 +39,7 @@ PARTS = {
     "data": Part("data", 180),
     "ontologies": Part("ontologies", 70),
     "equality": Part("equality", 50),
-    "cases": Part("cases", 50),
+    "cases": Part("cases", 150),
     "selective": Part("selective", 70),
     "materialise": Part("materialise", 90),
     "servers": Part("servers.run", 40),
