@@ -1,0 +1,6 @@
+import signal
+
+# A shell starts a background job with Ctrl-C ignored. The programs that the tests interrupt would
+# inherit that.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
