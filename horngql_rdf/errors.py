@@ -23,3 +23,8 @@ class NoRewritingError(HornGQLError):
 
 class IncompleteError(HornGQLError):
     """Strict answers were asked for, and some may be missing."""
+
+
+def counted(number: int, noun: str) -> str:
+    """Write a number with its noun for a message, as in "1 axiom" or "1,200 rows"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from horngql_rdf.errors import IncompleteError, InconsistentError
+from horngql_rdf.errors import IncompleteError, InconsistentError, counted
 from horngql_rdf.logic.terms import TYPE, Term, ntriples
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.question import Question
@@ -199,7 +199,3 @@ def _unread(reasoner: Reasoner) -> Iterator[str]:
 
 def _example(text: str, count: int, longest: int = _LONGEST_EXAMPLE) -> str:
     return text[:longest] + (" …" if count > 1 or len(text) > longest else "")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

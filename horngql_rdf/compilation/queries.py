@@ -27,7 +27,6 @@ from horngql_rdf.logic.rules import InRange, Signature, is_invented, nominals, v
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, Term
 from horngql_rdf.rewriting.positive import TooLarge
 from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
-from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.rewriting.union import to_union
 
 if TYPE_CHECKING:
@@ -128,7 +127,7 @@ class Queries:
     def unused(self) -> int:
         """How many axioms and imports that are not used in full can apply to such data."""
         leftovers = self.theory.form.leftovers
-        possible = supply(self.theory.rules, self.stated).classes if self.stated else None
+        possible = self.theory.supply(self.stated).classes if self.stated else None
         live = {x.axiom for x in leftovers if possible is None or x.trigger in possible}
         return len(live) + self._unread
 

@@ -30,7 +30,6 @@ from horngql_rdf.logic.terms import SAME_AS, THING, TYPE, Term, Triple
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.rewriting.relevance import relevant
-from horngql_rdf.rewriting.supply import supply
 
 # The search goes one rule deeper each round, until either limit.
 MOST_RULES_DEEP = 10
@@ -285,7 +284,7 @@ class _MissSearch:
 
     @cached_property
     def _supplied(self) -> frozenset[Name]:
-        return supply(self._reasoner.theory.rules, self._reasoner.signature).classes
+        return self._reasoner.theory.supply(self._reasoner.signature).classes
 
     @cached_property
     def _parts(self) -> TopDown:

@@ -11,7 +11,6 @@ from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, is_iri, is_reserved
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.rewriting.chains import STEPS
-from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.rewriting.words import Languages, Words
 
 
@@ -19,7 +18,7 @@ class PropertyPlan:
     def __init__(self, reasoner: Reasoner) -> None:
         self._reasoner = reasoner
         self._statements = reasoner.theory.statements
-        self._rules = supply(reasoner.theory.rules, reasoner.signature).rules
+        self._rules = reasoner.theory.supply(reasoner.signature).rules
         self._hierarchy = Hierarchy(tuple(x for x in self._rules if isinstance(x, r.Inclusion)))
         self._unused = r.vocabulary(self._rules)[1] - reasoner.signature.properties
 

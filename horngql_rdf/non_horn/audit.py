@@ -24,8 +24,6 @@ class Audit:
     # The leftovers that may give further answers, even after reasoning by cases.
     doubts: tuple[Leftover, ...]
     violations: tuple[Violation, ...]
-    # Reasoning by cases lists every value that is forced, so no property is left here.
-    narrow: frozenset[Term] = frozenset()
 
 
 def merged_but_different(

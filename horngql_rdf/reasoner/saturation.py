@@ -15,15 +15,14 @@ from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived
 from horngql_rdf.evaluation.named.fixpoint import Fixpoint
 from horngql_rdf.evaluation.named.in_store import nothing_matches
 from horngql_rdf.evaluation.staged import Evaluation
-from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import OverBudget
-from horngql_rdf.logic.concepts import Axiom, Role
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.named_rules import NamedRule
 from horngql_rdf.logic.terms import Term
+from horngql_rdf.non_horn.audit import different_groups
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.horn import HornAnswers
-from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.stores.protocol import Pair
 
 
@@ -37,7 +36,7 @@ def saturate(
 ) -> HornAnswers:
     """`in_use` are the stated properties. `derived` is filled with each step and its reason."""
     now, properties = start, set(in_use)
-    rules = supply(start.theory.rules, start.signature).rules
+    rules = start.theory.supply(start.signature).rules
     while True:
         try:
             program, evaluation = _compiled(now, rules, live_rules)
@@ -50,7 +49,8 @@ def saturate(
         nodes = partial(_individuals, now)
         fixpoint = Fixpoint(translation, evaluation, properties, nodes, derived, unique_names)
         paths = _paths_via_unnamed(now, translation.chained, rules)
-        fixpoint.run(_different((*now.theory.statements.axioms, *derived.differences)), paths)
+        groups = different_groups((*now.theory.statements.axioms, *derived.differences))
+        fixpoint.run((members for _, members in groups), paths)
         if not (fixpoint.triples or fixpoint.database.leaders):
             return now
         triples = [fact for fact in fixpoint.triples if fact[1] != DIFFERENT_FROM]
@@ -73,12 +73,6 @@ def _compiled(
 
 def _individuals(now: HornAnswers) -> Iterable[Term]:
     return map(now.facts.node, now.individuals)
-
-
-def _different(axioms: Iterable[Axiom]) -> Iterable[Sequence[Term]]:
-    for axiom in axioms:
-        if axiom.kind == "DifferentFrom" and isinstance(group := axiom.concepts[0], c.OneOf):
-            yield group.members
 
 
 def _joins_nominals(rules: r.Rules, before: HornAnswers, now: HornAnswers) -> bool:

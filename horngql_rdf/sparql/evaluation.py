@@ -11,7 +11,7 @@ from typing import Any, Literal
 import pyoxigraph as ox
 
 from horngql_rdf.dialects.sparql import is_writable
-from horngql_rdf.errors import InputError
+from horngql_rdf.errors import InputError, counted
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term, is_blank, ntriples
@@ -25,7 +25,7 @@ from horngql_rdf.sparql.oxigraph.arithmetic import Arithmetic, as_calls
 from horngql_rdf.sparql.oxigraph.graph_patterns import graph_by_graph
 from horngql_rdf.sparql.oxigraph.scratch import Scratch
 from horngql_rdf.sparql.parsing import as_select, parse_query, subquery_at
-from horngql_rdf.sparql.plan import PlanReport, counted
+from horngql_rdf.sparql.plan import PlanReport
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Branches, Group, Query, Span

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import replace
 
+from horngql_rdf.errors import counted
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import TYPE, Term
 from horngql_rdf.sparql.entailment.matching import End
@@ -85,7 +86,3 @@ class PlanReport:
             return []
         size = f"{counted(spent.bytes, 'byte')}, " if self._store.is_remote else ""
         return [f"{counted(spent.requests, 'request')}, {size}{counted(spent.rows, 'row')} read"]
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

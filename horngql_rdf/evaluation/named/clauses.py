@@ -177,7 +177,7 @@ class Translation:
                 if state == 0:
                     yield HornClause((ClauseAtom(Edges(roles), ("x", "z")),), head)
 
-    def _values_and_loops(self, rules: Rules) -> Iterator[HornClause]:
+    def _values_and_loops(self, rules: Rules) -> list[HornClause]:
         """The edges that hasValue and hasSelf give, where a body can see them."""
         tested = {atom.predicate for clause in self.clauses for atom in clause.body}
         seen = {role.name for x in tested if isinstance(x, Edges) for role in x.roles}
@@ -190,7 +190,7 @@ class Translation:
                 found.append(
                     HornClause((ClauseAtom(rule.sub, X),), (ClauseAtom(rule.role, X + X),))
                 )
-        return iter(found)
+        return found
 
     def _safe_rule(self, rule: s.SafeRule) -> Iterator[HornClause]:
         variable = _variables(rule)

@@ -24,7 +24,6 @@ from horngql_rdf.rewriting.elimination import eliminate
 from horngql_rdf.rewriting.pipeline import compile_rules
 from horngql_rdf.rewriting.positive import TooLarge
 from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
-from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.rewriting.words import Languages, Words
 from horngql_rdf.sparql.entailment.expressions import Definition
 from horngql_rdf.sparql.entailment.graph import ON_REQUEST, annotation_subproperties, is_role
@@ -57,7 +56,7 @@ class PropertyPaths:
         self._rules = theory.rules
         self._unused: set[Term] = set()
         if self.signature:
-            self._rules = supply(theory.rules, self.signature).rules
+            self._rules = theory.supply(self.signature).rules
             self._unused = r.vocabulary(self._rules)[1] - self.signature.properties
         self._compiled_for = queries.signature
         self._hierarchy = Hierarchy(self._rules)
