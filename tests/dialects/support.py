@@ -13,10 +13,9 @@ import pytest
 
 from horngql_rdf import NoRewritingError, Ontology
 from tests.oracle.generator import PREFIXES
+from tests.shared import THOROUGH
 
 NOTHING = "http://www.w3.org/2002/07/owl#Nothing"
-# HORNGQL_THOROUGH=1 runs every shared case, and many more seeds.
-THOROUGH = bool(os.environ.get("HORNGQL_THOROUGH"))
 EMPTY_GRAPH = '{"nodes": [], "edges": []}'
 
 

@@ -10,10 +10,10 @@ import pytest
 from horngql_rdf import Ontology
 from horngql_rdf.compilation.graph_queries import graph_query
 from horngql_rdf.export import property_graph_files
-from tests.dialects.support import THOROUGH, exported, opened
+from tests.dialects.support import exported, opened
 from tests.dialects.test_ranges import value_tests
 from tests.dialects.worlds import LABELS, World
-from tests.shared import ROOT
+from tests.shared import ROOT, THOROUGH
 
 TEXTS = ["it's", "a;\nb", "']) DETACH DELETE n //", "\\", "\\u0027", "é😀", "", "\x01\u2028"]
 _LINT = """

@@ -20,10 +20,10 @@ from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import LANG_STRING, OWL, RDF, XSD, Literal, ntriples
-from tests.dialects.support import THOROUGH, exported, opened, parse, queries, sampled
+from tests.dialects.support import exported, opened, parse, queries, sampled
 from tests.dialects.worlds import LABELS
 from tests.oracle.generator import EX
-from tests.shared import folders, read_pairs
+from tests.shared import THOROUGH, folders, read_pairs
 
 TEXTS = {
     "integer": ["-19", "-1", "0", "17", "018", "100", "9007199254740993", "9007199254740992"],

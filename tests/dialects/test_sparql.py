@@ -8,9 +8,10 @@ from horngql_rdf.dialects.sparql import SparqlWriter
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import THING
-from tests.dialects.support import THOROUGH, opened
+from tests.dialects.support import opened
 from tests.oracle import random_case
 from tests.oracle.generator import EX
+from tests.shared import THOROUGH
 
 
 def assert_forms_agree(queries, formula, paths):

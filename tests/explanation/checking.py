@@ -1,7 +1,6 @@
 """Checks of an explanation's JSON that use only the independent chase."""
 
 import io
-import os
 import re
 
 from horngql_rdf import Ontology
@@ -13,8 +12,6 @@ SAME_AS = "http://www.w3.org/2002/07/owl#sameAs"
 NOTHING = "http://www.w3.org/2002/07/owl#Nothing"
 # A line that shows a class which the compiler invented. The variables of rules look alike.
 INVENTED = re.compile(r"(?m)^(?!.*(Rule: |\w\())(.*\?[a-z0-9])")
-# HORNGQL_THOROUGH=1 tries more seeds, and every required answer of the public ontologies.
-THOROUGH = bool(os.environ.get("HORNGQL_THOROUGH"))
 
 
 def knowledge(tbox, data=""):

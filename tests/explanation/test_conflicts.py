@@ -6,8 +6,9 @@ import re
 import pytest
 
 from horngql_rdf import Ontology
-from tests.explanation.checking import NOTHING, THOROUGH, both, iri, knowledge, local, some
+from tests.explanation.checking import NOTHING, both, iri, knowledge, local, some
 from tests.oracle import chase, random_case
+from tests.shared import THOROUGH
 
 FUNCTIONAL = ":r a owl:FunctionalProperty ."
 # For each: the axioms, all of which are needed; the facts that are needed; and idle facts.

@@ -7,9 +7,9 @@ import pytest
 
 from horngql_rdf import InputError, Ontology
 from horngql_rdf.explanation.justification import NOT_TRACED
-from tests.explanation.checking import NOTHING, THOROUGH, both, knowledge, local, some
+from tests.explanation.checking import NOTHING, both, knowledge, local, some
 from tests.oracle.generator import PREFIXES
-from tests.shared import folders, read_pairs, tbox_of
+from tests.shared import THOROUGH, folders, read_pairs, tbox_of
 
 ADULT_AGE = "[ owl:onDatatype xsd:integer ; owl:withRestrictions ( [ xsd:minInclusive 18 ] ) ]"
 SWRL = """@prefix swrl: <http://www.w3.org/2003/11/swrl#> .

@@ -7,10 +7,10 @@ from itertools import product
 import pytest
 
 from horngql_rdf import Ontology
-from tests.explanation.checking import NOTHING, THOROUGH, check_miss, check_proof
+from tests.explanation.checking import NOTHING, check_miss, check_proof
 from tests.oracle import chase, random_case
 from tests.oracle.generator import random_horn_case
-from tests.shared import SHARED, folders, needs_shared, read_pairs, tbox_of
+from tests.shared import SHARED, THOROUGH, folders, needs_shared, read_pairs, tbox_of
 
 
 def check_stands_alone(record):

@@ -1,16 +1,14 @@
 """Materialised triples as plain tuples, to compare with the chase."""
 
 import io
-import os
 
 import pyoxigraph as ox
 
 from horngql_rdf.logic.terms import RDFS, SAME_AS, TYPE, is_reserved
 from tests.oracle.reading import triples_of
-from tests.shared import folders
+from tests.shared import THOROUGH, folders
 
 TARGET = "urn:example:inferred"
-THOROUGH = bool(os.environ.get("HORNGQL_THOROUGH"))
 SHARED_CASES = folders("cases/*")[:: 1 if THOROUGH else 4]
 
 

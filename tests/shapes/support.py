@@ -1,6 +1,5 @@
 """pySHACL with the shapes, as an author runs it, and `check` to compare it with."""
 
-import os
 from functools import cache
 
 import pyshacl
@@ -10,9 +9,6 @@ from rdflib.namespace import OWL, SH
 
 from horngql_rdf.cli.shapes import shapes
 from horngql_rdf.owl.normal_form import normalise
-
-# HORNGQL_THOROUGH=1 runs the large ontologies too, and many more seeds.
-THOROUGH = bool(os.environ.get("HORNGQL_THOROUGH"))
 
 
 @cache

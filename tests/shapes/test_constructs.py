@@ -16,8 +16,8 @@ from horngql_rdf import InputError, Ontology
 from horngql_rdf.datatypes import builtins, literals
 from horngql_rdf.logic.names import Names
 from tests.oracle.generator import EX, PREFIXES
-from tests.shapes.support import THOROUGH, violations
-from tests.shared import ROOT
+from tests.shapes.support import violations
+from tests.shared import ROOT, THOROUGH
 
 pytestmark = pytest.mark.slow
 

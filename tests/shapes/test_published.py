@@ -10,8 +10,8 @@ from click.testing import CliRunner
 from horngql_rdf import Ontology
 from horngql_rdf.cli.shapes import shapes
 from tests.oracle.generator import PREFIXES
-from tests.shapes.support import THOROUGH, named, skipped_subjects, violations
-from tests.shared import ROOT, folders, tbox_of
+from tests.shapes.support import named, skipped_subjects, violations
+from tests.shared import ROOT, THOROUGH, folders, tbox_of
 
 pytestmark = pytest.mark.slow
 
