@@ -7,13 +7,13 @@ read by look-ups until those have cost as much as reading all of it.
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from copy import copy
-from itertools import chain, compress, islice
+from itertools import compress, islice
 
 from horngql_rdf.datatypes.literals import canonical
+from horngql_rdf.evaluation.aliases import aliases_in, connected
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.rules import Signature, is_invented
-from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_iri, is_literal
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair, Store
 
@@ -48,9 +48,7 @@ class Facts:
         self._indexes: dict[Role, Index] = {}
         self._passes: dict[Role, int] = defaultdict(int)
         self._invented: dict[Term, list[Term]] = {}
-        self._leaders: dict[Term, Term] = {}
-        self._aliases: Index = {}
-        self._join(_groups(self.triples(SAME_AS)))
+        self.aliases = aliases_in(store, self.own)
 
     def extended(
         self, triples: Iterable[Triple], merged: Mapping[Term, list[Term]] | None = None
@@ -58,7 +56,7 @@ class Facts:
         """New facts with more triples, and with each key of `merged` joined to its nodes."""
         more = copy(self)
         more._columns, more._indexes, more._passes = {}, {}, defaultdict(int)
-        more._leaders, more._aliases = dict(self._leaders), dict(self._aliases)
+        more.aliases = self.aliases.copy()
         more._invented = {name: list(nodes) for name, nodes in self._invented.items()}
         added = []
         for triple in triples:
@@ -67,28 +65,13 @@ class Facts:
                 more._invented.setdefault(triple[2], []).append(triple[0])
             else:
                 added.append(triple)
-        more._join([node, *others] for node, others in (merged or {}).items())
-        links = ((more.node(s), p, more.node(o)) for s, p, o in added if p == SAME_AS)
-        more._join(_groups(links))
+        more.aliases.join([node, *others] for node, others in (merged or {}).items())
+        links = ((more.node(s), more.node(o)) for s, p, o in added if p == SAME_AS)
+        more.aliases.join(connected(links))
         added += [(x, SAME_AS, node) for node, others in (merged or {}).items() for x in others]
         more.own_triples = self.own_triples + added
         more.own = MemoryStore.of(more.own_triples)
         return more
-
-    def _join(self, groups: Iterable[list[Term]]) -> None:
-        """Make one node of each of the disjoint groups of nodes. One name stands for it."""
-        aliases, leaders, has_aliases = self._aliases, self._leaders, bool(self._aliases)
-        for names in groups:
-            if has_aliases:
-                names = [name for node in names for name in aliases.pop(node, (node,))]
-            names.sort()
-            first = names[0]
-            if first.startswith("_:"):
-                # With unique names, the node must show that it has an IRI.
-                first = next(filter(is_iri, names), first)
-            aliases[first] = names
-            for name in names:
-                leaders[name] = first
 
     @property
     def is_in_memory(self) -> bool:
@@ -102,21 +85,20 @@ class Facts:
 
     @property
     def has_aliases(self) -> bool:
-        return bool(self._leaders)
-
-    @property
-    def most_names(self) -> int:
-        """How many names the node with the most has."""
-        return max(map(len, self._aliases.values()), default=1)
+        return bool(self.aliases)
 
     def node(self, term: Term) -> Term:
         """The node that a name or literal stands for."""
-        return self._leaders.get(term) or self.canonical(term)
+        return self.aliases.leader(term) or self.canonical(term)
+
+    def nodes(self, terms: Collection[Term]) -> Iterator[Term]:
+        """The node of each term, in order. On a store this is cheaper than asking one by one."""
+        self.aliases.prefetch(terms)
+        return map(self.node, terms)
 
     def names(self, nodes: Iterable[Term]) -> Iterable[Term]:
         """Every name of the nodes."""
-        aliases = self._aliases
-        return (name for node in nodes for name in aliases.get(node, (node,))) if aliases else nodes
+        return self.aliases.names(nodes)
 
     def triples(self, predicate: Term) -> Iterator[Triple]:
         """The predicate's triples, with names and literals spelt as they were written."""
@@ -127,7 +109,7 @@ class Facts:
         return self.store.in_use(classes, properties) | self.own.in_use(classes, properties)
 
     def signature(
-        self, classes: set[Term], properties: set[Term], nominals: Iterable[Term]
+        self, classes: set[Term], properties: set[Term], nominals: Collection[Term]
     ) -> Signature:
         """Those of the classes and properties that the facts use, and the nominals' aliases."""
         # One request serves for both, unless the reply would not tell which kind a name is.
@@ -140,14 +122,14 @@ class Facts:
             self.aliases_among(nominals),
         )
 
-    def aliases_among(self, terms: Iterable[Term]) -> frozenset[Pair]:
+    def aliases_among(self, terms: Collection[Term]) -> frozenset[Pair]:
         """Each of the terms for which another stands, with that other."""
-        return frozenset((term, node) for term in terms if (node := self.node(term)) != term)
+        return frozenset(x for x in zip(terms, self.nodes(terms), strict=True) if x[0] != x[1])
 
     def members(self, name: Term) -> set[Term]:
         """The nodes that are said to be in the class."""
         if is_invented(name):
-            return set(self._nodes(self._invented.get(name, [])))
+            return set(self.aliases.nodes(self._invented.get(name, [])))
         if self._is_at_hand(TYPE):
             return set(self.index(_TYPE).get(name, ()))
         return {node for _, node in self._look_up(_TYPE, [name])}
@@ -158,8 +140,8 @@ class Facts:
         if name in self._columns or name in self._read or (role.inverse and self.is_in_memory):
             return set(self.columns(role)[0])
         if role.inverse:
-            return set(map(self.node, chain(self.store.objects(name), self.own.objects(name))))
-        return set(self._nodes(self.store.subjects(name) + self.own.subjects(name)))
+            return set(self.nodes(self.store.objects(name) + self.own.objects(name)))
+        return set(self.aliases.nodes(self.store.subjects(name) + self.own.subjects(name)))
 
     def sources_of(self, roles: Collection[Role]) -> set[Term]:
         """The union of their `sources`, which an engine finds in one query."""
@@ -167,7 +149,7 @@ class Facts:
         names = ([role.name for role in unread if role.inverse == way] for way in (False, True))
         outgoing, incoming = names
         found = self.store.ends(outgoing, incoming) + self.own.ends(outgoing, incoming)
-        return set(map(self.node, found)).union(*map(self.sources, set(roles).difference(unread)))
+        return set(self.nodes(found)).union(*map(self.sources, set(roles).difference(unread)))
 
     def before(self, role: Role, nodes: set[Term]) -> set[Term]:
         """The nodes with an edge of the role to one of these."""
@@ -181,7 +163,7 @@ class Facts:
         names, parts = list(self.names(nodes)), (self.store, self.own)
         found = [x for part in parts for x in part.neighbours(role.name, names, not role.inverse)]
         self._scan_along(role.name, self.store.lookup_cost + 2 * len(names))
-        return set(map(self.node, found))
+        return set(self.nodes(found))
 
     def edges(self, role: Role, nodes: Collection[Term]) -> Iterable[Pair]:
         """(node, source) for each edge of the role that ends at one of the nodes."""
@@ -202,9 +184,11 @@ class Facts:
         names = list(self.names(nodes)) if batched else []
         for inverse in {role.inverse for role in batched}:
             asked = [role.name for role in batched if role.inverse == inverse]
-            for part in (self.store, self.own):
-                for name, predicate, source in part.lookup_many(asked, names, not inverse):
-                    found[Role(predicate, inverse)].append((self.node(name), self.node(source)))
+            parts = self.store, self.own
+            triples = [x for part in parts for x in part.lookup_many(asked, names, not inverse)]
+            self.aliases.prefetch(source for _, _, source in triples)
+            for name, predicate, source in triples:
+                found[Role(predicate, inverse)].append((self.node(name), self.node(source)))
         for role in batched:
             self._scan_along(role.name, self.store.lookup_cost + 2 * len(names))
         return found
@@ -230,10 +214,10 @@ class Facts:
             subjects, objects = subjects + self.own.subjects(name), objects + self.own.objects(name)
             # Classes are not merged: owl:sameAs speaks of individuals alone.
             if name != TYPE:
-                objects = self._nodes(objects)
+                objects = self.aliases.nodes(objects)
                 if min(objects, default="#") < "#":
                     objects = list(map(self.canonical, objects))
-            self._columns[name] = self._nodes(subjects), objects
+            self._columns[name] = self.aliases.nodes(subjects), objects
         subjects, objects = self._columns[name]
         return (objects, subjects) if role.inverse else (subjects, objects)
 
@@ -249,22 +233,21 @@ class Facts:
                 self._read[predicate] = self.store.columns(predicate)
         return self._read[predicate]
 
-    def _nodes(self, names: list[Term]) -> list[Term]:
-        return list(map(self._leaders.get, names, names)) if self._leaders else names
-
     def _is_at_hand(self, predicate: Term) -> bool:
         return self.is_in_memory or predicate in self._read
 
     def _look_up(self, role: Role, nodes: Collection[Term]) -> list[Pair]:
         to_class, from_class = role == _TYPE, role == _TYPE.inverted
         names = list(nodes if to_class else self.names(nodes))
-        found = [
-            (name if to_class else self.node(name), source if from_class else self.node(source))
-            for part in (self.store, self.own)
-            for name, source in part.lookup(role.name, names, not role.inverse)
-        ]
+        parts = self.store, self.own
+        found = [x for part in parts for x in part.lookup(role.name, names, not role.inverse)]
         self._scan_along(role.name, self.store.lookup_cost + 2 * len(names))
-        return found
+        if not from_class:
+            self.aliases.prefetch(source for _, source in found)
+        return [
+            (name if to_class else self.node(name), source if from_class else self.node(source))
+            for name, source in found
+        ]
 
     def _scan_along(self, predicate: Term, cost: int) -> None:
         """Scan as far as look-ups have cost, so that the worse choice at most doubles the time."""
@@ -288,18 +271,3 @@ class Facts:
         # A store that hands over a list has done all the reading already.
         if len(pairs) < expected or hasattr(rest, "__length_hint__"):
             self._stated(predicate)
-
-
-def _groups(same: Iterable[Triple]) -> Iterator[list[Term]]:
-    """The connected components of some owl:sameAs links."""
-    links: Index = defaultdict(list)
-    for first, _, second in same:
-        if first != second and not is_literal(second):
-            links[first].append(second)
-            links[second].append(first)
-    seen: set[Term] = set()
-    for name in links:
-        if name not in seen:
-            names = closure([name], links.__getitem__)
-            seen.update(names)
-            yield names

@@ -7,7 +7,7 @@ path `ann parent bob . bob brother cy` gives the pair (ann, cy).
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cache, lru_cache, partial
-from itertools import product
+from itertools import chain, product
 from typing import Protocol
 
 from horngql_rdf.errors import NoRewritingError
@@ -138,7 +138,7 @@ class RolePairs:
         This reads only what the terms reach, in batches.
         """
         facts, walk = self._facts, self._walk(role, steps and not self.is_simple(role.name))
-        nodes = {term: facts.node(term) for term in terms}
+        nodes = dict(zip(terms, facts.nodes(terms), strict=True))
         places = walk.explore(set(nodes.values()))
         for term, node in nodes.items():
             yield from ((term, end) for end in facts.names(walk.ends(node, places)))
@@ -204,13 +204,17 @@ class _Edges:
         self._stated.prefetch([role for role, _ in self._arcs[state]], names)
         for role, to in self._arcs[state]:
             table = self._stated.table(role, names)
+            self._facts.aliases.prefetch(x for name in names for x in table.get(name, ()))
             for name in names:
                 for other in table.get(self._stated.canonical(name), ()):
                     yield self._node(name), (self._node(other), to)
 
     def first_steps(self) -> Iterator[tuple[Term, Place]]:
         for role, to in self._arcs[0]:
-            for pair in self._stated.pairs(role.name):
+            pairs = self._stated.pairs(role.name)
+            if self._facts.has_aliases:
+                self._facts.aliases.prefetch(chain.from_iterable(pairs := list(pairs)))
+            for pair in pairs:
                 source, target = pair[::-1] if role.inverse else pair
                 yield self._node(source), (self._node(target), to)
 

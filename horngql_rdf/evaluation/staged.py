@@ -101,7 +101,7 @@ class Evaluation:
             case a.Asserted(name):
                 return self.facts.members(name)
             case a.Named(members):
-                return set(map(self.facts.node, members))
+                return set(self.facts.nodes(members))
             case a.ValueIn(roles, data_range):
                 return set().union(*(self._with_value(role, data_range) for role in roles))
         for target in a.targets(transition):

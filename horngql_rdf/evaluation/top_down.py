@@ -124,7 +124,7 @@ class TopDown:
         facts = self.evaluation.facts
         if isinstance(test, a.Asserted):
             return facts.members(test.name)
-        return set(map(facts.node, test.members))
+        return set(facts.nodes(test.members))
 
     def prefetch(self, level: NodesByState) -> None:
         """Gets the edges for the states' moves from a server, many roles to a request."""
@@ -334,7 +334,7 @@ class Origins(NamedTuple):
         return len(self.names) + _count(store, self.classes, {x.name for x in self.roles}, most)
 
     def nodes(self, facts: Facts) -> set[Term]:
-        found = set(map(facts.node, self.names))
+        found = set(facts.nodes(self.names))
         return found.union(*map(facts.members, self.classes), *map(facts.sources, self.roles))
 
 

@@ -96,7 +96,8 @@ class HornAnswers:
 
     def members_among(self, name: Term, terms: Iterable[Term]) -> set[Term]:
         """Those of the terms that are in the class. It reads only what they reach."""
-        nodes = {term: self.facts.node(term) for term in terms if not is_literal(term)}
+        names = [term for term in terms if not is_literal(term)]
+        nodes = dict(zip(names, self.facts.nodes(names), strict=True))
         if self.theory.knows(name):
             found = self.top_down(name).among(name, nodes.values())
         else:

@@ -26,7 +26,7 @@ def unfinished_rules(derived: Derived, names: Names) -> Iterator[str]:
 
 def large_merges(derived: Derived, facts: Facts, names: Names) -> Iterator[str]:
     """Name the value that joins very many names, such as an e-mail address of "unknown"."""
-    if not derived.log or facts.most_names < SUSPICIOUS:
+    if not derived.log or facts.aliases.most_names < SUSPICIOUS:
         return
     counts = Counter(merge[3] for merge in derived.merges)
     large = {shared for shared, count in counts.items() if count >= SUSPICIOUS - 1}

@@ -138,7 +138,10 @@ class Store(ABC):
         return [node for column in columns for node in column]
 
     def count(self, predicate: Term, value: Term | None, most: int) -> int:
-        """Roughly how many triples have the predicate, and the value if given, up to `most`."""
+        """Roughly how many triples have the predicate, and the value if given, up to `most`.
+
+        It is 0 only if there is none.
+        """
         return sum(1 for _ in islice(self.quads(None, predicate, value), most))
 
     def counts(

@@ -39,8 +39,11 @@ def is_writable(term: Term) -> bool:
 
 def written(term: Term) -> str:
     """The SPARQL text of a term for which `is_writable` holds."""
+    text = ntriples(term)
+    if "\\" not in text:
+        return text
     # SPARQL 1.1 replaces \u0041 before it parses, even after an escaped backslash.
-    return re.sub(r"(?<=\\)[uU]", lambda match: f"\\U{ord(match[0]):08X}", ntriples(term))
+    return re.sub(r"(?<=\\)[uU]", lambda match: f"\\U{ord(match[0]):08X}", text)
 
 
 def values(name: str, terms: Iterable[Term]) -> str:

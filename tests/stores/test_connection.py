@@ -9,12 +9,13 @@ import threading
 import time
 import traceback
 from email.utils import formatdate
+from urllib.parse import urlencode
 from urllib.request import parse_http_list, parse_keqv_list
 
 import pytest
 
 from horngql_rdf.errors import InputError, StoreError
-from horngql_rdf.stores.remote import Endpoint
+from horngql_rdf.stores.remote import Endpoint, connection
 from tests.stores.data import LINK, edges, pairs_of, trig
 from tests.stores.servers import Response, free_port
 
@@ -247,3 +248,8 @@ def test_a_closed_endpoint_says_so(server):
 def test_httpx_is_imported_only_for_an_endpoint():
     program = "import sys, horngql_rdf.stores.remote; sys.exit('httpx' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+@pytest.mark.parametrize("text", ["", "a+b c%20&=;é人\n\x00", "".join(map(chr, range(300)))])
+def test_a_form_is_encoded_as_the_standard_library_does(text):
+    assert connection._form("query", text) == urlencode({"query": text}).encode()

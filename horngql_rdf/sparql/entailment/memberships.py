@@ -63,7 +63,7 @@ class Memberships:
         reasoner, facts = self._reasoner, self._reasoner.facts
         terms = {term for term in terms if not is_literal(term)}
         if facts.store.is_indexed:
-            edges = facts.edges(_TYPE.inverted, {facts.node(x) for x in terms})
+            edges = facts.edges(_TYPE.inverted, set(facts.nodes(terms)))
             typed = {node for node, name in edges if is_class_assertion(name)}
             others = {term for term in terms if facts.node(term) not in typed}
             self._spent += 5 * facts.store.lookup_cost * len(others)
@@ -96,7 +96,7 @@ class Memberships:
     def _of(self, subjects: Set[Term]) -> Iterator[Pair]:
         reasoner, facts = self._reasoner, self._reasoner.facts
         individuals = self.individuals(subjects)
-        table = self._stated.table(_TYPE, list(facts.names({facts.node(x) for x in subjects})))
+        table = self._stated.table(_TYPE, list(facts.names(set(facts.nodes(subjects)))))
         for subject in subjects:
             yield from ((subject, name) for name in table.get(subject, ()))
         for subject in individuals:

@@ -6,6 +6,7 @@ import os
 import random
 import re
 import ssl
+import string
 import sys
 import time
 from contextlib import closing, suppress
@@ -30,6 +31,8 @@ REFUSALS = frozenset({400, 413, 414, 422, 431, 500, 501})
 TIME_OUTS = frozenset({408, 429, 503, 504})
 # In http://user:12/34@host, the user would be taken for the host and sent the rest.
 _MISREAD = re.compile(r"\w+://[^/]*:\d*[/?#].*[^/]@")
+_FORM = {"Content-Type": "application/x-www-form-urlencoded"}
+_UNRESERVED = (string.ascii_letters + string.digits + "_.-~").encode()
 
 
 class _PassingError(Exception):
@@ -177,7 +180,8 @@ class Connection:
 
     def _request(self, url: httpx.URL, operation: str, text: str) -> httpx.Request:
         if self._method == "POST" or operation == "update":
-            return self._client.build_request("POST", url, data={operation: text})
+            body = _form(operation, text)
+            return self._client.build_request("POST", url, content=body, headers=_FORM)
         try:
             return self._client.build_request("GET", url.copy_set_param("query", text))
         except httpx.InvalidURL:
@@ -215,6 +219,14 @@ class Connection:
 def _ssl_context(*variables: str | None) -> ssl.SSLContext:
     """Loading the certificates takes 20 ms, so it is done again only if the variables change."""
     return httpx.create_ssl_context()
+
+
+def _form(name: str, text: str) -> bytes:
+    """The same bytes as `urlencode` gives. That goes byte by byte, and took most of a request."""
+    body = text.encode().replace(b"%", b"%25")
+    for byte in set(body.translate(None, _UNRESERVED + b"% ")):
+        body = body.replace(bytes([byte]), b"%%%02X" % byte)
+    return b"%s=%s" % (name.encode(), body.replace(b" ", b"+"))
 
 
 def _read(response: httpx.Response, deadline: float) -> bytes:
