@@ -3,14 +3,15 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Literal
+from functools import cached_property, lru_cache, wraps
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from horngql_rdf.compilation.programs import Compilation
 from horngql_rdf.compilation.programs import Program as Program
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.own_facts import OwnFacts
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.automaton import Automaton
@@ -29,6 +30,7 @@ from horngql_rdf.rewriting import existentials
 from horngql_rdf.rewriting.pipeline import to_family
 from horngql_rdf.rewriting.supply import Supplier, Supply, supply
 from horngql_rdf.stores.memory import MemoryStore
+from horngql_rdf.stores.protocol import Store
 
 if TYPE_CHECKING:
     from horngql_rdf.rewriting.rewriter import Rewriter
@@ -39,6 +41,7 @@ REMEMBERED = 16
 STEPS_WITH_EXCLUSIONS = 200_000
 
 _Which = Literal["all_rules", "horn_rules", "basic_rules"]
+T = TypeVar("T")
 
 
 class Theory:
@@ -56,6 +59,7 @@ class Theory:
         self.missing_imports = tuple(missing)
         self.addresses = addresses
         self.goals = (*sorted(statements.classes), NOTHING, THING)
+        self._memos: dict[object, Any] = {}
         self._compilation = lru_cache(REMEMBERED)(self._compile)
         self._of_unnamed = lru_cache(REMEMBERED)(self._compile_unnamed)
         self.supply = lru_cache(REMEMBERED)(self._supply)
@@ -215,7 +219,19 @@ class Theory:
 
     @cached_property
     def own_facts(self) -> Facts:
-        return Facts(MemoryStore(), self.statements.facts)
+        return Facts(MemoryStore(), self._own)
+
+    def facts_with(self, store: Store) -> Facts:
+        """The store's facts and the ontology's own."""
+        return Facts(store, self._own)
+
+    @cached_property
+    def _own(self) -> OwnFacts:
+        if not (definitions := self.statements.datatype_definitions):
+            return OwnFacts(self.statements.facts)
+        from horngql_rdf.datatypes.definitions import canonical_under
+
+        return OwnFacts(self.statements.facts, canonical_under(definitions))
 
     def _on_own_facts(self, automaton: Automaton) -> Callable[[Name], Nodes]:
         accepted, names = Evaluation(automaton, self.own_facts).accepted, self.own_facts.names
@@ -235,3 +251,16 @@ class Theory:
         listed += [f"  and {len(axioms) - 6:,} more"] * (len(axioms) > 6)
         opening = "compiling the ontology passed its budget of steps, at these axioms on"
         return "\n".join([f"{opening} {self.names.role(role)}:", *listed])
+
+
+def once_per_theory(make: Callable[[Theory], T]) -> Callable[[Theory], T]:
+    """Keep the result with the theory. On a live store, all else is made anew for each question."""
+
+    @wraps(make)
+    def remembered(theory: Theory) -> T:
+        if make not in theory._memos:
+            theory._memos[make] = make(theory)
+        result: T = theory._memos[make]
+        return result
+
+    return remembered

@@ -5,12 +5,13 @@ read by look-ups until those have cost as much as reading all of it.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from copy import copy
 from itertools import compress, islice
 
-from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.evaluation.aliases import aliases_in, connected
+from horngql_rdf.evaluation.own_facts import OwnFacts
+from horngql_rdf.evaluation.stated import Stated, StoreEdges
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import Signature, is_invented
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
@@ -28,18 +29,10 @@ _TYPE = Role(TYPE)
 
 
 class Facts:
-    def __init__(
-        self,
-        store: Store,
-        own: Iterable[Triple] = (),
-        canonical: Callable[[Term], Term] = canonical,
-    ) -> None:
-        """`canonical` gives one spelling to all the literals of a value."""
+    def __init__(self, store: Store, own: OwnFacts | None = None) -> None:
         self.store = store
-        self.canonical = canonical
-        self.own_triples = list(own)
-        self.own = MemoryStore.of(self.own_triples)
-        """The triples that count beside the store's: the ontology's, and those derived."""
+        self._own = own = own or OwnFacts()
+        self.canonical = own.canonical
         # What an indexed store has handed over so far, as it spells it.
         self._read: dict[Term, Columns] = {}
         self._scans: dict[Term, tuple[Iterator[Pair], list[Pair]]] = {}
@@ -69,9 +62,17 @@ class Facts:
         links = ((more.node(s), more.node(o)) for s, p, o in added if p == SAME_AS)
         more.aliases.join(connected(links))
         added += [(x, SAME_AS, node) for node, others in (merged or {}).items() for x in others]
-        more.own_triples = self.own_triples + added
-        more.own = MemoryStore.of(more.own_triples)
+        more._own = OwnFacts(self._own.triples + added, self.canonical)
         return more
+
+    @property
+    def own(self) -> MemoryStore:
+        """The triples that count beside the store's: the ontology's, and those derived."""
+        return self._own.store
+
+    def as_written(self, *more: StoreEdges) -> Stated:
+        """The same triples, and those of more sources, with no name or literal replaced."""
+        return Stated(self.store, self._own.edges, *more)
 
     @property
     def is_in_memory(self) -> bool:
@@ -81,7 +82,7 @@ class Facts:
     @property
     def has_own(self) -> bool:
         """Whether there are facts that the store does not hold."""
-        return bool(self.own_triples or self._invented)
+        return bool(self._own.triples or self._invented)
 
     @property
     def has_aliases(self) -> bool:

@@ -10,8 +10,7 @@ from itertools import chain, product
 
 from horngql_rdf.datatypes.literals import PLAIN_LITERAL, STRINGS, canonical, is_number
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import LANG_STRING, STRING, Literal, Term, Triple, is_literal
-from horngql_rdf.stores.memory import MemoryStore
+from horngql_rdf.logic.terms import LANG_STRING, STRING, Literal, Term, is_literal
 from horngql_rdf.stores.protocol import Pair, Scope, Store
 from horngql_rdf.stores.syntax import is_writable, written
 
@@ -26,20 +25,9 @@ Table = dict[Term, list[Term]]
 class Stated:
     """The triples of a store and of some other sources, as one graph. Results may repeat."""
 
-    def __init__(
-        self,
-        store: Store,
-        own: Iterable[Triple],
-        *more: "StoreEdges",
-        canonical: Callable[[Term], Term] = canonical,
-    ) -> None:
-        """`canonical` gives one spelling to all the literals of a value."""
-        self.canonical = canonical
-        self._sources = [
-            StoreEdges(store, canonical),
-            StoreEdges(MemoryStore.of(own), canonical),
-            *more,
-        ]
+    def __init__(self, store: Store, own: "StoreEdges", *more: "StoreEdges") -> None:
+        self.canonical = own.canonical
+        self._sources = [StoreEdges(store, own.canonical), own, *more]
 
     def pairs(self, predicate: Term, *, in_store: bool = True) -> Iterable[Pair]:
         """Without `in_store`, only the pairs of the other sources."""

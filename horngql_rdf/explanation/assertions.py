@@ -1,5 +1,6 @@
 """Prove a class, property or owl:sameAs assertion, by whichever means the reasoner found it."""
 
+from horngql_rdf.evaluation.own_facts import OwnFacts
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.explanation.goals import Assertion
 from horngql_rdf.explanation.justification import justify
@@ -36,7 +37,7 @@ def _prove_annotation(reasoner: Reasoner, goal: Assertion) -> ProofStep | None:
                 below[sub] = (*below[sup], Axiom("SubPropertyOf", (), (Role(sub), Role(sup))))
                 waiting.append(sub)
     in_ontology = (x for x in statements.triples if x[1] in below)
-    stated = Stated(reasoner.stated.store, in_ontology, canonical=reasoner.stated.canonical)
+    stated = Stated(reasoner.stated.store, OwnFacts(in_ontology, reasoner.stated.canonical).edges)
     node = reasoner.stated.node
     for name, axioms in below.items():
         own = Assertion((subject, name, value))

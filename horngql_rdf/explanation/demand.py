@@ -13,7 +13,6 @@ from itertools import combinations, count
 from typing import NamedTuple
 
 from horngql_rdf.evaluation.named.derived import edge
-from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.explanation.chase import (
     SAME,
     Chase,
@@ -156,9 +155,7 @@ class ProofSearch:
         self.chase = Chase(rules, reasoner.theory.form.meanings, Budget(steps))
         self._expand = _Expander(self.chase).expand
         self._replay = Replay(reasoner)
-        self._stated = Stated(
-            self._facts.store, self._facts.own_triples, canonical=self._facts.canonical
-        )
+        self._stated = self._facts.as_written()
         self._demands: deque[tuple[Node, Demand]] = deque()
         self._asked: dict[Node, Demand] = {}
         self._along: dict[Node, dict[Role, Demand]] = defaultdict(dict)

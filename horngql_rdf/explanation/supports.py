@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import NoRewritingError
-from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.explanation.goals import Goal
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.budget import OverBudget
@@ -106,7 +105,7 @@ def _live_axioms(reasoner: Reasoner) -> list[Axiom]:
 def _neighbourhoods(reasoner: Reasoner, goal: Triple) -> Iterator[list[Triple]]:
     """The triples around the goal's subject, at least twice as many each time; at last all."""
     facts = reasoner.stated
-    stated = Stated(facts.store, facts.own_triples, canonical=facts.canonical)
+    stated = facts.as_written()
     names = sorted({TYPE, SAME_AS, goal[1], *reasoner.in_use.properties})
     roles = [
         Role(name, way) for name in names for way in (False, True) if (name, way) != (TYPE, True)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.own_facts import OwnFacts
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
@@ -118,7 +119,7 @@ class _Prover:
         kept = set(axioms)
         inclusions = {x: axiom for x, axiom in self._source.inclusions.items() if axiom in kept}
         source = self._source._replace(axioms=(*axioms, *self._denial), inclusions=inclusions)
-        facts = Facts(MemoryStore(), triples)
+        facts = Facts(MemoryStore(), OwnFacts(triples))
 
         def node(term: Term) -> Term:
             return self._node(term) if is_literal(term) else facts.node(term)

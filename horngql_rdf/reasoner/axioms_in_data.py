@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import chain, product
 from typing import NamedTuple
 
-from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.compilation.theory import Theory, once_per_theory
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import BOTTOM_PROPERTIES, TOP_PROPERTIES, Axiom
 from horngql_rdf.logic.graphs import closure
@@ -32,7 +32,8 @@ from horngql_rdf.logic.terms import (
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.owl.axioms import read_statements
 from horngql_rdf.rdf.headers import BUILT_IN, IMPORTS, Header, key
-from horngql_rdf.stores.protocol import Store, TooManyBlankNodesError
+from horngql_rdf.stores.protocol import Scope, Store, TooManyBlankNodesError
+from horngql_rdf.stores.syntax import union, written
 
 _RULE_PARTS = v.terms(
     SWRL, "body head classPredicate propertyPredicate argument1 argument2 builtin arguments"
@@ -41,6 +42,9 @@ _FACETS = v.terms(
     XSD, "minInclusive maxInclusive minExclusive maxExclusive length minLength maxLength pattern"
 )
 _SIGNS = v.LOGICAL | v.MISSPELT | BOTTOM_PROPERTIES
+_OF_ASSERTIONS = BOTTOM_PROPERTIES | v.terms(
+    OWL, "differentFrom AllDifferent distinctMembers NegativePropertyAssertion sourceIndividual"
+)
 # The reserved terms of which an axiom can say something about individuals.
 _EMPTY = frozenset({NOTHING, *BOTTOM_PROPERTIES})
 _EXTREMES = frozenset({THING, RDFS + "Resource", *TOP_PROPERTIES, *_EMPTY})
@@ -62,23 +66,46 @@ class AxiomsInData(NamedTuple):
     imports: list[Term]
     # Why this store may give other answers than the same data in a file.
     caveats: list[str]
+    # The terms of OWL that the data uses.
+    signs: frozenset[Term]
+    # Whether the data has axioms that were not read. None of them could add an answer.
+    is_unread: bool
 
 
-def axioms_in_data(store: Store, theory: Theory) -> AxiomsInData:
-    """Find what the data says beyond plain facts. Ordinary data costs one request."""
-    found = store.in_use(v.AXIOM_TYPES | set(v.CHARACTERISTICS), _SIGNS | {IMPORTS})
+def axioms_in_data(store: Store, theory: Theory, skip_checks: bool) -> AxiomsInData:
+    """Find what the data says beyond plain facts. Ordinary data costs one request.
+
+    Many stores hold their ontology too. Reading that is work on the whole data, and so is skipped
+    with the checks, unless there is an assertion among it, such as a class expression as a type.
+    """
+    found = frozenset(store.in_use(v.AXIOM_TYPES | set(v.CHARACTERISTICS), _SIGNS | {IMPORTS}))
     imports = _imports(store, theory) if IMPORTS in found else []
     ignored: list[Axiom] = []
     caveats: list[str] = []
+    has_axioms = bool(found - {IMPORTS})
+    is_unread = has_axioms and skip_checks and _asserts_nothing(store, found)
     try:
-        if found - {IMPORTS}:
+        if has_axioms and not is_unread:
             theory, ignored = _with_assertions(theory, tuple(sorted(_triples(store))))
     except TooManyBlankNodesError as error:
         caveats.append(f"{_UNREAD} ({error})")
     # The server is asked last, since that costs a request.
     if store.is_remote and _compares_numbers(theory) and not store.keeps_numbers():
         caveats.append(_ROUNDED)
-    return AxiomsInData(theory, list(ignored), imports, caveats)
+    return AxiomsInData(theory, list(ignored), imports, caveats, found, is_unread)
+
+
+def _asserts_nothing(store: Store, signs: frozenset[Term]) -> bool:
+    """Whether the store's engine can tell that none of the axioms is about an individual."""
+    if not (store.runs_sparql and signs.isdisjoint(_OF_ASSERTIONS)):
+        return False
+    constructors = sorted(signs & v.CONSTRUCTORS)
+
+    def pattern(scope: Scope) -> str:
+        expressions = union(scope(f"?c {written(name)} ?y") for name in constructors)
+        return f"{expressions} FILTER(isBlank(?c) && EXISTS {{ {scope('?x a ?c')} }})"
+
+    return not constructors or store.solutions(["?c"], pattern, 1) == []
 
 
 # Each question reads a live store anew, and must not compile the same ontology again.
@@ -98,6 +125,7 @@ def _with_assertions(theory: Theory, triples: tuple[Triple, ...]) -> tuple[Theor
     return theory.extended(more, assertions) if assertions else theory, others
 
 
+@once_per_theory
 def _compares_numbers(theory: Theory) -> bool:
     """Whether an answer can depend on the exact value of a float, a double or a decimal."""
     axioms = theory.statements.axioms

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic.terms import Term
+from horngql_rdf.reasoner.axioms_in_data import axioms_in_data
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory, with_own_labels
 
@@ -13,8 +14,12 @@ _COPIES: WeakKeyDictionary[Reasoner, OxigraphStore] = WeakKeyDictionary()
 
 
 def queries_for(reasoner: Reasoner, consistent: bool) -> Queries:
-    vocabulary = reasoner.signature, reasoner.has_aliases
-    return Queries(reasoner.theory, *vocabulary, consistent, reasoner.unread)
+    vocabulary, unread = (reasoner.signature, reasoner.has_aliases), reasoner.unread
+    if reasoner.in_data.is_unread:
+        # A query's header must count the data's axioms, since no check stands beside it.
+        found = axioms_in_data(reasoner.stated.store, reasoner.ontology, skip_checks=False)
+        unread += len(found.ignored)
+    return Queries(reasoner.theory, *vocabulary, consistent, unread)
 
 
 def members_by_query(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term]:

@@ -33,7 +33,7 @@ def role_pairs(reasoner: Evaluated, stated: Stated | None = None) -> RolePairs:
     """By default, the stated edges are the store's, the ontology's and those that rules gave."""
     theory, facts, signature = reasoner.theory, reasoner.facts, reasoner.signature
     rules = theory.supply(signature).rules
-    stated = stated or Stated(facts.store, facts.own_triples, canonical=facts.canonical)
+    stated = stated or facts.as_written()
     return RolePairs(rules, signature.properties, facts, stated, _Classes(reasoner, rules))
 
 

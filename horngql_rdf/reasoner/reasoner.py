@@ -17,7 +17,7 @@ from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_reserved
 from horngql_rdf.non_horn.audit import Audit, Violation, merged_but_different
-from horngql_rdf.owl.axioms import Statements, is_class_assertion
+from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.reasoner.axioms_in_data import axioms_in_data
 from horngql_rdf.reasoner.horn import HornAnswers
 from horngql_rdf.reasoner.misspellings import SpellingWarnings, compare_vocabularies, emptiness
@@ -48,18 +48,18 @@ class Reasoner:
         own = theory.names
         more = {key: iri for key, iri in (prefixes or {}).items() if key not in own.prefixes}
         self.names = Names(own.prefixes | more, own.labels)
-        self.stated = data if isinstance(data, Facts) else _facts(data, theory.statements)
+        self.stated = data if isinstance(data, Facts) else theory.facts_with(data)
         """The facts before any rule has added to them."""
         self.ontology = theory
-        theory, self.ignored, imports, self._store_caveats = axioms_in_data(
-            self.stated.store, theory
-        )
-        self.ignored_imports = [] if self.settings.ignore_imports else imports
-        self.theory = theory
+        self.in_data = axioms_in_data(self.stated.store, theory, self.settings.skip_checks)
+        self.theory = theory = self.in_data.theory
+        self.ignored = self.in_data.ignored
+        self.ignored_imports = [] if self.settings.ignore_imports else self.in_data.imports
         self.in_use = signature_of(self.stated, theory)
         self._work = work = workload_for(theory, self.in_use)
         self.live_rules, self.live_leftovers = work.named_rules, work.leftovers
-        self.checks_can_add, self.needs_checks = work.checks_can_add, work.needs_checks
+        self.checks_can_add = work.checks_can_add
+        self.needs_checks = work.needs_checks or self.in_data.is_unread
         self._derived = Derived(theory.form.named_rules)
 
     @cached_property
@@ -103,7 +103,7 @@ class Reasoner:
     @cached_property
     def caveats(self) -> list[str]:
         """Why answers may be incomplete, apart from unused axioms and missing imports."""
-        found = [*emptiness(self.ontology), *self._store_caveats, *self._spelling.gaps]
+        found = [*emptiness(self.ontology), *self.in_data.caveats, *self._spelling.gaps]
         found += unfinished_rules(self.derived, self.names)
         if self._work.tests_values and not self.settings.skip_checks:
             from horngql_rdf.reasoner.literal_checks import undecided_values
@@ -233,11 +233,3 @@ class Reasoner:
         if self.cases:
             self.add_entailed(self.cases.decide(thorough, properties))
         return self.cases
-
-
-def _facts(store: Store, ontology: Statements) -> Facts:
-    if not ontology.datatype_definitions:
-        return Facts(store, ontology.facts)
-    from horngql_rdf.datatypes.definitions import canonical_under
-
-    return Facts(store, ontology.facts, canonical_under(ontology.datatype_definitions))

@@ -4,11 +4,12 @@ If the data never uses `mother`, a functional `mother` can merge nothing, and no
 look for merges.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from itertools import chain
-from weakref import WeakKeyDictionary
 
-from horngql_rdf.compilation.theory import REMEMBERED, Theory
+from horngql_rdf.compilation.theory import REMEMBERED, Theory, once_per_theory
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Role
@@ -43,34 +44,31 @@ class Workload:
     needs_checks: bool
 
 
-# Data that may have changed gets a new reasoner for each question, mostly with the same vocabulary.
-_KNOWN: WeakKeyDictionary[Theory, dict[Signature, Workload]] = WeakKeyDictionary()
-
-
-_TERMS: WeakKeyDictionary[Theory, tuple[set[Name], set[Term], set[Term]]] = WeakKeyDictionary()
-
-
 def signature_of(facts: Facts, theory: Theory) -> Signature:
     """The ontology's classes and properties that the facts use."""
-    if theory not in _TERMS:
-        classes, properties = theory.vocabulary
-        sides = (side(x) for x in theory.form.named_rules for side in (body_items, head_items))
-        items = {*theory.goals, *classes, *chain.from_iterable(sides)}
-        _TERMS[theory] = (
-            {x for x in items if isinstance(x, str) and not r.is_invented(x)},
-            properties | {x.name for x in items if isinstance(x, Role)},
-            r.nominals(theory.rules),
-        )
-    return facts.signature(*_TERMS[theory])
+    return facts.signature(*_terms_of(theory))
+
+
+@once_per_theory
+def _terms_of(theory: Theory) -> tuple[set[Name], set[Term], set[Term]]:
+    """The classes, the properties and the individuals that the ontology's rules name."""
+    classes, properties = theory.vocabulary
+    sides = (side(x) for x in theory.form.named_rules for side in (body_items, head_items))
+    items = {*theory.goals, *classes, *chain.from_iterable(sides)}
+    return (
+        {x for x in items if isinstance(x, str) and not r.is_invented(x)},
+        properties | {x.name for x in items if isinstance(x, Role)},
+        r.nominals(theory.rules),
+    )
 
 
 def workload_for(theory: Theory, in_use: Signature) -> Workload:
-    known = _KNOWN.setdefault(theory, {})
-    if (found := known.get(in_use)) is None:
-        if len(known) >= REMEMBERED:
-            known.clear()
-        found = known[in_use] = _workload(theory, in_use)
-    return found
+    return _workloads(theory)(in_use)
+
+
+@once_per_theory
+def _workloads(theory: Theory) -> Callable[[Signature], Workload]:
+    return lru_cache(REMEMBERED)(partial(_workload, theory))
 
 
 def _workload(theory: Theory, in_use: Signature) -> Workload:

@@ -15,6 +15,7 @@ from urllib.request import url2pathname
 from horngql_rdf import KnowledgeBase, Ontology
 from horngql_rdf.api.verdict import SKIPPED_CHECKS
 from horngql_rdf.logic.rules import Signature
+from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.server.replies import timestamp
 from horngql_rdf.server.shapes import Assurance
@@ -38,6 +39,8 @@ class DataCheck:
     time: float | None
     version: Hashable
     signature: Signature
+    # The terms of OWL that the data used.
+    signs: frozenset[Term]
     # Whether there was no conflict, and no answer that only this work could find.
     adds_nothing: bool
     warnings: tuple[str, ...]
@@ -117,6 +120,7 @@ class QueryService:
             is_covered = (
                 signature.classes <= check.signature.classes
                 and signature.properties <= check.signature.properties
+                and reading.reasoner.in_data.signs <= check.signs
             )
             if is_covered or not reading.reasoner.needs_checks:
                 return reading
@@ -135,6 +139,7 @@ class QueryService:
             None if reasoner.skips_checks else state.time,
             state.version,
             reasoner.signature,
+            reasoner.in_data.signs,
             reasoner.adds_nothing,
             answers.warnings,
         )

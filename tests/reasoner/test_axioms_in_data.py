@@ -105,3 +105,26 @@ def test_what_a_server_with_inference_adds_is_no_axiom_of_the_user():
 )
 def test_a_real_axiom_beside_those_is_still_reported(axiom):
     assert not knowledge(TBOX, INFERRED_BY_A_SERVER + axiom).ask().complete
+
+
+@pytest.mark.parametrize(
+    ("more", "members"),
+    [("", ["a"]), (f":b a {some(':r', ':A')} .", ["a", "b"])],
+    ids=["plain", "a class expression as a type"],
+)
+def test_skipping_the_checks_leaves_a_copy_of_the_ontology_unread(more, members):
+    tbox = TBOX + "".join(sub(some(":r", f":A{n or ''}"), ":B") for n in range(200))
+    known = Ontology(stream(tbox)).over(
+        bare_store(PREFIXES + tbox + ":a a :A ." + more), skip_checks=True
+    )
+    answers = known.ask("B")
+    assert [x.value for x in answers.individuals] == [EX + name for name in members]
+    assert (known._store.traffic.rows < 200) == (not more)
+    # Where the axioms were read, this ontology needs no other check.
+    assert answers.complete == bool(more)
+
+
+def test_a_printed_query_counts_the_axioms_in_the_data_although_checks_are_skipped():
+    store = bare_store(PREFIXES + TBOX + sub(":C", ":A") + ":a a :A .")
+    careful, quick = (Ontology(stream(TBOX)).over(store, skip_checks=x) for x in (False, True))
+    assert "(1 in all)" in quick.rewrite("B") and quick.rewrite("B") == careful.rewrite("B")

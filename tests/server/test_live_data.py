@@ -122,6 +122,32 @@ def test_an_answer_that_needs_a_merge_is_never_missing_without_a_word():
         eventually(is_exact)
 
 
+def test_a_request_does_not_read_the_copy_of_the_ontology_in_an_endpoint():
+    kinds = "".join(f":K{n} rdfs:subClassOf [ owl:complementOf :Cat ] ." for n in range(50))
+    with (
+        closing(Mock(CATS + PETS + kinds)) as mock,
+        client_of("-", "--endpoint", mock.url, "--check-every", 3600, stdin=PETS + kinds) as client,
+    ):
+        client.query(IS_TOM_A_PET)
+        replies = []
+        mock.intercept = lambda request: replies.append(len(mock.rows(request.query)))
+        response = client.query(IS_TOM_A_PET)
+        assert response.json()["boolean"] and response.headers["horngql-complete"] == "true"
+        assert sum(replies) < 50
+        add(mock, ":felix a [ owl:intersectionOf (:Cat :Black) ] .")
+        assert client.query(PREFIX + "ASK { :felix a :Pet }").json()["boolean"]
+
+
+def test_a_new_kind_of_axiom_in_an_endpoint_is_warned_of_at_once():
+    with (
+        closing(Mock(CATS + PETS)) as mock,
+        client_of("-", "--endpoint", mock.url, "--check-every", 3600, stdin=PETS) as client,
+    ):
+        add(mock, ":Dog owl:equivalentClass :Hound .")
+        warnings = client.query(IS_TOM_A_PET).headers["horngql-warnings"]
+        assert "1 axiom in the data not used" in warnings
+
+
 def test_skip_checks_is_said_in_every_reply():
     with (
         closing(Mock(CATS + ":d7 a :Cat .")) as mock,

@@ -3,11 +3,10 @@
 from collections.abc import Collection, Iterable, Iterator, Set
 from functools import cached_property
 from itertools import chain
-from weakref import WeakKeyDictionary
 
-from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.compilation.theory import Theory, once_per_theory
 from horngql_rdf.evaluation.role_pairs import RolePairs
-from horngql_rdf.evaluation.stated import Stated, StoreEdges
+from horngql_rdf.evaluation.stated import StoreEdges
 from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import (
@@ -44,8 +43,6 @@ _NOT_DERIVED = (v.LOGICAL | TOP_PROPERTIES) - ON_REQUEST
 _TYPES_NOT_DERIVED = {*v.CHARACTERISTICS, *v.AXIOM_TYPES, OWL + "Restriction", RDFS + "Resource"}
 # A subject has few edges and an object may have very many, so up to this many subjects go first.
 _FEW_SUBJECTS = 1_000
-# The index of an ontology's triples outlives each version of the data.
-_ONTOLOGIES: WeakKeyDictionary[Theory, StoreEdges] = WeakKeyDictionary()
 
 
 def is_role(predicate: Term, theory: Theory) -> bool:
@@ -76,9 +73,8 @@ class EntailedGraph:
         """Without the ontology, its facts are seen beside the data but its axioms are not."""
         self.reasoner = reasoner
         self.with_ontology = with_ontology
-        sources = [_triples_of(reasoner)] if with_ontology else []
-        facts = reasoner.facts
-        self.stated = Stated(facts.store, facts.own_triples, *sources, canonical=facts.canonical)
+        sources = [_triples_of(reasoner.ontology.original)] if with_ontology else []
+        self.stated = reasoner.facts.as_written(*sources)
         self.memberships = Memberships(reasoner, self.stated)
 
     @cached_property
@@ -206,9 +202,6 @@ def within(pairs: Iterable[Pair], subjects: Terms, values: Terms) -> Iterable[Pa
     return pairs if values is None else (pair for pair in pairs if pair[1] in values)
 
 
-def _triples_of(reasoner: Reasoner) -> StoreEdges:
-    theory = reasoner.ontology.original
-    if theory not in _ONTOLOGIES:
-        triples = MemoryStore.of(theory.statements.triples)
-        _ONTOLOGIES[theory] = StoreEdges(triples, reasoner.stated.canonical)
-    return _ONTOLOGIES[theory]
+@once_per_theory
+def _triples_of(theory: Theory) -> StoreEdges:
+    return StoreEdges(MemoryStore.of(theory.statements.triples), theory.own_facts.canonical)
