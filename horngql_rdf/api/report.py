@@ -32,7 +32,7 @@ class Skipped:
 
 @dataclass(frozen=True)
 class ClassReport:
-    # first-order, regular, nested or recursive
+    # first-order, regular, nested or recursive; unknown if compiling passes its budget
     kind: str
     # Whether `rewrite` gives a query.
     sparql: bool
@@ -127,7 +127,7 @@ def _used_in(theory: Theory) -> dict[str, int]:
 def _classes_in(queries: Queries) -> dict[str, ClassReport]:
     return {
         name: ClassReport(
-            str(queries.kind(name)),
+            "unknown" if (kind := queries.kind(name)) is None else str(kind),
             queries.has_query(name, "sparql"),
             queries.has_query(name, "gql"),
             queries.has_query(name, "cypher"),

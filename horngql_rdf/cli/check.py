@@ -80,7 +80,8 @@ def _classes(report: Report, shorten: Callable[[str], str], everything: bool) ->
         Counter(x.kind for x in found if test(x))
         for test in (bool, lambda x: x.sparql, lambda x: x.gql, lambda x: x.cypher)
     ]
-    rows = [(kind, *(f"{count[kind]:,}" for count in counts)) for kind in _KINDS]
+    kinds = [*_KINDS, *["unknown"] * ("unknown" in counts[0])]
+    rows = [(kind, *(f"{count[kind]:,}" for count in counts)) for kind in kinds]
     yield "\n"
     yield from console.table(("kind", "classes", "one SPARQL query", "GQL", "Cypher"), rows)
     few = everything or len(found) <= 4 * _SHOWN

@@ -39,7 +39,7 @@ GRAPH_DIALECTS = ("gql", "cypher")
 
 _COMMENT_SIGNS = {"sparql": "#", "gql": "--", "cypher": "//", "dot": "//"}
 # Past so many rules, compiling only what one class needs is much quicker than compiling all.
-_LARGE_ONTOLOGY = 20_000
+_LARGE_ONTOLOGY = 10_000
 _MOST_COMPILED_ALONE = 3
 
 
@@ -115,13 +115,17 @@ class Queries:
         made._is_basic, made._header = True, replace(self._header, is_basic=True)
         return made
 
-    def kind(self, name: Term) -> Kind:
-        """The simplest kind that the class has, with or without what basic queries leave out."""
+    def kind(self, name: Term) -> Kind | None:
+        """The simplest kind that the class has, with or without what basic queries leave out.
+
+        None if compiling its rules passes the budget.
+        """
+        kind = None
         with suppress(NoRewritingError):
-            if (kind := self._rewriter_for(name).kind(name)) <= Kind.REGULAR or not self._basic:
-                return kind
-            return min(kind, self._basic.kind(name))
-        return self._basic.kind(name) if self._basic else Kind.RECURSIVE
+            kind = self._rewriter_for(name).kind(name)
+        if self._basic is None or (kind is not None and kind <= Kind.REGULAR):
+            return kind
+        return min((x for x in (kind, self._basic.kind(name)) if x is not None), default=None)
 
     @cached_property
     def unused(self) -> int:
@@ -142,18 +146,29 @@ class Queries:
         )
 
     def _rewriter_for(self, name: Term) -> Rewriter:
+        """All classes are compiled together, unless some make that too costly for the others."""
+        is_alone = name in self._compiled_alone
+        found = self._compiled(name, frozenset({name}) if is_alone else None)
+        if not (is_alone or _is_affordable(found)):
+            for goals in self.theory.cheaper_goals(self._is_basic):
+                if name in goals and _is_affordable(other := self._compiled(name, goals)):
+                    found = other
+                    break
+        if isinstance(found, NoRewritingError):
+            raise NoRewritingError(str(found))
+        return found
+
+    def _compiled(self, name: Term, goals: frozenset[Term] | None) -> Rewriter | NoRewritingError:
         # The search for conflicts cannot assume that there are none.
         consistent = self._consistent and name != NOTHING
-        goals = (name,) if name in self._compiled_alone else None
         if (key := (consistent, self.same_as, self._is_basic, goals)) not in self._rewriters:
             try:
                 self._rewriters[key] = self.theory.rewriter(self.signature, *key)
             except NoRewritingError as fault:
-                # Compiling passed its budget, and would only do so again.
-                self._rewriters[key] = fault
-        if isinstance(found := self._rewriters[key], NoRewritingError):
-            raise NoRewritingError(str(found))
-        return found
+                # Compiling passed its budget, and would only do so again. The fault itself would
+                # keep all of that work alive through its traceback.
+                self._rewriters[key] = NoRewritingError(str(fault))
+        return self._rewriters[key]
 
     def automaton(self, name: Term) -> Automaton:
         """The paper's automaton of a class, with nothing simplified."""
@@ -229,7 +244,9 @@ class Queries:
         if repeatable_elements and dialect != "gql":
             raise InputError("`--repeatable-elements` names a match mode of GQL; add `--to gql`")
         is_large = len(self.theory.rules) > _LARGE_ONTOLOGY
-        is_whole = any(key[-1] is None for key in self._rewriters)
+        is_whole = any(
+            x[-1] is None and isinstance(y, Rewriter) for x, y in self._rewriters.items()
+        )
         if is_large and not is_whole and len(self._compiled_alone) < _MOST_COMPILED_ALONE:
             self._compiled_alone.add(name)
         chosen = self if exact or dialect in ("datalog", "dot") else self.best_for(name, dialect)
@@ -311,6 +328,10 @@ class Queries:
         if dialect != "sparql" or not self._odd_terms:
             return None
         return min(self._odd_terms & f.terms_of(formula), default=None)
+
+
+def _is_affordable(compiled: Rewriter | NoRewritingError) -> bool:
+    return isinstance(compiled, Rewriter) and compiled.can_simplify
 
 
 def _most(dialect: Dialect) -> Kind:

@@ -65,7 +65,10 @@ class _Wording:
         named = [(state, step) for state, step in self._cycle if self._has_name(state)]
         if not named:
             return [f"  a chain, value or existential needs {self._state(self._cycle[0][0])}"]
-        return [f"  {self._state(state)} follows from {self._step(step)}" for state, step in named]
+        pairs = [(self._state(state), self._step(step)) for state, step in named]
+        # A state that stands for `r some C` follows from just that, which tells nobody anything.
+        told = [(head, body) for head, body in pairs if head != f"({body})"] or pairs
+        return [f"  {head} follows from {body}" for head, body in told]
 
     def _has_name(self, state: State) -> bool:
         return state in self._meanings or not is_invented(state)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from horngql_rdf.logic.automaton import Kind
 from horngql_rdf.logic.budget import Budget, OverBudget
-from horngql_rdf.logic.rules import Name, Rules, Signature
+from horngql_rdf.logic.rules import Conjunction, Name, Rules, Signature, Step
 from horngql_rdf.owl.normal_form import NormalForm
 from horngql_rdf.rewriting import existentials
 from horngql_rdf.rewriting.pipeline import to_family
@@ -49,14 +50,14 @@ def _rewriter(
     rules: Rules, scope: QueryScope, steps: int, richer: Rewriter | None = None
 ) -> Rewriter:
     goals, signature, evaluate = scope.goals, scope.signature, scope.evaluate
-    family = to_family(
-        supply(rules, signature).rules if signature else rules, goals, signature, evaluate
-    )
-    if scope.is_single and len(family.datalog) > MAX_STRATUM:
-        # Children only add transitions, and removing them takes most of the time.
-        early = Rewriter(to_automaton(family.datalog, goals, signature))
-        if early.is_beyond_help(goals[0]):
+    rules = supply(rules, signature).rules if signature else rules
+    if scope.is_single and len(rules) > MAX_STRATUM:
+        # Compiling takes most of the time, and only adds transitions to those of the plain rules.
+        plain = tuple(rule for rule in rules if isinstance(rule, Conjunction | Step))
+        early = Rewriter(to_automaton(plain, goals, signature))
+        if not early.can_simplify and early.kind(goals[0]) == Kind.RECURSIVE:
             return early
+    family = to_family(rules, goals, signature, evaluate)
     datalog = existentials.remove_existentials(family, Budget(steps))
     automaton = to_automaton(datalog, goals, signature)
     return Rewriter(automaton, evaluate, scope.consistent, scope.same_as, richer)

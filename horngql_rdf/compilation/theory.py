@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import cached_property, lru_cache, wraps
+from functools import cache, cached_property, lru_cache, wraps
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from horngql_rdf.compilation.programs import Compilation
@@ -28,6 +28,7 @@ from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rewriting import existentials
 from horngql_rdf.rewriting.pipeline import to_family
+from horngql_rdf.rewriting.relevance import cheaper_goals
 from horngql_rdf.rewriting.supply import Supplier, Supply, supply
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Store
@@ -64,6 +65,7 @@ class Theory:
         self._of_unnamed = lru_cache(REMEMBERED)(self._compile_unnamed)
         self.supply = lru_cache(REMEMBERED)(self._supply)
         self.with_heads = lru_cache(REMEMBERED)(self._with_heads)
+        self.cheaper_goals = cache(self._cheaper_goals)
         self.rewriter = lru_cache(REMEMBERED)(self._rewriter)
 
     @cached_property
@@ -197,18 +199,21 @@ class Theory:
         consistent: bool,
         same_as: bool,
         basic: bool = False,
-        goals: tuple[Name, ...] | None = None,
+        goals: frozenset[Name] | None = None,
     ) -> "Rewriter":
-        """For the first goal, or else every class. Its queries assume the ontology's facts.
+        """For the goals, or else every class. Its queries assume the ontology's facts.
 
         A `basic` one leaves out what follows from equality.
         """
         from horngql_rdf.compilation.rewriters import QueryScope, rewriter_for
 
-        wanted = (goals[0], THING) if goals else self.goals
-        scope = QueryScope(wanted, signature, self._on_own_facts, consistent, same_as, bool(goals))
+        wanted, is_single = (*sorted(goals), THING) if goals else self.goals, len(goals or ()) == 1
+        scope = QueryScope(wanted, signature, self._on_own_facts, consistent, same_as, is_single)
         with self._naming_the_cause():
             return rewriter_for(self.form, scope, basic)
+
+    def _cheaper_goals(self, basic: bool) -> tuple[frozenset[Name], ...]:
+        return cheaper_goals(self.form.basic_rules if basic else self.form.horn_rules, self.goals)
 
     @contextmanager
     def _naming_the_cause(self) -> Iterator[None]:

@@ -59,6 +59,7 @@ class _Saturation:
         self._numbers: dict[Name, int] = {THING: 0}
         self._tables: dict[int, dict[int, list[int]]] = {}
         self._sources: dict[Role, dict[int, Classes]] = {}
+        self._first_labels: dict[Role, int] = {}
         # The invented class for each large set of sources, and for each source all such classes.
         self._unions: dict[Classes, int] = {}
         self._in_unions: dict[int, list[int]] = defaultdict(list)
@@ -78,6 +79,12 @@ class _Saturation:
 
     def derive(self) -> Iterator[r.Conjunction]:
         try:
+            # The labels from the parents alone may be too many, and counting takes no memory.
+            labels = 0
+            for child in self._family.children:
+                labels += self._count_first_labels(child)
+                if LABEL_STEPS * labels > self._budget.left:
+                    raise OverBudget
             for child in self._family.children:
                 self._start(child)
             while queue := next(filter(None, self._queues), None):
@@ -132,6 +139,13 @@ class _Saturation:
                 self._label(labelled, name, label)
         for name in map(self._number, self._family.global_classes):
             self._label(labelled, name, frozenset({name}))
+
+    def _count_first_labels(self, child: Child) -> int:
+        """About how many labels `_start` gives the child."""
+        if child.role not in self._first_labels:
+            sizes = map(len, self._sources_of(child).values())
+            self._first_labels[child.role] = sum(x if x <= MAX_SOURCES else 1 for x in sizes)
+        return self._first_labels[child.role]
 
     def _sources_of(self, child: Child) -> dict[int, Classes]:
         """For each class of the child, the classes of the parent that give it by themselves."""

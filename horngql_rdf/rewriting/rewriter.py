@@ -19,7 +19,7 @@ from horngql_rdf.rewriting.unfolding import Unfolded
 
 STEPS = 6_000_000
 # With more states than this on one cycle, simplification would only use up its steps.
-MAX_STRATUM = 10_000
+MAX_STRATUM = 5_000
 
 
 class NotStratified(Exception):
@@ -79,9 +79,10 @@ class Rewriter:
     def simplified(self) -> Automaton:
         return self._simplify(self._ordered) if self._ordered else self.automaton
 
-    def is_beyond_help(self, state: State) -> bool:
-        """Whether the state is recursive, and would stay so with any further transitions."""
-        return self._ordered is None and self.kind(state) == Kind.RECURSIVE
+    @property
+    def can_simplify(self) -> bool:
+        """False if a stratum is too large, which any further transitions would leave it."""
+        return self._ordered is not None
 
     def _route(self, automaton: Automaton) -> PositiveQueries:
         return PositiveQueries(Strata(_SameAs(automaton) if self._same_as else automaton))

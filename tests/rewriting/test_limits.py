@@ -5,8 +5,9 @@ import sys
 import pytest
 
 from horngql_rdf import InputError, NoRewritingError, Ontology
-from horngql_rdf.rewriting import chains, existentials
-from tests.support import both, knowledge, local, members, some, stream
+from horngql_rdf.rewriting import chains, existentials, rewriter
+from tests.oracle.generator import PREFIXES
+from tests.support import bare_store, both, knowledge, local, members, some, stream
 
 pytestmark = pytest.mark.slow
 
@@ -77,6 +78,30 @@ def test_chains_that_blow_up_name_their_axioms(monkeypatch):
     tbox = "".join(f":r{i + 1} owl:propertyChainAxiom ( :r{i} :r{i} ) ." for i in range(30))
     with pytest.raises(NoRewritingError, match=r"(?s)budget.*:r29 o :r29 SubPropertyOf :r30"):
         Ontology(stream(f"{tbox} {some(':r30', ':A')} rdfs:subClassOf :B .")).rewrite("B")
+
+
+def test_classes_that_do_without_the_costly_rules_keep_their_query(monkeypatch):
+    monkeypatch.setattr(chains, "STEPS", 50_000)
+    tbox = "".join(f":r{i + 1} owl:propertyChainAxiom ( :r{i} :r{i} ) ." for i in range(30))
+    tbox += f"{some(':r30', ':A')} rdfs:subClassOf :B . {some(':r0', ':A')} rdfs:subClassOf :C ."
+    ontology = Ontology(stream(tbox))
+    reports = {
+        x.rpartition("#")[2]: (y.kind, y.sparql) for x, y in ontology.check().classes.items()
+    }
+    simple = "first-order", True
+    assert reports == {"A": simple, "B": ("unknown", False), "C": simple}
+    rows = bare_store(PREFIXES + ":c :r0 :a . :a a :A .").query(ontology.rewrite("C"))
+    assert local(row[0].value for row in rows) == {"c"}
+
+
+def test_a_stratum_too_large_to_simplify_does_not_hold_back_other_classes(monkeypatch):
+    monkeypatch.setattr(rewriter, "MAX_STRATUM", 10)
+    tbox = "".join(f"{some(':r', f':A{i}')} rdfs:subClassOf :A{(i + 1) % 20} ." for i in range(20))
+    # Unsimplified, this cycle would be recursive.
+    tbox += f":C owl:equivalentClass {both(':D', some(':s', ':D'))} ."
+    classes = Ontology(stream(tbox)).check().classes
+    assert classes["http://example.org/t#C"].kind == "first-order"
+    assert classes["http://example.org/t#A0"].kind == "regular"
 
 
 def test_a_query_too_large_is_refused_and_check_says_so():

@@ -29,7 +29,7 @@ def automaton(service: QueryService, name: str, signature: bool) -> JobReply:
         queries, start = service.ontology._queries, service.ontology._class(name)
     if not queries.theory.knows(start):
         return JobReply.json(_Folded(queries, {start: (a.Asserted(start),)}).drawing(start))
-    simplified = queries.best_for(start, "sparql")._rewriter_for(start).simplified
+    simplified = queries.best_for(start, "sparql")._rewriter_for(start).for_class(start).simplified
     return JobReply.json(_Folded(queries, simplified).drawing(start))
 
 
