@@ -285,7 +285,7 @@ class KnowledgeBase:
 
         reasoner = self._current().reasoner
         export(reasoner, path, to)
-        if reasoner.theory is reasoner.theory.original:
+        if reasoner.in_data.theory is reasoner.theory.original:
             return self.warnings
         return (
             *self.warnings,

@@ -52,7 +52,9 @@ class Theory:
         names: Names,
         missing: Iterable[Term] = (),
         addresses: Collection[str] = (),
+        chains_as_rules: bool = False,
     ) -> None:
+        self._chains_as_rules = chains_as_rules
         self.statements = statements
         self.names = names
         # The ontology as it was read, before any data added its assertions.
@@ -63,6 +65,7 @@ class Theory:
         self._memos: dict[object, Any] = {}
         self._compilation = lru_cache(REMEMBERED)(self._compile)
         self._of_unnamed = lru_cache(REMEMBERED)(self._compile_unnamed)
+        self.can_compile_chains = lru_cache(REMEMBERED)(self._can_compile_chains)
         self.supply = lru_cache(REMEMBERED)(self._supply)
         self.with_heads = lru_cache(REMEMBERED)(self._with_heads)
         self.cheaper_goals = cache(self._cheaper_goals)
@@ -72,7 +75,7 @@ class Theory:
     def form(self) -> NormalForm:
         """Made on first use, since data with assertions of its own gets another theory."""
         with stage("compiling the ontology"):
-            return normalise(self.statements.axioms)
+            return normalise(self.statements.axioms, self._chains_as_rules)
 
     @property
     def rules(self) -> Rules:
@@ -125,9 +128,32 @@ class Theory:
             properties=own.properties | more.properties,
             individuals=own.individuals | individuals_in(axioms),
         )
-        made = Theory(statements, self.names, self.missing_imports, self.addresses)
+        return self._variant(statements, self._chains_as_rules)
+
+    @cached_property
+    def with_chains_as_rules(self) -> "Theory":
+        """This theory for data on which its chains are too costly to compile."""
+        return self._variant(self.statements, chains_as_rules=True)
+
+    def _variant(self, statements: Statements, chains_as_rules: bool) -> "Theory":
+        made = Theory(statements, self.names, self.missing_imports, self.addresses, chains_as_rules)
         made.original = self.original
         return made
+
+    def _can_compile_chains(self, goals: tuple[Name, ...], signature: Signature) -> bool:
+        """Whether `evaluated` stays within its budget. What this compiles is kept for that."""
+        if self._chains_as_rules or not self._has_chains:
+            return True
+        try:
+            self._compilation(goals, signature, "all_rules", True)
+        except OverBudget:
+            return False
+        return True
+
+    @cached_property
+    def _has_chains(self) -> bool:
+        chains = (x for x in self.rules if isinstance(x, r.Inclusion) and len(x.chain) > 1)
+        return any(x.chain != (x.sup, x.sup) for x in chains)
 
     @cached_property
     def domain(self) -> Domain:

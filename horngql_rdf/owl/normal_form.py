@@ -15,6 +15,7 @@ from horngql_rdf.owl.edge_tests import add_edge_tests
 from horngql_rdf.owl.equality import add_equality
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.owl.normaliser import Normaliser
+from horngql_rdf.owl.regularity import IRREGULAR, TOO_COSTLY, join_only_names
 from horngql_rdf.owl.unnamed_values import add_unnamed_values
 
 
@@ -37,11 +38,11 @@ class NormalForm:
     basic_rules: Rules
 
 
-def normalise(axioms: Iterable[Axiom]) -> NormalForm:
+def normalise(axioms: Iterable[Axiom], chains_as_rules: bool = False) -> NormalForm:
     made = Normaliser()
     for axiom in axioms:
         made.add(axiom)
-    made.drop_irregular_chains()
+    chains = made.run_chains_as_rules(regular_too=chains_as_rules)
     common = add_consequences(made)
     exclusions = made.derived.keys() - common
     add_equality(made)
@@ -49,6 +50,10 @@ def normalise(axioms: Iterable[Axiom]) -> NormalForm:
     add_edge_tests(made)
     add_unnamed_values(made)
     all_rules = _without(made, made.needless)
+    # A choice could give an edge too, so the chains are exact only where nothing else is left.
+    is_rest_horn = all(x.reason in (IRREGULAR, TOO_COSTLY) for x in made.leftovers)
+    if chains and is_rest_horn and join_only_names(chains, all_rules):
+        made.leftovers.clear()
     horn_rules = _without(made, made.needless | exclusions) if exclusions else all_rules
     return NormalForm(
         made.rules,

@@ -23,7 +23,7 @@ from horngql_rdf.owl.approximation import (
     union,
 )
 from horngql_rdf.owl.leftovers import Leftover, reason_for
-from horngql_rdf.owl.regularity import irregular
+from horngql_rdf.owl.regularity import IRREGULAR, TOO_COSTLY, as_rule, irregular
 
 # Later passes index a conjunction by each of its classes, which is quadratic in its width.
 _WIDEST = 256
@@ -140,10 +140,18 @@ class Normaliser:
                 self.leave(THING, fault)
             # DifferentFrom gives no rule: it is checked against owl:sameAs.
 
-    def drop_irregular_chains(self) -> None:
-        for chain in irregular([rule for rule in self.rules if isinstance(rule, r.Inclusion)]):
+    def run_chains_as_rules(self, regular_too: bool) -> list[r.Inclusion]:
+        """Turn the irregular chains into rules on named individuals, each with a leftover."""
+        inclusions = [rule for rule in self.rules if isinstance(rule, r.Inclusion)]
+        reasons = dict.fromkeys(irregular(inclusions), IRREGULAR)
+        for rule in inclusions if regular_too else ():
+            if len(rule.chain) > 1 and rule.chain != (rule.sup, rule.sup):
+                reasons.setdefault(rule, TOO_COSTLY)
+        for chain, reason in reasons.items():
             self.axiom = self.rules.pop(chain)
-            self.give_up(_path(chain.chain), "the property chains are not regular")
+            self.named.setdefault(as_rule(chain), self.axiom)
+            self.give_up(_path(chain.chain), reason)
+        return list(reasons)
 
     def _key(self, keyed: Concept, roles: tuple[Role, ...]) -> None:
         is_plain = all(is_usable(role) and role.name not in c.TOP_PROPERTIES for role in roles)

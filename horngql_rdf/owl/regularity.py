@@ -1,12 +1,24 @@
-"""Which property chains make the hierarchy irregular (OWL 2 Structural Specification, §11.2)."""
+"""Property chains that make the hierarchy irregular (OWL 2 Structural Specification, §11.2).
 
-from collections.abc import Sequence
+No automaton has the words of `boss ∘ peer ∘ boss⁻ ⊑ peer`, so it is run as a rule on named
+individuals. That misses only the paths through unnamed ones. Regular chains whose automata grow
+too large are run in the same way.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.graphs import components
+from horngql_rdf.logic.graphs import closure, components
 from horngql_rdf.logic.hierarchy import Hierarchy
-from horngql_rdf.logic.rules import Inclusion
+from horngql_rdf.logic.rules import Existential, Inclusion, Loop, Rule, Value
+from horngql_rdf.logic.safe_rules import PropertyAtom, SafeRule, Variable
 from horngql_rdf.logic.terms import Term
+
+IRREGULAR = "the property chains are not regular, so they apply to named individuals only"
+TOO_COSTLY = (
+    "the property chains are too costly to compile, so they apply to named individuals only"
+)
 
 
 def irregular(inclusions: Sequence[Inclusion]) -> list[Inclusion]:
@@ -27,3 +39,24 @@ def irregular(inclusions: Sequence[Inclusion]) -> list[Inclusion]:
         if group_of[rule.sup.name]
         in (group_of[role.name] for role in hierarchy.inner(rule.chain, rule.sup)[1])
     ]
+
+
+def as_rule(chain: Inclusion) -> SafeRule:
+    def edge(role: Role, start: int, end: int) -> PropertyAtom:
+        ends = Variable(str(start)), Variable(str(end))
+        return PropertyAtom(role.name, *(ends[::-1] if role.inverse else ends))
+
+    body = tuple(edge(role, place, place + 1) for place, role in enumerate(chain.chain))
+    return SafeRule(body, (edge(chain.sup, 0, len(body)),))
+
+
+def join_only_names(chains: Sequence[Inclusion], rules: Iterable[Rule]) -> bool:
+    """Whether no rule can give an unnamed individual an edge that one of the chains needs."""
+    parts: dict[Term, list[Term]] = defaultdict(list)
+    given = set()
+    for rule in (*chains, *rules):
+        if isinstance(rule, Inclusion):
+            parts[rule.sup.name] += (role.name for role in rule.chain)
+        elif isinstance(rule, Existential | Value | Loop):
+            given.add(rule.role.name)
+    return given.isdisjoint(closure((chain.sup.name for chain in chains), parts.__getitem__))

@@ -52,11 +52,15 @@ class Reasoner:
         """The facts before any rule has added to them."""
         self.ontology = theory
         self.in_data = axioms_in_data(self.stated.store, theory, self.settings.skip_checks)
-        self.theory = theory = self.in_data.theory
+        theory = self.in_data.theory
         self.ignored = self.in_data.ignored
         self.ignored_imports = [] if self.settings.ignore_imports else self.in_data.imports
         self.in_use = signature_of(self.stated, theory)
-        self._work = work = workload_for(theory, self.in_use)
+        work = workload_for(theory, self.in_use)
+        if not theory.can_compile_chains(work.goals, work.signature):
+            theory = theory.with_chains_as_rules
+            work = workload_for(theory, self.in_use)
+        self.theory, self._work = theory, work
         self.live_rules, self.live_leftovers = work.named_rules, work.leftovers
         self.checks_can_add = work.checks_can_add
         self.needs_checks = work.needs_checks or self.in_data.is_unread

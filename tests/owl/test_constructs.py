@@ -182,7 +182,7 @@ NOT_HORN = {
 # (ontology, data on which it matters, a word of the reason)
 LISTED = {
     "irregular chain": (
-        ":r owl:propertyChainAxiom ( :s :r :s ) .",
+        ":r owl:propertyChainAxiom ( :s :r :s ) ." + sub(":Q", some(":s", ":Q")),
         ":a :s :a ; :r :a .",
         "regular",
     ),

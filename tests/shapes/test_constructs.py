@@ -134,10 +134,18 @@ CASES |= {
     "rdf:value rdfs:domain :A .": "of your own",
     ":r owl:propertyChainAxiom ( :s :t ) , ( :r :s ) , ( :t :r ) .": None,
     ":r owl:propertyChainAxiom ( :q :s ) ; owl:equivalentProperty :q .": None,
-    ":r owl:propertyChainAxiom ( :s :r :s ) .": "not regular",
-    ":r owl:propertyChainAxiom ( [ owl:inverseOf :r ] :s ) .": "not regular",
-    ":r owl:propertyChainAxiom ( :s :t ) . :s owl:propertyChainAxiom ( :r :t ) .": "not regular",
-    ":r owl:propertyChainAxiom ( :s :t ) ; rdfs:subPropertyOf :s .": "not regular",
+    # `check` lists such a chain only where it may pass through an unnamed individual.
+    **{
+        f":A rdfs:subClassOf {on('hasValue :o', ':s')} . :r owl:propertyChainAxiom {rest} .": (
+            "not regular"
+        )
+        for rest in (
+            "( :s :r :s )",
+            "( [ owl:inverseOf :r ] :s )",
+            "( :s :t ) . :s owl:propertyChainAxiom ( :r :t )",
+            "( :s :t ) ; rdfs:subPropertyOf :s",
+        )
+    },
     ":ontology a owl:Ontology ; owl:imports :absent .": "import",
     ":ontology a owl:Ontology ; owl:imports :ontology .": None,
 }
