@@ -179,11 +179,12 @@ class ProofSearch:
         for ground in self._replay.all():
             self.add_ground_rule(ground)
 
-    def add_ground_rule(self, rule: GroundRule) -> None:
+    def add_ground_rule(self, rule: GroundRule, steps: int = CHASE_STEPS_A_FACT) -> None:
+        """The budget grows by the steps, so that it follows the size of the proof."""
         for ground in self._replay.with_differences(rule):
             if ground not in self._ground_rules:
                 self._ground_rules.add(ground)
-                self.chase.budget.left += CHASE_STEPS_A_FACT
+                self.chase.budget.left += steps
                 for premise in ground.premises:
                     self._ask(self.chase.condition(premise))
                 self.chase.add_ground_rule(ground)
@@ -211,7 +212,8 @@ class ProofSearch:
             for way in (roles, [role.inverted for role in roles]):
                 if any(rule.role in below(role) for role in way):
                     edges = tuple(EdgeClaim.along(parent, role, child) for role in way)
-                    self.add_ground_rule(GroundRule(edges, (parent, TYPE, NOTHING), axiom))
+                    # Children can go on for ever, so their rules must not add to the budget.
+                    self.add_ground_rule(GroundRule(edges, (parent, TYPE, NOTHING), axiom), 0)
 
     def _wants_conflicts(self, node: Node) -> bool:
         return self._wants_everything or NOTHING in self._asked.get(node, ())

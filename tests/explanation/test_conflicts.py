@@ -159,6 +159,14 @@ def test_random_violations_follow_from_what_they_cite(axiom, is_broken):
                 confirmed += 1
             else:
                 # The chase reports neither owl:sameAs nor edges to unnamed individuals.
-                assert re.search(r"has some|DifferentFrom", str(explanation)), seed
+                assert re.search(r"has some|anything|DifferentFrom", str(explanation)), seed
                 assert stands_alone(explanation), seed
     assert confirmed > 2
+
+
+def test_children_that_never_end_do_not_keep_the_search_for_a_conflict_going():
+    tbox = f":C owl:equivalentClass {some(':r', ':C')} . :r a owl:SymmetricProperty ."
+    tbox += f":C rdfs:subClassOf {some('[ owl:inverseOf :s ]', ':a', 'hasValue')} ."
+    data = ":b a :C ; :s :a ; owl:sameAs :a . :a :r :c ."
+    explanation = knowledge(tbox + ":r owl:propertyDisjointWith :s .", data).explain(NOTHING)
+    assert ":r DisjointWith :s" in str(explanation) and stands_alone(explanation)
