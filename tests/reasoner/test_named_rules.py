@@ -271,3 +271,20 @@ def test_skipped_checks_leave_out_merges_and_say_so():
     tbox, data, _ = CASES["functional"]
     answers = ontology(BOTH, *tbox).over(stream(data), skip_checks=True).ask("Both")
     assert not answers and not answers.complete
+
+
+# A rule over such a property is matched anew after each pass, for the paths through children.
+WITH_CHILDREN = f":r a owl:TransitiveProperty . :A rdfs:subClassOf {some(':r', ':A')} ."
+
+
+def test_the_passes_end_although_a_rule_gives_a_class_that_nothing_tests():
+    tbox = WITH_CHILDREN + ":r a owl:IrreflexiveProperty, owl:SymmetricProperty ."
+    with pytest.raises(InconsistentError, match="cannot exist"):
+        knowledge(tbox, ":a :r :b ; a :A .").ask()
+
+
+def test_a_rule_that_was_stopped_is_not_run_again_in_the_next_pass(monkeypatch):
+    monkeypatch.setattr(fixpoint, "MOST_COMPUTED", 50)
+    counting = rule("r x y, age= x n, add! m n 1 -> age= x m")
+    answers = ontology(WITH_CHILDREN, counting).over(stream(":a :r :b ; :age 1 ; a :A .")).ask()
+    assert "does not seem to end" in answers.warnings[0]

@@ -45,6 +45,8 @@ class Derived:
     refused: dict[frozenset[Term], Merge] = field(default_factory=dict)
     # The rules that may give more than was found, each with the cause.
     unfinished: dict[NamedRule, str] = field(default_factory=dict)
+    # Those of them that must not run again.
+    stopped: set[NamedRule] = field(default_factory=set)
 
     @cached_property
     def derivations(self) -> list[Derivation]:

@@ -56,6 +56,8 @@ class Fixpoint:
         self._equality = Equality(self.database, derived, unique_names)
         self.triples: dict[Triple, None] = {}
         """The class, property and owl:differentFrom assertions that the rules gave."""
+        # A fact that no state tests leaves no trace in `evaluation`, and would seem new for ever.
+        self._earlier = {entry[0] for entry in derived.log if len(entry) == 3}
         self._automaton = a.reachable(evaluation.automaton, sorted(translation.states))
         for state in self._automaton:
             if (nodes := evaluation.accepted(state)) is not None:
@@ -69,7 +71,7 @@ class Fixpoint:
         ]
         self._declare()
         self._plans: dict[tuple[int, int | None], JoinPlan] = {}
-        self._stopped: set[NamedRule] = set()
+        self._stopped = derived.stopped
         self._computed: Counter[NamedRule] = Counter()
         self._in_use = in_use
         self._stated = cache(lambda name: set(zip(*self._facts.columns(Role(name)), strict=True)))
@@ -234,7 +236,7 @@ class Fixpoint:
 
     def _is_known(self, fact: Triple) -> bool:
         subject, predicate, value = fact
-        if fact in self.triples:
+        if fact in self.triples or fact in self._earlier:
             return True
         if predicate == TYPE:
             evaluation = self._evaluation
