@@ -135,10 +135,11 @@ class _AliasesInStore(Aliases):
 
 def aliases_in(store: Store, own: Store) -> Aliases:
     """The groups that the links of a store and of the ontology's own facts make together."""
-    stated = store.count(SAME_AS, None, FEW_LINKS)
-    if stated >= FEW_LINKS and store.is_indexed:
+    if not store.in_use((), [SAME_AS]):
+        return Aliases(own.pairs(SAME_AS))
+    if store.is_indexed and store.count(SAME_AS, None, FEW_LINKS) >= FEW_LINKS:
         return _AliasesInStore(store, own)
-    return Aliases(chain(store.pairs(SAME_AS) if stated else (), own.pairs(SAME_AS)))
+    return Aliases(chain(store.pairs(SAME_AS), own.pairs(SAME_AS)))
 
 
 def connected(links: Iterable[Pair]) -> Iterator[list[Term]]:

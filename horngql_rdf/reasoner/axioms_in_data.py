@@ -42,6 +42,8 @@ _FACETS = v.terms(
     XSD, "minInclusive maxInclusive minExclusive maxExclusive length minLength maxLength pattern"
 )
 _SIGNS = v.LOGICAL | v.MISSPELT | BOTTOM_PROPERTIES
+# Data that uses none of these holds only plain facts.
+SIGN_CLASSES, SIGN_PROPERTIES = v.AXIOM_TYPES.union(v.CHARACTERISTICS), _SIGNS | {IMPORTS}
 _OF_ASSERTIONS = BOTTOM_PROPERTIES | v.terms(
     OWL, "differentFrom AllDifferent distinctMembers NegativePropertyAssertion sourceIndividual"
 )
@@ -78,7 +80,7 @@ def axioms_in_data(store: Store, theory: Theory, skip_checks: bool) -> AxiomsInD
     Many stores hold their ontology too. Reading that is work on the whole data, and so is skipped
     with the checks, unless there is an assertion among it, such as a class expression as a type.
     """
-    found = frozenset(store.in_use(v.AXIOM_TYPES | set(v.CHARACTERISTICS), _SIGNS | {IMPORTS}))
+    found = frozenset(store.in_use(SIGN_CLASSES, SIGN_PROPERTIES))
     imports = _imports(store, theory) if IMPORTS in found else []
     ignored: list[Axiom] = []
     caveats: list[str] = []

@@ -5,6 +5,7 @@ Facts pass three stages, each only if the vocabulary calls for it: the rules on 
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -18,12 +19,12 @@ from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_reserved
 from horngql_rdf.non_horn.audit import Audit, Violation, merged_but_different
 from horngql_rdf.owl.axioms import is_class_assertion
-from horngql_rdf.reasoner.axioms_in_data import axioms_in_data
+from horngql_rdf.reasoner.axioms_in_data import SIGN_CLASSES, SIGN_PROPERTIES, axioms_in_data
 from horngql_rdf.reasoner.horn import HornAnswers
 from horngql_rdf.reasoner.misspellings import SpellingWarnings, compare_vocabularies, emptiness
 from horngql_rdf.reasoner.rule_warnings import large_merges, unfinished_rules
 from horngql_rdf.reasoner.settings import Settings
-from horngql_rdf.reasoner.workload import signature_of, workload_for
+from horngql_rdf.reasoner.workload import signature_of, terms_of, workload_for
 from horngql_rdf.stores.protocol import Store
 
 if TYPE_CHECKING:
@@ -48,14 +49,16 @@ class Reasoner:
         own = theory.names
         more = {key: iri for key, iri in (prefixes or {}).items() if key not in own.prefixes}
         self.names = Names(own.prefixes | more, own.labels)
-        self.stated = data if isinstance(data, Facts) else theory.facts_with(data)
-        """The facts before any rule has added to them."""
         self.ontology = theory
-        self.in_data = axioms_in_data(self.stated.store, theory, self.settings.skip_checks)
-        theory = self.in_data.theory
+        store = data.store if isinstance(data, Facts) else data
+        with _expecting(store, theory):
+            self.stated = data if isinstance(data, Facts) else theory.facts_with(store)
+            """The facts before any rule has added to them."""
+            self.in_data = axioms_in_data(store, theory, self.settings.skip_checks)
+            theory = self.in_data.theory
+            self.in_use = signature_of(self.stated, theory)
         self.ignored = self.in_data.ignored
         self.ignored_imports = [] if self.settings.ignore_imports else self.in_data.imports
-        self.in_use = signature_of(self.stated, theory)
         work = workload_for(theory, self.in_use)
         if not theory.can_compile_chains(work.goals, work.signature):
             theory = theory.with_chains_as_rules
@@ -237,3 +240,12 @@ class Reasoner:
         if self.cases:
             self.add_entailed(self.cases.decide(thorough, properties))
         return self.cases
+
+
+def _expecting(store: Store, theory: Theory) -> AbstractContextManager[None]:
+    """Ask a server at once for all the terms whose use decides what work there is."""
+    if not store.is_remote:
+        # The data may add to the theory, which would then be compiled twice.
+        return nullcontext()
+    classes, properties, _ = terms_of(theory)
+    return store.expecting(SIGN_CLASSES | classes, SIGN_PROPERTIES | properties | {SAME_AS})

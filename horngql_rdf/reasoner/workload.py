@@ -46,11 +46,11 @@ class Workload:
 
 def signature_of(facts: Facts, theory: Theory) -> Signature:
     """The ontology's classes and properties that the facts use."""
-    return facts.signature(*_terms_of(theory))
+    return facts.signature(*terms_of(theory))
 
 
 @once_per_theory
-def _terms_of(theory: Theory) -> tuple[set[Name], set[Term], set[Term]]:
+def terms_of(theory: Theory) -> tuple[set[Name], set[Term], set[Term]]:
     """The classes, the properties and the individuals that the ontology's rules name."""
     classes, properties = theory.vocabulary
     sides = (side(x) for x in theory.form.named_rules for side in (body_items, head_items))

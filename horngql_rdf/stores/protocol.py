@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence, Set
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -87,6 +88,10 @@ class Store(ABC):
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         """Those of the classes that have a member, and of the properties that have a triple."""
 
+    def expecting(self, classes: Set[Term], properties: Set[Term]) -> AbstractContextManager[None]:
+        """Says what `in_use` will be asked within the block, so that a server gets one request."""
+        return nullcontext()
+
     @abstractmethod
     def pairs(self, predicate: Term) -> Iterable[Pair]:
         """Subject and object of every triple with this predicate."""
@@ -138,10 +143,7 @@ class Store(ABC):
         return [node for column in columns for node in column]
 
     def count(self, predicate: Term, value: Term | None, most: int) -> int:
-        """Roughly how many triples have the predicate, and the value if given, up to `most`.
-
-        It is 0 only if there is none.
-        """
+        """Roughly how many triples have the predicate, and the value if given, up to `most`."""
         return sum(1 for _ in islice(self.quads(None, predicate, value), most))
 
     def counts(

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import io
 import logging
 import subprocess
 import sys
@@ -14,7 +15,9 @@ from urllib.request import parse_http_list, parse_keqv_list
 
 import pytest
 
+from horngql_rdf import Ontology
 from horngql_rdf.errors import InputError, StoreError
+from horngql_rdf.logic.terms import RDFS
 from horngql_rdf.stores.remote import Endpoint, connection
 from tests.stores.data import LINK, edges, pairs_of, trig
 from tests.stores.servers import Response, free_port
@@ -253,3 +256,11 @@ def test_httpx_is_imported_only_for_an_endpoint():
 @pytest.mark.parametrize("text", ["", "a+b c%20&=;é人\n\x00", "".join(map(chr, range(300)))])
 def test_a_form_is_encoded_as_the_standard_library_does(text):
     assert connection._form("query", text) == urlencode({"query": text}).encode()
+
+
+def test_one_request_tells_what_work_plain_data_needs(mock, endpoint):
+    server, tbox = mock(trig(edges(5))), f"<{LINK}> <{RDFS}range> <urn:Target> ."
+    knowledge = Ontology(io.StringIO(tbox)).over(endpoint(server.url))
+    server.requests.clear()
+    knowledge.refresh()
+    assert len(server.requests) == 1

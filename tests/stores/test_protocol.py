@@ -293,3 +293,11 @@ def test_solutions_join_across_graphs(make, graphs):
     assert (found and set(found)) == (expected if store.runs_sparql else None)
     if store.runs_sparql:
         assert len(expected.intersection(store.solutions(["?x", "?z"], pattern, 3))) == 3
+
+
+def test_expecting_changes_no_reply(store):
+    used = min(store.objects(TYPE))
+    names = {used, LINK, E + "absent"}
+    for classes, properties in (({used}, {LINK}), ({LINK}, {used}), (names, names)):
+        with store.expecting(classes, properties):
+            assert store.in_use(names, ()) == {used} and store.in_use((), names) == {LINK}

@@ -2,7 +2,8 @@
 
 import re
 import threading
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence, Set
+from contextlib import contextmanager
 from copy import copy
 from typing import Self, TypeVar
 
@@ -41,6 +42,8 @@ class Endpoint(EngineStore):
 
     lookup_cost = 100
     is_remote = True
+    # Within `expecting`: its classes, its properties, and those of them that are in use.
+    _expected: tuple[Set[Term], Set[Term], set[Term]] | None = None
 
     def __init__(
         self,
@@ -107,7 +110,24 @@ class Endpoint(EngineStore):
         dataset = self.dataset.only(graphs)
         return ListedStore(()) if dataset is None else self.over(dataset)
 
+    @contextmanager
+    def expecting(self, classes: Set[Term], properties: Set[Term]) -> Iterator[None]:
+        # A reply does not tell as which of the two a punned name is used.
+        classes, properties = classes - properties, properties - classes
+        self._expected = classes, properties, self._probe(classes, properties)
+        try:
+            yield
+        finally:
+            self._expected = None
+
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
+        if self._expected is None:
+            return self._probe(classes, properties)
+        known_classes, known_properties, used = self._expected
+        found = used & ((known_classes & {*classes}) | (known_properties & {*properties}))
+        return found | self._probe({*classes} - known_classes, {*properties} - known_properties)
+
+    def _probe(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         matcher = self._connect()
         class_iris, *other_classes = by_spelling(classes)
         property_iris, _, odd_properties = by_spelling(properties)
