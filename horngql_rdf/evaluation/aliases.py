@@ -9,7 +9,8 @@ from itertools import chain
 
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import SAME_AS, Term, is_iri, is_literal
-from horngql_rdf.stores.protocol import Pair, Store
+from horngql_rdf.stores.protocol import Pair, Scope, Store
+from horngql_rdf.stores.syntax import written
 
 # A store with fewer links than this has them all read at once, which one request does.
 FEW_LINKS = 200
@@ -140,6 +141,24 @@ def aliases_in(store: Store, own: Store) -> Aliases:
     if store.is_indexed and store.count(SAME_AS, None, FEW_LINKS) >= FEW_LINKS:
         return _AliasesInStore(store, own)
     return Aliases(chain(store.pairs(SAME_AS), own.pairs(SAME_AS)))
+
+
+def links_lead_nowhere(store: Store) -> bool:
+    """Whether the store's engine can tell that no other triple has the object of a link.
+
+    That is so for links to another data set, such as `:paris owl:sameAs wd:Q90`. No join can then
+    pass from one name of a node to another, and so the store's own joins miss nothing.
+    """
+    same = written(SAME_AS)
+
+    def leaving(scope: Scope) -> str:
+        return f"{scope(f'?x {same} ?y')} {scope('?y ?p ?o')}"
+
+    def arriving(scope: Scope) -> str:
+        is_other = f"!sameTerm(?s, ?x) || !sameTerm(?p, {same})"
+        return f"{scope(f'?x {same} ?y')} {scope('?s ?p ?y')} FILTER({is_other})"
+
+    return all(store.solutions(["?x"], pattern, limit=1) == [] for pattern in (leaving, arriving))
 
 
 def connected(links: Iterable[Pair]) -> Iterator[list[Term]]:

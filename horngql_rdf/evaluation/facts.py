@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from copy import copy
 from itertools import compress, islice
 
-from horngql_rdf.evaluation.aliases import aliases_in, connected
+from horngql_rdf.evaluation.aliases import aliases_in, connected, links_lead_nowhere
 from horngql_rdf.evaluation.own_facts import OwnFacts
 from horngql_rdf.evaluation.stated import Stated, StoreEdges
 from horngql_rdf.logic.concepts import Role
@@ -42,6 +42,7 @@ class Facts:
         self._passes: dict[Role, int] = defaultdict(int)
         self._invented: dict[Term, list[Term]] = {}
         self.aliases = aliases_in(store, self.own)
+        self._joins_need_aliases: bool | None = None
 
     def extended(
         self, triples: Iterable[Triple], merged: Mapping[Term, list[Term]] | None = None
@@ -49,7 +50,7 @@ class Facts:
         """New facts with more triples, and with each key of `merged` joined to its nodes."""
         more = copy(self)
         more._columns, more._indexes, more._passes = {}, {}, defaultdict(int)
-        more.aliases = self.aliases.copy()
+        more.aliases, more._joins_need_aliases = self.aliases.copy(), None
         more._invented = {name: list(nodes) for name, nodes in self._invented.items()}
         added = []
         for triple in triples:
@@ -87,6 +88,15 @@ class Facts:
     @property
     def has_aliases(self) -> bool:
         return bool(self.aliases)
+
+    @property
+    def joins_need_aliases(self) -> bool:
+        """Whether a join of the store's triples, made by the store, could miss a match."""
+        if self._joins_need_aliases is None:
+            self._joins_need_aliases = self.has_aliases and (
+                bool(self.own.in_use((), [SAME_AS])) or not links_lead_nowhere(self.store)
+            )
+        return self._joins_need_aliases
 
     def node(self, term: Term) -> Term:
         """The node that a name or literal stands for."""

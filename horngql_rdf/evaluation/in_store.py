@@ -5,6 +5,7 @@ For `Chair ≡ Person ⊓ ∃headOf.Department` the store gets one query and ret
 Stars are never sent: servers fail them on cycles, or search anew from each start.
 """
 
+from collections.abc import Callable
 from functools import cache, partial
 
 from horngql_rdf.evaluation.facts import Facts
@@ -64,13 +65,14 @@ class InStore:
         for stratum in a.strata(automaton, [start]):
             for state in stratum:
                 patterns.add(state)
+        can_join = cache(lambda: self._can_join(a.reachable(automaton, [start])))
         kept: dict[State, list[Transition]] = {}
         sent: list[tuple[State, list[Transition]]] = []
         waiting = [start]
         while waiting:
             if (state := waiting.pop()) not in kept:
                 live = [a.ACCEPT] if state in patterns.universal else patterns.live(state)
-                kept[state] = [t for t in live if not self._can_send(patterns, t)]
+                kept[state] = [t for t in live if not self._can_send(patterns, t, can_join)]
                 groups = patterns.groups(t for t in live if t not in kept[state])
                 sent += ((state, group) for group in groups)
                 waiting += (target for t in kept[state] for target in a.targets(t))
@@ -88,12 +90,21 @@ class InStore:
                 rest[state] += tuple(group)
         return rest
 
-    def _can_send(self, patterns: StatePatterns, transition: Transition) -> bool:
+    def _can_send(
+        self, patterns: StatePatterns, transition: Transition, can_join: Callable[[], bool]
+    ) -> bool:
         if isinstance(transition, a.Named) or not patterns.is_writable(transition):
             return False
-        # The store would miss a join between two names of one individual.
-        joins = not patterns.universal.issuperset(a.targets(transition))
-        return not (joins and self._facts.has_aliases)
+        return patterns.universal.issuperset(a.targets(transition)) or can_join()
+
+    def _can_join(self, automaton: Automaton) -> bool:
+        """False if the store could miss a join between two names of one individual."""
+        facts = self._facts
+        if facts.joins_need_aliases:
+            return False
+        tests = (x for out in automaton.values() for x in out if isinstance(x, a.Named))
+        nodes = set(facts.nodes([name for test in tests for name in test.members]))
+        return len(list(facts.names(nodes))) == len(nodes)
 
     def _is_stated(self, name: Term) -> bool:
         return not (is_invented(name) or self._facts.own.in_use([name], [name]))

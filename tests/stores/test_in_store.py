@@ -1,11 +1,14 @@
 """Strata that the store evaluates give the answers of the chase."""
 
+import random
 from contextlib import ExitStack, closing
+from dataclasses import replace
 
 import pytest
 
 from horngql_rdf import Ontology
 from horngql_rdf.evaluation import in_store, state_patterns
+from horngql_rdf.evaluation.aliases import links_lead_nowhere
 from horngql_rdf.evaluation.in_store import InStore
 from horngql_rdf.logic.terms import NOTHING
 from horngql_rdf.stores.remote import Endpoint
@@ -59,6 +62,31 @@ def test_random_ontologies_on_servers(server, tmp_path):
                 check_against_the_chase(case, endpoint)
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_links_that_lead_nowhere_or_almost_nowhere(seed, monkeypatch):
+    monkeypatch.setattr(in_store, "FEW_TYPES", 0)
+    case, rng = random_case(seed, ["values"] * (seed % 2)), random.Random(seed)
+    # The ontology may name :elsewhere, and two links may end at one name.
+    ends = [f"<{x}>" for x in case.individuals], (":elsewhere", ":far", ":further")
+    links = "".join("{} owl:sameAs {} .".format(*map(rng.choice, ends)) for _ in range(2))
+    case = replace(case, data=case.data + links)
+    check_against_the_chase(case, bare_store(case.data))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("server", ["oxigraph", "virtuoso", "jena"])
+def test_each_server_tells_whether_links_lead_nowhere(server, tmp_path):
+    others = ":a :r :c .", ":b :r :c .", ":c :r :b .", ":c owl:sameAs :b .", ":a :r :b ."
+    graphs = (f"<urn:g{n}> {{ :a owl:sameAs :b . {x} }}\n" for n, x in enumerate(others))
+    (tmp_path / "data.trig").write_text(PREFIXES + "".join(graphs))
+    with real_server(server, tmp_path / "data.trig") as url:
+        for number in range(len(others)):
+            with Endpoint(url, [f"urn:g{number}"]) as endpoint:
+                assert links_lead_nowhere(endpoint) == (number == 0)
+        with Endpoint(url) as endpoint:
+            assert not links_lead_nowhere(endpoint)
+
+
 def is_pushed(query):
     return "DISTINCT ?x" in query and "EXISTS" not in query
 
@@ -68,6 +96,7 @@ CHAIRS = f""":Chair owl:equivalentClass {both(":Person", some(":headOf", ":Depar
     :knows rdfs:domain :Person ."""
 CAMPUS = (
     ":ann :headOf :maths ; :knows :s1 . :maths a :Department . :rex :headOf :maths ."
+    + ":maths owl:sameAs <urn:mathematics> ."
     + "".join(f":s{number} a :Student ; :knows :ann ." for number in range(500))
 )
 

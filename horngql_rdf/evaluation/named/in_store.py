@@ -20,7 +20,7 @@ _Edge = tuple[Sequence[Role], str, str]
 
 
 def nothing_matches(clauses: Sequence[HornClause], facts: Facts, in_use: Collection[Term]) -> bool:
-    if not facts.store.runs_sparql or facts.has_aliases:
+    if not facts.store.runs_sparql or facts.joins_need_aliases:
         return False
     heads = (atom.predicate for clause in clauses if clause.rule is None for atom in clause.head)
     # The store does not hold the edges of hasValue and hasSelf, nor the ontology's own.
