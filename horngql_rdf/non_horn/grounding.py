@@ -7,8 +7,8 @@ An unnamed node exists only if its parent needs it. Its labels say what holds if
 most of them need no variable. A node that equals an older one hands its labels and edges to that.
 """
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import count
@@ -96,6 +96,8 @@ class Grounding:
         self.obstacles: dict[Obstacle, Lit] = {}
         # For each atom whose clauses are not made yet, how to make them.
         self.untried: dict[Lit, Callable[[], None]] = {}
+        # How many children have been made for each kind of need.
+        self.requests: Counter[Hashable] = Counter()
         self.owners: dict[GroundNode, Term] = {}
         self._equalities: dict[tuple[GroundNode, GroundNode], Lit] = {}
         self._agenda: deque[Callable[[], None]] = deque()

@@ -5,7 +5,7 @@ the same labels, only one has a child in the graph, and the other gets a copy of
 This is the blocking of tableau reasoners (Horrocks and Sattler, 2007).
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 from itertools import combinations
@@ -64,7 +64,7 @@ class SolverModel:
         # The nodes that a maximum has too many of.
         self.crowded: set[GroundNode] = set()
         self._roles_down: dict[GroundNode, frozenset[RoleId]] = {}
-        self._awaited: set[Hashable] = set()
+        self._awaited: Counter[Hashable] = Counter()
         roots = [node for node in self.grounding.roots if self.leader(node) is node]
         for node in roots:
             self._enter(node)
@@ -208,11 +208,16 @@ class SolverModel:
                 served.append((need.role, self.labels[lender]))
                 continue
             served.append((need.role, self._saturation.child(node.base, need)))
-            # The child that another node gets in this round may do for this one too.
+            # The child that another node gets in this round may do for this one too. If earlier
+            # ones did not, as many again are made, so that n nodes take log n rounds.
             can_wait = not lenders and not clauses.is_data(need.role)
-            if not (can_wait and request in self._awaited):
-                self._awaited.add(request)
-                self.repairs.append(partial(self.grounding.add_children, node, label))
+            if not (can_wait and self._awaited[request] > self.grounding.requests[request]):
+                self._awaited[request] += 1
+                self.repairs.append(partial(self._add_children, node, label, request))
+
+    def _add_children(self, node: GroundNode, label: Label, request: Hashable) -> None:
+        self.grounding.requests[request] += 1
+        self.grounding.add_children(node, label)
 
     def _fits(self, node: GroundNode, child: GroundNode) -> bool:
         """Whether a copy of another node's child would break nothing as a child of this one."""
