@@ -5,8 +5,10 @@ model without any of them. A model refutes all that it lacks, and if no model la
 is proved.
 """
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from typing import NamedTuple
 
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.terms import SAME_AS, Term, Triple
@@ -19,6 +21,17 @@ from horngql_rdf.non_horn.paths import PathRisks
 from horngql_rdf.non_horn.rule_matching import broken_rules
 from horngql_rdf.non_horn.sample import Obstacle
 from horngql_rdf.non_horn.solver import TRUE, Lit
+
+# After so many failures among so many assumptions, each connected part is looked at by itself.
+FEW_FAILURES, MANY_ASSUMPTIONS = 4, 300
+
+
+class _Part(NamedTuple):
+    """What is assumed of some individuals that the sample's edges join."""
+
+    atoms: list[Lit]
+    obstacles: dict[Obstacle, Lit]
+    choices: list[Choice]
 
 
 class Inconsistent(Exception):
@@ -68,7 +81,7 @@ class Search:
     def _refute(self) -> None:
         waiting = list(self.open.values())
         while waiting:
-            model = self.find_model(list(waiting))
+            model = self.find_model(waiting)
             found = self._assertions.of(model)
             # What makes a candidate true is told to the solver only when a model shows it.
             missed = [x for x, lit in self.open.items() if x in found and lit not in model.true]
@@ -80,33 +93,74 @@ class Search:
             left = {lit for triple, lit in self.open.items() if triple in found} - self._blocked
             waiting = [lit for lit in waiting if lit in left]
 
-    def find_model(self, unwanted: list[Lit]) -> SolverModel:
+    def find_model(self, unwanted: Iterable[Lit]) -> SolverModel:
         """A model that lacks as many of the atoms as is easy, and one at least if any can."""
-        grounding = self.grounding
+        grounding, left = self.grounding, dict.fromkeys(unwanted)
+        # The failures since the last model, and how many of them call for a pass over the parts.
+        failures, patience = 0, FEW_FAILURES
         while True:
-            avoided = {
-                lit: x for x, lit in grounding.obstacles.items() if lit not in self._accepted
-            }
-            assumptions = [*(-lit for lit in (*unwanted, *avoided)), *grounding.selected]
+            assumptions = self._assumptions(left, grounding.obstacles, grounding.selected)
             if not self._solver.solve(assumptions):
-                self._retreat(self._solver.core(), unwanted, avoided)
+                self._retreat(self._solver.core(), left, grounding.obstacles)
+                failures += 1
             elif model := self._read_model():
                 return model
+            else:
+                failures, patience = 0, FEW_FAILURES
             grounding.run()
+            if failures >= patience and len(assumptions) > MANY_ASSUMPTIONS:
+                while self._retreat_by_parts(left):
+                    pass
+                patience = 2 * failures
 
-    def _retreat(self, core: list[Lit], unwanted: list[Lit], avoided: dict[Lit, Obstacle]) -> None:
+    def _assumptions(
+        self, atoms: Iterable[Lit], obstacles: Mapping[Obstacle, Lit], selectors: Iterable[Lit]
+    ) -> list[Lit]:
+        avoided = (lit for lit in obstacles.values() if lit not in self._accepted)
+        return [*(-lit for lit in (*atoms, *avoided)), *selectors]
+
+    def _retreat_by_parts(self, unwanted: dict[Lit, None]) -> bool:
+        """Give up the assumptions that fail within one connected part. False if none does.
+
+        A call of the solver finds one failure, at a cost that grows with all the assumptions. With
+        a failure at each of n pizzas, finding them that way would take quadratic time.
+        """
+        grounding, has_failed = self.grounding, False
+        parts: dict[Term, _Part] = defaultdict(lambda: _Part([], {}, []))
+        for lit in unwanted:
+            parts[_part_of(grounding.named[self._candidates[lit][0]])].atoms.append(lit)
+        for obstacle, lit in grounding.obstacles.items():
+            if obstacle.term in grounding.named:
+                parts[_part_of(grounding.named[obstacle.term])].obstacles[obstacle] = lit
+        for choice in grounding.selected.values():
+            parts[_part_of(choice.node)].choices.append(choice)
+        for atoms, obstacles, choices in parts.values():
+            while True:
+                selectors = (choice.selector for choice in choices if choice.selector)
+                some = self._assumptions(filter(unwanted.__contains__, atoms), obstacles, selectors)
+                if not self._solver.plainly_fails(some) or self._solver.solve(some):
+                    break
+                self._retreat(self._solver.core(), unwanted, obstacles)
+                grounding.run()
+                has_failed = True
+        return has_failed
+
+    def _retreat(
+        self, core: list[Lit], unwanted: dict[Lit, None], assumed: Mapping[Obstacle, Lit]
+    ) -> None:
         """Give up the least important of some assumptions that cannot all hold."""
         grounding = self.grounding
         if selectors := [lit for lit in core if lit > 0]:
             grounding.select_next(grounding.selected[max(selectors)])
             return
+        avoided = {lit: obstacle for obstacle, lit in assumed.items()}
         obstacles = [-lit for lit in core if -lit in avoided]
         atoms = [-lit for lit in core if -lit not in avoided]
         if atoms:
-            unwanted.remove(last := max(atoms))
+            del unwanted[last := max(atoms)]
             if len(atoms) > 1:
                 return
-            if not obstacles or not self._solver.solve([-last]):
+            if not obstacles or self._is_entailed(last):
                 self._solver.imply((), last)
                 self.proved.add(self._candidates[last])
                 del self.open[self._candidates[last]]
@@ -119,6 +173,15 @@ class Search:
         else:
             raise Inconsistent
         self.obstacles.update(dict.fromkeys(map(avoided.__getitem__, obstacles)))
+
+    def _is_entailed(self, atom: Lit) -> bool:
+        """In a large sample only a plain proof counts, since a model for each atom costs too much.
+
+        What this misses stays open, and is tried again once its obstacle is gone or accepted.
+        """
+        if len(self._candidates) > MANY_ASSUMPTIONS:
+            return self._solver.plainly_fails([-atom])
+        return not self._solver.solve([-atom])
 
     def _read_model(self) -> SolverModel | None:
         """The solver's assignment as a model. If it is none yet, the grounding is repaired."""
@@ -175,3 +238,10 @@ class Search:
                 self._solver.imply(reasons, lit)
         self.is_bounded = not self._accepted
         self._observe(model)
+
+
+def _part_of(node: GroundNode) -> Term:
+    """The first name of the connected part that the node is in, or hangs below."""
+    while node.parent:
+        node = node.parent
+    return node.individual.component[0] if node.individual else ""

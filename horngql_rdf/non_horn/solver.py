@@ -44,6 +44,11 @@ class Solver:
         self._paid = total
         return bool(found)
 
+    def plainly_fails(self, assumptions: Sequence[Lit]) -> bool:
+        """Whether unit propagation refutes the assumptions. It touches only what they reach."""
+        self._budget.spend(1 + len(assumptions) // _PROPAGATIONS_A_STEP)
+        return not self._sat.propagate(assumptions)[0]
+
     def true_literals(self) -> set[Lit]:
         """The model that the last call of `solve` found."""
         model = self._sat.get_model()

@@ -159,7 +159,8 @@ def test_random_violations_follow_from_what_they_cite(axiom, is_broken):
                 confirmed += 1
             else:
                 # The chase reports neither owl:sameAs nor edges to unnamed individuals.
-                assert re.search(r"has some|anything|by cases|DifferentFrom", str(explanation)), seed
+                beyond = r"has some|anything|by cases|DifferentFrom"
+                assert re.search(beyond, str(explanation)), seed
                 assert stands_alone(explanation), seed
     assert confirmed > 2
 

@@ -1,6 +1,7 @@
-"""Small inputs with one point each. The answers are worked out by hand."""
+"""Small inputs with one point each. The answers are model-labelled."""
 
 import json
+import random
 
 import pytest
 
@@ -267,3 +268,26 @@ def test_a_required_value_outside_a_type_that_owl_lacks_is_only_warned_of():
     tbox = OPEN + sub(":A", some(":p", '"--01"', "hasValue")) + sub(":A", only(":p", "xsd:gMonth"))
     answers = knowledge(tbox, ":a a :A .").ask()
     assert len(answers) == 1 and "outside its range xsd:gMonth" in answers.warnings[0]
+
+
+@pytest.mark.slow
+def test_the_steps_grow_linearly_with_the_number_of_different_neighbourhoods():
+    """A dish with three ingredients is rich only if they are known to differ."""
+    kinds = [f":K{number}" for number in range(30)]
+    tbox = ":Rich owl:equivalentClass [ owl:onProperty :has ; owl:minCardinality 3 ] ."
+    tbox += f"[] a owl:AllDisjointClasses ; owl:members ( {' '.join(kinds)} ) ."
+    tbox += ":has rdfs:domain :Dish . :Dish rdfs:subClassOf [ owl:unionOf ( :Rich :Plain ) ] ."
+    steps = []
+    for size in (200, 800):
+        rng = random.Random(size)
+        dishes = [rng.choices(kinds, k=3) for _ in range(size)]
+        data = "".join(
+            f":d{n} :has :i{n}_{place} . :i{n}_{place} a {kind} ."
+            for n, dish in enumerate(dishes)
+            for place, kind in enumerate(dish)
+        )
+        known = knowledge(tbox, data)
+        rich = {f"d{n}" for n, dish in enumerate(dishes) if len(set(dish)) == 3}
+        assert local(known.ask("Rich", strict=True).individuals) == rich
+        steps.append(known._reasoner.cases.outcome.work["steps"])
+    assert steps[1] < 6 * steps[0], steps

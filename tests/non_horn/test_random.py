@@ -9,6 +9,7 @@ import pytest
 
 from horngql_rdf import Ontology
 from horngql_rdf.logic.terms import TYPE
+from horngql_rdf.non_horn import search
 from horngql_rdf.peers.merging import merge_files
 from horngql_rdf.peers.running import Status, run_reasoner
 from tests.non_horn.generator import random_ontology
@@ -47,6 +48,22 @@ def test_a_sample_gives_the_answers_of_the_whole():
             assert found == whole, seed
             exact += 1
     assert exact >= 0.95 * len(seeds)
+
+
+@pytest.mark.slow
+def test_a_search_part_by_part_gives_the_answers_of_the_plain_one(monkeypatch):
+    seeds, exact = range(400, 400 + (LONGER or 40)), 0
+    for seed in seeds:
+        texts = random_ontology(seed, copies=2)
+        plain, is_plain_complete = entailed(over(*texts))
+        with monkeypatch.context() as patch, sampled(0 if seed % 2 else 500):
+            patch.setattr(search, "FEW_FAILURES", 1)
+            patch.setattr(search, "MANY_ASSUMPTIONS", 0)
+            found, is_complete = entailed(over(*texts))
+        if is_complete and is_plain_complete:
+            assert found == plain, seed
+            exact += 1
+    assert exact >= 0.9 * len(seeds)
 
 
 def needing_cases(count):

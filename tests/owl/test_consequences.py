@@ -27,7 +27,7 @@ DISJOINT = ":E owl:disjointWith :B . "
 FUNCTIONAL = ":r a owl:FunctionalProperty . "
 BACK = "[ owl:inverseOf :r ]"
 
-# (ontology, data, the members of :Q), each worked out by hand.
+# (ontology, data, the members of :Q). The members are model-labelled.
 CASES = {
     "a common superclass": (
         sub(":A", either(":B", ":C")) + sub(":B", ":Q") + sub(":C", ":Q"),

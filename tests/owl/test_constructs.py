@@ -24,7 +24,7 @@ ADULT = "[ owl:onDatatype xsd:integer ; owl:withRestrictions ( [ xsd:minInclusiv
 NOT_KNOWS = """[] a owl:NegativePropertyAssertion ;
     owl:sourceIndividual :a ; owl:assertionProperty :r ; owl:targetIndividual :b ."""
 
-# (ontology, data, the members of :Q), each worked out by hand.
+# (ontology, data, the members of :Q). The members are model-labelled.
 EXACT = {
     "plain RDFS": (":p rdfs:domain :Q . :s rdfs:subPropertyOf :p .", ':a :s "x" .', "a"),
     "no literal answers": (":p rdfs:range :Q .", ':a :p "x" , :b .', "b"),

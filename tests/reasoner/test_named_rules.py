@@ -1,4 +1,4 @@
-"""Equality, keys and DL-safe rules, on inputs small enough to work out by eye."""
+"""Equality, keys and DL-safe rules, on small inputs with model-labelled answers."""
 
 import pytest
 
