@@ -5,18 +5,18 @@ With `r ∘ s ⊑ r`, the words of r are `r s*`.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import count
 
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure, components
 from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.values import value
 
 Arc = tuple[frozenset[Role], int]
 
 
-@dataclass(frozen=True)
+@value
 class Words:
     """An automaton over roles with no ε-arcs. It starts in state 0, which is not final."""
 
