@@ -39,7 +39,7 @@ GRAPH_DIALECTS = ("gql", "cypher")
 
 _COMMENT_SIGNS = {"sparql": "#", "gql": "--", "cypher": "//", "dot": "//"}
 # Past so many rules, compiling only what one class needs is much quicker than compiling all.
-_LARGE_ONTOLOGY = 10_000
+_LARGE_ONTOLOGY = 20_000
 _MOST_COMPILED_ALONE = 3
 
 
@@ -244,9 +244,7 @@ class Queries:
         if repeatable_elements and dialect != "gql":
             raise InputError("`--repeatable-elements` names a match mode of GQL; add `--to gql`")
         is_large = len(self.theory.rules) > _LARGE_ONTOLOGY
-        is_whole = any(
-            x[-1] is None and isinstance(y, Rewriter) for x, y in self._rewriters.items()
-        )
+        is_whole = any(key[-1] is None for key in self._rewriters)
         if is_large and not is_whole and len(self._compiled_alone) < _MOST_COMPILED_ALONE:
             self._compiled_alone.add(name)
         chosen = self if exact or dialect in ("datalog", "dot") else self.best_for(name, dialect)

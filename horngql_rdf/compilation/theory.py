@@ -233,7 +233,8 @@ class Theory:
         """
         from horngql_rdf.compilation.rewriters import QueryScope, rewriter_for
 
-        wanted, is_single = (*sorted(goals), THING) if goals else self.goals, len(goals or ()) == 1
+        wanted = (*sorted(goals), THING) if goals else self.goals
+        is_single = goals is not None and len(goals) == 1
         scope = QueryScope(wanted, signature, self._on_own_facts, consistent, same_as, is_single)
         with self._naming_the_cause():
             return rewriter_for(self.form, scope, basic)

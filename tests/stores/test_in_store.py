@@ -75,14 +75,22 @@ def test_links_that_lead_nowhere_or_almost_nowhere(seed, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("server", ["oxigraph", "virtuoso", "jena"])
-def test_each_server_tells_whether_links_lead_nowhere(server, tmp_path):
+def test_each_server_tells_what_it_need_not_hand_over(server, tmp_path):
     others = ":a :r :c .", ":b :r :c .", ":c :r :b .", ":c owl:sameAs :b .", ":a :r :b ."
-    graphs = (f"<urn:g{n}> {{ :a owl:sameAs :b . {x} }}\n" for n, x in enumerate(others))
-    (tmp_path / "data.trig").write_text(PREFIXES + "".join(graphs))
+    tbox = f"{some(':r', ':A')} rdfs:subClassOf :B ."
+    graphs = {f"links{n}": f":a owl:sameAs :b . {x}" for n, x in enumerate(others)}
+    graphs |= {"plain": f"{tbox} :a a :B .", "typed": f"{tbox} :a a {some(':r', ':A')} ."}
+    text = "".join(f"<urn:{name}> {{ {triples} }}\n" for name, triples in graphs.items())
+    (tmp_path / "data.trig").write_text(PREFIXES + text)
     with real_server(server, tmp_path / "data.trig") as url:
         for number in range(len(others)):
-            with Endpoint(url, [f"urn:g{number}"]) as endpoint:
+            with Endpoint(url, [f"urn:links{number}"]) as endpoint:
                 assert links_lead_nowhere(endpoint) == (number == 0)
+        for chosen in (["urn:plain"], ["urn:typed"], []):
+            with Endpoint(url, chosen) as endpoint:
+                known = Ontology(stream(tbox)).over(endpoint, skip_checks=True)
+                assert EX + "a" in known.ask("B").individuals
+                assert known._reasoner.in_data.is_unread == (chosen == ["urn:plain"])
         with Endpoint(url) as endpoint:
             assert not links_lead_nowhere(endpoint)
 
