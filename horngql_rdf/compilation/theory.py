@@ -152,8 +152,7 @@ class Theory:
 
     @cached_property
     def _has_chains(self) -> bool:
-        chains = (x for x in self.rules if isinstance(x, r.Inclusion) and len(x.chain) > 1)
-        return any(x.chain != (x.sup, x.sup) for x in chains)
+        return any(isinstance(rule, r.Inclusion) and rule.is_other_chain for rule in self.rules)
 
     @cached_property
     def domain(self) -> Domain:

@@ -111,6 +111,10 @@ class Facts:
         """Every name of the nodes."""
         return self.aliases.names(nodes)
 
+    def with_aliases(self, terms: Collection[Term]) -> Iterable[Term]:
+        """Every name of the terms' nodes, each once."""
+        return self.names(set(self.nodes(terms)))
+
     def triples(self, predicate: Term) -> Iterator[Triple]:
         """The predicate's triples, with names and literals spelt as they were written."""
         for source in (self.store, self.own):

@@ -13,7 +13,7 @@ from horngql_rdf.stores.protocol import Quad
 def individuals(facts: Facts, domain: Domain) -> set[Term]:
     """Every name of every individual. This reads all the data."""
     found = _ends(chain(facts.store.quads(), facts.own.quads()), facts, domain) | domain.nominals
-    return set(facts.names(set(facts.nodes([term for term in found if not is_literal(term)]))))
+    return set(facts.with_aliases([term for term in found if not is_literal(term)]))
 
 
 def is_individual(term: Term, facts: Facts, domain: Domain) -> bool:

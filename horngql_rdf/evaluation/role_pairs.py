@@ -69,7 +69,7 @@ class RoleWords:
     def _is_transitive(self, name: Term) -> bool:
         """The property may be transitive by way of an equivalent one, or of its inverse."""
         same, ways = self.hierarchy.are_equivalent, (Role(name), Role(name, inverse=True))
-        closed = (x.sup for x in self._inclusions if x.chain == (x.sup, x.sup))
+        closed = (x.sup for x in self._inclusions if x.is_transitivity)
         return any(same(role, way) for role in closed for way in ways)
 
     def _words(self, role: Role) -> Words:
@@ -79,7 +79,7 @@ class RoleWords:
         """Without the transitivity that a closure of the whole role makes up for."""
         hierarchy = self.hierarchy
         rules = [x for x in relevant(self._inclusions, [role]) if isinstance(x, r.Inclusion)]
-        chains = [x for x in rules if len(x.chain) > 1 and x.chain != (x.sup, x.sup)]
+        chains = [x for x in rules if x.is_other_chain]
         linked = {
             sub.name
             for rule in chains
@@ -88,7 +88,7 @@ class RoleWords:
             for sub in hierarchy.below(link)
         }
         idle = {sub.name for sub in hierarchy.below(role)} - linked
-        kept = [x for x in rules if x.chain != (x.sup, x.sup) or x.sup.name not in idle]
+        kept = [x for x in rules if not x.is_transitivity or x.sup.name not in idle]
         return Languages(Hierarchy(kept), Budget(STEPS)).words(role)
 
 

@@ -113,6 +113,15 @@ class Inclusion:
     chain: tuple[Role, ...]
     sup: Role
 
+    @property
+    def is_transitivity(self) -> bool:
+        return self.chain == (self.sup, self.sup)
+
+    @property
+    def is_other_chain(self) -> bool:
+        """Whether it has several links, and says something other than that `sup` is transitive."""
+        return len(self.chain) > 1 and not self.is_transitivity
+
 
 @record
 class Universal:

@@ -28,7 +28,7 @@ LANG_STRING = RDF + "langString"
 
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
 _IRI_ESCAPES = {code: f"\\u{code:04X}" for code in (*range(0x21), *b'<>"{}|^`\\')}
-# Few IRIs need an escape, and searching for one is four times as fast as translating.
+# Few IRIs need an escape, and searching for one is quicker than translating.
 _NEEDS_ESCAPE = re.compile(f"[{re.escape(''.join(map(chr, _IRI_ESCAPES)))}]").search
 
 

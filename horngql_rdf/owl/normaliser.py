@@ -145,7 +145,7 @@ class Normaliser:
         inclusions = [rule for rule in self.rules if isinstance(rule, r.Inclusion)]
         reasons = dict.fromkeys(irregular(inclusions), IRREGULAR)
         for rule in inclusions if regular_too else ():
-            if len(rule.chain) > 1 and rule.chain != (rule.sup, rule.sup):
+            if rule.is_other_chain:
                 reasons.setdefault(rule, TOO_COSTLY)
         for chain, reason in reasons.items():
             self.axiom = self.rules.pop(chain)

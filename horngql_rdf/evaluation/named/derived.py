@@ -62,10 +62,14 @@ class Derived:
         return found
 
     @property
+    def asserted(self) -> Iterable[Triple]:
+        """The facts that the heads of rules gave, merges aside."""
+        return (entry[0] for entry in self.log if len(entry) == 3)
+
+    @property
     def differences(self) -> list[Axiom]:
         """The owl:differentFrom assertions in heads, as axioms."""
-        facts = (entry[0] for entry in self.log if len(entry) == 3)
-        pairs = (fact[::2] for fact in facts if fact[1] == DIFFERENT_FROM)
+        pairs = (fact[::2] for fact in self.asserted if fact[1] == DIFFERENT_FROM)
         return [Axiom("DifferentFrom", (OneOf(pair),)) for pair in pairs]
 
     @property

@@ -57,7 +57,7 @@ class Fixpoint:
         self.triples: dict[Triple, None] = {}
         """The class, property and owl:differentFrom assertions that the rules gave."""
         # A fact that no state tests leaves no trace in `evaluation`, and would seem new for ever.
-        self._earlier = {entry[0] for entry in derived.log if len(entry) == 3}
+        self._earlier = set(derived.asserted)
         self._automaton = a.reachable(evaluation.automaton, sorted(translation.states))
         for state in self._automaton:
             if (nodes := evaluation.accepted(state)) is not None:

@@ -114,7 +114,7 @@ class EntailedGraph:
         """At least the predicates of the triples between such terms."""
         facts, own = self.reasoner.facts, self.reasoner.theory.statements
         ends = values if subjects is None else subjects
-        names = None if ends is None else list(facts.names(set(facts.nodes(ends))))
+        names = None if ends is None else list(facts.with_aliases(ends))
         stated = self.stated.predicates(names, inverse=subjects is None)
         above = (sup for _, sup in own.annotation_inclusions)
         return sorted(stated.union(own.properties, above, (TYPE, SAME_AS)))

@@ -96,7 +96,7 @@ class Memberships:
     def _of(self, subjects: Set[Term]) -> Iterator[Pair]:
         reasoner, facts = self._reasoner, self._reasoner.facts
         individuals = self.individuals(subjects)
-        table = self._stated.table(_TYPE, list(facts.names(set(facts.nodes(subjects)))))
+        table = self._stated.table(_TYPE, list(facts.with_aliases(subjects)))
         for subject in subjects:
             yield from ((subject, name) for name in table.get(subject, ()))
         for subject in individuals:

@@ -222,7 +222,7 @@ def _ssl_context(*variables: str | None) -> ssl.SSLContext:
 
 
 def _form(name: str, text: str) -> bytes:
-    """The same bytes as `urlencode` gives. That goes byte by byte, and took most of a request."""
+    """The same bytes as `urlencode` gives. That goes byte by byte, which is slow for a batch."""
     body = text.encode().replace(b"%", b"%25")
     for byte in set(body.translate(None, _UNRESERVED + b"% ")):
         body = body.replace(bytes([byte]), b"%%%02X" % byte)
