@@ -111,5 +111,6 @@ def check_miss(explanation, result):
             )
             # The chase does not see that a range of one value gives that value.
             is_forced = step["kind"] == "holds" and value.startswith('"')
+            is_forced &= all(edge[2] != value for edge in result.edges)
             if found or (result.finished and not is_forced):
                 assert found == (step["kind"] == "holds"), f"{step['text']}\n{record['text']}"

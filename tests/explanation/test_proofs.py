@@ -67,12 +67,15 @@ def test_random_ontologies_with_equality_values_and_rules(batch):
             again = chase(record["turtle"])
             is_clean = again.consistent and again.finished and not again.has_ill_typed_value
             assert record["holds"] and not is_clean, seed
-        # Counting a transitive property is outside OWL 2 DL, and may leave answers open.
-        elif not knowledge.explain(NOTHING) and knowledge.ask(ignore_conflicts=True).complete:
+        elif not knowledge.explain(NOTHING):
+            # Counting a transitive property is outside OWL 2 DL, and may leave answers open.
+            is_complete = knowledge.ask(ignore_conflicts=True).complete
             for individual, name in product(case.individuals, case.classes):
+                explanation = knowledge.explain(name, individual)
                 if (individual, name) in result.types:
-                    check_proof(knowledge.explain(name, individual))
-                elif not (explanation := knowledge.explain(name, individual)):
+                    if explanation or is_complete:
+                        check_proof(explanation)
+                elif not explanation:
                     check_miss(explanation, result)
 
 

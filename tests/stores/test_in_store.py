@@ -104,16 +104,16 @@ CHAIRS = f""":Chair owl:equivalentClass {both(":Person", some(":headOf", ":Depar
     :knows rdfs:domain :Person ."""
 CAMPUS = (
     ":ann :headOf :maths ; :knows :s1 . :maths a :Department . :rex :headOf :maths ."
-    + ":maths owl:sameAs <urn:mathematics> ."
     + "".join(f":s{number} a :Student ; :knows :ann ." for number in range(500))
 )
 
 
 @pytest.mark.parametrize(("name", "expected"), [(EX + "Chair", {EX + "ann"}), (NOTHING, set())])
 @pytest.mark.parametrize("refuses", [False, True])
-def test_only_the_result_is_read_unless_the_server_refuses(name, expected, refuses):
+@pytest.mark.parametrize("link", ["", ":maths owl:sameAs <urn:mathematics> ."], ids=["", "linked"])
+def test_only_the_result_is_read_unless_the_server_refuses(name, expected, refuses, link):
     with ExitStack() as stack:
-        server = stack.enter_context(closing(Mock(PREFIXES + CAMPUS)))
+        server = stack.enter_context(closing(Mock(PREFIXES + CAMPUS + link)))
         endpoint = stack.enter_context(Endpoint(server.url))
         if refuses:
             server.intercept = lambda x: Response(400) if is_pushed(x.query) else None
