@@ -5,7 +5,7 @@ import os
 from horngql_rdf.api.graph_mapping import read_mapping
 from horngql_rdf.api.naming import Labels, spelled_out
 from horngql_rdf.compilation.queries import GRAPH_DIALECTS, Dialect, Queries
-from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.compilation.theory import Theory, own_evaluator
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.names import printable
 from horngql_rdf.logic.terms import Term
@@ -36,4 +36,5 @@ def mapped_query(
             raise InputError(
                 f"{mapping.file}: keys are integers, and '{printable(individual)}' is none"
             )
-    return Queries.for_mapping(theory, mapping).text(name, to, asked, repeatable_elements)
+    queries = Queries.for_mapping(theory, own_evaluator(theory), mapping)
+    return queries.text(name, to, asked, repeatable_elements)

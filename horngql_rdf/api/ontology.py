@@ -11,7 +11,7 @@ from horngql_rdf.api import inputs
 from horngql_rdf.api.inputs import Data, Graph, NameLike
 from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.naming import labels_in, names_for, resolve, resolve_class, spelled_out
-from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.compilation.theory import Theory, own_evaluator, own_facts
 from horngql_rdf.errors import InputError
 from horngql_rdf.evaluation.individuals import individuals
 from horngql_rdf.logic.terms import SAME_AS, Term, Triple, local_name
@@ -173,7 +173,7 @@ class Ontology:
     def _queries(self) -> Queries:
         from horngql_rdf.compilation.queries import Queries
 
-        return Queries(self._theory)
+        return Queries(self._theory, own_evaluator(self._theory))
 
     def _class(self, name: NameLike) -> Term:
         own, names = self._theory.statements, self._theory.names
@@ -184,7 +184,7 @@ class Ontology:
         theory = self._theory
         if spelled := spelled_out(text, theory.names.prefixes):
             return spelled[0]
-        known = individuals(theory.own_facts, theory.domain)
+        known = individuals(own_facts(theory), theory.domain)
         if any(local_name(term) == text or text in self._labels.get(term, ()) for term in known):
             return resolve(text, "individual", known, theory.names, self._labels)
         return theory.names.prefixes.get("", beside.removesuffix(local_name(beside))) + text

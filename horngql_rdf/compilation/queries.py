@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from horngql_rdf.compilation.headers import QueryHeader
 from horngql_rdf.compilation.refusals import inexpressible, not_stratified, too_large
-from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.compilation.rewriters import (
+    OwnEvaluator,
+    QueryScope,
+    affordable_goals,
+    rewriter_for,
+)
+from horngql_rdf.compilation.theory import Theory, own_evaluator
 from horngql_rdf.dialects.datalog import write_datalog
 from horngql_rdf.dialects.dot import drawing, write_dot
 from horngql_rdf.dialects.layout import Lines, comment
@@ -55,7 +61,9 @@ class Queries:
     def __init__(
         self,
         theory: Theory,
+        own: OwnEvaluator | None = None,
         signature: Signature | None = None,
+        *,
         same_as: bool = False,
         consistent: bool = True,
         unread: int = 0,
@@ -63,9 +71,10 @@ class Queries:
         """`unread` counts the axioms and imports that are left out whole, the data's too."""
         self._unread = unread or len(theory.missing_imports)
         self.theory = theory
+        self._own = own = own or own_evaluator(theory)
         self._consistent = consistent
         self._is_basic = False
-        self._rewriters: dict[tuple[object, ...], Rewriter | NoRewritingError] = {}
+        self._rewriters: dict[QueryScope, Rewriter | NoRewritingError] = {}
         self._compiled_alone: set[Term] = set()
         self._mapping: GraphMapping | None = None
         if signature:
@@ -76,20 +85,20 @@ class Queries:
         self.signature = signature
         self.same_as = same_as
         if signature is None:
-            own = theory.statements
+            said = theory.statements
             self.same_as = any(
-                p == SAME_AS and s != o and s not in own.schema for s, p, o in own.facts
+                p == SAME_AS and s != o and s not in said.schema for s, p, o in said.facts
             )
-            if self.same_as and (aliases := theory.own_facts.aliases_among(nominals(theory.rules))):
-                self.signature = Signature(frozenset(theory.goals), own.properties, aliases)
+            if self.same_as and (aliases := own.aliases()):
+                self.signature = Signature(frozenset(theory.goals), said.properties, aliases)
 
     @classmethod
-    def for_mapping(cls, theory: Theory, mapping: "GraphMapping") -> "Queries":
+    def for_mapping(cls, theory: Theory, own: OwnEvaluator, mapping: "GraphMapping") -> "Queries":
         """The queries for a user's own property graph, whose mapping is its signature."""
         properties = frozenset({*mapping.types, *mapping.values})
-        aliases = theory.own_facts.aliases_among(nominals(theory.rules))
+        aliases = own.aliases()
         signature = Signature(frozenset({THING, *mapping.labels}), properties - {SAME_AS}, aliases)
-        made = cls(theory, signature, same_as=SAME_AS in properties)
+        made = cls(theory, own, signature, same_as=SAME_AS in properties)
         made._mapping = mapping
         return made
 
@@ -150,7 +159,7 @@ class Queries:
         is_alone = name in self._compiled_alone
         found = self._compiled(name, frozenset({name}) if is_alone else None)
         if not (is_alone or _is_affordable(found)):
-            for goals in self.theory.cheaper_goals(self._is_basic):
+            for goals in affordable_goals(self.theory, basic=self._is_basic):
                 if name in goals and _is_affordable(other := self._compiled(name, goals)):
                     found = other
                     break
@@ -161,14 +170,21 @@ class Queries:
     def _compiled(self, name: Term, goals: frozenset[Term] | None) -> Rewriter | NoRewritingError:
         # The search for conflicts cannot assume that there are none.
         consistent = self._consistent and name != NOTHING
-        if (key := (consistent, self.same_as, self._is_basic, goals)) not in self._rewriters:
+        scope = QueryScope(
+            goals=goals,
+            signature=self.signature,
+            consistent=consistent,
+            same_as=self.same_as,
+            is_basic=self._is_basic,
+        )
+        if scope not in self._rewriters:
             try:
-                self._rewriters[key] = self.theory.rewriter(self.signature, *key)
+                self._rewriters[scope] = rewriter_for(self.theory, scope, self._own)
             except NoRewritingError as fault:
                 # Compiling passed its budget, and would only do so again. The fault itself would
                 # keep all of that work alive through its traceback.
-                self._rewriters[key] = NoRewritingError(str(fault))
-        return self._rewriters[key]
+                self._rewriters[scope] = NoRewritingError(str(fault))
+        return self._rewriters[scope]
 
     def automaton(self, name: Term) -> Automaton:
         """The paper's automaton of a class, with nothing simplified."""
@@ -244,7 +260,7 @@ class Queries:
         if repeatable_elements and dialect != "gql":
             raise InputError("`--repeatable-elements` names a match mode of GQL; add `--to gql`")
         is_large = len(self.theory.rules) > _LARGE_ONTOLOGY
-        is_whole = any(key[-1] is None for key in self._rewriters)
+        is_whole = any(scope.goals is None for scope in self._rewriters)
         if is_large and not is_whole and len(self._compiled_alone) < _MOST_COMPILED_ALONE:
             self._compiled_alone.add(name)
         chosen = self if exact or dialect in ("datalog", "dot") else self.best_for(name, dialect)
@@ -298,7 +314,7 @@ class Queries:
             return Notation(names, individual).positive(formula)
         if individual and not is_writable(individual):
             raise InputError(f"a SPARQL query cannot name {names.readable(individual)}")
-        limits = [UNREAD_SPELLINGS] * bool(self._has_ranges and _value_tests(formula))
+        limits = [UNREAD_SPELLINGS] if self._has_ranges and _value_tests(formula) else []
         return [*comment("#", limits), *write_sparql(formula, names, self.domain, individual)]
 
     @cached_property

@@ -5,8 +5,9 @@ With `hasMother` functional, `:a :hasMother :b, :c` makes b and c one individual
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache, cached_property, partial
+from functools import cached_property
 
+from horngql_rdf.compilation.cache import cached
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.graphs import closure
@@ -28,7 +29,6 @@ class RuleGaps:
         self._merging = tuple(filter(_merges, live))
         # The automaton has the edges that a GainedEdge gives, so printed queries have them too.
         self._deriving = [x for x in live if head_items(x) and not isinstance(x, GainedEdge)]
-        self._sentence = cache(partial(_sentence, theory))
 
     def of(self, name: Term | None) -> list[str]:
         """A sentence on merges and one on rules, where they can add members to the class.
@@ -48,7 +48,7 @@ class RuleGaps:
             needed = set(closure(start, self._sources.__getitem__))
             deriving = tuple(x for x in deriving if not needed.isdisjoint(head_items(x)))
         effects = ((merging, effect), (deriving, "derive facts about named individuals"))
-        return [self._sentence(rules, what) for rules, what in effects if rules]
+        return [_sentence(self._theory, rules, what) for rules, what in effects if rules]
 
     @cached_property
     def _merging_individuals(self) -> tuple[NamedRule, ...]:
@@ -83,11 +83,13 @@ def _counts_values(rule: NamedRule, data_properties: set[Term]) -> bool:
     )
 
 
+@cached()
 def _sentence(theory: Theory, rules: Sequence[NamedRule], effect: str) -> str:
     axioms = {theory.form.named_rules[rule] for rule in rules}
     example = min(map(theory.names.axiom, axioms), key=lambda text: (len(text), text))
-    example = example[:_LONGEST_EXAMPLE] + "…" * (len(example) > _LONGEST_EXAMPLE)
-    others = f" and {len(axioms) - 1:,} more" * (len(axioms) > 1)
+    if len(example) > _LONGEST_EXAMPLE:
+        example = example[:_LONGEST_EXAMPLE] + "…"
+    others = f" and {len(axioms) - 1:,} more" if len(axioms) > 1 else ""
     return (
         f"`{example}`{others} can {effect}, which no query can. The data must state what follows"
         " from that, and `materialise` does so"

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache, wraps
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING
 
-from horngql_rdf.compilation.programs import Compilation
-from horngql_rdf.compilation.programs import Program as Program
+from horngql_rdf.compilation.cache import Cache, cached
 from horngql_rdf.errors import NoRewritingError
-from horngql_rdf.evaluation.canonical_model import Model
+from horngql_rdf.evaluation.canonical_model import Model, types_of
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.own_facts import OwnFacts
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
@@ -20,38 +19,37 @@ from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.domain import Domain
 from horngql_rdf.logic.named_rules import NamedRule, ValuesIn, body_items
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.rules import Name, Rules, Signature
+from horngql_rdf.logic.rules import Name, Rules, Signature, nominals
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri
 from horngql_rdf.owl.axioms import Statements, individuals_in
 from horngql_rdf.owl.normal_form import NormalForm, normalise
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rewriting import existentials
-from horngql_rdf.rewriting.pipeline import to_family
-from horngql_rdf.rewriting.relevance import cheaper_goals
+from horngql_rdf.rewriting.pipeline import Compilation
+from horngql_rdf.rewriting.pipeline import Program as Program
 from horngql_rdf.rewriting.supply import Supplier, Supply, supply
 from horngql_rdf.stores.memory import MemoryStore
-from horngql_rdf.stores.protocol import Store
+from horngql_rdf.stores.protocol import Pair, Store
 
 if TYPE_CHECKING:
-    from horngql_rdf.rewriting.rewriter import Rewriter
+    from horngql_rdf.rewriting.on_demand import ChildrenOnDemand
 
-# Results are kept for this many vocabularies of data.
-REMEMBERED = 16
 # Steps for a program that rules out members of unions, before one is made that does not.
 STEPS_WITH_EXCLUSIONS = 200_000
-
-_Which = Literal["all_rules", "horn_rules", "basic_rules"]
-T = TypeVar("T")
+_MOST_AXIOMS_LISTED = 6
 
 
 class Theory:
+    """It knows no data, at most a `Signature`, and it pickles with all that has been compiled."""
+
     def __init__(
         self,
         statements: Statements,
         names: Names,
         missing: Iterable[Term] = (),
         addresses: Collection[str] = (),
+        *,
         chains_as_rules: bool = False,
     ) -> None:
         self._chains_as_rules = chains_as_rules
@@ -62,14 +60,7 @@ class Theory:
         self.missing_imports = tuple(missing)
         self.addresses = addresses
         self.goals = (*sorted(statements.classes), NOTHING, THING)
-        self._memos: dict[object, Any] = {}
-        self._compilation = lru_cache(REMEMBERED)(self._compile)
-        self._of_unnamed = lru_cache(REMEMBERED)(self._compile_unnamed)
-        self.can_compile_chains = lru_cache(REMEMBERED)(self._can_compile_chains)
-        self.supply = lru_cache(REMEMBERED)(self._supply)
-        self.with_heads = lru_cache(REMEMBERED)(self._with_heads)
-        self.cheaper_goals = cache(self._cheaper_goals)
-        self.rewriter = lru_cache(REMEMBERED)(self._rewriter)
+        self.cache = Cache()
 
     @cached_property
     def form(self) -> NormalForm:
@@ -97,17 +88,19 @@ class Theory:
         items = (item for rule in self.form.named_rules for item in body_items(rule))
         return tuple(sorted({x for x in items if isinstance(x, str) and not self.knows(x)}))
 
-    @cached_property
+    @cached(transient=True)
     def _supplier(self) -> Supplier:
         return Supplier(self.rules)
 
-    def _supply(self, signature: Signature) -> Supply:
+    @cached()
+    def supply(self, signature: Signature) -> Supply:
         """The rules that can fire on data of a signature, and the classes that can have members."""
-        return self._supplier.supply(signature)
+        return self._supplier().supply(signature)
 
-    def _with_heads(self, signature: Signature) -> tuple[Signature, tuple[NamedRule, ...]]:
+    @cached()
+    def with_heads(self, signature: Signature) -> tuple[Signature, tuple[NamedRule, ...]]:
         """The signature with all that the named rules can assert, and those that can fire."""
-        return self._supplier.with_heads(self.named_rules, signature)
+        return self._supplier().with_heads(self.named_rules, signature)
 
     def knows(self, name: Term) -> bool:
         """Whether the class is the ontology's, rather than one that only the data has."""
@@ -128,24 +121,31 @@ class Theory:
             properties=own.properties | more.properties,
             individuals=own.individuals | individuals_in(axioms),
         )
-        return self._variant(statements, self._chains_as_rules)
+        return self._variant(statements, chains_as_rules=self._chains_as_rules)
 
     @cached_property
     def with_chains_as_rules(self) -> "Theory":
         """This theory for data on which its chains are too costly to compile."""
         return self._variant(self.statements, chains_as_rules=True)
 
-    def _variant(self, statements: Statements, chains_as_rules: bool) -> "Theory":
-        made = Theory(statements, self.names, self.missing_imports, self.addresses, chains_as_rules)
+    def _variant(self, statements: Statements, *, chains_as_rules: bool) -> "Theory":
+        made = Theory(
+            statements,
+            self.names,
+            self.missing_imports,
+            self.addresses,
+            chains_as_rules=chains_as_rules,
+        )
         made.original = self.original
         return made
 
-    def _can_compile_chains(self, goals: tuple[Name, ...], signature: Signature) -> bool:
-        """Whether `evaluated` stays within its budget. What this compiles is kept for that."""
+    @cached()
+    def can_compile_chains(self, goals: tuple[Name, ...], signature: Signature) -> bool:
+        """Whether `compilation` stays within its budget."""
         if self._chains_as_rules or not self._has_chains:
             return True
         try:
-            self._compilation(goals, signature, "all_rules", True)
+            self.compilation(goals, signature)
         except OverBudget:
             return False
         return True
@@ -165,108 +165,52 @@ class Theory:
             own.individuals,
         )
 
+    @cached()
+    def compilation(self, goals: tuple[Name, ...], signature: Signature) -> Compilation:
+        """For evaluation beside the loop over named individuals. Raises OverBudget."""
+        return Compilation(self.supply(signature).rules, goals, signature, with_loop=True)
+
+    @cached()
+    def compilation_of_unnamed(self, signature: Signature) -> Compilation:
+        """For the unnamed individuals that any property can lead to. Raises OverBudget."""
+        rules, roles = self.supply(signature).rules, list(map(Role, self.vocabulary[1]))
+        return Compilation(rules, roles, signature, with_loop=True, for_unnamed=True)
+
+    @cached()
     def program(
-        self, goals: tuple[Name, ...], signature: Signature | None, basic: bool = False
+        self, goals: tuple[Name, ...], signature: Signature | None, *, basic: bool = False
     ) -> Program:
         """A program for the goals on any data.
 
         A `basic` one leaves out what follows from equality.
         """
+
+        def compiled(rules: Rules, steps: int) -> Program:
+            compilation = Compilation(self.supplied(rules, signature), goals, signature)
+            return compilation.for_any_data(Budget(steps))
+
         form = self.form
-        with self._naming_the_cause():
-            if not basic and form.horn_rules is not form.all_rules:
-                with suppress(OverBudget):
-                    richer = self._compilation(goals, signature, "all_rules", False)
-                    return richer.for_any_data(Budget(STEPS_WITH_EXCLUSIONS))
-            made = self._compilation(
-                goals, signature, "basic_rules" if basic else "horn_rules", False
-            )
-            return made.for_any_data(Budget(existentials.STEPS))
+        if not basic and form.horn_rules is not form.all_rules:
+            with suppress(OverBudget):
+                return compiled(form.all_rules, STEPS_WITH_EXCLUSIONS)
+        with self.naming_the_cause():
+            return compiled(form.basic_rules if basic else form.horn_rules, existentials.STEPS)
 
-    def evaluated(
-        self, goals: tuple[Name, ...], signature: Signature, facts: Facts
-    ) -> tuple[Program, Evaluation]:
-        """A program that is complete on these facts, with its evaluation on them."""
-        with self._naming_the_cause():
-            return self._compilation(goals, signature, "all_rules", True).for_facts(facts)
-
-    def _compile(
-        self,
-        goals: tuple[Name, ...],
-        signature: Signature | None,
-        which: _Which,
-        with_loop: bool,
-    ) -> Compilation:
-        rules = getattr(self.form, which)
-        if signature:
-            rules = (
-                self.supply(signature) if rules is self.rules else supply(rules, signature)
-            ).rules
-        return Compilation(
-            to_family(rules, goals, signature, with_loop=with_loop), goals, signature
-        )
-
-    def canonical_model(self, signature: Signature, facts: Facts) -> Model:
-        """The unnamed individuals below these facts."""
-        with self._naming_the_cause():
-            compilation = self._of_unnamed(signature)
-            program, evaluation = compilation.for_facts(facts)
-        return Model(compilation.family, program.datalog, evaluation)
-
-    def _compile_unnamed(self, signature: Signature) -> Compilation:
-        rules = self.supply(signature).rules
-        family = to_family(rules, list(map(Role, self.vocabulary[1])), signature, with_loop=True)
-        return Compilation(family, family.tested(), signature)
-
-    def _rewriter(
-        self,
-        signature: Signature | None,
-        consistent: bool,
-        same_as: bool,
-        basic: bool = False,
-        goals: frozenset[Name] | None = None,
-    ) -> "Rewriter":
-        """For the goals, or else every class. Its queries assume the ontology's facts.
-
-        A `basic` one leaves out what follows from equality.
-        """
-        from horngql_rdf.compilation.rewriters import QueryScope, rewriter_for
-
-        wanted = (*sorted(goals), THING) if goals else self.goals
-        is_single = goals is not None and len(goals) == 1
-        scope = QueryScope(wanted, signature, self._on_own_facts, consistent, same_as, is_single)
-        with self._naming_the_cause():
-            return rewriter_for(self.form, scope, basic)
-
-    def _cheaper_goals(self, basic: bool) -> tuple[frozenset[Name], ...]:
-        return cheaper_goals(self.form.basic_rules if basic else self.form.horn_rules, self.goals)
+    def supplied(self, rules: Rules, signature: Signature | None) -> Rules:
+        """Those of some of the theory's rules that can fire on data of the signature, or on any."""
+        if signature is None:
+            return rules
+        if rules is self.rules:
+            return self.supply(signature).rules
+        return supply(rules, signature).rules
 
     @contextmanager
-    def _naming_the_cause(self) -> Iterator[None]:
+    def naming_the_cause(self) -> Iterator[None]:
+        """Turn a pass's OverBudget into a NoRewritingError that lists the axioms to blame."""
         try:
             yield
         except OverBudget as fault:
             raise NoRewritingError(self._too_costly(fault.culprits)) from None
-
-    @cached_property
-    def own_facts(self) -> Facts:
-        return Facts(MemoryStore(), self._own)
-
-    def facts_with(self, store: Store) -> Facts:
-        """The store's facts and the ontology's own."""
-        return Facts(store, self._own)
-
-    @cached_property
-    def _own(self) -> OwnFacts:
-        if not (definitions := self.statements.datatype_definitions):
-            return OwnFacts(self.statements.facts)
-        from horngql_rdf.datatypes.definitions import canonical_under
-
-        return OwnFacts(self.statements.facts, canonical_under(definitions))
-
-    def _on_own_facts(self, automaton: Automaton) -> Callable[[Name], Nodes]:
-        accepted, names = Evaluation(automaton, self.own_facts).accepted, self.own_facts.names
-        return lambda state: None if (nodes := accepted(state)) is None else set(names(nodes))
 
     def _too_costly(self, culprits: tuple[str, ...]) -> str:
         """The culprits are a property, and for an existential its filler too."""
@@ -278,20 +222,115 @@ class Theory:
         ]
         about.sort(key=lambda pair: not {role, *culprits[1:]} <= set(r.gives(pair[0])))
         axioms = list(dict.fromkeys(axiom for _, axiom in about))
-        listed = [f"  {self.names.axiom(axiom)}" for axiom in axioms[:6]]
-        listed += [f"  and {len(axioms) - 6:,} more"] * (len(axioms) > 6)
+        listed = [f"  {self.names.axiom(axiom)}" for axiom in axioms[:_MOST_AXIOMS_LISTED]]
+        if others := len(axioms) - len(listed):
+            listed.append(f"  and {others:,} more")
         opening = "compiling the ontology passed its budget of steps, at these axioms on"
         return "\n".join([f"{opening} {self.names.role(role)}:", *listed])
 
+    @property
+    def own_facts(self) -> Facts:
+        return own_facts(self)
 
-def once_per_theory(make: Callable[[Theory], T]) -> Callable[[Theory], T]:
-    """Keep the result with the theory. On a live store, all else is made anew for each question."""
+    def facts_with(self, store: Store) -> Facts:
+        return facts_with(self, store)
 
-    @wraps(make)
-    def remembered(theory: Theory) -> T:
-        if make not in theory._memos:
-            theory._memos[make] = make(theory)
-        result: T = theory._memos[make]
-        return result
+    def evaluated(
+        self, goals: tuple[Name, ...], signature: Signature, facts: Facts
+    ) -> tuple[Program, Evaluation]:
+        return evaluated(self, goals, signature, facts)
 
-    return remembered
+
+once_per_theory = cached(transient=True)
+
+# Steps to spend on a program for any data, before making one for the data at hand. That reads all
+# of the data, which costs little for files and much for a store.
+STEPS_FOR_FILES = 300_000
+STEPS_FOR_A_STORE = 5_000_000
+
+
+def facts_with(theory: Theory, store: Store) -> Facts:
+    """The store's facts and the ontology's own."""
+    return Facts(store, _indexed(theory))
+
+
+@cached(transient=True)
+def own_facts(theory: Theory) -> Facts:
+    return facts_with(theory, MemoryStore())
+
+
+@cached(transient=True)
+def _indexed(theory: Theory) -> OwnFacts:
+    if not (definitions := theory.statements.datatype_definitions):
+        return OwnFacts(theory.statements.facts)
+    from horngql_rdf.datatypes.definitions import canonical_under
+
+    return OwnFacts(theory.statements.facts, canonical_under(definitions))
+
+
+class _OwnEvaluator:
+    """Tells the compiler what holds of the ontology's own facts, which printed queries assume."""
+
+    def __init__(self, theory: Theory) -> None:
+        self._theory = theory
+
+    def evaluate(self, automaton: Automaton) -> Callable[[Name], Nodes]:
+        facts = own_facts(self._theory)
+        accepted = Evaluation(automaton, facts).accepted
+        return lambda state: None if (nodes := accepted(state)) is None else set(facts.names(nodes))
+
+    def aliases(self) -> frozenset[Pair]:
+        return own_facts(self._theory).aliases_among(nominals(self._theory.rules))
+
+
+@cached()
+def own_evaluator(theory: Theory) -> _OwnEvaluator:
+    return _OwnEvaluator(theory)
+
+
+def evaluated(
+    theory: Theory, goals: tuple[Name, ...], signature: Signature, facts: Facts
+) -> tuple[Program, Evaluation]:
+    """A program that is complete on these facts, with its evaluation on them.
+
+    Raises NoRewritingError where the ontology is too costly to compile.
+    """
+    with theory.naming_the_cause():
+        return _on_facts(theory, theory.compilation(goals, signature), facts)
+
+
+def canonical_model(theory: Theory, signature: Signature, facts: Facts) -> Model:
+    """The unnamed individuals below these facts."""
+    with theory.naming_the_cause():
+        compilation = theory.compilation_of_unnamed(signature)
+        program, evaluation = _on_facts(theory, compilation, facts)
+    return Model(compilation.family, program.datalog, evaluation)
+
+
+def _on_facts(theory: Theory, compilation: Compilation, facts: Facts) -> tuple[Program, Evaluation]:
+    steps = STEPS_FOR_A_STORE if facts.store.is_indexed else STEPS_FOR_FILES
+    try:
+        program = compilation.for_any_data(Budget(steps))
+    except OverBudget:
+        return _learnt_from(facts, compilation, _children(theory, compilation))
+    return program, Evaluation(program.automaton, facts)
+
+
+@cached(transient=True)
+def _children(_: Theory, compilation: Compilation) -> "ChildrenOnDemand":
+    """The rules that were learnt from earlier facts hold on any, and so are kept."""
+    from horngql_rdf.rewriting.on_demand import ChildrenOnDemand
+
+    return ChildrenOnDemand(compilation.family)
+
+
+def _learnt_from(
+    facts: Facts, compilation: Compilation, children: "ChildrenOnDemand"
+) -> tuple[Program, Evaluation]:
+    tested = compilation.family.tested()
+    while True:
+        datalog = (*children.datalog, *children.learnt)
+        evaluation = Evaluation(compilation.automaton(datalog, tested), facts)
+        if not children.learn(sorted(set(types_of(evaluation, tested).values()), key=sorted)):
+            datalog = (*datalog, *children.learnt_below)
+            return Program(datalog, evaluation.automaton, is_partial=True), evaluation

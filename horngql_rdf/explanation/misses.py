@@ -11,6 +11,7 @@ from functools import cache, cached_property, partial
 from operator import itemgetter
 from typing import NamedTuple
 
+from horngql_rdf.compilation.theory import evaluated
 from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.top_down import TopDown
@@ -293,7 +294,7 @@ class _MissSearch:
         triggers = (union.trigger for unions in self._unions.values() for union in unions)
         used = r.vocabulary(self._rules)[0].union(theory.named_goals, triggers) & self._supplied
         goals = sorted(used - reasoner.evaluation(self._name).automaton.keys())
-        return TopDown(theory.evaluated(tuple(goals), reasoner.signature, reasoner.facts)[1])
+        return TopDown(evaluated(theory, tuple(goals), reasoner.signature, reasoner.facts)[1])
 
     def _shown(self, node: Term) -> Term:
         return self._individual if node == self._node else node

@@ -4,6 +4,7 @@ from itertools import chain
 from weakref import WeakKeyDictionary
 
 from horngql_rdf.compilation.queries import Queries
+from horngql_rdf.compilation.theory import own_evaluator
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.axioms_in_data import axioms_in_data
@@ -14,12 +15,19 @@ _COPIES: WeakKeyDictionary[Reasoner, OxigraphStore] = WeakKeyDictionary()
 
 
 def queries_for(reasoner: Reasoner, consistent: bool) -> Queries:
-    vocabulary, unread = (reasoner.signature, reasoner.has_aliases), reasoner.unread
+    theory, unread = reasoner.theory, reasoner.unread
     if reasoner.in_data.is_unread:
         # A query's header must count the data's axioms, since no check stands beside it.
         found = axioms_in_data(reasoner.stated.store, reasoner.ontology, skip_checks=False)
         unread += len(found.ignored)
-    return Queries(reasoner.theory, *vocabulary, consistent, unread)
+    return Queries(
+        theory,
+        own_evaluator(theory),
+        reasoner.signature,
+        same_as=reasoner.has_aliases,
+        consistent=consistent,
+        unread=unread,
+    )
 
 
 def members_by_query(reasoner: Reasoner, queries: Queries, name: Term) -> set[Term]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain
 from typing import Generic, TypeVar
 
-from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.compilation.theory import Theory, evaluated
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic import automaton as a
@@ -71,7 +71,7 @@ class Probes(Generic[K]):
         )
         self._goals = tuple(sorted({*classes, THING, NOTHING}))
         supposed = reasoner.facts.extended(x for triples in self._triples.values() for x in triples)
-        program, _ = reasoner.theory.evaluated(self._goals, self._signature, supposed)
+        program, _ = evaluated(reasoner.theory, self._goals, self._signature, supposed)
         self._automaton = program.automaton
         moves = (move for out in self._automaton.values() for move in out)
         self._jumps = frozenset(move.target for move in moves if isinstance(move, a.Jump))

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Protocol
 
-from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.compilation.theory import Theory, canonical_model, evaluated
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.role_pairs import RolePairs
@@ -51,12 +51,12 @@ class _Classes:
         goals = sorted({x.sub for x in self._rules if isinstance(x, r.Value | r.Loop)})
         evaluation = reasoner.evaluation(THING)
         if not all(goal in evaluation.automaton for goal in goals):
-            _, evaluation = reasoner.theory.evaluated(
-                tuple(goals), reasoner.signature, reasoner.facts
+            _, evaluation = evaluated(
+                reasoner.theory, tuple(goals), reasoner.signature, reasoner.facts
             )
         return TopDown(evaluation)
 
     @cached_property
     def model(self) -> Model:
         reasoner = self._reasoner
-        return reasoner.theory.canonical_model(reasoner.signature, reasoner.facts)
+        return canonical_model(reasoner.theory, reasoner.signature, reasoner.facts)

@@ -4,12 +4,11 @@ If the data never uses `mother`, a functional `mother` can merge nothing, and no
 look for merges.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
 from itertools import chain
 
-from horngql_rdf.compilation.theory import REMEMBERED, Theory, once_per_theory
+from horngql_rdf.compilation.cache import cached
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Role
@@ -49,7 +48,7 @@ def signature_of(facts: Facts, theory: Theory) -> Signature:
     return facts.signature(*terms_of(theory))
 
 
-@once_per_theory
+@cached()
 def terms_of(theory: Theory) -> tuple[set[Name], set[Term], set[Term]]:
     """The classes, the properties and the individuals that the ontology's rules name."""
     classes, properties = theory.vocabulary
@@ -62,16 +61,8 @@ def terms_of(theory: Theory) -> tuple[set[Name], set[Term], set[Term]]:
     )
 
 
+@cached()
 def workload_for(theory: Theory, in_use: Signature) -> Workload:
-    return _workloads(theory)(in_use)
-
-
-@once_per_theory
-def _workloads(theory: Theory) -> Callable[[Signature], Workload]:
-    return lru_cache(REMEMBERED)(partial(_workload, theory))
-
-
-def _workload(theory: Theory, in_use: Signature) -> Workload:
     signature, named = theory.with_heads(in_use)
     rules, classes = theory.supply(signature)
     leftovers = [x for x in theory.form.leftovers if x.trigger in classes]

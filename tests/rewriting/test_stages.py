@@ -16,7 +16,8 @@ from horngql_rdf.logic.automaton import Kind
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.terms import NOTHING
 from horngql_rdf.rewriting.consistency import assume_consistency
-from horngql_rdf.rewriting.pipeline import compile_rules, to_datalog
+from horngql_rdf.rewriting.existentials import remove_existentials
+from horngql_rdf.rewriting.pipeline import Compilation, compile_rules
 from horngql_rdf.rewriting.positive import PositiveQueries, TooLarge
 from horngql_rdf.rewriting.ranges import use_ranges
 from horngql_rdf.rewriting.rewriter import Rewriter, simplify
@@ -55,7 +56,8 @@ def questions(seeds, same_as=False):
 
 def test_datalog_rules(seeds):
     for one, name, expected in questions(seeds):
-        assert one.plain.datalog(to_datalog(one.rules, [name]), name) == expected
+        datalog = remove_existentials(Compilation(one.rules, [name]).family)
+        assert one.plain.datalog(datalog, name) == expected
 
 
 def test_automaton(seeds):

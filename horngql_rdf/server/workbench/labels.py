@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from functools import lru_cache
 from heapq import nsmallest
 from itertools import chain
 
 from horngql_rdf.api.naming import LABELS, _similar, labels_in
+from horngql_rdf.compilation.cache import cached
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic.terms import RDFS, Literal, Term, Triple, is_literal, is_reserved, local_name
 from horngql_rdf.server.replies import JobReply
@@ -30,7 +30,7 @@ def labels_of(reading: Reading, terms: Iterable[Term]) -> dict[Term, list[Term]]
     return {x: found for x in nodes if (found := own.get(x) or stated.get(x))}
 
 
-@lru_cache(1)
+@cached(transient=True)
 def ontology_labels(theory: Theory) -> dict[Term, list[Term]]:
     return _grouped(theory.statements.triples)
 

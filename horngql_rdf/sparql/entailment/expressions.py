@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from hashlib import sha256
 from itertools import filterfalse
 from typing import NamedTuple
 
+from horngql_rdf.compilation.cache import cached
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic import concepts as c
@@ -85,7 +85,7 @@ def _datatypes(theory: Theory) -> dict[Term, Concept]:
     }
 
 
-@lru_cache(16)
+@cached(transient=True)
 def extended(theory: Theory, definitions: Definitions) -> Theory:
     """The ontology with the definitions. It is kept, since each question may have new data."""
     parts = [part for definition in definitions for part in c.parts(definition.concept)]

@@ -6,6 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from horngql_rdf.compilation.queries import Queries
+from horngql_rdf.compilation.theory import own_evaluator
 from horngql_rdf.datatypes.literals import canonical, is_number
 from horngql_rdf.dialects.layout import Lines, block, comment, indented
 from horngql_rdf.dialects.sparql import SparqlWriter, is_writable
@@ -345,7 +346,8 @@ class _Writer:
         theory = expressions.extended(self._theory, definitions)
         for gap in expressions.not_horn(definitions, theory.form.leftovers, theory):
             self._note(gap)
-        queries = Queries(theory, self._paths.widened(definition), self._paths.same_as)
+        signature = self._paths.widened(definition)
+        queries = Queries(theory, own_evaluator(theory), signature, same_as=self._paths.same_as)
         try:
             return queries.formula(definition.name, "sparql")
         except NoRewritingError as fault:
