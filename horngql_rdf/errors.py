@@ -1,5 +1,10 @@
 """Everything that the library raises on purpose."""
 
+from collections.abc import Sequence
+from typing import Self
+
+from horngql_rdf.diagnostics import Gap, messages
+
 
 class HornGQLError(Exception):
     """The base of this library's errors. The message is written for the user."""
@@ -24,7 +29,15 @@ class NoRewritingError(HornGQLError):
 class IncompleteError(HornGQLError):
     """Strict answers were asked for, and some may be missing."""
 
+    gaps: tuple[Gap, ...] = ()
+
+    @classmethod
+    def of(cls, gaps: Sequence[Gap]) -> Self:
+        error = cls("\n".join(messages(gaps)))
+        error.gaps = tuple(gaps)
+        return error
+
 
 def counted(number: int, noun: str) -> str:
     """Write a number with its noun for a message, as in "1 axiom" or "1,200 rows"."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from horngql_rdf.api.verdict import Verdict, verdict
-from horngql_rdf.errors import IncompleteError
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term
 from horngql_rdf.reasoner.question import Question
@@ -43,9 +43,7 @@ class ClassQuestion:
         )
         members = self._members(reasoner, None if self.direct else self.classes)
         if self.strategy == "query" and (gap := self._missed_by_query(reasoner, members)):
-            if self.strict:
-                raise IncompleteError(gap)
-            said = said._replace(about_gaps=(*said.about_gaps, gap), possible=None)
+            said = said.adding([gap])
         return self._most_specific(reasoner, members) if self.direct else members, said
 
     def _members(self, reasoner: Reasoner, classes: Sequence[Term] | None) -> Members:
@@ -66,17 +64,16 @@ class ClassQuestion:
         found = {name: direct.members_by_query(reasoner, queries, name) for name in names}
         return {x: some & {individual} for x, some in found.items()} if individual else found
 
-    def _missed_by_query(self, reasoner: Reasoner, members: Members) -> str | None:
+    def _missed_by_query(self, reasoner: Reasoner, members: Members) -> Gap | None:
         """A query can miss only what follows from facts that rules or cases have added."""
         if reasoner.facts is reasoner.stated:
             return None
         for name, found in members.items():
             missed = reasoner.members(name) - found
             if self.individual in missed if self.individual else missed:
-                return (
-                    f"answers are incomplete: the query for {reasoner.names.readable(name)} misses"
-                    " members that `--strategy auto` finds"
-                )
+                query = f"the query for {reasoner.names.readable(name)}"
+                cause = f"{query} misses members that `--strategy auto` finds"
+                return Gap(Code.PARTIAL_REWRITING, cause)
         return None
 
     def _most_specific(self, reasoner: Reasoner, members: Members) -> Members:

@@ -11,6 +11,7 @@ from horngql_rdf.api.inputs import NameLike, as_text, is_rdflib
 from horngql_rdf.api.naming import resolve, spelled_out
 from horngql_rdf.api.resolving import Resolver
 from horngql_rdf.api.verdict import verdict
+from horngql_rdf.diagnostics import Code
 from horngql_rdf.errors import InputError
 from horngql_rdf.explanation import drawing
 from horngql_rdf.explanation.assertions import prove
@@ -27,6 +28,7 @@ from horngql_rdf.reasoner.reasoner import Reasoner
 
 ValueLike: TypeAlias = "NameLike | ox.Literal"
 _LITERAL = re.compile(r"(?s)[\"'].*|[+-]?[0-9.]*[0-9]([eE][+-]?[0-9]+)?|true|false")
+_ABOUT_CONFLICTS = (Code.CONFLICTS_IGNORED, Code.VALUE_OUT_OF_RANGE)
 
 
 class Explanation:
@@ -154,4 +156,5 @@ def _warnings(reasoner: Reasoner, root: ProofStep, question: Question) -> tuple[
         return verdict(reasoner, question, ignore_conflicts=True).warnings
     # A proof stands whatever else is so, and is not worth reading a whole store for.
     quick = reasoner.stated.store.is_indexed
-    return verdict(reasoner, question, ignore_conflicts=True, quick=quick).about_conflicts
+    said = verdict(reasoner, question, ignore_conflicts=True, quick=quick)
+    return tuple(x.message for x in said.diagnostics if x.code in _ABOUT_CONFLICTS)

@@ -6,9 +6,10 @@ from dataclasses import asdict, dataclass
 from itertools import chain, islice
 from typing import Any
 
-from horngql_rdf.api.verdict import bound_for, caveats, notes, value_conflicts
+from horngql_rdf.api.verdict import Verdict, notes, open_cases, other_gaps, value_conflicts
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.diagnostics import messages
 from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import ntriples
@@ -96,17 +97,18 @@ def report_on(
     classes = _classes_in(Queries(theory.original))
     if reasoner is None:
         skipped = skipped_in(theory)
-        gaps = tuple(f"answers may be incomplete: {gap}" for gap in emptiness(theory))
+        gaps = messages(emptiness(theory))
         complete = not (skipped or gaps)
         return Report(complete, _used_in(theory), skipped, classes, warnings=warnings, caveats=gaps)
     cases = reasoner.decide_cases(thorough=True)
-    warnings += notes(reasoner, whole=True)
-    used, gaps = _used_in(theory), tuple(caveats(reasoner))
+    warnings += messages(notes(reasoner, is_whole=True))
+    used, gaps = _used_in(theory), messages(other_gaps(reasoner, is_whole=True))
     if reasoner.skips_checks:
         skipped = skipped_with(reasoner, reasoner.live_leftovers)
         return Report(False, used, skipped, classes, warnings=warnings, caveats=gaps)
-    bound = bound_for(reasoner, Question())
-    skipped = skipped_with(reasoner, reasoner.audit.doubts if bound is None or bound else ())
+    undecided = Verdict(tuple(open_cases(reasoner, Question())))
+    bound = undecided.possible
+    skipped = skipped_with(reasoner, () if undecided.complete else reasoner.audit.doubts)
     if cases and cases.needs_thorough_budget:
         warnings += ("`ask` needs --strict or a larger --case-budget to decide as much as this",)
     complete = not gaps and not any(item.matters for item in skipped)
@@ -115,7 +117,7 @@ def report_on(
     count = count_conflicts(reasoner) + len(at_fault)
     counts = None
     if bound is not None and not (count or gaps or reasoner.unread):
-        counts = {name: len(members) for name, members in sorted(bound.members.items())}
+        counts = {name: len(members) for name, members in sorted(bound.items())}
     return Report(complete, used, skipped, classes, shown, count, warnings, counts, gaps)
 
 

@@ -1,9 +1,11 @@
 """Whether answers can be trusted: the data is consistent, and nothing unused can matter."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
+from horngql_rdf.diagnostics import Code, Diagnostic, Gap, gaps_in, messages
 from horngql_rdf.errors import IncompleteError, InconsistentError, counted
 from horngql_rdf.logic.terms import TYPE, Term, ntriples
 from horngql_rdf.owl.leftovers import Leftover
@@ -14,42 +16,52 @@ if TYPE_CHECKING:
     from horngql_rdf.explanation.conflicts import Conflict
 
 _LONGEST_EXAMPLE = 120
-_NAMED = 3
+_LONGEST_CONFLICT = 400
+_MOST_NAMED = 3
 _CONTRADICTS = "the data contradicts the ontology"
-
-SKIPPED_CHECKS = (
-    "the data was not checked as a whole, so a conflict may be unseen and answers may be missing"
-)
+_SEE_CHECK = "`check` has the details"
 
 
-class Bound(NamedTuple):
-    """All that the answers to a question may lack."""
+@dataclass(frozen=True)
+class Verdict:
+    """The warnings of one result. A strict verdict with a gap raises IncompleteError instead."""
 
-    members: dict[Term, set[Term]]
-    # The properties that may lack pairs.
-    properties: set[Term]
+    diagnostics: tuple[Diagnostic, ...] = ()
+    strict: bool = False
 
-    def __bool__(self) -> bool:
-        return bool(self.members or self.properties)
+    def __post_init__(self) -> None:
+        if self.strict and (gaps := gaps_in(self.diagnostics)):
+            raise IncompleteError.of(gaps)
 
-
-class Verdict(NamedTuple):
-    """The warnings to give."""
-
-    about_conflicts: tuple[str, ...]
-    about_gaps: tuple[str, ...]
-    # Warnings that leave the answers complete.
-    notes: tuple[str, ...] = ()
-    # For each class, the individuals that its answers may lack. None where no bound is known.
-    possible: Mapping[Term, set[Term]] | None = None
+    def adding(self, more: Iterable[Diagnostic]) -> "Verdict":
+        return replace(self, diagnostics=tuple(dict.fromkeys([*self.diagnostics, *more])))
 
     @property
     def complete(self) -> bool:
-        return not self.about_gaps
+        return not gaps_in(self.diagnostics)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.notes + self.about_conflicts + self.about_gaps
+        return messages(self.diagnostics)
+
+    @property
+    def about_gaps(self) -> tuple[str, ...]:
+        return messages(gaps_in(self.diagnostics))
+
+    def _replace(self, about_gaps: tuple[str, ...]) -> "Verdict":
+        new = (text for text in about_gaps if text not in self.about_gaps)
+        return self.adding(Gap(Code.NOT_STORED, text.partition(": ")[2]) for text in new)
+
+    @property
+    def possible(self) -> dict[Term, set[Term]] | None:
+        """For each class, the individuals that its answers may lack. None if a gap has no bound."""
+        found: dict[Term, set[Term]] = {}
+        for gap in gaps_in(self.diagnostics):
+            if gap.bound is None:
+                return None
+            for name, members in gap.bound.items():
+                found.setdefault(name, set()).update(members)
+        return found
 
 
 def verdict(
@@ -60,90 +72,143 @@ def verdict(
     ignore_conflicts: bool = False,
     quick: bool = False,
 ) -> Verdict:
-    """With no question, for all that is entailed.
+    """The verdict on a question, or with None on all that is entailed.
 
     A `quick` verdict looks at the data's vocabulary alone, and not for conflicts.
     """
-    whole = not (quick or reasoner.skips_checks)
-    if whole:
+    is_whole = not (quick or reasoner.skips_checks)
+    found: list[Diagnostic] = []
+    if is_whole:
         reasoner.decide_cases(strict, question.properties if question else None)
-    conflicts = tuple(_conflicts(reasoner, strict, ignore_conflicts)) if whole else ()
-    doubts = reasoner.audit.doubts if whole else reasoner.live_leftovers if quick else ()
-    bound = bound_for(reasoner, question) if whole else None
-    causes = (
-        [] if bound is not None and not bound else [*_open_cases(reasoner, doubts, bound, whole)]
-    )
-    causes += _unread(reasoner)
-    gaps = [f"answers may be incomplete: {'; '.join(causes)}. `check` has the details"] * bool(
-        causes
-    )
-    gaps += (others := caveats(reasoner))
-    if gaps and strict:
-        raise IncompleteError("\n".join(gaps))
-    is_bounded = bound is not None and not (others or reasoner.unread)
-    possible = bound.members if bound is not None and is_bounded else None if gaps else {}
-    return Verdict(conflicts, tuple(gaps), notes(reasoner, whole), possible)
+        found += _conflicts(reasoner, strict=strict, ignored=ignore_conflicts)
+        found += open_cases(reasoner, question)
+    elif quick and reasoner.live_leftovers:
+        why = "a question about one individual of a store that ignores conflicts skips the cases"
+        found.append(_unused(reasoner, reasoner.live_leftovers, Gap(Code.OPEN_CASES, why)))
+    found += unread(reasoner)
+    found += other_gaps(reasoner, is_whole=is_whole)
+    return Verdict((*notes(reasoner, is_whole=is_whole), *found), strict)
 
 
-def notes(reasoner: Reasoner, whole: bool) -> tuple[str, ...]:
-    """The warnings that leave the answers complete. With `whole`, the cases have been decided."""
-    tolerated = reasoner.cases.outcome.tolerated if whole and reasoner.cases else {}
+def notes(reasoner: Reasoner, *, is_whole: bool) -> Iterator[Diagnostic]:
+    """The warnings that leave the answers complete. If `is_whole`, the cases have been decided."""
+    yield from reasoner.notes
+    if not (is_whole and reasoner.cases):
+        return
     names = reasoner.names
-    more = (
-        f"the ontology requires the value {names.readable(literal)}, which is outside its range"
-        f" {names.concept(allowed)}. OWL 2 lacks that datatype, so this counts as no conflict"
-        for literal, allowed in sorted(tolerated.items())[:_NAMED]
-    )
-    return *reasoner.notes, *more
+    for literal, allowed in sorted(reasoner.cases.outcome.tolerated.items())[:_MOST_NAMED]:
+        yield Diagnostic(
+            Code.TOLERATED_VALUE,
+            f"the ontology requires the value {names.readable(literal)}, which is outside its range"
+            f" {names.concept(allowed)}. OWL 2 lacks that datatype, so this counts as no conflict",
+        )
 
 
-def caveats(reasoner: Reasoner) -> list[str]:
-    """The gaps that no unused axiom causes."""
-    gaps = [f"answers may be incomplete: {caveat}" for caveat in reasoner.caveats]
-    return gaps + [SKIPPED_CHECKS] * reasoner.skips_checks
+def other_gaps(reasoner: Reasoner, *, is_whole: bool) -> Iterator[Gap]:
+    """The gaps that no unused axiom or import causes."""
+    yield from reasoner.gaps
+    if is_whole and reasoner.cases:
+        yield from reasoner.cases.gaps
+    if reasoner.skips_checks:
+        yield Gap(Code.CHECKS_SKIPPED, "the data was not checked as a whole")
 
 
-def bound_for(reasoner: Reasoner, question: Question | None) -> Bound | None:
-    """What the unused axioms could add to the answers, or None if no bound is known."""
-    bound = Bound(defaultdict(set), set())
-    if not reasoner.audit.doubts:
-        return bound
-    if not reasoner.cases or (outcome := reasoner.cases.outcome).possible is None:
-        return None
-    classes, individual, properties = question or Question()
-    names = reasoner.facts.names
-    bound.properties.update(outcome.open_properties)
-    for subject, predicate, value in outcome.possible:
+def open_cases(reasoner: Reasoner, question: Question | None) -> Iterator[Gap]:
+    """One gap, if the axioms that are not used in full could add to the question's answers."""
+    if not (doubts := reasoner.audit.doubts):
+        return
+    if not (cases := reasoner.cases):
+        why = "there is no reasoning by cases on data with a conflict"
+        yield _unused(reasoner, doubts, Gap(Code.OPEN_CASES, why))
+        return
+    gap = cases.exhaustion or Gap(Code.OPEN_CASES, "")
+    if cases.outcome.possible is None:
+        yield _unused(reasoner, doubts, gap)
+        return
+    classes, individual, wanted = question or Question()
+    members: dict[Term, set[Term]] = defaultdict(set)
+    properties = set(cases.outcome.open_properties)
+    for subject, predicate, value in cases.outcome.possible:
         if predicate != TYPE:
-            bound.properties.add(predicate)
+            properties.add(predicate)
         elif not classes or value in classes:
-            for name in (x for x in names([subject]) if individual in (None, x)):
-                bound.members[value].add(name)
+            for name in reasoner.facts.names([subject]):
+                if individual in (None, name):
+                    members[value].add(name)
     if question:
-        bound.properties.intersection_update(properties)
-    return Bound(dict(bound.members), bound.properties)
+        properties.intersection_update(wanted)
+    extent = []
+    if members:
+        number = counted(sum(map(len, members.values())), "member")
+        extent.append(f"at most {number} missing, of {_listed(reasoner, members)}")
+    if properties:
+        extent.append(f"pairs may be missing of {_listed(reasoner, properties)}")
+    if extent:
+        bound = {name: frozenset(some) for name, some in members.items()}
+        gap = replace(gap, affects=tuple(sorted({*members, *properties})), bound=bound)
+        yield _unused(reasoner, doubts, gap, extent)
 
 
-def _conflicts(reasoner: Reasoner, strict: bool, ignored: bool) -> Iterator[str]:
+def _unused(
+    reasoner: Reasoner, doubts: Sequence[Leftover], gap: Gap, extent: Sequence[str] = ()
+) -> Gap:
+    """The gap, with the axioms and the extent of the doubt put before its own cause."""
+    axioms = list(dict.fromkeys(leftover.axiom for leftover in doubts))
+    example = _example(reasoner.names.axiom(axioms[0]), len(axioms))
+    unused = f"{counted(len(axioms), 'axiom')} not used in full could matter here ({example})"
+    causes = filter(None, [unused, *extent, gap.cause])
+    return replace(gap, cause=f"{'; '.join(causes)}. {_SEE_CHECK}")
+
+
+def unread(reasoner: Reasoner) -> Iterator[Gap]:
+    """The gaps for imports and axioms that are left out whole."""
+    yield from missing_imports(reasoner.theory.missing_imports)
+    if ignored := reasoner.ignored:
+        cause = f"{counted(len(ignored), 'axiom')} in the data not used (--ontology adds a file)"
+        yield Gap(Code.AXIOMS_IN_DATA, f"{cause}. {_SEE_CHECK}")
+    if imports := reasoner.ignored_imports:
+        number = counted(len(imports), "import")
+        example = _example(ntriples(imports[0]), len(imports))
+        cause = f"{number} of the data not read ({example}; see --ontology)"
+        yield Gap(Code.IMPORTS_IN_DATA, f"{cause}. {_SEE_CHECK}")
+
+
+def missing_imports(missing: Sequence[Term]) -> Iterator[Gap]:
+    if missing:
+        example = _example(ntriples(missing[0]), len(missing))
+        cause = f"{counted(len(missing), 'import')} not found ({example})"
+        yield Gap(Code.MISSING_IMPORT, f"{cause}. {_SEE_CHECK}")
+
+
+def _conflicts(reasoner: Reasoner, *, strict: bool, ignored: bool) -> Iterator[Diagnostic]:
     """The warnings about conflicts. Raises InconsistentError where a warning is not enough."""
     if not reasoner.is_consistent:
         from horngql_rdf.explanation.conflicts import conflicts, count_conflicts
 
         count = count_conflicts(reasoner)
         if not ignored:
-            more = f"\n{count:,} individuals are in conflict; `check` shows more." * (count > 1)
-            raise InconsistentError(f"{_CONTRADICTS}: {next(conflicts(reasoner))}{more}")
-        yield f"ignoring the conflicts of {counted(count, 'individual')}; `check` shows them"
-    if values := reasoner.ill_typed_values:
+            raise _contradiction(next(conflicts(reasoner)), count, "individuals are in conflict")
+        yield Diagnostic(
+            Code.CONFLICTS_IGNORED,
+            f"ignoring the conflicts of {counted(count, 'individual')}; `check` shows them",
+        )
+    if count := len(reasoner.ill_typed_values):
         first = next(value_conflicts(reasoner))
         if strict and not ignored:
-            more = f"\n{len(values):,} values are outside their range; `check` shows more."
-            raise InconsistentError(f"{_CONTRADICTS}: {first}{more * (len(values) > 1)}")
-        example = _example(f"{first.facts[0]} against {first.axioms[0]}", len(values), 400)
-        yield (
-            f"{counted(len(values), 'value')} outside the range that the ontology allows"
-            f" ({example}). OWL calls this inconsistent; the answers are given all the same"
+            raise _contradiction(first, count, "values are outside their range")
+        example = _example(f"{first.facts[0]} against {first.axioms[0]}", count, _LONGEST_CONFLICT)
+        yield Diagnostic(
+            Code.VALUE_OUT_OF_RANGE,
+            f"{counted(count, 'value')} outside the range that the ontology allows"
+            f" ({example}). OWL calls this inconsistent; the answers are given all the same",
         )
+
+
+def _contradiction(first: "Conflict", count: int, what: str) -> InconsistentError:
+    message = f"{_CONTRADICTS}: {first}"
+    if count > 1:
+        message += f"\n{count:,} {what}; `check` shows more."
+    return InconsistentError(message)
 
 
 def value_conflicts(reasoner: Reasoner) -> "Iterator[Conflict]":
@@ -158,43 +223,10 @@ def value_conflicts(reasoner: Reasoner) -> "Iterator[Conflict]":
         yield Conflict(triple[0], (names.axiom(axiom),), (fact,), summary)
 
 
-def _open_cases(
-    reasoner: Reasoner, doubts: Sequence[Leftover], bound: Bound | None, whole: bool
-) -> Iterator[str]:
-    if not (axioms := list(dict.fromkeys(leftover.axiom for leftover in doubts))):
-        return
-    example = _example(reasoner.names.axiom(axioms[0]), len(axioms))
-    yield f"{counted(len(axioms), 'axiom')} not used in full could matter here ({example})"
-    if bound and bound.members:
-        number = counted(sum(map(len, bound.members.values())), "member")
-        yield f"at most {number} missing, of {_listed(reasoner, sorted(bound.members))}"
-    if bound and bound.properties:
-        yield f"pairs may be missing of {_listed(reasoner, sorted(bound.properties))}"
-    if not whole:
-        yield "a question about one individual of a store that ignores conflicts skips the cases"
-    elif not reasoner.cases:
-        yield "there is no reasoning by cases on data with a conflict"
-    elif not (steps := reasoner.cases.steps):
-        yield "reasoning by cases is turned off (--case-budget)"
-    elif reasoner.cases.outcome.is_exhausted:
-        yield f"reasoning by cases took all its {steps:,} steps (--case-budget)"
-
-
-def _listed(reasoner: Reasoner, terms: Sequence[Term]) -> str:
-    return ", ".join(
-        [*map(reasoner.names.readable, terms[:_NAMED]), *["…"] * (len(terms) > _NAMED)]
-    )
-
-
-def _unread(reasoner: Reasoner) -> Iterator[str]:
-    if missing := reasoner.theory.missing_imports:
-        example = _example(ntriples(missing[0]), len(missing))
-        yield f"{counted(len(missing), 'import')} not found ({example})"
-    if ignored := reasoner.ignored:
-        yield f"{counted(len(ignored), 'axiom')} in the data not used (--ontology adds a file)"
-    if imports := reasoner.ignored_imports:
-        example = _example(ntriples(imports[0]), len(imports))
-        yield f"{counted(len(imports), 'import')} of the data not read ({example}; see --ontology)"
+def _listed(reasoner: Reasoner, terms: Iterable[Term]) -> str:
+    ordered = sorted(terms)
+    shown = ", ".join(map(reasoner.names.readable, ordered[:_MOST_NAMED]))
+    return f"{shown}, …" if len(ordered) > _MOST_NAMED else shown
 
 
 def _example(text: str, count: int, longest: int = _LONGEST_EXAMPLE) -> str:

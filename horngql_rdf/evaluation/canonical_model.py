@@ -10,15 +10,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from horngql_rdf.evaluation.staged import Evaluation
+from horngql_rdf.logic import limits
 from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.conjunctions import Conjunctions
 from horngql_rdf.logic.families import Child, Family
 from horngql_rdf.logic.rules import Name, Rules
 from horngql_rdf.logic.terms import THING, Term, is_literal
-
-STEPS = 60_000_000
 
 Classes = frozenset[Name]
 
@@ -36,7 +34,7 @@ class Model:
         self._family = family
         self._evaluation = evaluation
         bodies = ((x.body, x.head) for x in datalog if isinstance(x, r.Conjunction))
-        self._closure = Conjunctions(bodies, Budget(STEPS)).closure
+        self._closure = Conjunctions(bodies, limits.UNNAMED_TYPE_STEPS.budget()).closure
         self._asked: dict[Name, list[Child]] = defaultdict(list)
         for child in family.children:
             if child.exists:
@@ -45,7 +43,7 @@ class Model:
         self._children: dict[Classes, list[Unnamed]] = {}
 
     def children(self, node: Term | Unnamed) -> Sequence[Unnamed]:
-        """Raises OverBudget where there are too many sorts."""
+        """Raises LimitReached where there are too many sorts."""
         if isinstance(node, str):
             return () if is_literal(node) else self._below(self._types.get(node, self._types[""]))
         return self._below(node.classes)

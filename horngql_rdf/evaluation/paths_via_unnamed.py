@@ -10,15 +10,13 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from horngql_rdf.evaluation.canonical_model import Model, Unnamed
+from horngql_rdf.logic import limits
 from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.rules import Name, Rules
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rewriting.words import Words
-
-STEPS = 5_000_000
 
 # A node, in a state of a role's words.
 Place = tuple[Term, int]
@@ -73,9 +71,9 @@ def unnamed_legs(
     """For each individual, the legs through the tree of unnamed ones below it.
 
     The trees are infinite but have few sorts of node, so this is a fixpoint over the sorts.
-    Raises OverBudget where they are too many.
+    Raises LimitReached where they are too many.
     """
-    budget = Budget(STEPS)
+    budget = limits.UNNAMED_PATH_STEPS.budget()
     arcs = cache(partial(_arcs, words))
     has_values = any(detour.target != HERE for detour in direct)
 

@@ -6,10 +6,12 @@ path `ann parent bob . bob brother cy` gives the pair (ann, cy).
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache, lru_cache, partial
 from itertools import chain, product
 from typing import Protocol
 
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
@@ -23,17 +25,22 @@ from horngql_rdf.evaluation.paths_via_unnamed import (
 )
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.evaluation.top_down import TopDown
+from horngql_rdf.logic import limits
 from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
+from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Name, Rules
 from horngql_rdf.logic.terms import Term, is_literal
-from horngql_rdf.rewriting.chains import STEPS
 from horngql_rdf.rewriting.relevance import relevant
 from horngql_rdf.rewriting.words import Languages, Words
 from horngql_rdf.stores.protocol import Pair
+
+_NOT_COMPILED = Gap(
+    Code.UNFOLLOWED_PATHS, "need a part of the ontology that is too costly to compile"
+)
 
 
 class ClassFacts(Protocol):
@@ -73,7 +80,7 @@ class RoleWords:
         return any(same(role, way) for role in closed for way in ways)
 
     def _words(self, role: Role) -> Words:
-        return Languages(self.hierarchy, Budget(STEPS)).words(role)
+        return Languages(self.hierarchy, limits.PROPERTY_WORD_STEPS.budget()).words(role)
 
     def _words_of_steps(self, role: Role) -> Words:
         """Without the transitivity that a closure of the whole role makes up for."""
@@ -89,7 +96,7 @@ class RoleWords:
         }
         idle = {sub.name for sub in hierarchy.below(role)} - linked
         kept = [x for x in rules if not x.is_transitivity or x.sup.name not in idle]
-        return Languages(Hierarchy(kept), Budget(STEPS)).words(role)
+        return Languages(Hierarchy(kept), limits.PROPERTY_WORD_STEPS.budget()).words(role)
 
 
 # Each question on a changing store has new facts, but mostly the same rules.
@@ -111,8 +118,13 @@ class RolePairs:
         self._hierarchy = self._roles.hierarchy
         self._unused = self._roles.properties.difference(used)
         self._walk = cache(self._prepare)
-        self.given_up: set[Term] = set()
-        """The properties of which some pairs may be missing, for want of budget."""
+        self.given_up: dict[Term, Gap] = {}
+
+    def gaps(self, names: Names, is_wanted: Callable[[Term], bool] = bool) -> Iterator[Gap]:
+        """Why the pairs that have been read, of the wanted properties, may not be all."""
+        for name in sorted(filter(is_wanted, self.given_up)):
+            gap = self.given_up[name].within(f"the chains that imply {names.readable(name)}")
+            yield replace(gap, affects=(name,))
 
     def is_transitive(self, name: Term) -> bool:
         return self._roles.is_transitive(name)
@@ -162,14 +174,16 @@ class RolePairs:
                 words, legs = fewer, [(start, (end, 1)) for start, (end, _) in whole]
             elif steps and not legs:
                 words = fewer
+        except limits.LimitReached as reached:
+            self.given_up[role.name] = reached.gap
         except (OverBudget, NoRewritingError):
-            self.given_up.add(role.name)
+            self.given_up[role.name] = _NOT_COMPILED
         try:
             if detours := self._roles.detours(words):
                 _ = self._classes.holders
         except NoRewritingError:
             detours = []
-            self.given_up.add(role.name)
+            self.given_up[role.name] = _NOT_COMPILED
         edges = _Edges(words, self._facts, self._stated, self._unused)
         return _Walk(words, edges, _Detours(detours, legs, self._facts, self._classes))
 

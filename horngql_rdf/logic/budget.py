@@ -1,6 +1,6 @@
 """Limits on work, counted in steps so that the same input always ends the same way."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 
 class OverBudget(Exception):
@@ -12,10 +12,11 @@ class OverBudget(Exception):
 
 
 class Budget:
-    def __init__(self, steps: int) -> None:
+    def __init__(self, steps: int, error: Callable[[], Exception] = OverBudget) -> None:
         self.left = steps
+        self._error = error
 
     def spend(self, steps: int = 1) -> None:
         self.left -= steps
         if self.left < 0:
-            raise OverBudget
+            raise self._error()

@@ -7,6 +7,7 @@ from itertools import chain, product
 from typing import NamedTuple
 
 from horngql_rdf.compilation.theory import Theory, once_per_theory
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import BOTTOM_PROPERTIES, TOP_PROPERTIES, Axiom
 from horngql_rdf.logic.graphs import closure
@@ -67,7 +68,7 @@ class AxiomsInData(NamedTuple):
     ignored: list[Axiom]
     imports: list[Term]
     # Why this store may give other answers than the same data in a file.
-    caveats: list[str]
+    gaps: list[Gap]
     # The terms of OWL that the data uses.
     signs: frozenset[Term]
     # Whether the data has axioms that were not read. None of them could add an answer.
@@ -83,18 +84,18 @@ def axioms_in_data(store: Store, theory: Theory, skip_checks: bool) -> AxiomsInD
     found = frozenset(store.in_use(SIGN_CLASSES, SIGN_PROPERTIES))
     imports = _imports(store, theory) if IMPORTS in found else []
     ignored: list[Axiom] = []
-    caveats: list[str] = []
+    gaps: list[Gap] = []
     has_axioms = bool(found - {IMPORTS})
     is_unread = has_axioms and skip_checks and _asserts_nothing(store, found)
     try:
         if has_axioms and not is_unread:
             theory, ignored = _with_assertions(theory, tuple(sorted(_triples(store))))
     except TooManyBlankNodesError as error:
-        caveats.append(f"{_UNREAD} ({error})")
+        gaps.append(Gap(Code.AXIOMS_IN_DATA, f"{_UNREAD} ({error})"))
     # The server is asked last, since that costs a request.
     if store.is_remote and _compares_numbers(theory) and not store.keeps_numbers():
-        caveats.append(_ROUNDED)
-    return AxiomsInData(theory, list(ignored), imports, caveats, found, is_unread)
+        gaps.append(Gap(Code.INEXACT_ENGINE, _ROUNDED))
+    return AxiomsInData(theory, list(ignored), imports, gaps, found, is_unread)
 
 
 def _asserts_nothing(store: Store, signs: frozenset[Term]) -> bool:

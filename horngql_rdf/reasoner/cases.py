@@ -6,8 +6,10 @@ from dataclasses import replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.rules import Inclusion
 from horngql_rdf.logic.terms import (
@@ -32,8 +34,6 @@ if TYPE_CHECKING:
     from horngql_rdf.non_horn.cores import Core
     from horngql_rdf.non_horn.labelling import Data
 
-# A step takes a few microseconds. `check` and --strict wait longer than other commands.
-STEPS, THOROUGH_STEPS = 5_000_000, 30_000_000
 _DATA_PROPERTY = OWL + "DatatypeProperty"
 
 
@@ -47,6 +47,9 @@ class Cases:
         self._stated = stated
         self.outcome = CaseOutcome(possible=None, is_exhausted=True)
         self.steps = 0
+        self._limit = limits.CASE_STEPS
+        self.gaps: list[Gap] = []
+        """Why the solver may not have been given all the facts."""
         self._tracked: set[Term] = set()
         self._proved: set[Triple] = set()
 
@@ -55,11 +58,11 @@ class Cases:
 
         Pairs that a chain implies are decided only for the given properties; None stands for all.
         """
-        steps = self._settings.case_budget
-        steps = (THOROUGH_STEPS if thorough else STEPS) if steps is None else steps
+        limit = limits.THOROUGH_CASE_STEPS if thorough else limits.CASE_STEPS
+        steps = limit.value if self._settings.case_budget is None else self._settings.case_budget
         found = []
         if self.outcome.is_exhausted and steps > self.steps:
-            self.steps = steps
+            self.steps, self._limit = steps, limit
             found += self._run()
         wanted = self.outcome.open_properties - {SAME_AS}
         wanted = wanted if properties is None else wanted.intersection(properties)
@@ -129,9 +132,21 @@ class Cases:
             yield from (triple for triple in some if triple not in known)
 
     @property
+    def exhaustion(self) -> Gap | None:
+        """The gap that the budget causes, if a larger one might decide more."""
+        if not self.steps:
+            cause = "reasoning by cases is turned off (--case-budget)"
+            return replace(self._limit.gap(), cause=cause)
+        return self._limit.gap(self.steps) if self.outcome.is_exhausted else None
+
+    @property
     def needs_thorough_budget(self) -> bool:
         is_default = self._settings.case_budget is None
-        return is_default and not self.outcome.is_exhausted and self.outcome.work["steps"] > STEPS
+        return (
+            is_default
+            and not self.outcome.is_exhausted
+            and self.outcome.work["steps"] > limits.CASE_STEPS.value
+        )
 
     @property
     def adds_nothing(self) -> bool:
@@ -162,7 +177,14 @@ class Cases:
 
         ends = triple[:1] if triple and triple[1] == TYPE else triple and triple[::2]
         near = ends or self.outcome.suspects
-        return find_core(self.source, self.data, self._stated, triple, near, max(self.steps, STEPS))
+        return find_core(
+            self.source,
+            self.data,
+            self._stated,
+            triple,
+            near,
+            max(self.steps, limits.CASE_STEPS.value),
+        )
 
     def _normal(self, triple: Triple) -> Triple:
         subject, predicate, value = triple
@@ -183,7 +205,9 @@ class Cases:
     def _values_of(self, role: Role) -> list[Term]:
         from horngql_rdf.reasoner.properties import role_pairs
 
-        pairs = role_pairs(self._horn).pairs(role.name)
+        entailed = role_pairs(self._horn)
+        pairs = list(entailed.pairs(role.name))
+        self.gaps += entailed.gaps(self._horn.theory.names)
         return sorted({value for _, value in pairs if is_iri(value) and not is_reserved(value)})
 
     @cached_property

@@ -9,6 +9,7 @@ from itertools import chain
 
 from horngql_rdf.datatypes.literals import is_well_typed
 from horngql_rdf.datatypes.ranges import membership
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.logic.automaton import ValueIn
@@ -39,10 +40,13 @@ def outside_their_range(horn: HornAnswers, rules: Iterable[ValuesIn]) -> list[tu
     return [(found[triple], triple) for triple in sorted(found)]
 
 
-def undecided_values(horn: HornAnswers, names: Names) -> Iterator[str]:
-    """A warning for each property with a value of which a test on the left cannot tell."""
+def undecided_values(horn: HornAnswers, names: Names) -> Iterator[Gap]:
+    """A gap for each property with a value of which a test on the left cannot tell."""
     if isinstance(horn.whole, NoRewritingError):
-        yield "the ontology is too costly to compile whole, so its tests of values were not checked"
+        cause = (
+            "the ontology is too costly to compile whole, so its tests of values were not checked"
+        )
+        yield Gap(Code.TOO_COSTLY, cause)
         return
     transitions = chain.from_iterable(horn.whole[0].automaton.values())
     named: set[Term] = set()
@@ -51,11 +55,13 @@ def undecided_values(horn: HornAnswers, names: Names) -> Iterator[str]:
             verdicts = _not_inside(horn.facts, name, test.range)
             if undecided := [value for value, verdict in verdicts if verdict is None]:
                 named.add(name)
-                more = f", nor of {len(undecided) - 1:,} more" * (len(undecided) > 1)
-                yield (
+                cause = (
                     f"it cannot be told whether the value {names.readable(min(undecided))} of"
-                    f" {names.readable(name)} is in {names.concept(test.range)}{more}"
+                    f" {names.readable(name)} is in {names.concept(test.range)}"
                 )
+                if len(undecided) > 1:
+                    cause += f", nor of {len(undecided) - 1:,} more"
+                yield Gap(Code.UNDECIDED_VALUE, cause)
 
 
 def _stated(roles: Iterable[Role], in_use: Collection[Term]) -> list[Term]:

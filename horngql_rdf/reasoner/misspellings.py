@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.diagnostics import Code, Diagnostic, Gap
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import Term, is_iri, is_reserved, local_name, ntriples
 from horngql_rdf.owl.axioms import Statements
@@ -19,8 +20,8 @@ MOST_PROBES = 2_000
 
 class SpellingWarnings(NamedTuple):
     # Answers that the user expects are probably missing.
-    gaps: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    gaps: tuple[Gap, ...] = ()
+    notes: tuple[Diagnostic, ...] = ()
 
 
 def compare_vocabularies(ontology: Statements, store: Store, in_use: Signature) -> SpellingWarnings:
@@ -41,24 +42,27 @@ def compare_vocabularies(ontology: Statements, store: Store, in_use: Signature) 
             meant = {key(term): term for term in sorted(ours, reverse=True)} if theirs else {}
             pairs += [(term, meant[key(term)]) for term in sorted(theirs) if key(term) in meant]
         if pairs:
-            more = f", and likewise {len(pairs) - 1:,} more" * (len(pairs) > 1)
             found, expected = map(ntriples, pairs[0])
-            return SpellingWarnings(
-                (f"the data has {found} where the ontology has {expected}{more}",)
-            )
+            cause = f"the data has {found} where the ontology has {expected}"
+            if len(pairs) > 1:
+                cause += f", and likewise {len(pairs) - 1:,} more"
+            return SpellingWarnings(gaps=(Gap(Code.MISSPELT_TERM, cause),))
     if is_apart and any(data):
         found, expected = (ntriples(min(x.classes or x.properties)) for x in (data, own))
         text = "the data uses none of the ontology's classes and properties"
-        return SpellingWarnings((), (f"{text}: it has {found}, and the ontology {expected}",))
+        cause = f"{text}: it has {found}, and the ontology {expected}"
+        return SpellingWarnings(notes=(Diagnostic(Code.NO_SHARED_TERMS, cause),))
     return SpellingWarnings()
 
 
-def emptiness(theory: Theory) -> list[str]:
+def emptiness(theory: Theory) -> list[Gap]:
     """An ontology with nothing in it is nearly always the wrong file, or one that was cut short."""
     own = theory.statements
     if own.axioms or own.classes or own.properties or own.facts or theory.missing_imports:
         return []
-    return [] if own.annotation_inclusions else ["the ontology is empty; is it the right file?"]
+    if own.annotation_inclusions:
+        return []
+    return [Gap(Code.EMPTY_ONTOLOGY, "the ontology is empty; is it the right file?")]
 
 
 def _users(terms: Iterable[Term]) -> set[Term]:

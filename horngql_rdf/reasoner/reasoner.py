@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.diagnostics import Diagnostic, Gap
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.named.derived import Derived
 from horngql_rdf.evaluation.staged import Evaluation
@@ -108,9 +109,9 @@ class Reasoner:
         return len(self.theory.missing_imports) + len(self.ignored) + len(self.ignored_imports)
 
     @cached_property
-    def caveats(self) -> list[str]:
+    def gaps(self) -> list[Gap]:
         """Why answers may be incomplete, apart from unused axioms and missing imports."""
-        found = [*emptiness(self.ontology), *self.in_data.caveats, *self._spelling.gaps]
+        found = [*emptiness(self.ontology), *self.in_data.gaps, *self._spelling.gaps]
         found += unfinished_rules(self.derived, self.names)
         if self._work.tests_values and not self.settings.skip_checks:
             from horngql_rdf.reasoner.literal_checks import undecided_values
@@ -143,7 +144,7 @@ class Reasoner:
             self._spelling = earlier._spelling
 
     @cached_property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Diagnostic]:
         """Warnings that leave the answers complete."""
         return [*self._spelling.notes, *large_merges(self.derived, self.facts, self.names)]
 

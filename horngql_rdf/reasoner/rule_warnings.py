@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from horngql_rdf.diagnostics import Code, Diagnostic, Gap
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.named.derived import Derived
 from horngql_rdf.logic.named_rules import Key, NamedRule
@@ -15,16 +16,16 @@ SUSPICIOUS = 50
 _MOST_SHOWN = 3
 
 
-def unfinished_rules(derived: Derived, names: Names) -> Iterator[str]:
-    causes = (
-        f"the axiom {names.axiom(derived.axioms[rule])} was not used in full: {cause}"
-        for rule, cause in derived.unfinished.items()
-        if rule in derived.axioms
-    )
-    return iter(dict.fromkeys(causes))
+def unfinished_rules(derived: Derived, names: Names) -> list[Gap]:
+    found = list(derived.gaps)
+    for rule, gap in derived.unfinished.items():
+        axiom = derived.axioms.get(rule)
+        what = f"the axiom {names.axiom(axiom)}" if axiom else "a rule that the axioms imply"
+        found.append(gap.within(f"{what} was not used in full:"))
+    return list(dict.fromkeys(found))
 
 
-def large_merges(derived: Derived, facts: Facts, names: Names) -> Iterator[str]:
+def large_merges(derived: Derived, facts: Facts, names: Names) -> Iterator[Diagnostic]:
     """Name the value that joins very many names, such as an e-mail address of "unknown"."""
     if not derived.log or facts.aliases.most_names < SUSPICIOUS:
         return
@@ -37,9 +38,10 @@ def large_merges(derived: Derived, facts: Facts, names: Names) -> Iterator[str]:
     for shared in sorted(large & rules.keys(), key=lambda x: (-counts[x], x))[:_MOST_SHOWN]:
         rule, member = next(iter(rules[shared].items()))
         values = [shared] if isinstance(shared, str) else map(str, shared)
-        yield (
+        yield Diagnostic(
+            Code.LARGE_MERGE,
             f"{counts[shared] + 1:,} names, such as {names.readable(facts.node(member))}, are one"
             f" individual because they share {' and '.join(map(names.readable, values))}, by the"
             f" axiom {names.axiom(derived.axioms[rule])}; `--unique-names` reports such merges as"
-            " conflicts"
+            " conflicts",
         )

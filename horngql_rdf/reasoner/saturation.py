@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 
 from horngql_rdf.compilation.theory import Program
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.named.clauses import Translation
 from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived
@@ -42,13 +43,14 @@ def saturate(
             program, evaluation = _compiled(now, rules, live_rules)
             translation = Translation(rules, live_rules, unique_names)
         except (NoRewritingError, OverBudget):
-            derived.unfinished |= dict.fromkeys(live_rules, "it is too costly to compile")
+            gap = Gap(Code.UNFINISHED_RULE, "it is too costly to compile")
+            derived.unfinished |= dict.fromkeys(live_rules, gap)
             return now
         if now is start and nothing_matches(translation.clauses, now.facts, properties):
             return now
         nodes = partial(_individuals, now)
         fixpoint = Fixpoint(translation, evaluation, properties, nodes, derived, unique_names)
-        paths = _paths_via_unnamed(now, translation.chained, rules)
+        paths = _paths_via_unnamed(now, translation.chained, rules, derived)
         groups = different_groups((*now.theory.statements.axioms, *derived.differences))
         fixpoint.run((members for _, members in groups), paths)
         if not (fixpoint.triples or fixpoint.database.leaders):
@@ -81,7 +83,7 @@ def _joins_nominals(rules: r.Rules, before: HornAnswers, now: HornAnswers) -> bo
 
 
 def _paths_via_unnamed(
-    now: HornAnswers, chained: Collection[Role], rules: r.Rules
+    now: HornAnswers, chained: Collection[Role], rules: r.Rules, derived: Derived
 ) -> dict[Role, list[Pair]]:
     """All pairs of the chained roles, where unnamed individuals may add to those of the data."""
     if not (chained and any(isinstance(rule, r.Existential) for rule in rules)):
@@ -93,4 +95,5 @@ def _paths_via_unnamed(
     for role in chained:
         pairs = ((node(subject), node(value)) for subject, value in entailed.pairs(role.name))
         found[role] = [pair[::-1] for pair in pairs] if role.inverse else list(pairs)
+    derived.gaps += entailed.gaps(now.theory.names)
     return found

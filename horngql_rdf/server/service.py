@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from horngql_rdf import KnowledgeBase, Ontology
-from horngql_rdf.api.verdict import SKIPPED_CHECKS
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.reasoner import Reasoner
@@ -23,6 +23,7 @@ from horngql_rdf.server.sources import DataSource, DataState, Files, LiveStore
 from horngql_rdf.stores.protocol import Store
 
 _LAZY_MODULES = ("api.querying", "api.explaining")
+SKIPPED_CHECKS = Gap(Code.CHECKS_SKIPPED, "the data was not checked as a whole").message
 _GAP = "answers may be incomplete"
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from horngql_rdf import IncompleteError, InconsistentError, Ontology
-from horngql_rdf.evaluation.named import fixpoint
+from horngql_rdf.logic import limits
 from tests.oracle.generator import EX
 from tests.support import bare_store, both, knowledge, local, some, stream
 
@@ -234,7 +234,7 @@ def test_unique_names_count_towards_a_minimum():
 
 
 def test_a_rule_that_never_ends_is_stopped_and_named(monkeypatch):
-    monkeypatch.setattr(fixpoint, "MOST_COMPUTED", 100)
+    monkeypatch.setattr(limits.COMPUTED_FACTS, "value", 100)
     tbox = ontology(rule("count= x n, add! m n 1 -> count= x m"), rule("count= x 50 -> A x"))
     known = tbox.over(stream(":a :count 0 ."))
     answers = known.ask("A")
@@ -284,7 +284,7 @@ def test_the_passes_end_although_a_rule_gives_a_class_that_nothing_tests():
 
 
 def test_a_rule_that_was_stopped_is_not_run_again_in_the_next_pass(monkeypatch):
-    monkeypatch.setattr(fixpoint, "MOST_COMPUTED", 50)
+    monkeypatch.setattr(limits.COMPUTED_FACTS, "value", 50)
     counting = rule("r x y, age= x n, add! m n 1 -> age= x m")
     answers = ontology(WITH_CHILDREN, counting).over(stream(":a :r :b ; :age 1 ; a :A .")).ask()
     assert "does not seem to end" in answers.warnings[0]

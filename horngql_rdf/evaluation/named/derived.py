@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.logic.concepts import Axiom, OneOf, Role
 from horngql_rdf.logic.named_rules import Key, NamedRule
 from horngql_rdf.logic.rules import AtMostOne
@@ -44,9 +45,11 @@ class Derived:
     log: list[Merge | Assertion] = field(default_factory=list)
     refused: dict[frozenset[Term], Merge] = field(default_factory=dict)
     # The rules that may give more than was found, each with the cause.
-    unfinished: dict[NamedRule, str] = field(default_factory=dict)
+    unfinished: dict[NamedRule, Gap] = field(default_factory=dict)
     # Those of them that must not run again.
     stopped: set[NamedRule] = field(default_factory=set)
+    # Why the rules may not have been given all the facts.
+    gaps: list[Gap] = field(default_factory=list)
 
     @cached_property
     def derivations(self) -> list[Derivation]:

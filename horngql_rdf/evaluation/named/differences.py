@@ -4,17 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence, Set
 
 from horngql_rdf.datatypes.literals import differ
-from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.terms import Term, is_iri, is_literal
-
-# Finding n nodes that all differ is the clique problem, so the search is cut short.
-STEPS = 100_000
 
 
 def pairwise_different(
     nodes: Sequence[Term], count: int, groups: Mapping[Term, Set[Term]], unique_names: bool
 ) -> Sequence[Term] | None:
-    """So many of the nodes that all differ, if there are. Raises OverBudget if it cannot tell.
+    """So many of the nodes that all differ, if there are. Raises LimitReached if it cannot tell.
 
     `groups` gives each node the owl:AllDifferent groups that it is in.
     """
@@ -33,7 +30,7 @@ def pairwise_different(
             return True
         return not groups.get(first, frozenset()).isdisjoint(groups.get(second, ()))
 
-    budget = Budget(STEPS + count * len(nodes))
+    budget = limits.DIFFERENCE_STEPS.budget(count * len(nodes))
     hopeful = [node for node in nodes if unique_names or is_literal(node) or groups.get(node)]
     stack: list[tuple[list[Term], list[Term]]] = [([], hopeful)]
     while stack:

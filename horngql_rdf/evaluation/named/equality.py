@@ -7,6 +7,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable
 
 from horngql_rdf.datatypes.literals import differ
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.evaluation.named.database import Database, Row
 from horngql_rdf.evaluation.named.derived import Derived, Merge
 from horngql_rdf.logic.named_rules import NamedRule
@@ -62,7 +63,7 @@ class Equality:
         if is_literal(first) or is_literal(second):
             if not (is_literal(first) and is_literal(second) and differ(first, second)):
                 cause = f"{ntriples(first)} and {ntriples(second)} cannot be compared"
-                self._derived.unfinished.setdefault(merge[2], cause)
+                self._derived.unfinished.setdefault(merge[2], Gap(Code.UNDECIDED_VALUE, cause))
                 return True
         elif not (is_iri(first) and is_iri(second)):
             return False

@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, partial
 
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.evaluation.named import clauses as cl
 from horngql_rdf.evaluation.named.clauses import (
     ClauseAtom,
@@ -23,18 +24,15 @@ from horngql_rdf.evaluation.named.equality import Equality
 from horngql_rdf.evaluation.named.joins import JoinPlan, UnboundArgument
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import automaton as a
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.named_rules import Minimum, NamedRule
 from horngql_rdf.logic.terms import SAME_AS, THING, TYPE, Term, Triple, is_literal, ntriples
 from horngql_rdf.stores.protocol import Pair
 
-# A rule that computes values may derive this many facts from facts that were derived, and
-# MORE_COMPUTED more for each triple that the rules have read.
-MOST_COMPUTED = 50_000
+# For each triple that the rules have read, a rule may compute this many facts beyond its limit.
 MORE_COMPUTED = 10
-# The different facts that one rule may derive in one round.
-MOST_DERIVED = 5_000_000
 
 
 class Fixpoint:
@@ -142,11 +140,12 @@ class Fixpoint:
             else:
                 self._conclude(clause, clause.rule, plan, rows, place is None)
         except UnboundArgument:
-            self._stop(clause, "a built-in is unknown, or an argument that it needs is not bound")
-        except OverBudget as fault:
-            self._stop(
-                clause, "".join(fault.culprits[:1]) or "it computes a value that is too large"
-            )
+            cause = "a built-in is unknown, or an argument that it needs is not bound"
+            self._stop(clause, Gap(Code.UNFINISHED_RULE, cause))
+        except limits.LimitReached as reached:
+            self._stop(clause, reached.gap)
+        except OverBudget:
+            self._stop(clause, Gap(Code.UNFINISHED_RULE, "it computes a value that is too large"))
 
     def _plan(self, number: int, place: int | None) -> JoinPlan:
         clause = self._clauses[number]
@@ -160,12 +159,12 @@ class Fixpoint:
 
     def _doubt(self, rule: NamedRule | None, cause: str) -> None:
         if rule is not None:
-            self._derived.unfinished.setdefault(rule, cause)
+            self._derived.unfinished.setdefault(rule, Gap(Code.UNDECIDED_VALUE, cause))
 
-    def _stop(self, clause: HornClause, cause: str) -> None:
+    def _stop(self, clause: HornClause, gap: Gap) -> None:
         assert clause.rule is not None
         self._stopped.add(clause.rule)
-        self._derived.unfinished[clause.rule] = cause
+        self._derived.unfinished[clause.rule] = gap
 
     def _infer(self, clause: HornClause, plan: JoinPlan, rows: list[Row]) -> None:
         """Note what the automaton and the role hierarchy would find again by themselves."""
@@ -207,8 +206,8 @@ class Fixpoint:
         if plan.computes and not is_first:
             # Such a rule can run for ever, as `n(x, a), add(b, a, 1) → n(x, b)` does.
             self._computed[rule] += len(self.triples) - before
-            if self._computed[rule] > MOST_COMPUTED + MORE_COMPUTED * self.database.triples_read:
-                raise OverBudget(["it was stopped, since it does not seem to end"])
+            allowance = MORE_COMPUTED * self.database.triples_read
+            limits.COMPUTED_FACTS.check(self._computed[rule] - allowance)
 
     def _assert(
         self, predicate: Predicate, nodes: list[Term], rule: NamedRule, premises: tuple[Triple, ...]
@@ -261,8 +260,8 @@ class Fixpoint:
         groups = database.relations[Special.IN_GROUP].indexes[0]
         try:
             chosen = pairwise_different(found, rule.count, groups, self._unique_names)
-        except OverBudget:
-            self._derived.unfinished[rule] = f"{ntriples(node)} has too many neighbours to compare"
+        except limits.LimitReached as reached:
+            self._derived.unfinished[rule] = reached.gap.within(ntriples(node))
             return
         if chosen is not None:
             premises = [edge(node, rule.role, other) for other in chosen]
@@ -275,8 +274,7 @@ def _distinct(rows: Iterable[Row], key: Callable[[Row], Row]) -> Collection[Row]
     found: dict[Row, Row] = {}
     for row in rows:
         found.setdefault(key(row), row)
-        if len(found) > MOST_DERIVED:
-            raise OverBudget([f"it derives over {MOST_DERIVED:,} facts at once"])
+        limits.FACTS_IN_A_ROUND.check(len(found))
     return found.values()
 
 

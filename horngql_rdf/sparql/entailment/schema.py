@@ -81,7 +81,7 @@ class Schema:
         if predicate not in v.CLASS_AXIOMS or second != NOTHING or theory.domain.nominals:
             return False
         supposed = Reasoner(theory, MemoryStore.of([("_:supposed", TYPE, first)]))
-        return supposed.is_consistent and not (supposed.audit.doubts or supposed.caveats)
+        return supposed.is_consistent and not (supposed.audit.doubts or supposed.gaps)
 
     @cached_property
     def _classes(self) -> frozenset[Term]:
