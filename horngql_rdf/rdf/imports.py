@@ -21,6 +21,9 @@ from horngql_rdf.rdf.terms import from_oxigraph
 if TYPE_CHECKING:
     from horngql_rdf.rdf.neighbours import Folder
 
+# How many broken entries are named for each folder. `check` lists all the missing imports.
+_MOST_HINTS = 3
+
 
 @record
 class OntologyFiles:
@@ -113,12 +116,19 @@ class _Closure:
                     missing.setdefault(key(iri), iri)
         still_missing = tuple(iri for name, iri in missing.items() if name not in self._known)
         if still_missing:
-            for folder in self._folders.values():
-                for warning in folder.warnings:
-                    self._files[0].warn(warning)
+            for warning in dict.fromkeys(self._hints(still_missing)):
+                self._files[0].warn(warning)
         documents = tuple(file.document for file in self._files)
         addresses = (x.path.resolve().as_uri() if x.path else x.document.name for x in self._files)
         return OntologyFiles(documents, still_missing, tuple(addresses))
+
+    def _hints(self, missing: Sequence[Term]) -> Iterator[str]:
+        """Say what went wrong in the search, which may be why these imports were not found."""
+        for folder in self._folders.values():
+            broken = [(iri, path) for iri in missing for path in folder.broken_entries(iri)]
+            for iri, path in broken[:_MOST_HINTS]:
+                yield f"a catalog has {path} for the import {iri}, but there is no such file"
+            yield from folder.warnings
 
     def _import(self, iri: Term, importer: _File) -> bool:
         for location in self._locations(iri, importer):
@@ -136,7 +146,7 @@ class _Closure:
     def _locations(self, iri: Term, importer: _File) -> Iterator[Path | str]:
         folders = [x for x in self._folders_for(importer) if (key(iri), x) not in self._searched]
         self._searched.update((key(iri), folder) for folder in folders)
-        targets = [target for folder in folders if (target := folder.catalogued(iri))]
+        targets = [target for folder in folders for target in folder.catalogued(iri)]
         # A document from the web may not name a file on this machine.
         for target in targets if importer.remote else [*targets, iri]:
             path = local_path(target) if target.startswith("file:") else None
@@ -148,6 +158,8 @@ class _Closure:
                 names = " and ".join(map(str, found))
                 importer.warn(f"the import {iri} could be {names}; the first is used")
             yield from found[:1]
+        for folder in folders:
+            yield from folder.indirectly_catalogued(iri, self._paths)
         for target in filter(is_web, [*targets, iri] if self._fetch else []):
             self._downloads += target not in self._failed
             if self._downloads <= limits.FETCHED_IMPORTS:

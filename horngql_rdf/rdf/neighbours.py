@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -16,6 +16,7 @@ from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.headers import Header, has_schema, key
 from horngql_rdf.rdf.reading import open_text, parse
 from horngql_rdf.rdf.sniffing import Syntax, sniff
+from horngql_rdf.rdf.sources import local_path
 from horngql_rdf.rdf.syntaxes.iris import resolve
 from horngql_rdf.rdf.syntaxes.markup import Attributes, Converter
 from horngql_rdf.rdf.terms import from_oxigraph
@@ -37,8 +38,42 @@ class Folder:
             _Neighbour(file, self.warnings) for file in (*_files(path), *_files(path / "imports"))
         ]
 
-    def catalogued(self, iri: Term) -> str | None:
-        return self._catalog.look_up(iri) if self._catalog else None
+    def catalogued(self, iri: Term) -> list[str]:
+        """Give the URLs that the folder's own catalog has for the IRI."""
+        return self._catalog.look_up(iri) if self._catalog else []
+
+    def indirectly_catalogued(self, iri: Term, taken: set[Path]) -> Iterator[Path]:
+        """Give the files that a catalog leads to, though no entry of the folder's own does."""
+        for path in self._entries(iri):
+            if os.path.isfile(path):
+                yield path
+        # An import often names a release, where the catalog has the ontology's own IRI.
+        for file in self._listed:
+            if file.resolved not in taken and file.may_declare(iri) and file.declares(iri):
+                yield file.path
+        # The file of a broken entry may have been moved here.
+        names = {path.name for path in self.broken_entries(iri)}
+        for file in self._neighbours:
+            if file.path.name in names and file.resolved not in taken and not file.header.names:
+                yield file.path
+
+    def broken_entries(self, iri: Term) -> list[Path]:
+        """Give the files that a catalog has for the IRI, and that do not exist."""
+        return [path for path in self._entries(iri) if not os.path.isfile(path)]
+
+    def _entries(self, iri: Term) -> list[Path]:
+        return _local_paths(url for catalog in self._catalogs for url in catalog.look_up(iri))
+
+    @cached_property
+    def _catalogs(self) -> "list[_Catalog]":
+        """Its own catalog and its parent's, since a repository may keep one above its sources."""
+        above = _Catalog.read(self.path.resolve().parent / CATALOG, self.warnings)
+        return [catalog for catalog in (self._catalog, above) if catalog]
+
+    @cached_property
+    def _listed(self) -> "list[_Neighbour]":
+        paths = _local_paths(url for catalog in self._catalogs for url in catalog.listed())
+        return [_Neighbour(path, self.warnings) for path in paths if os.path.isfile(path)]
 
     def candidates(self, iri: Term, taken: set[Path]) -> list[Path]:
         """Give the files that are this ontology, the likeliest first."""
@@ -50,7 +85,7 @@ class Folder:
             others = [each for each in file.header.imports if key(each) != key(iri)]
             if not (others or file.has_schema):
                 continue
-            if key(iri) in file.header.names:
+            if file.declares(iri):
                 declaring.append(file.path)
             # A name such as "core" is no proof, so something else has to agree.
             elif (file.stem == stem and len(others) == len(file.header.imports)) and (
@@ -80,6 +115,9 @@ class _Neighbour:
             start = start if b"Ontology" in start else b""
             self._kept_start = start if len(start) <= limits.NEIGHBOUR_START else None
         return bool(start) and local_name(iri).encode() in start
+
+    def declares(self, iri: Term) -> bool:
+        return key(iri) in self.header.names
 
     @cached_property
     def header(self) -> Header:
@@ -111,6 +149,11 @@ def _stem(name: str) -> str:
     return _SUFFIXES.sub("", name.lower(), count=1)
 
 
+def _local_paths(urls: Iterable[str]) -> list[Path]:
+    paths = (local_path(url) for url in dict.fromkeys(urls) if url.startswith("file:"))
+    return [path for path in paths if path]
+
+
 def _files(folder: Path) -> list[Path]:
     try:
         paths = sorted(folder.iterdir())
@@ -140,7 +183,7 @@ class _Catalog(Converter):
     def __init__(self, text: Text) -> None:
         super().__init__(text)
         self._bases = [text.url]
-        self._exact: dict[str, str] = {}
+        self._exact: dict[str, list[str]] = {}
         self._rewrites: dict[str, str] = {}
 
     @classmethod
@@ -162,16 +205,19 @@ class _Catalog(Converter):
         self._bases.append(base)
         match attributes:
             case {"name": iri, "uri": location}:
-                self._exact.setdefault(key(iri), resolve(base, location.replace("\\", "/")))
+                url = resolve(base, location.replace("\\", "/"))
+                self._exact.setdefault(key(iri), []).append(url)
             case {"uriStartString": start, "rewritePrefix": prefix}:
                 self._rewrites.setdefault(start, resolve(base, prefix))
 
     def end(self, name: str) -> None:
         self._bases.pop()
 
-    def look_up(self, iri: Term) -> str | None:
-        if not self._rewrites:
-            return self._exact.get(key(iri))
-        start = max(filter(iri.startswith, self._rewrites), key=len, default=None)
-        rewritten = None if start is None else self._rewrites[start] + iri.removeprefix(start)
-        return self._exact.get(key(iri), rewritten)
+    def look_up(self, iri: Term) -> list[str]:
+        """Give the URL of every entry that matches, the most specific first."""
+        starts = sorted(filter(iri.startswith, self._rewrites), key=len, reverse=True)
+        rewritten = (self._rewrites[start] + iri.removeprefix(start) for start in starts)
+        return [*self._exact.get(key(iri), ()), *rewritten]
+
+    def listed(self) -> list[str]:
+        return [url for urls in self._exact.values() for url in urls]

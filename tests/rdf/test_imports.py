@@ -123,6 +123,46 @@ def test_a_catalog_comes_before_neighbours(closure):
     assert closure(files) == (["main.ttl", "my b.ttl", "c.ttl", "d.ttl"], [EX + "gone"])
 
 
+def entries(*pairs):
+    return catalog("".join(f'<uri name="{EX}{name}" uri="{uri}"/>' for name, uri in pairs))
+
+
+@pytest.mark.parametrize(("imported", "found"), [("2020/b", True), ("2019/b", False)])
+def test_a_file_in_the_catalog_is_found_by_its_version_iri(closure, imported, found):
+    files = {
+        "main.ttl": ontology("main", imported),
+        "catalog-v001.xml": entries(("c", "parts/c.ttl"), ("b", "parts/b.ttl")),
+        "parts/b.ttl": ontology("b", extra=f"; owl:versionIRI <{EX}2020/b>"),
+        "parts/c.ttl": ontology("c", "2020/b", "2019/b"),
+    }
+    expected = (["main.ttl", "b.ttl"], []) if found else (["main.ttl"], [EX + imported])
+    assert closure(files) == expected
+
+
+@pytest.mark.parametrize("first", ["gone.ttl", "cut.txt", "parts", "http://[bad", "a%00b"])
+def test_the_search_goes_on_past_a_broken_entry(closure, first):
+    files = {
+        "main.ttl": ontology("main", "b"),
+        "catalog-v001.xml": entries(("b", first), ("b", "parts/x.ttl")),
+        "cut.txt": ontology("b") + ":a :b",
+        "parts/x.ttl": ontology("renamed"),
+    }
+    assert closure(files) == (["main.ttl", "x.ttl"], [])
+
+
+@pytest.mark.parametrize("place", ["catalog-v001.xml", "src/catalog-v001.xml"])
+def test_the_file_of_a_broken_entry_is_taken_unless_it_is_another_ontology(closure, place):
+    files = {
+        "src/main.ttl": ontology("main", "notes", "b"),
+        place: entries(("notes", "old/comments.ttl"), ("b", "old/core.ttl")),
+        "src/comments.ttl": f"{PREFIXES}:A rdfs:comment 'only a comment' .",
+        "src/core.ttl": ontology("another"),
+    }
+    assert closure(files) == (["main.ttl", "comments.ttl"], [EX + "b"])
+    (warning,) = closure.warnings
+    assert f"core.ttl for the import {EX}b, but there is no such file" in warning
+
+
 def test_a_broken_catalog_is_passed_over(closure):
     files = {"main.ttl": ontology("main", "b"), "catalog-v001.xml": "<catalog>"}
     assert closure(files) == (["main.ttl"], [EX + "b"])
