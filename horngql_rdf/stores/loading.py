@@ -1,6 +1,7 @@
 """Load files into an Oxigraph directory."""
 
 import os
+import re
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -13,6 +14,12 @@ from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rdf.reading import Document, Source, parse
 from horngql_rdf.stores.oxigraph import MARKER, open_read_only
+
+# What RocksDB writes while it makes a database, besides an empty write-ahead log.
+_BOOKKEEPING = re.compile(
+    r"LOCK|LOG(\.old\.\d+)?|IDENTITY|CURRENT|(MANIFEST|OPTIONS)-\d+|.*\.dbtmp"
+)
+_WRITE_AHEAD_LOG = re.compile(r"\d+\.log")
 
 
 @dataclass(frozen=True)
@@ -72,7 +79,7 @@ def _graph_name(graph: Term | None) -> ox.NamedNode | None:
 
 def _check_directory(path: Path) -> None:
     try:
-        if not path.exists() or not any(path.iterdir()):
+        if not path.exists() or not any(path.iterdir()) or _is_unfinished(path):
             return
         # Opening for writing would leave files among the user's, or change another database.
         if not (path / MARKER).is_file():
@@ -80,6 +87,19 @@ def _check_directory(path: Path) -> None:
     except OSError as error:
         raise StoreError(f"{path}: {error.strerror}") from error
     open_read_only(path)
+
+
+def _is_unfinished(path: Path) -> bool:
+    """Whether a load failed, or was killed, while it made this store. Such a store has no data."""
+
+    def holds_no_data(file: Path) -> bool:
+        if _WRITE_AHEAD_LOG.fullmatch(file.name):
+            return file.stat().st_size == 0
+        return _BOOKKEEPING.fullmatch(file.name) is not None
+
+    # RocksDB makes these two files first.
+    is_begun = (path / "LOG").is_file() and (path / "LOCK").is_file()
+    return is_begun and all(map(holds_no_data, path.iterdir()))
 
 
 def _read_for_errors(source: Source, fetch: bool) -> Document[list[ox.Quad] | None]:

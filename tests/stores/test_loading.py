@@ -132,7 +132,23 @@ loading.load([sys.argv[1]], sys.argv[2])
     assert not any(directory.glob("bulk-*"))
 
 
-@pytest.mark.parametrize("name", ["notes.txt", "CURRENT"])
+@pytest.mark.slow
+@pytest.mark.parametrize("most_bytes", [0, 40, 2_000])
+def test_a_first_load_that_runs_out_of_space_can_be_repeated(tmp_path, write, most_bytes):
+    program = f"""
+import resource, sys
+from horngql_rdf.stores.loading import load
+resource.setrlimit(resource.RLIMIT_FSIZE, ({most_bytes}, {most_bytes}))
+load([sys.argv[1]], sys.argv[2])
+"""
+    file, directory = write("new.trig", trig(NEW)), tmp_path / "store"
+    command = [sys.executable, "-B", "-c", program, file, directory]
+    assert "File too large" in subprocess.run(command, capture_output=True, text=True).stderr
+    assert load([file], directory).added == 300
+    assert stored(directory) == set(NEW)
+
+
+@pytest.mark.parametrize("name", ["notes.txt", "CURRENT", "LOG"])
 def test_a_directory_with_something_else_is_refused(tmp_path, write, name):
     (tmp_path / "mine").mkdir()
     mine, file = write(f"mine/{name}", "mine"), write("a.ttl", trig(OLD))
