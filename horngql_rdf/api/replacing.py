@@ -37,8 +37,9 @@ def _draft(path: Path, write: Callable[[TextIO], None], undo: ExitStack) -> Path
         path.parent.mkdir()
         undo.callback(_quietly, path.parent.rmdir)
     draft = path.with_name(f".horngql-{secrets.token_hex(8)}.part")
+    # This comes first, so that a signal just after the opening leaves no draft behind.
+    undo.callback(_quietly, draft.unlink)
     with _open(draft, "x") as file:
-        undo.callback(_quietly, draft.unlink)
         if path.exists():
             shutil.copymode(path, draft)
         write(file)

@@ -5,7 +5,7 @@ import io
 import os
 import signal
 import sys
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from importlib import import_module
 from typing import Any
 
@@ -18,7 +18,7 @@ from horngql_rdf import (
     NoRewritingError,
     __version__,
 )
-from horngql_rdf.cli import console
+from horngql_rdf.cli import console, termination
 
 COMMANDS = (
     "ask",
@@ -67,7 +67,7 @@ class _Group(click.Group):
             console.fail("the input nests too deeply")
             ctx.exit(2)
         except KeyboardInterrupt:
-            ctx.exit(128 + signal.SIGINT)
+            ctx.exit(termination.exit_status(signal.SIGINT))
         except BrokenPipeError:
             console.discard_output()
             ctx.exit(0)
@@ -111,12 +111,15 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    is_server = sys.argv[1:2] == ["serve"]
     # A run makes millions of objects and almost no cycles, so collecting only costs time.
-    if sys.argv[1:2] != ["serve"]:
+    if not is_server:
         gc.disable()
     opened: list[object] = []
     try:
-        cli(prog_name="horngql-rdf", obj=opened)
+        # The server has signal handlers of its own.
+        with nullcontext() if is_server else termination.clearing_up():
+            cli(prog_name="horngql-rdf", obj=opened)
     except SystemExit as end:
         if not opened or not isinstance(end.code, int) or sys.getprofile() or sys.gettrace():
             raise

@@ -1,11 +1,17 @@
-"""An incremental SAT solver whose work is paid for from a budget of steps."""
+"""An incremental SAT solver whose work is paid for from a budget of steps.
+
+PySAT by default takes SIGINT over during a call, and jumps out of its handler. That raises an error
+of its own and leaves the signal blocked. Here it never does: a search runs in short slices, and
+between them Python handles signals as the program has arranged.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import count
 
+import pysolvers  # type: ignore[import-not-found, import-untyped, unused-ignore]
 from pysat.solvers import Glucose4  # type: ignore[import-untyped, unused-ignore]
 
-from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.budget import Budget
 
 # A variable, or the negation of one.
 Lit = int
@@ -13,6 +19,7 @@ TRUE, FALSE = 1, -1
 # The solver does this many propagations in the time of one step in Python.
 _PROPAGATIONS_A_STEP = 40
 _STEPS_A_CONFLICT = 5
+_CONFLICTS_A_SLICE = 5_000
 
 
 class Solver:
@@ -34,20 +41,30 @@ class Solver:
             self._sat.set_phases(range(-self._phased - 1, -variables - 1, -1))
             self._phased = variables
         self._budget.spend(5 + len(assumptions) // _PROPAGATIONS_A_STEP)
-        self._sat.conf_budget(1 + self._budget.left // _STEPS_A_CONFLICT)
-        found = self._sat.solve_limited(assumptions)
-        if found is None:
-            raise OverBudget
+        found = None
+        while found is None:
+            affordable = 1 + self._budget.left // _STEPS_A_CONFLICT
+            self._sat.conf_budget(min(affordable, _CONFLICTS_A_SLICE))
+            # With `expect_interrupt`, PySAT installs no handler.
+            found = self._sat.solve_limited(assumptions, expect_interrupt=True)
+            self._pay()
+        return bool(found)
+
+    def _pay(self) -> None:
         work = self._sat.accum_stats()
         total = work["propagations"] // _PROPAGATIONS_A_STEP + work["conflicts"] * _STEPS_A_CONFLICT
-        self._budget.spend(total - self._paid)
-        self._paid = total
-        return bool(found)
+        unpaid, self._paid = total - self._paid, total
+        self._budget.spend(unpaid)
 
     def plainly_fails(self, assumptions: Sequence[Lit]) -> bool:
         """Whether unit propagation refutes the assumptions. It touches only what they reach."""
         self._budget.spend(1 + len(assumptions) // _PROPAGATIONS_A_STEP)
-        return not self._sat.propagate(assumptions)[0]
+        # `Glucose4.propagate` has no way to ask for no handler, so this calls what it wraps.
+        saves_phases = handles_sigint = 0
+        holds, _ = pysolvers.glucose41_propagate(
+            self._sat.glucose, assumptions, saves_phases, handles_sigint
+        )
+        return not holds
 
     def true_literals(self) -> set[Lit]:
         """The model that the last call of `solve` found."""
