@@ -5,15 +5,19 @@ With `:b owl:sameAs :a` and `:b owl:sameAs :c`, the node is :a, and its names ar
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain
 
+from horngql_rdf.evaluation.break_even import BreakEven
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import SAME_AS, Term, is_iri, is_literal
+from horngql_rdf.logic.terms import SAME_AS, Term, is_blank, is_iri, is_literal
 from horngql_rdf.stores.protocol import Pair, Scope, Store
 from horngql_rdf.stores.syntax import written
 
 # A store with fewer links than this has them all read at once, which one request does.
 FEW_LINKS = 200
+# Look-ups of links that cost less than reading this many triples never lead to a scan.
+FREE_LOOKUPS = 1_000
 
 
 class Aliases:
@@ -66,7 +70,7 @@ class Aliases:
                 names = [name for node in names for name in known.pop(node, (node,))]
             names.sort()
             first = names[0]
-            if first.startswith("_:"):
+            if is_blank(first):
                 # With unique names, the node must show that it has an IRI.
                 first = next(filter(is_iri, names), first)
             known[first] = names
@@ -83,7 +87,7 @@ class _AliasesInStore(Aliases):
         self.leader = self._leader
         # The terms whose whole group is known; None once all links have been read.
         self._settled: set[Term] | None = set()
-        self._spent, self._allowance = 0, 5 * FEW_LINKS
+        self._cost = BreakEven(FREE_LOOKUPS)
 
     def __bool__(self) -> bool:
         return True
@@ -120,11 +124,8 @@ class _AliasesInStore(Aliases):
         self._settled |= seen
 
     def _should_scan(self, terms: int) -> bool:
-        self._spent += 2 * (self._store.lookup_cost + 2 * terms)
-        if self._spent <= self._allowance:
-            return False
-        self._allowance = 2 * self._spent
-        return self._store.count(SAME_AS, None, self._spent) < self._spent
+        both_ways = 2 * self._store.cost_of_lookup(terms)
+        return self._cost.is_reached(both_ways, partial(self._store.count, SAME_AS, None))
 
     def whole(self) -> Aliases:
         if (settled := self._settled) is not None:

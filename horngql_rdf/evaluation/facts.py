@@ -1,28 +1,24 @@
 """The data as the automaton walks it: a store and the ontology's own facts, as one graph.
 
-Names that owl:sameAs joins are one node, and so are the literals of one value. A predicate is
-read by look-ups until those have cost as much as reading all of it.
+Names that owl:sameAs joins are one node, and so are the literals of one value. It is the
+canonical view of an `EdgeReader`, as `Stated` is the view as written.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from copy import copy
-from itertools import compress, islice
+from itertools import chain, compress
 
 from horngql_rdf.evaluation.aliases import aliases_in, connected, links_lead_nowhere
+from horngql_rdf.evaluation.edges import EdgeReader, Table, grouped
 from horngql_rdf.evaluation.own_facts import OwnFacts
-from horngql_rdf.evaluation.stated import Stated, StoreEdges
+from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import Signature, is_invented
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
 from horngql_rdf.stores.memory import MemoryStore
-from horngql_rdf.stores.protocol import Pair, Store
+from horngql_rdf.stores.protocol import Columns, Pair, Store
 
-Columns = tuple[list[Term], list[Term]]
-Index = dict[Term, list[Term]]
-
-# A question that needs no more look-ups of a predicate than this never starts to scan it.
-FREE_LOOKUPS = 2_000
 # Passes over a predicate's columns that cost as much as an index of them.
 PASSES = 4
 _TYPE = Role(TYPE)
@@ -33,12 +29,9 @@ class Facts:
         self.store = store
         self._own = own = own or OwnFacts()
         self.canonical = own.canonical
-        # What an indexed store has handed over so far, as it spells it.
-        self._read: dict[Term, Columns] = {}
-        self._scans: dict[Term, tuple[Iterator[Pair], list[Pair]]] = {}
-        self._spent: dict[Term, int] = defaultdict(int)
+        self.reader = EdgeReader(store, own.canonical)
         self._columns: dict[Term, Columns] = {}
-        self._indexes: dict[Role, Index] = {}
+        self._indexes: dict[Role, Table] = {}
         self._passes: dict[Role, int] = defaultdict(int)
         self._invented: dict[Term, list[Term]] = {}
         self.aliases = aliases_in(store, self.own)
@@ -71,9 +64,9 @@ class Facts:
         """The triples that count beside the store's: the ontology's, and those derived."""
         return self._own.store
 
-    def as_written(self, *more: StoreEdges) -> Stated:
+    def as_written(self, *more: EdgeReader) -> Stated:
         """The same triples, and those of more sources, with no name or literal replaced."""
-        return Stated(self.store, self._own.edges, *more)
+        return Stated(self.reader, self._own.edges, *more)
 
     @property
     def is_in_memory(self) -> bool:
@@ -145,14 +138,14 @@ class Facts:
         """The nodes that are said to be in the class."""
         if is_invented(name):
             return set(self.aliases.nodes(self._invented.get(name, [])))
-        if self._is_at_hand(TYPE):
-            return set(self.index(_TYPE).get(name, ()))
-        return {node for _, node in self._look_up(_TYPE, [name])}
+        return set(self.table(_TYPE.inverted, [name]).get(name, ()))
 
     def sources(self, role: Role) -> set[Term]:
         """The nodes that have an edge of the role."""
         name = role.name
-        if name in self._columns or name in self._read or (role.inverse and self.is_in_memory):
+        # Files give their subjects alone at far less cost than both columns.
+        needs_columns = role.inverse or self.store.is_indexed
+        if name in self._columns or (needs_columns and self.reader.is_in_memory(name)):
             return set(self.columns(role)[0])
         if role.inverse:
             return set(self.nodes(self.store.objects(name) + self.own.objects(name)))
@@ -160,129 +153,92 @@ class Facts:
 
     def sources_of(self, roles: Collection[Role]) -> set[Term]:
         """The union of their `sources`, which an engine finds in one query."""
-        unread = [role for role in roles if not self._is_at_hand(role.name)]
-        names = ([role.name for role in unread if role.inverse == way] for way in (False, True))
-        outgoing, incoming = names
+        unread = [role for role in roles if not self.reader.is_in_memory(role.name)]
+        outgoing = [role.name for role in unread if not role.inverse]
+        incoming = [role.name for role in unread if role.inverse]
         found = self.store.ends(outgoing, incoming) + self.own.ends(outgoing, incoming)
         return set(self.nodes(found)).union(*map(self.sources, set(roles).difference(unread)))
 
     def before(self, role: Role, nodes: set[Term]) -> set[Term]:
         """The nodes with an edge of the role to one of these."""
-        if role not in self._indexes and self._is_at_hand(role.name):
+        if self._can_look_up(role.inverted, nodes) and role.name != TYPE:
+            names = list(self.names(nodes))
+            if (found := self.reader.reached(role.inverted, names)) is not None:
+                own = self.own.neighbours(role.name, names, not role.inverse)
+                return set(self.nodes(found + own))
+        if role not in self._indexes and self.reader.is_in_memory(role.name):
             self._passes[role] += 1
             if self._passes[role] <= PASSES:
                 sources, targets = self.columns(role)
                 return set(compress(sources, map(nodes.__contains__, targets)))
-        if self._is_at_hand(role.name) or role.name == TYPE or any(map(is_literal, nodes)):
-            return {source for _, source in self.edges(role, nodes)}
-        names, parts = list(self.names(nodes)), (self.store, self.own)
-        found = [x for part in parts for x in part.neighbours(role.name, names, not role.inverse)]
-        self._scan_along(role.name, self.store.lookup_cost + 2 * len(names))
-        return set(self.nodes(found))
+        table = self.table(role.inverted, nodes)
+        return {source for node in nodes for source in table.get(node, ())}
 
     def edges(self, role: Role, nodes: Collection[Term]) -> Iterable[Pair]:
         """(node, source) for each edge of the role that ends at one of the nodes."""
-        # Only a scan finds every spelling of a value.
-        if self._is_at_hand(role.name) or (
-            role.name != TYPE and not role.inverse and any(map(is_literal, nodes))
-        ):
-            index = self.index(role)
-            return [(node, source) for node in nodes for source in index.get(node, ())]
-        return self._look_up(role, nodes)
+        table = self.table(role.inverted, nodes)
+        return [(node, source) for node in nodes for source in table.get(node, ())]
 
-    def edges_of(self, roles: Collection[Role], nodes: Collection[Term]) -> dict[Role, list[Pair]]:
-        """`edges` for several roles. A server gets one request for each direction."""
-        batched = []
-        if self.store.is_remote and not any(map(is_literal, nodes)):
-            batched = [x for x in roles if x.name != TYPE and not self._is_at_hand(x.name)]
-        found = {x: [] if x in batched else list(self.edges(x, nodes)) for x in roles}
-        names = list(self.names(nodes)) if batched else []
-        for inverse in {role.inverse for role in batched}:
-            asked = [role.name for role in batched if role.inverse == inverse]
-            parts = self.store, self.own
-            triples = [x for part in parts for x in part.lookup_many(asked, names, not inverse)]
-            self.aliases.prefetch(source for _, _, source in triples)
-            for name, predicate, source in triples:
-                found[Role(predicate, inverse)].append((self.node(name), self.node(source)))
-        for role in batched:
-            self._scan_along(role.name, self.store.lookup_cost + 2 * len(names))
-        return found
+    def table(self, role: Role, nodes: Collection[Term]) -> Mapping[Term, list[Term]]:
+        """The ends of the role's edges from these nodes, and perhaps from others."""
+        if self._can_look_up(role, nodes):
+            # Classes are not merged: owl:sameAs speaks of individuals alone.
+            names = list(nodes if role == _TYPE.inverted else self.names(nodes))
+            if (found := self.reader.look_up(role, names)) is not None:
+                return self._merged(role, names, found, self._own.edges.table(role, names))
+        return self.index(role.inverted)
 
-    def ready_index(self, role: Role) -> Index | None:
+    def prefetch(self, roles: Collection[Role], nodes: Collection[Term]) -> None:
+        """Says which tables will be wanted, so that a server gets one request for them."""
+        if len(roles) > 1 and self.store.batches_lookups:
+            self.aliases.prefetch(self.reader.prefetch(roles, list(self.names(nodes))))
+
+    def _can_look_up(self, role: Role, nodes: Collection[Term]) -> bool:
+        """False where the columns are at hand, or where a scan has to find a value's spellings."""
+        if self.reader.is_in_memory(role.name):
+            return False
+        return not (role.inverse and role.name != TYPE and any(map(is_literal, nodes)))
+
+    def _merged(self, role: Role, names: list[Term], stated: Table, own: Table) -> Table:
+        """The edges that two tables have from the names, with a node at each end."""
+        if not (own or self.aliases) and (role.inverse or role == _TYPE):
+            return stated
+        ends = {name: [*stated.get(name, ()), *own.get(name, ())] for name in names}
+        if role != _TYPE:
+            self.aliases.prefetch(chain.from_iterable(ends.values()))
+        merged: Table = {}
+        for name, others in ends.items():
+            start = name if role == _TYPE.inverted else self.node(name)
+            merged.setdefault(start, []).extend(others if role == _TYPE else map(self.node, others))
+        return merged
+
+    def ready_index(self, role: Role) -> Table | None:
         """The index, unless making it would read more than look-ups have so far."""
-        return self.index(role) if self._is_at_hand(role.name) else None
+        return self.index(role) if self.reader.is_in_memory(role.name) else None
 
-    def index(self, role: Role) -> Index:
+    def index(self, role: Role) -> Table:
         """For each node, the nodes with an edge of the role to it."""
         if role not in self._indexes:
-            index: Index = defaultdict(list)
-            for source, target in zip(*self.columns(role), strict=True):
-                index[target].append(source)
-            self._indexes[role] = index
+            sources, targets = self.columns(role)
+            self._indexes[role] = grouped(targets, sources)
         return self._indexes[role]
 
     def columns(self, role: Role) -> Columns:
         """The sources and the targets of the role's edges."""
         name = role.name
         if name not in self._columns:
-            subjects, objects = self._stated(name)
+            subjects, objects = self.reader.columns(name)
             subjects, objects = subjects + self.own.subjects(name), objects + self.own.objects(name)
             # Classes are not merged: owl:sameAs speaks of individuals alone.
             if name != TYPE:
                 objects = self.aliases.nodes(objects)
-                if min(objects, default="#") < "#":
+                if _may_have_literals(objects):
                     objects = list(map(self.canonical, objects))
             self._columns[name] = self.aliases.nodes(subjects), objects
         subjects, objects = self._columns[name]
         return (objects, subjects) if role.inverse else (subjects, objects)
 
-    def _stated(self, predicate: Term) -> Columns:
-        if self.is_in_memory:
-            return self.store.columns(predicate)
-        if predicate not in self._read:
-            if predicate in self._scans:
-                rest, pairs = self._scans.pop(predicate)
-                pairs += rest
-                self._read[predicate] = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-            else:
-                self._read[predicate] = self.store.columns(predicate)
-        return self._read[predicate]
 
-    def _is_at_hand(self, predicate: Term) -> bool:
-        return self.is_in_memory or predicate in self._read
-
-    def _look_up(self, role: Role, nodes: Collection[Term]) -> list[Pair]:
-        to_class, from_class = role == _TYPE, role == _TYPE.inverted
-        names = list(nodes if to_class else self.names(nodes))
-        parts = self.store, self.own
-        found = [x for part in parts for x in part.lookup(role.name, names, not role.inverse)]
-        self._scan_along(role.name, self.store.lookup_cost + 2 * len(names))
-        if not from_class:
-            self.aliases.prefetch(source for _, source in found)
-        return [
-            (name if to_class else self.node(name), source if from_class else self.node(source))
-            for name, source in found
-        ]
-
-    def _scan_along(self, predicate: Term, cost: int) -> None:
-        """Scan as far as look-ups have cost, so that the worse choice at most doubles the time."""
-        before = self._spent[predicate]
-        spent = self._spent[predicate] = before + cost
-        if spent <= FREE_LOOKUPS:
-            return
-        if self.store.runs_sparql:
-            # An engine is quickest in one pass, so it is asked for the size as the cost doubles.
-            has_doubled = before <= FREE_LOOKUPS or spent.bit_length() > before.bit_length()
-            if has_doubled and self.store.count(predicate, None, 4 * spent) < 4 * spent:
-                self._stated(predicate)
-            return
-        # Out of the table while it is read: a scan that fails must not be taken for whole.
-        if predicate not in self._scans:
-            self._scans[predicate] = iter(self.store.pairs(predicate)), []
-        rest, pairs = self._scans.pop(predicate)
-        expected = len(pairs) + 4 * cost
-        pairs += islice(rest, 4 * cost)
-        self._scans[predicate] = rest, pairs
-        # A store that hands over a list has done all the reading already.
-        if len(pairs) < expected or hasattr(rest, "__length_hint__"):
-            self._stated(predicate)
+def _may_have_literals(terms: list[Term]) -> bool:
+    """A literal begins with `"`, which sorts before `#`. `min` is quicker than a test of each."""
+    return min(terms, default="#") < "#"

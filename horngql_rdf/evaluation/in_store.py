@@ -13,13 +13,9 @@ from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.evaluation.state_patterns import StatePatterns
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
-from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import is_invented
 from horngql_rdf.logic.terms import THING, TYPE, Term
-from horngql_rdf.stores.engine import EngineStore
 
-# A local store with fewer rdf:type triples is read faster than a query for it is compiled.
-FEW_TYPES = 5_000
 # Past this many states, simplifying takes longer than reading the predicates would.
 MOST_STATES = 1_500
 # Past this many queries, reading each predicate once for all classes is cheaper.
@@ -39,24 +35,23 @@ class InStore:
     def accepted(self, evaluation: Evaluation, state: State) -> Nodes:
         """The same nodes as `evaluation.accepted(state)`. The caller must not change the set."""
         if (evaluation, state) not in self._known:
-            store = self._facts.store
-            if not (isinstance(store, EngineStore) and self._pays()):
+            if not self._pays():
                 return evaluation.accepted(state)
             automaton = evaluation.automaton
             if self._simplify:
                 automaton = without_idle_cycles(automaton, [state])
-            rest = self._remainder(store, automaton, state)
+            rest = self._remainder(automaton, state)
             chosen = Evaluation(rest, self._facts) if rest else evaluation
             self._known[evaluation, state] = chosen.accepted(state)
         return self._known[evaluation, state]
 
     def _pays(self) -> bool:
-        store = self._facts.store
-        if self._queries >= MOST_QUERIES or self._facts.ready_index(Role(TYPE)) is not None:
+        facts = self._facts
+        if self._queries >= MOST_QUERIES or facts.reader.is_in_memory(TYPE):
             return False
-        return store.is_remote or store.count(TYPE, None, FEW_TYPES) >= FEW_TYPES
+        return facts.store.is_worth_a_query()
 
-    def _remainder(self, store: EngineStore, automaton: Automaton, start: State) -> Automaton:
+    def _remainder(self, automaton: Automaton, start: State) -> Automaton:
         """The automaton with the store's results in place of the transitions that it took.
 
         It is empty if that would take too many queries.
@@ -81,7 +76,7 @@ class InStore:
         self._queries += len(sent)
         rest = {state: tuple(transitions) for state, transitions in kept.items()}
         for state, group in sent:
-            if (nodes := store.nodes(partial(patterns.text, group))) is not None:
+            if (nodes := self._facts.store.nodes(partial(patterns.text, group))) is not None:
                 rest[state] += (a.Named(frozenset(nodes)),)
             else:
                 # The store declined, so these transitions are evaluated here after all.
@@ -117,7 +112,7 @@ def without_idle_cycles(automaton: Automaton, starts: list[State]) -> Automaton:
     """
     part = a.reachable(automaton, starts)
     has_cycle = any(
-        stratum[1:] or stratum[0] in a.successors(part, stratum[0])
+        len(stratum) > 1 or stratum[0] in a.successors(part, stratum[0])
         for stratum in a.strata(part, starts)
     )
     if not has_cycle or len(part) > MOST_STATES:

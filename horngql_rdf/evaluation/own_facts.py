@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from horngql_rdf.datatypes.literals import canonical
-from horngql_rdf.evaluation.stated import StoreEdges
+from horngql_rdf.evaluation.edges import EdgeReader
 from horngql_rdf.logic.terms import Term, Triple
 from horngql_rdf.stores.memory import MemoryStore
 
@@ -21,5 +21,5 @@ class OwnFacts:
         self.store = MemoryStore.of(self.triples)
 
     @cached_property
-    def edges(self) -> StoreEdges:
-        return StoreEdges(self.store, self.canonical)
+    def edges(self) -> EdgeReader:
+        return EdgeReader(self.store, self.canonical)

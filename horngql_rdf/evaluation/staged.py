@@ -10,7 +10,8 @@ move as whole sets, which suits a store, and one by one once the sets stay small
 from collections import defaultdict, deque
 from itertools import compress, count
 
-from horngql_rdf.evaluation.facts import Facts, Index
+from horngql_rdf.evaluation.edges import Table
+from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.concepts import Concept, Role
@@ -22,7 +23,7 @@ Nodes = set[Term] | None
 # For a state, the transitions within its stratum that lead to it.
 Users = dict[State, list[tuple[State, Transition]]]
 # The same for single nodes: each user with its nodes so far, and its edges or its other conjuncts.
-_Moves = dict[State, list[tuple[State, set[Term], Index]]]
+_Moves = dict[State, list[tuple[State, set[Term], Table]]]
 _Joins = dict[State, list[tuple[State, set[Term], list[set[Term]]]]]
 
 # Turns for each state after which frontiers are likely to stay small.

@@ -8,12 +8,13 @@ one look-up for each role and level, however many nodes there are.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from horngql_rdf.datatypes.ranges import membership
+from horngql_rdf.evaluation.break_even import BreakEven
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import automaton as a
@@ -55,21 +56,18 @@ class _Alternatives:
 
 
 class TopDown:
-    """Remembers its verdicts and the edges that it has read, so the facts must not change."""
+    """Remembers its verdicts, so the facts must not change."""
 
     def __init__(self, evaluation: Evaluation) -> None:
         self.evaluation = evaluation
         self.accepted: NodesByState = defaultdict(set)
         self.rejected: NodesByState = defaultdict(set)
-        self.configurations = 0
-        """How many pairs of a state and a node have been searched."""
-        self._allowance = FREE_CONFIGURATIONS
+        self._cost = BreakEven(TRIPLES_PER_CONFIGURATION * FREE_CONFIGURATIONS)
         self._is_staged = not evaluation.facts.store.is_indexed
         self._jumps: dict[State, bool] = {}
         self._jumping: set[State] = set()
         self.alternatives = _flattening(_ByIdentity(evaluation.automaton))
         self.listed = cache(self._listed)
-        self._neighbours: dict[Role, dict[Term, list[Term]]] = defaultdict(dict)
 
     def among(self, state: State, nodes: Iterable[Term]) -> set[Term]:
         """Those of the nodes that the state accepts."""
@@ -112,13 +110,10 @@ class TopDown:
         is_stated = bool(facts.in_use(self.alternatives(state).classes, ()))
         return is_stated or self.evaluation.accepted(state) != set()
 
-    def should_go_on(self, states: Iterable[State]) -> bool:
-        """False once the searches have cost as much as staged evaluation of the states would."""
-        if self.configurations <= self._allowance:
-            return True
-        self._allowance = 2 * self.configurations
-        most = TRIPLES_PER_CONFIGURATION * self.configurations
-        return triples_below(self.evaluation, states, most) >= most
+    def should_give_up(self, states: Iterable[State], configurations: int) -> bool:
+        """Whether, with so many more, the searches cost as much as staged evaluation would."""
+        cost = TRIPLES_PER_CONFIGURATION * configurations
+        return self._cost.is_reached(cost, partial(triples_below, self.evaluation, states))
 
     def _listed(self, test: a.Named | a.Asserted) -> set[Term]:
         facts = self.evaluation.facts
@@ -127,29 +122,18 @@ class TopDown:
         return set(facts.nodes(test.members))
 
     def prefetch(self, level: NodesByState) -> None:
-        """Gets the edges for the states' moves from a server, many roles to a request."""
-        facts = self.evaluation.facts
+        """Says which edges the states' moves will need, so that a server gets few requests."""
         roles: dict[frozenset[Term], set[Role]] = defaultdict(set)
-        for state, nodes in level.items() if facts.store.is_remote else ():
+        for state, nodes in level.items():
             starts = frozenset(x for x in nodes if x != ISOLATED and not is_literal(x))
-            moves = self.alternatives(state).moves
-            roles[starts].update(x for x in moves if not self._neighbours[x].keys() >= starts)
+            roles[starts].update(self.alternatives(state).moves)
         for starts, together in roles.items():
-            for role, edges in facts.edges_of([x.inverted for x in together], starts).items():
-                table = {node: list[Term]() for node in starts}
-                for node, other in edges:
-                    table[node].append(other)
-                self._neighbours[role.inverted].update(table)
+            self.evaluation.facts.prefetch(together, starts)
 
-    def neighbours(self, role: Role, nodes: Collection[Term]) -> Mapping[Term, list[Term]]:
+    def neighbours(self, role: Role, nodes: set[Term]) -> Mapping[Term, list[Term]]:
         """A table with the ends of the role's edges from these nodes, and perhaps from others."""
-        known = self._neighbours[role]
-        if new := {node: list[Term]() for node in nodes if node not in known}:
-            starts = [x for x in new if x != ISOLATED and (role.inverse or not is_literal(x))]
-            for node, other in self.evaluation.facts.edges(role.inverted, starts) if starts else ():
-                new[node].append(other)
-            known.update(new)
-        return known
+        starts = nodes - {ISOLATED}
+        return self.evaluation.facts.table(role, starts) if starts else {}
 
 
 class _Search:
@@ -173,8 +157,7 @@ class _Search:
     def run(self) -> bool:
         """False if it gave up because staged evaluation is cheaper."""
         while self._undecided and (self._untested or self._unmoved):
-            self._owner.configurations += sum(map(len, self._untested.values()))
-            if not self._owner.should_go_on(self._asked):
+            if self._owner.should_give_up(self._asked, sum(map(len, self._untested.values()))):
                 return False
             if self._untested:
                 level, self._untested = self._untested, defaultdict(set)
@@ -207,10 +190,12 @@ class _Search:
     ) -> set[Term]:
         passed = set[Term]().union(*(nodes & self._owner.listed(x) for x in options.listed))
         if options.classes:
-            passed.update(x for x in nodes if not options.classes.isdisjoint(classes[x]))
+            passed.update(x for x in nodes if not options.classes.isdisjoint(classes.get(x, ())))
         for role, tests in options.values.items():
             values = self._owner.neighbours(role, rest := nodes - passed)
-            passed.update(x for x in rest if any(test(y) for y in values[x] for test in tests))
+            passed.update(
+                x for x in rest if any(test(y) for y in values.get(x, ()) for test in tests)
+            )
         if passed != nodes and any(map(self._owner.accepts_any, options.jumps)):
             return nodes
         return passed
@@ -242,7 +227,9 @@ class _Search:
                     (state, node, ())
                     for node in starts[state]
                     for target in targets
-                    if any(self._has_passed(target, x, (state, node, ())) for x in ends[node])
+                    if any(
+                        self._has_passed(target, x, (state, node, ())) for x in ends.get(node, ())
+                    )
                 ]
                 self._advance(list(ready))
 
@@ -370,11 +357,4 @@ def _by_breadth(automaton: Automaton, conjuncts: Iterable[State]) -> tuple[State
 
 
 def _count(store: Store, classes: set[Term], properties: set[Term], most: int) -> int:
-    classes = {name for name in classes if not is_invented(name)}
-    if store.is_remote:
-        return min(most, sum(store.counts(classes, properties, most).values()))
-    count = 0
-    for predicate, value in (*((TYPE, x) for x in classes), *((x, None) for x in properties)):
-        if count < most:
-            count += store.count(predicate, value, most - count)
-    return count
+    return store.total([name for name in classes if not is_invented(name)], properties, most)

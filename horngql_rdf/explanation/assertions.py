@@ -37,7 +37,7 @@ def _prove_annotation(reasoner: Reasoner, goal: Assertion) -> ProofStep | None:
                 below[sub] = (*below[sup], Axiom("SubPropertyOf", (), (Role(sub), Role(sup))))
                 waiting.append(sub)
     in_ontology = (x for x in statements.triples if x[1] in below)
-    stated = Stated(reasoner.stated.store, OwnFacts(in_ontology, reasoner.stated.canonical).edges)
+    stated = Stated(reasoner.stated.reader, OwnFacts(in_ontology, reasoner.stated.canonical).edges)
     node = reasoner.stated.node
     for name, axioms in below.items():
         own = Assertion((subject, name, value))

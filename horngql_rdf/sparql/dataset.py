@@ -44,7 +44,7 @@ class Graphs:
         # A server's blank nodes keep their labels only within one store, so no join may span two.
         read = {block.graph for block in query.blocks}
         is_single = len(read) == 1 and not any(name and is_variable(name) for name in read)
-        in_place = self._store.is_indexed and (is_single or not self._store.is_remote)
+        in_place = self._store.is_indexed and (is_single or self._store.shares_blank_nodes)
         if query.dataset is None:
             return QueryDataset(self.union, self._names if query.graphs else [], in_place)
         merged, named = query.dataset

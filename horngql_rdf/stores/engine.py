@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from horngql_rdf.logic.terms import Term, is_iri
-from horngql_rdf.stores.protocol import GraphPattern, Pair, Scope, Store
+from horngql_rdf.stores.protocol import GraphPattern, Scope, Store
 from horngql_rdf.stores.syntax import is_writable, union, written
 
 # More classes than this are looked up in batches, since planning a long UNION is slow.
@@ -14,11 +14,6 @@ class EngineStore(Store):
     """Asks the engine for the result alone, and falls back on look-ups where it declines."""
 
     runs_sparql = True
-
-    def nodes(self, pattern: GraphPattern) -> list[Term] | None:
-        """The values of ?x in the pattern's `solutions`."""
-        rows = self.solutions(["?x"], pattern)
-        return None if rows is None else [row[0] for row in rows]
 
     def subjects(self, predicate: Term) -> list[Term]:
         found = self._about([predicate], lambda scope: scope(f"?x {written(predicate)} ?y"))
@@ -40,23 +35,6 @@ class EngineStore(Store):
     def members(self, classes: Collection[Term]) -> set[Term]:
         found = self._about(classes, lambda scope: _typed(classes, scope))
         return super().members(classes) if found is None else set(found)
-
-    def common_members(self, first: Collection[Term], second: Collection[Term]) -> set[Term]:
-        if not (first and second):
-            return set()
-        found = self._about([*first, *second], lambda s: f"{_typed(first, s)} {_typed(second, s)}")
-        return super().common_members(first, second) if found is None else set(found)
-
-    def several_values(self, predicate: Term, inverse: bool) -> list[Pair]:
-        def pattern(scope: Scope) -> str:
-            triple = scope(("?y {} ?x" if inverse else "?x {} ?y").format(written(predicate)))
-            grouped = f"SELECT ?x WHERE {{ {triple} }} GROUP BY ?x HAVING(COUNT(DISTINCT ?y) > 1)"
-            return f"{{ {grouped} }}"
-
-        found = self._about([predicate], pattern)
-        if found is None:
-            return super().several_values(predicate, inverse)
-        return list(self.lookup(predicate, found, inverse))
 
     def predicates(self) -> set[Term]:
         found = self.nodes(lambda scope: scope("?s ?x ?o"))

@@ -4,6 +4,7 @@ import weakref
 from collections import deque
 from collections.abc import Collection, Hashable, Iterator
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import rdflib
@@ -78,6 +79,9 @@ class GraphStore(Store):
             for name in map(self._name, contexts):
                 if not self._chosen or name in self._chosen:
                     yield from_rdflib(s), from_rdflib(p), from_rdflib(o), name
+
+    def count(self, predicate: Term, value: Term | None, most: int) -> int:
+        return sum(1 for _ in islice(self._triples(None, predicate, value), most))
 
     def select(self, query: str) -> set[Term] | None:
         # rdflib's engine recurses once for each step of a path, and fails on long ones.

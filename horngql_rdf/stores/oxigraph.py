@@ -24,6 +24,8 @@ T = TypeVar("T")
 
 # From this many nodes or triples on, one query is quicker than passing each through Python.
 MANY = 50
+# A store with fewer rdf:type triples is read faster than a query for it is compiled.
+FEW_TYPES = 5_000
 OPENING_TRIES = 20
 # The file by which a directory is known to be a store.
 MARKER = "CURRENT"
@@ -57,6 +59,9 @@ class OxigraphStore(EngineStore):
     def open(directory: str | os.PathLike[str], graphs: Collection[Term] = ()) -> "OxigraphStore":
         """Open a store's directory without writing to it."""
         return DirectoryStore(Path(directory), graphs)
+
+    def is_worth_a_query(self) -> bool:
+        return self.count(TYPE, None, FEW_TYPES) >= FEW_TYPES
 
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         with _reading():
@@ -177,7 +182,8 @@ class OxigraphStore(EngineStore):
             return None
         body = tsv.decode().partition("\n")[2]
         cells = body.replace("\t", "\n").split("\n")[:-1]
-        names = [cell[1:-1] for cell in cells if cell[:1] == "<" != cell[1:2] and cell[-1] == ">"]
+        # An IRI is written as <…>, and a triple term as <<…>>.
+        names = [x[1:-1] for x in cells if x[:1] == "<" and x[1:2] != "<" and x[-1] == ">"]
         if len(names) < len(cells):
             if not all(map(_NAME.fullmatch, cells)):
                 return None

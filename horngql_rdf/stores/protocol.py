@@ -13,12 +13,18 @@ from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.terms import TYPE, Term, Triple
 
 Pair = tuple[Term, Term]
+# The subjects and the objects of some triples, in the same order.
+Columns = tuple[list[Term], list[Term]]
 # The graph name is None in the default graph.
 Quad = tuple[Term, Term, Term, Term | None]
 # Turns a triple pattern such as "?x <p> ?y" into SPARQL that matches it in every graph of the data.
 Scope = Callable[[str], str]
 # Writes the inside of a WHERE clause, passing each triple pattern through the scope.
 GraphPattern = Callable[[Scope], str]
+
+
+# Each node of a look-up adds as much time as a scan takes for this many triples.
+_COST_PER_NODE = 2
 
 
 class TooManyBlankNodesError(StoreError):
@@ -58,7 +64,11 @@ class Store(ABC):
     lookup_cost: int
     """How many triples a scan reads in the time of one `lookup`; 0 where a scan is always best."""
     is_remote = False
-    """Whether each call crosses a network, so that few large calls beat many small ones."""
+    """Whether each call crosses a network. It is for display: plans rest on the fields below."""
+    batches_lookups = False
+    """Whether `lookup_many` costs about as much as one `lookup`, since it is one request."""
+    shares_blank_nodes = True
+    """Whether a blank node has the same term in the stores that `only` returns."""
     runs_sparql = False
     """Whether the store has a SPARQL engine, which `solutions` needs."""
 
@@ -66,6 +76,14 @@ class Store(ABC):
     def is_indexed(self) -> bool:
         """Whether a look-up costs only what it finds. Files that were read have no index."""
         return self.lookup_cost > 0
+
+    def cost_of_lookup(self, nodes: int) -> int:
+        """How many triples a scan reads in the time of one `lookup` of so many nodes."""
+        return self.lookup_cost + _COST_PER_NODE * nodes
+
+    def is_worth_a_query(self) -> bool:
+        """Whether compiling a class's query for `solutions` pays, against reading the edges."""
+        return self.runs_sparql
 
     @cached_property
     def traffic(self) -> Traffic:
@@ -120,7 +138,12 @@ class Store(ABC):
         """
         return None
 
-    def columns(self, predicate: Term) -> tuple[list[Term], list[Term]]:
+    def nodes(self, pattern: GraphPattern) -> list[Term] | None:
+        """The values of ?x in the pattern's `solutions`."""
+        rows = self.solutions(["?x"], pattern)
+        return None if rows is None else [row[0] for row in rows]
+
+    def columns(self, predicate: Term) -> Columns:
         """All the `pairs` at once, as a new list of subjects and one of objects."""
         pairs = list(self.pairs(predicate))
         return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
@@ -153,13 +176,17 @@ class Store(ABC):
         sizes = {name: self.count(TYPE, name, most) for name in classes}
         return sizes | {name: self.count(name, None, most) for name in properties}
 
+    def total(self, classes: Collection[Term], properties: Collection[Term], most: int) -> int:
+        """The sum of the `counts`, up to `most`."""
+        total = 0
+        for predicate, value in (*((TYPE, x) for x in classes), *((x, None) for x in properties)):
+            if total < most:
+                total += self.count(predicate, value, most - total)
+        return total
+
     def members(self, classes: Collection[Term]) -> set[Term]:
         """The nodes that have one of the classes as an rdf:type."""
         return {node for _, node in self.lookup(TYPE, classes, inverse=True)}
-
-    def common_members(self, first: Collection[Term], second: Collection[Term]) -> set[Term]:
-        """The nodes that have an rdf:type of each group."""
-        return self.members(first) & self.members(second)
 
     def neighbours(self, predicate: Term, nodes: Collection[Term], inverse: bool) -> list[Term]:
         """The second column of `lookup`."""
@@ -172,15 +199,6 @@ class Store(ABC):
         for predicate in predicates:
             for node, neighbour in self.lookup(predicate, nodes, inverse):
                 yield node, predicate, neighbour
-
-    def several_values(self, predicate: Term, inverse: bool) -> list[Pair]:
-        """`lookup` for just the nodes that have two or more neighbours by the predicate."""
-        subjects, objects = self.columns(predicate)
-        nodes, neighbours = (objects, subjects) if inverse else (subjects, objects)
-        groups: dict[Term, set[Term]] = defaultdict(set)
-        for node, neighbour in zip(nodes, neighbours, strict=True):
-            groups[node].add(neighbour)
-        return [(node, x) for node, group in groups.items() if len(group) > 1 for x in group]
 
     def graph_names(self) -> list[Term]:
         """The named graphs of the data that have a triple."""

@@ -40,7 +40,9 @@ def components(links, names):
 def test_groups_that_are_looked_up_are_the_connected_components(seed, monkeypatch):
     rng = random.Random(seed)
     # With a small threshold, the look-ups give way to a scan at some point in between.
-    monkeypatch.setattr(aliases, "FEW_LINKS", rng.choice((1, 10, 20)))
+    few = rng.choice((1, 10, 20))
+    monkeypatch.setattr(aliases, "FEW_LINKS", few)
+    monkeypatch.setattr(aliases, "FREE_LOOKUPS", 5 * few)
     names = [f"urn:n{number}" for number in range(60)]
     stored, own = ([rng.choices(names, k=2) for _ in range(size)] for size in (30, 5))
     quads = [(s, SAME_AS, o, None) for s, o in [*stored, (names[0], '"text"')]]

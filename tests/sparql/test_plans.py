@@ -10,7 +10,7 @@ from contextlib import suppress
 import pytest
 
 from horngql_rdf import NoRewritingError
-from horngql_rdf.evaluation import aliases, stated, top_down
+from horngql_rdf.evaluation import aliases, edges, top_down
 from horngql_rdf.rdf.terms import from_oxigraph
 from horngql_rdf.sparql import evaluation
 from horngql_rdf.sparql.entailment import matching, memberships, sideways
@@ -54,7 +54,8 @@ def choose_plan(monkeypatch, rng):
     for module, name, options in (
         (top_down, "FREE_CONFIGURATIONS", (0, 10**6)),
         (aliases, "FEW_LINKS", (1, 10**6)),
-        (stated, "FREE_LOOKUPS", (0, 10**6)),
+        (aliases, "FREE_LOOKUPS", (0, 10**6)),
+        (edges, "FREE_LOOKUPS", (0, 10**6)),
         (memberships, "FEW_ORIGINS", (0, 2, 10**6)),
         (top_down, "FEW_ORIGINS", (0, 10**6)),
         (memberships, "_FREE_CHECKS", (0, 10**6)),

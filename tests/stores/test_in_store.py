@@ -7,10 +7,11 @@ from dataclasses import replace
 import pytest
 
 from horngql_rdf import Ontology
-from horngql_rdf.evaluation import in_store, state_patterns
+from horngql_rdf.evaluation import state_patterns
 from horngql_rdf.evaluation.aliases import links_lead_nowhere
 from horngql_rdf.evaluation.in_store import InStore
 from horngql_rdf.logic.terms import NOTHING
+from horngql_rdf.stores import oxigraph
 from horngql_rdf.stores.remote import Endpoint
 from tests.oracle import chase
 from tests.oracle.generator import EX, PREFIXES, random_case
@@ -43,7 +44,7 @@ def check_against_the_chase(case, data):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_random_ontologies_on_oxigraph(seed, monkeypatch):
-    monkeypatch.setattr(in_store, "FEW_TYPES", 0)
+    monkeypatch.setattr(oxigraph, "FEW_TYPES", 0)
     if seed % 2:
         monkeypatch.setattr(state_patterns, "MOST_TRIPLES", 3)
     case = random_case(seed)
@@ -64,7 +65,7 @@ def test_random_ontologies_on_servers(server, tmp_path):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_links_that_lead_nowhere_or_almost_nowhere(seed, monkeypatch):
-    monkeypatch.setattr(in_store, "FEW_TYPES", 0)
+    monkeypatch.setattr(oxigraph, "FEW_TYPES", 0)
     case, rng = random_case(seed, ["values"] * (seed % 2)), random.Random(seed)
     # The ontology may name :elsewhere, and two links may end at one name.
     ends = [f"<{x}>" for x in case.individuals], (":elsewhere", ":far", ":further")

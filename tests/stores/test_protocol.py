@@ -237,9 +237,6 @@ def test_set_operations(make, graphs):
     assert set(zip(*store.columns(LINK), strict=True)) == links
     assert set(store.subjects(LINK)) == {s for s, _ in links}
     assert set(store.objects(LINK)) == {o for _, o in links}
-    for inverse, edges in ((False, links), (True, {(o, s) for s, o in links})):
-        several = {(x, y) for x, y in edges if any(x == u and y != w for u, w in edges)}
-        assert set(store.several_values(LINK, inverse)) == several
     assert set(store.ends([LINK], [LINK, E + "none"])) == {node for x in links for node in x}
     assert store.count(LINK, None, 7) == 7
     assert store.count(LINK, E + "water", 7) == 0
@@ -253,8 +250,7 @@ def test_set_operations_keep_literals_and_blank_nodes(store):
     assert set(store.subjects(HAS)) == {s for s, _ in store.pairs(HAS)}
     ((_, inner),) = set(store.lookup(TYPE, [E + "Toxic"], True))
     assert store.members([E + "Toxic", E + "OnlyInG1"]) == {inner, node(1)}
-    assert store.common_members([E + "A", E + "B"], [E + "OnlyInG1"]) == {node(1)}
-    assert store.common_members([E + "A"], [E + "B"]) == store.members([]) == set()
+    assert store.members([]) == set()
 
 
 def test_some_of_the_named_graphs(kind, make):
@@ -272,6 +268,8 @@ def test_some_of_the_named_graphs(kind, make):
 def test_bounded_counts(make):
     sizes = make([G1]).counts([E + "OnlyInG1", E + "A"], [LINK, HAS, E + "100%"], 50)
     assert sizes == {E + "OnlyInG1": 1, E + "A": 0, LINK: 50, HAS: 1, E + "100%": 0}
+    assert make([G1]).total([E + "OnlyInG1", E + "A"], [HAS], 50) == 2
+    assert make([G1]).total([E + "OnlyInG1"], [LINK, HAS], 50) == 50
 
 
 def test_several_predicates_in_one_lookup(store):

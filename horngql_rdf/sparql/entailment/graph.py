@@ -5,8 +5,8 @@ from functools import cached_property
 from itertools import chain
 
 from horngql_rdf.compilation.theory import Theory, once_per_theory
+from horngql_rdf.evaluation.edges import EdgeReader
 from horngql_rdf.evaluation.role_pairs import RolePairs
-from horngql_rdf.evaluation.stated import StoreEdges
 from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import (
@@ -203,5 +203,5 @@ def within(pairs: Iterable[Pair], subjects: Terms, values: Terms) -> Iterable[Pa
 
 
 @once_per_theory
-def _triples_of(theory: Theory) -> StoreEdges:
-    return StoreEdges(MemoryStore.of(theory.statements.triples), theory.own_facts.canonical)
+def _triples_of(theory: Theory) -> EdgeReader:
+    return EdgeReader(MemoryStore.of(theory.statements.triples), theory.own_facts.canonical)

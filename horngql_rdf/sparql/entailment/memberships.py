@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 
+from horngql_rdf.evaluation.break_even import BreakEven
+from horngql_rdf.evaluation.edges import Table
 from horngql_rdf.evaluation.individuals import is_individual
-from horngql_rdf.evaluation.stated import Stated, Table
+from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.evaluation.top_down import (
     FEW_ORIGINS,
     ISOLATED,
@@ -21,6 +23,8 @@ from horngql_rdf.stores.protocol import Pair
 
 # Once look-ups of untyped terms have cost as much as this many triples, all individuals are listed.
 _FREE_CHECKS = 10_000
+# Telling whether an untyped term is an individual takes about this many look-ups.
+_LOOKUPS_PER_CHECK = 5
 # An engine finds this many members of a class in the time that one subject takes to test.
 _MEMBERS_PER_TEST = 4
 _TYPE = Role(TYPE)
@@ -29,7 +33,7 @@ _TYPE = Role(TYPE)
 class Memberships:
     def __init__(self, reasoner: Reasoner, stated: Stated) -> None:
         self._reasoner, self._stated = reasoner, stated
-        self._spent = 0
+        self._checks = BreakEven(_FREE_CHECKS)
 
     def pairs(self, subjects: Set[Term] | None, classes: Set[Term] | None) -> Iterable[Pair]:
         """(subject, class), each once. None allows any term."""
@@ -66,8 +70,8 @@ class Memberships:
             edges = facts.edges(_TYPE.inverted, set(facts.nodes(terms)))
             typed = {node for node, name in edges if is_class_assertion(name)}
             others = {term for term in terms if facts.node(term) not in typed}
-            self._spent += 5 * facts.store.lookup_cost * len(others)
-            if self._spent <= _FREE_CHECKS:
+            cost = _LOOKUPS_PER_CHECK * facts.store.lookup_cost * len(others)
+            if not self._checks.is_reached(cost):
                 domain = reasoner.theory.domain
                 return terms - {x for x in others if not is_individual(x, facts, domain)}
         return terms & reasoner.individuals

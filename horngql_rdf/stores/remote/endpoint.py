@@ -42,6 +42,8 @@ class Endpoint(EngineStore):
 
     lookup_cost = 100
     is_remote = True
+    batches_lookups = True
+    shares_blank_nodes = False
     # Within `expecting`: its classes, its properties, and those of them that are in use.
     _expected: tuple[Set[Term], Set[Term], set[Term]] | None = None
 
@@ -203,6 +205,9 @@ class Endpoint(EngineStore):
             found = self._connect().counts([patterns[name] for name in group], most)
             sizes.update(zip(group, found, strict=True))
         return sizes
+
+    def total(self, classes: Collection[Term], properties: Collection[Term], most: int) -> int:
+        return min(most, sum(self.counts(classes, properties, most).values()))
 
     def solutions(
         self, variables: Sequence[str], pattern: GraphPattern, limit: int | None = None
