@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from horngql_rdf.api.answers import Answers
 from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.ontology import Ontology
+from horngql_rdf.diagnostics import Diagnostic, Gap
 from horngql_rdf.errors import (
     HornGQLError,
     IncompleteError,
@@ -40,8 +41,10 @@ __all__ = [
     "Answers",
     "ClassReport",
     "Conflict",
+    "Diagnostic",
     "Endpoint",
     "Explanation",
+    "Gap",
     "HornGQLError",
     "IncompleteError",
     "InconsistentError",

@@ -4,7 +4,7 @@ A `Gap` is a warning that answers may be missing. Code that decides anything fro
 these fields, and never the message.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
@@ -44,7 +44,7 @@ class Code(StrEnum):
     TOLERATED_VALUE = "tolerated-value"
     LARGER_BUDGET = "larger-budget"
     UNORDERED_PAGES = "unordered-pages"
-    SERVER = "server"
+    OUTDATED_FILES = "outdated-files"
 
 
 @dataclass(frozen=True)
@@ -99,3 +99,16 @@ def gaps_in(diagnostics: Iterable[Diagnostic]) -> tuple[Gap, ...]:
 
 def messages(diagnostics: Iterable[Diagnostic]) -> tuple[str, ...]:
     return tuple(item.message for item in diagnostics)
+
+
+def about_input(warnings: Iterable[str]) -> tuple[Diagnostic, ...]:
+    """The warnings of the readers of files and imports, which all have one code."""
+    return tuple(Diagnostic(Code.INPUT, text) for text in warnings)
+
+
+def to_json(diagnostics: Sequence[Diagnostic]) -> dict[str, Any]:
+    """The two keys that every JSON output has for its warnings."""
+    return {
+        "warnings": list(messages(diagnostics)),
+        "diagnostics": [item.to_json() for item in diagnostics],
+    }

@@ -5,6 +5,7 @@ from itertools import islice, repeat
 from typing import TYPE_CHECKING, Any
 
 from horngql_rdf.api.answers_by_individual import Grouped
+from horngql_rdf.diagnostics import Diagnostic
 from horngql_rdf.logic.terms import Term
 
 if TYPE_CHECKING:
@@ -29,12 +30,15 @@ class Answers:
         complete: bool,
         warnings: tuple[str, ...],
         make: Callable[[Term], Any] | None = None,
+        diagnostics: tuple[Diagnostic, ...] = (),
     ) -> None:
         self._members = members
         self._make = make
         self.complete = complete
         """Whether it is sure that no answer is missing, and no conflict unseen."""
         self.warnings = warnings
+        self.diagnostics = diagnostics
+        """The same warnings, each with its code."""
         self.possible: Answers | None = None
         """The pairs that are neither proved nor refuted. None if no bound on them is known."""
 

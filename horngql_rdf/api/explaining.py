@@ -11,7 +11,7 @@ from horngql_rdf.api.inputs import NameLike, as_text, is_rdflib
 from horngql_rdf.api.naming import resolve, spelled_out
 from horngql_rdf.api.resolving import Resolver
 from horngql_rdf.api.verdict import verdict
-from horngql_rdf.diagnostics import Code
+from horngql_rdf.diagnostics import Code, Diagnostic, messages, to_json
 from horngql_rdf.errors import InputError
 from horngql_rdf.explanation import drawing
 from horngql_rdf.explanation.assertions import prove
@@ -40,7 +40,7 @@ class Explanation:
         name: Term | None,
         individual: Term | None,
         names: Names,
-        warnings: tuple[str, ...],
+        diagnostics: tuple[Diagnostic, ...],
     ) -> None:
         self._steps = in_reading_order(root)
         self._name, self._individual, self._names = name, individual, names
@@ -50,7 +50,8 @@ class Explanation:
         """The triples that a proof rests on, as they were written. A miss has none."""
         self.axioms = tuple(map(names.axiom, axioms))
         """The axioms in the tree, in the Manchester syntax."""
-        self.warnings = warnings
+        self.warnings = messages(diagnostics)
+        self.diagnostics = diagnostics
 
     def __bool__(self) -> bool:
         return self.holds
@@ -70,7 +71,7 @@ class Explanation:
             "class": self._name,
             "text": str(self),
             **to_record(self._steps, self._individual, self._names),
-            "warnings": list(self.warnings),
+            **to_json(self.diagnostics),
         }
 
     def to_dot(self) -> str:
@@ -87,15 +88,15 @@ class ExplanationOfValue(Explanation):
 
 
 def explain(
-    reasoner: Reasoner, name: Term, individual: Term | None, warnings: tuple[str, ...]
+    reasoner: Reasoner, name: Term, individual: Term | None, said: tuple[Diagnostic, ...]
 ) -> Explanation:
     """Explain a class of an individual. owl:Nothing asks for a conflict."""
     if name == NOTHING:
         individual, root = next(proofs_of_conflicts(reasoner, individual), (individual, None))
         if root:
-            return Explanation(root, name, individual, reasoner.names, warnings)
+            return Explanation(root, name, individual, reasoner.names, said)
         for subject, root in proofs_of_bad_values(reasoner, individual):
-            return ExplanationOfValue(root, name, subject, reasoner.names, warnings)
+            return ExplanationOfValue(root, name, subject, reasoner.names, said)
         about = f" that involves {reasoner.names.readable(individual)}" if individual else ""
         root = ProofStep("lacks", f"no conflict{about} was found")
     elif individual is None:
@@ -107,20 +108,20 @@ def explain(
     else:
         proof = prove(reasoner, (individual, TYPE, name))
         root = proof or nearest_miss(reasoner, name, individual)
-    warnings += _warnings(reasoner, root, Question([name], individual))
-    return Explanation(root, name, individual, reasoner.names, warnings)
+    said += _warnings(reasoner, root, Question([name], individual))
+    return Explanation(root, name, individual, reasoner.names, said)
 
 
 def explain_property(
-    reasoner: Reasoner, subject: Term, predicate: Term, value: Term, warnings: tuple[str, ...]
+    reasoner: Reasoner, subject: Term, predicate: Term, value: Term, said: tuple[Diagnostic, ...]
 ) -> Explanation:
     """Explain a property or owl:sameAs assertion."""
     if predicate == TYPE:
-        return explain(reasoner, value, subject, warnings)
+        return explain(reasoner, value, subject, said)
     triple = subject, predicate, value
     root = prove(reasoner, triple) or missing_edge(reasoner, triple)
-    warnings += _warnings(reasoner, root, Question([NOTHING], subject, [predicate]))
-    return Explanation(root, None, subject, reasoner.names, warnings)
+    said += _warnings(reasoner, root, Question([NOTHING], subject, [predicate]))
+    return Explanation(root, None, subject, reasoner.names, said)
 
 
 def resolve_assertion(
@@ -151,10 +152,10 @@ def _literal(text: str, names: Names) -> Term:
     return from_oxigraph(quad.object)
 
 
-def _warnings(reasoner: Reasoner, root: ProofStep, question: Question) -> tuple[str, ...]:
+def _warnings(reasoner: Reasoner, root: ProofStep, question: Question) -> tuple[Diagnostic, ...]:
     if root.kind == "lacks":
-        return verdict(reasoner, question, ignore_conflicts=True).warnings
+        return verdict(reasoner, question, ignore_conflicts=True).diagnostics
     # A proof stands whatever else is so, and is not worth reading a whole store for.
     quick = reasoner.stated.store.is_indexed
     said = verdict(reasoner, question, ignore_conflicts=True, quick=quick)
-    return tuple(x.message for x in said.diagnostics if x.code in _ABOUT_CONFLICTS)
+    return tuple(x for x in said.diagnostics if x.code in _ABOUT_CONFLICTS)

@@ -13,6 +13,7 @@ from horngql_rdf.api.inputs import NameLike, as_term, several
 from horngql_rdf.api.naming import Labels
 from horngql_rdf.api.resolving import Resolver
 from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.diagnostics import Diagnostic, about_input, messages
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.reasoner import Reasoner
@@ -67,7 +68,7 @@ class KnowledgeBase:
         store: Store,
         prefixes: Mapping[str, str],
         labels: Labels,
-        warnings: tuple[str, ...],
+        about_ontology: tuple[Diagnostic, ...],
         make: Callable[[Term], Any] | None,
         settings: Settings | None = None,
         keep: bool = False,
@@ -77,7 +78,7 @@ class KnowledgeBase:
         self._store = store
         self._prefixes = prefixes
         self._labels = labels
-        self.warnings = warnings
+        self._about_ontology = about_ontology
         self._make = make
         self._settings = settings or Settings()
         self._keep = keep
@@ -86,15 +87,22 @@ class KnowledgeBase:
         self._uncounted: Traffic | None = replace(store.traffic)
         self._snapshot = self._read()
 
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """The warnings about the files of the ontology and of the data, each with its code."""
+        return *self._about_ontology, *about_input(getattr(self._store, "warnings", ()))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return messages(self.diagnostics)
+
     def refresh(self) -> None:
         """Forget all that was read and derived, and read files that were given by path again.
 
         If one of them cannot be read, this raises InputError and the old data stays.
         """
         if self._reopen:
-            old, self._store = getattr(self._store, "warnings", ()), self._reopen()
-            kept = (text for text in self.warnings if text not in old)
-            self.warnings = (*kept, *getattr(self._store, "warnings", ()))
+            self._store = self._reopen()
         self._snapshot = self._read()
 
     def _read(self) -> Snapshot:
@@ -151,9 +159,10 @@ class KnowledgeBase:
         asked = None if individual is None else now.resolver.individual(individual)
         question = ClassQuestion(wanted, asked, strategy, strict, ignore_conflicts, direct)
         members, said = question.answer(now.reasoner)
-        answers = Answers(members, said.complete, self.warnings + said.warnings, self._make)
-        if said.possible is not None:
-            possible = {x: some for x, some in said.possible.items() if not wanted or x in wanted}
+        said = said.after(self.diagnostics)
+        answers = Answers(members, said.complete, said.warnings, self._make, said.diagnostics)
+        if (bound := said.possible) is not None:
+            possible = {x: some for x, some in bound.items() if not wanted or x in wanted}
             answers.possible = Answers(possible, True, (), self._make)
         return answers
 
@@ -175,7 +184,7 @@ class KnowledgeBase:
         from horngql_rdf.api.report import report_on
 
         reasoner = self._current().reasoner
-        return report_on(reasoner.theory, self.warnings, reasoner)
+        return report_on(reasoner.theory, self.diagnostics, reasoner)
 
     def explain(self, cls: NameLike, individual: NameLike | None = None) -> Explanation:
         """Why the individual is in the class, or what it lacks. owl:Nothing explains a conflict."""
@@ -183,7 +192,7 @@ class KnowledgeBase:
 
         now = self._current()
         asked = None if individual is None else now.resolver.individual(individual)
-        return explain(now.reasoner, now.resolver.class_(cls), asked, self.warnings)
+        return explain(now.reasoner, now.resolver.class_(cls), asked, self.diagnostics)
 
     def explain_property(
         self, subject: NameLike, predicate: NameLike, value: ValueLike
@@ -193,7 +202,7 @@ class KnowledgeBase:
 
         now = self._current()
         triple = resolve_assertion(now.reasoner, now.resolver, subject, predicate, value)
-        return explain_property(now.reasoner, *triple, self.warnings)
+        return explain_property(now.reasoner, *triple, self.diagnostics)
 
     def query(
         self,
@@ -214,7 +223,7 @@ class KnowledgeBase:
         from horngql_rdf.api.querying import read_query, run_query
 
         query = read_query(text, base, default_graphs, named_graphs)
-        how = strict, ignore_conflicts, self.warnings, self._make
+        how = strict, ignore_conflicts, self.diagnostics, self._make
         start = self._uncounted or replace(self._store.traffic)
         return run_query(self._current().evaluator, query, *how, plan, start)
 
@@ -224,7 +233,7 @@ class KnowledgeBase:
         """As `Ontology.rewrite_query`, but only for data with this vocabulary."""
         from horngql_rdf.api.querying import rewrite_query
 
-        return rewrite_query(self._current().queries, text, base, strict, self.warnings)
+        return rewrite_query(self._current().queries, text, base, strict, self.diagnostics)
 
     def materialise(
         self,

@@ -12,6 +12,7 @@ from horngql_rdf.api.inputs import Data, Graph, NameLike
 from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.naming import labels_in, names_for, resolve, resolve_class, spelled_out
 from horngql_rdf.compilation.theory import Theory, own_evaluator, own_facts
+from horngql_rdf.diagnostics import Code, Diagnostic, about_input, messages
 from horngql_rdf.errors import InputError
 from horngql_rdf.evaluation.individuals import individuals
 from horngql_rdf.logic.terms import SAME_AS, Term, Triple, local_name
@@ -63,11 +64,15 @@ class Ontology:
             unread = () if ignore_imports else missing
             self._theory = Theory(statements, names, unread, found.addresses)
         self._ignore_imports = ignore_imports
-        self.warnings = tuple(text for document in found.documents for text in document.warnings)
+        self.diagnostics = about_input(
+            text for document in found.documents for text in document.warnings
+        )
         """About the files: an odd encoding, a slightly invalid IRI."""
         has_facts = any(predicate != SAME_AS for _, predicate, _ in statements.facts)
         if has_facts and not (statements.axioms or statements.classes or missing):
-            self.warnings += (f"{self._name}: has facts and no axioms; is it the ontology?",)
+            cause = f"{self._name}: has facts and no axioms; is it the ontology?"
+            self.diagnostics += (Diagnostic(Code.NO_AXIOMS, cause),)
+        self.warnings = messages(self.diagnostics)
 
     @property
     def classes(self) -> list[str]:
@@ -104,13 +109,12 @@ class Ontology:
         reopen = partial(inputs.open_store, data, chosen, fetch, not merge_graphs)
         store = reopen()
         prefixes = inputs.prefixes_of(data[0] if data else None) | inputs.prefixes_of(store)
-        warnings = (*self.warnings, *getattr(store, "warnings", ()))
         knowledge = KnowledgeBase(
             self._theory,
             store,
             prefixes,
             self._labels,
-            warnings,
+            self.diagnostics,
             inputs.term_maker(data),
             Settings(unique_names, skip_checks, case_budget, self._ignore_imports),
             keep,
@@ -153,7 +157,7 @@ class Ontology:
         """One plain SPARQL query that answers the given one under the ontology, on any data."""
         from horngql_rdf.api.querying import rewrite_query
 
-        return rewrite_query(self._queries, text, base, strict, self.warnings)
+        return rewrite_query(self._queries, text, base, strict, self.diagnostics)
 
     def automaton(self, cls: NameLike) -> dict[str, Any]:
         """The class's DL automaton as plain data, for drawing: start, states and transitions."""
@@ -163,7 +167,7 @@ class Ontology:
         """What is used and what is not, and which classes get one query."""
         from horngql_rdf.api.report import report_on
 
-        return report_on(self._theory, self.warnings)
+        return report_on(self._theory, self.diagnostics)
 
     def shorten(self, term: NameLike) -> str:
         """A term as people read it: its prefixed name, with its label if that is only a code."""

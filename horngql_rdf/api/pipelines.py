@@ -10,6 +10,7 @@ from horngql_rdf.api import inputs
 from horngql_rdf.api.answers import Answers
 from horngql_rdf.api.inputs import Graph, NameLike
 from horngql_rdf.api.ontology import Ontology
+from horngql_rdf.diagnostics import Diagnostic
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.terms import TYPE, Term, is_blank
 from horngql_rdf.rdf.reading import Source
@@ -21,6 +22,14 @@ if TYPE_CHECKING:
 
 class AnswerWarning(UserWarning):
     """What a `reasoning` graph has to say of its answers, such as that some may be missing."""
+
+    diagnostic: Diagnostic | None = None
+
+    @classmethod
+    def of(cls, diagnostic: Diagnostic) -> "AnswerWarning":
+        warning = cls(diagnostic.message)
+        warning.diagnostic = diagnostic
+        return warning
 
 
 def reasoning(
@@ -49,7 +58,7 @@ def reasoning(
 
     ontology = ontology if isinstance(ontology, Ontology) else Ontology(ontology)
     over = partial(ontology.over, unique_names=unique_names, skip_checks=skip_checks, keep=keep)
-    return ReasoningStore(graph, over, strict, ignore_conflicts, AnswerWarning).view()
+    return ReasoningStore(graph, over, strict, ignore_conflicts, AnswerWarning.of).view()
 
 
 def materialise(answers: Answers, target: Graph, graph: "NameLike | None" = None) -> int:

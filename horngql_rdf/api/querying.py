@@ -6,9 +6,10 @@ from typing import Any
 
 from horngql_rdf.api.inputs import NameLike, as_term, as_terms
 from horngql_rdf.api.results import QueryResult
-from horngql_rdf.api.verdict import verdict
+from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.compilation.queries import Queries
-from horngql_rdf.errors import IncompleteError, InputError
+from horngql_rdf.diagnostics import Code, Diagnostic, Gap
+from horngql_rdf.errors import InputError
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.sparql.entailment.scope import scope_of
@@ -20,7 +21,10 @@ from horngql_rdf.stores.protocol import Traffic
 
 __all__ = ["QueryResult", "RewrittenQuery", "read_query", "rewrite_query", "run_query"]
 
-_UNORDERED_PAGES = "with OFFSET but no ORDER BY, one page may repeat or skip the rows of another"
+_UNORDERED_PAGES = Diagnostic(
+    Code.UNORDERED_PAGES,
+    "with OFFSET but no ORDER BY, one page may repeat or skip the rows of another",
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class RewrittenQuery:
     complete: bool
     """Whether it is sure to miss no answer on the data that it is meant for."""
     warnings: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     def __str__(self) -> str:
         return self.text
@@ -41,7 +46,7 @@ def run_query(
     query: Query,
     strict: bool,
     ignore_conflicts: bool,
-    warnings: tuple[str, ...],
+    about_files: tuple[Diagnostic, ...],
     make: Callable[[Term], Any] | None,
     report: Callable[[str], object] | None = None,
     start: Traffic | None = None,
@@ -62,9 +67,12 @@ def run_query(
     found = evaluator.run(query, plan=plan)
     if plan:
         plan.end()
-    unsure = doubts(found.gaps, strict)
-    warnings += said.warnings + unsure + (_UNORDERED_PAGES,) * query.pages_unordered
-    return QueryResult(found, said.complete and not unsure, warnings, prefixes, make)
+    said = said.after(about_files).adding(doubts(found.gaps))
+    if query.pages_unordered:
+        said = said.adding([_UNORDERED_PAGES])
+    result = QueryResult(found, said.complete, said.warnings, prefixes, make)
+    result.diagnostics = said.diagnostics  # type: ignore[attr-defined]
+    return result
 
 
 def read_query(
@@ -82,17 +90,18 @@ def read_query(
 
 
 def rewrite_query(
-    queries: Queries, text: str, base: "NameLike | None", strict: bool, warnings: tuple[str, ...]
+    queries: Queries,
+    text: str,
+    base: "NameLike | None",
+    strict: bool,
+    about_files: tuple[Diagnostic, ...],
 ) -> RewrittenQuery:
     from horngql_rdf.sparql.rewriting.queries import rewrite
 
     rewritten, gaps = rewrite(read_query(text, base), queries)
-    unsure = doubts(gaps, strict)
-    return RewrittenQuery(rewritten, not unsure, warnings + unsure)
+    said = Verdict((*about_files, *doubts(gaps)), strict)
+    return RewrittenQuery(rewritten, said.complete, said.warnings, said.diagnostics)
 
 
-def doubts(gaps: tuple[str, ...], strict: bool) -> tuple[str, ...]:
-    said = tuple(f"answers may be incomplete: {gap}" for gap in gaps)
-    if said and strict:
-        raise IncompleteError("\n".join(said))
-    return said
+def doubts(gaps: Iterable[str]) -> tuple[Gap, ...]:
+    return tuple(Gap(Code.STATED_ONLY, gap) for gap in gaps)

@@ -13,7 +13,8 @@ from rdflib.store import Store
 
 from horngql_rdf.api.knowledge import KnowledgeBase, Snapshot
 from horngql_rdf.api.querying import doubts
-from horngql_rdf.api.verdict import verdict
+from horngql_rdf.api.verdict import Verdict, verdict
+from horngql_rdf.diagnostics import Diagnostic
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
@@ -33,7 +34,7 @@ class ReasoningStore(Store):
         over: Callable[[rdflib.Graph], KnowledgeBase],
         strict: bool,
         ignore_conflicts: bool,
-        category: type[Warning],
+        category: Callable[[Diagnostic], Warning],
     ) -> None:
         super().__init__()
         self._graph, self._over = graph, over
@@ -42,7 +43,7 @@ class ReasoningStore(Store):
         self._knowledge: KnowledgeBase | None = None
         # The version of the data that has been checked, and the warnings given about it.
         self._checked: Snapshot | None = None
-        self._said: set[str] = set()
+        self._said: set[Diagnostic] = set()
         self._length: int | None = None
 
     def refresh(self) -> None:
@@ -56,7 +57,7 @@ class ReasoningStore(Store):
         # All at once: the caller may change the graph between two triples, or stop at the first.
         found = list(graph.triples(wanted))
         # To list what is said of a class is no question about the axioms that it entails.
-        self._say(doubts(tuple(graph.gaps(wanted, wildcards=False)), self._strict))
+        self._say(doubts(graph.gaps(wanted, wildcards=False)))
         contexts = () if context is None else (context,)
         return ((tuple(map(node, triple)), iter(contexts)) for triple in found)
 
@@ -90,7 +91,7 @@ class ReasoningStore(Store):
         }
         parsed = parse_query(_declarations(text, initNs) + text, base and str(base))
         found = self._current().run(parsed, bindings)
-        self._say(doubts(found.gaps, self._strict))
+        self._say(doubts(found.gaps))
         result = Result(parsed.form.upper())
         if found.kind == "ask":
             result.askAnswer = bool(found.rows)
@@ -148,15 +149,15 @@ class ReasoningStore(Store):
             # A store that cannot tell of changes is checked for each call, but warns only once.
             if now.version is not None:
                 self._said.clear()
-            self._say((*knowledge.warnings, *said.warnings))
+            self._say((*knowledge.diagnostics, *said.diagnostics))
             self._checked = now
         return now.evaluator
 
-    def _say(self, messages: Iterable[str]) -> None:
-        for message in messages:
-            if message not in self._said:
-                warnings.warn(message, self._category, stacklevel=_level_of_the_program())
-                self._said.add(message)
+    def _say(self, diagnostics: Iterable[Diagnostic]) -> None:
+        for item in Verdict(tuple(diagnostics), self._strict).diagnostics:
+            if item not in self._said:
+                warnings.warn(self._category(item), stacklevel=_level_of_the_program())
+                self._said.add(item)
 
 
 def _level_of_the_program() -> int:

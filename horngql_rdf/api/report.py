@@ -1,15 +1,24 @@
 """What `check` finds."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
-from horngql_rdf.api.verdict import Verdict, notes, open_cases, other_gaps, value_conflicts
+from horngql_rdf.api.verdict import (
+    Verdict,
+    missing_imports,
+    notes,
+    open_cases,
+    other_gaps,
+    unread,
+    value_conflicts,
+)
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.compilation.theory import Theory
-from horngql_rdf.diagnostics import messages
+from horngql_rdf.diagnostics import Code, Diagnostic, Gap, messages
+from horngql_rdf.errors import counted
 from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import ntriples
@@ -19,6 +28,9 @@ from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 
 CONFLICTS_SHOWN = 5
+_LARGER_BUDGET = Diagnostic(
+    Code.LARGER_BUDGET, "`ask` needs --strict or a larger --case-budget to decide as much as this"
+)
 
 
 @dataclass(frozen=True)
@@ -56,9 +68,12 @@ class Report:
     unsure: Mapping[str, int] | None = None
     # Why answers may be incomplete, apart from what is skipped.
     caveats: tuple[str, ...] = ()
+    # The warnings, the caveats and the gaps that what is skipped causes, each with its code.
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        diagnostics = [item.to_json() for item in self.diagnostics]
+        return asdict(replace(self, diagnostics=())) | {"diagnostics": diagnostics}
 
 
 def skipped_in(theory: Theory, doubts: Iterable[Leftover] | None = None) -> tuple[Skipped, ...]:
@@ -92,33 +107,56 @@ def skipped_with(reasoner: Reasoner, doubts: Iterable[Leftover]) -> tuple[Skippe
 
 
 def report_on(
-    theory: Theory, warnings: tuple[str, ...], reasoner: Reasoner | None = None
+    theory: Theory, about_files: tuple[Diagnostic, ...], reasoner: Reasoner | None = None
 ) -> Report:
     classes = _classes_in(Queries(theory.original))
+    report = Report(True, _used_in(theory), (), classes)
     if reasoner is None:
-        skipped = skipped_in(theory)
-        gaps = messages(emptiness(theory))
-        complete = not (skipped or gaps)
-        return Report(complete, _used_in(theory), skipped, classes, warnings=warnings, caveats=gaps)
+        report = replace(report, skipped=skipped_in(theory))
+        return _saying(report, about_files, emptiness(theory), gaps_on_any_data(theory))
     cases = reasoner.decide_cases(thorough=True)
-    warnings += messages(notes(reasoner, is_whole=True))
-    used, gaps = _used_in(theory), messages(other_gaps(reasoner, is_whole=True))
+    said = [*about_files, *notes(reasoner, is_whole=True)]
+    caveats = list(other_gaps(reasoner, is_whole=True))
     if reasoner.skips_checks:
-        skipped = skipped_with(reasoner, reasoner.live_leftovers)
-        return Report(False, used, skipped, classes, warnings=warnings, caveats=gaps)
-    undecided = Verdict(tuple(open_cases(reasoner, Question())))
-    bound = undecided.possible
-    skipped = skipped_with(reasoner, () if undecided.complete else reasoner.audit.doubts)
+        report = replace(report, skipped=skipped_with(reasoner, reasoner.live_leftovers))
+        return _saying(report, said, caveats, unread(reasoner))
     if cases and cases.needs_thorough_budget:
-        warnings += ("`ask` needs --strict or a larger --case-budget to decide as much as this",)
-    complete = not gaps and not any(item.matters for item in skipped)
-    shown = tuple(islice(chain(conflicts(reasoner), value_conflicts(reasoner)), CONFLICTS_SHOWN))
+        said.append(_LARGER_BUDGET)
+    undecided = list(open_cases(reasoner, Question()))
+    found = chain(conflicts(reasoner), value_conflicts(reasoner))
     at_fault = {triple[0] for _, triple in reasoner.ill_typed_values}
-    count = count_conflicts(reasoner) + len(at_fault)
-    counts = None
-    if bound is not None and not (count or gaps or reasoner.unread):
-        counts = {name: len(members) for name, members in sorted(bound.items())}
-    return Report(complete, used, skipped, classes, shown, count, warnings, counts, gaps)
+    report = replace(
+        report,
+        skipped=skipped_with(reasoner, reasoner.audit.doubts if undecided else ()),
+        conflicts=tuple(islice(found, CONFLICTS_SHOWN)),
+        conflict_count=count_conflicts(reasoner) + len(at_fault),
+    )
+    report = _saying(report, said, caveats, [*undecided, *unread(reasoner)])
+    bound = Verdict(report.diagnostics).possible
+    if bound is None or report.conflict_count:
+        return report
+    return replace(report, unsure={name: len(some) for name, some in sorted(bound.items())})
+
+
+def gaps_on_any_data(theory: Theory) -> Iterator[Gap]:
+    """The gaps that the ontology's unused axioms and missing imports can cause."""
+    if axioms := {leftover.axiom for leftover in theory.form.leftovers}:
+        cause = f"{counted(len(axioms), 'axiom')} not used in full could matter on some data"
+        yield Gap(Code.OPEN_CASES, cause)
+    yield from missing_imports(theory.missing_imports)
+
+
+def _saying(
+    report: Report, said: Sequence[Diagnostic], caveats: Sequence[Gap], of_skipped: Iterable[Gap]
+) -> Report:
+    whole = Verdict((*said, *caveats, *of_skipped))
+    return replace(
+        report,
+        complete=whole.complete,
+        warnings=messages(said),
+        caveats=messages(caveats),
+        diagnostics=whole.diagnostics,
+    )
 
 
 def _used_in(theory: Theory) -> dict[str, int]:

@@ -30,8 +30,15 @@ class Verdict:
     strict: bool = False
 
     def __post_init__(self) -> None:
-        if self.strict and (gaps := gaps_in(self.diagnostics)):
+        if self.strict:
+            self.require_complete()
+
+    def require_complete(self) -> None:
+        if gaps := gaps_in(self.diagnostics):
             raise IncompleteError.of(gaps)
+
+    def after(self, earlier: Iterable[Diagnostic]) -> "Verdict":
+        return replace(self, diagnostics=(*earlier, *self.diagnostics))
 
     def adding(self, more: Iterable[Diagnostic]) -> "Verdict":
         return replace(self, diagnostics=tuple(dict.fromkeys([*self.diagnostics, *more])))

@@ -3,10 +3,13 @@
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import click
 
 from horngql_rdf import Report, Skipped
+from horngql_rdf.api.report import gaps_on_any_data
+from horngql_rdf.api.verdict import Verdict
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
 from horngql_rdf.logic.automaton import Kind
@@ -47,16 +50,22 @@ def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) ->
     with console.progress("checking"):
         report = source.check()
     # With no DATA, the question is whether answers are complete on any data.
-    complete = report.complete and (inputs.has_data or not report.skipped)
+    said = Verdict(report.diagnostics)
+    if not inputs.has_data:
+        said = said.adding(gaps_on_any_data(ontology._theory))
+    report = replace(report, diagnostics=said.diagnostics)
     console.warn(report.warnings + report.caveats)
     if output_format == "json":
-        console.write_json(report.to_json() | {"complete": complete})
+        console.write_json(report.to_json() | {"complete": said.complete})
     else:
         console.write(_axioms(report, None if everything else _SHOWN))
         console.write(_classes(report, source.shorten, everything))
         subject = "data" if inputs.has_data else "facts" if has_facts else None
         console.write(_verdict(report, source.shorten, subject))
-    sys.exit(3 if report.conflict_count else 4 if strict and not complete else 0)
+    if report.conflict_count:
+        sys.exit(3)
+    if strict:
+        said.require_complete()
 
 
 def _axioms(report: Report, most: int | None) -> Iterator[str]:

@@ -122,6 +122,7 @@ def _written(individuals: list[Term], write: Write) -> Iterator[list[str]]:
 def _json(answers: Answers, lists: Mapping[str, Answers | None]) -> Iterator[str]:
     text = json.JSONEncoder(ensure_ascii=False).encode
     yield f'{{\n  "complete": {text(answers.complete)},\n  "warnings": {text(answers.warnings)}'
+    yield f',\n  "diagnostics": {text([item.to_json() for item in answers.diagnostics])}'
     for key, pairs in lists.items():
         yield f',\n  "{key}": '
         if pairs is None:

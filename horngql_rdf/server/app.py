@@ -14,7 +14,7 @@ from horngql_rdf import HornGQLError, __version__
 from horngql_rdf.server import health, protocol, routes
 from horngql_rdf.server.guard import Guard, refusal
 from horngql_rdf.server.reloading import Reloader
-from horngql_rdf.server.replies import CHECKED, COMPLETE, WARNINGS, status_of
+from horngql_rdf.server.replies import CHECKED, CODES, COMPLETE, WARNINGS, status_of
 from horngql_rdf.server.workbench import routes as workbench
 
 _MEDIA_TYPES = {
@@ -58,7 +58,7 @@ def application(
             CORSMiddleware,
             allow_origins=list(origins),
             allow_methods=["GET", "POST"],
-            expose_headers=[COMPLETE, WARNINGS, CHECKED],
+            expose_headers=[COMPLETE, WARNINGS, CODES, CHECKED],
         )
     return Guard(app, hosts)
 

@@ -8,6 +8,7 @@ from functools import partial
 from typing import TypeVar
 
 from horngql_rdf import HornGQLError, StoreError
+from horngql_rdf.diagnostics import Code, Diagnostic, messages
 from horngql_rdf.server.limits import MIB, Limits
 from horngql_rdf.server.log import logger
 from horngql_rdf.server.pool import Pool
@@ -63,8 +64,8 @@ class Backend:
         self._plan_check(seconds := time.monotonic() - start)
         if seconds > max(1, self._limits.timeout / 2) and not (self._pause and check.adds_nothing):
             slow = f"checking the data took {seconds:.0f} s, so --timeout may be too short"
-            return *check.warnings, slow
-        return check.warnings
+            return *messages(check.diagnostics), slow
+        return messages(check.diagnostics)
 
     async def run(self, job: Job, notices: tuple[str, ...]) -> JobReply:
         self.check_if_due()
@@ -120,7 +121,8 @@ class Backend:
 def _run(
     job: Job, check: DataCheck | None, notices: tuple[str, ...], most: int, service: QueryService
 ) -> JobReply:
-    reply = _retrying(job, replace(service, last_check=check, notices=notices))
+    said = tuple(Diagnostic(Code.OUTDATED_FILES, text) for text in notices)
+    reply = _retrying(job, replace(service, last_check=check, notices=said))
     if len(reply.body) > most * MIB:
         raise Refusal(422, f"the result is larger than {most:,} MiB (--max-result); ask for less")
     return reply

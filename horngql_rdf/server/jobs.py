@@ -1,6 +1,9 @@
 """What workers do for the public routes: one function for each."""
 
+from dataclasses import replace
+
 from horngql_rdf.compilation.queries import Dialect
+from horngql_rdf.diagnostics import messages, to_json
 from horngql_rdf.logic.csv_cells import EXACT_CSV
 from horngql_rdf.server import shapes
 from horngql_rdf.server.negotiation import BY_KIND, negotiate
@@ -24,7 +27,9 @@ def query(
         raise Refusal(400, f"format={EXACT_CSV} is for SELECT and ASK")
     offers = {"text/csv": EXACT_CSV} if exact_csv else BY_KIND[result.kind]
     media_type = negotiate(accept, offers)
-    headers = assurance_headers(reading.assurance(result))
+    headers = assurance_headers(
+        reading.assurance(result.diagnostics)  # type: ignore[attr-defined]
+    )
     return JobReply(result.serialize(offers[media_type]), media_type, headers | {"Vary": "Accept"})
 
 
@@ -44,7 +49,7 @@ def ask(
         shapes.Member(iri=iri, name=reading.knowledge.shorten(iri), classes=its)
         for iri, its in found[offset:][:limit]
     ]
-    assurance = reading.assurance(answers)
+    assurance = reading.assurance(answers.diagnostics)
     return JobReply.json(shapes.Answers(**assurance, total=len(found), individuals=page))
 
 
@@ -58,12 +63,14 @@ def rewrite(
 def rewrite_query(service: QueryService, text: str, signature: bool) -> JobReply:
     writer = service.reading().knowledge if signature else service.ontology
     rewritten = writer.rewrite_query(text)
-    return JobReply.json({"query": rewritten.text, "warnings": rewritten.warnings})
+    return JobReply.json({"query": rewritten.text, **to_json(rewritten.diagnostics)})
 
 
 def check(service: QueryService) -> JobReply:
-    report = service.whole_reading().knowledge.check().to_json()
-    return JobReply.json(report | {"warnings": [*service.notices, *report["warnings"]]})
+    report = service.whole_reading().knowledge.check()
+    warnings = *messages(service.notices), *report.warnings
+    diagnostics = *service.notices, *report.diagnostics
+    return JobReply.json(replace(report, warnings=warnings, diagnostics=diagnostics).to_json())
 
 
 def explain(service: QueryService, name: str, individual: str | None) -> JobReply:
@@ -73,7 +80,7 @@ def explain(service: QueryService, name: str, individual: str | None) -> JobRepl
     if not explanation.holds and reading.relies_on and reading.reasoner.skips_checks:
         explanation = service.whole_reading().knowledge.explain(name, individual)
     return JobReply.json(
-        explanation.to_json() | {"warnings": [*service.notices, *explanation.warnings]}
+        explanation.to_json() | to_json([*service.notices, *explanation.diagnostics])
     )
 
 

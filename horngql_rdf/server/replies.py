@@ -9,6 +9,7 @@ from horngql_rdf import HornGQLError, InconsistentError, InputError, StoreError
 from horngql_rdf.server.shapes import Assurance
 
 CHECKED = "HornGQL-Checked"
+CODES = "HornGQL-Codes"
 COMPLETE = "HornGQL-Complete"
 WARNINGS = "HornGQL-Warnings"
 
@@ -55,7 +56,7 @@ def assurance_headers(assurance: Assurance) -> dict[str, str]:
     warnings = assurance["warnings"]
     shown: list[str] = []
     for warning in warnings:
-        text = warning[:_LONGEST_WARNING] + "…" * (len(warning) > _LONGEST_WARNING)
+        text = f"{warning[:_LONGEST_WARNING]}…" if len(warning) > _LONGEST_WARNING else warning
         if len(json.dumps([*shown, text])) > _ROOM_FOR_WARNINGS:
             shown.append(f"and {len(warnings) - len(shown):,} more")
             break
@@ -63,6 +64,7 @@ def assurance_headers(assurance: Assurance) -> dict[str, str]:
     headers = {
         COMPLETE: json.dumps(assurance["complete"]),
         WARNINGS: json.dumps(shown) if shown else None,
+        CODES: ", ".join(dict.fromkeys(item["code"] for item in assurance["diagnostics"])),
         CHECKED: assurance["checked"],
     }
     return {name: value for name, value in headers.items() if value}

@@ -5,15 +5,16 @@ read. So live data is checked beside the requests. While the last check found th
 nothing, requests leave it out and say when the check was made. Otherwise they do it themselves.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from horngql_rdf import KnowledgeBase, Ontology
-from horngql_rdf.diagnostics import Code, Gap
+from horngql_rdf.api.verdict import Verdict
+from horngql_rdf.diagnostics import Code, Diagnostic, Gap, to_json
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.reasoner import Reasoner
@@ -23,13 +24,6 @@ from horngql_rdf.server.sources import DataSource, DataState, Files, LiveStore
 from horngql_rdf.stores.protocol import Store
 
 _LAZY_MODULES = ("api.querying", "api.explaining")
-SKIPPED_CHECKS = Gap(Code.CHECKS_SKIPPED, "the data was not checked as a whole").message
-_GAP = "answers may be incomplete"
-
-
-class Result(Protocol):
-    complete: bool
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -44,7 +38,7 @@ class DataCheck:
     signs: frozenset[Term]
     # Whether there was no conflict, and no answer that only this work could find.
     adds_nothing: bool
-    warnings: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...]
 
 
 class Reading(NamedTuple):
@@ -53,7 +47,7 @@ class Reading(NamedTuple):
     state: DataState
     # The check that stands in for the work on the whole data, if this request leaves that out.
     relies_on: DataCheck | None
-    notices: tuple[str, ...]
+    notices: tuple[Diagnostic, ...]
 
     @property
     def knowledge(self) -> KnowledgeBase:
@@ -72,25 +66,29 @@ class Reading(NamedTuple):
         """Where stated triples stand: in the data, and among the ontology's own facts."""
         return self.store, self.reasoner.stated.own
 
-    def assurance(self, result: Result) -> Assurance:
-        """What to say of a result, which speaks only of the checks that it made itself."""
-        complete, warnings = result.complete, [*self.notices, *result.warnings]
+    def assurance(self, diagnostics: Iterable[Diagnostic]) -> Assurance:
+        """What to say of a result, whose diagnostics cover only the checks that it made itself."""
+        said = Verdict((*self.notices, *diagnostics))
         checked: float | None = self.state.time
-        if SKIPPED_CHECKS in warnings:
+        others = tuple(x for x in said.diagnostics if x.code is not Code.CHECKS_SKIPPED)
+        if others != said.diagnostics:
             checked = None
             if (check := self.relies_on) and check.time:
-                warnings = list(dict.fromkeys([*warnings, *check.warnings]))
-                warnings.remove(SKIPPED_CHECKS)
+                said = Verdict(others).adding(check.diagnostics)
                 is_unchanged = check.version is not None and check.version == self.state.version
                 checked = self.state.time if is_unchanged else check.time
                 if not is_unchanged and self.reasoner.checks_can_add:
-                    warnings.append(
-                        f"{_GAP}: the data was last checked as a whole at {timestamp(checked)}."
+                    cause = (
+                        f"the data was last checked as a whole at {timestamp(checked)}."
                         " Changes since then may add answers by equality, rules or cases"
                     )
-                complete = not any(text.startswith(_GAP) for text in warnings)
-        when = timestamp(checked) if checked else None
-        return Assurance(complete=complete, warnings=warnings, checked=when)
+                    said = said.adding([Gap(Code.CHECK_OUTDATED, cause)])
+        return Assurance(
+            complete=said.complete,
+            warnings=list(said.warnings),
+            diagnostics=to_json(said.diagnostics)["diagnostics"],
+            checked=timestamp(checked) if checked else None,
+        )
 
 
 @dataclass(frozen=True)
@@ -101,7 +99,7 @@ class QueryService:
     ignore_conflicts: bool = False
     # These two come with each request, from the process that speaks HTTP.
     last_check: DataCheck | None = None
-    notices: tuple[str, ...] = ()
+    notices: tuple[Diagnostic, ...] = ()
 
     @property
     def how(self) -> dict[str, Any]:
@@ -142,7 +140,7 @@ class QueryService:
             reasoner.signature,
             reasoner.in_data.signs,
             reasoner.adds_nothing,
-            answers.warnings,
+            answers.diagnostics,
         )
 
     def origin(self) -> tuple[bool, tuple[str, ...]]:

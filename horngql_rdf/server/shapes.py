@@ -13,11 +13,28 @@ class Named(TypedDict):
     name: str
 
 
+class Gap(TypedDict):
+    """Where answers may be missing, and how many of each class. Null where that is not known."""
+
+    affects: list[str] | None
+    at_most: dict[str, int] | None
+    limit: str | None
+
+
+class Diagnostic(TypedDict):
+    """A warning with its stable code. `gap` is null if it leaves the answers complete."""
+
+    code: str
+    message: str
+    gap: Gap | None
+
+
 class Assurance(TypedDict):
     """`checked` is when the data was last checked as a whole, and null under --skip-checks."""
 
     complete: bool
     warnings: list[str]
+    diagnostics: list[Diagnostic]
     checked: str | None
 
 
@@ -46,6 +63,7 @@ class Explanation(TypedDict):
     holds: bool
     text: str
     warnings: list[str]
+    diagnostics: list[Diagnostic]
 
 
 class AutomatonState(TypedDict):

@@ -47,7 +47,7 @@ function proofView(proof) {
     html("ul", { class: "steps" }, stepView(proof, 0, 0, new Set())),
     isLong &&
       html("details", {}, html("summary", {}, "From end to end, with long paths folded"), whole()),
-    warnings(proof.warnings.filter((text) => !proof.holds && text.includes("incomplete"))),
+    warnings(proof.diagnostics.filter(({ gap }) => gap).map(({ message }) => message)),
     proof.holds &&
       bar(
         copier("Copy as text", () => proof.text),

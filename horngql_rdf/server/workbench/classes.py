@@ -51,7 +51,7 @@ def members(
     page = listed[offset : offset + PAGE]
     return JobReply.json(
         {
-            **reading.assurance(answers),
+            **reading.assurance(answers.diagnostics),
             "stated": len(stated),
             "inferred": len(found) - len(stated),
             "total": len(listed),

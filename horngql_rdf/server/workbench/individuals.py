@@ -43,7 +43,7 @@ def individual(service: QueryService, name: str) -> JobReply:
     shown = [term, *(x["term"] for group in properties for x in group["values"])]
     return JobReply.json(
         {
-            **reading.assurance(answers),
+            **reading.assurance(answers.diagnostics),
             "term": term,
             "classes": classes,
             "properties": properties,
