@@ -20,11 +20,12 @@ from horngql_rdf.api.replacing import replace_files
 from horngql_rdf.api.resolving import Resolver
 from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.errors import IncompleteError, InputError, StoreError
-from horngql_rdf.export import rdf_output
-from horngql_rdf.export.closure import Batch, Closure
+from horngql_rdf.export.closure import Closure
 from horngql_rdf.export.selection import Selection
 from horngql_rdf.logic.terms import SAME_AS, Term, is_iri, is_reserved
+from horngql_rdf.rdf import writing
 from horngql_rdf.rdf.progress import stage
+from horngql_rdf.rdf.writing import Batch
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.oxigraph import OxigraphStore
 from horngql_rdf.stores.protocol import Store
@@ -98,10 +99,10 @@ def materialise(
     closure.check_size()
 
     def batches() -> Iterator[Batch]:
-        with stage("writing", unit="triples") as writing:
+        with stage("writing", unit="triples") as progress:
             for batch in chain(() if new else closure.stated(graphs=has_graphs), closure.new()):
                 yield batch
-                writing.done += len(batch.subjects)
+                progress.done += len(batch.subjects)
         # Before the output is put in place, so that a strict request leaves none.
         gaps.extend(request.gaps(closure.gaps()))
 
@@ -184,14 +185,14 @@ def _writer(
         kinds = "a path, an open file, an rdflib graph or a pyoxigraph store"
         raise InputError(f"the output must be {kinds}, not {type(output).__name__}")
     if format_name is not None:
-        chosen = rdf_output.format_named(format_name)
+        chosen = writing.format_named(format_name)
     else:
-        chosen = rdf_output.format_of(output) if is_path else "ntriples"
+        chosen = writing.format_of(output) if is_path else "ntriples"
     if is_path and os.path.isdir(output):
         raise InputError(f"{output}: is a directory; give the name of a file")
 
     def to_file(batches: Iterable[Batch], file: Any) -> None:
-        rdf_output.write_rdf(batches, file, chosen, reasoner.names.prefixes)
+        writing.write_rdf(batches, file, chosen, reasoner.names.prefixes)
 
     def to_draft(batches: Iterable[Batch], file: BinaryIO) -> None:
         if os.fspath(output).lower().endswith(".gz"):
@@ -207,7 +208,7 @@ def _writer(
         else:
             to_file(batches, _TextOutput(output) if isinstance(output, io.TextIOBase) else output)
 
-    return write, rdf_output.has_graphs(chosen)
+    return write, writing.has_graphs(chosen)
 
 
 class _TextOutput:
@@ -227,7 +228,7 @@ class _TextOutput:
 
 def _add_to_oxigraph(batches: Iterable[Batch], store: ox.Store) -> None:
     # All is derived before anything is added, since the output may be the data itself.
-    quads = list(rdf_output.quads_of(batches))
+    quads = list(writing.quads_of(batches))
     try:
         store.extend(quads)
     except (OSError, RuntimeError) as fault:

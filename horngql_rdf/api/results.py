@@ -1,14 +1,10 @@
 """The result of a SPARQL query, and its W3C formats."""
 
 import json
-import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
-from itertools import filterfalse
-from typing import TYPE_CHECKING, Any
-from xml.sax.saxutils import escape, quoteattr
-
-import pyoxigraph as ox
+from typing import TYPE_CHECKING, Any, cast
+from xml.sax.saxutils import quoteattr
 
 from horngql_rdf.api.results_rows import (
     ROWS_IN_A_NOTEBOOK,
@@ -21,8 +17,10 @@ from horngql_rdf.api.results_rows import (
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.csv_cells import EXACT_CSV, csv_cell
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import STRING, Literal, Term, is_blank, is_literal, ntriples
-from horngql_rdf.rdf.terms import to_oxigraph, to_rdflib
+from horngql_rdf.logic.terms import STRING, Literal, Term, Triple, is_blank, is_literal, ntriples
+from horngql_rdf.rdf import writing
+from horngql_rdf.rdf.terms import to_rdflib
+from horngql_rdf.rdf.writing_xml import ITS, xml_text
 from horngql_rdf.sparql.evaluation import Solutions
 
 if TYPE_CHECKING:
@@ -30,15 +28,8 @@ if TYPE_CHECKING:
     import rdflib
 
 TABLE_FORMATS = ("csv", EXACT_CSV, "tsv", "json", "xml")
-GRAPH_FORMATS = {
-    "turtle": ox.RdfFormat.TURTLE,
-    "ntriples": ox.RdfFormat.N_TRIPLES,
-    "xml": ox.RdfFormat.RDF_XML,
-    "json": ox.RdfFormat.JSON_LD,
-}
-
-_XML_NAME_AT_END = re.compile(r"[^\W\d][\w.-]{0,1000}+\Z")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# The name that the RDF writer has for each format of a graph.
+GRAPH_FORMATS = {"turtle": "turtle", "ntriples": "ntriples", "xml": "rdfxml", "json": "jsonld"}
 
 
 class QueryResult:
@@ -108,8 +99,7 @@ class QueryResult:
         import rdflib
 
         graph = rdflib.Graph()
-        terms = {term for row in self._rows for term in row if term}
-        for prefix, namespace in self._names.prefixes_of(terms).items():
+        for prefix, namespace in self._prefixes().items():
             graph.bind(prefix, namespace, replace=True)
         for subject, predicate, value in self._converted(to_rdflib):
             graph.add((subject, predicate, value))
@@ -120,9 +110,10 @@ class QueryResult:
             return html_table(["ask"], [[str(bool(self)).lower()]], 1, self.warnings)
 
         def shown(term: Term | None) -> str:
-            return "" if not term else Literal.of(term).text if is_literal(term) else short(term)
+            if not term:
+                return ""
+            return Literal.of(term).text if is_literal(term) else self._names.term(term)
 
-        short = self._names.term
         rows = [list(map(shown, row)) for row in self._rows[:ROWS_IN_A_NOTEBOOK]]
         return html_table(self._columns, rows, len(self), self.warnings)
 
@@ -132,43 +123,30 @@ class QueryResult:
         `csv` puts an apostrophe before text that a spreadsheet would run. `csv-exact` does not.
         """
         check_format(self.kind, format)
-        terms = {term for row in self._rows for term in row if term}
-        if format == "xml" and (term := min(filter(_NOT_XML.search, terms), default=None)):
-            raise InputError(f"XML cannot hold a character of {term[:80]!r}; choose json")
         if self.kind == "graph":
-            return self._graph(format, terms)
+            prefixes = self._prefixes() if format == "turtle" else {}
+            triples = cast(list[Triple], self._rows)
+            return writing.serialize(triples, GRAPH_FORMATS[format], prefixes)
         if format == "json":
             return json.dumps(self._json(), ensure_ascii=False).encode() + b"\n"
         return "".join(self._xml() if format == "xml" else self._lines(format)).encode()
 
-    def _graph(self, format: str, terms: set[Term]) -> bytes:
-        predicates = {row[1] for row in self._rows if row[1]} if format == "xml" else ()
-        if unfit := min(filterfalse(_XML_NAME_AT_END.search, predicates), default=None):
-            raise InputError(f"RDF/XML cannot name the predicate {ntriples(unfit)}; choose turtle")
-        # XML wants a blank node's label to start with a letter.
-        nodes: dict[Term | None, Any] = {
-            term: to_oxigraph(re.sub(r"^_:(?=[\d_])", "_:_", term) if format == "xml" else term)
-            for term in terms
-        }
-        triples = (ox.Triple(*map(nodes.__getitem__, row)) for row in self._rows)
-        prefixes = self._names.prefixes_of(terms) if format == "turtle" else None
-        try:
-            text = ox.serialize(triples, None, GRAPH_FORMATS[format], prefixes=prefixes) or b""
-        except (OSError, ValueError) as fault:
-            raise InputError(f"the graph cannot be written as {format}: {fault}") from None
-        # An XML parser would read a bare carriage return as a line feed.
-        return text.replace(b"\r", b"&#13;") if format == "xml" else text
+    def _prefixes(self) -> dict[str, str]:
+        return self._names.prefixes_of({term for row in self._rows for term in row if term})
 
     def _lines(self, format: str) -> Iterator[str]:
-        sign, end = ("\t", "\n") if format == "tsv" else (",", "\r\n")
-        cell = ntriples if format == "tsv" else partial(_csv, exact=format == EXACT_CSV)
+        if format == "tsv":
+            separator, end, cell = "\t", "\n", cache(ntriples)
+            header = [f"?{name}" for name in self.variables]
+        else:
+            separator, end, cell = ",", "\r\n", cache(partial(_csv, exact=format == EXACT_CSV))
+            header = list(self.variables)
         if self.kind == "ask":
             yield str(bool(self)).lower() + end
             return
-        yield sign.join("?" * (format == "tsv") + name for name in self.variables) + end
-        written = cache(cell)
+        yield separator.join(header) + end
         for row in self._rows:
-            yield sign.join([written(term) if term else "" for term in row]) + end
+            yield separator.join([cell(term) if term else "" for term in row]) + end
 
     def _bindings(self, write: Callable[[Term], Any]) -> Iterator[dict[str, Any]]:
         written = cache(write)
@@ -212,15 +190,20 @@ def _described(term: Term) -> dict[str, str]:
         return {"type": "bnode" if is_blank(term) else "uri", "value": term.removeprefix("_:")}
     text, datatype, language = Literal.of(term)
     language, _, direction = language.partition("--")
-    more = {"xml:lang": language} if language else {"datatype": datatype}
-    more |= {"its:dir": direction} if direction else {}
-    return {"type": "literal", "value": text, **({} if datatype == STRING else more)}
+    described = {"type": "literal", "value": text}
+    if language:
+        described["xml:lang"] = language
+    elif datatype != STRING:
+        described["datatype"] = datatype
+    if direction:
+        described["its:dir"] = direction
+    return described
 
 
 def _element(term: Term) -> str:
     parts = _described(term)
-    tag, text = parts.pop("type"), escape(parts.pop("value"), {"\r": "&#13;"})
+    tag, text = parts.pop("type"), xml_text(parts.pop("value"))
     if "its:dir" in parts:
-        parts |= {"xmlns:its": "http://www.w3.org/2005/11/its", "its:version": "2.0"}
+        parts |= {"xmlns:its": ITS, "its:version": "2.0"}
     attributes = "".join(f" {key}={quoteattr(value)}" for key, value in parts.items())
     return f"<{tag}{attributes}>{text}</{tag}>"

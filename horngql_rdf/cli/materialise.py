@@ -10,7 +10,7 @@ from horngql_rdf import InputError
 from horngql_rdf.api.materialising import Materialised
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
-from horngql_rdf.export import rdf_output
+from horngql_rdf.rdf import writing
 
 
 @click.command()
@@ -23,7 +23,7 @@ from horngql_rdf.export import rdf_output
 @click.option(
     "--format",
     "output_format",
-    metavar=f"[{'|'.join(rdf_output.FORMATS)}]",
+    metavar=f"[{'|'.join(writing.FORMATS)}]",
     help="By default the file's extension says; standard output gets ntriples.",
 )
 @click.option("--new", is_flag=True, help="Write only what the data does not state.")
@@ -110,10 +110,10 @@ def _to_file(
         if os.path.isfile(given) and os.path.isfile(output) and os.path.samefile(given, output):
             raise InputError(f"{output}: is an input; choose another output")
     if output_format is not None:
-        chosen = rdf_output.format_named(output_format)
+        chosen = writing.format_named(output_format)
     else:
-        chosen = "ntriples" if output == "-" else rdf_output.format_of(output)
-    knowledge = inputs.knowledge(graph_names=rdf_output.has_graphs(chosen) and not how["new"])
+        chosen = "ntriples" if output == "-" else writing.format_of(output)
+    knowledge = inputs.knowledge(graph_names=writing.has_graphs(chosen) and not how["new"])
     try:
         with console.progress("materialising"):
             target = sys.stdout.buffer if output == "-" else output

@@ -9,31 +9,19 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain, groupby, islice, permutations
 from operator import itemgetter
-from typing import NamedTuple
 
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.export.property_plan import PropertyPlan
 from horngql_rdf.export.selection import Limit, Selection, least_closure_size
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, THING, TYPE, Term, Triple, is_literal
+from horngql_rdf.rdf.writing import Batch
 from horngql_rdf.reasoner.properties import role_pairs
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair
 
 BATCH = 20_000
-
-
-class Batch(NamedTuple):
-    """Triples of one predicate, as a column of subjects and a column of objects."""
-
-    predicate: Term
-    subjects: list[Term]
-    objects: list[Term]
-    graph: Term | None = None
-
-    def triples(self) -> Iterator[Triple]:
-        return ((s, self.predicate, o) for s, o in zip(self.subjects, self.objects, strict=True))
 
 
 def batches(predicate: Term, pairs: Iterable[Pair], graph: Term | None = None) -> Iterator[Batch]:

@@ -36,6 +36,7 @@ from horngql_rdf.peers.vocabulary import (
 )
 from horngql_rdf.rdf.imports import read_ontology
 from horngql_rdf.rdf.reading import Source
+from horngql_rdf.rdf.writing import serialize
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair, Store
 
@@ -185,6 +186,4 @@ def _lines(triples: Iterable[Triple]) -> Iterator[str]:
 
 def rdfxml(triples: Iterable[Triple]) -> bytes:
     header = ("urn:horngql-rdf:merged", TYPE, _ONTOLOGY)
-    text = "".join(_lines(chain([header], triples)))
-    quads = ox.parse(text, ox.RdfFormat.N_TRIPLES, lenient=True)
-    return ox.serialize(quads, format=ox.RdfFormat.RDF_XML, prefixes={"owl": OWL}) or b""
+    return serialize(chain([header], triples), "rdfxml", {"owl": OWL})

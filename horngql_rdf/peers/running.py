@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
+from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import is_blank
 from horngql_rdf.peers.merging import Merged
 from horngql_rdf.peers.process import PYTHON, Command, PeerError, Run, Usage, measure
@@ -54,7 +55,7 @@ def run_reasoner(reasoner: Peer, merged: Merged, timeout: float, folder: Path) -
     path = folder.absolute() / reasoner.file_name
     try:
         lost = reasoner.write(merged, path)
-    except PeerError as error:
+    except (PeerError, InputError) as error:
         detail = f"{OURS} could not convert the input for it: {error}"
         return PeerOutcome(reasoner.name, Status.NOT_RUN, detail=detail)
 

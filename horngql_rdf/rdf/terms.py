@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import rdflib
 
 # OWL gives an RDF 1.2 triple term no meaning, so it travels as an opaque literal.
-_TRIPLE_TERM = RDF + "TripleTerm"
+TRIPLE_TERM = RDF + "TripleTerm"
 
 
 def from_oxigraph(node: Any) -> Term:
@@ -25,7 +25,7 @@ def from_oxigraph(node: Any) -> Term:
         return f'"{node.value}"' if datatype == STRING else Literal(node.value, datatype).term
     if kind is ox.BlankNode:
         return f"_:{node.value}"
-    return Literal(str(node), _TRIPLE_TERM).term
+    return Literal(str(node), TRIPLE_TERM).term
 
 
 def to_oxigraph(term: Term) -> Any:
@@ -39,7 +39,7 @@ def to_oxigraph(term: Term) -> Any:
             language, _, direction = language.partition("--")
             base = ox.BaseDirection(direction) if direction else None
             return ox.Literal(text, language=language, direction=base)
-        if datatype != _TRIPLE_TERM:
+        if datatype != TRIPLE_TERM:
             return ox.Literal(text, datatype=ox.NamedNode(datatype))
         written = f"<<( {text} )>>"
     except ValueError:

@@ -1,18 +1,20 @@
-"""Batches of triples as a stream in one of the RDF formats."""
+"""Triples as text in one of the RDF formats, with each term as it was given."""
 
+import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import BinaryIO
+from functools import cache
+from itertools import chain, islice
+from typing import BinaryIO, NamedTuple
 
 import pyoxigraph as ox
 
 from horngql_rdf.errors import InputError
-from horngql_rdf.export.closure import Batch
-from horngql_rdf.logic.terms import Literal, Term, is_blank, ntriples
-from horngql_rdf.rdf.terms import to_oxigraph
-from horngql_rdf.stores.syntax import TRIPLE_TERM
+from horngql_rdf.logic.terms import Literal, Term, Triple, is_blank, is_literal, ntriples
+from horngql_rdf.rdf.terms import TRIPLE_TERM, to_oxigraph
+from horngql_rdf.rdf.writing_xml import rdfxml
 
 FORMATS = {
     "ntriples": ox.RdfFormat.N_TRIPLES,
@@ -37,8 +39,19 @@ EXTENSIONS = {
 
 _ORDINARY_IN_IRIS = bytes(set(range(0x21, 0x100)) - set(b'<>"{}|^`\\'))
 _PLAIN_STRING = re.compile(r'"[^"\\\n\r\t]*"')
-_ENDS_IN_XML_NAME = re.compile(r"[^\W\d][\w.-]*\Z")
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_PIECES_PER_WRITE = 10_000
+
+
+class Batch(NamedTuple):
+    """Triples of one predicate, as a column of subjects and a column of objects."""
+
+    predicate: Term
+    subjects: list[Term]
+    objects: list[Term]
+    graph: Term | None = None
+
+    def triples(self) -> Iterator[Triple]:
+        return ((s, self.predicate, o) for s, o in zip(self.subjects, self.objects, strict=True))
 
 
 def format_named(name: str) -> str:
@@ -65,22 +78,57 @@ def has_graphs(format_name: str) -> bool:
 def write_rdf(
     batches: Iterable[Batch], file: BinaryIO, format_name: str, prefixes: Mapping[str, str]
 ) -> None:
-    if format_name in ("ntriples", "nquads"):
-        for batch in batches:
-            file.write(_lines(batch))
-        return
+    """Stream the batches to the file. Raises InputError for what RDF/XML cannot hold."""
     if format_name == "rdfxml":
-        batches = map(_fit_for_xml, batches)
-    usable = {} if format_name == "jsonld" else _usable(prefixes)
-    ox.serialize(quads_of(batches), file, FORMATS[format_name], prefixes=usable)
-    if format_name in ("rdfxml", "jsonld"):
-        file.write(b"\n")
+        _write_xml(chain.from_iterable(map(Batch.triples, batches)), file, prefixes)
+    else:
+        _convert(map(_lines, batches), file, format_name, prefixes)
+
+
+def serialize(triples: Iterable[Triple], format_name: str, prefixes: Mapping[str, str]) -> bytes:
+    """As `write_rdf`, for triples that fit in memory and keep their order."""
+    file = io.BytesIO()
+    if format_name == "rdfxml":
+        _write_xml(triples, file, prefixes)
+    else:
+        _convert([_triple_lines(triples)], file, format_name, prefixes)
+    return file.getvalue()
 
 
 def quads_of(batches: Iterable[Batch]) -> Iterator[ox.Quad]:
+    return _parsed(map(_lines, batches))
+
+
+def _write_xml(triples: Iterable[Triple], file: BinaryIO, prefixes: Mapping[str, str]) -> None:
+    pieces = rdfxml(triples, _usable(prefixes))
+    while text := "".join(islice(pieces, _PIECES_PER_WRITE)):
+        file.write(text.encode())
+
+
+def _convert(
+    chunks: Iterable[bytes], file: BinaryIO, format_name: str, prefixes: Mapping[str, str]
+) -> None:
+    """Write chunks of N-Quads in the format."""
+    if format_name in ("ntriples", "nquads"):
+        for chunk in chunks:
+            file.write(chunk)
+    elif format_name == "jsonld":
+        ox.serialize(_parsed(chunks), file, FORMATS[format_name])
+        file.write(b"\n")
+    else:
+        ox.serialize(_parsed(chunks), file, FORMATS[format_name], prefixes=_usable(prefixes))
+
+
+def _parsed(chunks: Iterable[bytes]) -> Iterator[ox.Quad]:
     """Parsing lines is the quickest way to make pyoxigraph's terms, and takes invalid IRIs."""
-    for batch in batches:
-        yield from ox.parse(_lines(batch), ox.RdfFormat.N_QUADS, lenient=True)
+    for chunk in chunks:
+        yield from ox.parse(chunk, ox.RdfFormat.N_QUADS, lenient=True)
+
+
+def _triple_lines(triples: Iterable[Triple]) -> bytes:
+    written = cache(_written)
+    lines = [f"{written(s)} {written(p)} {written(o)} .\n" for s, p, o in triples]
+    return "".join(lines).encode(errors="backslashreplace")
 
 
 def _lines(batch: Batch) -> bytes:
@@ -96,7 +144,7 @@ def _lines(batch: Batch) -> bytes:
 
 def _written_column(terms: list[Term]) -> tuple[str, list[str], str]:
     """The terms with what to write before and after each. Plain IRIs need no work one by one."""
-    if terms and not terms[0].startswith('"'):
+    if terms and not is_literal(terms[0]):
         joined = " ".join(terms).encode(errors="backslashreplace")
         has_blank = joined.startswith(b"_:") or b" _:" in joined
         if not has_blank and len(joined.translate(None, _ORDINARY_IN_IRIS)) == len(terms) - 1:
@@ -111,17 +159,6 @@ def _written(term: Term) -> str:
     if term.endswith('"^^' + TRIPLE_TERM):
         return f"<<( {Literal.of(term).text} )>>"
     return ntriples(term)
-
-
-def _fit_for_xml(batch: Batch) -> Batch:
-    """Raise InputError for what RDF/XML has no way to write."""
-    if not _ENDS_IN_XML_NAME.search(batch.predicate):
-        cause = f"the property {ntriples(batch.predicate)}, which does not end in an XML name"
-    elif _NOT_IN_XML.search("".join(batch.objects)):
-        cause = f"the control character in a value of {ntriples(batch.predicate)}"
-    else:
-        return batch
-    raise InputError(f"RDF/XML cannot hold {cause}; choose another format")
 
 
 def _usable(prefixes: Mapping[str, str]) -> dict[str, str]:
