@@ -14,12 +14,21 @@ THOROUGH = bool(os.environ.get("HORNGQL_THOROUGH"))
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
 
 
-def folders(pattern):
-    """Parameters for the folders of ../shared that match, or one that skips."""
-    found = sorted(path for path in SHARED.glob(pattern) if path.is_dir())
-    return [pytest.param(path, id=path.name) for path in found] or [
-        pytest.param(None, marks=pytest.mark.skip(reason="../shared is absent"))
-    ]
+def folders(pattern, where=lambda folder: True):
+    """Parameters for the folders of ../shared that match. Without ../shared, one that skips."""
+    if not SHARED.is_dir():
+        return [pytest.param(None, marks=pytest.mark.skip(reason="../shared is absent"))]
+    found = sorted(path for path in SHARED.glob(pattern) if path.is_dir() and where(path))
+    assert found, f"no folder of ../shared matches {pattern}"
+    return [pytest.param(path, id=path.name) for path in found]
+
+
+def has_classes(folder):
+    return (folder / "expected.tsv").exists()
+
+
+def is_consistent(folder):
+    return read_pairs(folder / "expected.tsv") is not None
 
 
 def tbox_of(folder):

@@ -1,15 +1,19 @@
-"""Checks of an explanation's JSON that use only the independent chase."""
+"""Checks of an explanation's JSON by the naive chase, and by a search for small models."""
 
 import io
 import re
 
 from horngql_rdf import Ontology
+from horngql_rdf.owl.axioms import read_statements
+from tests.non_horn.semantics import SmallModels
 from tests.oracle import chase
 from tests.oracle.generator import EX, PREFIXES
+from tests.oracle.reading import triples_of
 
 TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 SAME_AS = "http://www.w3.org/2002/07/owl#sameAs"
 NOTHING = "http://www.w3.org/2002/07/owl#Nothing"
+DATA_PROPERTY = "http://www.w3.org/2002/07/owl#DatatypeProperty"
 # A line that shows a class which the compiler invented. The variables of rules look alike.
 INVENTED = re.compile(r"(?m)^(?!.*(Rule: |\w\())(.*\?[a-z0-9])")
 
@@ -98,7 +102,7 @@ def check_proof(explanation):
 
 
 def check_miss(explanation, result):
-    """What it says holds does, and what it says is lacking is."""
+    """What it says holds does, and what it says is lacking is. `result` is from the chase."""
     record = explanation.to_json()
     assert not record["holds"] and record["tree"][0]["kind"] == "lacks"
     assert not INVENTED.search(record["text"]), record["text"]
@@ -109,8 +113,46 @@ def check_miss(explanation, result):
             found = (
                 (subject, value) in result.types if predicate == TYPE else triple in result.edges
             )
-            # The chase does not see that a range of one value gives that value.
-            is_forced = step["kind"] == "holds" and value.startswith('"')
-            is_forced &= all(edge[2] != value for edge in result.edges)
-            if found or (result.finished and not is_forced):
+            if found or result.finished:
                 assert found == (step["kind"] == "holds"), f"{step['text']}\n{record['text']}"
+
+
+def check_conflict(explanation):
+    """What it cites has no model. Returns whether the chase shows that, which is a proof.
+
+    The chase misses a conflict that needs cases. Then no small model may exist.
+    """
+    record = explanation.to_json()
+    assert record["holds"], record["text"]
+    result = chase(record["turtle"])
+    if not result.consistent or result.has_ill_typed_value:
+        return True
+    assert not has_small_model(record["turtle"]), record["text"]
+    return False
+
+
+def check_no_small_model_refutes(explanation):
+    """For a proof or conflict in any part of OWL 2 DL, which the chase may be unable to read."""
+    record = explanation.to_json()
+    assert record["holds"], record["text"]
+    goal = None if record["class"] == NOTHING else tuple(record["tree"][0]["triple"])
+    assert not has_small_model(record["turtle"], without=goal), record["text"]
+
+
+def has_small_model(turtle, without=None):
+    """Whether the document has a model of at most five things, in which `without` is false.
+
+    The product reads the axioms, but their meaning comes from tests/non_horn/semantics.py.
+    """
+    statements = read_statements({"cited": triples_of(turtle)})
+    facts = [*statements.facts, without] if without else statements.facts
+    names = {s for s, _, _ in facts} | {o for _, p, o in facts if p != TYPE}
+    names = {name for name in names | statements.individuals if not name.startswith('"')}
+    data_properties = {s for s, p, o in statements.triples if (p, o) == (TYPE, DATA_PROPERTY)}
+    data_properties |= {p for _, p, o in facts if o.startswith('"')}
+    for size in range(1, 6):
+        models = SmallModels(size, names, data_properties)
+        models.require(statements.axioms, statements.facts)
+        if models.has_one(without):
+            return True
+    return False

@@ -1,12 +1,8 @@
 """Conflicts: members of owl:Nothing, and breaches of axioms that are no Horn rules."""
 
-import io
-import re
-
 import pytest
 
-from horngql_rdf import Ontology
-from tests.explanation.checking import NOTHING, both, iri, knowledge, local, some
+from tests.explanation.checking import NOTHING, both, check_conflict, knowledge, local, some
 from tests.oracle import chase, random_case
 from tests.shared import THOROUGH
 
@@ -84,11 +80,6 @@ CONFLICTS = {
 }
 
 
-def stands_alone(explanation):
-    turtle = io.StringIO(explanation.to_json()["turtle"])
-    return Ontology(turtle).over().explain(NOTHING).holds
-
-
 @pytest.mark.parametrize(("axioms", "facts", "idle"), CONFLICTS.values(), ids=CONFLICTS)
 def test_a_conflict_cites_just_its_facts(axioms, facts, idle):
     data = idle + "".join(f"{fact} ." for fact in facts) + ":bystander a :Idle ."
@@ -97,7 +88,7 @@ def test_a_conflict_cites_just_its_facts(axioms, facts, idle):
         shown = {line.partition("fact:  ")[2] for line in str(explanation).splitlines()}
         assert explanation and shown - {""} == set(facts)
         assert len(explanation.axioms) == len(axioms)
-        assert stands_alone(explanation)
+        assert check_conflict(explanation)
     conflict = base.check().conflicts[0]
     assert sorted(conflict.facts) == sorted(facts) and len(conflict.axioms) == len(axioms)
     assert (
@@ -126,42 +117,25 @@ def test_each_individual_gets_its_own_conflict():
     assert "ignoring the conflicts of 2 individuals" in base.explain("A", "x").warnings[0]
 
 
-def pairs(result, name):
-    return {(s, o) for s, p, o in result.edges if p == iri(name)}
-
-
-def has_two_values(result):
-    told_apart = {iri(f"i{number}") for number in range(3)}
-    subjects = [s for s, o in pairs(result, "r") if o in told_apart]
-    return len(subjects) > len(set(subjects))
-
-
 @pytest.mark.parametrize(
-    ("axiom", "is_broken"),
+    "axiom",
     [
-        (":r a owl:IrreflexiveProperty .", lambda x: any(s == o for s, o in pairs(x, "r"))),
-        (
-            ":r a owl:AsymmetricProperty .",
-            lambda x: any((o, s) in pairs(x, "r") for s, o in pairs(x, "r")),
-        ),
-        (":r owl:propertyDisjointWith :s .", lambda x: pairs(x, "r") & pairs(x, "s")),
-        (f"{FUNCTIONAL} [] a owl:AllDifferent ; owl:members ( :i0 :i1 :i2 ) .", has_two_values),
+        ":r a owl:IrreflexiveProperty .",
+        ":r a owl:AsymmetricProperty .",
+        ":r owl:propertyDisjointWith :s .",
+        f"{FUNCTIONAL} [] a owl:AllDifferent ; owl:members ( :i0 :i1 :i2 ) .",
     ],
     ids=["irreflexive", "asymmetric", "disjoint", "functional"],
 )
 @pytest.mark.slow
-def test_random_violations_follow_from_what_they_cite(axiom, is_broken):
+def test_random_violations_are_found_and_follow_from_what_they_cite(axiom):
     confirmed = 0
     for seed in range(600 if THOROUGH else 50):
         case = random_case(seed, ["values", "self", "same"][: seed % 4])
         if explanation := knowledge(case.tbox + axiom, case.data).explain(NOTHING):
-            if is_broken(chase(explanation.to_json()["turtle"])):
-                confirmed += 1
-            else:
-                # The chase reports neither owl:sameAs nor edges to unnamed individuals.
-                beyond = r"has some|anything|by cases|DifferentFrom"
-                assert re.search(beyond, str(explanation)), seed
-                assert stands_alone(explanation), seed
+            confirmed += check_conflict(explanation)
+        else:
+            assert chase(case.tbox + axiom, case.data).consistent, seed
     assert confirmed > 2
 
 
@@ -170,4 +144,4 @@ def test_children_that_never_end_do_not_keep_the_search_for_a_conflict_going():
     tbox += f":C rdfs:subClassOf {some('[ owl:inverseOf :s ]', ':a', 'hasValue')} ."
     data = ":b a :C ; :s :a ; owl:sameAs :a . :a :r :c ."
     explanation = knowledge(tbox + ":r owl:propertyDisjointWith :s .", data).explain(NOTHING)
-    assert ":r DisjointWith :s" in str(explanation) and stands_alone(explanation)
+    assert ":r DisjointWith :s" in str(explanation) and check_conflict(explanation)

@@ -9,7 +9,7 @@ from horngql_rdf import InputError, Ontology
 from horngql_rdf.explanation.justification import NOT_TRACED
 from tests.explanation.checking import NOTHING, both, knowledge, local, some
 from tests.oracle.generator import PREFIXES
-from tests.shared import THOROUGH, folders, read_pairs, tbox_of
+from tests.shared import THOROUGH, folders, has_classes, read_pairs, tbox_of
 
 ADULT_AGE = "[ owl:onDatatype xsd:integer ; owl:withRestrictions ( [ xsd:minInclusive 18 ] ) ]"
 SWRL = """@prefix swrl: <http://www.w3.org/2003/11/swrl#> .
@@ -241,11 +241,10 @@ def test_the_miss_of_a_property():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "folder", folders("beyond/*" if THOROUGH else "beyond/*0") + folders("reports/*")
+    "folder",
+    folders("beyond/*" if THOROUGH else "beyond/*0") + folders("reports/*", where=has_classes),
 )
-def test_explain_proves_what_ask_gives(folder):
-    if not (folder / "expected.tsv").exists():
-        pytest.skip("it has no expected classes")
+def test_explain_proves_the_expected_answers(folder):
     base = Ontology(tbox_of(folder)).over(*sorted(folder.glob("data*")))
     expected = read_pairs(folder / "expected.tsv")
     pairs = [(None, NOTHING)] if expected is None else sorted(expected)
@@ -253,8 +252,4 @@ def test_explain_proves_what_ask_gives(folder):
         pairs if THOROUGH else random.Random(0).sample(pairs, min(4, len(pairs)))
     ):
         explanation = base.explain(f"<{name}>", individual and f"<{individual}>")
-        if explanation:
-            assert NOT_TRACED not in str(explanation) and stands_alone(explanation)
-        else:
-            assert explanation.warnings
-            assert expected is None or individual not in base.ask(f"<{name}>").individuals
+        assert explanation and NOT_TRACED not in str(explanation) and stands_alone(explanation)

@@ -7,7 +7,13 @@ from itertools import product
 import pytest
 
 from horngql_rdf import Ontology
-from tests.explanation.checking import NOTHING, check_miss, check_proof
+from tests.explanation.checking import (
+    NOTHING,
+    check_conflict,
+    check_miss,
+    check_no_small_model_refutes,
+    check_proof,
+)
 from tests.oracle import chase, random_case
 from tests.oracle.generator import random_horn_case
 from tests.shared import SHARED, THOROUGH, folders, needs_shared, read_pairs, tbox_of
@@ -62,21 +68,20 @@ def test_random_ontologies_with_equality_values_and_rules(batch):
         case = random_horn_case(seed)
         result = chase(case.tbox, case.data)
         knowledge = Ontology(io.StringIO(case.tbox)).over(io.StringIO(case.data))
-        if not result.consistent:
-            record = knowledge.explain(NOTHING).to_json()
-            again = chase(record["turtle"])
-            is_clean = again.consistent and again.finished and not again.has_ill_typed_value
-            assert record["holds"] and not is_clean, seed
-        elif not knowledge.explain(NOTHING):
-            # Counting a transitive property is outside OWL 2 DL, and may leave answers open.
-            is_complete = knowledge.ask(ignore_conflicts=True).complete
-            for individual, name in product(case.individuals, case.classes):
-                explanation = knowledge.explain(name, individual)
-                if (individual, name) in result.types:
-                    if explanation or is_complete:
-                        check_proof(explanation)
-                elif not explanation:
-                    check_miss(explanation, result)
+        conflict = knowledge.explain(NOTHING)
+        assert conflict or result.consistent, seed
+        if conflict:
+            check_conflict(conflict)
+            continue
+        for individual, name in product(case.individuals, case.classes):
+            explanation = knowledge.explain(name, individual)
+            if (individual, name) in result.types:
+                check_proof(explanation)
+            elif explanation:
+                # It needs cases, or more levels than the chase makes.
+                check_no_small_model_refutes(explanation)
+            else:
+                check_miss(explanation, result)
 
 
 @needs_shared

@@ -1,15 +1,30 @@
 """The approved OWL 2 DL tests of consistency under the Direct Semantics."""
 
 import io
-from collections import Counter
 
 import pytest
 import rdflib
 
 from horngql_rdf import IncompleteError, InconsistentError, NoRewritingError, Ontology
-from tests.shared import SHARED, needs_shared
+from tests.shared import ROOT, SHARED, needs_shared
 
 TEST = rdflib.Namespace("http://www.w3.org/2007/OWL/testOntology#")
+APPROVED = 266
+# Every other test must be decided. docs/cases.md says why these are not.
+LEFT_OPEN = {
+    "New-Feature-Rational-002",
+    "New-Feature-Rational-003",
+    "WebOnt-AnnotationProperty-004",
+    "WebOnt-I5.8-011",
+    "WebOnt-backwardCompatibleWith-002",
+    "WebOnt-description-logic-208",
+    "WebOnt-description-logic-209",
+    "WebOnt-description-logic-661",
+    "WebOnt-miscellaneous-202",
+    "WebOnt-miscellaneous-203",
+    "WebOnt-miscellaneous-204",
+    "WebOnt-miscellaneous-303",
+}
 
 
 def approved():
@@ -57,5 +72,10 @@ def verdict(*texts):
 def test_no_verdict_is_wrong():
     outcomes = {name: (verdict(text, *imports), right) for name, right, text, imports in approved()}
     assert [name for name, (found, right) in outcomes.items() if found == (not right)] == []
-    print(Counter(outcomes.values()))
-    assert sum(found is not None for found, _ in outcomes.values()) >= 0.9 * len(outcomes)
+    assert len(outcomes) == APPROVED
+    assert {name for name, (found, _) in outcomes.items() if found is None} <= LEFT_OPEN
+
+
+def test_the_docs_give_the_number_that_is_decided():
+    claim = f"{APPROVED - len(LEFT_OPEN)} of those W3C tests are decided"
+    assert claim in (ROOT / "docs/cases.md").read_text(encoding="utf-8")

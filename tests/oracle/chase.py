@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations, count, product
 from math import inf
 
-from tests.oracle.reading import NOTHING, THING, Reading, inverse, number, triples_of
+from tests.oracle.reading import NOTHING, THING, XSD, Reading, inverse, number, triples_of
 
 
 @dataclass
@@ -234,6 +234,10 @@ class _Model:
         for name, node in self.leader.items():
             if not name.startswith("_:"):
                 found[node].append(name)
+        # An unnamed value that only one integer can be is that integer.
+        for node, (low, high) in self.bounds.items():
+            if low == high:
+                found[node].append(f'"{low}"^^<{XSD}integer>')
         return found
 
     def types(self):

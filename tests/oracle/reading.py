@@ -1,5 +1,6 @@
 """Turtle to Horn axioms as nested tuples. It knows no more OWL than the tests write."""
 
+from itertools import combinations
 from math import inf
 
 import pyoxigraph as ox
@@ -10,6 +11,7 @@ OWL = "http://www.w3.org/2002/07/owl#"
 XSD = "http://www.w3.org/2001/XMLSchema#"
 SWRL = "http://www.w3.org/2003/11/swrl#"
 THING, NOTHING = OWL + "Thing", OWL + "Nothing"
+ALL_DIFFERENT = OWL + "AllDifferent"
 
 
 def _term(node):
@@ -52,6 +54,9 @@ class Reading:
             members = [concept(item) for item in self.items(o)]
             pairs = [(a, b) for index, a in enumerate(members) for b in members[:index]]
             self.subclasses += [(("and", a, b), NOTHING) for a, b in pairs]
+        elif name in ("members", "distinctMembers") and self.about[s]["type"] == ALL_DIFFERENT:
+            self.different += combinations(self.items(o), 2)
+            self.individuals.update(self.items(o))
         elif name in ("domain", "range"):
             self.subclasses.append((("some", (s, name == "range"), THING), concept(o)))
         elif name in ("subPropertyOf", "equivalentProperty"):
