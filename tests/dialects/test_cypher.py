@@ -16,8 +16,9 @@ from tests.dialects.worlds import LABELS, World
 from tests.shared import ROOT, THOROUGH
 
 TEXTS = ["it's", "a;\nb", "']) DETACH DELETE n //", "\\", "\\u0027", "é😀", "", "\x01\u2028"]
+LINTER = ROOT / "build/npm/node_modules/@neo4j-cypher/language-support"
 _LINT = """
-const { lintCypherQuery } = require("@neo4j-cypher/language-support");
+const { lintCypherQuery } = require(process.argv[1]);
 const texts = JSON.parse(require("fs").readFileSync(0, "utf8"));
 const faults = (text) => lintCypherQuery(text, { defaultLanguage: "CYPHER 5" }).diagnostics;
 console.log(JSON.stringify(texts.map((text) => faults(text).map((fault) => fault.message))));
@@ -72,9 +73,8 @@ def test_no_match_has_two_relationships():
 
 @pytest.mark.slow
 def test_neo4j_finds_no_fault_in_the_text(knowledge, tmp_path):
-    finding = ["node", "-e", "require.resolve('@neo4j-cypher/language-support')"]
-    if not shutil.which("node") or subprocess.run(finding, capture_output=True).returncode:
-        pytest.skip("NODE_PATH does not lead to @neo4j-cypher/language-support")
+    if not shutil.which("node") or not LINTER.is_dir():
+        pytest.skip("Neo4j's linter is not installed; .ci/run installs it with npm")
     staff = ROOT / "data/staff"
     texts = [*random_queries(300 if THOROUGH else 15)]
     texts += ["\n".join(graph_query(test, "cypher", LABELS)) for test in value_tests(0)]
@@ -86,7 +86,7 @@ def test_neo4j_finds_no_fault_in_the_text(knowledge, tmp_path):
     ]
     given = json.dumps(["MATCH (x) RETURN y", *texts])
     run = subprocess.run(
-        ["node", "-e", _LINT], input=given, text=True, capture_output=True, check=True
+        ["node", "-e", _LINT, LINTER], input=given, text=True, capture_output=True, check=True
     )
     control, *faults = json.loads(run.stdout)
     assert control

@@ -144,8 +144,8 @@ def test_the_engines_own_values_are_tested(arcadedb, rewrite, datatype, facet, i
     assert arcadedb.answers(graph, rewrite("A", "cypher", mapping, tbox)) == {"in"}
 
 
-@sampled("seed", range(300), frogql=slice(6), arcadedb=slice(3))
-def test_a_renamed_and_reversed_graph_gives_the_answers_of_ask(engine, tmp_path, seed):
+def random_graph(seed, tmp_path):
+    """None if the graph would not hold all that `ask` uses, or has a conflict."""
     tbox, data = random_case(seed).write(tmp_path)
     ontology, rng = Ontology(tbox), random.Random(seed)
     own = ontology._theory.statements
@@ -161,7 +161,14 @@ def test_a_renamed_and_reversed_graph_gives_the_answers_of_ask(engine, tmp_path,
     data.write_text("\n".join(facts))
     knowledge = ontology.over(data)
     if own.facts or ontology.skipped or knowledge.check().conflicts:
-        pytest.skip("the graph does not hold all that `ask` uses")
+        return None
+    return ontology, knowledge, classes, properties, names, labels, edges
+
+
+@sampled("seed", range(300), frogql=slice(6), arcadedb=slice(3))
+def test_a_renamed_and_reversed_graph_gives_the_answers_of_ask(engine, tmp_path, seed):
+    drawn = (random_graph(attempt, tmp_path) for attempt in range(seed, 30_000, 300))
+    ontology, knowledge, classes, properties, names, labels, edges = next(filter(None, drawn))
     mapping = ['nodes = { key = "id", base = "" }']
     mapping += [f'labels.L{i} = "{name}"' for i, name in enumerate(classes)]
     mapping += [f'relationships.T{i} = "{"^" * (i % 2)}{x}"' for i, x in enumerate(properties)]

@@ -23,7 +23,7 @@ from horngql_rdf.logic.terms import LANG_STRING, OWL, RDF, XSD, Literal, ntriple
 from tests.dialects.support import exported, opened, parse, queries, sampled
 from tests.dialects.worlds import LABELS
 from tests.oracle.generator import EX
-from tests.shared import THOROUGH, folders, read_pairs
+from tests.shared import THOROUGH, folders, is_consistent, read_pairs
 
 TEXTS = {
     "integer": ["-19", "-1", "0", "17", "018", "100", "9007199254740993", "9007199254740992"],
@@ -166,13 +166,13 @@ def test_a_test_that_a_language_lacks_is_refused_and_check_agrees(tmp_path, tbox
                 ontology.rewrite("A", to=to)
 
 
-BEYOND = folders("beyond/*")
+# The queries assume consistent data.
+BEYOND = folders("beyond/*", where=is_consistent)
 
 
 @sampled("case", BEYOND, frogql=slice(0, None, 40), arcadedb=slice(0, None, 75))
 def test_a_query_gives_the_expected_answers_or_says_that_it_may_miss_some(engine, tmp_path, case):
-    if (expected := read_pairs(case / "expected.tsv")) is None:
-        pytest.skip("the queries assume consistent data")
+    expected = read_pairs(case / "expected.tsv")
     ontology = Ontology(case / "tbox.ttl")
     knowledge = ontology.over(case / "data.ttl")
     graph = exported(knowledge, tmp_path, engine.format)

@@ -44,7 +44,7 @@ def test_a_wrong_answer_stops_the_benchmark(tmp_path):
 
 @pytest.mark.slow
 def test_the_rules_for_nemo_give_the_answers_of_the_search(tmp_path):
-    pytest.importorskip("nmo_python")
+    pytest.importorskip("nmo_python", reason="nemo-python is not installed")
     bench = Bench(tmp_path, tmp_path)
     workload = paper_network(bench, 200, "random")
     bench.run("nemo", nemo.command(workload.tbox, workload.data, tmp_path))

@@ -38,12 +38,14 @@ def assert_has_all_of_owl_rl(ontology, folder):
     assert expected or folder.name == "prov-o"
 
 
-@pytest.mark.parametrize("folder", folders("ontologies/*"))
+def is_quick_enough(folder):
+    return (folder / "witness.ttl").exists() or folder.name not in COSTLY
+
+
+@pytest.mark.parametrize("folder", folders("ontologies/*", where=is_quick_enough))
 def test_answers_and_queries(folder):
     ontology, witness = Ontology(tbox_of(folder)), folder / "witness.ttl"
     if not witness.exists():
-        if folder.name in COSTLY:
-            pytest.skip("it takes long; set HORNGQL_THOROUGH=1")
         assert_has_all_of_owl_rl(ontology, folder)
         return
     known = ontology.over(witness)
