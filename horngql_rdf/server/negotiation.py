@@ -1,7 +1,10 @@
 """Content negotiation, as in RFC 9110, section 12.5.1."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
+from urllib.request import parse_http_list
+
+import mimeparse  # type: ignore[import-untyped]
 
 from horngql_rdf.server.replies import Refusal
 
@@ -27,30 +30,20 @@ BY_KIND: Mapping[str, Offers] = {
 }
 ANY_KIND = {**BY_KIND["select"], **GRAPHS}
 
-_QUOTED = re.compile(r'"(?:[^"\\]|\\.)*+"?')
-# Java's default Accept header has q=.2, which the grammar forbids.
-_WEIGHT = re.compile(r"\s*q\s*=\s*([01]?\.\d+|[01]\.?)\s*", re.ASCII)
+# mimeparse takes quadratic time in the number of parameters.
+_LONGEST_HEADER = 8192
 
 
 def negotiate(accept: str, offers: Offers) -> str:
-    """The media type that the client likes best."""
-    ranges = dict(_ranges(accept)) or {"*/*": 1.0}
-
-    def liking(offer: str) -> tuple[float, int]:
-        """The most specific range decides, and among equal weights it wins."""
-        names = (offer, offer.partition("/")[0] + "/*", "*/*")
-        matches = ((ranges[name], -place) for place, name in enumerate(names) if name in ranges)
-        return next(matches, (0, 0))
-
-    best = max(offers, key=liking)
-    if not liking(best)[0]:
+    """The media type that the client likes best. A malformed range matches nothing."""
+    if len(accept) > _LONGEST_HEADER:
+        raise Refusal(431, "the Accept header is longer than 8 KiB")
+    ranges = []
+    # `mimeparse.best_match` would also split at a comma between quotes.
+    for item in parse_http_list(accept.strip().lower() or "*/*"):
+        with suppress(mimeparse.MimeTypeParseException):
+            ranges.append(mimeparse.parse_media_range(item))
+    best = max(offers, key=lambda offer: mimeparse.quality_and_fitness_parsed(offer, ranges))
+    if not mimeparse.quality_parsed(best, ranges):
         raise Refusal(406, f"the Accept header allows none of: {', '.join(offers)}")
     return best
-
-
-def _ranges(accept: str) -> Iterator[tuple[str, float]]:
-    for item in _QUOTED.sub("", accept.lower()).split(","):
-        name, *parameters = item.split(";")
-        weights = (float(found[1]) for found in map(_WEIGHT.fullmatch, parameters) if found)
-        if name := name.strip():
-            yield "*/*" if name == "*" else name, min(next(weights, 1.0), 1.0)
