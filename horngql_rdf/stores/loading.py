@@ -13,13 +13,12 @@ import pyoxigraph as ox
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rdf.reading import Document, Source, parse
-from horngql_rdf.stores.oxigraph import MARKER, open_read_only
+from horngql_rdf.stores.oxigraph import MARKER, WRITE_AHEAD_LOG, open_read_only
 
 # What RocksDB writes while it makes a database, besides an empty write-ahead log.
 _BOOKKEEPING = re.compile(
     r"LOCK|LOG(\.old\.\d+)?|IDENTITY|CURRENT|(MANIFEST|OPTIONS)-\d+|.*\.dbtmp"
 )
-_WRITE_AHEAD_LOG = re.compile(r"\d+\.log")
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ def _is_unfinished(path: Path) -> bool:
     """Whether a load failed, or was killed, while it made this store. Such a store has no data."""
 
     def holds_no_data(file: Path) -> bool:
-        if _WRITE_AHEAD_LOG.fullmatch(file.name):
+        if WRITE_AHEAD_LOG.fullmatch(file.name):
             return file.stat().st_size == 0
         return _BOOKKEEPING.fullmatch(file.name) is not None
 

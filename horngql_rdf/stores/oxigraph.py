@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -26,10 +26,11 @@ T = TypeVar("T")
 MANY = 50
 # A store with fewer rdf:type triples is read faster than a query for it is compiled.
 FEW_TYPES = 5_000
-OPENING_TRIES = 20
+OPENING_TRIES = 50
 # The file by which a directory is known to be a store.
 MARKER = "CURRENT"
-_JOURNAL = re.compile(r"CURRENT|MANIFEST-\d+|\d+\.log")
+WRITE_AHEAD_LOG = re.compile(r"\d+\.log")
+_MANIFEST = re.compile(r"CURRENT|MANIFEST-\d+")
 _NAME = re.compile(r"<[^<].*>|_:\S+")
 
 
@@ -245,25 +246,12 @@ class DirectoryStore(OxigraphStore):
     def __init__(self, directory: Path, graphs: Collection[Term] = ()) -> None:
         self.directory = directory.absolute()
         self._latest: DirectoryStore | None = None
-        for tries_left in reversed(range(OPENING_TRIES)):
-            self._opened = self.version()
-            try:
-                engine = open_read_only(directory)
-                break
-            except StoreError:
-                # A writer may have replaced a file between two steps of the opening.
-                if not tries_left or self.version() == self._opened:
-                    raise
+        engine, self._opened = _open_beside_a_writer(directory)
         super().__init__(engine, graphs)
 
     def version(self) -> Hashable:
-        """RocksDB appends each write to a log, and each bulk load to its manifest."""
-        try:
-            with os.scandir(self.directory) as entries:
-                files = [(x.name, x.stat()) for x in entries if _JOURNAL.fullmatch(x.name)]
-        except OSError:
-            return None
-        return frozenset((name, x.st_ino, x.st_size, x.st_mtime_ns) for name, x in files)
+        """RocksDB appends each write to a log, and each flush or bulk load to its manifest."""
+        return _states(self.directory, _MANIFEST, WRITE_AHEAD_LOG)
 
     def current(self) -> "DirectoryStore":
         latest, version = self._latest or self, self.version()
@@ -271,6 +259,44 @@ class DirectoryStore(OxigraphStore):
             latest = self._latest = DirectoryStore(self.directory, self.chosen)
             latest.traffic = self.traffic
         return latest
+
+
+def _open_beside_a_writer(directory: Path) -> tuple[ox.Store, Hashable]:
+    """Open the directory, and give a version that is no later than what the store shows.
+
+    RocksDB reads the manifest, and then the logs. If a flush moves triples out of a log between
+    the two, they are missing with no error. So only an opening between two flushes counts.
+    """
+    for _ in range(OPENING_TRIES):
+        version = _states(directory, _MANIFEST, WRITE_AHEAD_LOG)
+        manifest = _states(directory, _MANIFEST)
+        try:
+            engine = open_read_only(directory)
+        except StoreError:
+            if _states(directory, _MANIFEST, WRITE_AHEAD_LOG) == version:
+                raise
+        else:
+            if _states(directory, _MANIFEST) == manifest:
+                return engine, version
+    raise StoreError(
+        f"{directory}: another program changed it during each of {OPENING_TRIES} tries to open it;"
+        " ask that program, with --endpoint"
+    )
+
+
+def _states(directory: Path, *names: re.Pattern[str]) -> Hashable:
+    """A value that changes whenever a file with such a name does. None if none can be listed."""
+    states = set()
+    try:
+        with os.scandir(directory) as entries:
+            for entry in entries:
+                if any(name.fullmatch(entry.name) for name in names):
+                    with suppress(FileNotFoundError):
+                        file = entry.stat()
+                        states.add((entry.name, file.st_ino, file.st_size, file.st_mtime_ns))
+    except OSError:
+        return None
+    return frozenset(states)
 
 
 def _in_default_graph(triple: str) -> str:
