@@ -86,10 +86,14 @@ def workspace(store: Updatable, target: Term, *, replace: bool) -> Iterator[Work
     _clear(store, target)
     space = None
     try:
-        space = Workspace(store, target)
-        if not space.is_claimed():
-            raise StoreError("an update did not show in queries; do both URLs reach one dataset?")
-        yield space
+        _, work = _scratch_graphs(target)
+        with store.confirming(work):
+            space = Workspace(store, target)
+            if not space.is_claimed():
+                raise StoreError(
+                    "an update did not show in queries; do both URLs reach one dataset?"
+                )
+            yield space
     except BaseException:
         with suppress(StoreError):
             if space is None or not _is_taken_over(store, space):

@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.values import record
 from horngql_rdf.rdf import limits
+from horngql_rdf.rdf.user_agent import user_agent
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -172,7 +173,7 @@ def _download(url: str, fetch: bool, stack: ExitStack) -> Bytes:
             raise InputError(f"{url}: cannot be fetched: {error or 'no reply'}") from None
 
     # The body stays compressed, so that it meets the same limit as a gzip file.
-    headers = {"Accept": _ACCEPT, "Accept-Encoding": "gzip"}
+    headers = {"Accept": _ACCEPT, "Accept-Encoding": "gzip", "User-Agent": user_agent()}
     with fetching():
         request = httpx.stream("GET", url, headers=headers, follow_redirects=True, timeout=30)
         reply = stack.enter_context(request)

@@ -28,6 +28,14 @@ class Updatable(ABC):
     def update(self, text: str) -> None:
         """Run one SPARQL update, which the store applies whole or not at all."""
 
+    @contextmanager
+    def confirming(self, scratch: Term) -> Iterator[None]:
+        """Within this, an update returns only once it shows, even on a server that queues it.
+
+        The store may write to the scratch graph to find that out.
+        """
+        yield
+
     def copy(self, source: Term, target: Term) -> None:
         """Replace the target graph's triples by the source's, in one operation."""
         self.update(f"COPY {written(source)} TO {written(target)}")

@@ -188,6 +188,39 @@ def test_updates_that_reach_another_dataset_are_noticed():
         assert not other.store
 
 
+def test_a_server_that_queues_updates_gives_the_same_graph():
+    with on_a_mock(PEOPLE) as (server, materialise):
+        materialise(FAMILY, classes="Parent")
+        expected = in_graph(server.store)
+    with on_a_mock(PEOPLE) as (server, materialise):
+        queue = []
+
+        def queueing(request):
+            """One update is applied after each query, so no query sees the latest."""
+            if request.is_update:
+                queue.append(request.query)
+                return Response(202)
+            reply = server.answer(request)
+            if queue:
+                server.update(queue.pop(0))
+            return reply
+
+        server.intercept = queueing
+        assert materialise(FAMILY, classes="Parent").added == 2
+        assert in_graph(server.store) == expected
+        for update in queue:
+            server.update(update)
+        assert graph_names(server.store) == {TARGET}
+
+
+def test_an_update_that_is_queued_for_ever_is_an_error():
+    with closing(Mock(PREFIXES + PEOPLE)) as server, Endpoint(server.url, timeout=5) as data:
+        server.intercept = lambda request: request.is_update and Response(202)
+        with pytest.MonkeyPatch.context() as patch, pytest.raises(StoreError, match="not applied"):
+            patch.setattr("horngql_rdf.stores.remote.connection.UPDATE_PATIENCE", 0.1)
+            into(FAMILY, data, update_endpoint=server.url)
+
+
 def test_credentials_in_the_url_serve_for_updates_too():
     with closing(Mock(PREFIXES + PEOPLE)) as server:
         server.intercept = lambda x: "Authorization" not in x.headers and Response(401)

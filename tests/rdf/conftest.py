@@ -10,11 +10,12 @@ import pytest
 def web(monkeypatch):
     """A server on the loopback interface that serves `pages` and notes its `requests`."""
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    site = SimpleNamespace(pages={}, redirects={}, requests=[])
+    site = SimpleNamespace(pages={}, redirects={}, requests=[], agents=set())
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             site.requests.append(self.path)
+            site.agents.add(self.headers["User-Agent"])
             moved = site.redirects.get(self.path)
             self.send_response(303 if moved else 200 if self.path in site.pages else 404)
             if moved:

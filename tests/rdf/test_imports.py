@@ -188,6 +188,12 @@ def test_imports_are_fetched_only_on_request(closure, web, tmp_path):
     assert "HTTP 404" in closure.warnings[0]
 
 
+def test_a_fetch_sends_the_chosen_user_agent(closure, web, monkeypatch):
+    monkeypatch.setenv("HORNGQL_USER_AGENT", "survey/2 (ann@example.org)")
+    closure({"main.ttl": ontology("main", f"{web.url}/b")}, fetch=True)
+    assert web.agents == {"survey/2 (ann@example.org)"}
+
+
 def test_blank_nodes_are_apart_between_files_and_the_same_in_every_run():
     def subjects():
         sources = [io.StringIO("_:x a <a:A> . [] a <a:B> . <a:g> { _:x a <a:C> }") for _ in "12"]

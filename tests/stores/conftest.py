@@ -9,7 +9,7 @@ from tests.stores.servers import Mock
 
 @pytest.fixture(autouse=True)
 def no_credentials(monkeypatch):
-    for name in ("HORNGQL_USER", "HORNGQL_PASSWORD", "HORNGQL_TOKEN"):
+    for name in ("HORNGQL_USER", "HORNGQL_PASSWORD", "HORNGQL_TOKEN", "HORNGQL_USER_AGENT"):
         monkeypatch.delenv(name, raising=False)
 
 

@@ -1,5 +1,6 @@
 """The SPARQL Protocol over HTTP: time-outs, retries and redirects."""
 
+import html
 import ipaddress
 import math
 import os
@@ -16,12 +17,14 @@ from functools import lru_cache
 import httpx
 
 from horngql_rdf.errors import InputError, StoreError
+from horngql_rdf.rdf.user_agent import user_agent
 from horngql_rdf.stores.protocol import Traffic
 from horngql_rdf.stores.remote import virtuoso
 from horngql_rdf.stores.remote.credentials import Credentials, public, without_parameters
 from horngql_rdf.stores.remote.results import RefusedError, Row, parse_rows
 
 FIRST_PAUSE = 0.25
+FIRST_POLL, SLOWEST_POLL = 0.01, 2
 MAX_REDIRECTS = 5
 # One update may write millions of triples, so it gets this many times the time-out of a query.
 UPDATE_PATIENCE = 60
@@ -29,6 +32,9 @@ UPDATE_PATIENCE = 60
 REFUSALS = frozenset({400, 413, 414, 422, 431, 500, 501})
 # Statuses of a server or gateway that gave up on a query, unless it says when to come back.
 TIME_OUTS = frozenset({408, 429, 503, 504})
+# SPARQL 1.1 Protocol, 2.2.4. After 303 the update is done, and a page about it lies elsewhere.
+UPDATED = frozenset({200, 201, 202, 204, 303})
+_MARKUP = re.compile(r"<(head|script|style)\b.*?(</\1>|$)|<[^<>]*>?", re.DOTALL | re.IGNORECASE)
 # In http://user:12/34@host, the user would be taken for the host and sent the rest.
 _MISREAD = re.compile(r"\w+://[^/]*:\d*[/?#].*[^/]@")
 _FORM = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -44,7 +50,7 @@ class _PassingError(Exception):
 
 
 class Connection:
-    def __init__(self, url: str, timeout: float, retries: int) -> None:
+    def __init__(self, url: str, timeout: float, retries: int, agent: str | None = None) -> None:
         if not isinstance(url, str):
             raise InputError(f"the URL of an endpoint must be a string, not {type(url).__name__}")
         if not (isinstance(timeout, int | float) and 0 < timeout < math.inf):
@@ -65,11 +71,12 @@ class Connection:
         self._timeout = timeout
         self._retries = retries
         self._method = "POST"
+        self._agent = user_agent(agent)
         try:
             verify = _ssl_context(*map(os.environ.get, ("SSL_CERT_FILE", "SSL_CERT_DIR")))
             self._client = httpx.Client(
                 verify=verify,
-                headers={"Accept": "application/sparql-results+json", "User-Agent": "horngql-rdf"},
+                headers={"Accept": "application/sparql-results+json", "User-Agent": self._agent},
                 timeout=timeout,
                 # A client with its own transport ignores the proxy variables.
                 transport=httpx.HTTPTransport(verify=verify)
@@ -85,7 +92,7 @@ class Connection:
 
         Credentials in this one's URL go with it only to the same host and port.
         """
-        other = Connection(url, UPDATE_PATIENCE * self._timeout, self._retries)
+        other = Connection(url, UPDATE_PATIENCE * self._timeout, self._retries, self._agent)
         other._credentials.inherit(self._credentials)
         other.traffic = self.traffic
         return other
@@ -119,12 +126,27 @@ class Connection:
         hint = " (percent-encode the password)" if "@" in url else ""
         raise InputError(f"{self.name}: not an http or https URL{hint}")
 
-    def update(self, text: str) -> None:
-        """Send a SPARQL update, once: a try that timed out may still be running on the server."""
+    def update(self, text: str) -> bool:
+        """Send a SPARQL update. True if it is applied, and false if it is only queued.
+
+        It is sent once, since a try that timed out may still be running on the server.
+        """
         try:
-            self._send("update", text)
+            response, _ = self._send("update", text)
         except _PassingError as failure:
             raise failure.error from None
+        return response.status_code != httpx.codes.ACCEPTED
+
+    def wait_for_a_row(self, query: str) -> None:
+        """Repeat the query until it shows a queued update, for as long as an update may take."""
+        patience, pause = UPDATE_PATIENCE * self._timeout, FIRST_POLL
+        deadline = time.monotonic() + patience
+        while not self.rows(query):
+            if time.monotonic() > deadline:
+                cause = f"an update was accepted (HTTP 202), but not applied within {patience:g} s"
+                raise StoreError(self._say(cause))
+            time.sleep(pause)
+            pause = min(2 * pause, SLOWEST_POLL)
 
     def _send(self, operation: str, text: str) -> tuple[httpx.Response, bytes]:
         if self._client.is_closed:
@@ -169,6 +191,8 @@ class Connection:
             self.traffic.bytes += response.num_bytes_downloaded
             if self._credentials.negotiate(response):
                 continue
+            if operation == "update" and response.status_code in UPDATED:
+                return response, body
             if response.has_redirect_location:
                 url = url.join(response.headers["location"]).copy_with(userinfo=b"")
                 redirects += 1
@@ -193,13 +217,19 @@ class Connection:
         if status == 206 or reason is not None:
             message = self._say("the server stopped early and sent a partial result", reason or "")
             raise _PassingError(RefusedError(message, status))
-        if status == 200 or (status in (201, 204) and operation == "update"):
+        if status == 200 or (status in UPDATED and operation == "update"):
             return
         cause = f"HTTP {status} {httpx.codes.get_reason_phrase(status)}".strip()
-        if status in (401, 403):
-            raise StoreError(self._say(f"{cause}; {self._credentials.advice(response.url)}"))
         text = body[:4000].decode(errors="replace")
-        message = self._say(cause, "" if text.lstrip().startswith("<") else text)
+        is_page = text.lstrip().startswith("<")
+        if status in (401, 403):
+            words = html.unescape(_MARKUP.sub(" ", text)) if is_page else text
+            message = self._say(cause, " ".join(self._credentials.scrub(words).split()))
+            # A 403 that gives its reason is often about something else, such as the User-Agent.
+            if status == 401 or is_page or not text.strip():
+                message += f"; {self._credentials.advice(response.url)}"
+            raise StoreError(message)
+        message = self._say(cause, "" if is_page else text)
         gave_up = status in TIME_OUTS and "retry-after" not in response.headers
         is_refusal = status in REFUSALS or gave_up
         error = RefusedError(message, status) if is_refusal else StoreError(message)

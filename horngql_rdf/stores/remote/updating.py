@@ -1,6 +1,8 @@
 """An endpoint together with the URL that takes its updates (SPARQL 1.1 Protocol, 2.2)."""
 
-from collections.abc import Collection, Iterable
+import secrets
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Self
 
@@ -19,6 +21,7 @@ class UpdatableEndpoint(Updatable):
         self._queries = endpoint.connection
         self.finds_literals = endpoint.dataset.profile.finds_literals
         self._updates = endpoint.connection.for_updates(update_url)
+        self._scratch: Term | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -26,8 +29,22 @@ class UpdatableEndpoint(Updatable):
     def __exit__(self, *_: object) -> None:
         self._updates.close()
 
+    @contextmanager
+    def confirming(self, scratch: Term) -> Iterator[None]:
+        self._scratch = scratch
+        try:
+            yield
+        finally:
+            self._scratch = None
+
     def update(self, text: str) -> None:
-        self._updates.update(text)
+        is_applied = self._updates.update(text)
+        if not is_applied and self._scratch:
+            # A queue keeps its order, so once a later update shows, this one has been applied.
+            graph = written(self._scratch)
+            start = f"{graph} <urn:horngql-rdf:receipt:{secrets.token_hex(8)}>"
+            self._updates.update(f"INSERT DATA {{ GRAPH {graph} {{ {start} {graph} }} }}")
+            self._queries.wait_for_a_row(f"SELECT ?o WHERE {{ GRAPH {graph} {{ {start} ?o }} }}")
 
     def copy(self, source: Term, target: Term) -> None:
         """Debian's Jena 4.5 refuses COPY. One DELETE with INSERT does the same."""
