@@ -4,8 +4,8 @@ import re
 import threading
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence, Set
 from contextlib import contextmanager
-from copy import copy
-from typing import Self, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import pyoxigraph as ox
 
@@ -21,6 +21,9 @@ from horngql_rdf.stores.remote.patterns import QuadPattern, by_spelling
 from horngql_rdf.stores.remote.profile import keeps_numbers
 from horngql_rdf.stores.remote.results import RefusedError, canonical
 from horngql_rdf.stores.syntax import is_modest, skeleton, union, values
+
+if TYPE_CHECKING:
+    from horngql_rdf.stores.remote.connection import Connection
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -38,6 +41,7 @@ class Endpoint(EngineStore):
     fault. Credentials come from HORNGQL_USER and HORNGQL_PASSWORD, or from HORNGQL_TOKEN.
 
     The server is first contacted when data is needed, or at once if graphs are chosen.
+    A pickle holds the arguments, with any password in the URL, and nothing of the environment.
     """
 
     lookup_cost = 100
@@ -58,19 +62,31 @@ class Endpoint(EngineStore):
         # httpx is slow to import, and most runs have no endpoint.
         from horngql_rdf.stores.remote.connection import Connection
 
-        self.connection = Connection(url, timeout, retries)
-        self.traffic = self.connection.traffic
+        self._open(partial(Connection, url, timeout, retries))
         given = [graphs] if isinstance(graphs, str | ox.NamedNode) else graphs
         chosen = [name.value if isinstance(name, ox.NamedNode) else str(name) for name in given]
         self._graphs = chosen or self.connection.default_graphs
-        self._lock = threading.Lock()
-        self._connected: QuadMatcher | None = None
         try:
             if self._graphs:
                 self._connect()
         except BaseException:
             self.close()
             raise
+
+    def _open(self, new_connection: Callable[[], "Connection"]) -> None:
+        self._new_connection = new_connection
+        self.connection = new_connection()
+        self.traffic = self.connection.traffic
+        self._lock = threading.Lock()
+        self._connected: QuadMatcher | None = None
+
+    def __getstate__(self) -> tuple[Callable[[], "Connection"], list[str]]:
+        return self._new_connection, self._graphs
+
+    def __setstate__(self, state: tuple[Callable[[], "Connection"], list[str]]) -> None:
+        """It sends no request, since a pool cannot report an error in unpickling a task."""
+        new_connection, self._graphs = state
+        self._open(new_connection)
 
     def close(self) -> None:
         self.connection.close()
@@ -97,7 +113,9 @@ class Endpoint(EngineStore):
 
     def over(self, dataset: RemoteDataset) -> Self:
         """An endpoint on the same connection, whose data is the given part of the server's."""
-        other = copy(self)
+        # `copy` would go through `__getstate__`, and so open another connection.
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
         other._connected = QuadMatcher(self.connection, dataset)
         return other
 
