@@ -28,6 +28,7 @@ from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rewriting import existentials
 from horngql_rdf.rewriting.pipeline import Compilation
 from horngql_rdf.rewriting.pipeline import Program as Program
+from horngql_rdf.rewriting.role_words import RoleWords
 from horngql_rdf.rewriting.supply import Supplier, Supply, supply
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair, Store
@@ -101,6 +102,12 @@ class Theory:
     def with_heads(self, signature: Signature) -> tuple[Signature, tuple[NamedRule, ...]]:
         """The signature with all that the named rules can assert, and those that can fire."""
         return self._supplier().with_heads(self.named_rules, signature)
+
+    @cached()
+    def role_words(self, signature: Signature | None) -> RoleWords:
+        """The paths that imply each role, on data of the signature or on any."""
+        used = None if signature is None else signature.properties
+        return RoleWords(self.supplied(self.rules, signature), used)
 
     def knows(self, name: Term) -> bool:
         """Whether the class is the ontology's, rather than one that only the data has."""

@@ -18,7 +18,6 @@ from horngql_rdf.explanation.steps import (
 )
 from horngql_rdf.explanation.wording import spelled_out
 from horngql_rdf.logic import concepts as c
-from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
@@ -27,9 +26,9 @@ from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Inclusion, is_invented
 from horngql_rdf.logic.terms import THING, is_literal
 from horngql_rdf.owl.normal_form import normalise
-from horngql_rdf.rewriting.chains import STEPS
 from horngql_rdf.rewriting.relevance import relevant
-from horngql_rdf.rewriting.words import Languages, Words
+from horngql_rdf.rewriting.role_words import RoleWords
+from horngql_rdf.rewriting.words import Words
 
 Word = tuple[Role, ...]
 
@@ -167,7 +166,7 @@ class _ProofWriter:
 
     def _words_of(self, axioms: frozenset[Axiom], role: Role) -> Words:
         rules = normalise(sorted(axioms, key=repr)).rules
-        return Languages(Hierarchy(rules), Budget(STEPS)).words(role)
+        return RoleWords(rules).words(role)
 
 
 def _is_filler(inference: Inference) -> bool:

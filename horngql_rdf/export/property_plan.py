@@ -2,25 +2,18 @@
 
 from functools import cached_property
 
-from horngql_rdf.evaluation.paths_via_unnamed import can_turn, direct_detours
 from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, is_iri, is_reserved
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.rewriting.chains import STEPS
-from horngql_rdf.rewriting.words import Languages, Words
+from horngql_rdf.rewriting.words import Words
 
 
 class PropertyPlan:
     def __init__(self, reasoner: Reasoner) -> None:
-        self._reasoner = reasoner
         self._statements = reasoner.theory.statements
-        self._rules = reasoner.theory.supply(reasoner.signature).rules
-        self._hierarchy = Hierarchy(tuple(x for x in self._rules if isinstance(x, r.Inclusion)))
-        self._unused = r.vocabulary(self._rules)[1] - reasoner.signature.properties
+        self._words = reasoner.theory.role_words(reasoner.signature)
 
     def is_role(self, predicate: Term) -> bool:
         """Whether it is an object or data property, to which owl:sameAs and axioms apply."""
@@ -32,8 +25,8 @@ class PropertyPlan:
     @cached_property
     def implied(self) -> set[Term]:
         """The properties to which subproperties, inverses, chains, hasValue or hasSelf may add."""
-        given = {x.role.name for x in self._rules if isinstance(x, r.Value | r.Loop)}
-        given.update(x.sup.name for x in self._rules if isinstance(x, r.Inclusion))
+        given = {x.role.name for x in self._words.rules if isinstance(x, r.Value | r.Loop)}
+        given.update(x.sup.name for x in self._words.rules if isinstance(x, r.Inclusion))
         return set(filter(self.is_role, given))
 
     @cached_property
@@ -48,26 +41,11 @@ class PropertyPlan:
 
     def is_simple(self, name: Term) -> bool:
         """Whether no chain and no transitivity implies the property."""
-        return self._hierarchy.is_simple(Role(name))
+        return self._words.is_simple(name)
 
     def words(self, name: Term) -> Words | None:
         """The paths of stated edges that give the property, or None if those are not all.
 
         hasValue, hasSelf and paths through unnamed individuals give pairs that no such path shows.
         """
-        try:
-            words = Languages(self._hierarchy, Budget(STEPS)).words(Role(name))
-        except OverBudget:
-            return None
-        if direct_detours(words, self._rules):
-            return None
-        if not self.is_simple(name) and can_turn(words, self._rules):
-            return None
-        arcs = (
-            tuple((used, to) for roles, to in out if (used := self._used(roles)))
-            for out in words.arcs
-        )
-        return Words(tuple(arcs), words.finals)
-
-    def _used(self, roles: frozenset[Role]) -> frozenset[Role]:
-        return frozenset(role for role in roles if role.name not in self._unused)
+        return self._words.stated_words(Role(name))

@@ -9,22 +9,20 @@ from typing import NamedTuple
 
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.errors import NoRewritingError
-from horngql_rdf.evaluation.paths_via_unnamed import Detour, can_turn, direct_detours
 from horngql_rdf.logic import algebra
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term
-from horngql_rdf.rewriting.chains import STEPS
 from horngql_rdf.rewriting.elimination import eliminate
 from horngql_rdf.rewriting.pipeline import compile_rules
 from horngql_rdf.rewriting.positive import TooLarge
 from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
-from horngql_rdf.rewriting.words import Languages, Words
+from horngql_rdf.rewriting.role_words import Detour
+from horngql_rdf.rewriting.words import Words
 from horngql_rdf.sparql.entailment.expressions import Definition
 from horngql_rdf.sparql.entailment.graph import ON_REQUEST, annotation_subproperties, is_role
 from horngql_rdf.sparql.syntax import patterns as p
@@ -53,14 +51,8 @@ class PropertyPaths:
     def __init__(self, queries: Queries) -> None:
         self._theory = theory = queries.theory
         self.signature, self.same_as = queries.stated, queries.same_as
-        self._rules = theory.rules
-        self._unused: set[Term] = set()
-        if self.signature:
-            self._rules = theory.supply(self.signature).rules
-            self._unused = r.vocabulary(self._rules)[1] - self.signature.properties
         self._compiled_for = queries.signature
-        self._hierarchy = Hierarchy(self._rules)
-        self._languages = Languages(self._hierarchy, Budget(STEPS))
+        self._roles = theory.role_words(self.signature)
         self.of = cache(self._of)
 
     def widened(self, definition: Definition) -> Signature | None:
@@ -100,10 +92,9 @@ class PropertyPaths:
         if not is_role(name, self._theory):
             return role, []
         try:
-            words = self._languages.words(role)
-            detours = direct_detours(words, self._rules)
-            is_chain = not self._hierarchy.is_simple(role)
-            if is_chain and (detours or can_turn(words, self._rules)):
+            words = self._roles.words(role)
+            detours = self._roles.detours(words)
+            if not self._roles.is_simple(name) and (detours or self._roles.can_turn(words)):
                 raise self._unstated(name)
             return self._regex(words, role), self._formulas(detours)
         except (OverBudget, TooLarge):
@@ -117,7 +108,7 @@ class PropertyPaths:
             (str(state), f.Edge(used), str(to))
             for state, out in enumerate(words.arcs)
             for roles, to in out
-            if (used := frozenset(x for x in roles if x == role or x.name not in self._unused))
+            if (used := self._roles.in_data(roles) | (roles & {role}))
         ]
         ends = {str(x): _END if x in words.finals else f.FALSE for x in range(len(words.arcs))}
         path = _converted(_to_the_end(eliminate("0", arcs, ends, LONGEST_PATH)))
@@ -133,7 +124,7 @@ class PropertyPaths:
             return []
         goals = sorted({detour.holder for detour in detours})
         rewriter = Rewriter(
-            compile_rules(self._rules, goals, self._compiled_for), same_as=self.same_as
+            compile_rules(self._roles.rules, goals, self._compiled_for), same_as=self.same_as
         )
         found = (Unstated(rewriter.formula(x.holder), x.target or None, x.inverse) for x in detours)
         return [x for x in dict.fromkeys(found) if x.formula != f.FALSE]
