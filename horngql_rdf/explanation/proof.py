@@ -166,7 +166,7 @@ class _ProofWriter:
 
     def _words_of(self, axioms: frozenset[Axiom], role: Role) -> Words:
         rules = normalise(sorted(axioms, key=repr)).rules
-        return RoleWords(rules).words(role)
+        return RoleWords(tuple(rules)).words(role)
 
 
 def _is_filler(inference: Inference) -> bool:
