@@ -22,6 +22,7 @@ from horngql_rdf.errors import (
     NoRewritingError,
     StoreError,
 )
+from horngql_rdf.version import VERSION
 
 if TYPE_CHECKING:
     from horngql_rdf.api.explaining import Explanation
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
     from horngql_rdf.explanation.conflicts import Conflict
     from horngql_rdf.stores.remote import Endpoint
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "AnswerWarning",

@@ -12,6 +12,7 @@ from horngql_rdf.api.asking import STRATEGIES, ClassQuestion, Strategy
 from horngql_rdf.api.inputs import NameLike, as_term, several
 from horngql_rdf.api.naming import Labels
 from horngql_rdf.api.resolving import Resolver
+from horngql_rdf.api.retrying import retried
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Diagnostic, about_input, messages
 from horngql_rdf.errors import InputError
@@ -85,7 +86,7 @@ class KnowledgeBase:
         self._reopen = reopen
         # What `over` reads of the data counts towards the plan of the first question.
         self._uncounted: Traffic | None = replace(store.traffic)
-        self._snapshot = self._read()
+        self._renew()
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
@@ -103,6 +104,10 @@ class KnowledgeBase:
         """
         if self._reopen:
             self._store = self._reopen()
+        self._renew()
+
+    @retried
+    def _renew(self) -> None:
         self._snapshot = self._read()
 
     def _read(self) -> Snapshot:
@@ -127,6 +132,7 @@ class KnowledgeBase:
         return self._snapshot.reasoner
 
     @property
+    @retried
     def skipped(self) -> tuple[Skipped, ...]:
         """What is not used, here and in the ontology, that can apply to such data."""
         from horngql_rdf.api.report import skipped_with
@@ -135,6 +141,7 @@ class KnowledgeBase:
         found = skipped_with(reasoner, reasoner.live_leftovers)
         return tuple(replace(item, matters=None) for item in found if item.matters)
 
+    @retried
     def ask(
         self,
         classes: NameLike | Iterable[NameLike] | None = None,
@@ -166,6 +173,7 @@ class KnowledgeBase:
             answers.possible = Answers(possible, True, (), self._make)
         return answers
 
+    @retried
     def rewrite(
         self,
         cls: NameLike,
@@ -179,6 +187,7 @@ class KnowledgeBase:
         asked = None if individual is None else now.resolver.individual(individual)
         return now.queries.text(now.resolver.class_(cls), to, asked, repeatable_elements)
 
+    @retried
     def check(self) -> Report:
         """As `Ontology.check`, with conflicts, and whether each unused axiom can matter here."""
         from horngql_rdf.api.report import report_on
@@ -186,6 +195,7 @@ class KnowledgeBase:
         reasoner = self._current().reasoner
         return report_on(reasoner.theory, self.diagnostics, reasoner)
 
+    @retried
     def explain(self, cls: NameLike, individual: NameLike | None = None) -> Explanation:
         """Why the individual is in the class, or what it lacks. owl:Nothing explains a conflict."""
         from horngql_rdf.api.explaining import explain
@@ -194,6 +204,7 @@ class KnowledgeBase:
         asked = None if individual is None else now.resolver.individual(individual)
         return explain(now.reasoner, now.resolver.class_(cls), asked, self.diagnostics)
 
+    @retried
     def explain_property(
         self, subject: NameLike, predicate: NameLike, value: ValueLike
     ) -> Explanation:
@@ -204,6 +215,7 @@ class KnowledgeBase:
         triple = resolve_assertion(now.reasoner, now.resolver, subject, predicate, value)
         return explain_property(now.reasoner, *triple, self.diagnostics)
 
+    @retried
     def query(
         self,
         text: str,
@@ -227,6 +239,7 @@ class KnowledgeBase:
         start = self._uncounted or replace(self._store.traffic)
         return run_query(self._current().evaluator, query, *how, plan, start)
 
+    @retried
     def rewrite_query(
         self, text: str, *, base: NameLike | None = None, strict: bool = False
     ) -> RewrittenQuery:
@@ -285,6 +298,7 @@ class KnowledgeBase:
         given = now.reasoner, now.resolver, self.warnings, request
         return materialise_into(*given, graph, update_endpoint, replace=replace)
 
+    @retried
     def export(self, path: str | os.PathLike[str], *, to: str = "json") -> tuple[str, ...]:
         """Write the facts as the property graph that GQL and Cypher queries run on.
 
