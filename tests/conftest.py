@@ -1,6 +1,6 @@
 import signal
 
-pytest_plugins = ["pytester", "tests.skips"]
+pytest_plugins = ["pytester", "tests.refusals", "tests.skips"]
 
 # A shell starts a background job with Ctrl-C ignored. The programs that the tests interrupt would
 # inherit that.

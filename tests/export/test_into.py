@@ -91,7 +91,7 @@ def test_equality_values_rules_and_cases(case):
     types = store.quads_for_pattern(None, ox.NamedNode(TYPE), None)
     found = {(x.subject.value, x.object.value) for x in types if "_:" not in str(x)}
     found = {pair for pair in found if "www.w3.org" not in pair[1]}
-    assert found == expected if result.complete else expected is None or found <= expected
+    assert found == expected and result.complete
 
 
 @pytest.mark.parametrize(

@@ -42,9 +42,12 @@ def short(triples):
 @pytest.mark.parametrize("seed", range(30))
 def test_random_ontologies(seed):
     case = random_case(seed)
-    if (expected := chase(case.tbox, case.data)).consistent:
-        known = knowledge(case.tbox, case.data)
+    known, expected = knowledge(case.tbox, case.data), chase(case.tbox, case.data)
+    if expected.consistent:
         check_against(written(known, ignore_conflicts=True), expected)
+    else:
+        with pytest.raises(InconsistentError):
+            written(known)
 
 
 @pytest.mark.slow

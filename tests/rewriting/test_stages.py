@@ -4,7 +4,6 @@ About one case in 5,000 needs a deeper chase than the default before the two agr
 """
 
 import os
-from contextlib import suppress
 from functools import cache
 
 import pytest
@@ -75,11 +74,11 @@ def test_unfolding(seeds):
         assert one.plain.automaton(simplify(one.automaton), name) == expected
 
 
-def test_positive_query_of_the_paper(seeds):
+def test_positive_query_of_the_paper(seeds, may_refuse):
     for one, name, expected in questions(seeds):
         strata = Strata(one.automaton)
         if strata.kind(name) < Kind.RECURSIVE:
-            with suppress(TooLarge):
+            with may_refuse(TooLarge):
                 assert one.plain.formula(PositiveQueries(strata).formula(name)) == expected
 
 
@@ -94,17 +93,17 @@ def test_simplified_query_and_its_union(seeds):
                 assert set().union(*map(one.plain.conjunctive, to_union(formula))) == expected
 
 
-def test_sparql_on_oxigraph(seeds):
+def test_sparql_on_oxigraph(seeds, may_refuse):
     for one, name, expected in questions(seeds):
         store = bare_store(one.case.data)
-        with suppress(NoRewritingError):
+        with may_refuse(NoRewritingError):
             assert on_oxigraph(store, one.ontology.rewrite(name)) == expected
             for node in sorted(one.plain.nodes)[:3]:
                 query = one.ontology.rewrite(name, individual=node)
                 assert bool(store.query(query)) == (node in expected)
 
 
-def test_sparql_with_facts_in_the_ontology(seeds):
+def test_sparql_with_facts_in_the_ontology(seeds, may_refuse):
     for seed in seeds:
         case = random_case(seed, ["values", "conflicts", *["chains", "same"][: seed % 3]])
         lines = case.data.splitlines(keepends=True)
@@ -112,9 +111,9 @@ def test_sparql_with_facts_in_the_ontology(seeds):
         ontology, store = Ontology(stream(case.tbox + "".join(facts))), bare_store(case.data)
         expected = chase(case.tbox, case.data)
         for name in case.classes if expected.consistent else ():
-            with suppress(NoRewritingError):
+            with may_refuse(NoRewritingError):
                 assert on_oxigraph(store, ontology.rewrite(name)) == expected.members(name), seed
-        with suppress(NoRewritingError):
+        with may_refuse(NoRewritingError):
             rows = on_oxigraph(store, ontology.rewrite("owl:Nothing"))
             assert bool(rows) != expected.consistent, seed
 
@@ -125,10 +124,10 @@ def test_assuming_consistency(seeds):
         assert one.plain.automaton(pruned, name) == expected
 
 
-def test_sparql_on_rdflib(seeds):
+def test_sparql_on_rdflib(seeds, may_refuse):
     for one, name, expected in questions(seeds[::4]):
         graph = rdflib.Graph().parse(data=one.case.data)
-        with suppress(NoRewritingError):
+        with may_refuse(NoRewritingError):
             assert on_rdflib(graph, one.ontology.rewrite(name)) == expected
             node = min(one.plain.nodes)
             assert bool(graph.query(one.ontology.rewrite(name, individual=node))) == (
@@ -136,9 +135,9 @@ def test_sparql_on_rdflib(seeds):
             )
 
 
-def test_sparql_for_a_signature(seeds):
+def test_sparql_for_a_signature(seeds, may_refuse):
     for one, name, expected in questions(seeds, same_as=True):
-        with suppress(NoRewritingError):
+        with may_refuse(NoRewritingError):
             query = one.ontology.over(stream(one.case.data)).rewrite(name)
             assert on_oxigraph(bare_store(one.case.data), query) == expected
 
@@ -171,10 +170,10 @@ def test_one_individual_of_a_store(seeds):
             assert bool(knowledge.ask(name, node, ignore_conflicts=True)) == (node in expected)
 
 
-def test_the_query_for_conflicts(seeds):
+def test_the_query_for_conflicts(seeds, may_refuse):
     for one in map(trial, seeds):
         if "sameAs" not in one.case.data:
-            with suppress(NoRewritingError):
+            with may_refuse(NoRewritingError):
                 rows = on_oxigraph(bare_store(one.case.data), one.ontology.rewrite("owl:Nothing"))
                 assert bool(rows) != one.expected.consistent, one.case.tbox
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from horngql_rdf import Ontology
+from horngql_rdf import InconsistentError, Ontology
 from horngql_rdf.evaluation import state_patterns
 from horngql_rdf.evaluation.aliases import links_lead_nowhere
 from horngql_rdf.evaluation.in_store import InStore
@@ -33,6 +33,8 @@ def members_by_the_store(tbox, data):
 def check_against_the_chase(case, data):
     expected, members = chase(case.tbox, case.data), members_by_the_store(case.tbox, data)
     if not expected.consistent:
+        with pytest.raises(InconsistentError):
+            Ontology(stream(case.tbox)).over(data).ask()
         return
     assert not expected.finished or members(NOTHING) == set()
     for name in case.classes:
