@@ -114,6 +114,8 @@ class Chase:
         self._equated: set[frozenset[Node]] = set()
         self._waiting: dict[Condition, list[GroundRule]] = defaultdict(list)
         self._agenda: deque[Inference] = deque()
+        # What has crossed the edges of each node, and so must cross a new edge too.
+        self._spreading: dict[Node, list[Inference]] = defaultdict(list)
         self._count = 0
         self.word_states = cache(self._word_states)
         self._path_to = cache(self._start_search)
@@ -217,6 +219,8 @@ class Chase:
         self._count += 1
         known[what] = made = Inference(self._count, node, what, premises, axiom)
         self._agenda.append(made)
+        if isinstance(what, WordState) and what.search and what is what.search.first:
+            what.search.sources.discard(node)
         return made
 
     def _link(
@@ -233,9 +237,18 @@ class Chase:
         for start, way, end in ((source, role, target), (target, _reverse(role), source)):
             self.edges[start].setdefault(way, []).append((end, edge))
             self.new_edges.append((start, way, end))
-            for there in list(self.known[end].values()):
+            self._spreading[end] = [x for x in self._spreading[end] if not self._pauses(x)]
+            for there in self._spreading[end]:
                 self._cross(start, way, edge, there)
         return edge
+
+    def _pauses(self, inference: Inference) -> bool:
+        """Set the inference aside if it belongs to a search that has found all its sources."""
+        what = inference.what
+        if isinstance(what, WordState) and what.search and not what.search.sources:
+            what.search.paused.append(inference)
+            return True
+        return False
 
     def _follow(self, new: Inference) -> None:
         self.budget.spend()
@@ -282,12 +295,9 @@ class Chase:
         node = new.subject
         for rule in self._waiting.pop((node, what), ()) if self._waiting else ():
             self.add_ground_rule(rule)
-        if isinstance(what, WordState) and (search := what.search):
-            if what is search.first:
-                search.sources.discard(node)
-            if not search.sources:
-                search.paused.append(new)
-                return
+        if self._pauses(new):
+            return
+        self._spreading[node].append(new)
         for back, ends in list(self.edges[node].items()):
             if back == SAME or (isinstance(what, WordState) and back.inverted in what.earlier):
                 for source, edge in ends:
@@ -296,9 +306,7 @@ class Chase:
     def _cross(self, source: Node, role: Role, edge: Inference, there: Inference) -> None:
         """Carry back to the source of an edge what is known at its end."""
         what = there.what
-        if isinstance(what, WordState) and what.search and not what.search.sources:
-            what.search.paused.append(there)
-        elif isinstance(what, WordState):
+        if isinstance(what, WordState):
             for state in (what,) if role == SAME else what.earlier.get(role, ()):
                 made = self._add(source, state, (edge, there))
                 if not made and isinstance(state.rule, r.AtMostOne):
