@@ -93,9 +93,9 @@ class HornClause(NamedTuple):
     whole_body: tuple[ClauseAtom, ...] = ()
 
 
-X, Y, Z, XY = ("x",), ("y",), ("z",), ("x", "y")
-_APART = Test(lambda x, y: x != y)
-_TWO_NAMES = Test(lambda x, y: x != y and is_iri(x) and is_iri(y))
+X, Y, XY = ("x",), ("y",), ("x", "y")
+APART = Test(lambda x, y: x != y)
+_IS_NAME = Test(is_iri)
 
 
 class Translation:
@@ -132,10 +132,8 @@ class Translation:
                 body = [related(role, XY), member(sub, X), member(filler, Y)]
                 head = ClauseAtom(gained, XY)
             case r.SameAs(sub, individual):
-                body, head = (
-                    [member(sub, X), ClauseAtom(Constant(individual), Y)],
-                    ClauseAtom(Special.SAME, XY),
-                )
+                body = [member(sub, X), ClauseAtom(Constant(individual), Y)]
+                head = ClauseAtom(Special.SAME, XY)
             case n.Key(sub, roles):
                 values = [f"v{number}" for number in range(len(roles))]
                 body = [related(role, ("x", v)) for role, v in zip(roles, values, strict=True)]
@@ -168,11 +166,14 @@ class Translation:
         words = self._languages.words(role)
         for state, arcs in enumerate(words.arcs):
             for roles, to in arcs:
-                ends = [Paths(role, to)] * bool(words.arcs[to])
-                ends += [Paths(role)] * (to in words.finals)
+                ends = []
+                if words.arcs[to]:
+                    ends.append(Paths(role, to))
+                if to in words.finals:
+                    ends.append(Paths(role))
                 head = tuple(ClauseAtom(end, ("x", "z")) for end in ends)
                 yield HornClause(
-                    (ClauseAtom(Paths(role, state), XY), ClauseAtom(Edges(roles), Y + Z)), head
+                    (ClauseAtom(Paths(role, state), XY), ClauseAtom(Edges(roles), ("y", "z"))), head
                 )
                 if state == 0:
                     yield HornClause((ClauseAtom(Edges(roles), ("x", "z")),), head)
@@ -188,7 +189,7 @@ class Translation:
                 found.append(HornClause(body, (ClauseAtom(rule.role, XY),)))
             elif isinstance(rule, r.Loop) and rule.role.name in seen:
                 found.append(
-                    HornClause((ClauseAtom(rule.sub, X),), (ClauseAtom(rule.role, X + X),))
+                    HornClause((ClauseAtom(rule.sub, X),), (ClauseAtom(rule.role, ("x", "x")),))
                 )
         return found
 
@@ -221,11 +222,10 @@ class Translation:
 
     def _ways_to_differ(self, pair: tuple[str, ...]) -> list[Sequence[ClauseAtom]]:
         group = " ".join(pair)
-        stated = [
-            *(ClauseAtom(Special.IN_GROUP, (name, group)) for name in pair),
-            ClauseAtom(_APART, pair),
-        ]
-        return [stated, [ClauseAtom(_TWO_NAMES, pair)]] if self._unique_names else [stated]
+        ways = [[ClauseAtom(Special.IN_GROUP, (name, group)) for name in pair]]
+        if self._unique_names:
+            ways.append([ClauseAtom(_IS_NAME, (name,)) for name in pair])
+        return [[*way, ClauseAtom(APART, pair)] for way in ways]
 
 
 def _variables(rule: s.SafeRule) -> Callable[[s.Argument], str]:
