@@ -1,5 +1,6 @@
 """How a property graph holds RDF facts, which is all that the GQL and Cypher writers must know."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
@@ -27,7 +28,8 @@ class Language(NamedTuple):
         return f"{text} =~ {self.string(v.regular_expression(pattern))}"
 
 
-GQL, CYPHER = Language(False, string), Language(True, cypher_string)
+GQL = Language(is_cypher=False, string=string)
+CYPHER = Language(is_cypher=True, string=cypher_string)
 LOGIC_WORDS = ("AND", "OR", "NOT ")
 
 
@@ -105,7 +107,7 @@ class ExportedSchema(GraphSchema):
     def _passes(self, x: str, kinds: list[Term], test: v.Test) -> Lines:
         # GQL has no IN.
         each = [[f"{x}.kind = {string(_kind_name(kind))}"] for kind in kinds]
-        guard = bracketed(chained("OR", each)) if each[1:] else each[0]
+        guard = bracketed(chained("OR", each)) if len(each) > 1 else each[0]
         operands = [] if v.OTHER in kinds else [guard]
         if test is not True:
             operands.append(v.written(test, lambda one: self._atom(x, one, kinds[0]), LOGIC_WORDS))
@@ -132,7 +134,8 @@ def node_properties(term: Term) -> dict[str, str | int]:
     if is_literal(term):
         text, datatype, language = Literal.of(term)
         found = {"text": text, "datatype": datatype}
-        found |= {"language": language} if language else {}
+        if language:
+            found["language"] = language
     if spelled := key(term):
         found["term"] = spelled
     if is_literal(term) and (value := lit.value_of(term)):
@@ -149,7 +152,7 @@ def _value_properties(value: lit.DataValue) -> dict[str, str | int]:
             found["zone"] = content.offset // 60
     elif kind in facets.TEXTS or kind in facets.BINARIES:
         found["length"] = len(content)
-    elif (kind in lit.REALS or kind in facets.FLOATS) and content == content:
+    elif kind in lit.REALS or (kind in facets.FLOATS and not math.isnan(content)):
         found["rank"] = rank(content)
     return found
 

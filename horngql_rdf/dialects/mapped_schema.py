@@ -4,6 +4,7 @@ A formula is translated before it is written: `∃worksFor.Company ∧ ∃age.[>
 `∃(WORKS_AT | ^EMPLOYS).(Company | Bank) ∧ x.age >= 18`. What the graph cannot hold is false.
 """
 
+import math
 import re
 import sys
 from collections.abc import Mapping
@@ -30,6 +31,9 @@ DATATYPES = (
     *(lit.DOUBLE, lit.FLOAT, times.DATE, times.DATE_TIME),
 )
 """The datatypes that a node property may be said to hold."""
+
+_UNIX_EPOCH = times.day_number(1970, 1, 1) * times.DAY
+_NANOSECONDS = 10**9
 
 
 class Column(NamedTuple):
@@ -130,9 +134,8 @@ class MappedSchema(GraphSchema):
             case v.Compare(sign, bound):
                 return f"{held} {sign} {_number(bound, kind)}"
             case v.Length(sign, bound):
-                return (
-                    f"{'size' if self.language.is_cypher else 'CHAR_LENGTH'}({held}) {sign} {bound}"
-                )
+                length = "size" if self.language.is_cypher else "CHAR_LENGTH"
+                return f"{length}({held}) {sign} {bound}"
             case v.Matches(pattern):
                 return self.language.matches(held, pattern)
             case v.Equals(term):
@@ -143,24 +146,65 @@ class MappedSchema(GraphSchema):
         text, value = Literal.of(term).text, lit.value_of(term)
         assert value
         if kind in times.MOMENTS:
-            is_alike = (value.content.offset is None) == (kind == times.DATE)
-            return f"{held} = {self._moment(text, kind)}" if is_alike else f"{held} <> {held}"
+            return self._is_moment(held, value.content, kind)
         if kind in facets.TEXTS:
             return f"{held} = {self.language.string(text)}"
         if kind in facets.FLOATS and text == "NaN":
             return f"{held} <> {held}"
         return f"{held} = {text if kind == lit.BOOLEAN else _number(value.content, kind)}"
 
-    def _compared_in_time(self, held: str, sign: str, instant: Fraction, kind: Term) -> str:
-        if kind == times.DATE and instant % times.DAY:
-            # A date is its midnight, so a bound within a day lies between two dates.
-            sign, instant = ">" if sign[0] == ">" else "<=", instant - instant % times.DAY
-        moment = times.Moment(instant, None if kind == times.DATE else 0)
-        return f"{held} {sign} {self._moment(times.spell_moment(moment, kind), kind)}"
+    def _is_moment(self, held: str, moment: times.Moment, kind: Term) -> str:
+        if (moment.offset is None) != (kind == times.DATE):
+            return f"{held} <> {held}"
+        if kind == times.DATE or not self.language.is_cypher:
+            return f"{held} = {self._moment(moment, kind)}"
+        # Cypher's `=` would tell the zone Europe/Berlin from its offset.
+        seconds, nanoseconds = _since_epoch(Fraction(moment.instant))
+        if nanoseconds.denominator > 1:
+            return f"{held} <> {held}"
+        return (
+            f"({held}.epochSeconds = {seconds} AND {held}.nanosecond = {nanoseconds}"
+            f" AND {held}.offsetSeconds = {moment.offset})"
+        )
 
-    def _moment(self, text: str, kind: Term) -> str:
-        zoned = "datetime" if self.language.is_cypher else "ZONED_DATETIME"
-        return f"{'date' if kind == times.DATE else zoned}('{text}')"
+    def _compared_in_time(self, held: str, sign: str, instant: Fraction, kind: Term) -> str:
+        if kind == times.DATE:
+            # A date is its midnight, so a bound within a day lies between two dates.
+            sign, day = _whole_bound(sign, instant / times.DAY)
+            return f"{held} {sign} {self._moment(times.Moment(day * times.DAY, None), kind)}"
+        if not self.language.is_cypher:
+            return f"{held} {sign} {self._moment(times.Moment(instant, 0), kind)}"
+        # Cypher orders equal instants by their zones, so the instant's parts are compared.
+        seconds, fraction = _since_epoch(instant)
+        sign, nanoseconds = _whole_bound(sign, fraction)
+        if nanoseconds == 0 and sign in (">=", "<"):
+            return f"{held}.epochSeconds {sign} {seconds}"
+        strict_sign = sign.removesuffix("=")
+        return (
+            f"({held}.epochSeconds {strict_sign} {seconds} OR"
+            f" ({held}.epochSeconds = {seconds} AND {held}.nanosecond {sign} {nanoseconds}))"
+        )
+
+    def _moment(self, moment: times.Moment, kind: Term) -> str:
+        text = times.spell_moment(moment, kind)
+        if kind != times.DATE:
+            return f"ZONED_DATETIME('{text}')"
+        if self.language.is_cypher and re.match("[0-9]{5}", text):
+            text = f"+{text}"  # ISO 8601 wants a sign before a year of five digits.
+        return f"date('{text}')"
+
+
+def _since_epoch(instant: Fraction) -> tuple[str, Fraction]:
+    """The whole seconds since 1970 as a query writes them, and the nanoseconds that remain."""
+    seconds, rest = divmod(instant - _UNIX_EPOCH, 1)
+    return _number(seconds, lit.INTEGER), rest * _NANOSECONDS
+
+
+def _whole_bound(sign: str, bound: Fraction) -> tuple[str, int]:
+    """The same comparison for integers, with a whole bound: `>= 2.5` is `> 2`."""
+    if bound.denominator > 1:
+        sign = ">" if sign.startswith(">") else "<="
+    return sign, math.floor(bound)
 
 
 def _number(number: v.Number, kind: Term) -> str:
@@ -289,7 +333,9 @@ def _combined(kind: type[c.Union | c.Intersection], ranges: list[Concept]) -> Co
     kept = tuple(dict.fromkeys(each for each in ranges if each != neutral))
     if decisive in kept:
         return decisive
-    return kind(kept) if len(kept) > 1 else kept[0] if kept else neutral
+    if len(kept) > 1:
+        return kind(kept)
+    return kept[0] if kept else neutral
 
 
 def _values_are_no_nodes() -> v.Inexpressible:

@@ -113,13 +113,16 @@ def test_of(data_range: c.Concept, kind: Term, inside: bool = True) -> Test:
             return test_of(operand, kind, not inside)
         case c.Union(operands) | c.Intersection(operands):
             is_conjunction = isinstance(data_range, c.Intersection) == inside
-            return _joined(is_conjunction, (test_of(part, kind, inside) for part in operands))
+            tests = (test_of(part, kind, inside) for part in operands)
+            return _joined(tests, is_conjunction=is_conjunction)
         case c.OneOf(members):
             return _listed([lit.canonical(x) for x in members if is_literal(x)], kind, inside)
         case c.Datatype(name) if kind in KINDS.get(name, (name,)):
             restriction = facets.restriction(data_range)
-            test = _joined(True, _facet_tests(restriction, kind))
-            return _negated(test, kind) if not inside else False if restriction.unread else test
+            test = _all_of(_facet_tests(restriction, kind))
+            if not inside:
+                return _negated(test, kind)
+            return False if restriction.unread else test
         case c.Datatype(name):
             return not inside and name in KINDS and kind in KINDS
     return False
@@ -135,18 +138,22 @@ def regular_expression(pattern: str) -> str:
 def given_zone(test: Test, has_zone: bool) -> Test:
     """The test for values that are known all to have a time zone, or all to have none."""
     if isinstance(test, Junction):
-        return _joined(test.is_conjunction, (given_zone(part, has_zone) for part in test.parts))
-    return has_zone if test == HasZone() else not has_zone if test == Not(HasZone()) else test
+        parts = (given_zone(part, has_zone) for part in test.parts)
+        return _joined(parts, is_conjunction=test.is_conjunction)
+    if test == HasZone():
+        return has_zone
+    return not has_zone if test == Not(HasZone()) else test
 
 
 def written(test: Test, atom: Callable[[Atom], str], words: tuple[str, str, str]) -> Lines:
     """A test that is no constant. `words` are the language's signs for and, or and not."""
+    and_, or_, not_ = words
     match test:
         case Junction(is_conjunction, parts):
             operands = [written(part, atom, words) for part in parts]
-            return bracketed(chained(words[not is_conjunction], operands))
+            return bracketed(chained(and_ if is_conjunction else or_, operands))
         case Not(inner):
-            return glued(words[2], bracketed([atom(inner)]))
+            return glued(not_, bracketed([atom(inner)]))
     assert not isinstance(test, bool)
     return [atom(test)]
 
@@ -155,10 +162,10 @@ def _listed(members: list[Term], kind: Term, inside: bool) -> Test:
     kinds = {term: _kind_of(term) for term in members}
     own = [Equals(term) for term in kinds if kinds[term] == kind]
     if inside:
-        return _joined(False, own)
+        return _any_of(own)
     if kind not in KINDS or OTHER in kinds.values() or (kind == lit.XML_LITERAL and own):
         return False
-    return _joined(True, map(Not, own))
+    return _all_of(map(Not, own))
 
 
 def _kind_of(term: Term) -> Term:
@@ -174,27 +181,24 @@ def _facet_tests(restriction: facets.FacetedDatatype, kind: Term) -> Iterable[Te
     yield from (_bounded(_SIGNS[test], bound, kind) for test, bound in restriction.bounds)
     yield from (Length(_SIGNS[test], length) for test, length in restriction.lengths)
     yield from (Matches(pattern.text) for pattern in restriction.patterns)
-    yield from (Matches(pattern.text, True) for pattern in restriction.languages)
+    yield from (Matches(pattern.text, of_language=True) for pattern in restriction.languages)
 
 
 def _bounded(sign: str, bound: DataValue, kind: Term) -> Test:
     if kind == times.DURATION:
         raise Inexpressible("compare durations, on whose order engines differ")
+    if kind in facets.FLOATS and math.isnan(bound.content):
+        return False
     if kind not in times.MOMENTS:
-        return not (kind in facets.FLOATS and math.isnan(bound.content)) and Compare(
-            sign, bound.content
-        )
+        return Compare(sign, bound.content)
     # A time with a zone and one without are ordered only if they are more than 14 hours apart.
     instant, is_zoned = bound.content.instant, bound.content.offset is not None
-    margin = times.MAX_OFFSET if sign[0] == ">" else -times.MAX_OFFSET
-    alike, unlike = (
-        Compare(sign, instant, is_zoned),
-        Compare(sign[0], instant + margin, not is_zoned),
-    )
+    strict_sign = sign.removesuffix("=")
+    margin = times.MAX_OFFSET if strict_sign == ">" else -times.MAX_OFFSET
+    alike = Compare(sign, instant, is_zoned)
+    unlike = Compare(strict_sign, instant + margin, not is_zoned)
     zoned, local = (alike, unlike) if is_zoned else (unlike, alike)
-    return Junction(
-        False, (Junction(True, (HasZone(), zoned)), Junction(True, (Not(HasZone()), local)))
-    )
+    return _any_of([_all_of([HasZone(), zoned]), _all_of([Not(HasZone()), local])])
 
 
 def _negated(test: Test, kind: Term) -> Test:
@@ -202,16 +206,25 @@ def _negated(test: Test, kind: Term) -> Test:
         case bool():
             return not test
         case Junction(is_conjunction, parts):
-            return _joined(not is_conjunction, (_negated(part, kind) for part in parts))
+            negated = (_negated(part, kind) for part in parts)
+            return _any_of(negated) if is_conjunction else _all_of(negated)
         case Not(atom):
             return atom
         case Compare(sign, bound, is_zoned):
             not_a_number = kind in facets.FLOATS and Equals(Literal("NaN", kind).term)
-            return _joined(False, (not_a_number, Compare(_OPPOSITES[sign], bound, is_zoned)))
+            return _any_of((not_a_number, Compare(_OPPOSITES[sign], bound, is_zoned)))
     return Not(test)
 
 
-def _joined(is_conjunction: bool, tests: Iterable[Test]) -> Test:
+def _all_of(tests: Iterable[Test]) -> Test:
+    return _joined(tests, is_conjunction=True)
+
+
+def _any_of(tests: Iterable[Test]) -> Test:
+    return _joined(tests, is_conjunction=False)
+
+
+def _joined(tests: Iterable[Test], *, is_conjunction: bool) -> Test:
     parts: dict[Test, None] = {}
     for test in tests:
         if isinstance(test, bool):

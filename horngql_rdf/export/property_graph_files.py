@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TextIO
 
 from horngql_rdf.dialects.graph_schema import node_properties
-from horngql_rdf.dialects.graph_text import cypher_string, key, string
+from horngql_rdf.dialects.graph_text import cypher_string, string
 from horngql_rdf.dialects.labels import INDIVIDUAL, LITERAL
 from horngql_rdf.logic.csv_cells import csv_cell
 from horngql_rdf.logic.terms import Term, is_literal
@@ -26,11 +26,14 @@ _COLUMNS = (
 )
 # A statement is a transaction, which an engine holds in memory.
 _ROWS_PER_STATEMENT = 2_000
+# Neo4j fails a transaction that puts a key of more than about 8 kB into an index.
+_LONGEST_INDEX_KEY = 8_000
 _to_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
 class GraphNode(NamedTuple):
     term: Term
+    # The first label is INDIVIDUAL or LITERAL.
     labels: tuple[str, ...]
 
     @property
@@ -95,24 +98,32 @@ def write_cypher(graph: PropertyGraph, file: TextIO) -> None:
 
     Cypher 5 cannot take a label from a row, so a statement makes nodes or edges of one sort.
     """
-    for label, name in ((INDIVIDUAL, "iri"), (LITERAL, "term")):
+    # Edges find their ends through an index. Text that may be too long for one gets a number.
+    iris = (term for term, _ in graph.nodes if not is_literal(term))
+    iris_fit = all(len(iri.encode(errors="replace")) <= _LONGEST_INDEX_KEY for iri in iris)
+    indexed = {INDIVIDUAL: "iri" if iris_fit else "number", LITERAL: "number"}
+    for label, name in indexed.items():
         # Unlike a plain index, that of a constraint is ready when its statement ends.
         file.write(f"CREATE CONSTRAINT {label.lower()}_{name} IF NOT EXISTS")
         file.write(f" FOR (n:{label}) REQUIRE n.{name} IS UNIQUE;\n")
-    nodes = defaultdict(list)
-    for node in graph.nodes:
-        nodes[node.labels].append(node)
-    for labels, alike in nodes.items():
-        rows = [_map(node.properties, cypher_string) for node in alike]
+    keys, nodes = [], defaultdict(list)
+    for number, node in enumerate(graph.nodes):
+        properties = node.properties
+        if indexed[node.labels[0]] == "number":
+            properties["number"] = number
+            keys.append(str(number))
+        else:
+            keys.append(cypher_string(node.term))
+        nodes[node.labels].append(_map(properties, cypher_string))
+    for labels, rows in nodes.items():
         file.writelines(_statements(rows, f"CREATE (n:{':'.join(labels)}) SET n = row"))
-    keys = [cypher_string((is_literal(term) and key(term)) or term) for term, _ in graph.nodes]
     edges = defaultdict(list)
     for source, label, target in graph.edges:
-        edges[label, is_literal(graph.nodes[target].term)].append((source, target))
-    for (label, is_value), pairs in sorted(edges.items()):
-        end = f"{LITERAL} {{term: row[1]}}" if is_value else f"{INDIVIDUAL} {{iri: row[1]}}"
+        edges[label, graph.nodes[target].labels[0]].append((source, target))
+    for (label, end), pairs in sorted(edges.items()):
         action = (
-            f"MATCH (s:{INDIVIDUAL} {{iri: row[0]}}) MATCH (o:{end}) CREATE (s)-[:{label}]->(o)"
+            f"MATCH (s:{INDIVIDUAL} {{{indexed[INDIVIDUAL]}: row[0]}})"
+            f" MATCH (o:{end} {{{indexed[end]}: row[1]}}) CREATE (s)-[:{label}]->(o)"
         )
         file.writelines(_statements([f"[{keys[s]}, {keys[o]}]" for s, o in pairs], action))
 
