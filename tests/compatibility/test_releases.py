@@ -20,6 +20,8 @@ from tests.support import run
 
 NET = "http://example.org/net#"
 INFERRED = "urn:example:inferred"
+# Removed on purpose: Endpoint had them from the internal Store, and no docs ever named them.
+REMOVED = {("Endpoint", "common_members"), ("Endpoint", "several_values")}
 
 
 def releases_with(name):
@@ -70,6 +72,8 @@ def test_names_and_signatures(release):
             continue
         assert set(old["bases"]) <= set(now[name]["bases"]), name
         for member, parameters in old["members"].items():
+            if (name, member) in REMOVED:
+                continue
             new = now[name]["members"][member]
             assert (parameters is None) == (new is None), (name, member)
             assert_same_calls_work(parameters or [], new or [], (name, member))
