@@ -67,6 +67,7 @@ def to_rdflib(term: Term) -> "rdflib.term.Identifier":
     if not is_literal(term):
         return rdflib.URIRef(term)
     text, datatype, language = Literal.of(term)
-    if language or datatype == STRING:
+    # A string gets its datatype only if the term spells it out, as `Store.respelled_rows` may.
+    if language or term.endswith('"'):
         return rdflib.Literal(text, lang=language.partition("--")[0] or None)
     return rdflib.Literal(text, datatype=rdflib.URIRef(datatype), normalize=False)

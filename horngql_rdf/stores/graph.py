@@ -3,7 +3,7 @@
 import weakref
 from collections import deque
 from collections.abc import Collection, Hashable, Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from typing import Any
 
@@ -12,11 +12,13 @@ from rdflib.graph import ReadOnlyGraphAggregate
 from rdflib.plugins.stores.memory import Memory
 from rdflib.store import StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent
 
-from horngql_rdf.logic.terms import STRING, TYPE, Literal, Term, is_literal
+from horngql_rdf.logic.terms import STRING, TYPE, Literal, Term, Triple, is_literal
 from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
 from horngql_rdf.stores.choice import check_graphs
 from horngql_rdf.stores.oxigraph import select_over
-from horngql_rdf.stores.protocol import Pair, Quad, Store
+from horngql_rdf.stores.protocol import Pair, Quad, Row, Store
+
+_XSD_STRING = rdflib.URIRef(STRING)
 
 
 class GraphStore(Store):
@@ -33,6 +35,8 @@ class GraphStore(Store):
         # The store beneath a dataset is read directly: Dataset.graphs() adds a graph to it.
         self._is_dataset = _is_dataset(graph)
         self._default = default_graph(graph).identifier
+        # The texts that have been read with an explicit xsd:string.
+        self._typed_texts: set[str] = set()
         if graphs:
             contexts = graph.store.contexts() if self._is_dataset else ()
             names = {name for name in map(self._name, contexts) if name is not None}
@@ -87,6 +91,38 @@ class GraphStore(Store):
         # rdflib's engine recurses once for each step of a path, and fails on long ones.
         return select_over(self.quads(), query)
 
+    def respelled_rows(self, rows: list[Row]) -> list[Row]:
+        if not self._typed_texts:
+            return rows
+        respelled = cache(self._respelled)
+        return [tuple(term and respelled(term) for term in row) for row in rows]
+
+    def respelled_triples(self, triples: list[Triple]) -> list[Triple]:
+        if not self._typed_texts:
+            return triples
+        anywhere = cache(self._respelled)
+
+        def value_of(subject: Term, predicate: Term, value: Term) -> Term:
+            # A derived triple is spelt like the subject's own, from which it probably comes.
+            stated = self._spelling(subject, predicate, value)
+            return stated or self._spelling(subject, None, value) or anywhere(value)
+
+        return [(s, p, value_of(s, p, o)) for s, p, o in triples]
+
+    def _respelled(self, term: Term) -> Term:
+        return self._spelling(None, None, term) or term
+
+    def _spelling(self, subject: Term | None, predicate: Term | None, value: Term) -> Term | None:
+        """The value as a matching triple spells it, or None if it is a string that none has."""
+        if not is_literal(value):
+            return value
+        text, datatype, _ = Literal.of(value)
+        if datatype != STRING or text not in self._typed_texts:
+            return value
+        for _, _, node in self._triples(subject, predicate, value):
+            return f"{value}^^{STRING}" if node.datatype else value
+        return None
+
     def _triples(
         self, subject: Term | None, predicate: Term | None, value: Term | None
     ) -> Iterator[Any]:
@@ -101,7 +137,7 @@ class GraphStore(Store):
         s, p = (None if term is None else to_rdflib(term) for term in (subject, predicate))
         traffic = self.traffic
         traffic.requests += 1
-        for o in _spellings(value):
+        for o in spellings(value):
             pattern: Any = (s, p, o)
             matches: Iterator[tuple[Any, Any]]
             if self._is_dataset:
@@ -110,6 +146,8 @@ class GraphStore(Store):
                 matches = ((triple, (self._graph,)) for triple in self._graph.triples(pattern))
             for match in matches:
                 traffic.rows += 1
+                if getattr(match[0][2], "datatype", None) == _XSD_STRING:
+                    self._typed_texts.add(str(match[0][2]))
                 yield match
 
     def _name(self, context: Any) -> Term | None:
@@ -136,11 +174,10 @@ def _is_dataset(graph: Any) -> bool:
     return isinstance(graph, rdflib.ConjunctiveGraph) and not is_aggregate
 
 
-def _spellings(term: Term | None) -> list[Any]:
+def spellings(term: Term | None) -> list[Any]:
     """rdflib keeps "a" and "a"^^xsd:string apart, which RDF 1.1 makes one term."""
     if term is None:
         return [None]
-    node = to_rdflib(term)
-    if is_literal(term) and Literal.of(term).datatype == STRING:
-        return [node, rdflib.Literal(str(node), datatype=rdflib.URIRef(STRING))]
-    return [node]
+    if is_literal(term) and (literal := Literal.of(term)).datatype == STRING:
+        return [rdflib.Literal(literal.text), rdflib.Literal(literal.text, datatype=_XSD_STRING)]
+    return [to_rdflib(term)]

@@ -15,6 +15,8 @@ from horngql_rdf.logic.terms import TYPE, Term, Triple
 Pair = tuple[Term, Term]
 # The subjects and the objects of some triples, in the same order.
 Columns = tuple[list[Term], list[Term]]
+# A solution of a query, with None where a variable is unbound.
+Row = tuple[Term | None, ...]
 # The graph name is None in the default graph.
 Quad = tuple[Term, Term, Term, Term | None]
 # Turns a triple pattern such as "?x <p> ?y" into SPARQL that matches it in every graph of the data.
@@ -199,6 +201,17 @@ class Store(ABC):
         for predicate in predicates:
             for node, neighbour in self.lookup(predicate, nodes, inverse):
                 yield node, predicate, neighbour
+
+    def respelled_rows(self, rows: list[Row]) -> list[Row]:
+        """Results for the user, with `"a"^^xsd:string` for `"a"` where the data spells it so.
+
+        Only rdflib tells the two apart. Such a term is for output: it does not equal `"a"`.
+        """
+        return rows
+
+    def respelled_triples(self, triples: list[Triple]) -> list[Triple]:
+        """As `respelled_rows`. A stated triple keeps its own spelling where the data has both."""
+        return triples
 
     def graph_names(self) -> list[Term]:
         """The named graphs of the data that have a triple."""
