@@ -19,6 +19,8 @@ from horngql_rdf.logic.rules import Name, Rules
 from horngql_rdf.logic.terms import THING, Term, is_literal
 
 Classes = frozenset[Name]
+# The key that stands for every node which has no entry of its own.
+_OTHER_NODES = ""
 
 
 class Unnamed(NamedTuple):
@@ -44,9 +46,11 @@ class Model:
 
     def children(self, node: Term | Unnamed) -> Sequence[Unnamed]:
         """Raises LimitReached where there are too many sorts."""
-        if isinstance(node, str):
-            return () if is_literal(node) else self._below(self._types.get(node, self._types[""]))
-        return self._below(node.classes)
+        if isinstance(node, Unnamed):
+            return self._below(node.classes)
+        if is_literal(node):
+            return ()
+        return self._below(self._types.get(node, self._types[_OTHER_NODES]))
 
     def _below(self, classes: Classes) -> list[Unnamed]:
         if classes not in self._children:
@@ -68,9 +72,9 @@ class Model:
 
 
 def types_of(evaluation: Evaluation, names: Iterable[Name]) -> dict[Term, Classes]:
-    """Those of the classes that each node has. The key "" stands for all the other nodes."""
+    """Those of the classes that each node has. One entry stands for all the other nodes."""
     always: list[Name] = []
-    by_node: dict[Term, list[Name]] = defaultdict(list, {"": []})
+    by_node: dict[Term, list[Name]] = defaultdict(list, {_OTHER_NODES: []})
     for name in names:
         if (nodes := evaluation.accepted(name)) is None:
             always.append(name)

@@ -162,7 +162,7 @@ class EdgeReader:
 
         if (rows := self.store.solutions(["?x"], pattern)) is None:
             return None
-        pairs = self.store.lookup(predicate, [row[0] for row in rows], False)
+        pairs = self.store.lookup(predicate, [row[0] for row in rows], inverse=False)
         return [subject for subject, other in pairs if self.canonical(other) == value]
 
     def predicates(self, terms: Collection[Term] | None, inverse: bool) -> set[Term]:

@@ -105,16 +105,18 @@ class InStore:
         return not (is_invented(name) or self._facts.own.in_use([name], [name]))
 
 
+def is_cycle(automaton: Automaton, stratum: list[State]) -> bool:
+    """Whether the states of the stratum lead back to themselves."""
+    return len(stratum) > 1 or stratum[0] in a.successors(automaton, stratum[0])
+
+
 def without_idle_cycles(automaton: Automaton, starts: list[State]) -> Automaton:
     """The part that the starts reach, simplified where it has a cycle and is not too large.
 
     `Chair ≡ Person ⊓ …` makes Person and Chair depend on each other, but needs no recursion.
     """
     part = a.reachable(automaton, starts)
-    has_cycle = any(
-        len(stratum) > 1 or stratum[0] in a.successors(part, stratum[0])
-        for stratum in a.strata(part, starts)
-    )
+    has_cycle = any(is_cycle(part, stratum) for stratum in a.strata(part, starts))
     if not has_cycle or len(part) > MOST_STATES:
         return part
     from horngql_rdf.rewriting.rewriter import simplify

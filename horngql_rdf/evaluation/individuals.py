@@ -18,9 +18,11 @@ def individuals(facts: Facts, domain: Domain) -> set[Term]:
 
 def is_individual(term: Term, facts: Facts, domain: Domain) -> bool:
     """Whether the term is an individual. This uses look-ups, and does not read all the data."""
+    if is_literal(term):
+        return False
     names = set(facts.names([facts.node(term)]))
-    if is_literal(term) or not names.isdisjoint(domain.nominals):
-        return not is_literal(term)
+    if not names.isdisjoint(domain.nominals):
+        return True
     for name in names:
         for part in (facts.store, facts.own):
             for quads in (part.quads(subject=name), part.quads(value=name)):
@@ -34,7 +36,8 @@ def _ends(
 ) -> set[Term]:
     def declared(*types: Term) -> set[Term]:
         used = facts.in_use(types, ())
-        return {s for part in (facts.store, facts.own) for _, s in part.lookup(TYPE, used, True)}
+        parts = facts.store, facts.own
+        return {s for part in parts for _, s in part.lookup(TYPE, used, inverse=True)}
 
     properties = domain.properties | declared(OWL + "ObjectProperty", OWL + "DatatypeProperty")
     annotations = domain.annotation_properties | declared(OWL + "AnnotationProperty")

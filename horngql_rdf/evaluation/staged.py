@@ -79,7 +79,8 @@ class Evaluation:
                 known |= nodes
             elif new := nodes - known:
                 known |= new
-                fresh.setdefault(state, set()).update(new)  # type: ignore[union-attr]
+                if (waiting := fresh.setdefault(state, set())) is not None:
+                    waiting |= new
 
         for state, transition in entries:
             add(state, self._take(transition))

@@ -17,6 +17,8 @@ from horngql_rdf.stores.syntax import is_writable, union, written
 # The most triple patterns in one query, and how deep its subqueries may nest.
 MOST_TRIPLES = 60
 MOST_DEPTH = 6
+# So many names in VALUES count as one triple pattern.
+_NAMES_PER_TRIPLE = 20
 _NOT_WRITABLE = 10**6
 
 
@@ -83,7 +85,7 @@ class StatePatterns:
             case a.Asserted(name) if self._can_ask([name]):
                 return 1
             case a.Named(members) if all(map(_is_plain_iri, members)):
-                return 1 + len(members) // 20
+                return 1 + len(members) // _NAMES_PER_TRIPLE
             case a.Move(roles) if self._can_ask(role.name for role in roles):
                 return len(roles) + below
             case a.Epsilon() if not self.always_succeeds(transition):

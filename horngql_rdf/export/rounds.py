@@ -77,7 +77,7 @@ class Relations(Generic[K]):
 
     def _rows(self, predicate: Term) -> Rows:
         def rows(*variables: str) -> str:
-            subject, value = variables if variables[1:] else (f"<{_SET}>", *variables)
+            subject, value = variables if len(variables) > 1 else (f"<{_SET}>", *variables)
             return self._space.in_work(f"{subject} <{predicate}> {value}")
 
         return rows

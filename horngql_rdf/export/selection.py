@@ -14,6 +14,8 @@ from horngql_rdf.stores.protocol import Pair
 # The default limit is this many new triples, and so many more for each triple of the data.
 BASE_LIMIT = 10_000_000
 LIMIT_PER_TRIPLE = 10
+# It stands for no bound, and still fits a LIMIT of 32 bits.
+_LARGEST_COUNT = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class Limit:
         if self._given is not None:
             return self._given
         store = self._reasoner.stated.store
-        sizes = store.counts((), store.predicates(), 2**31 - 1)
+        sizes = store.counts((), store.predicates(), _LARGEST_COUNT)
         return BASE_LIMIT + LIMIT_PER_TRIPLE * sum(sizes.values())
 
 

@@ -10,7 +10,7 @@ from itertools import islice
 
 from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.datatypes.ranges import membership
-from horngql_rdf.evaluation.in_store import InStore, without_idle_cycles
+from horngql_rdf.evaluation.in_store import InStore, is_cycle, without_idle_cycles
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.evaluation.state_patterns import MOST_TRIPLES, StatePatterns, edge
 from horngql_rdf.export.rounds import Relations, Rows, Rule
@@ -54,10 +54,9 @@ class StoreClasses:
 
     def run(self) -> None:
         for stratum in a.strata(self._automaton, self._classes):
-            is_cycle = stratum[1:] or stratum[0] in a.successors(self._automaton, stratum[0])
             if self._holds_literals(stratum):
                 continue
-            if is_cycle or not self._patterns.add(stratum[0]):
+            if is_cycle(self._automaton, stratum) or not self._patterns.add(stratum[0]):
                 self._store(stratum)
         with stage("deriving classes", unit="classes", total=len(self._classes)) as progress:
             for name in self._classes:
@@ -71,7 +70,7 @@ class StoreClasses:
             yield a.Named(frozenset(facts.names(map(facts.node, transition.members))))
         elif isinstance(transition, a.Move):
             roles = iter(sorted(transition.roles))
-            while some := frozenset(islice(roles, MOST_TRIPLES // 2 or 1)):
+            while some := frozenset(islice(roles, max(MOST_TRIPLES // 2, 1))):
                 yield replace(transition, roles=some)
         else:
             yield transition

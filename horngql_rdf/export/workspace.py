@@ -9,7 +9,7 @@ import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
-from horngql_rdf.errors import InputError, StoreError
+from horngql_rdf.errors import InputError, StoreError, counted
 from horngql_rdf.logic.terms import RDFS, Literal, Term, Triple
 from horngql_rdf.stores.syntax import union, written
 from horngql_rdf.stores.updating import Updatable
@@ -130,6 +130,6 @@ def _check_ownership(store: Updatable, target: Term) -> None:
     cause = (
         "has been changed since `materialise` wrote it"
         if was_ours
-        else f"holds {size:,} triple{'s' * (size > 1)} that `materialise` did not write"
+        else f"holds {counted(size, 'triple')} that `materialise` did not write"
     )
     raise InputError(f"the graph {written(target)} {cause}; --replace discards what it holds")

@@ -107,7 +107,7 @@ class BlankTriples:
         else:
             reply = paging.at_once(service, paging.distinct(" ".join(_VARIABLES), text))
             if not reply.is_whole:
-                raise self._too_many(len(reply.rows) + (reply.total is not None))
+                raise self._too_many(reply.received)
             rows = reply.rows
         try:
             return list(QuadPattern().quads({"p": TYPE} | row for row in rows))
@@ -141,7 +141,9 @@ class BlankTriples:
 
 def _part_of(quad: Quad) -> Part:
     _, predicate, value, _ = quad
-    return predicate, None if predicate != TYPE else _BLANK_CLASS if is_blank(value) else value
+    if predicate != TYPE:
+        return predicate, None
+    return predicate, _BLANK_CLASS if is_blank(value) else value
 
 
 def _is_within(part: Part, parts: set[Part]) -> bool:

@@ -16,6 +16,8 @@ from horngql_rdf.stores.remote.virtuoso import Virtuoso, is_virtuoso
 from horngql_rdf.stores.syntax import is_writable, written
 
 MOST_FROM_CLAUSES = 100
+# The statuses Bad Request and Not Implemented.
+_NOT_UNDERSTOOD = (400, 501)
 _ANY = "?s ?p ?o"
 _NAMED = f"GRAPH ?g {{ {_ANY} }}"
 
@@ -39,7 +41,7 @@ class RemoteDataset:
                 self.profile = Oxigraph()
         except RefusedError as refusal:
             # A store of plain triples rejects the keyword GRAPH.
-            if refusal.status not in (400, 501):
+            if refusal.status not in _NOT_UNDERSTOOD:
                 raise
             self._has_graphs = False
             self._has(_ANY)

@@ -77,7 +77,7 @@ class QuadMatcher:
         head = " ".join(variables) or "?none"
         # The neighbours of some nodes are usually few, unlike the members of a class.
         short = bool(pattern.subjects or (pattern.values and TYPE not in pattern.predicates))
-        rows = self.profile.all_rows(self._service, head, text, _refuse_blanks, short)
+        rows = self.profile.all_rows(self._service, head, text, _refuse_blanks, short=short)
         try:
             return list(pattern.quads(rows))
         except (LookupError, ValueError):

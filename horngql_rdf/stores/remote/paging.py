@@ -39,6 +39,11 @@ class CountedRows:
     def is_whole(self) -> bool:
         return len(self.rows) == self.total
 
+    @property
+    def received(self) -> int:
+        """The rows of the reply, with the one that holds the total."""
+        return len(self.rows) if self.total is None else len(self.rows) + 1
+
 
 def distinct(variables: str, pattern: str) -> str:
     return f"SELECT DISTINCT {variables} WHERE {{ {pattern} }}"
@@ -65,7 +70,7 @@ def counts(service: QueryService, selects: Sequence[str]) -> list[int]:
 
 
 def at_once(
-    service: QueryService, select: str, head: str = "SELECT *", retry: bool = True
+    service: QueryService, select: str, head: str = "SELECT *", *, retry: bool = True
 ) -> CountedRows:
     """The rows and their number from one request, and so from one state of the data."""
     query = f"{head} WHERE {{ {{ {_counting(select)} }} UNION {{ {select} }} }}"
@@ -116,7 +121,8 @@ def all_rows(
         inspect(reply.rows)
         if reply.is_whole:
             return reply.rows
-        size = max(len(reply.rows) + (reply.total is not None), 2)
+        # A page repeats one row of the last, so it needs two to get on.
+        size = max(reply.received, 2)
     cause = "the pages do not add up to the server's count; is the data changing?"
     for order in _ORDERS:
         total = count(service, select)
@@ -157,7 +163,7 @@ def _counting(select: str, name: str = _COUNT) -> str:
 
 def _split(service: QueryService, rows: list[Row]) -> CountedRows:
     counts = [Literal.of(row[_COUNT]).text for row in rows if _COUNT in row]
-    if counts[1:] or not all(map(str.isdecimal, counts)):
+    if len(counts) > 1 or not all(map(str.isdecimal, counts)):
         raise StoreError(f"{service.name}: the reply to COUNT is not one number")
     return CountedRows(
         [row for row in rows if _COUNT not in row], int(counts[0]) if counts else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from horngql_rdf.logic.terms import STRING, XSD, Literal, Term, is_blank, is_literal
 from horngql_rdf.stores.protocol import Quad
@@ -73,14 +74,27 @@ class QuadPattern:
         return bool(terms) and is_literal(terms[0]) and _is_listable(terms[0], self.profile)
 
 
-def by_spelling(
-    terms: Iterable[Term], profile: Profile = STANDARD
-) -> tuple[list[Term], list[Term], list[Term]]:
-    """Split the terms into IRIs, literals and those that VALUES cannot hold. Drop blank nodes."""
-    groups: tuple[list[Term], list[Term], list[Term]] = [], [], []
+class TermGroups(NamedTuple):
+    """The terms of one group can be asked for together."""
+
+    iris: list[Term]
+    literals: list[Term]
+    # Those that VALUES cannot hold.
+    others: list[Term]
+
+
+def by_spelling(terms: Iterable[Term], profile: Profile = STANDARD) -> TermGroups:
+    """Blank nodes are dropped, since no query can name them."""
+    groups = TermGroups([], [], [])
     for term in dict.fromkeys(terms):
-        if not is_blank(term):
-            groups[is_literal(term) if _is_listable(term, profile) else 2].append(term)
+        if is_blank(term):
+            continue
+        if not _is_listable(term, profile):
+            groups.others.append(term)
+        elif is_literal(term):
+            groups.literals.append(term)
+        else:
+            groups.iris.append(term)
     return groups
 
 

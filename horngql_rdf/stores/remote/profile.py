@@ -34,6 +34,7 @@ class Profile:
         variables: str,
         pattern: str,
         inspect: paging.Inspect,
+        *,
         short: bool = False,
     ) -> list[Row]:
         """`paging.all_rows`, with the literals in ?o as they are stored."""

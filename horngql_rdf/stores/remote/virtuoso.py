@@ -80,6 +80,7 @@ class Virtuoso(Profile):
         variables: str,
         pattern: str,
         inspect: paging.Inspect,
+        *,
         short: bool = False,
     ) -> list[Row]:
         """STR gives the stored number, but doubles the time. So it is used only once needed."""
