@@ -4,13 +4,15 @@ import unicodedata
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 
 Characters = tuple[int, ...]
 """The code points at which membership changes: (97, 100) is a to c."""
 
 _END = 0x110000
+# Only the first two planes of Unicode have letters with a case.
+_END_OF_CASED = 0x20000
 
 
 def union(intervals: Iterable[tuple[int, int]]) -> Characters:
@@ -91,6 +93,24 @@ def of_property(name: str) -> Characters:
         return _spans(_BLOCKS[name])
     categories = _categories().items()
     return union(span for key, spans in categories if name in (key, key[0]) for span in spans)
+
+
+@lru_cache(maxsize=1024)
+def with_case_variants(characters: Characters) -> Characters:
+    """Add each character that has the same lower case or upper case as one of these."""
+    related = (x for x in _case_variants() if any(has(characters, ord(member)) for member in x))
+    return union(intervals(characters, of("".join(related))))
+
+
+@cache
+def _case_variants() -> list[str]:
+    """Each group of characters that share their lower case, or share their upper case."""
+    groups: dict[tuple[str, str], str] = defaultdict(str)
+    for character in map(chr, range(_END_OF_CASED)):
+        if (lower := character.lower()) != (upper := character.upper()):
+            groups["lower", lower] += character
+            groups["upper", upper] += character
+    return [group for group in groups.values() if len(group) > 1]
 
 
 @cache

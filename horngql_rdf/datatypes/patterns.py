@@ -11,18 +11,16 @@ from typing import NamedTuple
 
 from horngql_rdf.datatypes import characters as ch
 from horngql_rdf.datatypes.characters import Characters
+from horngql_rdf.datatypes.pattern_syntax import (
+    MAX_DEPTH,
+    PatternError,
+    Scanner,
+    spell_characters,
+    spell_quantifier,
+)
 
 MAX_STATES = 20_000
-MAX_DEPTH = 50
 _MAX_REMEMBERED_STEPS = 20_000
-_CONTROLS = {"n": "\n", "r": "\r", "t": "\t"}
-_QUANTIFIERS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
-_COUNTS = re.compile(r"\{([0-9]{1,9})(,([0-9]{1,9})?)?\}")
-_PROPERTY = re.compile(r"\{([A-Za-z0-9-]+)\}")
-
-
-class PatternError(ValueError):
-    """The text is no XSD pattern, or is beyond the limits."""
 
 
 class _Class(NamedTuple):
@@ -40,29 +38,12 @@ class _Choice(NamedTuple):
     branches: tuple[tuple[_Repeat, ...], ...]
 
 
-class _Parser:
-    def __init__(self, text: str) -> None:
-        self._text, self._at = text, 0
-
+class _Parser(Scanner):
     def parse(self) -> _Choice:
         tree = self._choice(0)
         if self._ahead():
             raise PatternError("a ) has no (")
         return tree
-
-    def _ahead(self, count: int = 1) -> str:
-        return self._text[self._at : self._at + count]
-
-    def _take(self) -> str:
-        if not (character := self._ahead()):
-            raise PatternError("the pattern ends too soon")
-        self._at += 1
-        return character
-
-    def _skip(self, text: str) -> bool:
-        found = self._text.startswith(text, self._at)
-        self._at += found * len(text)
-        return found
 
     def _choice(self, depth: int) -> _Choice:
         if depth > MAX_DEPTH:
@@ -78,75 +59,11 @@ class _Parser:
     def _atom(self, depth: int) -> _Class | _Choice:
         if self._skip(r"\d"):
             return _Class(ch.of_escape("d"), r"\d")
-        character = self._take()
-        if character == "(":
+        if self._skip("("):
             group = self._choice(depth + 1)
             self._take()
             return group
-        if character in "?*+{}]":
-            raise PatternError(f"{character} is out of place")
-        if character == "[":
-            return _Class(self._group(depth + 1))
-        if character == ".":
-            return _Class(ch.complement(ch.of("\n\r")))
-        return _Class(self._escape() if character == "\\" else ch.of(character))
-
-    def _quantifier(self) -> tuple[int, int | None]:
-        if self._ahead() in _QUANTIFIERS:
-            return _QUANTIFIERS[self._take()]
-        if not (found := _COUNTS.match(self._text, self._at)):
-            return 1, 1
-        self._at, low = found.end(), int(found[1])
-        high = int(found[3]) if found[3] else None if found[2] else low
-        if high is not None and high < low:
-            raise PatternError(f"{found[0]} counts downwards")
-        return low, high
-
-    def _group(self, depth: int) -> Characters:
-        """Read what follows a `[`, such as `^a-z-[aeiou]]`."""
-        if depth > MAX_DEPTH:
-            raise PatternError(f"classes nest more than {MAX_DEPTH} deep")
-        negated, members = self._skip("^"), [self._span()]
-        while self._ahead() != "]" and self._ahead(2) != "-[":
-            members.append(self._span())
-        found = ch.union(ch.intervals(*members))
-        found = ch.complement(found) if negated else found
-        if self._skip("-["):
-            found = ch.difference(found, self._group(depth + 1))
-        if self._take() != "]":
-            raise PatternError("a subtraction must end its class")
-        return found
-
-    def _span(self) -> Characters:
-        first = self._member()
-        if not _is_single(first) or self._ahead(2) in ("-]", "-[") or not self._skip("-"):
-            return first
-        last = self._member()
-        if not _is_single(last) or last < first:
-            raise PatternError("a range of characters has a wrong end")
-        return first[0], last[1]
-
-    def _member(self) -> Characters:
-        if (character := self._take()) in "[]":
-            raise PatternError(f"{character} is out of place")
-        return self._escape() if character == "\\" else ch.of(character)
-
-    def _escape(self) -> Characters:
-        letter = self._take()
-        if letter in "sicdwSICDW":
-            return ch.of_escape(letter)
-        if letter in "pP" and (name := _PROPERTY.match(self._text, self._at)):
-            self._at = name.end()
-            if not (found := ch.of_property(name[1])):
-                raise PatternError(f"the category or block {name[1]} is not known")
-            return found if letter == "p" else ch.complement(found)
-        if letter.isalnum() and letter not in _CONTROLS:
-            raise PatternError(f"\\{letter} is no escape")
-        return ch.of(_CONTROLS.get(letter, letter))
-
-
-def _is_single(characters: Characters) -> bool:
-    return len(characters) == 2 and characters[1] == characters[0] + 1
+        return _Class(self._characters(depth))
 
 
 States = frozenset[int]
@@ -251,32 +168,8 @@ def _spell(choice: _Choice) -> str:
 
 def _spell_repeat(repeat: _Repeat) -> str:
     body, low, high = repeat
-    text = _spell_class(body) if isinstance(body, _Class) else f"({_spell(body)})"
-    signs = {counts: sign for sign, counts in _QUANTIFIERS.items()} | {(1, 1): ""}
-    counts = f"{low}" if low == high else f"{low},{high or ''}"
-    return text + signs.get((low, high), f"{{{counts}}}")
-
-
-def _spell_class(node: _Class) -> str:
-    if node.shorthand:
-        return node.shorthand
-    if _is_single(node.characters):
-        return _spell_character(node.characters[0], r"\.?*+{}()[]|^$")
-    # No query text can hold U+0000, so a class that has it is written as a complement.
-    negated = ch.has(node.characters, 0)
-    listed = ch.complement(node.characters) if negated else node.characters
-    if not (spans := ch.intervals(ch.difference(listed, ch.SURROGATES))):
-        return r"[\s\S]" if negated else r"[^\s\S]"
-    text = ""
-    for start, end in spans:
-        first, last = (_spell_character(code, r"\[]^-") for code in (start, end - 1))
-        text += first if first == last else first + "-" * (end - start > 2) + last
-    return f"[{'^' * negated}{text}]"
-
-
-def _spell_character(code: int, special: str) -> str:
-    escapes = {control: letter for letter, control in _CONTROLS.items()}
-    character = chr(code)
-    if character in escapes or character in special:
-        return "\\" + escapes.get(character, character)
-    return character
+    if isinstance(body, _Choice):
+        text = f"({_spell(body)})"
+    else:
+        text = body.shorthand or spell_characters(body.characters)
+    return text + spell_quantifier(low, high)

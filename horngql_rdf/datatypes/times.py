@@ -83,6 +83,12 @@ def calendar_date(number: int) -> tuple[int, int, int]:
     return 400 * cycles + found.year, found.month, found.day
 
 
+def month_number(clock: Seconds) -> int:
+    """Count the months up to a time on the clock, as `day_number` counts days."""
+    year, month, _ = calendar_date(clock // DAY)
+    return 12 * year + month - 1
+
+
 def parse_moment(text: str, datatype: Term) -> Moment | None:
     if not (found := re.fullmatch(_PATTERNS[datatype], text)):
         return None
@@ -103,7 +109,7 @@ def spell_moment(moment: Moment, datatype: Term) -> str:
     hours, minutes, seconds = whole // 3600 % 24, whole // 60 % 60, whole % 60
     fraction = _decimal(moment.local - whole).removeprefix("0")
     return _LAYOUTS[datatype].format(
-        year=f"{'-' * (year < 0)}{abs(year):04}",
+        year=f"-{-year:04}" if year < 0 else f"{year:04}",
         month=f"{month:02}",
         day=f"{day:02}",
         clock=f"{hours:02}:{minutes:02}:{seconds:02}{fraction}",
@@ -142,14 +148,16 @@ def spell_duration(duration: Duration) -> str:
     minutes, seconds = length // 60, length % 60
     hours, minutes = divmod(minutes, 60)
     days, hours = divmod(hours, 24)
-    long, short = (
-        "".join(
-            _decimal(number) + unit for number, unit in zip(parts, units, strict=True) if number
-        )
-        for parts, units in (((years, months, days), "YMD"), ((hours, minutes, seconds), "HMS"))
-    )
-    sign = "-" * (duration.months < 0 or duration.seconds < 0)
-    return f"{sign}P{long}{'T' * bool(short)}{short}" if long or short else "PT0S"
+    calendar = _spell_fields(Y=years, M=months, D=days)
+    clock = _spell_fields(H=hours, M=minutes, S=seconds)
+    if not (calendar or clock):
+        return "PT0S"
+    sign = "-" if duration.months < 0 or duration.seconds < 0 else ""
+    return f"{sign}P{calendar}T{clock}" if clock else f"{sign}P{calendar}"
+
+
+def _spell_fields(**fields: Seconds) -> str:
+    return "".join(_decimal(number) + unit for unit, number in fields.items() if number)
 
 
 def compare_durations(first: Duration, second: Duration) -> int | None:
@@ -162,8 +170,8 @@ def compare_durations(first: Duration, second: Duration) -> int | None:
 def add(moment: Moment, duration: Duration) -> Moment:
     """Add the months, keeping within the new month, and then the seconds (§E.3.3)."""
     days, clock = divmod(moment.local, DAY)
-    year, month, day = calendar_date(days)
-    months = 12 * year + month - 1 + duration.months
+    _, _, day = calendar_date(days)
+    months = month_number(moment.local) + duration.months
     first, following = (day_number(n // 12, n % 12 + 1, 1) for n in (months, months + 1))
     days = min(first + day, following) - 1
     return Moment(days * DAY + clock + duration.seconds, moment.offset)

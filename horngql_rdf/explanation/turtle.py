@@ -212,7 +212,9 @@ def _swrl(name: str) -> str:
 
 
 def _argument(argument: s.Argument) -> str:
-    return ntriples(argument.name if isinstance(argument, s.Variable) else argument)
+    if isinstance(argument, s.Variable):
+        return ntriples(argument.name)
+    return s.spell_constant(argument, ntriples)
 
 
 def _is_data_range(concept: Concept) -> bool:

@@ -63,6 +63,8 @@ class Names:
         """The term as Turtle and SPARQL write it."""
         if is_literal(term):
             text, datatype, language = Literal.of(term)
+            if s.unpacked(term, s.LIST) is not None or s.unpacked(term, s.FORMULA):
+                return s.spell_constant(term, self.term)
             if datatype in _BARE and re.fullmatch(_BARE[datatype], text):
                 return text
             if datatype != STRING and not language:

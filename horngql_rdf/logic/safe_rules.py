@@ -3,11 +3,12 @@
 `Person(?x), age(?x, ?n), greaterThan(?n, 17) -> Adult(?x)` has three atoms in its body.
 """
 
-from collections.abc import Iterable
+import json
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
-from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.terms import Literal, Term, is_literal
 from horngql_rdf.logic.values import value
 
 
@@ -18,6 +19,35 @@ class Variable:
 
 # A term is an individual, or a literal in its canonical form.
 Argument: TypeAlias = Variable | Term
+
+
+# A list or a formula is packed into one literal, so that joins treat it as any other constant.
+LIST, FORMULA = "urn:horngql:list", "urn:horngql:formula"
+
+
+def packed(parts: Sequence[str], kind: Term) -> Term:
+    """A LIST of literals, or a FORMULA: its text as a literal, then the names of its variables."""
+    return Literal(json.dumps(list(parts), ensure_ascii=False), kind).term
+
+
+def unpacked(term: Term, kind: Term) -> list[str] | None:
+    """The inverse of `packed`. None for any other term."""
+    if not (is_literal(term) and term.endswith(kind)):
+        return None
+    try:
+        parts = json.loads(Literal.of(term).text)
+    except (ValueError, RecursionError):
+        return None
+    is_packed = isinstance(parts, list) and all(isinstance(part, str) for part in parts)
+    return parts if is_packed else None
+
+
+def spell_constant(term: Term, spell: Callable[[Term], str]) -> str:
+    """Write a constant argument as its rule had it, with `spell` for each RDF term."""
+    if (members := unpacked(term, LIST)) is not None:
+        return f"({' '.join(map(spell, members))})"
+    formula = unpacked(term, FORMULA)
+    return spell(formula[0] if formula else term)
 
 
 @value

@@ -32,7 +32,6 @@ from horngql_rdf.logic.terms import (
 )
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.owl.expressions import Expressions, Malformed, Refused
-from horngql_rdf.owl.swrl import read_rule
 
 # Most triples have one of these types or predicates, and state no axiom by themselves.
 _DECLARATIONS = v.SCHEMA_TYPES - {*v.CHARACTERISTICS, SWRL + "Imp"}
@@ -232,6 +231,8 @@ class _AxiomReader(Expressions):
         if value in v.CHARACTERISTICS:
             yield Axiom(v.CHARACTERISTICS[value], (), (self.role(subject),))
         elif value == SWRL + "Imp":
+            from horngql_rdf.owl.swrl import read_rule
+
             yield read_rule(self, subject)
         elif is_blank(value):
             yield Axiom("Type", (c.OneOf((subject,)), self.concept(value)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from horngql_rdf.datatypes import builtins, ranges
+from horngql_rdf.datatypes import ranges
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import named_rules as n
 from horngql_rdf.logic import rules as r
@@ -66,6 +66,8 @@ def _needed_by(body: Sequence[s.Atom]) -> Concept:
 
 
 def _why_not_run(body: Sequence[s.Atom], head: Sequence[s.Atom]) -> str | None:
+    from horngql_rdf.datatypes import builtins
+
     for atom in (*body, *head):
         match atom:
             case s.BuiltinAtom(name) if not builtins.is_known(name):

@@ -127,7 +127,7 @@ CASES |= {
     "[] a owl:AllDisjointProperties ; owl:members ( :r :s ) .": None,
     ":A owl:hasKey ( :r ) .": None,
     rule("greaterThan"): None,
-    rule("listConcat"): "built-in",
+    rule("resolveURI"): "built-in",
     ":r rdfs:subPropertyOf rdf:type .": "of your own",
     "rdfs:member rdfs:subPropertyOf :r .": "of your own",
     "owl:topObjectProperty rdfs:subPropertyOf :r .": "of your own",
@@ -273,6 +273,7 @@ def test_the_documented_disagreements(text):
 
 def test_the_shapes_list_the_built_ins_and_datatypes_that_are_known():
     text = (ROOT / "shapes/fragment.ttl").read_text(encoding="utf-8")
-    known = {*builtins._TESTS, *builtins._FUNCTIONS, *builtins._COMPONENTS}
-    assert set(re.findall(r"swrlb:(\w+)", text)) == known
+    names = Names({"swrlb": builtins.SWRLB, "swrlm": builtins.SWRLM, "temporal": builtins.TEMPORAL})
+    listed = re.findall(r"(?:swrlb|swrlm|temporal):\w+", text)
+    assert set(listed) == set(map(names.term, builtins.KNOWN))
     assert set(map(Names().term, literals.KINDS)) <= set(re.findall(r"\w+:\w+", text))
