@@ -15,7 +15,7 @@ from urllib.request import parse_http_list, parse_keqv_list
 
 import pytest
 
-from horngql_rdf import Ontology
+from horngql_rdf import Ontology, __version__
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.terms import RDFS
 from horngql_rdf.stores.remote import Endpoint, connection
@@ -263,4 +263,46 @@ def test_one_request_tells_what_work_plain_data_needs(mock, endpoint):
     knowledge = Ontology(io.StringIO(tbox)).over(endpoint(server.url))
     server.requests.clear()
     knowledge.refresh()
+    assert len(server.requests) == 1
+
+
+@pytest.mark.parametrize(
+    ("variable", "argument", "sent"),
+    [("", None, f"horngql-rdf/{__version__}"), ("a/1 (b)", None, "a/1 (b)"), ("a/1", "c/2", "c/2")],
+)
+def test_the_user_agent(server, endpoint, cleanup, monkeypatch, variable, argument, sent):
+    monkeypatch.setenv("HORNGQL_USER_AGENT", variable)
+    store = endpoint(server.url, user_agent=argument)
+    store.pairs(LINK)
+    cleanup(store.connection.for_updates(server.url)).update("CLEAR DEFAULT")
+    assert {request.headers["User-Agent"] for request in server.requests} == {sent}
+
+
+@pytest.mark.parametrize("agent", ["a\r\nHost: b", "é", 1])
+def test_a_user_agent_must_fit_in_its_header(server, agent):
+    with pytest.raises(InputError, match="User-Agent must be one line"):
+        Endpoint(server.url, user_agent=agent)
+
+
+@pytest.mark.parametrize(
+    ("status", "body", "ending"),
+    [
+        (403, b"Please set\na User-Agent.\n", "Forbidden (Please set a User-Agent.)"),
+        (403, b"<head><title>x</title></head><p>Too &amp; many", "(Too & many); ADVICE"),
+        (403, b"", "Forbidden; ADVICE"),
+        (401, b"The token has expired", "(The token has expired); ADVICE"),
+    ],
+)
+def test_a_refusal_keeps_the_servers_reason(server, endpoint, status, body, ending):
+    server.intercept = lambda request: Response(status, body)
+    with pytest.raises(StoreError) as caught:
+        endpoint(server.url).pairs(LINK)
+    advice = "set HORNGQL_USER and HORNGQL_PASSWORD, or HORNGQL_TOKEN"
+    assert str(caught.value).endswith(ending.replace("ADVICE", advice))
+
+
+@pytest.mark.parametrize("status", [200, 201, 202, 204, 303])
+def test_an_update_that_succeeds_is_sent_once(server, endpoint, status):
+    server.intercept = lambda request: Response(status, headers={"Location": "/done"})
+    endpoint(server.url).connection.update("CLEAR DEFAULT")
     assert len(server.requests) == 1

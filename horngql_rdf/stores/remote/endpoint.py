@@ -39,6 +39,7 @@ class Endpoint(EngineStore):
     A reply is used only once it is known to be whole; otherwise StoreError is raised. Each
     request may take `timeout` seconds, and is repeated up to `retries` times after a passing
     fault. Credentials come from HORNGQL_USER and HORNGQL_PASSWORD, or from HORNGQL_TOKEN.
+    `user_agent`, or else HORNGQL_USER_AGENT, takes the place of the usual User-Agent header.
 
     The server is first contacted when data is needed, or at once if graphs are chosen.
     A pickle holds the arguments, with any password in the URL, and nothing of the environment.
@@ -58,11 +59,12 @@ class Endpoint(EngineStore):
         *,
         timeout: float = 60,
         retries: int = 3,
+        user_agent: str | None = None,
     ) -> None:
         # httpx is slow to import, and most runs have no endpoint.
         from horngql_rdf.stores.remote.connection import Connection
 
-        self._open(partial(Connection, url, timeout, retries))
+        self._open(partial(Connection, url, timeout, retries, user_agent))
         given = [graphs] if isinstance(graphs, str | ox.NamedNode) else graphs
         chosen = [name.value if isinstance(name, ox.NamedNode) else str(name) for name in given]
         self._graphs = chosen or self.connection.default_graphs
