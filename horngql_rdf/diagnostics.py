@@ -80,6 +80,11 @@ class Gap(Diagnostic):
             return f"{self.cause}, so a conflict may be unseen and answers may be missing"
         return f"answers may be incomplete: {self.cause}"
 
+    @property
+    def sentence(self) -> str:
+        """The message as the comment above a printed query has it."""
+        return f"{self.message[0].upper()}{self.message[1:]}."
+
     def within(self, context: str) -> "Gap":
         """The same gap, with words before its cause that say where it arose."""
         return replace(self, cause=f"{context} {self.cause}")

@@ -44,7 +44,10 @@ class ClassQuestion:
         members = self._members(reasoner, None if self.direct else self.classes)
         if self.strategy == "query" and (gap := self._missed_by_query(reasoner, members)):
             said = said.adding([gap])
-        return self._most_specific(reasoner, members) if self.direct else members, said
+        if self.direct:
+            members, gaps = self._most_specific(reasoner, members)
+            said = said.adding(gaps)
+        return members, said
 
     def _members(self, reasoner: Reasoner, classes: Sequence[Term] | None) -> Members:
         individual = self.individual
@@ -76,10 +79,12 @@ class ClassQuestion:
                 return Gap(Code.PARTIAL_REWRITING, cause)
         return None
 
-    def _most_specific(self, reasoner: Reasoner, members: Members) -> Members:
+    def _most_specific(self, reasoner: Reasoner, members: Members) -> tuple[Members, list[Gap]]:
         from horngql_rdf.reasoner.hierarchy import most_specific
 
         if extra := [name for name in self.classes or () if name not in members]:
             members |= self._members(reasoner, extra)
-        members = most_specific(reasoner, members)
-        return members if self.classes is None else {x: members.get(x, set()) for x in self.classes}
+        members, gaps = most_specific(reasoner, members)
+        if self.classes is not None:
+            members = {name: members.get(name, set()) for name in self.classes}
+        return members, gaps

@@ -271,7 +271,7 @@ class KnowledgeBase:
 
         now = self._current()
         request = MaterialiseOptions(classes, properties, direct, limit, strict, ignore_conflicts)
-        given = now.reasoner, now.resolver, self.warnings, request
+        given = now.reasoner, now.resolver, self.diagnostics, request
         return materialise(*given, output, format, new=new, with_ontology=with_ontology)
 
     def materialise_into(
@@ -295,7 +295,7 @@ class KnowledgeBase:
 
         now = self._current()
         request = MaterialiseOptions(classes, properties, direct, limit, strict, ignore_conflicts)
-        given = now.reasoner, now.resolver, self.warnings, request
+        given = now.reasoner, now.resolver, self.diagnostics, request
         return materialise_into(*given, graph, update_endpoint, replace=replace)
 
     @retried

@@ -19,7 +19,8 @@ from horngql_rdf.api.naming import resolve, spelled_out
 from horngql_rdf.api.replacing import replace_files
 from horngql_rdf.api.resolving import Resolver
 from horngql_rdf.api.verdict import Verdict, verdict
-from horngql_rdf.errors import IncompleteError, InputError, StoreError
+from horngql_rdf.diagnostics import Diagnostic
+from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.export.closure import Closure
 from horngql_rdf.export.selection import Selection
 from horngql_rdf.logic.terms import SAME_AS, Term, is_iri, is_reserved
@@ -47,6 +48,7 @@ class Materialised:
     complete: bool
     """Whether it is sure that none is missing, and no conflict unseen."""
     warnings: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -73,18 +75,11 @@ class MaterialiseOptions:
     def verdict(self, reasoner: Reasoner) -> Verdict:
         return verdict(reasoner, strict=self.strict, ignore_conflicts=self.ignore_conflicts)
 
-    def gaps(self, causes: list[str]) -> tuple[str, ...]:
-        """The warnings for these causes, or IncompleteError if the request is strict."""
-        gaps = tuple(f"the result may be incomplete: {cause}" for cause in causes)
-        if gaps and self.strict:
-            raise IncompleteError("\n".join(gaps))
-        return gaps
-
 
 def materialise(
     reasoner: Reasoner,
     resolver: Resolver,
-    warnings: tuple[str, ...],
+    about_files: tuple[Diagnostic, ...],
     request: MaterialiseOptions,
     output: Any,
     format_name: str | None,
@@ -95,26 +90,27 @@ def materialise(
     write, has_graphs = _writer(output, format_name, reasoner)
     selection, said = request.selection(reasoner, resolver), request.verdict(reasoner)
     beside = reasoner.ontology.statements.triples if with_ontology else ()
-    closure, gaps = Closure(reasoner, selection, beside), list(said.about_gaps)
+    closure = Closure(reasoner, selection, beside)
     closure.check_size()
 
     def batches() -> Iterator[Batch]:
+        nonlocal said
         with stage("writing", unit="triples") as progress:
             for batch in chain(() if new else closure.stated(graphs=has_graphs), closure.new()):
                 yield batch
                 progress.done += len(batch.subjects)
         # Before the output is put in place, so that a strict request leaves none.
-        gaps.extend(request.gaps(closure.gaps()))
+        said = said.adding(closure.gaps())
 
     write(batches())
-    said = said._replace(about_gaps=tuple(gaps))
-    return Materialised(closure.limit.total, said.complete, warnings + said.warnings)
+    said = said.after(about_files)
+    return Materialised(closure.limit.total, said.complete, said.warnings, said.diagnostics)
 
 
 def materialise_into(
     reasoner: Reasoner,
     resolver: Resolver,
-    warnings: tuple[str, ...],
+    about_files: tuple[Diagnostic, ...],
     request: MaterialiseOptions,
     graph: NameLike,
     update_endpoint: str | None,
@@ -135,11 +131,11 @@ def materialise_into(
         # The reasoner that was given also sees the target, which holds the last run's conclusions.
         fresh = Reasoner(reasoner.ontology, space.data, reasoner.names.prefixes, reasoner.settings)
         said = request.verdict(fresh)
-        gaps = request.gaps(StoreClosure(fresh, space, selection).run())
+        said = said.adding(StoreClosure(fresh, space, selection).run())
         with stage(f"replacing <{target}>"):
             added = space.publish()
-    said = said._replace(about_gaps=said.about_gaps + gaps)
-    return Materialised(added, said.complete, warnings + said.warnings)
+    said = said.after(about_files)
+    return Materialised(added, said.complete, said.warnings, said.diagnostics)
 
 
 def _updatable(store: Store, update_url: str | None) -> "AbstractContextManager[Updatable]":

@@ -8,7 +8,7 @@ from horngql_rdf.api.inputs import NameLike, as_term, as_terms
 from horngql_rdf.api.results import QueryResult
 from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.compilation.queries import Queries
-from horngql_rdf.diagnostics import Code, Diagnostic, Gap
+from horngql_rdf.diagnostics import Code, Diagnostic
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import Term
@@ -67,12 +67,10 @@ def run_query(
     found = evaluator.run(query, plan=plan)
     if plan:
         plan.end()
-    said = said.after(about_files).adding(doubts(found.gaps))
+    said = said.after(about_files).adding(found.gaps)
     if query.pages_unordered:
         said = said.adding([_UNORDERED_PAGES])
-    result = QueryResult(found, said.complete, said.warnings, prefixes, make)
-    result.diagnostics = said.diagnostics  # type: ignore[attr-defined]
-    return result
+    return QueryResult(found, said.complete, said.warnings, prefixes, make, said.diagnostics)
 
 
 def read_query(
@@ -99,9 +97,5 @@ def rewrite_query(
     from horngql_rdf.sparql.rewriting.queries import rewrite
 
     rewritten, gaps = rewrite(read_query(text, base), queries)
-    said = Verdict((*about_files, *doubts(gaps)), strict)
+    said = Verdict((*about_files, *gaps), strict)
     return RewrittenQuery(rewritten, said.complete, said.warnings, said.diagnostics)
-
-
-def doubts(gaps: Iterable[str]) -> tuple[Gap, ...]:
-    return tuple(Gap(Code.STATED_ONLY, gap) for gap in gaps)

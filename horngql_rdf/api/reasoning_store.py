@@ -12,7 +12,6 @@ from rdflib.query import Result
 from rdflib.store import Store
 
 from horngql_rdf.api.knowledge import KnowledgeBase, Snapshot
-from horngql_rdf.api.querying import doubts
 from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.diagnostics import Diagnostic
 from horngql_rdf.errors import InputError
@@ -57,7 +56,7 @@ class ReasoningStore(Store):
         # All at once: the caller may change the graph between two triples, or stop at the first.
         found = list(graph.triples(wanted))
         # To list what is said of a class is no question about the axioms that it entails.
-        self._say(doubts(graph.gaps(wanted, wildcards=False)))
+        self._say(graph.gaps(wanted, wildcards=False))
         contexts = () if context is None else (context,)
         return ((tuple(map(node, triple)), iter(contexts)) for triple in found)
 
@@ -91,7 +90,7 @@ class ReasoningStore(Store):
         }
         parsed = parse_query(_declarations(text, initNs) + text, base and str(base))
         found = self._current().run(parsed, bindings)
-        self._say(doubts(found.gaps))
+        self._say(found.gaps)
         result = Result(parsed.form.upper())
         if found.kind == "ask":
             result.askAnswer = bool(found.rows)

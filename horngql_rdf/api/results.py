@@ -14,6 +14,7 @@ from horngql_rdf.api.results_rows import (
     python_value,
     row_type,
 )
+from horngql_rdf.diagnostics import Diagnostic
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.csv_cells import EXACT_CSV, csv_cell
 from horngql_rdf.logic.names import Names
@@ -48,6 +49,7 @@ class QueryResult:
         warnings: tuple[str, ...],
         prefixes: Mapping[str, str],
         make: Callable[[Term], Any] | None = None,
+        diagnostics: tuple[Diagnostic, ...] = (),
     ) -> None:
         self._rows = found.rows
         self._names = Names(prefixes)
@@ -59,6 +61,8 @@ class QueryResult:
         self.complete = complete
         """Whether it is sure that each pattern met all its certain answers."""
         self.warnings = warnings
+        self.diagnostics = diagnostics
+        """The same warnings, each with its code."""
 
     def __iter__(self) -> Iterator[Row]:
         return self._converted(self._make) if self._make else map(self._row, self._rows)

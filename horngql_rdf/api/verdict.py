@@ -52,14 +52,6 @@ class Verdict:
         return messages(self.diagnostics)
 
     @property
-    def about_gaps(self) -> tuple[str, ...]:
-        return messages(gaps_in(self.diagnostics))
-
-    def _replace(self, about_gaps: tuple[str, ...]) -> "Verdict":
-        new = (text for text in about_gaps if text not in self.about_gaps)
-        return self.adding(Gap(Code.NOT_STORED, text.partition(": ")[2]) for text in new)
-
-    @property
     def possible(self) -> dict[Term, set[Term]] | None:
         """For each class, the individuals that its answers may lack. None if a gap has no bound."""
         found: dict[Term, set[Term]] = {}

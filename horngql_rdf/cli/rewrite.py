@@ -7,6 +7,7 @@ import click
 from horngql_rdf import InputError
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.diagnostics import messages
 
 _SIGNATURE = click.option(
     "--signature",
@@ -69,5 +70,5 @@ def rewrite(inputs: Inputs, cls: str, **given: Any) -> None:
     with console.progress("rewriting"):
         query = source.rewrite(cls, **how)
     console.warn(source.warnings)
-    console.warn([f"answers may be incomplete: {gap}" for gap in getattr(query, "gaps", ())])
+    console.warn(messages(getattr(query, "gaps", ())))
     console.write([query])

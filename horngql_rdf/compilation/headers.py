@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from horngql_rdf.compilation.rule_gaps import RuleGaps
 from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import NOTHING, THING, Term
 
@@ -44,7 +45,7 @@ class QueryHeader:
             described = f"is as {self.mapping.file} describes it"
             yield f"Assumes that the graph{consistent.replace(',', ' and')} {described}{same_as}."
             return
-        plain = " Its types must be named classes." * (theory is theory.original)
+        plain = " Its types must be named classes." if theory is theory.original else ""
         place = (
             "is in the graph that `export` writes," if is_graph else "is all in the default graph"
         )
@@ -59,26 +60,30 @@ class QueryHeader:
         if theory is not theory.original:
             yield "The class expressions and negative assertions of this data are built in."
 
-    def gaps(self, name: Term | None) -> list[str]:
+    def gaps(self, name: Term | None) -> list[Gap]:
         """Why the query of the class, or with none any query, may miss answers."""
-        found = [f"`check` lists what is not used ({self.unused:,} in all)"] * bool(self.unused)
-        if found and self.theory.form.leftovers:
-            found[0] += ". A query cannot reason by cases, so `ask` may give more"
-        found += [_BASIC] * self.is_basic
+        return [Gap(Code.PARTIAL_REWRITING, cause) for cause in self._causes(name)]
+
+    def _causes(self, name: Term | None) -> Iterator[str]:
+        if self.unused:
+            cause = f"`check` lists what is not used ({self.unused:,} in all)"
+            if self.theory.form.leftovers:
+                cause += ". A query cannot reason by cases, so `ask` may give more"
+            yield cause
+        if self.is_basic:
+            yield _BASIC
         if name == NOTHING and self.theory.value_ranges:
-            found.append("a stated value outside its property's range is found only by `check`")
+            yield "a stated value outside its property's range is found only by `check`"
         if name == NOTHING and self.same_as:
-            found.append("owl:sameAs between names that differ is found only by `check`")
-        found += self._rule_gaps.of(name)
+            yield "owl:sameAs between names that differ is found only by `check`"
+        yield from self._rule_gaps.of(name)
         if self.mapping and (facts := len(self.theory.statements.facts)):
-            found.append(
-                f"the graph must also hold the facts of the ontology file ({facts:,} in all)"
-            )
+            yield f"the graph must also hold the facts of the ontology file ({facts:,} in all)"
         if self.mapping and (named := sorted(self.theory.domain.nominals)):
             listed = [self.theory.names.readable(term) for term in named[:_MOST_NAMES_LISTED]]
-            listed += ["…"] * (len(named) > _MOST_NAMES_LISTED)
-            found.append(f"the graph must have a node for {', '.join(listed)}, which axioms name")
-        return found
+            if len(named) > _MOST_NAMES_LISTED:
+                listed.append("…")
+            yield f"the graph must have a node for {', '.join(listed)}, which axioms name"
 
     @cached_property
     def _rule_gaps(self) -> RuleGaps:

@@ -15,6 +15,7 @@ from horngql_rdf.compilation.rewriters import (
     rewriter_for,
 )
 from horngql_rdf.compilation.theory import Theory, own_evaluator
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.dialects.datalog import write_datalog
 from horngql_rdf.dialects.dot import drawing, write_dot
 from horngql_rdf.dialects.layout import Lines, comment
@@ -52,7 +53,7 @@ _MOST_COMPILED_ALONE = 3
 class QueryText(str):
     """A printed query, which also knows why it may miss answers."""
 
-    gaps: tuple[str, ...] = ()
+    gaps: tuple[Gap, ...] = ()
 
 
 class Queries:
@@ -144,7 +145,7 @@ class Queries:
         live = {x.axiom for x in leftovers if possible is None or x.trigger in possible}
         return len(live) + self._unread
 
-    def gaps(self, name: Term | None = None) -> list[str]:
+    def gaps(self, name: Term | None = None) -> list[Gap]:
         """Why the query of the class, or with none any query, may miss answers."""
         return self._header.gaps(name)
 
@@ -270,7 +271,7 @@ class Queries:
             raise NoRewritingError(inexpressible(name, dialect, fault, self.theory.names)) from None
         gaps = chosen.gaps(name)
         sentences = [*self._header.assumptions(name, dialect in GRAPH_DIALECTS, individual)]
-        sentences += [f"Answers may be incomplete: {gap}." for gap in gaps]
+        sentences += [gap.sentence for gap in gaps]
         text = QueryText(
             "\n".join([*comment(_COMMENT_SIGNS.get(dialect, "%"), sentences), *body, ""])
         )

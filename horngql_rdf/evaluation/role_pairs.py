@@ -118,12 +118,12 @@ class RolePairs:
         self._hierarchy = self._roles.hierarchy
         self._unused = self._roles.properties.difference(used)
         self._walk = cache(self._prepare)
-        self.given_up: dict[Term, Gap] = {}
+        self._given_up: dict[Term, Gap] = {}
 
     def gaps(self, names: Names, is_wanted: Callable[[Term], bool] = bool) -> Iterator[Gap]:
         """Why the pairs that have been read, of the wanted properties, may not be all."""
-        for name in sorted(filter(is_wanted, self.given_up)):
-            gap = self.given_up[name].within(f"the chains that imply {names.readable(name)}")
+        for name in sorted(filter(is_wanted, self._given_up)):
+            gap = self._given_up[name].within(f"the chains that imply {names.readable(name)}")
             yield replace(gap, affects=(name,))
 
     def is_transitive(self, name: Term) -> bool:
@@ -175,15 +175,15 @@ class RolePairs:
             elif steps and not legs:
                 words = fewer
         except limits.LimitReached as reached:
-            self.given_up[role.name] = reached.gap
+            self._given_up[role.name] = reached.gap
         except (OverBudget, NoRewritingError):
-            self.given_up[role.name] = _NOT_COMPILED
+            self._given_up[role.name] = _NOT_COMPILED
         try:
             if detours := self._roles.detours(words):
                 _ = self._classes.holders
         except NoRewritingError:
             detours = []
-            self.given_up[role.name] = _NOT_COMPILED
+            self._given_up[role.name] = _NOT_COMPILED
         edges = _Edges(words, self._facts, self._stated, self._unused)
         return _Walk(words, edges, _Detours(detours, legs, self._facts, self._classes))
 

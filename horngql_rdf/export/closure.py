@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import chain, groupby, islice, permutations
 from operator import itemgetter
 
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.export.property_plan import PropertyPlan
 from horngql_rdf.export.selection import Limit, Selection, least_closure_size
@@ -41,6 +42,7 @@ class Closure:
         self._facts = reasoner.facts
         self._sources = reasoner.facts.store, MemoryStore.of(also_stated)
         self.plan = PropertyPlan(reasoner)
+        self._hierarchy_gaps: list[Gap] = []
         self.limit = Limit(reasoner, selection.limit)
 
     @cached_property
@@ -89,11 +91,10 @@ class Closure:
         stated = self._stated(name)
         return (pair for pair in pairs if pair not in stated)
 
-    def gaps(self) -> list[str]:
-        """Why the pairs that have been read may not be all."""
-        costly = sorted(filter(self._selection.has_property, self.roles.given_up))
-        names = map(self._reasoner.names.readable, costly)
-        return [f"the chains that imply {name} are too costly to follow" for name in names]
+    def gaps(self) -> list[Gap]:
+        """Why the triples that have been read may not be all."""
+        unfollowed = self.roles.gaps(self._reasoner.names, self._selection.has_property)
+        return [*self._hierarchy_gaps, *unfollowed]
 
     def _new_types(self) -> Iterator[Batch]:
         selection, reasoner = self._selection, self._reasoner
@@ -108,7 +109,7 @@ class Closure:
         if selection.direct:
             from horngql_rdf.reasoner.hierarchy import most_specific
 
-            members = most_specific(reasoner, members)
+            members, self._hierarchy_gaps = most_specific(reasoner, members)
         wanted = [name for name in selection.classes or names if members[name] or name == THING]
         stated: dict[Term, list[Term]] = {name: [] for name in wanted}
         for source in self._sources:

@@ -6,6 +6,7 @@ the copies that owl:sameAs implies. Classes and properties then read the data to
 
 from collections import defaultdict
 
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.export.closure import Closure
 from horngql_rdf.export.selection import Selection
@@ -27,7 +28,7 @@ class StoreClosure:
         self._has_aliases = reasoner.has_aliases
         self._added: set[str] = set()
 
-    def run(self) -> list[str]:
+    def run(self) -> list[Gap]:
         """Fill the result graph. Returns why it may not be complete."""
         space, selection = self._space, self._selection
         self._add_own_facts()
@@ -38,7 +39,7 @@ class StoreClosure:
         self._derive_properties()
         gaps = self._fill_in() if space.left_out else []
         if selection.direct:
-            self._keep_most_specific(classes)
+            gaps += self._keep_most_specific(classes)
         if not selection.is_everything:
             self._keep_selected()
         self._closure.limit.expect(SAME_AS, space.size() - self._closure.limit.total)
@@ -105,7 +106,7 @@ class StoreClosure:
                     limit.add(name, space.size(name))
                 progress.done += 1
 
-    def _fill_in(self) -> list[str]:
+    def _fill_in(self) -> list[Gap]:
         """Some facts could not be uploaded, so their consequences are derived here instead."""
         space, selection = self._space, self._selection
         space.left_out = 0
@@ -113,15 +114,17 @@ class StoreClosure:
             for batch in Closure(self._reasoner, selection).new():
                 space.upload(space.result, batch.triples())
         cause = "a request to an endpoint cannot name a blank node or an invalid IRI"
-        return [f"up to {space.left_out:,} triples are missing: {cause}"] if space.left_out else []
+        missing = f"up to {space.left_out:,} triples are missing: {cause}"
+        return [Gap(Code.NOT_STORED, missing)] if space.left_out else []
 
-    def _keep_most_specific(self, classes: list[Term]) -> None:
+    def _keep_most_specific(self, classes: list[Term]) -> list[Gap]:
         from horngql_rdf.reasoner.hierarchy import ClassHierarchy
 
         space = self._space
         derived = space.store.select("?class", space.in_result("?x a ?class"))
         inhabited = sorted(filter(is_writable, {*derived, *space.data.in_use(classes, ())}))
-        hierarchy = ClassHierarchy(self._reasoner, inhabited, by_cases=True)
+        hierarchy = ClassHierarchy(self._reasoner, inhabited)
+        gaps = hierarchy.add_by_cases()
         pairs = [
             (parent, name)
             for name in inhabited
@@ -134,6 +137,7 @@ class StoreClosure:
         for parent, name in pairs:
             has_subclass = space.in_data_or_result(f"?x a {written(name)}")
             space.retract(f"?x a {written(parent)}", f"FILTER EXISTS {{ {has_subclass} }}")
+        return gaps
 
     def _keep_selected(self) -> None:
         space, selection = self._space, self._selection

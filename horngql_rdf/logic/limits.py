@@ -69,3 +69,17 @@ _TOO_COSTLY = "are too costly to follow"
 PROPERTY_WORD_STEPS = Limit("property-word-steps", 2_000_000, Code.UNFOLLOWED_PATHS, _TOO_COSTLY)
 UNNAMED_PATH_STEPS = Limit("unnamed-path-steps", 5_000_000, Code.UNFOLLOWED_PATHS, _TOO_COSTLY)
 UNNAMED_TYPE_STEPS = Limit("unnamed-type-steps", 60_000_000, Code.UNFOLLOWED_PATHS, _TOO_COSTLY)
+
+# How often the data is evaluated anew, for fresh individuals that change what holds of it.
+PROBE_ROUNDS = Limit(
+    "probe-rounds", 400, Code.OPEN_HIERARCHY, "the hierarchy was not settled in {} rounds"
+)
+CLASSES_CHECKED_ALONE = Limit(
+    "classes-checked-alone", 1_000, Code.OPEN_HIERARCHY, "only {} classes are checked one by one"
+)
+DISJOINT_PAIRS = Limit(
+    "disjoint-pairs",
+    50_000,
+    Code.OPEN_HIERARCHY,
+    "there are too many pairs of classes; name one of the two",
+)

@@ -1,22 +1,25 @@
 """What the ontology says of any individual of some kind, found by asking about a fresh one."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
 from typing import Generic, TypeVar
 
 from horngql_rdf.compilation.theory import Theory, evaluated
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic import automaton as a
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.automaton import Automaton, State
+from horngql_rdf.logic.concepts import TOP_PROPERTIES, Cardinality, Only, Some, parts
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.named_rules import NamedRule
 from horngql_rdf.logic.rules import AtMostOne, Rules, Signature, Value
 from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, Triple
 from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.settings import Settings
 from horngql_rdf.reasoner.workload import workload_for
 from horngql_rdf.stores.memory import MemoryStore
 
@@ -24,18 +27,40 @@ K = TypeVar("K", bound=Hashable)
 # A predicate of the fresh individual, with its class, or with None for a second fresh one.
 Supposition = tuple[tuple[Term, Term | None], ...]
 
-# How often the data is evaluated anew, for suppositions that change what holds of it.
-MOST_ROUNDS = 400
 NAMED_ONLY = ("Rule", "HasKey")
 
 
-def supposing(theory: Theory, facts: Iterable[Iterable[Triple]]) -> Reasoner:
+def supposing(
+    reasoner: Reasoner, triples: Iterable[Triple], *, with_data: bool = False
+) -> Reasoner:
     """A reasoner for fresh individuals with these facts, to which no key or SWRL rule applies."""
-    own = theory.statements
+    theory, own = reasoner.theory, reasoner.theory.statements
     if any(axiom.kind in NAMED_ONLY for axiom in own.axioms):
         kept = tuple(axiom for axiom in own.axioms if axiom.kind not in NAMED_ONLY)
         theory = Theory(replace(own, axioms=kept), theory.names)
-    return Reasoner(theory, MemoryStore.of(chain.from_iterable(facts)))
+    data = reasoner.facts.extended(triples) if with_data else MemoryStore.of(triples)
+    return Reasoner(theory, data, settings=Settings(case_budget=reasoner.settings.case_budget))
+
+
+def can_interact(theory: Theory) -> bool:
+    """Whether a fresh individual can affect another, or depend on the data.
+
+    That takes one of the ontology's own individuals, or the top property.
+    """
+    return bool(theory.domain.nominals) or not TOP_PROPERTIES.isdisjoint(_properties_in(theory))
+
+
+def depends_on_data(reasoner: Reasoner) -> bool:
+    """Whether fresh individuals must be supposed beside the data, and can be."""
+    return can_interact(reasoner.theory) and not reasoner.skips_checks and reasoner.is_consistent
+
+
+def _properties_in(theory: Theory) -> Iterator[Term]:
+    for axiom in theory.statements.axioms:
+        yield from (role.name for role in axiom.roles)
+        for part in (part for concept in axiom.concepts for part in parts(concept)):
+            if isinstance(part, Some | Only | Cardinality):
+                yield part.role.name
 
 
 def _can_merge_through_a_value(named: Iterable[NamedRule], rules: Rules) -> bool:
@@ -76,12 +101,13 @@ class Probes(Generic[K]):
         moves = (move for out in self._automaton.values() for move in out)
         self._jumps = frozenset(move.target for move in moves if isinstance(move, a.Jump))
         self._groups: list[tuple[Evaluation, set[K]]] = []
-        self._is_settled = True
+        self.exhaustion: Gap | None = None
+        """The gap, if the rounds did not suffice."""
         self.impossible: set[K] = set()
         """The suppositions that contradict the ontology."""
         self._settle()
         # A partial program is known to be complete only where no jump is forced.
-        self._is_settled &= not (program.is_partial and self._jumps)
+        self._is_settled = not self.exhaustion and not (program.is_partial and self._jumps)
 
     def members(self, name: Term, end: int = 0) -> set[K]:
         """The suppositions under which the first (0) or second (1) individual is in the class."""
@@ -102,10 +128,11 @@ class Probes(Generic[K]):
             return self._is_settled
         if (work.leftovers and self._jumps) or _can_merge_through_a_value(rules, theory.rules):
             return False
-        supposed = supposing(
-            theory, (self._triples[key] for key in self._triples.keys() - self.impossible)
-        )
-        if any(
+        possible = self._triples.keys() - self.impossible
+        triples = [triple for key in possible for triple in self._triples[key]]
+        with_data = bool(work.leftovers) and depends_on_data(self._reasoner)
+        supposed = supposing(self._reasoner, triples, with_data=with_data)
+        if supposed.derived.unfinished or any(
             subject in self._ends or value in self._ends
             for (subject, _, value), *_ in supposed.derived.derivations
         ):
@@ -115,7 +142,7 @@ class Probes(Generic[K]):
 
     def _settle(self) -> None:
         waiting: dict[frozenset[State], set[K]] = {frozenset(): set(self._triples)}
-        for _ in range(MOST_ROUNDS):
+        for _ in range(limits.PROBE_ROUNDS.value):
             if not waiting:
                 return
             forced = min(waiting, key=lambda states: (len(states), sorted(states)))
@@ -131,7 +158,8 @@ class Probes(Generic[K]):
                 open_keys &= self._affected(evaluation, open_keys)
             for key in open_keys:
                 waiting.setdefault(forced | more[key], set()).add(key)
-        self._is_settled = not waiting
+        if waiting:
+            self.exhaustion = limits.PROBE_ROUNDS.gap()
 
     def _suppose(
         self, keys: set[K], forced: frozenset[State]

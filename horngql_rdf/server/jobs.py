@@ -27,9 +27,7 @@ def query(
         raise Refusal(400, f"format={EXACT_CSV} is for SELECT and ASK")
     offers = {"text/csv": EXACT_CSV} if exact_csv else BY_KIND[result.kind]
     media_type = negotiate(accept, offers)
-    headers = assurance_headers(
-        reading.assurance(result.diagnostics)  # type: ignore[attr-defined]
-    )
+    headers = assurance_headers(reading.assurance(result.diagnostics))
     return JobReply(result.serialize(offers[media_type]), media_type, headers | {"Vary": "Accept"})
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from horngql_rdf.logic.terms import Term, Triple
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.sparql.entailment.graph import EntailedGraph
-from horngql_rdf.sparql.entailment.views import View
+from horngql_rdf.sparql.entailment.views import View, further_gaps
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, is_variable
 from horngql_rdf.sparql.syntax.query import Block, Query
 from horngql_rdf.stores.choice import check_graphs
@@ -88,6 +88,5 @@ class Graphs:
         reasoner = Reasoner(whole.ontology, store, whole.names.prefixes, whole.settings)
         reasoner.decide_cases(properties=None)
         # An axiom that the union satisfies may be left open by a part of it.
-        doubts = not whole.skips_checks and set(reasoner.audit.doubts) - set(whole.audit.doubts)
-        gaps = ("axioms that are not used in full could matter within a graph",) * bool(doubts)
+        gaps = tuple(further_gaps(reasoner, whole, "within a graph"))
         return View(name, EntailedGraph(reasoner, with_ontology=with_ontology), gaps)

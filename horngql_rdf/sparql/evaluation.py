@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import pyoxigraph as ox
 
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.dialects.sparql import is_writable
 from horngql_rdf.errors import InputError, counted
 from horngql_rdf.logic.concepts import Role
@@ -48,7 +49,7 @@ class Solutions:
     variables: tuple[str, ...]
     rows: list[Row]
     # Why answers may be missing.
-    gaps: tuple[str, ...] = ()
+    gaps: tuple[Gap, ...] = ()
 
 
 @dataclass
@@ -57,7 +58,7 @@ class _Prepared:
 
     scratch: Scratch
     text: str
-    gaps: dict[str, None]
+    gaps: dict[Gap, None]
     functions: dict[ox.NamedNode, Any] = field(default_factory=dict)
 
 
@@ -92,7 +93,7 @@ class Evaluator:
         if bound or not query.limited_subqueries:
             return self._run(query, bound, plan)
         # Only the rows of such a subquery tell which values the rest of the query needs.
-        edits, gaps = [], dict[str, None]()
+        edits, gaps = [], dict[Gap, None]()
         for span in query.limited_subqueries:
             rows = self.run(subquery_at(query, span), plan=plan)
             if (table := _as_values(rows)) is not None:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from horngql_rdf import Ontology
 from tests.support import both, knowledge, local, run, some, stream
 
 EITHER = both(":B", ":C", constructor="unionOf")
@@ -9,6 +10,7 @@ BY_CASES = f"""
     :A rdfs:subClassOf {some(":r", EITHER)} .
     {some(":r", ":B")} rdfs:subClassOf :D . {some(":r", ":C")} rdfs:subClassOf :D .
 """
+NOMINAL = f":Z rdfs:subClassOf {some(':v', ':o', 'hasValue')} ."
 
 
 @pytest.mark.parametrize(
@@ -26,6 +28,44 @@ def test_most_specific_classes(tbox, data, expected):
     known = knowledge(tbox, data)
     for answers in (known.ask(direct=True), known.ask(individual="a", direct=True)):
         assert local(name for x, name in answers if x.endswith("#a")) == set(expected.split())
+
+
+def direct_classes(known, **options):
+    answers = known.ask(individual="a", direct=True, **options)
+    return local(name for _, name in answers), [item.code for item in answers.diagnostics]
+
+
+def test_many_classes_below_one_by_cases():
+    numbers = range(110)
+    tbox = "".join(f":A{n} rdfs:subClassOf :A . " for n in numbers)
+    data = "".join(f":x{n} a :A{n} . " for n in numbers)
+    answers = knowledge(BY_CASES + NOMINAL + tbox, data).ask("D", direct=True)
+    assert not answers and not answers.warnings
+
+
+def test_a_fresh_member_that_merges_with_the_data():
+    """Only one individual has :o as its :v, so every fresh A is :a itself, and so a P."""
+    tbox = f"""
+        {BY_CASES} :v a owl:InverseFunctionalProperty . :P owl:disjointWith :Q .
+        :A rdfs:subClassOf {some(":v", ":o", "hasValue")} .
+        :D rdfs:subClassOf {both(":P", ":Q", constructor="unionOf")} .
+    """
+    assert direct_classes(knowledge(tbox, ":a a :A, :P .")) == ({"A"}, [])
+
+
+def test_a_link_by_cases_that_rests_on_the_data():
+    tbox = f"""
+        :A rdfs:subClassOf {some(":r", EITHER)}, {some(":v", ":o", "hasValue")} .
+        {both(some(":r", ":B"), some(":v", ":O"))} rdfs:subClassOf :D .
+        {both(some(":r", ":C"), some(":v", ":O"))} rdfs:subClassOf :D .
+    """
+    assert direct_classes(knowledge(tbox, ":a a :A . :o a :O .")) == ({"A"}, [])
+
+
+def test_a_link_that_cases_leave_open_is_a_gap():
+    known = Ontology(stream(BY_CASES)).over(stream(":a a :A, :D ."), case_budget=0)
+    classes, codes = direct_classes(known)
+    assert classes == {"A", "D"} and "open-hierarchy" in codes
 
 
 def test_a_class_keeps_only_its_direct_members():

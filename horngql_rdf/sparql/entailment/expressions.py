@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from horngql_rdf.compilation.cache import cached
 from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom, Concept
@@ -99,12 +100,15 @@ def extended(theory: Theory, definitions: Definitions) -> Theory:
     return theory.extended(more, [definition.axiom for definition in definitions])
 
 
-def not_horn(definitions: Definitions, doubts: Iterable[Leftover], theory: Theory) -> list[str]:
-    """A warning for each of the expressions that is among the doubts."""
+def not_horn(definitions: Definitions, doubts: Iterable[Leftover], theory: Theory) -> list[Gap]:
+    """A gap for each of the expressions that is among the doubts."""
     reasons = {leftover.axiom: leftover.reason for leftover in doubts}
     return [
-        f"the class expression `{theory.names.concept(x.concept)}` is not used in full:"
-        f" {reasons[x.axiom]}"
+        Gap(
+            Code.OPEN_CASES,
+            f"the class expression `{theory.names.concept(x.concept)}` is not used in full:"
+            f" {reasons[x.axiom]}",
+        )
         for x in definitions
         if x.axiom in reasons
     ]

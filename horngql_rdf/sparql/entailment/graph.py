@@ -1,10 +1,12 @@
 """The graph that queries see: the stated triples, and those that they entail between names."""
 
 from collections.abc import Collection, Iterable, Iterator, Set
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 
 from horngql_rdf.compilation.theory import Theory, once_per_theory
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.evaluation.edges import EdgeReader
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
@@ -35,9 +37,10 @@ Terms = Set[Term] | None
 
 # Answered in full only where a pattern names them: nobody means these by "all the triples".
 ON_REQUEST = schema.PREDICATES | {SAME_AS}
-STATED_AXIOMS = (
+STATED_AXIOMS = Gap(
+    Code.STATED_ONLY,
     "only the axioms that are stated are met where the predicate is left open;"
-    " a pattern with rdfs:subClassOf or the like gets the entailed ones"
+    " a pattern with rdfs:subClassOf or the like gets the entailed ones",
 )
 _NOT_DERIVED = (v.LOGICAL | TOP_PROPERTIES) - ON_REQUEST
 _TYPES_NOT_DERIVED = {*v.CHARACTERISTICS, *v.AXIOM_TYPES, OWL + "Restriction", RDFS + "Resource"}
@@ -55,13 +58,13 @@ def annotation_subproperties(predicate: Term, theory: Theory) -> list[Term]:
     return list(closure([predicate], lambda name: [sub for sub, sup in pairs if sup == name]))
 
 
-def stated_only(wanted: Wanted, theory: Theory) -> str | None:
-    """A warning for a pattern that could match entailed triples of a kind that is never derived."""
+def stated_only(wanted: Wanted, theory: Theory) -> Gap | None:
+    """The gap of a pattern that could match entailed triples of a kind that is never derived."""
     subject, predicate, value = wanted
     term = theory.names.term
     if predicate in _NOT_DERIVED or (predicate == TYPE and value in _TYPES_NOT_DERIVED):
         what = f"a {term(value or '')}" if predicate == TYPE else term(predicate or "")
-        return f"`{what}` matches only the triples that are stated"
+        return Gap(Code.STATED_ONLY, f"`{what}` matches only the triples that are stated")
     own = theory.statements
     if predicate is None and any(x in own.classes or x in own.properties for x in (subject, value)):
         return STATED_AXIOMS
@@ -97,7 +100,7 @@ class EntailedGraph:
                 pairs = self.pairs(name, subjects, values, named=named)
             yield from ((first, name, last) for first, last in pairs)
 
-    def gaps(self, wanted: Wanted, wildcards: bool = True) -> Iterator[str]:
+    def gaps(self, wanted: Wanted, wildcards: bool = True) -> Iterator[Gap]:
         """Why the triples, once they have been read, may not be all."""
         subject, predicate, value = wanted
         names = self.reasoner.names
@@ -105,10 +108,9 @@ class EntailedGraph:
             yield gap
         if predicate is not None and predicate in schema.PREDICATES:
             if gap := self._schema.entailed(subject, predicate, value).gap:
-                yield f"for {names.term(predicate)}, {gap}"
+                yield replace(gap, affects=(predicate,)).within(f"for {names.term(predicate)},")
         elif predicate != TYPE:
-            for name in sorted(x for x in self.roles.given_up if predicate in (None, x)):
-                yield f"the chains that imply {names.readable(name)} are too costly to follow"
+            yield from self.roles.gaps(names, lambda name: predicate in (None, name))
 
     def predicates(self, subjects: Terms, values: Terms) -> list[Term]:
         """At least the predicates of the triples between such terms."""

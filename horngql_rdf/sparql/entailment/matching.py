@@ -11,6 +11,7 @@ from hashlib import sha256
 from itertools import accumulate, islice
 from typing import NamedTuple
 
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
@@ -75,7 +76,7 @@ class PatternMatcher:
     """Matches the patterns of one query, and gathers what the query as a whole must know."""
 
     def __init__(self) -> None:
-        self.gaps: dict[str, None] = {}
+        self.gaps: dict[Gap, None] = {}
         self.private: set[Term] = set()
         """The predicates of our own making, which no wildcard may match."""
         # The transitive properties of which only steps were read.

@@ -5,15 +5,17 @@ from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.paths_via_unnamed import can_turn, direct_detours
 from horngql_rdf.evaluation.stated import Stated
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.terms import NOTHING, OWL, RDFS, THING, TYPE, Term, local_name
 from horngql_rdf.owl import vocabulary as v
-from horngql_rdf.reasoner.probes import Probes, Supposition
+from horngql_rdf.reasoner.probes import K, Probes, Supposition
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.rewriting.chains import STEPS
 from horngql_rdf.rewriting.words import Languages
@@ -23,16 +25,21 @@ from horngql_rdf.stores.protocol import Pair
 PREDICATES = frozenset({*v.CLASS_AXIOMS, *v.BOUNDS, *v.PROPERTY_AXIOMS}) - {
     OWL + "propertyDisjointWith"
 }
-# Each pair of classes is supposed apart.
-MOST_DISJOINT_PAIRS = 50_000
 
-_UNUSED = "the axioms that are not used in full could imply more (`check` lists them)"
+_UNUSED = Gap(
+    Code.OPEN_HIERARCHY,
+    "the axioms that are not used in full could imply more (`check` lists them)",
+)
+_DETOURS = Gap(
+    Code.OPEN_HIERARCHY, "chains together with existentials or hasValue could imply more"
+)
+_TOO_COSTLY = Gap(Code.TOO_COSTLY, "the ontology is too costly to compile as a whole")
 
 
 class Entailed(NamedTuple):
     pairs: frozenset[Pair]
     # Why there may be more.
-    gap: str | None = None
+    gap: Gap | None = None
 
 
 class Schema:
@@ -49,24 +56,25 @@ class Schema:
                 case "disjointWith":
                     return self._disjoint(self._among(first), self._among(second))
                 case "subClassOf":
-                    pairs, exact = self._subclasses(second), self._by_class.complete
+                    pairs, probes = self._subclasses(second), self._by_class
                 case "equivalentClass":
                     below = self._subclasses(second)
                     above = set(self._subclasses(first))
-                    pairs, exact = [x for x in below if x[::-1] in above], self._by_class.complete
+                    pairs, probes = [x for x in below if x[::-1] in above], self._by_class
                 case "domain" | "range" as bound:
-                    pairs, exact = self._bounds(bound, second), self._by_property.complete
+                    pairs, probes = self._bounds(bound, second), self._by_property
                 case kind:
                     pairs = self._between_properties(kind)
                     if self._has_detours:
-                        gap = "chains together with existentials or hasValue could imply more"
-                        return Entailed(_matching(pairs, first, second), gap)
-                    exact = self._by_property.complete
+                        return Entailed(_matching(pairs, first, second), _DETOURS)
+                    probes = self._by_property
+            gap = _gap_of(probes)
         except NoRewritingError:
-            return Entailed(frozenset(), "the ontology is too costly to compile as a whole")
+            return Entailed(frozenset(), _TOO_COSTLY)
         found = _matching(pairs, first, second)
-        exact = exact or self._is_settled(first, predicate, second, bool(found))
-        return Entailed(found, None if exact else _UNUSED)
+        if gap and self._is_settled(first, predicate, second, bool(found)):
+            gap = None
+        return Entailed(found, gap)
 
     def _is_settled(
         self, first: Term | None, predicate: Term, second: Term | None, holds: bool
@@ -103,13 +111,13 @@ class Schema:
         return [(sub, sup) for sup in self._among(name) for sub in self._by_class.members(sup)]
 
     def _disjoint(self, firsts: frozenset[Term], seconds: frozenset[Term]) -> Entailed:
-        if len(firsts) * len(seconds) > MOST_DISJOINT_PAIRS:
-            return Entailed(frozenset(), "there are too many pairs of classes; name one of the two")
+        if len(firsts) * len(seconds) > limits.DISJOINT_PAIRS.value:
+            return Entailed(frozenset(), limits.DISJOINT_PAIRS.gap())
         both: dict[Pair, Supposition] = {
             (x, y): ((TYPE, x), (TYPE, y)) for x, y in product(firsts, seconds)
         }
         probes = Probes(self._reasoner, (), both)
-        return Entailed(frozenset(probes.impossible), None if probes.complete else _UNUSED)
+        return Entailed(frozenset(probes.impossible), _gap_of(probes))
 
     def _bounds(self, bound: str, name: Term | None) -> Iterable[Pair]:
         end = int(bound == "range")
@@ -147,6 +155,10 @@ class Schema:
         except OverBudget:
             return True
         return False
+
+
+def _gap_of(probes: Probes[K]) -> Gap | None:
+    return None if probes.complete else probes.exhaustion or _UNUSED
 
 
 def _matching(pairs: Iterable[Pair], first: Term | None, second: Term | None) -> frozenset[Pair]:

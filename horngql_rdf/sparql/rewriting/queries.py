@@ -8,6 +8,7 @@ from typing import NamedTuple
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.compilation.theory import own_evaluator
 from horngql_rdf.datatypes.literals import canonical, is_number
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.dialects.layout import Lines, block, comment, indented
 from horngql_rdf.dialects.sparql import SparqlWriter, is_writable
 from horngql_rdf.errors import NoRewritingError
@@ -44,7 +45,7 @@ class _Exact(NamedTuple):
     lines: Lines
 
 
-def rewrite(query: Query, queries: Queries) -> tuple[str, tuple[str, ...]]:
+def rewrite(query: Query, queries: Queries) -> tuple[str, tuple[Gap, ...]]:
     """Returns the rewritten text, and the reasons why it may miss answers."""
     if query.form == "describe":
         raise NoRewritingError(f"each store decides for itself what DESCRIBE gives. {ANSWERED}")
@@ -73,7 +74,7 @@ class _Writer:
         stems = ("_" * length for length in count(1))
         stem = next(x for x in stems if not any(t.startswith(f"?{x}") for t in query.terms))
         self._sparql = SparqlWriter(self._names, queries.domain, stem)
-        self.gaps: dict[str, None] = {}
+        self.gaps: dict[Gap, None] = {}
         for gap in queries.gaps():
             self._note(gap)
         if query.could_bind_axioms:
@@ -90,7 +91,7 @@ class _Writer:
             yield "A number in a pattern is matched as the store does it: 1 may not find 1.0."
         if self._paths.signature:
             yield "Good for data that uses no more of the ontology's terms than the data given."
-        yield from (f"Answers may be incomplete: {gap}." for gap in self.gaps)
+        yield from (gap.sentence for gap in self.gaps)
 
     def prefixes(self) -> Lines:
         used = self._names.prefixes_of(self._sparql.written)
@@ -253,8 +254,9 @@ class _Writer:
             branches.append([*self._plain(edge), *guard, *earlier])
         return _Exact(self._any(pattern, branches))
 
-    def _note(self, gap: str | None) -> None:
-        self.gaps.update({gap: None} if gap else {})
+    def _note(self, gap: Gap | None) -> None:
+        if gap:
+            self.gaps[gap] = None
 
     def _options(self, subject: Term, name: Term, value: Term) -> list[Lines]:
         """The ways to an entailed triple; none if only a stated one will do."""
