@@ -9,10 +9,9 @@ from itertools import count
 
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
-from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import Term, is_iri
 from horngql_rdf.stores.protocol import Scope
-from horngql_rdf.stores.syntax import is_writable, union, written
+from horngql_rdf.stores.syntax import edge, is_writable, union, written
 
 # The most triple patterns in one query, and how deep its subqueries may nest.
 MOST_TRIPLES = 60
@@ -137,12 +136,6 @@ class StatePatterns:
 
     def _can_ask(self, names: Iterable[Term]) -> bool:
         return all(_is_plain_iri(name) and self._is_stated(name) for name in names)
-
-
-def edge(role: Role, source: str, target: str) -> str:
-    """The triple pattern for an edge of the role between two variables."""
-    subject, value = (target, source) if role.inverse else (source, target)
-    return f"{subject} {written(role.name)} {value}"
 
 
 def _is_plain_iri(term: Term) -> bool:

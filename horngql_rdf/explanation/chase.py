@@ -16,13 +16,11 @@ from horngql_rdf.explanation.steps import Node, UnnamedNode
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Concept, Intersection, Role
-from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.minimal import minimal
 from horngql_rdf.logic.named_rules import SelfTest
 from horngql_rdf.logic.rules import Name, Rule
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, Triple, is_literal
-from horngql_rdf.rewriting.chains import STEPS
-from horngql_rdf.rewriting.words import Languages
+from horngql_rdf.rewriting.role_words import RoleWords
 
 SAME = Role(SAME_AS)
 ChaseRule: TypeAlias = Rule | r.AtMostOne | r.SameAs | SelfTest
@@ -95,8 +93,8 @@ class Chase:
         self, rules: Mapping[ChaseRule, Axiom], meanings: Mapping[Name, Concept], budget: Budget
     ) -> None:
         self.rules, self.meanings, self.budget = rules, meanings, budget
-        self.hierarchy = Hierarchy(x for x in rules if isinstance(x, r.Inclusion))
-        self._languages = Languages(self.hierarchy, Budget(STEPS))
+        self._roles = RoleWords(tuple(x for x in rules if isinstance(x, r.Inclusion)))
+        self.hierarchy = self._roles.hierarchy
         self.known: dict[Node, dict[Name | WordState, Inference]] = {}
         self.edges: dict[Node, dict[Role, list[tuple[Node, Inference]]]] = defaultdict(dict)
         """The edges that leave each node. Every edge is here in both directions."""
@@ -408,7 +406,7 @@ class Chase:
     def _states_of_role(self, role: Role, filler: Name = THING) -> list[WordState]:
         if role == SAME:
             return [WordState(SAME, filler=THING)]
-        words = self._languages.words(role)
+        words = self._roles.words(role)
         states = [WordState(role) for _ in words.arcs]
         for state, arcs in zip(states, words.arcs, strict=True):
             for letters, target in arcs:

@@ -12,7 +12,7 @@ from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.datatypes.ranges import membership
 from horngql_rdf.evaluation.in_store import InStore, is_cycle, without_idle_cycles
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
-from horngql_rdf.evaluation.state_patterns import MOST_TRIPLES, StatePatterns, edge
+from horngql_rdf.evaluation.state_patterns import MOST_TRIPLES, StatePatterns
 from horngql_rdf.export.rounds import Relations, Rows, Rule
 from horngql_rdf.export.workspace import Workspace
 from horngql_rdf.logic import automaton as a
@@ -23,7 +23,7 @@ from horngql_rdf.logic.terms import TYPE, Term, is_literal
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.protocol import Scope
-from horngql_rdf.stores.syntax import is_writable, values, written
+from horngql_rdf.stores.syntax import edge, is_writable, values, written
 
 # A cycle that needs more rounds lies on a long chain, and reading its predicate is cheaper.
 MOST_ROUNDS = 60

@@ -6,7 +6,7 @@ keeps the pairs that each beginning of a word joins, and extends them by one edg
 
 from collections.abc import Iterator
 
-from horngql_rdf.evaluation.state_patterns import MOST_TRIPLES, edge
+from horngql_rdf.evaluation.state_patterns import MOST_TRIPLES
 from horngql_rdf.export.closure import Closure
 from horngql_rdf.export.rounds import Relations, Rows, Rule
 from horngql_rdf.export.workspace import Workspace
@@ -14,7 +14,7 @@ from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rewriting.words import Words
 from horngql_rdf.stores.protocol import Scope
-from horngql_rdf.stores.syntax import is_writable, union, written
+from horngql_rdf.stores.syntax import edge, is_writable, union, written
 
 # After this many rounds, each must find fewer pairs than the last. If not, the paths are long, and
 # it is cheaper to read the edges, which also shows early whether the closure is too large.

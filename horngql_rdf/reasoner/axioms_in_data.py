@@ -93,7 +93,7 @@ def axioms_in_data(store: Store, theory: Theory, skip_checks: bool) -> AxiomsInD
     except TooManyBlankNodesError as error:
         gaps.append(Gap(Code.AXIOMS_IN_DATA, f"{_UNREAD} ({error})"))
     # The server is asked last, since that costs a request.
-    if store.is_remote and _compares_numbers(theory) and not store.keeps_numbers():
+    if store.may_round_numbers and _compares_numbers(theory) and not store.keeps_numbers():
         gaps.append(Gap(Code.INEXACT_ENGINE, _ROUNDED))
     return AxiomsInData(theory, list(ignored), imports, gaps, found, is_unread)
 

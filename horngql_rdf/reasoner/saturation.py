@@ -24,6 +24,7 @@ from horngql_rdf.logic.terms import Term
 from horngql_rdf.non_horn.audit import different_groups
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.horn import HornAnswers
+from horngql_rdf.rewriting.role_words import RoleWords
 from horngql_rdf.stores.protocol import Pair
 
 
@@ -37,11 +38,12 @@ def saturate(
 ) -> HornAnswers:
     """`in_use` are the stated properties. `derived` is filled with each step and its reason."""
     now, properties = start, set(in_use)
-    rules = start.theory.supply(start.signature).rules
+    roles = start.theory.role_words(start.signature)
+    rules = roles.rules
     while True:
         try:
-            program, evaluation = _compiled(now, rules, live_rules)
-            translation = Translation(rules, live_rules, unique_names)
+            program, evaluation = _compiled(now, roles, live_rules)
+            translation = Translation(roles, live_rules, unique_names)
         except (NoRewritingError, OverBudget):
             gap = Gap(Code.UNFINISHED_RULE, "it is too costly to compile")
             derived.unfinished |= dict.fromkeys(live_rules, gap)
@@ -64,12 +66,12 @@ def saturate(
 
 
 def _compiled(
-    now: HornAnswers, rules: r.Rules, live_rules: Sequence[NamedRule]
+    now: HornAnswers, roles: RoleWords, live_rules: Sequence[NamedRule]
 ) -> tuple[Program, Evaluation]:
     """The program for all questions, or where that is too costly, one for the rules alone."""
     if not isinstance(now.whole, NoRewritingError):
         return now.whole
-    tested = Translation(rules, live_rules, unique_names=False).states
+    tested = Translation(roles, live_rules, unique_names=False).states
     return now.theory.evaluated(tuple(sorted(tested)), now.signature, now.facts)
 
 

@@ -41,7 +41,7 @@ class PlanReport:
 
     def join(self, patterns: Sequence[Pattern]) -> Callable[[Mapping[Term, Set[Term]]], None]:
         shown = " ".join(p.write_pattern(x, self._term) for x in patterns).removesuffix(" .")
-        self.step(f"{shown}: join, {self._place}")
+        self.step(f"{shown}: join, {self._store.place}")
 
         def report(columns: Mapping[Term, Set[Term]]) -> None:
             found = ", ".join(self._starts(name, End(terms)) for name, terms in columns.items())
@@ -53,14 +53,8 @@ class PlanReport:
         if costs := self._costs(self._store.traffic - self._start):
             self._say(f"In all: {costs[0]}")
 
-    @property
-    def _place(self) -> str:
-        if self._store.is_remote:
-            return "on the server"
-        return "in the store" if self._store.is_indexed else "in memory"
-
     def _method(self, pattern: Pattern, first: End, last: End) -> str:
-        place = self._place
+        place = self._store.place
         is_class = pattern.predicate == TYPE
         if first.terms is not None:
             starts = self._starts(pattern.subject, first)
@@ -84,5 +78,5 @@ class PlanReport:
     def _costs(self, spent: Traffic) -> list[str]:
         if not spent.requests:
             return []
-        size = f"{counted(spent.bytes, 'byte')}, " if self._store.is_remote else ""
+        size = f"{counted(spent.bytes, 'byte')}, " if spent.bytes else ""
         return [f"{counted(spent.requests, 'request')}, {size}{counted(spent.rows, 'row')} read"]

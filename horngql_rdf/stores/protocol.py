@@ -10,6 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from horngql_rdf.errors import StoreError
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term, Triple
 
 Pair = tuple[Term, Term]
@@ -19,6 +20,8 @@ Columns = tuple[list[Term], list[Term]]
 Row = tuple[Term | None, ...]
 # The graph name is None in the default graph.
 Quad = tuple[Term, Term, Term, Term | None]
+# The nodes with an edge of a role to a term. None stands for any role, or any term.
+Origin = tuple[Role | None, Term | None]
 # Turns a triple pattern such as "?x <p> ?y" into SPARQL that matches it in every graph of the data.
 Scope = Callable[[str], str]
 # Writes the inside of a WHERE clause, passing each triple pattern through the scope.
@@ -69,6 +72,8 @@ class Store(ABC):
     """Whether each call crosses a network. It is for display: plans rest on the fields below."""
     batches_lookups = False
     """Whether `lookup_many` costs about as much as one `lookup`, since it is one request."""
+    may_round_numbers = False
+    """Whether `keeps_numbers` has to ask."""
     shares_blank_nodes = True
     """Whether a blank node has the same term in the stores that `only` returns."""
     runs_sparql = False
@@ -78,6 +83,11 @@ class Store(ABC):
     def is_indexed(self) -> bool:
         """Whether a look-up costs only what it finds. Files that were read have no index."""
         return self.lookup_cost > 0
+
+    @property
+    def place(self) -> str:
+        """Where the work on this data is done, as `--plan` words it."""
+        return "in the store" if self.is_indexed else "in memory"
 
     def cost_of_lookup(self, nodes: int) -> int:
         """How many triples a scan reads in the time of one `lookup` of so many nodes."""
@@ -185,6 +195,14 @@ class Store(ABC):
             if total < most:
                 total += self.count(predicate, value, most - total)
         return total
+
+    def sample(self, origins: Sequence[Origin], most: int) -> Iterable[Term]:
+        """Some nodes of the origins. The caller takes about `most`, and pays for no more."""
+        for role, value in origins:
+            if role is not None and role.inverse:
+                yield from (quad[2] for quad in self.quads(value, role.name, None))
+            else:
+                yield from (quad[0] for quad in self.quads(None, role and role.name, value))
 
     def members(self, classes: Collection[Term]) -> set[Term]:
         """The nodes that have one of the classes as an rdf:type."""

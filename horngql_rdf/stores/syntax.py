@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import pyoxigraph as ox
 
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import RDF, Literal, Term, is_literal, ntriples
 
 TRIPLE_TERM = RDF + "TripleTerm"
@@ -44,6 +45,12 @@ def written(term: Term) -> str:
         return text
     # SPARQL 1.1 replaces \u0041 before it parses, even after an escaped backslash.
     return re.sub(r"(?<=\\)[uU]", lambda match: f"\\U{ord(match[0]):08X}", text)
+
+
+def edge(role: Role, source: str, target: str) -> str:
+    """The triple pattern for an edge of the role between two variables."""
+    subject, value = (target, source) if role.inverse else (source, target)
+    return f"{subject} {written(role.name)} {value}"
 
 
 def values(name: str, terms: Iterable[Term]) -> str:

@@ -1,12 +1,14 @@
 """What every store promises."""
 
 from contextlib import ExitStack, closing
+from itertools import islice
 
 import pyoxigraph as ox
 import pytest
 import rdflib
 
 from horngql_rdf.errors import InputError
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import RDFS, TYPE, is_blank
 from horngql_rdf.rdf.terms import to_rdflib
 from horngql_rdf.stores.graph import GraphStore
@@ -270,6 +272,16 @@ def test_bounded_counts(make):
     assert sizes == {E + "OnlyInG1": 1, E + "A": 0, LINK: 50, HAS: 1, E + "100%": 0}
     assert make([G1]).total([E + "OnlyInG1", E + "A"], [HAS], 50) == 2
     assert make([G1]).total([E + "OnlyInG1"], [LINK, HAS], 50) == 50
+
+
+def test_a_sample_comes_from_its_origins(store):
+    sources = {s for s, _ in pairs_of(QUADS, LINK, ())}
+    some = set(islice(store.sample([(Role(LINK), None)], 5), 5))
+    assert some and some <= sources
+    assert set(store.sample([(Role(TYPE), E + "OnlyInG1")], 5)) == {node(1)}
+    assert set(store.sample([(Role(LINK, inverse=True), node(0))], 5)) == {
+        o for s, o in pairs_of(QUADS, LINK, ()) if s == node(0)
+    }
 
 
 def test_several_predicates_in_one_lookup(store):

@@ -16,14 +16,11 @@ from horngql_rdf.logic import named_rules as n
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.automaton import Automaton, State
-from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Concept, Role
-from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.named_rules import NamedRule
 from horngql_rdf.logic.rules import Rules
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri
-from horngql_rdf.rewriting.chains import STEPS
-from horngql_rdf.rewriting.words import Languages
+from horngql_rdf.rewriting.role_words import RoleWords
 
 
 @dataclass(frozen=True)
@@ -101,9 +98,8 @@ _IS_NAME = Test(is_iri)
 class Translation:
     """Raises OverBudget where the property chains are too many to spell out."""
 
-    def __init__(self, rules: Rules, named: Iterable[NamedRule], unique_names: bool) -> None:
-        self._hierarchy = Hierarchy(rules)
-        self._languages = Languages(self._hierarchy, Budget(STEPS))
+    def __init__(self, roles: RoleWords, named: Iterable[NamedRule], unique_names: bool) -> None:
+        self._roles, rules = roles, roles.rules
         self._ranges = {x.head: x.range for x in rules if isinstance(x, r.InRange)}
         self._unique_names = unique_names
         self._support: list[HornClause] = []
@@ -154,8 +150,8 @@ class Translation:
         return ClauseAtom(name if data_range is None else Test(membership(data_range)), variables)
 
     def related(self, role: Role, variables: tuple[str, str]) -> ClauseAtom:
-        if self._hierarchy.is_simple(role):
-            return ClauseAtom(Edges(self._hierarchy.below(role)), variables, role)
+        if self._roles.is_simple(role.name):
+            return ClauseAtom(Edges(self._roles.hierarchy.below(role)), variables, role)
         if role not in self.chained:
             self.chained.add(role)
             self._support += self._paths(role)
@@ -163,7 +159,7 @@ class Translation:
 
     def _paths(self, role: Role) -> Iterator[HornClause]:
         """One edge at a time, so that a transitive role costs its pairs and not their square."""
-        words = self._languages.words(role)
+        words = self._roles.words(role)
         for state, arcs in enumerate(words.arcs):
             for roles, to in arcs:
                 ends = []

@@ -1,17 +1,9 @@
 """How many triples a pattern has, as far as a quick look tells, and a few of its subjects."""
 
-from collections.abc import Iterable
-from itertools import islice
-
-from horngql_rdf.evaluation.state_patterns import edge
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import TYPE, Term, is_iri, is_literal
+from horngql_rdf.logic.terms import TYPE, Term, is_literal
 from horngql_rdf.sparql.entailment.graph import EntailedGraph, is_role
-from horngql_rdf.stores.protocol import Scope, Store
-from horngql_rdf.stores.syntax import is_writable, union, written
-
-# The triples with a predicate and a value, either of which may be open; or the inverse of those.
-_Origin = tuple[Role | None, Term | None]
+from horngql_rdf.stores.protocol import Origin
 
 
 def size(graph: EntailedGraph, predicate: Term, value: Term | None, most: int) -> int:
@@ -37,16 +29,15 @@ def sample(
     graph: EntailedGraph, predicate: Term | None, value: Term | None, most: int
 ) -> set[Term]:
     """Up to so many terms that are likely to be subjects of such triples, read at that cost."""
-    origins: list[_Origin] = [(None, value)]
+    origins: list[Origin] = [(None, value)]
     if predicate == TYPE and value is not None:
         starts = graph.memberships.origins(value)
         origins = [(Role(TYPE), name) for name in sorted(starts.classes)] if starts else []
         origins += [(role, None) for role in sorted(starts.roles)] if starts else [(None, None)]
     elif predicate is not None:
         origins = [(role, value) for role in sorted(_roles(graph, predicate, inverse=False))]
-    store = graph.reasoner.facts.store
     found: set[Term] = set()
-    for term in _from_server(store, origins, most) if store.is_remote else _scan(store, origins):
+    for term in graph.reasoner.facts.store.sample(origins, most):
         if len(found) == most:
             break
         if not is_literal(term):
@@ -57,23 +48,3 @@ def sample(
 def _roles(graph: EntailedGraph, predicate: Term, inverse: bool) -> set[Role]:
     role = Role(predicate, inverse)
     return graph.roles.stated_roles(role) if is_role(predicate, graph.reasoner.theory) else {role}
-
-
-def _scan(store: Store, origins: list[_Origin]) -> Iterable[Term]:
-    for role, value in origins:
-        if role is not None and role.inverse:
-            yield from (quad[2] for quad in store.quads(value, role.name, None))
-        else:
-            yield from (quad[0] for quad in store.quads(None, role and role.name, value))
-
-
-def _from_server(store: Store, origins: list[_Origin], most: int) -> Iterable[Term]:
-    def pattern(scope: Scope) -> str:
-        ends = ((role, "?y" if value is None else written(value)) for role, value in origins)
-        triples = (f"?x ?p {end}" if role is None else edge(role, "?x", end) for role, end in ends)
-        return f"{union(map(scope, islice(triples, 20)))} FILTER(isIRI(?x))"
-
-    terms = [x for role, value in origins for x in (role and role.name, value) if x is not None]
-    if not origins or not all(is_iri(x) and is_writable(x) for x in terms):
-        return ()
-    return (row[0] for row in store.solutions(["?x"], pattern, most) or ())

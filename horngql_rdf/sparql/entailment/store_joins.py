@@ -9,13 +9,12 @@ from collections.abc import Iterable, Set
 from typing import NamedTuple
 
 from horngql_rdf.errors import StoreError
-from horngql_rdf.evaluation.state_patterns import edge
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import Term, is_iri
 from horngql_rdf.sparql.entailment.graph import EntailedGraph, annotation_subproperties, is_role
 from horngql_rdf.sparql.syntax.patterns import Pattern, is_unknown
 from horngql_rdf.stores.protocol import Scope, Store
-from horngql_rdf.stores.syntax import is_writable, union, written
+from horngql_rdf.stores.syntax import edge, is_writable, union, written
 
 # A join with more rows than this is given up.
 MOST_ROWS = 20_000

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Self, TypeVar
 import pyoxigraph as ox
 
 from horngql_rdf.errors import StoreError
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term, Triple, is_blank, is_iri, is_literal
 from horngql_rdf.stores.engine import EngineStore
-from horngql_rdf.stores.protocol import GraphPattern, ListedStore, Pair, Quad, Store
+from horngql_rdf.stores.protocol import GraphPattern, ListedStore, Origin, Pair, Quad, Scope, Store
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.blank_nodes import parts_of
 from horngql_rdf.stores.remote.dataset import RemoteDataset
@@ -20,7 +21,7 @@ from horngql_rdf.stores.remote.matching import QuadMatcher
 from horngql_rdf.stores.remote.patterns import QuadPattern, by_spelling
 from horngql_rdf.stores.remote.profile import keeps_numbers
 from horngql_rdf.stores.remote.results import RefusedError, canonical
-from horngql_rdf.stores.syntax import is_modest, skeleton, union, values
+from horngql_rdf.stores.syntax import edge, is_modest, is_writable, skeleton, union, values, written
 
 if TYPE_CHECKING:
     from horngql_rdf.stores.remote.connection import Connection
@@ -48,6 +49,7 @@ class Endpoint(EngineStore):
     lookup_cost = 100
     is_remote = True
     batches_lookups = True
+    may_round_numbers = True
     shares_blank_nodes = False
     # Within `expecting`: its classes, its properties, and those of them that are in use.
     _expected: tuple[Set[Term], Set[Term], set[Term]] | None = None
@@ -102,6 +104,10 @@ class Endpoint(EngineStore):
     def __repr__(self) -> str:
         return f"Endpoint({self.connection.name!r})"
 
+    @property
+    def place(self) -> str:
+        return "on the server"
+
     def keeps_numbers(self) -> bool:
         return keeps_numbers(self.connection)
 
@@ -151,7 +157,7 @@ class Endpoint(EngineStore):
 
     def _probe(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
         matcher = self._connect()
-        class_iris, *other_classes = by_spelling(classes)
+        class_iris, literal_classes, odd_classes = by_spelling(classes)
         property_iris, _, odd_properties = by_spelling(properties)
 
         def existing(asked: Sequence[tuple[str, Term]]) -> list[Term]:
@@ -165,7 +171,7 @@ class Endpoint(EngineStore):
 
         asked = [*(("?s a ?x", x) for x in class_iris), *(("?s ?x ?o", x) for x in property_iris)]
         used = {*self._in_batches(asked, existing), *filter(self.pairs, odd_properties)}
-        others = [*other_classes[0], *other_classes[1], *filter(is_blank, classes)]
+        others = [*literal_classes, *odd_classes, *filter(is_blank, classes)]
         return used | {name for name, _ in self.lookup(TYPE, others, inverse=True)}
 
     def pairs(self, predicate: Term) -> list[Pair]:
@@ -218,8 +224,8 @@ class Endpoint(EngineStore):
     def counts(
         self, classes: Collection[Term], properties: Collection[Term], most: int
     ) -> dict[Term, int]:
-        patterns = {name: QuadPattern((), [TYPE], [name]) for name in by_spelling(classes)[0]}
-        patterns |= {name: QuadPattern((), [name]) for name in by_spelling(properties)[0]}
+        patterns = {name: QuadPattern((), [TYPE], [name]) for name in by_spelling(classes).iris}
+        patterns |= {name: QuadPattern((), [name]) for name in by_spelling(properties).iris}
         sizes = super().counts({*classes} - patterns.keys(), {*properties} - patterns.keys(), most)
         for group in _groups(patterns, PREDICATES):
             found = self._connect().counts([patterns[name] for name in group], most)
@@ -228,6 +234,19 @@ class Endpoint(EngineStore):
 
     def total(self, classes: Collection[Term], properties: Collection[Term], most: int) -> int:
         return min(most, sum(self.counts(classes, properties, most).values()))
+
+    def sample(self, origins: Sequence[Origin], most: int) -> list[Term]:
+        def triple(role: Role | None, value: Term | None) -> str:
+            end = "?y" if value is None else written(value)
+            return f"?x ?p {end}" if role is None else edge(role, "?x", end)
+
+        def pattern(scope: Scope) -> str:
+            return f"{union(scope(triple(*x)) for x in origins[:PREDICATES])} FILTER(isIRI(?x))"
+
+        terms = [x for role, value in origins for x in (role and role.name, value) if x is not None]
+        if not origins or not all(is_iri(x) and is_writable(x) for x in terms):
+            return []
+        return [row[0] for row in self.solutions(["?x"], pattern, most) or ()]
 
     def solutions(
         self, variables: Sequence[str], pattern: GraphPattern, limit: int | None = None
@@ -265,7 +284,7 @@ class Endpoint(EngineStore):
             return self._connected
 
     def _quads(
-        self, subject: Term | None, predicate: Term | None, value: Term | None, with_graph: bool
+        self, subject: Term | None, predicate: Term | None, value: Term | None, *, with_graph: bool
     ) -> list[Quad]:
         if (subject and is_literal(subject)) or (predicate and not is_iri(predicate)):
             return []
