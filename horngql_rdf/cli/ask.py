@@ -7,6 +7,7 @@ import click
 
 from horngql_rdf.cli import console, formats, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.status import ExitStatus
 
 
 @click.command()
@@ -70,4 +71,4 @@ def ask(
     if not (answers or inputs.has_data) and sys.stderr.isatty():
         console.warn(["no DATA was given, so only the facts of TBOX count"])
     if individual is not None and not answers:
-        sys.exit(1)
+        sys.exit(ExitStatus.NO)

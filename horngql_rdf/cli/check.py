@@ -12,9 +12,11 @@ from horngql_rdf.api.report import gaps_on_any_data
 from horngql_rdf.api.verdict import Verdict
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.logic.automaton import Kind
 
-_SHOWN = 5
+_AXIOMS_SHOWN = 5
+_CLASSES_SHOWN = 20
 _KINDS = tuple(map(str, Kind))
 
 
@@ -58,19 +60,20 @@ def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) ->
     if output_format == "json":
         console.write_json(report.to_json() | {"complete": said.complete})
     else:
-        console.write(_axioms(report, None if everything else _SHOWN))
+        console.write(_axioms(report, None if everything else _AXIOMS_SHOWN))
         console.write(_classes(report, source.shorten, everything))
-        subject = "data" if inputs.has_data else "facts" if has_facts else None
-        console.write(_verdict(report, source.shorten, subject))
+        subject = "data" if inputs.has_data else "facts"
+        console.write(_verdict(report, source.shorten, subject if has_facts else None))
     if report.conflict_count:
-        sys.exit(3)
+        sys.exit(ExitStatus.INCONSISTENT)
     if strict:
         said.require_complete()
 
 
 def _axioms(report: Report, most: int | None) -> Iterator[str]:
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in report.used.items())
-    yield f"Axioms used in full: {sum(report.used.values()):,}" + f" ({kinds})" * bool(kinds) + "\n"
+    total = f"Axioms used in full: {sum(report.used.values()):,}"
+    yield f"{total} ({kinds})\n" if kinds else f"{total}\n"
     yield f"Left to reasoning by cases, or not used: {len(report.skipped):,}\n"
     groups: dict[str, list[Skipped]] = defaultdict(list)
     for skipped in sorted(report.skipped, key=lambda skipped: not skipped.matters):
@@ -89,18 +92,21 @@ def _classes(report: Report, shorten: Callable[[str], str], everything: bool) ->
         Counter(x.kind for x in found if test(x))
         for test in (bool, lambda x: x.sparql, lambda x: x.gql, lambda x: x.cypher)
     ]
-    kinds = [*_KINDS, *["unknown"] * ("unknown" in counts[0])]
+    kinds = (*_KINDS, "unknown") if any(x.kind == "unknown" for x in found) else _KINDS
     rows = [(kind, *(f"{count[kind]:,}" for count in counts)) for kind in kinds]
     yield "\n"
     yield from console.table(("kind", "classes", "one SPARQL query", "GQL", "Cypher"), rows)
-    few = everything or len(found) <= 4 * _SHOWN
+    few = everything or len(found) <= _CLASSES_SHOWN
     listed = [(name, x) for name, x in report.classes.items() if few or not x.sparql]
-    shown = listed if everything else listed[: 4 * _SHOWN]
+    shown = listed if everything else listed[:_CLASSES_SHOWN]
     if shown:
-        words = ("no", "yes")
         yield "\n"
         rows = [
-            (shorten(name), x.kind, *(words[has] for has in (x.sparql, x.gql, x.cypher)))
+            (
+                shorten(name),
+                x.kind,
+                *("yes" if has else "no" for has in (x.sparql, x.gql, x.cypher)),
+            )
             for name, x in shown
         ]
         yield from console.table(("class", "kind", "SPARQL", "GQL", "Cypher"), rows)

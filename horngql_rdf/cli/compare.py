@@ -16,6 +16,7 @@ from horngql_rdf import Endpoint, HornGQLError, InputError, KnowledgeBase
 from horngql_rdf.api.inputs import as_term, open_store
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.peers import comparison, reporting
 from horngql_rdf.peers.causes import Cause, Diagnosis
@@ -88,7 +89,10 @@ def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format:
         for result in results:
             console.write(reporting.details(result, knowledge.shorten))
     verdicts = {result.verdict for result in results}
-    sys.exit(1 if Agreement.DIFFERS in verdicts else 2 if Agreement.UNKNOWN in verdicts else 0)
+    if Agreement.DIFFERS in verdicts:
+        sys.exit(ExitStatus.NO)
+    if Agreement.UNKNOWN in verdicts:
+        sys.exit(ExitStatus.BAD_INPUT)
 
 
 def _skipped(knowledge: KnowledgeBase) -> Iterator[Cause]:

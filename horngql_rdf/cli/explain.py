@@ -9,6 +9,7 @@ import click
 
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.logic.terms import NOTHING
 
 if TYPE_CHECKING:
@@ -59,7 +60,9 @@ def explain(
       horngql-rdf explain tbox.ttl data.ttl --class Crit --individual c1 --format dot | dot -Tsvg
     """
     assertion = [part for part in (individual, predicate, value) if part is not None]
-    if (cls is None and len(assertion) < 3) or (cls is not None and (predicate or value)):
+    if (cls is None and None in (individual, predicate, value)) or (
+        cls is not None and (predicate or value)
+    ):
         raise click.UsageError(
             "give either --class, or all of --individual, --property and --value"
         )
@@ -78,7 +81,10 @@ def explain(
         console.write(_json_lines(shown.to_json()))
     else:
         console.write([shown.to_dot() if output_format == "dot" else f"{shown}\n"])
-    sys.exit(3 if conflict else 0 if explanation else 1)
+    if conflict:
+        sys.exit(ExitStatus.INCONSISTENT)
+    if not explanation:
+        sys.exit(ExitStatus.NO)
 
 
 def _conflict(

@@ -19,6 +19,7 @@ from horngql_rdf import (
     __version__,
 )
 from horngql_rdf.cli import console, termination
+from horngql_rdf.cli.status import ExitStatus, after_signal
 
 COMMANDS = (
     "ask",
@@ -33,7 +34,11 @@ COMMANDS = (
     "compare",
     "shapes",
 )
-_STATUS = {InconsistentError: 3, NoRewritingError: 4, IncompleteError: 4}
+_STATUS = {
+    InconsistentError: ExitStatus.INCONSISTENT,
+    NoRewritingError: ExitStatus.INCOMPLETE,
+    IncompleteError: ExitStatus.INCOMPLETE,
+}
 
 
 class _Group(click.Group):
@@ -59,23 +64,23 @@ class _Group(click.Group):
             return super().invoke(ctx)
         except HornGQLError as error:
             console.fail(str(error))
-            ctx.exit(_STATUS.get(type(error), 2))
+            ctx.exit(_STATUS.get(type(error), ExitStatus.BAD_INPUT))
         except MemoryError:
             console.fail("out of memory. `load` the data into a store, and ask with --store")
-            ctx.exit(2)
+            ctx.exit(ExitStatus.BAD_INPUT)
         except RecursionError:
             console.fail("the input nests too deeply")
-            ctx.exit(2)
+            ctx.exit(ExitStatus.BAD_INPUT)
         except KeyboardInterrupt:
-            ctx.exit(termination.exit_status(signal.SIGINT))
+            ctx.exit(after_signal(signal.SIGINT))
         except BrokenPipeError:
             console.discard_output()
-            ctx.exit(0)
+            ctx.exit(ExitStatus.DONE)
         except OSError as error:
             console.fail(
                 f"{error.filename or 'cannot write the output'}: {error.strerror or error}"
             )
-            ctx.exit(2)
+            ctx.exit(ExitStatus.BAD_INPUT)
 
 
 @click.group(

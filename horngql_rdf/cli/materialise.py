@@ -10,6 +10,7 @@ from horngql_rdf import InputError
 from horngql_rdf.api.materialising import Materialised
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.errors import counted
 from horngql_rdf.rdf import writing
 
 
@@ -98,8 +99,7 @@ def materialise(
     if result is not None:
         console.warn(result.warnings)
         if place := into or (output != "-" and output):
-            triples = f"{result.added:,} new triple{'s' * (result.added != 1)}"
-            click.echo(f"wrote {triples} to {place}", err=True)
+            click.echo(f"wrote {counted(result.added, 'new triple')} to {place}", err=True)
 
 
 def _to_file(

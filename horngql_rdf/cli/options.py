@@ -36,7 +36,7 @@ class Inputs:
     case_budget: int | None = None
 
     def __post_init__(self) -> None:
-        if bool(self.data) + bool(self.store) + bool(self.endpoint) > 1:
+        if len([given for given in (self.data, self.store, self.endpoint) if given]) > 1:
             raise click.UsageError("give DATA files, --store or --endpoint, but only one of them")
         if (self.tbox, *self.ontologies, *self.data).count("-") > 1:
             raise click.UsageError("standard input (-) can be read only once")

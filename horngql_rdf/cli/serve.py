@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from horngql_rdf import Endpoint, InconsistentError, InputError, KnowledgeBase, Ontology
-from horngql_rdf.api.inputs import as_terms, open_store
+from horngql_rdf.api.inputs import as_terms
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Command, Inputs
 from horngql_rdf.server.limits import Limits
-from horngql_rdf.stores.oxigraph import is_store
+from horngql_rdf.stores.oxigraph import OxigraphStore, is_store
 
 if TYPE_CHECKING:
     from horngql_rdf.server.service import QueryService
@@ -199,5 +199,5 @@ def _source(inputs: Inputs, ontology: Ontology, max_age: float) -> "DataSource":
         return LiveStore(connect, over, max_age)
     if directory := _directory(inputs):
         graphs = as_terms(inputs.graphs)
-        return LiveStore(partial(open_store, [directory], graphs, False, True), over)
+        return LiveStore(partial(OxigraphStore.open, directory, graphs), over)
     return Files(inputs.knowledge(ontology, graph_names=True))

@@ -7,13 +7,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from horngql_rdf.cli.status import after_signal
+
 # Python runs a handler only between calls, and one call of Oxigraph can take minutes.
 GRACE_SECONDS = 10
-
-
-def exit_status(number: int) -> int:
-    """The status that a shell reports for a process that this signal ended."""
-    return 128 + number
 
 
 @contextmanager
@@ -55,4 +52,4 @@ def _end_after_grace(pipe: int, numbers: list[int]) -> None:
     while (number := os.read(pipe, 1)[0]) not in numbers:
         pass
     time.sleep(GRACE_SECONDS)
-    os._exit(exit_status(number))
+    os._exit(after_signal(number))

@@ -74,7 +74,7 @@ def structure(schema: Graph) -> "PyIndexedOntology":
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A Rust panic is no Exception.
-        raise PeerError(f"py-horned-owl cannot read the ontology: {str(error)[:300]}") from None
+        raise PeerError(f"py-horned-owl cannot read the ontology: {error}") from None
 
 
 def write_owlxml(merged: Merged, path: Path) -> list[str]:

@@ -15,10 +15,15 @@ Command = Sequence[str | Path]
 # -P keeps the working directory, which may hold anything, out of the import path.
 PYTHON = (sys.executable, "-P")
 MAX_TIMEOUT = 1_000_000
+_LONGEST_MESSAGE = 350
 
 
 class PeerError(HornGQLError):
     """A reasoner could not be given its input, or gave no usable output."""
+
+    def __init__(self, message: str) -> None:
+        # The message often quotes the reasoner, which may go on for pages.
+        super().__init__(message[:_LONGEST_MESSAGE])
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ class Run:
         telling = [line for line in said if "error" in line.lower() or "Exception" in line] or said
         # Java's report can follow a progress message on the same line.
         cause = re.sub(r'.*Exception in thread "[^"]*" ', "", telling[-1]) if telling else ""
-        raise PeerError(f"{ending}: {cause[:300]}" if cause else ending)
+        raise PeerError(f"{ending}: {cause}" if cause else ending)
 
 
 def measure(command: Command, timeout: float, folder: Path) -> Run:

@@ -34,7 +34,9 @@ def with_properties_renamed(schema: Graph, names: Mapping[Term, Term]) -> Iterat
     for s, p, o in schema.triples:
         of_a_property = p in _OF_A_PROPERTY or (p == TYPE and o in _PROPERTY_TYPES)
         to_a_property = p in _TO_A_PROPERTY or (p == FIRST and s in cells)
-        yield names.get(s, s) if of_a_property else s, p, names.get(o, o) if to_a_property else o
+        subject = names.get(s, s) if of_a_property else s
+        value = names.get(o, o) if to_a_property else o
+        yield subject, p, value
 
 
 def _cells_with_properties(schema: Graph) -> set[Term]:

@@ -83,7 +83,7 @@ class HermiT(JavaReasoner):
             return None
         run.check()
         if "It all went pear-shaped" in run.stderr:  # It exits 0 on input that it cannot load.
-            raise PeerError(run.stderr.strip().splitlines()[0][:300])
+            raise PeerError(run.stderr.strip().splitlines()[0])
         direct: list[Pair] = []
         parents: dict[Term, set[Term]] = defaultdict(set)
         for kind, listed in re.findall(r"^(\w+)\( <(.*)> \)$", run.stdout, re.MULTILINE):
@@ -144,7 +144,7 @@ class Konclude(Peer):
         if "' is inconsistent." in run.stdout:
             return None
         if errors := re.findall(r"^\{error\}.*?>> (.*)", run.stdout, re.MULTILINE):
-            raise PeerError(errors[0][:300])
+            raise PeerError(errors[0])
         pairs = []
         try:
             for _, element in ElementTree.iterparse(path.with_name("realized.owl.xml")):

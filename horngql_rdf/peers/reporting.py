@@ -59,14 +59,15 @@ def as_rows(ours: PeerOutcome, comparisons: Sequence[Comparison]) -> list[tuple[
     ) -> tuple[str, ...]:
         answers = f"{len(outcome.answers):,}" if outcome.status is Status.ANSWERED else "-"
         numbers = [f"{count:,}" for count in counts] or ["-"] * 3
-        usage = outcome.usage
-        cost = (f"{usage.seconds:.2f} s", f"{usage.peak_bytes / 1e6:,.0f} MB") if usage else "--"
+        cost = "-", "-"
+        if usage := outcome.usage:
+            cost = f"{usage.seconds:.2f} s", f"{usage.peak_bytes / 1e6:,.0f} MB"
         return title, result, answers, *numbers, *cost
 
     rows = [row(OURS, ours.status, ours, ())]
     for x in comparisons:
         result = x.peer.status if x.verdict is Agreement.UNKNOWN else x.verdict
-        both = ours.status is x.peer.status is Status.ANSWERED
+        both = ours.status is Status.ANSWERED and x.peer.status is Status.ANSWERED
         counts = (x.agreements, len(x.only_ours), len(x.only_peer)) if both else ()
         rows.append(row(REASONERS[x.peer.name].title, result, x.peer, counts))
     return rows

@@ -16,6 +16,8 @@ SUPERSETS = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "euc_k
 _JAPANESE = (("cp932", "Shift-JIS"), ("euc_jp", "EUC-JP"))
 _JAPANESE_WORD = "[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2,}"
 _KANA = "[\u3041-\u30ff]"
+_MOST, _SHARE_OF_KANA = 0.7, 0.2
+_RARE_KANJI = 0x99  # their first bytes in Shift-JIS start here
 _ASCII = bytes(range(128))
 _CONVERT = "if it is in another encoding, convert it with `iconv -f ENCODING -t UTF-8`"
 
@@ -46,11 +48,13 @@ def _is_japanese(lines: bytes, codec: str) -> bool:
     text = lines.decode(codec, "replace")
     foreign = len(text) - len(text.encode("ascii", "ignore"))
     words = "".join(re.findall(_JAPANESE_WORD, text))
-    typical = len(re.findall(_KANA, words))
+    if len(words) <= _MOST * foreign:
+        return False
     if codec == "cp932":
         # The common kanji start with bytes that no other code page uses for letters.
-        typical = sum(letter.encode(codec, "replace")[0] < 0x99 for letter in words)
-    return len(words) > 0.7 * foreign and typical > (0.7 if codec == "cp932" else 0.2) * len(words)
+        common = sum(letter.encode(codec, "replace")[0] < _RARE_KANJI for letter in words)
+        return common > _MOST * len(words)
+    return len(re.findall(_KANA, words)) > _SHARE_OF_KANA * len(words)
 
 
 def _decodes(chunks: Iterable[bytes], codec: str) -> bool:

@@ -161,7 +161,8 @@ class _Closure:
         for folder in folders:
             yield from folder.indirectly_catalogued(iri, self._paths)
         for target in filter(is_web, [*targets, iri] if self._fetch else []):
-            self._downloads += target not in self._failed
+            if target not in self._failed:
+                self._downloads += 1
             if self._downloads <= limits.FETCHED_IMPORTS:
                 yield target
 

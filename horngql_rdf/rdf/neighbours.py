@@ -87,11 +87,11 @@ class Folder:
                 continue
             if file.declares(iri):
                 declaring.append(file.path)
-            # A name such as "core" is no proof, so something else has to agree.
-            elif (file.stem == stem and len(others) == len(file.header.imports)) and (
-                file.defines_terms_under(iri) or file.path.name.lower() == name != stem
-            ):
-                named.append(file.path)
+            elif file.stem == stem and len(others) == len(file.header.imports):
+                # A name such as "core" is no proof, so something else has to agree.
+                has_the_extension = name != stem and file.path.name.lower() == name
+                if has_the_extension or file.defines_terms_under(iri):
+                    named.append(file.path)
         return declaring or named
 
 

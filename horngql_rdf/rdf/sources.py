@@ -177,7 +177,7 @@ def _download(url: str, fetch: bool, stack: ExitStack) -> Bytes:
     with fetching():
         request = httpx.stream("GET", url, headers=headers, follow_redirects=True, timeout=30)
         reply = stack.enter_context(request)
-    if reply.status_code != 200:
+    if reply.status_code != httpx.codes.OK:
         raise InputError(f"{url}: cannot be fetched: HTTP {reply.status_code}")
     body = reply.iter_raw(limits.CHUNK)
 

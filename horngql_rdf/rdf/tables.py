@@ -100,7 +100,7 @@ class _Terms:
         """Read the tokens that `packing` has checked, one on each line."""
         text = lines.decode()
         # No IRI holds a quotation mark, and no blank node an angle bracket.
-        if '"' not in text and text[:1] + text[-1:] == "<>" and "\n_" not in text:
+        if '"' not in text and text.startswith("<") and "\n_" not in text:
             iris = text[1:-1].split(">\n<")
             self._made += len(iris)
             return iris if self._made < _UNSHARED else list(map(self.shared, iris, iris))
@@ -118,7 +118,7 @@ class _Terms:
             text = re.sub(r"\\(u.{4}|U.{8}|.)", _unescaped, text)
         if suffix.startswith("@"):
             return Literal(text, language=suffix[1:]).term
-        return Literal(text, suffix[3:-1] or STRING).term
+        return Literal(text, suffix.removeprefix("^^<").removesuffix(">") or STRING).term
 
 
 def _unescaped(escape: re.Match[str]) -> str:

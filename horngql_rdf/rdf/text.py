@@ -28,6 +28,9 @@ _WIDE = (
     (rb"\xff\xfe|([^\0]\0){2}", "utf-16-le"),
     (rb"\xfe\xff|(\0[^\0]){2}", "utf-16-be"),
 )
+_BYTES_TO_TELL_BINARY = 256
+# How many characters a message keeps of a long cause.
+_START_OF_A_CAUSE, _END_OF_A_CAUSE = 250, 150
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 _WESTERN = ("ascii", "iso8859-1", "cp1252")
 # Windows-1252 as browsers read it, which covers ISO-8859-1 too.
@@ -56,7 +59,7 @@ class Text:
         wide = next((name for pattern, name in _WIDE if re.match(pattern, start)), None)
         if wide:
             self._encoding = wide
-        elif b"\0" in start[:256]:
+        elif b"\0" in start[:_BYTES_TO_TELL_BINARY]:
             raise self.error("is a binary file, not RDF")
         elif not source.decoded and (declared := _DECLARED.match(start)):
             self._follow_declaration(declared[1].decode())
@@ -71,7 +74,8 @@ class Text:
             self.warnings.append(warning)
 
     def _placed(self, cause: str, *place: int | None) -> str:
-        cause = cause if len(cause) <= 400 else f"{cause[:250]} … {cause[-150:]}"
+        if len(cause) > _START_OF_A_CAUSE + _END_OF_A_CAUSE:
+            cause = f"{cause[:_START_OF_A_CAUSE]} … {cause[-_END_OF_A_CAUSE:]}"
         # A cause may quote the file, whose control characters must not reach a terminal.
         cause = "".join(each if each.isprintable() else repr(each)[1:-1] for each in cause)
         return ":".join([self.name, *map(str, filter(None, place)), f" {cause}"])

@@ -21,10 +21,12 @@ async def health(request: Request) -> Response:
     backend.check_if_due()
     checked = backend.last_check.time if backend.last_check else None
     state = Health(
-        status="failing" if backend.check_error else "stale" if reloader.error else "ok",
+        status="stale" if reloader.error else "ok",
         problems=[*filter(None, [backend.check_error]), *reloader.notices],
         read=timestamp(backend.read_at),
         checked=timestamp(checked) if checked else None,
     )
+    if backend.check_error:
+        state["status"] = "failing"
     reply = JobReply.json(state)
     return Response(reply.body, 503 if backend.check_error else 200, media_type=reply.media_type)

@@ -78,7 +78,7 @@ class Pool:
         if code >= 0 or name in _CRASHES:
             logger.warning("a worker crashed (%s)", name if code < 0 else "out of memory")
             return overrun(self.limits)
-        hint = ", as the system does when memory runs out" * (name == "SIGKILL")
+        hint = ", as the system does when memory runs out" if name == "SIGKILL" else ""
         cause = f"a worker was killed from outside the server by {name}{hint}"
         logger.warning("%s", cause)
         return Refusal(503, f"{cause}; try again")

@@ -74,7 +74,7 @@ class Reloader:
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._is_requested.wait(), _POLL)
             now = _stamps(self._stamps)
-            if now == previous != self._stamps:
+            if now != self._stamps and now == previous:
                 return
             previous = now
 

@@ -18,6 +18,7 @@ from horngql_rdf.rdf.text import Text
 
 _UP_TO_A_BRACE = re.compile(r'(?:[^"{}]++|"(?:[^"\\]++|\\.)*+")*+([{}])')
 _BYTES_PER_VALUE = 150
+_KEYS_SHOWN = 10
 
 
 def read(text: Text, consume: Consume[T], fetch: bool) -> Parsed[T]:
@@ -66,7 +67,7 @@ def _read(text: Text, document: str, consume: Consume[T]) -> Parsed[T]:
     elif undefined == keys:
         raise text.error("is JSON but not JSON-LD: no @context gives its keys an IRI")
     elif undefined:
-        cause = f"keys that no @context defines were left out: {', '.join(undefined[:10])}"
+        cause = f"keys that no @context defines were left out: {', '.join(undefined[:_KEYS_SHOWN])}"
         text.warn(cause, text.line_of(json.dumps(undefined[0], ensure_ascii=False)))
         document = _without(text, document, undefined, keys)
     if not invalid:

@@ -289,7 +289,8 @@ def _restriction(key: str, terms: list[Term], is_data: bool) -> dict[str, Term]:
         return {"onProperty": terms[0], key: Literal("true", XSD + "boolean").term}
     if not key.endswith("Cardinality"):
         return {"onProperty": terms[0], key: terms[1]}
-    number, role, filler = [*terms, THING][:3]
+    number, role, *qualifier = terms
+    filler = qualifier[0] if qualifier else THING
     if filler in (THING, RDFS + "Literal"):
         return {"onProperty": role, key.replace("exactC", "c"): number}
     key = key.replace("Card", "QualifiedCard").replace("exactQ", "q")

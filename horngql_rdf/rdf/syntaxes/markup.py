@@ -98,7 +98,7 @@ class Converter:
             raise self.text.error(cause, error.lineno, error.offset + 1) from None
 
     def _declare(self, name: str, is_parameter: bool, value: str | None, *_: object) -> None:
-        self._entities.setdefault("%" * is_parameter + name, value or "")
+        self._entities.setdefault(f"%{name}" if is_parameter else name, value or "")
         if len(self._entities) > limits.XML_ENTITIES:
             raise self.error(f"more than {limits.XML_ENTITIES:,} XML entities are declared")
 

@@ -43,7 +43,8 @@ def check_nesting(text: Text, limit: int) -> int:
                 break
             step = 1 if found.lastgroup == "open" else -1
             depth += step
-            triple_terms += step * (len(found[found.lastgroup]) == 3)
+            if found[found.lastgroup] in (b"<<(", b")>>"):
+                triple_terms += step
             if depth > limit or triple_terms > limits.TRIPLE_TERM_DEPTH:
                 what = "brackets" if depth > limit else "triple terms"
                 most = limit if depth > limit else limits.TRIPLE_TERM_DEPTH

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import pyoxigraph as ox
 
@@ -31,7 +32,7 @@ class _NotPlain(Exception):
 
 
 def read(text: Text, consume: Consume[T], prefixes: dict[str, str], *, plain: bool) -> T:
-    def attempt(chunks: Iterator[bytes], lenient: bool = False) -> T:
+    def attempt(chunks: Iterator[bytes], *, lenient: bool = False) -> T:
         return consume(oxigraph.quads(text, chunks, ox.RdfFormat.RDF_XML, lenient=lenient))
 
     def simplified(chunks: Iterator[bytes]) -> Iterator[bytes]:
@@ -44,7 +45,7 @@ def read(text: Text, consume: Consume[T], prefixes: dict[str, str], *, plain: bo
             pass
     for lenient in (False, True):
         try:
-            return attempt(simplified(text.chunks()), lenient)
+            return attempt(simplified(text.chunks()), lenient=lenient)
         except SyntaxError as error:
             message = error.msg
         if invalid := _INVALID.match(message):
@@ -94,6 +95,14 @@ def _depth_gained(block: bytes) -> int:
     return tags - 2 * block.count(b"</") - block.count(b"/>")
 
 
+class _Scope(NamedTuple):
+    """What holds inside an open element."""
+
+    base: str
+    untagged: bool = False  # xml:lang="" is in force
+    holds_xml: bool = False
+
+
 class _Simplifier(Converter):
     """Writes the same RDF/XML without a DTD, comments, CDATA or forms that Oxigraph refuses."""
 
@@ -102,8 +111,7 @@ class _Simplifier(Converter):
         self._rdf = next((f"{key}:" for key, iri in prefixes.items() if key and iri == RDF), "")
         self._special = {"xml:lang", "xml:base", *_UNQUALIFIED}
         self._special |= {self._rdf + name for name in ("ID", "nodeID", "parseType")}
-        # For each open element: its base, whether xml:lang="" holds, and whether it holds XML.
-        self._scopes = [(text.url, False, False)]
+        self._scopes = [_Scope(text.url)]
         self._empty_literal: tuple[str, Attributes] | None = None
 
     def start(self, name: str, attributes: Attributes) -> None:
@@ -114,13 +122,13 @@ class _Simplifier(Converter):
             raise self.error(f"XML elements are nested more than {limits.XML_DEPTH:,} deep")
         if len(attributes) > limits.XML_ATTRIBUTES:
             raise self.error(f"an element has more than {limits.XML_ATTRIBUTES:,} attributes")
-        if not outer[2]:
+        if not outer.holds_xml:
             if not self._special.isdisjoint(attributes):
-                scope = self._repair(attributes, *outer[:2])
-            if scope[1]:  # Oxigraph refuses xml:lang="", but a datatype ends a language too
+                scope = self._repair(attributes, outer.base, outer.untagged)
+            if scope.untagged:  # Oxigraph refuses xml:lang="", but a datatype ends a language too
                 attributes.setdefault(self._rdf + "datatype", STRING)
         self._scopes.append(scope)
-        if scope[2] and not outer[2]:
+        if scope.holds_xml and not outer.holds_xml:
             self._empty_literal = (name, attributes)
         else:
             self._write(name, attributes)
@@ -150,7 +158,7 @@ class _Simplifier(Converter):
             name += f' {key}="{value.translate(_ESCAPES) if _ESCAPED.search(value) else value}"'
         self.output.append(f"<{name}>")
 
-    def _repair(self, attributes: Attributes, base: str, untagged: bool) -> tuple[str, bool, bool]:
+    def _repair(self, attributes: Attributes, base: str, untagged: bool) -> _Scope:
         rdf = self._rdf
         if "xml:lang" in attributes and (untagged := not attributes["xml:lang"]):
             del attributes["xml:lang"]
@@ -168,4 +176,4 @@ class _Simplifier(Converter):
             # Oxigraph would drop the statement.
             self.text.warn(f"rdf:parseType '{kind}' is unknown, so its content is an XML literal")
             kind = attributes[rdf + "parseType"] = "Literal"
-        return base, untagged, kind == "Literal"
+        return _Scope(base, untagged, holds_xml=kind == "Literal")

@@ -37,7 +37,8 @@ def read(text: Text, consume: Consume[T]) -> Parsed[T]:
             pass
     except _Root as root:
         name, attributes = root.args
-    prefixes = {key[6:]: iri for key, iri in attributes.items() if key.split(":")[0] == "xmlns"}
+    declarations = (key for key in attributes if key.partition(":")[0] == "xmlns")
+    prefixes = {key.partition(":")[2]: attributes[key] for key in declarations}
     prefix, _, local = name.rpartition(":")
     namespace = prefixes.get(prefix)
 

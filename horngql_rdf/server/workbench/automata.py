@@ -19,6 +19,7 @@ from horngql_rdf.server.service import QueryService
 # Only the states nearest to the start are sent.
 _MOST_STATES = 60
 _LONGEST_NAME = 90
+_MOST_ALTERNATIVES_IN_A_NAME = 3
 
 
 def automaton(service: QueryService, name: str, signature: bool) -> JobReply:
@@ -66,7 +67,8 @@ class _Folded(dict[State, tuple[Transition, ...]]):
             for target in a.successors(self, state):
                 if target not in states:
                     states[target] = len(states)
-                    queue += [target] * (len(queue) < _MOST_STATES)
+                    if len(queue) < _MOST_STATES:
+                        queue.append(target)
         sent = {state: self[state] for state in queue}
         nearby: Automaton = {state: sent.get(state, ()) for state in states}
         levels = {x: n for n, stratum in enumerate(a.strata(nearby, [start])) for x in stratum}
@@ -119,7 +121,7 @@ class _Folded(dict[State, tuple[Transition, ...]]):
             return self._names.readable(state)
         if state in self._meanings:
             return self._names.concept(self._meanings[state])
-        if not depth or len(self[state]) > 3:
+        if not depth or len(self[state]) > _MOST_ALTERNATIVES_IN_A_NAME:
             return None
         parts = [self._expression(transition, depth - 1) for transition in self[state]]
         return None if None in parts else " or ".join(map(str, parts)) or "owl:Nothing"

@@ -26,7 +26,7 @@ def labels_of(reading: Reading, terms: Iterable[Term]) -> dict[Term, list[Term]]
     """The labels in every language, from the ontology or else from the data."""
     own = ontology_labels(reading.reasoner.theory.original)
     nodes = {term for term in terms if not is_literal(term)}
-    stated = _grouped(reading.store.lookup_many(LABELS, nodes - own.keys(), False))
+    stated = _grouped(reading.store.lookup_many(LABELS, nodes - own.keys(), inverse=False))
     return {x: found for x in nodes if (found := own.get(x) or stated.get(x))}
 
 

@@ -222,4 +222,5 @@ class _Document:
                     raise GrammarError(functional.TOO_DEEP)
             else:
                 self._annotation()
-                depth -= not self._tokens.accept(",")
+                if not self._tokens.accept(","):
+                    depth -= 1
