@@ -38,7 +38,7 @@ class Limit:
         shown = f"{self.value if value is None else value:,}"
         return Gap(self.code, self.cause.format(shown), limit=self.name)
 
-    def check(self, count: int) -> None:
+    def check(self, count: float) -> None:
         if count > self.value:
             raise LimitReached.of([self.gap()])
 
@@ -59,6 +59,12 @@ COMPUTED_FACTS = Limit(
 )
 FACTS_IN_A_ROUND = Limit(
     "facts-in-a-round", 5_000_000, Code.UNFINISHED_RULE, "it derives over {} facts at once"
+)
+COMPUTED_DIGITS = Limit(
+    "computed-digits", 1_000, Code.UNFINISHED_RULE, "it computes a value that is too large"
+)
+COMPUTED_CHARACTERS = Limit(
+    "computed-characters", 100_000, Code.UNFINISHED_RULE, "it computes a value that is too large"
 )
 # Finding n neighbours that all differ is the clique problem.
 DIFFERENCE_STEPS = Limit(

@@ -12,6 +12,7 @@ from typing import Generic, TypeVar
 from horngql_rdf.datatypes import builtins
 from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic.limits import LimitReached
 from horngql_rdf.logic.terms import Term
 
 Binding = dict[s.Argument, Term]
@@ -68,7 +69,7 @@ class BodyMatcher(ABC, Generic[Reason]):
             return False
         try:
             atom, rows = self._narrowest(atoms, binding)
-        except builtins.UndecidedError:
+        except (builtins.UndecidedError, LimitReached):
             self.on_undecided(reasons)
             return True
         if not rows:

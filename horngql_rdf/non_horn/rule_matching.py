@@ -11,6 +11,7 @@ from itertools import product
 from horngql_rdf.datatypes import builtins, ranges
 from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.limits import LimitReached
 from horngql_rdf.logic.terms import Term, is_literal
 from horngql_rdf.non_horn.backtracking import Binding, BodyMatcher, Row, given
 from horngql_rdf.non_horn.clauses import HUB, Label, LabelRule
@@ -73,7 +74,7 @@ class _Matcher(BodyMatcher[Lit]):
             return any(self._members(self._rule.conclusions[atom.concept], term))
         try:
             return any(self.rows(atom, binding))
-        except builtins.UndecidedError:
+        except (builtins.UndecidedError, LimitReached):
             return None
 
     def rows(self, atom: s.Atom, binding: Binding) -> Iterator[Row[Lit]]:

@@ -10,6 +10,7 @@ from typing import Any
 
 import pyoxigraph as ox
 
+from horngql_rdf.diagnostics import Diagnostic, about_input
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rdf.reading import Document, Source, parse
@@ -26,6 +27,10 @@ class Loaded:
     added: int
     """The triples that the store did not have, counted once for each graph."""
     warnings: tuple[str, ...]
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return about_input(self.warnings)
 
 
 def load(

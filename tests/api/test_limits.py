@@ -76,6 +76,10 @@ COUNTING = rule(
     + builtin("add", ":n :m 1"),
     edge(":count", ":x", ":n", "Datavalued"),
 )
+GREETING = rule(
+    edge(":name", ":x", ":m", "Datavalued") + builtin("stringConcat", ':n "Hi " :m'),
+    edge(":said", ":x", ":n", "Datavalued"),
+)
 COPYING = rule(edge(":r", ":x", ":y") + edge(":s", ":x", ":y"), edge(":t", ":x", ":y"))
 THREE_OR_MORE = "[ owl:onProperty :r ; owl:minCardinality 3 ] rdfs:subClassOf :Busy ."
 # Only :k0, :k1 and :k2 all differ. Each :z differs from each :y, which misleads the search.
@@ -109,6 +113,10 @@ CASES = {
     "case-steps": [Case(BY_CASES, ":a a :A .", asking("D"), "a", modes=(False,))],
     "thorough-case-steps": [Case(BY_CASES, ":a a :A .", asking("D"), "a", modes=(True,))],
     "computed-facts": [Case(COUNTING, ":a :count 0 .", selecting("?x :count 40"), "a")],
+    "computed-digits": [Case(COUNTING, ":a :count 38 .", selecting("?x :count 40"), "a")],
+    "computed-characters": [
+        Case(GREETING, ':a :name "Ann" .', selecting('?x :said "Hi Ann"'), "a")
+    ],
     "facts-in-a-round": [
         Case(COPYING, ":a :r :b, :c ; :s :b, :c .", selecting(":a :t ?x"), "b c"),
         Case(COPYING, ":a :r :b, :c ; :s :b, :c .", materialising(EX + "t"), "b c"),

@@ -17,7 +17,7 @@ from horngql_rdf.datatypes.builtins import (
     solve,
 )
 from horngql_rdf.datatypes.literals import canonical, is_well_typed
-from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic.limits import LimitReached
 from horngql_rdf.logic.safe_rules import FORMULA, LIST, packed
 from horngql_rdf.logic.terms import XSD, Literal
 
@@ -269,7 +269,7 @@ def test_what_cannot_be_told_is_not_called_false(arguments):
     ids=["pow", "multiply", "stringConcat"],
 )
 def test_results_are_bounded(name, arguments):
-    with pytest.raises(OverBudget):
+    with pytest.raises(LimitReached):
         solve(SWRLB + name, [None, *terms(arguments)])
 
 
@@ -287,7 +287,7 @@ def test_no_arguments_cause_a_crash():
             arguments = rng.choices(odd, k=rng.choice([0, 1, 2, 2, 3, 3, 3, 4, 5]))
             arguments[:1] = rng.choice([[None], arguments[:1]])
             if is_ready(name, [term is not None for term in arguments]):
-                with suppress(UndecidedError, OverBudget):
+                with suppress(UndecidedError, LimitReached):
                     for row in solve(name, arguments):
                         solved += 1
                         assert all(is_well_typed(x) and canonical(x) == x for x in row)

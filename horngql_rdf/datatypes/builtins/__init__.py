@@ -50,7 +50,7 @@ def is_ready(iri: Term, bound: Sequence[bool]) -> bool:
 def solve(iri: Term, arguments: Sequence[Term | None]) -> list[tuple[Term, ...]]:
     """Every way to fill in the arguments that are None so that the built-in holds.
 
-    Raises UndecidedError if that is not known, and OverBudget if a result would be too large.
+    Raises UndecidedError if that is not known, and LimitReached if a result would be too large.
     """
     builtin = KNOWN[iri]
     if len(arguments) not in builtin.arities:

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import sys
 from collections.abc import Callable
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -11,7 +12,6 @@ from typing import Any
 from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.datatypes.builtins.relations import (
     ANY_NUMBER,
-    MAX_DIGITS,
     Function,
     as_double,
     function,
@@ -19,7 +19,7 @@ from horngql_rdf.datatypes.builtins.relations import (
 )
 from horngql_rdf.datatypes.facets import FLOATS
 from horngql_rdf.datatypes.literals import DataValue
-from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic import limits
 
 DECIMAL128 = Context(prec=34)
 """How a result with no last digit is rounded, as in IEEE 754."""
@@ -62,8 +62,10 @@ def _folded(operation: Callable[[Any, Any], Any]) -> Function:
 
 def _limit_digits(number: Fraction, exponent: int = 1) -> None:
     size = max(abs(number.numerator), number.denominator)
-    if size > 1 and exponent > MAX_DIGITS / math.log10(size):
-        raise OverBudget
+    if size > 1:
+        # Capped, so that a huge exponent does not overflow a float.
+        exponent = min(exponent, sys.maxsize)
+        limits.COMPUTED_DIGITS.check(exponent * math.log10(size))
 
 
 def divide(first: Any, second: Any) -> Any:
@@ -128,8 +130,7 @@ def _rounding(operation: Callable[..., Any]) -> Function:
         if any(place.kind != lit.INTEGER for place in places):
             return []
         digits = [int(place.content) for place in places]
-        if any(abs(count) > MAX_DIGITS for count in digits):
-            raise OverBudget
+        limits.COMPUTED_DIGITS.check(max(map(abs, digits), default=0))
         if value.kind not in FLOATS:
             return [_apply(lambda number: operation(number, *digits), value)]
         if not math.isfinite(value.content):

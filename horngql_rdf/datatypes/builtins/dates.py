@@ -27,7 +27,6 @@ from horngql_rdf.datatypes.builtins.relations import (
 from horngql_rdf.datatypes.facets import FLOATS
 from horngql_rdf.datatypes.literals import DataValue
 from horngql_rdf.datatypes.times import Duration
-from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.terms import STRING, Literal, Term
 
 _MOMENTS = (times.DATE_TIME, times.DATE, times.TIME)
@@ -43,7 +42,7 @@ _UNITS = {times.YEAR_MONTH_DURATION: (12, 1), times.DAY_TIME_DURATION: (times.DA
 def reread(value: DataValue) -> DataValue:
     """Read a result back from its spelling, which drops the clock of a date."""
     if (found := lit.value_of(value.term)) is None:
-        raise OverBudget
+        raise UndecidedError("a computed time is out of range")
     return found
 
 

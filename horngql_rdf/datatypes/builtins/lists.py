@@ -10,7 +10,6 @@ from typing import Any
 from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.datatypes.builtins.relations import (
     ANY_NUMBER,
-    MAX_CHARACTERS,
     Builtin,
     NoResultError,
     Row,
@@ -20,7 +19,7 @@ from horngql_rdf.datatypes.builtins.relations import (
     read,
 )
 from horngql_rdf.datatypes.literals import DataValue
-from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.safe_rules import LIST, packed
 from horngql_rdf.logic.terms import Term
 
@@ -37,8 +36,8 @@ def _members(value: DataValue) -> Members:
 def _list_function(compute: Callable[..., Iterable[Term]], *arities: int) -> Builtin:
     def result(*lists: DataValue) -> list[DataValue]:
         members = tuple(compute(*map(_members, lists)))
-        if len(term := packed(members, LIST)) > MAX_CHARACTERS:
-            raise OverBudget
+        term = packed(members, LIST)
+        limits.COMPUTED_CHARACTERS.check(len(term))
         return [DataValue(LIST, term, members)]
 
     return function(result, *arities)

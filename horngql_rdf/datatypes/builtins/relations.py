@@ -10,12 +10,10 @@ from horngql_rdf.datatypes import literals as lit
 from horngql_rdf.datatypes import numbers, times
 from horngql_rdf.datatypes.facets import FLOATS, TEXTS, Comparison, is_ordered
 from horngql_rdf.datatypes.literals import DataValue
-from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.safe_rules import FORMULA, LIST, unpacked
 from horngql_rdf.logic.terms import STRING, Literal, Term, is_literal
 
-MAX_DIGITS = 1_000
-MAX_CHARACTERS = 100_000
 ANY_NUMBER = range(1_000)
 """The arities of a built-in such as `stringConcat`."""
 
@@ -71,8 +69,8 @@ def read(term: Term) -> DataValue:
             return value._replace(content=tuple(parts))
     if value is None or value.kind not in lit.KINDS:
         raise UndecidedError(f"the value of {term} is not known")
-    if len(term) > MAX_DIGITS and value.kind in lit.REALS:
-        raise OverBudget
+    if value.kind in lit.REALS:
+        limits.COMPUTED_DIGITS.check(len(term))
     return value
 
 

@@ -12,7 +12,6 @@ from horngql_rdf.datatypes.builtins import regex
 from horngql_rdf.datatypes.builtins.arithmetic import round_half_up
 from horngql_rdf.datatypes.builtins.relations import (
     ANY_NUMBER,
-    MAX_CHARACTERS,
     Builtin,
     UndecidedError,
     as_double,
@@ -22,7 +21,7 @@ from horngql_rdf.datatypes.builtins.relations import (
 )
 from horngql_rdf.datatypes.literals import DataValue
 from horngql_rdf.datatypes.pattern_syntax import PatternError
-from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic import limits
 
 
 def _text_test(holds: Callable[..., object], *arities: int) -> Builtin:
@@ -34,8 +33,7 @@ def _text_function(compute: Callable[..., str], *arities: int) -> Builtin:
 
 
 def _limited(text: str) -> DataValue:
-    if len(text) > MAX_CHARACTERS:
-        raise OverBudget
+    limits.COMPUTED_CHARACTERS.check(len(text))
     return lit.text_value(text)
 
 
@@ -94,8 +92,7 @@ def _replace(text: str, pattern: str, replacement: str, flags: str = "") -> str:
         for part in parts:
             pieces.append(part if isinstance(part, str) else match[part] or "")
             size += len(pieces[-1])
-            if size > MAX_CHARACTERS:
-                raise OverBudget
+            limits.COMPUTED_CHARACTERS.check(size)
         return "".join(pieces)
 
     return separator.sub(replaced, text)
