@@ -56,8 +56,10 @@ def spelled_out(text: str, prefixes: Mapping[str, str]) -> list[Term]:
     if text.startswith("<") and text.endswith(">"):
         return [text[1:-1]]
     prefix, colon, local = text.partition(":")
-    expanded = [prefixes[prefix] + local] if colon and prefix in prefixes else []
-    return expanded + [text] * bool(colon and prefix)
+    if not colon:
+        return []
+    expanded = [prefixes[prefix] + local] if prefix in prefixes else []
+    return [*expanded, text] if prefix else expanded
 
 
 def resolve(text: str, what: str, known: Collection[Term], names: Names, labels: Labels) -> Term:
@@ -100,7 +102,8 @@ def resolve_class(
 
 def _listed(terms: list[Term], names: Names) -> str:
     texts = [names.readable(term) for term in terms[:_MOST_SUGGESTIONS]]
-    texts += ["others"] * (len(terms) > _MOST_SUGGESTIONS)
+    if len(terms) > _MOST_SUGGESTIONS:
+        texts.append("others")
     return " or ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from horngql_rdf.datatypes import literals
+from horngql_rdf.datatypes import literals, times
 from horngql_rdf.logic.terms import XSD, Literal, Term, is_literal
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Row(tuple[Any, ...]):
 @lru_cache(maxsize=256)
 def row_type(names: tuple[str, ...]) -> type[Row]:
     """Make the class for rows with these names. A variable ?count hides `tuple.count`."""
-    places = {name: property(itemgetter(n)) for n, name in enumerate(names) if name[0] != "_"}
+    places = {x: property(itemgetter(n)) for n, x in enumerate(names) if not x.startswith("_")}
     return type("Row", (Row,), {**places, "__slots__": (), "_fields": names})
 
 
@@ -81,9 +81,11 @@ def _temporal(kind: str, content: Any, text: str) -> Any:
     if kind not in ("dateTime", "date", "time"):
         return text
     zone = None if content.offset is None else dt.timezone(dt.timedelta(seconds=content.offset))
-    seconds = content.local % 86_400 if kind == "time" else content.local
+    seconds = content.local % times.DAY if kind == "time" else content.local
     moment = dt.datetime(1, 1, 1, tzinfo=zone) + dt.timedelta(microseconds=int(seconds * 10**6))
-    return moment.date() if kind == "date" else moment.timetz() if kind == "time" else moment
+    if kind == "date":
+        return moment.date()
+    return moment.timetz() if kind == "time" else moment
 
 
 def data_frame(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> "pandas.DataFrame":
@@ -131,7 +133,8 @@ def html_table(
 
     body = [line("td", row) for row in rows]
     size = f"{len(body)} of {total:,}" if len(body) < total else f"{total:,}"
-    below = "".join(f"<p>{escape(x)}</p>" for x in (f"{size} row{'s' * (total != 1)}", *notes))
+    noun = "row" if total == 1 else "rows"
+    below = "".join(f"<p>{escape(x)}</p>" for x in (f"{size} {noun}", *notes))
     # Without these classes, Jupyter would typeset the text between two dollar signs.
     return (
         '<div class="tex2jax_ignore mathjax_ignore">'

@@ -153,7 +153,7 @@ class _Writer(ConditionWriter):
         first, *others = (part for part in formula.parts if part not in simple)
         if isinstance(formula, f.And):
             return self._filtered(clauses, self._members_of(first), f.And((*simple, *others)))
-        options = [first, *others, *([f.Or(simple)] if simple[1:] else simple)]
+        options = [first, *others, *([f.Or(simple)] if len(simple) > 1 else simple)]
         return self._union(clauses, list(map(self._members_of, options)))
 
     def _image(self, clauses: Lines, path: Path, nodes: str, is_backwards: bool) -> str:

@@ -27,13 +27,15 @@ def state_label(state: State, names: Names, meanings: Mapping[State, Concept]) -
     if not is_invented(state):
         return names.readable(state)
     text = names.concept(meanings[state]) if state in meanings else state_name(state, names)
-    return text[:_LONGEST_LABEL] + "…" * (len(text) > _LONGEST_LABEL)
+    return text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…"
 
 
 def transition_label(transition: Transition, names: Names) -> str:
     def few(texts: Iterable[str]) -> str:
         listed = sorted(texts)
-        return ", ".join(listed[:_MOST_NAMES]) + ", …" * (len(listed) > _MOST_NAMES)
+        if len(listed) > _MOST_NAMES:
+            listed = [*listed[:_MOST_NAMES], "…"]
+        return ", ".join(listed)
 
     match transition:
         case a.Asserted(name):

@@ -8,6 +8,7 @@ TRUE, label predicate or RETURN without MATCH, and the comments below name its o
     ∃link*.Safe    EXISTS { MATCH ANY SHORTEST (x)-[:link]->*(:Safe) }
 """
 
+import math
 from collections.abc import Iterable
 from itertools import dropwhile
 
@@ -49,8 +50,12 @@ def write_gql(
         return ["MATCH (x)", f"RETURN COALESCE(MIN(x.horngql_absent), {row}) AS iri"]
     writer = _Writer(schema, state_mode)
     body = writer.query(schema.translated(formula), individual)
-    mode = _ANY_MODE if not writer.repeats_edges else _STATES_MODE if state_mode else _REPEATS
-    return [*comment(COMMENT_SIGN, [_NESTED_STARS] * writer.nests_stars + [mode]), *body]
+    notes = [_NESTED_STARS] if writer.nests_stars else []
+    if writer.repeats_edges:
+        notes.append(_STATES_MODE if state_mode else _REPEATS)
+    else:
+        notes.append(_ANY_MODE)
+    return [*comment(COMMENT_SIGN, notes), *body]
 
 
 class _Writer(ConditionWriter):
@@ -80,13 +85,15 @@ class _Writer(ConditionWriter):
             return self.condition(f.And((first.formula, target)), x, bare)
         if isinstance(first, f.Alternative) and not _is_one_pattern(first):  # noqa: SIM102
             if target.size * (len(first.parts) - 1) <= _MOST_REPEATED:
-                return joined("OR", [self.reach(p, target, x, False) for p in first.parts], bare)
+                options = [self.reach(part, target, x, bare=False) for part in first.parts]
+                return joined("OR", options, bare)
         if _is_by_labels(target) and _is_one_pattern(first):
             match = "MATCH" if isinstance(first, f.Edge) else self._match(first)
             return exists(glued(f"{match} ({x})", self._walk(first), self._node(target)))
         y = self.variable()
         pattern, tests = self._between(first, x, y)
-        tests += [self.condition(target, y, bare=not tests)] if target != f.TRUE else []
+        if target != f.TRUE:
+            tests.append(self.condition(target, y, bare=not tests))
         return exists([*pattern, *where(chained("AND", tests) if tests else [])])
 
     def _match(self, path: Path) -> str:
@@ -96,7 +103,8 @@ class _Writer(ConditionWriter):
         if needs_no_edge_twice(path) and _is_one_pattern(path):
             return self.match_of_subquery
         self.repeats_edges = True
-        return f"MATCH {'REPEATABLE ELEMENTS ' * self._state_mode}ANY SHORTEST WALK"
+        mode = "REPEATABLE ELEMENTS " if self._state_mode else ""
+        return f"MATCH {mode}ANY SHORTEST WALK"
 
     def _between(self, path: Path, x: str, y: str) -> tuple[Lines, list[Lines]]:
         """A MATCH, and what its WHERE must say, for the path to lead from `x` to `y`.
@@ -174,7 +182,7 @@ def _legs(path: Path, target: Formula) -> list[Path]:
     if len(steps) <= 1:
         return [path]
     matches = _MOST_MATCHES if path.depth + target.depth <= _DEEPEST_SPLIT else 1
-    each = -(-len(steps) // matches)
+    each = math.ceil(len(steps) / matches)
     runs = (steps[start : start + each] for start in range(0, len(steps), each))
     return [run[0] if len(run) == 1 else f.Sequence(run) for run in runs]
 

@@ -13,6 +13,9 @@ from horngql_rdf.logic.terms import THING, Term
 NO_MODEL = f.Among(frozenset({THING}))
 """The formula of owl:Nothing where the ontology has no model. It needs a row on any graph."""
 
+# A list of labels leaves room on its line for the indentation and the pattern around it.
+_WIDTH_OF_LABELS = WIDTH - 32
+
 
 def exists(lines: Lines) -> Lines:
     return block("EXISTS {", lines, "}")
@@ -43,7 +46,8 @@ class ConditionWriter(ABC):
     def query(self, formula: Formula, individual: Term | None) -> Lines:
         """The query that tests every individual in turn, or the given one."""
         pattern, tests = self.schema.individuals("x")
-        tests += [self.schema.is_term("x", individual)] if individual else []
+        if individual:
+            tests.append(self.schema.is_term("x", individual))
         parts = f.conjuncts(formula)
         is_alone = not tests and len(parts) == 1
         operands = [[test] for test in tests] + [self.condition(p, "x", is_alone) for p in parts]
@@ -108,7 +112,7 @@ class ConditionWriter(ABC):
         first, *labels = sorted(map(self.schema.label, terms))
         lines = [first]
         for label in labels:
-            if len(lines[-1]) + len(label) < WIDTH - 32:
+            if len(lines[-1]) + len(label) < _WIDTH_OF_LABELS:
                 lines[-1] += f"|{label}"
             else:
                 lines += indented([f"|{label}"])

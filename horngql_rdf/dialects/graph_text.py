@@ -9,6 +9,7 @@ from urllib.parse import quote
 from horngql_rdf.logic.terms import Term, is_literal
 
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+_CYPHER_ESCAPES = {**_ESCAPES, "'": "\\'"}
 _SPECIAL = r"['\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]"
 # What a spreadsheet would take for a formula is changed in CSV, so it cannot name a node either.
 _AWKWARD = re.compile(rf"{_SPECIAL}|^[\s=+@-]")
@@ -19,17 +20,17 @@ _FRACTIONS = Context(prec=1100, rounding=ROUND_05UP)
 
 def string(text: str) -> str:
     """A string literal with no quotation mark inside, so that every lexer finds its end."""
-    escaped = re.sub(_SPECIAL, lambda x: _ESCAPES.get(x[0]) or f"\\u{ord(x[0]):04X}", text)
-    return f"'{escaped}'"
+    return _quoted(text, _ESCAPES)
 
 
 def cypher_string(text: str) -> str:
     r"""Neo4j expands `\u0027` before it reads the query, so that escape would end the string."""
+    return _quoted(text, _CYPHER_ESCAPES)
 
-    def escape(found: re.Match[str]) -> str:
-        return "\\'" if found[0] == "'" else _ESCAPES.get(found[0]) or f"\\u{ord(found[0]):04X}"
 
-    return f"'{re.sub(_SPECIAL, escape, text)}'"
+def _quoted(text: str, escapes: dict[str, str]) -> str:
+    escaped = re.sub(_SPECIAL, lambda x: escapes.get(x[0]) or f"\\u{ord(x[0]):04X}", text)
+    return f"'{escaped}'"
 
 
 def key(term: Term) -> str | None:

@@ -68,12 +68,14 @@ def _namespace(term: Term) -> str:
 
 def _in_ascii(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.translate(_SPELLED))
-    spelled = "".join(
-        letter if letter.isascii() else f"u{ord(letter):04X}" if letter.isalnum() else "_"
-        for letter in letters
-        if not unicodedata.combining(letter)
-    )
+    spelled = "".join(_ascii_letter(x) for x in letters if not unicodedata.combining(x))
     return spelled[:_LONGEST_WORD]
+
+
+def _ascii_letter(letter: str) -> str:
+    if letter.isascii():
+        return letter
+    return f"u{ord(letter):04X}" if letter.isalnum() else "_"
 
 
 def _identifier(text: str) -> str:

@@ -30,7 +30,9 @@ class PathWriter:
         match path:
             case f.Edge(roles):
                 text = self.otherwise.join(map(self.role, sorted(roles)))
-                return text, _CHOICE if len(roles) > 1 else _REPEAT if min(roles).inverse else _ATOM
+                if len(roles) > 1:
+                    return text, _CHOICE
+                return text, _REPEAT if min(roles).inverse else _ATOM
             case f.Star(body):
                 return self._operand(body, _ATOM) + "*", _REPEAT
             case f.Alternative(parts) if f.EMPTY in parts:
@@ -46,18 +48,21 @@ class PathWriter:
     def _sequence(self, parts: tuple[Path, ...]) -> tuple[str, int]:
         """Write a sequence, with `p+` in place of `p/p*` and `p*/p`."""
         texts: list[str] = []
-        index = plain = 0
-        while index < len(parts):
-            part, index = parts[index], index + 1
-            if isinstance(part, f.Star):
-                body = f.steps(part.body)
-                before = plain >= len(body) and parts[index - 1 - len(body) : index - 1] == body
-                if before or parts[index : index + len(body)] == body:
-                    del texts[len(texts) - len(body) * before :]
-                    index += 0 if before else len(body)
-                    texts.append(self._operand(part.body, _ATOM) + "+")
-                    plain = 0
-                    continue
-            texts.append(self._operand(part, _SEQUENCE))
-            plain += 1
+        # The steps that the last texts stand for, since the last `+`.
+        recent: tuple[Path, ...] = ()
+        rest = parts
+        while rest:
+            part, rest = rest[0], rest[1:]
+            body = f.steps(part.body) if isinstance(part, f.Star) else ()
+            if body and recent[-len(body) :] == body:
+                del texts[-len(body) :]
+            elif body and rest[: len(body)] == body:
+                rest = rest[len(body) :]
+            else:
+                texts.append(self._operand(part, _SEQUENCE))
+                recent += (part,)
+                continue
+            assert isinstance(part, f.Star)
+            texts.append(self._operand(part.body, _ATOM) + "+")
+            recent = ()
         return self.then.join(texts), _SEQUENCE if len(texts) > 1 else _REPEAT

@@ -16,6 +16,7 @@ from horngql_rdf.dialects.sparql_domain import domain_pattern, is_individual, on
 from horngql_rdf.dialects.sparql_values import RangeWriter, is_value
 from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.domain import Domain
 from horngql_rdf.logic.formulas import Formula, Path
 from horngql_rdf.logic.names import Names
@@ -54,7 +55,10 @@ class SparqlWriter:
         self._domain = domain
         self._stem = stem
         self._numbers = count(1)
-        self._paths = PathWriter(lambda role: "^" * role.inverse + self.term(role.name), "/", "|")
+        self._paths = PathWriter(self._role, "/", "|")
+
+    def _role(self, role: Role) -> str:
+        return f"^{self.term(role.name)}" if role.inverse else self.term(role.name)
 
     def term(self, term: Term) -> str:
         self.written.add(term)
@@ -72,7 +76,7 @@ class SparqlWriter:
         lines = self._pattern(formula, variable)
         if not _binds(formula):
             lines = domain_pattern(self, self._domain, variable) + lines
-        return lines + [f"FILTER(!isLiteral({variable}))"] * _may_be_literal(formula)
+        return lines + _without_literals(formula, variable)
 
     def holds(self, formula: Formula, individual: Term) -> Lines:
         """A FILTER that passes if the formula holds of the named individual."""
@@ -84,8 +88,7 @@ class SparqlWriter:
         Paths are walked forwards, so an engine reads only what each binding reaches.
         `?x a :Parent` may become `FILTER EXISTS { ?x :hasChild ?y1 . }`.
         """
-        guard = [f"FILTER(!isLiteral({variable}))"] * _may_be_literal(formula)
-        return guard + self._test(formula, variable, None)
+        return _without_literals(formula, variable) + self._test(formula, variable, None)
 
     def _test(self, formula: Formula, x: str, individual: Term | None) -> Lines:
         condition = self._condition(formula, x, individual, is_start=True)
@@ -249,8 +252,14 @@ def _literals_apart(target: Formula) -> tuple[frozenset[Term], Formula]:
     named = frozenset(term for p in parts if isinstance(p, f.Among) for term in p.members)
     if not (values := frozenset(filter(is_literal, named))):
         return values, target
-    rest = [part for part in parts if not isinstance(part, f.Among)]
-    return values, algebra.any_of(rest + [f.Among(named - values)] * (named != values))
+    rest: list[Formula] = [part for part in parts if not isinstance(part, f.Among)]
+    if named != values:
+        rest.append(f.Among(named - values))
+    return values, algebra.any_of(rest)
+
+
+def _without_literals(formula: Formula, variable: str) -> Lines:
+    return [f"FILTER(!isLiteral({variable}))"] if _may_be_literal(formula) else []
 
 
 def _may_be_literal(formula: Formula) -> bool:

@@ -60,7 +60,8 @@ class RangeWriter:
         others = [kind for kind in kinds if kind not in lit.REALS]
         guards = [(lit.DECIMAL, self._is_number(numeric))] if numeric else []
         if test is True:
-            return [guard for _, guard in guards] + [self._has_datatype(others)] * bool(others)
+            options = [guard for _, guard in guards]
+            return [*options, self._has_datatype(others)] if others else options
         guards += [(kind, self._has_datatype([kind])) for kind in others]
         return [chained("&&", [guard, self._test(test, kind)]) for kind, guard in guards]
 
@@ -109,7 +110,7 @@ class RangeWriter:
             # Jena puts -0 below 0, and NaN above every number.
             number = float(bound) or (-0.0 if atom.sign in (">=", "<") else 0.0)
             test = f"{x} {atom.sign} {self._term(lit.floating_value(number, kind).term)}"
-            return f'({test} && STR({x}) != "NaN")' if atom.sign[0] == ">" else test
+            return f'({test} && STR({x}) != "NaN")' if atom.sign in (">", ">=") else test
         exact = Fraction(bound)
         if kind in times.MOMENTS:
             moment = times.Moment(exact, 0 if atom.is_zoned else None)
@@ -118,7 +119,9 @@ class RangeWriter:
         if "/" in (text := numbers.spell_rational(exact)):
             return f"{x} * {exact.denominator} {atom.sign} {exact.numerator}"
         # Engines keep an integer in 64 bits, and a decimal in more.
-        return f"{x} {atom.sign} {text}" + ".0" * ("." not in text and abs(exact) >= 2**63)
+        if "." not in text and abs(exact) >= 2**63:
+            text += ".0"
+        return f"{x} {atom.sign} {text}"
 
     def _as_date_time(self, kind: Term) -> str:
         if kind not in _AS_DATE_TIME:
@@ -146,7 +149,10 @@ def is_value(x: str, value: Term, term: Callable[[Term], str]) -> str:
         plain = f"sameTerm({x}, {term(Literal(f'{text}@{language}', lit.PLAIN_LITERAL).term)})"
         if language:
             return f"{same} || {plain}"
-        kin = ", ".join(map(term, (STRING, *lit.STRINGS, *[lit.PLAIN_LITERAL] * ("@" not in text))))
+        datatypes = [STRING, *lit.STRINGS]
+        if "@" not in text:
+            datatypes.append(lit.PLAIN_LITERAL)
+        kin = ", ".join(map(term, datatypes))
         return f"(STR({x}) = {term(value)} && {own} IN ({kin})) || {plain}"
     if datatype == lit.BOOLEAN:
         return equal
@@ -168,7 +174,8 @@ def is_value(x: str, value: Term, term: Callable[[Term], str]) -> str:
     elif datatype in (lit.FLOAT, lit.DOUBLE) and text == "NaN":
         equal = f'LCASE(STR({x})) = "nan"'
     elif datatype in (lit.FLOAT, lit.DOUBLE) and text.lstrip("-") == "0.0":
-        equal += f' && {"!" * (text == "0.0")}STRSTARTS(STR({x}), "-")'
+        negation = "!" if text == "0.0" else ""
+        equal += f' && {negation}STRSTARTS(STR({x}), "-")'
     return f"({equal} && {own} = {term(datatype)})"
 
 

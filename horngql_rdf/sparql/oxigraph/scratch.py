@@ -8,7 +8,7 @@ from typing import Any
 import pyoxigraph as ox
 
 from horngql_rdf.errors import StoreError
-from horngql_rdf.logic.terms import Term, Triple, is_blank
+from horngql_rdf.logic.terms import Term, Triple, is_blank, is_literal
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 
 # The IRIs and strings that N-Triples writes as they are, in printable ASCII.
@@ -44,7 +44,7 @@ class Scratch:
             self.graphs.add(name)
             # Parsing a text takes half as long as making an object for each term and triple.
             terms = set(chain.from_iterable(triples))
-            written = {x: x if x[0] == '"' else f"<{x}>" for x in filter(_PLAIN.fullmatch, terms)}
+            written = {x: x if is_literal(x) else f"<{x}>" for x in filter(_PLAIN.fullmatch, terms)}
             if others := terms - written.keys():
                 rest = [triple for triple in triples if not others.isdisjoint(triple)]
                 nodes = {term: self.node(term) for term in set(chain.from_iterable(rest))}

@@ -70,8 +70,14 @@ def _mend(own: Any) -> None:
 
 
 def _number(tokens: Any) -> CompValue:
-    kind = "double" if "e" in tokens[0].lower() else "decimal" if "." in tokens[0] else "integer"
-    return CompValue("literal", string=tokens[0], datatype=XSD[kind])
+    text = tokens[0]
+    if "e" in text.lower():
+        datatype = XSD.double
+    elif "." in text:
+        datatype = XSD.decimal
+    else:
+        datatype = XSD.integer
+    return CompValue("literal", string=text, datatype=datatype)
 
 
 def _string(tokens: Any) -> Literal:

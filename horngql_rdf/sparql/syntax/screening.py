@@ -77,9 +77,11 @@ def check_size(text: str) -> None:
         if sign in "})]":
             del opened[-1:]
             continue
-        opened += [before] * (sign in "{([")
+        if sign in "{([":
+            opened.append(before)
         # The rows of VALUES are data, which nothing walks by recursion.
-        operators += not (in_table and sign in "(+-")
+        if not (in_table and sign in "(+-"):
+            operators += 1
         if len(opened) > MAX_NESTING:
             cause = f"nests more than {MAX_NESTING} brackets deep"
         elif before in _REREAD and sum(name in _REREAD for name in opened) > MAX_REREAD:
