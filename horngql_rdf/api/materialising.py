@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import Any, BinaryIO
 
 import pyoxigraph as ox
 
@@ -28,14 +28,7 @@ from horngql_rdf.rdf import writing
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rdf.writing import Batch
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.stores.oxigraph import OxigraphStore
-from horngql_rdf.stores.protocol import Store
 from horngql_rdf.stores.syntax import is_writable
-
-if TYPE_CHECKING:
-    from contextlib import AbstractContextManager
-
-    from horngql_rdf.stores.updating import Updatable
 
 # Twice as fast as gzip's default of 6, for files about a fifth larger.
 GZIP_LEVEL = 3
@@ -119,13 +112,14 @@ def materialise_into(
 ) -> Materialised:
     from horngql_rdf.export.store_closure import StoreClosure
     from horngql_rdf.export.workspace import workspace
+    from horngql_rdf.stores.writable import open_for_updates
 
     target = as_term(graph)
     if not (is_iri(target) and is_writable(target)):
         raise InputError(f"the graph name {target!r} is not an absolute IRI")
     selection = request.selection(reasoner, resolver)
     with (
-        _updatable(reasoner.stated.store, update_endpoint) as store,
+        open_for_updates(reasoner.stated.store, update_endpoint) as store,
         workspace(store, target, replace=replace) as space,
     ):
         # The reasoner that was given also sees the target, which holds the last run's conclusions.
@@ -136,25 +130,6 @@ def materialise_into(
             added = space.publish()
     said = said.after(about_files)
     return Materialised(added, said.complete, said.warnings, said.diagnostics)
-
-
-def _updatable(store: Store, update_url: str | None) -> "AbstractContextManager[Updatable]":
-    from horngql_rdf.stores.remote import Endpoint
-    from horngql_rdf.stores.remote.updating import UpdatableEndpoint
-    from horngql_rdf.stores.updating import updatable_oxigraph
-
-    if isinstance(store, Endpoint):
-        if update_url is None:
-            raise InputError("to write to an endpoint, give the URL that takes its updates")
-        return UpdatableEndpoint(store, update_url)
-    if update_url is not None:
-        raise InputError("an update endpoint needs the data to come from an endpoint")
-    if not isinstance(store, OxigraphStore):
-        raise InputError(
-            "only a store directory, a pyoxigraph store or an endpoint can do the work itself;"
-            " for other data, materialise to a file"
-        )
-    return updatable_oxigraph(store)
 
 
 def _property(name: NameLike, reasoner: Reasoner) -> Term:

@@ -27,7 +27,7 @@ class Resolver:
             ):
                 return term
         own, names = reasoner.theory.statements, reasoner.names
-        if not reasoner.facts.is_in_memory:
+        if reasoner.facts.store.is_indexed:
             with suppress(InputError):
                 return resolve_class(text, own.classes, (), names, self._labels)
         return resolve_class(text, reasoner.classes, own.properties, names, self._labels)
@@ -43,7 +43,7 @@ class Resolver:
     def _guessed(self, text: str) -> list[Term]:
         reasoner = self._reasoner
         facts, domain = reasoner.facts, reasoner.theory.domain
-        if facts.is_in_memory:
+        if not facts.store.is_indexed:
             return [term for term in self._spellings(text) if term in reasoner.individuals][:1]
         if ":" in text:
             return [x for x in self._spellings(text) if is_individual(x, facts, domain)][:1]

@@ -174,11 +174,6 @@ class Facts:
         table = self.table(role.inverted, nodes)
         return {source for node in nodes for source in table.get(node, ())}
 
-    def edges(self, role: Role, nodes: Collection[Term]) -> Iterable[Pair]:
-        """(node, source) for each edge of the role that ends at one of the nodes."""
-        table = self.table(role.inverted, nodes)
-        return [(node, source) for node in nodes for source in table.get(node, ())]
-
     def table(self, role: Role, nodes: Collection[Term]) -> Mapping[Term, list[Term]]:
         """The ends of the role's edges from these nodes, and perhaps from others."""
         if self._can_look_up(role, nodes):

@@ -7,7 +7,6 @@ path `ann parent bob . bob brother cy` gives the pair (ann, cy).
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache, lru_cache, partial
 from itertools import chain, product
 from typing import Protocol
 
@@ -15,27 +14,18 @@ from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
-from horngql_rdf.evaluation.paths_via_unnamed import (
-    Detour,
-    Leg,
-    Place,
-    can_turn,
-    direct_detours,
-    unnamed_legs,
-)
+from horngql_rdf.evaluation.paths_via_unnamed import unnamed_legs
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.evaluation.top_down import TopDown
 from horngql_rdf.logic import limits
-from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.rules import Name, Rules
+from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import Term, is_literal
-from horngql_rdf.rewriting.relevance import relevant
-from horngql_rdf.rewriting.words import Languages, Words
+from horngql_rdf.rewriting.role_words import Detour, Leg, Place, RoleWords
+from horngql_rdf.rewriting.words import Words
 from horngql_rdf.stores.protocol import Pair
 
 _NOT_COMPILED = Gap(
@@ -59,65 +49,10 @@ class ClassFacts(Protocol):
         """Has the unnamed individuals."""
 
 
-class RoleWords:
-    """The words of each role under some rules. They do not depend on the data."""
-
-    def __init__(self, rules: Rules) -> None:
-        self._rules = rules
-        self._inclusions = tuple(x for x in rules if isinstance(x, r.Inclusion))
-        self.hierarchy = Hierarchy(self._inclusions)
-        self.properties = r.vocabulary(rules)[1]
-        self.has_unnamed = any(isinstance(rule, r.Existential) for rule in rules)
-        self.words, self.steps = cache(self._words), cache(self._words_of_steps)
-        self.is_transitive = cache(self._is_transitive)
-        self.detours = cache(partial(direct_detours, rules=rules))
-        self.can_turn = cache(partial(can_turn, rules=rules))
-
-    def _is_transitive(self, name: Term) -> bool:
-        """The property may be transitive by way of an equivalent one, or of its inverse."""
-        same, ways = self.hierarchy.are_equivalent, (Role(name), Role(name, inverse=True))
-        closed = (x.sup for x in self._inclusions if x.is_transitivity)
-        return any(same(role, way) for role in closed for way in ways)
-
-    def _words(self, role: Role) -> Words:
-        return Languages(self.hierarchy, limits.PROPERTY_WORD_STEPS.budget()).words(role)
-
-    def _words_of_steps(self, role: Role) -> Words:
-        """Without the transitivity that a closure of the whole role makes up for."""
-        hierarchy = self.hierarchy
-        rules = [x for x in relevant(self._inclusions, [role]) if isinstance(x, r.Inclusion)]
-        chains = [x for x in rules if x.is_other_chain]
-        linked = {
-            sub.name
-            for rule in chains
-            for link in rule.chain
-            if not hierarchy.are_equivalent(link, role)
-            for sub in hierarchy.below(link)
-        }
-        idle = {sub.name for sub in hierarchy.below(role)} - linked
-        kept = [x for x in rules if not x.is_transitivity or x.sup.name not in idle]
-        return Languages(Hierarchy(kept), limits.PROPERTY_WORD_STEPS.budget()).words(role)
-
-
-# Each question on a changing store has new facts, but mostly the same rules.
-_role_words = lru_cache(8)(RoleWords)
-
-
 class RolePairs:
-    def __init__(
-        self,
-        rules: Rules,
-        used: Collection[Term],
-        facts: Facts,
-        stated: Stated,
-        classes: ClassFacts,
-    ) -> None:
-        """`used` are those of the rules' properties that the data has."""
-        self._facts, self._stated, self._classes = facts, stated, classes
-        self._roles = _role_words(rules)
-        self._hierarchy = self._roles.hierarchy
-        self._unused = self._roles.properties.difference(used)
-        self._walk = cache(self._prepare)
+    def __init__(self, roles: RoleWords, facts: Facts, stated: Stated, classes: ClassFacts) -> None:
+        self._roles, self._facts, self._stated, self._classes = roles, facts, stated, classes
+        self._walks: dict[tuple[Role, bool], _Walk] = {}
         self._given_up: dict[Term, Gap] = {}
 
     def gaps(self, names: Names, is_wanted: Callable[[Term], bool] = bool) -> Iterator[Gap]:
@@ -130,16 +65,16 @@ class RolePairs:
         return self._roles.is_transitive(name)
 
     def is_simple(self, name: Term) -> bool:
-        return self._hierarchy.is_simple(Role(name))
+        return self._roles.is_simple(name)
 
     def stated_roles(self, role: Role) -> set[Role]:
         """The roles of the data with which a path for this role can begin."""
-        arcs = self._walk(role, False).words.arcs[0]
-        return {x for roles, _ in arcs for x in roles if x.name not in self._unused}
+        arcs = self._walk(role).words.arcs[0]
+        return {x for roles, _ in arcs for x in self._roles.in_data(roles)}
 
     def is_stated(self, name: Term) -> bool:
         """Whether each pair of the property is an edge of one of its `stated_roles`."""
-        words = self._walk(Role(name), False).words
+        words = self._walk(Role(name)).words
         return self.is_simple(name) and not self._roles.detours(words)
 
     def pairs_from(
@@ -149,7 +84,7 @@ class RolePairs:
 
         This reads only what the terms reach, in batches.
         """
-        facts, walk = self._facts, self._walk(role, steps and not self.is_simple(role.name))
+        facts, walk = self._facts, self._walk(role, steps=steps)
         nodes = dict(zip(terms, facts.nodes(terms), strict=True))
         places = walk.explore(set(nodes.values()))
         for term, node in nodes.items():
@@ -158,17 +93,23 @@ class RolePairs:
     def pairs(self, name: Term, *, steps: bool = False) -> Iterator[Pair]:
         """Each pair once. With `steps`, only enough to have the same transitive closure."""
         names = self._facts.names
-        for node, ends in self._walk(Role(name), steps and not self.is_simple(name)).all():
+        for node, ends in self._walk(Role(name), steps=steps).all():
             if not is_literal(node):
                 yield from product(names([node]), names(ends))
 
-    def _prepare(self, role: Role, steps: bool) -> "_Walk":
-        words = one_edge = Words((((self._hierarchy.below(role), 1),), ()), frozenset({1}))
+    def _walk(self, role: Role, *, steps: bool = False) -> "_Walk":
+        steps = steps and not self.is_simple(role.name)
+        if (role, steps) not in self._walks:
+            self._walks[role, steps] = self._prepare(role, steps=steps)
+        return self._walks[role, steps]
+
+    def _prepare(self, role: Role, *, steps: bool) -> "_Walk":
+        words = one_edge = Words((((self._roles.hierarchy.below(role), 1),), ()), frozenset({1}))
         legs: list[Leg] = []
         try:
-            words = self._roles.words(role)
-            legs = [] if self._hierarchy.is_simple(role) else self._unnamed_legs(words)
-            if steps and (fewer := self._roles.steps(role)) == one_edge:
+            words = self._roles.words_to_follow(role)
+            legs = [] if self.is_simple(role.name) else self._unnamed_legs(words)
+            if steps and (fewer := self._roles.words_to_follow(role, steps=True)) == one_edge:
                 # A closure knows only names, so a path through unnamed nodes must be one step.
                 whole = ((x, y) for x, y in legs if x[1] == 0 and y[1] in words.finals)
                 words, legs = fewer, [(start, (end, 1)) for start, (end, _) in whole]
@@ -180,17 +121,18 @@ class RolePairs:
             self._given_up[role.name] = _NOT_COMPILED
         try:
             if detours := self._roles.detours(words):
+                # They are compiled now, so that a failure is a gap and does not end the walk.
                 _ = self._classes.holders
         except NoRewritingError:
             detours = []
             self._given_up[role.name] = _NOT_COMPILED
-        edges = _Edges(words, self._facts, self._stated, self._unused)
+        edges = _Edges(words, self._facts, self._stated, self._roles.unused)
         return _Walk(words, edges, _Detours(detours, legs, self._facts, self._classes))
 
     def _unnamed_legs(self, words: Words) -> list[Leg]:
-        direct = self._roles.detours(words)
-        if not (self._roles.has_unnamed and (direct or self._roles.can_turn(words))):
+        if not self._roles.can_meet_unnamed(words):
             return []
+        direct = self._roles.detours(words)
         found = unnamed_legs(words, direct, self._classes.model, self._classes.individuals)
         named = self._facts.node
         return list({_placed(leg, node, named) for node, legs in found for leg in legs})
@@ -210,8 +152,12 @@ class _Edges:
             [(role, to) for roles, to in out for role in sorted(roles) if role.name not in unused]
             for out in words.arcs
         ]
-        # A literal keeps its spelling.
-        self._node = (lambda x: x if is_literal(x) else facts.node(x)) if facts.has_aliases else str
+        # Without aliases each term is its own node, and `str` is the quickest way to say so.
+        self._node: Callable[[Term], Term] = self._node_or_literal if facts.has_aliases else str
+
+    def _node_or_literal(self, term: Term) -> Term:
+        """A literal keeps its spelling."""
+        return term if is_literal(term) else self._facts.node(term)
 
     def leaving(self, state: int, nodes: Collection[Term]) -> Iterator[tuple[Term, Place]]:
         names = list(self._facts.names(nodes))

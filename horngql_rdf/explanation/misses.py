@@ -259,9 +259,9 @@ class _MissSearch:
 
     def _look_around(self, node: Term, role: Role, filler: Name) -> list[Term]:
         """Choose a few neighbours, those with most of the filler's classes first."""
-        edges, used = self._reasoner.facts.edges, self._reasoner.signature.properties
+        table, used = self._reasoner.facts.table, self._reasoner.signature.properties
         roles = [x for x in sorted(self._hierarchy.below(role)) if x.name in used]
-        found = sorted({other for x in roles for _, other in edges(x.inverted, [node])})
+        found = sorted({other for x in roles for other in table(x, [node]).get(node, ())})
         if len(found) > MOST_NEIGHBOURS:
             bodies = (x.body for x in self._makers[filler] if isinstance(x, r.Conjunction))
             wanted = [name for body in bodies if len(body) > 1 for name in sorted(body)][

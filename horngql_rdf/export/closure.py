@@ -158,8 +158,8 @@ class Closure:
         found: dict[Pair, None] = {}
         for role in sorted(role for roles, _ in words.arcs[0] for role in roles):
             for source in (self._facts.store, self._facts.own):
-                pairs = zip(*source.columns(role.name), strict=True)
+                pairs: Iterable[Pair] = zip(*source.columns(role.name), strict=True)
                 if role.inverse:
-                    pairs = ((o, s) for s, o in pairs if not is_literal(o))  # type: ignore[assignment]
+                    pairs = ((o, s) for s, o in pairs if not is_literal(o))
                 found.update(dict.fromkeys(pairs))
         return found

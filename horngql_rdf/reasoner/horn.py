@@ -101,14 +101,14 @@ class HornAnswers:
         if self.theory.knows(name):
             found = self.top_down(name).among(name, nodes.values())
         else:
-            types = self.facts.edges(Role(TYPE, inverse=True), set(nodes.values()))
-            found = {node for node, stated in types if stated == name}
+            types = self.facts.table(Role(TYPE), set(nodes.values()))
+            found = {node for node in nodes.values() if name in types.get(node, ())}
         return {term for term, node in nodes.items() if node in found}
 
     def classes_of(self, individual: Term, among: Sequence[Term] | None = None) -> list[Term]:
         """Of the given classes, or of all, those that the individual is certainly in."""
         node = self.facts.node(individual)
-        asserted = {name for _, name in self.facts.edges(Role(TYPE, inverse=True), [node])}
+        asserted = set(self.facts.table(Role(TYPE), [node]).get(node, ()))
         if among is None:
             names = self.theory.statements.classes.union(filter(is_class_assertion, asserted))
             among = sorted(name for name in names if not is_reserved(name))

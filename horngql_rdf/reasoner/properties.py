@@ -32,9 +32,8 @@ class Evaluated(Protocol):
 def role_pairs(reasoner: Evaluated, stated: Stated | None = None) -> RolePairs:
     """By default, the stated edges are the store's, the ontology's and those that rules gave."""
     theory, facts, signature = reasoner.theory, reasoner.facts, reasoner.signature
-    rules = theory.supply(signature).rules
-    stated = stated or facts.as_written()
-    return RolePairs(rules, signature.properties, facts, stated, _Classes(reasoner, rules))
+    roles = theory.role_words(signature)
+    return RolePairs(roles, facts, stated or facts.as_written(), _Classes(reasoner, roles.rules))
 
 
 class _Classes:

@@ -67,8 +67,9 @@ class Memberships:
         reasoner, facts = self._reasoner, self._reasoner.facts
         terms = {term for term in terms if not is_literal(term)}
         if facts.store.is_indexed:
-            edges = facts.edges(_TYPE.inverted, set(facts.nodes(terms)))
-            typed = {node for node, name in edges if is_class_assertion(name)}
+            nodes = set(facts.nodes(terms))
+            types = facts.table(_TYPE, nodes)
+            typed = {node for node in nodes if any(map(is_class_assertion, types.get(node, ())))}
             others = {term for term in terms if facts.node(term) not in typed}
             cost = _LOOKUPS_PER_CHECK * facts.store.lookup_cost * len(others)
             if not self._checks.is_reached(cost):

@@ -7,18 +7,14 @@ from typing import NamedTuple
 
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
-from horngql_rdf.evaluation.paths_via_unnamed import can_turn, direct_detours
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.logic import limits
-from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.terms import NOTHING, OWL, RDFS, THING, TYPE, Term, local_name
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.reasoner.probes import K, Probes, Supposition
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.rewriting.chains import STEPS
-from horngql_rdf.rewriting.words import Languages
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair
 
@@ -46,7 +42,7 @@ class Schema:
     def __init__(self, reasoner: Reasoner, stated: Stated) -> None:
         self._reasoner = reasoner
         self._stated = stated
-        self._rules = reasoner.theory.rules
+        self._roles = reasoner.theory.role_words(None)
         self.entailed = lru_cache(1024)(self._entailed)
 
     def _entailed(self, first: Term | None, predicate: Term, second: Term | None) -> Entailed:
@@ -129,7 +125,7 @@ class Schema:
         return [(x, cls) for cls in self._among(name) for x in members(cls, end) - skipped]
 
     def _between_properties(self, kind: str) -> Iterable[Pair]:
-        hierarchy, empty = Hierarchy(self._rules), self._by_property.impossible
+        hierarchy, empty = self._roles.hierarchy, self._by_property.impossible
         inverse = kind == "inverseOf"
         below = {
             (sub, sup)
@@ -141,16 +137,13 @@ class Schema:
     @cached_property
     def _has_detours(self) -> bool:
         """Whether one edge could imply a chain between its two ends."""
-        hierarchy = Hierarchy(self._rules)
-        languages = Languages(hierarchy, Budget(STEPS))
         try:
-            for role in hierarchy.chains:
-                words = languages.words(role)
-                direct = direct_detours(words, self._rules)
-                ways = {(x.target, x.inverse) for x in direct}
+            for role in self._roles.hierarchy.chains:
+                words = self._roles.words(role)
+                ways = {(x.target, x.inverse) for x in self._roles.detours(words)}
                 if any(not target or (target, not way) in ways for target, way in ways):
                     return True
-                if can_turn(words, self._rules):
+                if self._roles.can_turn(words):
                     return True
         except OverBudget:
             return True
