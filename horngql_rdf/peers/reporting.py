@@ -50,7 +50,8 @@ def as_json(ours: PeerOutcome, comparisons: Sequence[Comparison]) -> dict[str, A
         for x in comparisons
     ]
     agree = all(x.verdict is Agreement.AGREES for x in comparisons)
-    return {"agree": agree, "ours": {**side(ours), "warnings": ours.warnings}, "peers": peers}
+    said = {"warnings": ours.warnings, "diagnostics": ours.diagnostics}
+    return {"agree": agree, "ours": side(ours) | said, "peers": peers}
 
 
 def as_rows(ours: PeerOutcome, comparisons: Sequence[Comparison]) -> list[tuple[str, ...]]:

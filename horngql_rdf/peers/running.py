@@ -1,12 +1,11 @@
 """One side of a comparison, ours or a reasoner's, run to an outcome."""
 
-import csv
-import io
-import re
+import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import is_blank
@@ -40,7 +39,12 @@ class PeerOutcome:
     detail: str = ""
     # Axioms that its input lacks.
     lost: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    # Our warnings, as `ask --format json` gives them.
+    diagnostics: tuple[dict[str, Any], ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(item["message"] for item in self.diagnostics)
 
     @property
     def has_verdict(self) -> bool:
@@ -69,18 +73,19 @@ def run_reasoner(reasoner: Peer, merged: Merged, timeout: float, folder: Path) -
 
 def run_ours(arguments: Command, timeout: float, folder: Path) -> PeerOutcome:
     """Run `horngql-rdf ask` with these arguments."""
-    warnings = []
+    diagnostics = []
 
     def read(run: Run) -> Iterable[Pair] | None:
-        warnings.extend(re.findall(r"^warning: (.*)", run.stderr, re.MULTILINE))
         if run.status == _EXIT_INCONSISTENT:
             return None
         run.check()
-        rows = csv.DictReader(io.StringIO(run.stdout))
+        reply = json.loads(run.stdout)
+        diagnostics.extend(reply["diagnostics"])
+        rows = reply["answers"]
         return [(r["individual"], r["class"]) for r in rows if not is_blank(r["individual"])]
 
-    outcome = _run(OURS, (*PROGRAM, "ask", "--format=csv-exact", *arguments), read, timeout, folder)
-    return replace(outcome, warnings=tuple(warnings))
+    outcome = _run(OURS, (*PROGRAM, "ask", "--format=json", *arguments), read, timeout, folder)
+    return replace(outcome, diagnostics=tuple(diagnostics))
 
 
 def _run(

@@ -16,6 +16,7 @@ from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived
 from horngql_rdf.evaluation.named.fixpoint import Fixpoint
 from horngql_rdf.evaluation.named.in_store import nothing_matches
 from horngql_rdf.evaluation.staged import Evaluation
+from horngql_rdf.logic import limits
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Role
@@ -44,7 +45,11 @@ def saturate(
         try:
             program, evaluation = _compiled(now, roles, live_rules)
             translation = Translation(roles, live_rules, unique_names)
-        except (NoRewritingError, OverBudget):
+        except OverBudget:
+            gap = limits.PROPERTY_WORD_STEPS.gap().within("the chains that the rules read")
+            derived.unfinished |= dict.fromkeys(live_rules, gap)
+            return now
+        except NoRewritingError:
             gap = Gap(Code.UNFINISHED_RULE, "it is too costly to compile")
             derived.unfinished |= dict.fromkeys(live_rules, gap)
             return now
