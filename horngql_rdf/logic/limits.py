@@ -66,6 +66,10 @@ COMPUTED_DIGITS = Limit(
 COMPUTED_CHARACTERS = Limit(
     "computed-characters", 100_000, Code.UNFINISHED_RULE, "it computes a value that is too large"
 )
+# The values that a rule tries for its variables. It grows with the facts.
+JOIN_STEPS = Limit(
+    "join-steps", 10_000_000, Code.UNFINISHED_RULE, "matching its body takes over {} steps"
+)
 # Finding n neighbours that all differ is the clique problem.
 DIFFERENCE_STEPS = Limit(
     "difference-steps", 100_000, Code.UNFINISHED_RULE, "has too many neighbours to compare"

@@ -121,6 +121,7 @@ CASES = {
         Case(COPYING, ":a :r :b, :c ; :s :b, :c .", selecting(":a :t ?x"), "b c"),
         Case(COPYING, ":a :r :b, :c ; :s :b, :c .", materialising(EX + "t"), "b c"),
     ],
+    "join-steps": [Case(COUNTING, ":a :count 0 .", selecting("?x :count 40"), "a")],
     "difference-steps": [Case(THREE_OR_MORE, NEIGHBOURS, asking("Busy"), "a")],
     "property-word-steps": PATH_CASES,
     "unnamed-path-steps": PATH_CASES,

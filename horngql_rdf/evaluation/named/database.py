@@ -9,7 +9,15 @@ from functools import cached_property, partial
 from itertools import chain
 
 from horngql_rdf.evaluation.facts import Facts
-from horngql_rdf.evaluation.named.clauses import Binary, Constant, Edges, Predicate, Unary
+from horngql_rdf.evaluation.named.clauses import (
+    Binary,
+    Constant,
+    Edges,
+    Paths,
+    Predicate,
+    Special,
+    Unary,
+)
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.stores.protocol import Pair
@@ -26,6 +34,7 @@ class Relation:
         self._leaders = leaders
         self._added: set[Pair] = set()
         self._is_indexed = False
+        self.additions = 0
 
     @cached_property
     def indexes(self) -> tuple[Neighbours, Neighbours]:
@@ -46,6 +55,7 @@ class Relation:
 
     def add(self, source: Term, target: Term) -> bool:
         """False if the pair is known to be there already."""
+        self.additions += 1
         if not self._is_indexed:
             is_new = (source, target) not in self._added
             self._added.add((source, target))
@@ -89,7 +99,7 @@ class Database:
     def declare_constant(self, constant: Constant) -> None:
         self.classes[constant] = {self._facts.node(constant.term)}
 
-    def declare(self, predicate: Binary, is_joined: bool) -> None:
+    def declare(self, predicate: Binary, *, is_joined: bool) -> None:
         roles = predicate.roles if isinstance(predicate, Edges) else ()
         self.relations[predicate] = relation = Relation(partial(self._read, roles), self.leaders)
         if is_joined:
@@ -97,6 +107,20 @@ class Database:
         for role in roles:
             assert isinstance(predicate, Edges)
             self._along[role.name].append((predicate, role.inverse))
+
+    def relation(self, predicate: Predicate) -> Relation:
+        assert isinstance(predicate, Edges | Paths | Special)
+        return self.relations[predicate]
+
+    def version(self, predicates: Iterable[Predicate]) -> list[int]:
+        """A value that changes whenever the facts of one of the predicates do."""
+        version = [len(self.leaders)]
+        for predicate in predicates:
+            if isinstance(predicate, str):
+                version.append(len(self.classes[predicate]))
+            elif isinstance(predicate, Edges | Paths | Special):
+                version.append(self.relations[predicate].additions)
+        return version
 
     def _read(self, roles: Iterable[Role]) -> Iterable[Pair]:
         used = [self._facts.columns(role) for role in sorted(roles) if role.name in self._in_use]

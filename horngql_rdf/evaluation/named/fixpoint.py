@@ -7,6 +7,7 @@ generation n alone, so a long chain takes linear time.
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, partial
+from math import inf
 
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.evaluation.named import clauses as cl
@@ -21,7 +22,7 @@ from horngql_rdf.evaluation.named.database import Database, Row
 from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived, edge
 from horngql_rdf.evaluation.named.differences import pairwise_different
 from horngql_rdf.evaluation.named.equality import Equality
-from horngql_rdf.evaluation.named.joins import JoinPlan, UnboundArgument
+from horngql_rdf.evaluation.named.joins import JoinContext, JoinPlan, UnboundArgument
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import limits
@@ -33,6 +34,8 @@ from horngql_rdf.stores.protocol import Pair
 
 # For each triple that the rules have read, a rule may compute this many facts beyond its limit.
 MORE_COMPUTED = 10
+# A rule gets limits.JOIN_STEPS again for this many facts, counted once for each of its atoms.
+FACTS_FOR_MORE_STEPS = 500_000
 
 
 class Fixpoint:
@@ -69,6 +72,7 @@ class Fixpoint:
         ]
         self._declare()
         self._plans: dict[tuple[int, int | None], JoinPlan] = {}
+        self._context = cache(self._new_context)
         self._stopped = derived.stopped
         self._computed: Counter[NamedRule] = Counter()
         self._in_use = in_use
@@ -92,7 +96,7 @@ class Fixpoint:
                 elif isinstance(predicate, cl.Edges | cl.Paths | Special):
                     is_joined[predicate] |= joins or len(set(variables)) == 1
         for relation, joins in is_joined.items():
-            self.database.declare(relation, joins)
+            self.database.declare(relation, is_joined=joins)
 
     def run(
         self, different: Iterable[Sequence[Term]], paths: Mapping[Role, Iterable[Pair]]
@@ -138,7 +142,7 @@ class Fixpoint:
             if clause.rule is None:
                 self._infer(clause, plan, list(rows))
             else:
-                self._conclude(clause, clause.rule, plan, rows, place is None)
+                self._conclude(clause, clause.rule, plan, rows, is_first=place is None)
         except UnboundArgument:
             cause = "a built-in is unknown, or an argument that it needs is not bound"
             self._stop(clause, Gap(Code.UNFINISHED_RULE, cause))
@@ -149,10 +153,32 @@ class Fixpoint:
 
     def _plan(self, number: int, place: int | None) -> JoinPlan:
         clause = self._clauses[number]
-        start = None if place is None else clause.body[place]
-        doubt = partial(self._doubt, clause.rule)
-        plan = JoinPlan(clause, start, self.database, self._nodes, doubt)
+        given = () if place is None else clause.body[place].variables
+        rest = [atom for at, atom in enumerate(clause.body) if at != place]
+        # A minimum counts again for each new neighbour, although its head does not have that.
+        atoms = clause.body if isinstance(clause.rule, Minimum) else clause.head
+        wanted = {name for atom in atoms for name in atom.variables}
+        plan = JoinPlan(self._context(number), rest, given, wanted)
         return self._plans.setdefault((number, place), plan)
+
+    def _new_context(self, number: int) -> JoinContext:
+        clause = self._clauses[number]
+        allowance = partial(self._steps_allowed, clause)
+        constants = {x.variables[0] for x in clause.body if isinstance(x.predicate, cl.Constant)}
+        doubt = partial(self._doubt, clause.rule)
+        return JoinContext(self.database, constants, self._nodes, doubt, allowance)
+
+    def _steps_allowed(self, clause: HornClause) -> float:
+        if clause.rule is None:
+            return inf
+        database = self.database
+        facts = database.triples_read + len(self._derived.log)
+        for predicate, _, _ in clause.body:
+            if isinstance(predicate, str):
+                facts += len(database.classes[predicate])
+            elif isinstance(predicate, cl.Edges | cl.Paths | Special):
+                facts += database.relations[predicate].additions
+        return limits.JOIN_STEPS.value * (1 + len(clause.body) * facts / FACTS_FOR_MORE_STEPS)
 
     def _nodes(self) -> set[Term]:
         return self._individuals() - self.database.leaders.keys()
@@ -184,6 +210,7 @@ class Fixpoint:
         rule: NamedRule,
         plan: JoinPlan,
         rows: Iterable[Row],
+        *,
         is_first: bool,
     ) -> None:
         kind, variables, _ = clause.head[0]
@@ -203,7 +230,7 @@ class Fixpoint:
             premises = tuple(_premises(clause.whole_body, value))
             for atom in clause.head:
                 self._assert(atom.predicate, [value[x] for x in atom.variables], rule, premises)
-        if plan.computes and not is_first:
+        if plan.context.computes and not is_first:
             # Such a rule can run for ever, as `n(x, a), add(b, a, 1) → n(x, b)` does.
             self._computed[rule] += len(self.triples) - before
             allowance = MORE_COMPUTED * self.database.triples_read
@@ -248,7 +275,7 @@ class Fixpoint:
         database = self.database
         related = self._translation.related(rule.role, cl.XY).predicate
         filler = self._translation.member(rule.filler, cl.Y).predicate
-        found = sorted(database.relations[related].indexes[0].get(node, ()))  # type: ignore[index]
+        found = sorted(database.relation(related).indexes[0].get(node, ()))
         if isinstance(filler, cl.Test):
             for value in (x for x in found if filler.holds(x) is None):
                 self._doubt(rule, f"{ntriples(value)} cannot be compared")

@@ -1,7 +1,8 @@
 """Ask a store whether any rule has a match at all, which saves reading the rules' properties.
 
 For a functional `mother`, the question is whether `?x mother ?y, ?z` has a match with ?y ≠ ?z.
-Only the edges of a body are asked for, so a "no" is certain and a "yes" is not.
+Only the edges of a body are asked for, so a "no" is certain and a "yes" is not. They are joined two
+at a time, since a store may take a longer join in an order that is quadratic.
 """
 
 from collections import Counter
@@ -13,7 +14,7 @@ from horngql_rdf.evaluation.named.clauses import ClauseAtom, Edges, HornClause, 
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import STRING, Term
 from horngql_rdf.stores.protocol import Scope
-from horngql_rdf.stores.syntax import is_writable, written
+from horngql_rdf.stores.syntax import is_writable, union, written
 
 # The roles of an edge, and the variables at its ends.
 _Edge = tuple[Sequence[Role], str, str]
@@ -49,33 +50,55 @@ def _may_match(edges: list[_Edge], head: object, facts: Facts) -> bool:
         return False
     if not edges:
         return True
-    condition = ""
+    variable, uses = edges[0][1], Counter(x for _, *ends in edges for x in ends)
     if head is Special.ONE_NEIGHBOUR:
         ((roles, node, neighbour),) = edges
-        edges, condition = [*edges, (roles, node, "?other")], f"!sameTerm({neighbour}, ?other)"
+        two = [*edges, (roles, node, "?other")]
+        pattern = partial(_pattern, two, f"!sameTerm({neighbour}, ?other)")
+        uses[node] += 1
     elif head is Special.KEY:
-        edges = [*edges, *((roles, "?other", value) for roles, _, value in edges)]
-        condition = "!sameTerm(?v0, ?other)"
-    questions = [(edges, condition)]
+        variable, pattern = edges[0][2], partial(_shared_values, edges)
+        uses.update(value for _, _, value in edges)
+    elif len(edges) > 2:
+        variable, pattern = "?found0", partial(_pairs_that_meet, edges)
+    else:
+        pattern = partial(_pattern, edges, None)
+    questions = [(variable, pattern)]
     # The store compares terms, so it would not see that a join on 1 and 1.0 succeeds.
-    uses = Counter(variable for _, *ends in edges for variable in ends)
-    for roles, source, target in edges:
-        for variable in {source if role.inverse else target for role in roles}:
-            if uses[variable] > 1 and "?other" not in (source, target):
-                typed = f"isLiteral({variable}) && DATATYPE({variable}) != <{STRING}>"
-                questions.append(([(roles, source, target)], typed))
-    return any(
-        facts.store.solutions([some[0][1]], partial(_pattern, some, test), limit=1) != []
-        for some, test in questions
-    )
+    for edge in edges:
+        roles, source, target = edge
+        for value in sorted({source if role.inverse else target for role in roles}):
+            if uses[value] > 1:
+                typed = f"isLiteral({value}) && DATATYPE({value}) != <{STRING}>"
+                questions.append((source, partial(_pattern, [edge], typed)))
+    # A store that cannot tell gives None.
+    return any(facts.store.solutions([x], text, limit=1) != [] for x, text in questions)
 
 
-def _pattern(edges: list[_Edge], condition: str, scope: Scope) -> str:
+def _shared_values(edges: list[_Edge], scope: Scope) -> str:
+    """The values of a key that two nodes have. A join would pair all that share a part."""
+    node, values = edges[0][1], " ".join(value for _, _, value in edges)
+    if len(edges) == 1:
+        two = [*edges, (edges[0][0], "?other", values)]
+        return _pattern(two, f"!sameTerm({node}, ?other)", scope)
+    grouped = f"GROUP BY {values} HAVING (COUNT(DISTINCT {node}) > 1)"
+    return f"{{ SELECT {values} WHERE {{ {_pattern(edges, None, scope)} }} {grouped} }}"
+
+
+def _pairs_that_meet(edges: list[_Edge], scope: Scope) -> str:
+    """One match of each edge together with the later edge that shares most of its variables."""
+    selects = []
+    for number, edge in enumerate(edges[:-1]):
+        other = max(edges[number + 1 :], key=lambda x: len({*x[1:]} & {*edge[1:]}))
+        pattern = _pattern([edge, other], None, scope)
+        selects.append(f"{{ SELECT ({edge[1]} AS ?found{number}) WHERE {{ {pattern} }} LIMIT 1 }}")
+    return " ".join(selects)
+
+
+def _pattern(edges: list[_Edge], condition: str | None, scope: Scope) -> str:
     def triple(role: Role, source: str, target: str) -> str:
         subject, value = (target, source) if role.inverse else (source, target)
-        return f"{{ {scope(f'{subject} {written(role.name)} {value}')} }}"
+        return scope(f"{subject} {written(role.name)} {value}")
 
-    unions = (" UNION ".join(triple(role, *ends) for role in roles) for roles, *ends in edges)
-    return " ".join(f"{{ {union} }}" for union in unions) + f" FILTER({condition})" * bool(
-        condition
-    )
+    joined = " ".join(union(triple(role, *ends) for role in roles) for roles, *ends in edges)
+    return f"{joined} FILTER({condition})" if condition else joined
