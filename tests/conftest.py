@@ -1,3 +1,4 @@
+import gc
 import signal
 
 pytest_plugins = ["pytester", "tests.refusals", "tests.skips"]
@@ -6,3 +7,12 @@ pytest_plugins = ["pytester", "tests.refusals", "tests.skips"]
 # inherit that.
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# With the default thresholds, the collector of cycles takes a third of the time of many tests,
+# since it walks every imported library and every cached case again and again.
+gc.set_threshold(50_000, 10, 10)
+
+
+def pytest_collection_finish():
+    """What is imported by now lives as long as the run."""
+    gc.freeze()

@@ -171,7 +171,7 @@ def serve(case, data):
         try:
             client = stack.enter_context(client_of(case.tbox, *data.arguments, *strict))
         except RuntimeError as refusal:
-            assert "inconsistent" in str(refusal)
+            assert "contradicts" in str(refusal)
             raise InconsistentError(str(refusal)) from None
         # An endpoint may have changed since its last check, and then a reply says so.
         may_warn = data.mock is not None
