@@ -15,7 +15,7 @@ from horngql_rdf.evaluation.own_facts import OwnFacts
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import Signature, is_invented
-from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, has_literal, is_literal
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Columns, Pair, Store
 
@@ -227,13 +227,8 @@ class Facts:
             # Classes are not merged: owl:sameAs speaks of individuals alone.
             if name != TYPE:
                 objects = self.aliases.nodes(objects)
-                if _may_have_literals(objects):
+                if has_literal(objects):
                     objects = list(map(self.canonical, objects))
             self._columns[name] = self.aliases.nodes(subjects), objects
         subjects, objects = self._columns[name]
         return (objects, subjects) if role.inverse else (subjects, objects)
-
-
-def _may_have_literals(terms: list[Term]) -> bool:
-    """A literal begins with `"`, which sorts before `#`. `min` is quicker than a test of each."""
-    return min(terms, default="#") < "#"

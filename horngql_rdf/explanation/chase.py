@@ -231,7 +231,7 @@ class Chase:
     ) -> Inference:
         self.enter(target)
         self._count += 1
-        edge = Inference(self._count, source, role, premises, axiom, None, target)
+        edge = Inference(self._count, source, role, premises, axiom, target=target)
         for start, way, end in ((source, role, target), (target, _reverse(role), source)):
             self.edges[start].setdefault(way, []).append((end, edge))
             self.new_edges.append((start, way, end))
@@ -281,7 +281,9 @@ class Chase:
 
     def _test_required_value(self, value: Term) -> None:
         """An individual cannot exist if an axiom gives it a literal that is outside its range."""
-        for name, bound in list(self.known[value].items()) if value in self._required else ():
+        if value not in self._required:
+            return
+        for name, bound in list(self.known[value].items()):
             is_range = isinstance(name, str) and r.is_constraint(name)
             if is_range and contains(self.meanings[str(name)], value) is False:
                 # A literal is one node for all who have it, so the range must be the holder's own.
@@ -291,7 +293,7 @@ class Chase:
 
     def _spread(self, new: Inference, what: Name | WordState) -> None:
         node = new.subject
-        for rule in self._waiting.pop((node, what), ()) if self._waiting else ():
+        for rule in self._waiting.pop((node, what), ()):
             self.add_ground_rule(rule)
         if self._pauses(new):
             return
@@ -305,7 +307,8 @@ class Chase:
         """Carry back to the source of an edge what is known at its end."""
         what = there.what
         if isinstance(what, WordState):
-            for state in (what,) if role == SAME else what.earlier.get(role, ()):
+            states = [what] if role == SAME else what.earlier.get(role, [])
+            for state in states:
                 made = self._add(source, state, (edge, there))
                 if not made and isinstance(state.rule, r.AtMostOne):
                     # An at-most-one rule must see every neighbour, not only the first.
@@ -388,7 +391,8 @@ class Chase:
 
     def _word_states(self, rule: r.Step | r.AtMostOne) -> list[WordState]:
         found = []
-        for role in sorted(rule.roles) if isinstance(rule, r.Step) else [rule.role]:
+        roles = sorted(rule.roles) if isinstance(rule, r.Step) else [rule.role]
+        for role in roles:
             states = self._states_of_role(role, rule.filler)
             states[0].rule = rule
             found += states

@@ -63,7 +63,8 @@ def to_text(root: ProofStep, names: Names) -> Iterator[str]:
             for number, reason in enumerate(reversed(reasons)):
                 fork, bar = ("├─ ", "│  ") if number else ("└─ ", "   ")
                 stack.append((reason, margin + fork, margin + bar))
-        yield from [""] * bool(tops)
+        if tops:
+            yield ""
 
 
 def to_dot(root: ProofStep, names: Names) -> Iterator[str]:
@@ -73,14 +74,14 @@ def to_dot(root: ProofStep, names: Names) -> Iterator[str]:
     lines = ["rankdir=BT", 'node [shape=box, fontname="Helvetica", fontsize=11]']
     for step, name in ids.items():
         text = _headline(step, wording) if step is root else wording.step(step)
-        lines.append(_box(name, text, _LOOKS[step.kind] + ", penwidth=2" * (step is root)))
+        outline = ", penwidth=2" if step is root else ""
+        lines.append(_box(name, text, _LOOKS[step.kind] + outline))
         for number, axiom in enumerate(step.axioms):
             lines.append(_box(f"{name}a{number}", names.axiom(axiom), _LOOKS["axiom"]))
             lines.append(f"{name}a{number} -> {name}")
-        lines += [
-            f"{ids[premise]} -> {name}" + " [style=dashed]" * (premise.kind == "lacks")
-            for premise in step.premises
-        ]
+        for premise in step.premises:
+            style = " [style=dashed]" if premise.kind == "lacks" else ""
+            lines.append(f"{ids[premise]} -> {name}{style}")
     yield from ("digraph explanation {", *indented(lines), "}")
 
 

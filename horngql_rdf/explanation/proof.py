@@ -128,7 +128,8 @@ class _ProofWriter:
         at, may_share = start, True
         while at.via:
             edges.append(self.steps[at.premises[0]])
-            word += [at.via] * (at.via != SAME)
+            if at.via != SAME:
+                word.append(at.via)
             at = at.premises[1]
             # Many nodes of one path may each need its end: they share the way there.
             rest = self._paths.get(EdgeClaim.along(at.subject, role, end)) if at.via else None

@@ -47,7 +47,7 @@ class Turtle:
         classes = {part for part in self._parts if isinstance(part, str)}
         classes.update(value for _, predicate, value in facts if predicate == TYPE)
         properties = {role.name for axiom in self._axioms for role in axiom.roles}
-        properties.update(part.role.name for part in self._parts if hasattr(part, "role"))
+        properties.update(x.role.name for x in self._parts if isinstance(x, c.Restriction))
         properties.update(predicate for _, predicate, _ in facts)
         kinds = (
             dict.fromkeys(sorted(classes), "Class"),
@@ -166,8 +166,11 @@ class Turtle:
             case c.HasSelf():
                 yield "owl:hasSelf true"
             case c.Cardinality(role, filler, low, high):
-                bound = "min" if high is None else "" if low == high else "max"
-                name = bound + "Qualified" * (filler != THING) + "Cardinality"
+                name = "Cardinality" if filler == THING else "QualifiedCardinality"
+                if high is None:
+                    name = "min" + name
+                elif low != high:
+                    name = "max" + name
                 number = f'"{low if high is None else high}"^^xsd:nonNegativeInteger'
                 yield f"owl:{name[0].lower()}{name[1:]} {number}"
                 if filler != THING:

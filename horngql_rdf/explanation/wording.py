@@ -89,5 +89,5 @@ class Wording:
         if node not in self._called:
             text = self._briefly(node)
             self._alike[text] += 1
-            self._called[node] = f" #{self._alike[text]}" * (self._alike[text] > 1)
+            self._called[node] = f" #{self._alike[text]}" if self._alike[text] > 1 else ""
         return self._called[node]

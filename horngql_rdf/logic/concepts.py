@@ -104,6 +104,7 @@ Concept: TypeAlias = (
     | Apart
     | Opaque
 )
+Restriction: TypeAlias = Some | Only | Cardinality | HasSelf
 
 
 @value

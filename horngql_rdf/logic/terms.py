@@ -5,6 +5,7 @@ An IRI is itself. A blank node is `_:label`. A literal is `"text"`, `"text"@lang
 """
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 Term = str
@@ -53,6 +54,11 @@ class Literal(NamedTuple):
 
 def is_literal(term: Term) -> bool:
     return term.startswith('"')
+
+
+def has_literal(terms: Iterable[Term]) -> bool:
+    """Literals sort before names, and the least term is quicker to find than each is to test."""
+    return is_literal(min(terms, default=""))
 
 
 def is_blank(term: Term) -> bool:

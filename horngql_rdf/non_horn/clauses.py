@@ -6,11 +6,12 @@ A label is a class or an expression that a node may have. `Pet ⊑ Cat ⊔ ∃ea
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
 from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
@@ -27,9 +28,6 @@ RoleId = int
 ANY, INDIVIDUAL, BOTTOM = range(3)
 # Where the top property is used, every individual has an edge to this one.
 HUB = "?hub"
-# These methods of a clause set are asked often, and only after all clauses have been added.
-_CACHED = """below above letters rivals is_counted targets carried counting counted_fillers
-    tested_ranges wanted_ranges _arcs _numbered"""
 
 
 class LabelClause(NamedTuple):
@@ -59,6 +57,8 @@ class LabelRule(NamedTuple):
 
 
 class ClauseSet:
+    """All clauses must be added before a cached method is called."""
+
     def __init__(self, hierarchy: Hierarchy, budget: Budget) -> None:
         self.hierarchy = hierarchy
         self.languages = Languages(hierarchy, budget)
@@ -95,8 +95,6 @@ class ClauseSet:
         self._universals: dict[Label, list[tuple[RoleId, Label]]] = defaultdict(list)
         self._states: dict[tuple[Words, int, Label], Label] = {}
         self._positions: dict[Label, tuple[Words, int, Label]] = {}
-        for name in _CACHED.split():
-            setattr(self, name, cache(getattr(self, name)))
 
     def role(self, role: Role) -> RoleId:
         if role not in self._numbers:
@@ -151,12 +149,15 @@ class ClauseSet:
     def is_simple(self, role: RoleId) -> bool:
         return self.hierarchy.is_simple(self.roles[role])
 
+    @cached_method
     def below(self, role: RoleId) -> frozenset[RoleId]:
         return self._numbered(self.hierarchy.below(self.roles[role]))
 
+    @cached_method
     def above(self, role: RoleId) -> tuple[RoleId, ...]:
         return tuple(other for other in range(len(self.roles)) if role in self.below(other))
 
+    @cached_method
     def letters(self, role: RoleId) -> frozenset[RoleId]:
         """The roles of the edges on any path that implies the role."""
         chains, included = self.hierarchy.chains, self.hierarchy.included
@@ -166,11 +167,13 @@ class ClauseSet:
 
         return self._numbered(frozenset(closure([self.roles[role]], parts)))
 
+    @cached_method
     def rivals(self, role: RoleId) -> frozenset[RoleId]:
         """The roles that may not join the same two nodes as this one does."""
         others = (x for wider in self.above(role) for x in self.disjoint_roles.get(wider, ()))
         return frozenset().union(*map(self.below, others)) if self.disjoint_roles else frozenset()
 
+    @cached_method
     def is_counted(self, role: RoleId) -> bool:
         """Whether it can matter at either end of an edge who the other end is."""
         if any(not self.below(tested).isdisjoint((role, role ^ 1)) for tested in self.self_tests):
@@ -183,27 +186,33 @@ class ClauseSet:
         tested = (role for rule in self.rules for role in mentioned(rule.rule.body)[1])
         return {x ^ way for role in tested for x in self.letters(self.role(role)) for way in (0, 1)}
 
+    @cached_method
     def wanted_ranges(self, role: RoleId) -> tuple[Label, ...]:
         """The data ranges of the existentials that a value of the role may satisfy."""
         needs = (x for x in self.at_least.values() if x.filler in self.ranges)
         return tuple({x.filler: None for x in needs if role in self.below(x.role)})
 
+    @cached_method
     def counting(self, role: RoleId) -> Labels:
         """The labels whose maximum counts an edge of the role."""
         return frozenset(x for x, bound in self.at_most.items() if role in self.below(bound.role))
 
+    @cached_method
     def counted_fillers(self, role: RoleId) -> Labels:
         return frozenset(self.at_most[label].filler for label in self.counting(role))
 
+    @cached_method
     def tested_ranges(self, role: RoleId) -> tuple[Label, ...]:
         """The data ranges that have a consequence if a value of the role lies in them."""
         counted = self.counted_fillers(role)
         return tuple(x for x in self.ranges if x in counted or self.targets(x, role ^ 1))
 
+    @cached_method
     def targets(self, label: Label, role: RoleId) -> Labels:
         """The labels that a node with the label pushes along an edge of the role."""
         return frozenset(target for roles, target in self._arcs(label) if role in roles)
 
+    @cached_method
     def carried(self, role: RoleId) -> set[Label] | None:
         """The labels that some nodes push along the role and others do not, path states aside.
 
@@ -228,9 +237,11 @@ class ClauseSet:
         self.path_ends[end] = role, individual
         return start
 
+    @cached_method
     def _numbered(self, roles: frozenset[Role]) -> frozenset[RoleId]:
         return frozenset(map(self.role, roles))
 
+    @cached_method
     def _arcs(self, label: Label) -> list[tuple[frozenset[RoleId], Label]]:
         """A role that chains imply is walked by its automaton, with a label for each state."""
         if label in self._positions:

@@ -68,8 +68,10 @@ def _neighbourhoods(data: Data, stated: Facts, near: Collection[Term]) -> Iterat
     triples = [x for name in predicates for x in stated.triples(name) if x not in ignored]
     about: dict[Term, list[Triple]] = defaultdict(list)
     for triple in triples:
-        for end in triple[:1] if triple[1] == TYPE else triple[::2]:
-            about[end].append(triple)
+        subject, predicate, value = triple
+        about[subject].append(triple)
+        if predicate != TYPE:
+            about[value].append(triple)
     found: dict[Triple, None] = {}
     frontier, seen = sorted(near), set(near)
     while frontier:

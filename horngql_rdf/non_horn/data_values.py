@@ -5,10 +5,11 @@ is then told that such a value passes one of the two.
 """
 
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 
 from horngql_rdf.datatypes import ranges
 from horngql_rdf.logic import concepts as c
+from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.non_horn.clauses import Label
 from horngql_rdf.non_horn.grounding import Grounding, GroundNode
 from horngql_rdf.non_horn.model import Obstruction, Repair, SolverModel
@@ -21,7 +22,6 @@ Ranges = tuple[Label, ...]
 class ValueCheck:
     def __init__(self, grounding: Grounding) -> None:
         self._grounding, self._clauses = grounding, grounding.clauses
-        self._count = cache(self._count)  # type: ignore[method-assign]
 
     def repairs(self, model: SolverModel) -> Iterator[Repair]:
         for node, parent in model.parents.items():
@@ -69,17 +69,21 @@ class ValueCheck:
             return bool(parent.individual.stubs)
         return False
 
+    @cached_method
     def _count(self, inside: Ranges, outside: Ranges, limit: int) -> int | None:
         self._grounding.budget.spend(20 + 5 * limit)
         return ranges.count(self.region(inside, outside), limit) if inside or outside else limit
 
     def _enumerate(self, node: GroundNode, inside: Ranges, outside: Ranges, number: int) -> None:
         """Say that the value is one of the few that are left, or passes one of the tests."""
-        for label in () if number else outside:
-            fewer = tuple(other for other in outside if other != label)
-            if self._count(inside, fewer, 1) == 0:
-                outside = fewer
-        grounding = self._grounding
-        literals = ranges.examples(self.region(inside, outside), number) if number else []
+        grounding, literals = self._grounding, []
+        if number:
+            literals = ranges.examples(self.region(inside, outside), number)
+        else:
+            # No value is left, so drop each test without which there is still none.
+            for label in outside:
+                fewer = tuple(other for other in outside if other != label)
+                if self._count(inside, fewer, 1) == 0:
+                    outside = fewer
         heads = [grounding.equality(node, grounding.node(term)) for term in literals]
         grounding.offer(node, [node.lits.get(x, TRUE) for x in inside], outside, heads)

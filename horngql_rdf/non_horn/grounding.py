@@ -12,10 +12,12 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import count
+from typing import Any
 
 from horngql_rdf.datatypes import ranges, times
 from horngql_rdf.datatypes.literals import differ
 from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.logic.concepts import Axiom, Concept, Datatype, parts
 from horngql_rdf.logic.terms import XSD, Term, is_literal
 from horngql_rdf.non_horn.clauses import ANY, BOTTOM, HUB, Label, Labels, RoleId
@@ -103,7 +105,6 @@ class Grounding:
         self._agenda: deque[Callable[[], None]] = deque()
         self._numbers = count()
         self._membership = cache(lambda label: ranges.membership(self.clauses.ranges[label]))
-        self._order = cache(self._order)  # type: ignore[method-assign]
         self._class_labels = frozenset(self.clauses.classes.values())
         self.constants = self.clauses.constants
         self._in_rules = {label for rule in sample.rules for label in rule.tests.values()}
@@ -126,9 +127,9 @@ class Grounding:
             self.link(self.node(source), role, self.node(target), ())
         self.run()
 
-    def _root(self, base: Labels, **more: object) -> GroundNode:
+    def _root(self, base: Labels, **more: Any) -> GroundNode:
         self.budget.spend(_STEPS_A_NODE)
-        node = GroundNode((0, next(self._numbers)), base, **more)  # type: ignore[arg-type]
+        node = GroundNode((0, next(self._numbers)), base, **more)
         self.roots.append(node)
         if node.term:
             self.named[node.term] = node
@@ -217,7 +218,8 @@ class Grounding:
         if node.done is None:
             node.done = set(node.base)
         node.done.add(label)
-        for body, head in () if node.is_value else clauses.fired(label, node.done):
+        fired = () if node.is_value else clauses.fired(label, node.done)
+        for body, head in fired:
             given = [lits.get(other, TRUE) for other in body]
             if len(head) == 1:
                 self.derive(node, head[0], given)
@@ -283,10 +285,9 @@ class Grounding:
         for role, allowed in one.boundary.items():
             if label in clauses.counted_fillers(role ^ 1):
                 yield Obstacle("count", one.term, role, label)
-            for target in (
-                clauses.targets(label, role) - allowed if label in clauses.senders else ()
-            ):
-                yield Obstacle("push", one.term, role, target)
+            if label in clauses.senders:
+                for target in clauses.targets(label, role) - allowed:
+                    yield Obstacle("push", one.term, role, target)
 
     def obstruct(self, obstacle: Obstacle, body: Body) -> None:
         if obstacle not in self.obstacles:
@@ -388,7 +389,9 @@ class Grounding:
         """Two names that become one must not matter to what is left out of the sample."""
         if old.is_value:
             self.obstruct(Obstacle("unknown"), [lit])
-        for one in () if self.sample.is_whole else (old.individual, young.individual):
+        if self.sample.is_whole:
+            return
+        for one in (old.individual, young.individual):
             if one is None:
                 continue
             if self.sample.rules:
@@ -426,6 +429,7 @@ class Grounding:
             name = "" if node.term in (HUB, SOMETHING) else node.term
             self.choosing[axiom] = self.choosing.get(axiom) or name
 
+    @cached_method
     def _order(self, base: Labels, labels: tuple[Label, ...], unnamed: bool) -> tuple[Label, ...]:
         """The labels that do not plainly clash, those that bring the least work first."""
         costs = {}

@@ -11,7 +11,7 @@ from functools import cache, partial
 from itertools import compress
 
 from horngql_rdf.datatypes import ranges
-from horngql_rdf.logic.terms import Term, Triple, is_literal
+from horngql_rdf.logic.terms import Term, Triple, has_literal, is_literal
 from horngql_rdf.non_horn.clauses import ANY, Label, Labels, RoleId
 from horngql_rdf.non_horn.saturation import Saturation
 
@@ -67,8 +67,9 @@ class Labelling:
         saturation.plain = saturation.extend(saturation.plain, frozenset(everywhere))
         saturated = cache(partial(saturation.extend, saturation.plain))
         self.labels.update(zip(seeds, map(saturated, seeds.values()), strict=True))
-        for term in [*filter(is_literal, seeds)] if min(seeds, default="#") < "#" else ():
-            del self.labels[term]
+        if has_literal(seeds):
+            for term in filter(is_literal, seeds):
+                del self.labels[term]
 
     def read(self, roles: Iterable[RoleId]) -> None:
         """Read the edges of these properties, and spread labels along them."""
@@ -76,7 +77,7 @@ class Labelling:
             if role in self.edges or role in self.values:
                 continue
             subjects, objects = self._columns(role)
-            if min(objects, default="#") < "#":
+            if has_literal(objects):
                 is_value = list(map(is_literal, objects))
                 self.values[role] = _rows((subjects, objects), is_value)
                 subjects, objects = _rows((subjects, objects), [not x for x in is_value])

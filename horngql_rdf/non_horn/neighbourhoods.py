@@ -174,9 +174,16 @@ class Neighbourhoods:
         before = len(self._joined), len(self._separate), self.is_whole
         counted = [*filter(self._clauses.is_counted, {*labelling.edges, *labelling.values})]
         for (kind, role, label), terms in self._by_cause(obstacles).items():
-            self._separate.update(terms if kind == "twins" else ())
-            self.is_whole |= kind == "rules"
-            for along in counted if kind == "edges" else [role] * (kind in ("push", "count")):
+            roles = []
+            if kind == "twins":
+                self._separate.update(terms)
+            elif kind == "rules":
+                self.is_whole = True
+            elif kind == "edges":
+                roles = counted
+            elif kind in ("push", "count"):
+                roles = [role]
+            for along in roles:
                 self._joined.update(
                     (source, along, target)
                     for source, target in labelling.leaving(terms, along)

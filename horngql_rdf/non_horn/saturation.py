@@ -4,10 +4,10 @@ With `Cat ⊑ ∃eats.Fish` and `∃eats.Fish ⊑ Hunter`, the set {Cat} grows t
 All that is found is entailed. What is missed, as on a cycle of existentials, the solver finds.
 """
 
-from functools import cache
 from typing import NamedTuple
 
 from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.non_horn.clauses import (
     ANY,
     BOTTOM,
@@ -21,7 +21,6 @@ from horngql_rdf.non_horn.clauses import (
 )
 
 _DEEPEST = 40
-_CACHED = "demands needs touched watched limits_on_copy pushed choices child"
 
 
 class Demands(NamedTuple):
@@ -45,8 +44,6 @@ class Saturation:
         self._saturated: dict[Labels, Labels] = {}
         self._depth = 0
         self._special = {*clauses.has_value, *clauses.has_self, *clauses.same_as, *clauses.unknown}
-        for name in _CACHED.split():
-            setattr(self, name, cache(getattr(self, name)))
         # The labels of an individual of which nothing is said. Saturating them needs them.
         self.plain = self._close(frozenset(), frozenset({ANY, INDIVIDUAL}))
         self.plain = self._saturate(self.plain)
@@ -63,6 +60,7 @@ class Saturation:
             self._extended[key] = self._saturate(self._close(labels, more))
         return self._extended[key]
 
+    @cached_method
     def demands(self, labels: Labels) -> Demands:
         clauses = self.clauses
         at_least, at_most = (
@@ -72,6 +70,7 @@ class Saturation:
         special = tuple(sorted(labels & self._special))
         return Demands(at_least, at_most, labels & clauses.senders, special)
 
+    @cached_method
     def needs(self, labels: Labels) -> tuple[Label, ...]:
         """The existentials, the richest first, since its child may do for the others."""
 
@@ -82,6 +81,7 @@ class Saturation:
 
         return tuple(sorted(self.demands(labels).at_least, key=richness))
 
+    @cached_method
     def touched(self, labels: Labels, roles: frozenset[RoleId]) -> Labels:
         """The minimums and maximums among the labels that count an edge of one of the roles."""
         clauses, demands = self.clauses, self.demands(labels)
@@ -89,6 +89,7 @@ class Saturation:
         bounds |= {label: clauses.at_most[label] for label in demands.at_most}
         return frozenset(x for x in bounds if not roles.isdisjoint(clauses.below(bounds[x].role)))
 
+    @cached_method
     def limits_on_copy(
         self, labels: Labels, parent: Labels, roles: frozenset[RoleId], child: Labels
     ) -> list[Label] | None:
@@ -106,12 +107,14 @@ class Saturation:
             x for x in self.touched(labels, roles) if x in at_most and at_most[x].filler in child
         ]
 
+    @cached_method
     def watched(self, labels: Labels, roles: frozenset[RoleId]) -> Labels:
         """The labels of its parent that a child counts, if these roles lead down to the child."""
         clauses, back = self.clauses, frozenset(role ^ 1 for role in roles)
         bounds = (clauses.at_least.get(x) or clauses.at_most[x] for x in self.touched(labels, back))
         return frozenset(bound.filler for bound in bounds)
 
+    @cached_method
     def pushed(self, labels: Labels, role: RoleId) -> Labels:
         """The labels that a node with these gives to a neighbour along the role."""
         clauses, demands = self.clauses, self.demands(labels)
@@ -126,6 +129,7 @@ class Saturation:
                 found.update(x.filler for x in needs if x.role in clauses.below(limit.role))
         return self.intern(frozenset(found))
 
+    @cached_method
     def child(self, labels: Labels, need: Restriction) -> Labels:
         """The labels of the neighbour that an existential asks for."""
         given = self.pushed(labels, need.role) | {need.filler}
@@ -139,6 +143,7 @@ class Saturation:
         child = self.child(labels, need)
         return frozenset({BOTTOM}) if BOTTOM in child else self.pushed(child, need.role ^ 1)
 
+    @cached_method
     def choices(self, labels: Labels) -> list[LabelClause]:
         """The clauses that apply to a saturated set and that it does not satisfy."""
         self._budget.spend(len(labels))

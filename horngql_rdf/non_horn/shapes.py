@@ -10,6 +10,7 @@ from functools import cache
 from itertools import compress, repeat
 from typing import NamedTuple
 
+from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.non_horn.clauses import ANY, Labels, RoleId
@@ -45,7 +46,6 @@ class Shapes:
         self._kinds: dict[Term, int] = dict.fromkeys(labelling.labels, 0)
         self._traits: list[frozenset[Hashable]] = [frozenset()]
         self._numbers = {self._traits[0]: 0}
-        self._with = cache(self._with)  # type: ignore[method-assign]
         self._counted: dict[Term, dict[Term, Stub]] = defaultdict(dict)
         self._links: dict[Term, list[tuple[RoleId, Term]]] = defaultdict(list)
         bounds = [*self._clauses.at_least.values(), *self._clauses.at_most.values()]
@@ -64,6 +64,7 @@ class Shapes:
             zip(terms, map(self._with, map(kinds.__getitem__, terms), traits), strict=True)
         )
 
+    @cached_method
     def _with(self, kind: int, trait: Hashable) -> int:
         traits = self._traits[kind] | {trait}
         if traits not in self._numbers:

@@ -16,7 +16,14 @@ DIFFERENT_FROM = OWL + "differentFrom"
 # Two nodes that a rule makes one, and what they have in common: the node of which both are the
 # only neighbour, or the values of a key. For other rules, the premises stand there.
 Merge = tuple[Term, Term, NamedRule, Term | tuple[Term, ...] | tuple[Triple, ...]]
-Assertion = tuple[Triple, NamedRule, tuple[Triple, ...]]
+
+
+class Assertion(NamedTuple):
+    """A fact that the head of a rule gave."""
+
+    fact: Triple
+    rule: NamedRule
+    premises: tuple[Triple, ...]
 
 
 class Derivation(NamedTuple):
@@ -67,7 +74,7 @@ class Derived:
     @property
     def asserted(self) -> Iterable[Triple]:
         """The facts that the heads of rules gave, merges aside."""
-        return (entry[0] for entry in self.log if len(entry) == 3)
+        return (entry.fact for entry in self.log if isinstance(entry, Assertion))
 
     @property
     def differences(self) -> list[Axiom]:
@@ -77,10 +84,10 @@ class Derived:
 
     @property
     def merges(self) -> Iterable[Merge]:
-        return (entry for entry in self.log if len(entry) == 4)
+        return (entry for entry in self.log if not isinstance(entry, Assertion))
 
     def _derivation(self, entry: Merge | Assertion) -> Derivation:
-        if len(entry) == 3:
+        if isinstance(entry, Assertion):
             fact, rule, premises = entry
         else:
             fact, rule, premises = (entry[0], SAME_AS, entry[1]), entry[2], premises_of(entry)

@@ -15,7 +15,7 @@ from horngql_rdf.logic.terms import Term, is_iri, is_literal, ntriples
 
 
 class Equality:
-    def __init__(self, database: Database, derived: Derived, unique_names: bool) -> None:
+    def __init__(self, database: Database, derived: Derived, *, unique_names: bool) -> None:
         self._database, self._derived, self._unique_names = database, derived, unique_names
         self.waiting: deque[Merge] = deque()
         # For each at-most-one rule, the one neighbour of each node that has any.
@@ -43,8 +43,8 @@ class Equality:
             old, new = node(merge[0], merge[0]), node(merge[1], merge[1])
             if old == new:
                 continue
-            # Literals sort before every name.
-            if (self._unique_names or old < "#" or new < "#") and self._refuses(merge, old, new):
+            may_differ = self._unique_names or is_literal(old) or is_literal(new)
+            if may_differ and self._refuses(merge, old, new):
                 continue
             if self._unique_names and (is_iri(old) or is_iri(new)):
                 # The name must go on standing for the node, so that tests can see that it is one.

@@ -19,7 +19,7 @@ from horngql_rdf.evaluation.named.clauses import (
     Translation,
 )
 from horngql_rdf.evaluation.named.database import Database, Row
-from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived, edge
+from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Assertion, Derived, edge
 from horngql_rdf.evaluation.named.differences import pairwise_different
 from horngql_rdf.evaluation.named.equality import Equality
 from horngql_rdf.evaluation.named.joins import JoinContext, JoinPlan, UnboundArgument
@@ -54,7 +54,7 @@ class Fixpoint:
         self._facts, self._unique_names = evaluation.facts, unique_names
         self._individuals = cache(lambda: set(individuals()))
         self.database = Database(self._facts, in_use)
-        self._equality = Equality(self.database, derived, unique_names)
+        self._equality = Equality(self.database, derived, unique_names=unique_names)
         self.triples: dict[Triple, None] = {}
         """The class, property and owl:differentFrom assertions that the rules gave."""
         # A fact that no state tests leaves no trace in `evaluation`, and would seem new for ever.
@@ -194,8 +194,10 @@ class Fixpoint:
 
     def _infer(self, clause: HornClause, plan: JoinPlan, rows: list[Row]) -> None:
         """Note what the automaton and the role hierarchy would find again by themselves."""
+        if not rows:
+            return
         database = self.database
-        for predicate, variables, _ in clause.head if rows else ():
+        for predicate, variables, _ in clause.head:
             for nodes in map(plan.columns(variables), rows):
                 if isinstance(predicate, str):
                     database.add_member(predicate, nodes[0])
@@ -251,7 +253,7 @@ class Fixpoint:
         if predicate == THING or is_literal(fact[0]) or self._is_known(fact):
             return
         self.triples[fact] = None
-        self._derived.log.append((fact, rule, premises))
+        self._derived.log.append(Assertion(fact, rule, premises))
         if isinstance(predicate, str):
             self.database.add_member(predicate, nodes[0])
         elif isinstance(predicate, Role):
