@@ -40,6 +40,8 @@ class Code(StrEnum):
     INPUT = "input"
     NO_AXIOMS = "no-axioms"
     NO_SHARED_TERMS = "no-shared-terms"
+    DISABLED_RULE = "disabled-rule"
+    EMPTY_RESTRICTION = "empty-restriction"
     LARGE_MERGE = "large-merge"
     TOLERATED_VALUE = "tolerated-value"
     LARGER_BUDGET = "larger-budget"

@@ -17,6 +17,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.evaluation.individuals import individuals
 from horngql_rdf.logic.terms import SAME_AS, Term, Triple, local_name
 from horngql_rdf.owl.axioms import read_statements
+from horngql_rdf.owl.notes import notes_on
 from horngql_rdf.rdf.headers import unmet_imports
 from horngql_rdf.rdf.imports import read_ontology
 from horngql_rdf.rdf.reading import Source
@@ -72,6 +73,7 @@ class Ontology:
         if has_facts and not (statements.axioms or statements.classes or missing):
             cause = f"{self._name}: has facts and no axioms; is it the ontology?"
             self.diagnostics += (Diagnostic(Code.NO_AXIOMS, cause),)
+        self.diagnostics += tuple(notes_on(statements, names))
         self.warnings = messages(self.diagnostics)
 
     @property

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import safe_rules as s
+from horngql_rdf.logic.rules import HUB_VALUE, TO_HUB
 from horngql_rdf.logic.terms import (
     OWL,
     RDF,
@@ -24,6 +25,8 @@ _PREFIX = re.compile(r"([A-Za-z][A-Za-z0-9_-]*)?")
 _LOCAL = re.compile(r"[A-Za-z0-9_À-ÖØ-öø-˿][A-Za-z0-9_À-ÖØ-öø-˿-]*")
 _STANDARD = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 _FACETS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
+# An edge to the hub says no more than that the top property leads somewhere.
+_HUB_TERMS = {TO_HUB.name: "owl:topObjectProperty", HUB_VALUE: "[]"}
 _LONGEST_AXIOM = 2000
 # The literals that Turtle writes with no quotes and no datatype.
 _BARE = {
@@ -75,6 +78,8 @@ class Names:
 
     def readable(self, term: Term) -> str:
         """The term for a person: with its label, where the name is only a code."""
+        if term in _HUB_TERMS:
+            return _HUB_TERMS[term]
         label = self.labels.get(term)
         written = self.term(term) if label is None else f"{self.term(term)} '{label}'"
         return printable(written)

@@ -25,6 +25,12 @@ def is_invented(name: Name) -> bool:
     return name.startswith("?")
 
 
+# The top property is spelt as an edge to a hub and another back, since rules have no product.
+TO_HUB = Role(invented("hub"))
+# The hub is a literal, so that it is never an answer and is merged with no individual.
+HUB_VALUE = '"hub"^^urn:horngql:hub'
+
+
 def hangs_by(role: Role) -> Name:
     """The class of the unnamed individuals whose edge from their parent has gained the role."""
     return invented(f"edge{'-' if role.inverse else '+'}{role.name}")

@@ -16,7 +16,7 @@ from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.concepts import Axiom, Concept, Role, is_data_range
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
-from horngql_rdf.logic.rules import Inclusion
+from horngql_rdf.logic.rules import TO_HUB, Inclusion
 from horngql_rdf.logic.terms import NOTHING, OWL, THING, Term, is_reserved
 from horngql_rdf.non_horn.clauses import (
     ANY,
@@ -31,7 +31,6 @@ from horngql_rdf.non_horn.clauses import (
 from horngql_rdf.owl.approximation import intersection, is_usable, union
 
 _TOP = OWL + "topObjectProperty"
-_TO_HUB = Role(HUB)
 _INCLUSIONS = {"SubPropertyOf", "EquivalentTo", "InverseOf", "Symmetric", "Transitive"}
 # More disjoint classes than this are split in halves, and not taken pair by pair.
 _MOST_PAIRED = 12
@@ -127,6 +126,8 @@ class _Clausifier:
     def _property_axiom(self, kind: str, roles: Sequence[Role]) -> None:
         role = roles[0]
         if kind in _INCLUSIONS:
+            if any(x.name == _TOP for x in (roles[:-1] if kind == "SubPropertyOf" else roles)):
+                self._imply([], c.Some(TO_HUB, c.OneOf((HUB,))))
             # The hierarchy has all of these that can be used.
             self._give_up(c.Some(role, c.Some(roles[1], THING) if roles[2:] else THING))
             if kind in ("EquivalentTo", "InverseOf"):
@@ -248,10 +249,10 @@ class _Clausifier:
         if role.name != _TOP:
             clauses.add_universal(source, clauses.role(role), target)
             return
-        self._imply([], c.Some(_TO_HUB, c.OneOf((HUB,))))
+        self._imply([], c.Some(TO_HUB, c.OneOf((HUB,))))
         at_hub = clauses.new_label()
-        clauses.add_universal(source, clauses.role(_TO_HUB), at_hub)
-        clauses.add_universal(at_hub, clauses.role(_TO_HUB.inverted), target)
+        clauses.add_universal(source, clauses.role(TO_HUB), at_hub)
+        clauses.add_universal(at_hub, clauses.role(TO_HUB.inverted), target)
 
     def _conclusion(self, concept: Concept) -> Label:
         """A label whose nodes are all in the concept."""

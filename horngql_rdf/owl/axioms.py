@@ -11,7 +11,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.rules import is_invented
+from horngql_rdf.logic.rules import invented, is_invented
 from horngql_rdf.logic.terms import (
     NAMED_INDIVIDUAL,
     NOTHING,
@@ -35,6 +35,11 @@ from horngql_rdf.owl.expressions import Expressions, Malformed, Refused
 
 # Most triples have one of these types or predicates, and state no axiom by themselves.
 _DECLARATIONS = v.SCHEMA_TYPES - {*v.CHARACTERISTICS, SWRL + "Imp"}
+_BESIDE_A_CONSTRAINT = {
+    TYPE,
+    *v.CLASS_AXIOMS,
+    *v.terms(OWL, "onProperty onClass onDataRange"),
+}
 _PARTS = v.LIST | v.CONSTRAINTS | v.ANNOTATIONS
 
 
@@ -57,6 +62,9 @@ class Statements:
     # The datatypes that the files declare, and the individuals that their axioms name.
     datatypes: frozenset[Term] = frozenset()
     individuals: frozenset[Term] = frozenset()
+    # The rules that Protégé marks as switched off, and the roles of restrictions that say nothing.
+    disabled_rules: tuple[Axiom, ...] = ()
+    empty_restrictions: tuple[c.Role, ...] = ()
 
 
 def read_statements(
@@ -96,6 +104,8 @@ def read_statements(
         datatype_definitions={x: y for x, y in datatypes.items() if y != c.Datatype(x)},
         datatypes=frozenset(datatypes),
         individuals=frozenset(individuals),
+        disabled_rules=tuple(reader.disabled_rules),
+        empty_restrictions=tuple(reader.empty_restrictions),
     )
 
 
@@ -156,6 +166,8 @@ class _AxiomReader(Expressions):
         declared = {name: c.Datatype(name) for name in context.datatypes} if context else {}
         super().__init__(triples, {**declared, **context.datatype_definitions} if context else {})
         logical = self.typed(v.PROPERTY_TYPES).union(context.properties if context else ())
+        self.disabled_rules: dict[Axiom, None] = {}
+        self.empty_restrictions: dict[c.Role, None] = {}
         self._subs: dict[Term, list[Term]] = defaultdict(list)
         on_property, sub_property = OWL + "onProperty", RDFS + "subPropertyOf"
         for subject, predicate, value in triples:
@@ -171,6 +183,14 @@ class _AxiomReader(Expressions):
 
     def typed(self, types: frozenset[Term]) -> set[Term]:
         return set().union(*(self.by_type.get(name, ()) for name in types))
+
+    def unconstrained(self, node: Term, role: c.Role) -> c.Concept:
+        """A restriction that says nothing is a class of which nothing is known."""
+        # Any other predicate may be a misspelt constraint.
+        if not self.about[node].keys() - self.annotations <= _BESIDE_A_CONSTRAINT:
+            return super().unconstrained(node, role)
+        self.empty_restrictions[role] = None
+        return invented(f"empty:{node}")
 
     def annotation_inclusions(self) -> Iterator[tuple[Term, Term]]:
         pairs = ((sub, sup) for sup, subs in self._subs.items() for sub in subs if sub != sup)
@@ -231,9 +251,12 @@ class _AxiomReader(Expressions):
         if value in v.CHARACTERISTICS:
             yield Axiom(v.CHARACTERISTICS[value], (), (self.role(subject),))
         elif value == SWRL + "Imp":
-            from horngql_rdf.owl.swrl import read_rule
+            from horngql_rdf.owl.swrl import is_disabled, read_rule
 
-            yield read_rule(self, subject)
+            rule = read_rule(self, subject)
+            if is_disabled(self, subject):
+                self.disabled_rules[rule] = None
+            yield rule
         elif is_blank(value):
             yield Axiom("Type", (c.OneOf((subject,)), self.concept(value)))
         elif value.startswith(OWL) and value not in v.SCHEMA_TYPES:

@@ -24,7 +24,7 @@ from horngql_rdf.logic.terms import (
     is_reserved,
     local_name,
 )
-from horngql_rdf.owl.vocabulary import CLASS_TYPES, CONSTRAINTS, CONSTRUCTORS, DATATYPES
+from horngql_rdf.owl.vocabulary import CLASS_TYPES, CONSTRAINTS, CONSTRUCTORS, DATATYPES, QUALIFIED
 
 MAX_DEPTH = 1000
 # Expressions are walked by recursion, so each part below this depth gets a class of its own.
@@ -193,15 +193,23 @@ class Expressions:
             return c.Opaque(str(fault))
 
     def _restriction(self, node: Term, role: c.Role) -> c.Concept:
+        """OWL 2 DL has one constraint to a node. Several, such as two bounds, must all hold."""
+        stated = {key: values for key, values in self.about[node].items() if key in CONSTRAINTS}
         found = [
             self._constraint(node, role, predicate.removeprefix(OWL), value)
-            for predicate, values in self.about[node].items()
-            if predicate in CONSTRAINTS
+            for predicate, values in stated.items()
             for value in values
         ]
-        return (
-            found[0] if len(found) == 1 else _only(found, f"constraint on {local_name(role.name)}")
-        )
+        if not found:
+            return self.unconstrained(node, role)
+        if len(found) > len(stated):
+            # `someValuesFrom :B , :C` may be meant as both or as either.
+            return _only(found, f"value of a constraint on {local_name(role.name)}")
+        return found[0] if len(found) == 1 else c.Intersection(tuple(found))
+
+    def unconstrained(self, node: Term, role: c.Role) -> c.Concept:
+        """What a restriction with no constraint stands for."""
+        return c.Opaque(f"no constraint on {local_name(role.name)}")
 
     def _constraint(self, node: Term, role: c.Role, name: str, value: Term) -> c.Concept:
         if name == "someValuesFrom":
@@ -218,7 +226,10 @@ class Expressions:
         if not (text.isascii() and text.removeprefix("+").isdigit() and len(text) < 20):
             raise Malformed(f"{name} with a value that is no whole number")
         fillers = self.values(node, OWL + "onClass") + self.values(node, OWL + "onDataRange")
-        if len(fillers) > 1 or (not fillers and "qualified" in name.lower()):
+        is_qualified = OWL + name in QUALIFIED
+        if not is_qualified and not QUALIFIED.isdisjoint(self.about[node]):
+            fillers = []  # They belong to the qualified bound beside this one.
+        if len(fillers) > 1 or (is_qualified and not fillers):
             raise Malformed(f"{name} without exactly one onClass or onDataRange")
         filler = self.filler(fillers[0]) if fillers else THING
         low = 0 if name.startswith("max") else int(text)

@@ -1,6 +1,6 @@
 """Each axiom by itself to the Horn rules of the paper, named rules and leftovers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from horngql_rdf.logic import rules as r
 from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
 from horngql_rdf.logic.rules import Name, Rule
-from horngql_rdf.logic.terms import NOTHING, THING, is_reserved, local_name
+from horngql_rdf.logic.terms import NOTHING, OWL, THING, is_reserved, local_name
 from horngql_rdf.owl.approximation import (
     intersection,
     is_testable,
@@ -29,6 +29,7 @@ from horngql_rdf.owl.regularity import IRREGULAR, TOO_COSTLY, as_rule, irregular
 _WIDEST = 256
 # A head that holds only these is a stored query, and implies nothing.
 _SQWRL = "http://sqwrl.stanford.edu/"
+_TOP_DATA_PROPERTY = OWL + "topDataProperty"
 _X, _Y = s.Variable("x"), s.Variable("y")
 
 
@@ -219,12 +220,28 @@ class Normaliser:
     def _include(self, chain: Sequence[Role], sup: Role) -> None:
         if sup.name in c.TOP_PROPERTIES:
             return
-        if any(role.name in c.TOP_PROPERTIES for role in chain):
-            self.give_up(_path(chain), "the top property on the left is not supported")
+        if any(role.name == _TOP_DATA_PROPERTY for role in chain):
+            self.give_up(_path(chain), "the top data property on the left is not supported")
         elif not all(map(is_usable, (*chain, sup))):
             self.give_up(_path(chain), "it changes the meaning of a reserved property")
         else:
-            self._emit(r.Inclusion(tuple(chain), sup))
+            self._emit(r.Inclusion(tuple(self._through_hub(chain)), sup))
+
+    def _through_hub(self, chain: Sequence[Role]) -> Iterator[Role]:
+        """Spell each top property in the chain as an edge to the hub and another back.
+
+        Only the ends of the links beside it get such an edge, so a path fans out no further.
+        """
+        for place, role in enumerate(chain):
+            if role.name not in c.TOP_PROPERTIES:
+                yield role
+                continue
+            before = chain[place - 1].inverted if place > 0 else role
+            after = chain[place + 1] if place + 1 < len(chain) else role
+            for link in (before, after):
+                ends = THING if link.name in c.TOP_PROPERTIES else c.Some(link, THING)
+                self._emit(r.Value(self.left_name(ends), r.TO_HUB, r.HUB_VALUE))
+            yield from (r.TO_HUB, r.TO_HUB.inverted)
 
     def _disjoint(self, operands: Sequence[Concept]) -> None:
         """Make the classes disjoint by halves, so that n take n log n rules and not n²."""

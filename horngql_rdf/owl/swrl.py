@@ -25,6 +25,7 @@ from horngql_rdf.owl.expressions import Expressions, Malformed
 
 # Protégé and the OWL API make up variables in these namespaces, and do not always declare them.
 _VARIABLES = ("urn:swrl#", "urn:swrl:var#")
+_IS_ENABLED = "http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled"
 _SAME = (SAME_AS, SWRL + "SameIndividualAtom")
 _DIFFERENT = (OWL + "differentFrom", SWRL + "DifferentIndividualsAtom")
 
@@ -41,6 +42,12 @@ def read_rule(reader: Expressions, node: Term) -> s.RuleAxiom:
     individuals = tuple(dict.fromkeys(x for x in given if not is_literal(x)))
     named = (c.OneOf(individuals),) if individuals else ()
     return s.RuleAxiom("Rule", (*concepts, *named), roles, s.SafeRule(body, head))
+
+
+def is_disabled(reader: Expressions, node: Term) -> bool:
+    """Whether the rule is switched off in Protégé's rule tab."""
+    switches = filter(is_literal, reader.values(node, _IS_ENABLED))
+    return any(Literal.of(switch).text in ("false", "0") for switch in switches)
 
 
 def _atoms(reader: Expressions, rule: Term, side: Term) -> list[Term]:

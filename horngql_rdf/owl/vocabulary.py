@@ -46,11 +46,8 @@ BOUNDS = {RDFS + "domain": "Domain", RDFS + "range": "Range"}
 CONSTRUCTORS = terms(
     OWL, "intersectionOf unionOf complementOf datatypeComplementOf oneOf onProperty onDatatype"
 )
-CARDINALITIES = terms(
-    OWL,
-    "cardinality minCardinality maxCardinality qualifiedCardinality minQualifiedCardinality"
-    " maxQualifiedCardinality",
-)
+QUALIFIED = terms(OWL, "qualifiedCardinality minQualifiedCardinality maxQualifiedCardinality")
+CARDINALITIES = terms(OWL, "cardinality minCardinality maxCardinality") | QUALIFIED
 CONSTRAINTS = terms(OWL, "someValuesFrom allValuesFrom hasValue hasSelf") | CARDINALITIES
 # Every predicate that states an axiom or a part of one.
 LOGICAL = frozenset(
