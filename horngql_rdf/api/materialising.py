@@ -28,6 +28,7 @@ from horngql_rdf.rdf import writing
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rdf.writing import Batch
 from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.stores.protocol import Store
 from horngql_rdf.stores.syntax import is_writable
 
 # Twice as fast as gzip's default of 6, for files about a fifth larger.
@@ -150,7 +151,7 @@ def _writer(
         return lambda batches: _add_to_oxigraph(batches, output), True
     if inputs.is_rdflib(output):
         is_dataset = inputs.is_rdflib(output, "ConjunctiveGraph")
-        return lambda batches: _add_to_rdflib(batches, output), is_dataset
+        return lambda batches: _add_to_rdflib(batches, output, reasoner.stated.store), is_dataset
     is_path = isinstance(output, str | os.PathLike)
     if not (is_path or hasattr(output, "write")):
         kinds = "a path, an open file, an rdflib graph or a pyoxigraph store"
@@ -206,11 +207,18 @@ def _add_to_oxigraph(batches: Iterable[Batch], store: ox.Store) -> None:
         raise StoreError(f"the Oxigraph store cannot be written: {fault}") from fault
 
 
-def _add_to_rdflib(batches: Iterable[Batch], target: Any) -> None:
+def _add_to_rdflib(batches: Iterable[Batch], target: Any, data: Store) -> None:
     from horngql_rdf.rdf.terms import to_rdflib
-    from horngql_rdf.stores.graph import default_graph
+    from horngql_rdf.stores.graph import default_graph, spellings
 
     node = cache(to_rdflib)
     for batch in list(batches):
         graph = target.get_context(node(batch.graph)) if batch.graph else default_graph(target)
-        graph.addN((*map(node, triple), graph) for triple in batch.triples())
+        triples = (map(node, x) for x in data.respelled_triples(list(batch.triples())))
+        # The graph may hold a string in its other spelling, which would count as a second value.
+        new = [
+            (s, p, o, graph)
+            for s, p, o in triples
+            if not any((s, p, other) in graph for other in spellings(o) if other is not o)
+        ]
+        graph.addN(new)

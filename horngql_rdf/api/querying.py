@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 from horngql_rdf.api.inputs import NameLike, as_term, as_terms
 from horngql_rdf.api.results import QueryResult
@@ -11,13 +11,13 @@ from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.diagnostics import Code, Diagnostic
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.terms import Term, Triple
 from horngql_rdf.sparql.entailment.scope import scope_of
-from horngql_rdf.sparql.evaluation import Evaluator
+from horngql_rdf.sparql.evaluation import Evaluator, Solutions
 from horngql_rdf.sparql.parsing import parse_query
 from horngql_rdf.sparql.plan import PlanReport
 from horngql_rdf.sparql.syntax.query import Query
-from horngql_rdf.stores.protocol import Traffic
+from horngql_rdf.stores.protocol import Store, Traffic
 
 __all__ = ["QueryResult", "RewrittenQuery", "read_query", "rewrite_query", "run_query"]
 
@@ -64,13 +64,20 @@ def run_query(
     said = verdict(reasoner, scope, strict=strict, ignore_conflicts=ignore_conflicts)
     if plan:
         plan.done()
-    found = evaluator.run(query, plan=plan)
+    found = respelled(evaluator.run(query, plan=plan), reasoner.stated.store)
     if plan:
         plan.end()
     said = said.after(about_files).adding(found.gaps)
     if query.pages_unordered:
         said = said.adding([_UNORDERED_PAGES])
     return QueryResult(found, said.complete, said.warnings, prefixes, make, said.diagnostics)
+
+
+def respelled(found: Solutions, store: Store) -> Solutions:
+    """The solutions with each string spelt as the data spells it."""
+    if found.kind != "graph":
+        return replace(found, rows=store.respelled_rows(found.rows))
+    return replace(found, rows=list(store.respelled_triples(cast(list[Triple], found.rows))))
 
 
 def read_query(

@@ -12,6 +12,7 @@ from rdflib.query import Result
 from rdflib.store import Store
 
 from horngql_rdf.api.knowledge import KnowledgeBase, Snapshot
+from horngql_rdf.api.querying import respelled
 from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.diagnostics import Diagnostic
 from horngql_rdf.errors import InputError
@@ -20,7 +21,7 @@ from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
 from horngql_rdf.sparql.entailment.graph import Wanted
 from horngql_rdf.sparql.evaluation import Evaluator
 from horngql_rdf.sparql.parsing import parse_query
-from horngql_rdf.stores.graph import default_graph
+from horngql_rdf.stores.graph import default_graph, spellings
 
 
 class ReasoningStore(Store):
@@ -54,7 +55,7 @@ class ReasoningStore(Store):
         subject, predicate, value = (None if x is None else from_rdflib(x) for x in triple_pattern)
         wanted: Wanted = subject, predicate, value
         # All at once: the caller may change the graph between two triples, or stop at the first.
-        found = list(graph.triples(wanted))
+        found = graph.reasoner.stated.store.respelled_triples(list(graph.triples(wanted)))
         # To list what is said of a class is no question about the axioms that it entails.
         self._say(graph.gaps(wanted, wildcards=False))
         contexts = () if context is None else (context,)
@@ -89,7 +90,8 @@ class ReasoningStore(Store):
             if value is not None
         }
         parsed = parse_query(_declarations(text, initNs) + text, base and str(base))
-        found = self._current().run(parsed, bindings)
+        evaluator = self._current()
+        found = respelled(evaluator.run(parsed, bindings), evaluator.reasoner.stated.store)
         self._say(found.gaps)
         result = Result(parsed.form.upper())
         if found.kind == "ask":
@@ -111,7 +113,9 @@ class ReasoningStore(Store):
         self.refresh()
 
     def remove(self, triple: Any, context: Any = None) -> None:
-        self._graph.remove(triple)
+        subject, predicate, value = triple
+        for node in spellings(value):
+            self._graph.remove((subject, predicate, node))
         self.refresh()
 
     def contexts(self, triple: Any = None) -> Any:

@@ -137,7 +137,7 @@ class GraphStore(Store):
         s, p = (None if term is None else to_rdflib(term) for term in (subject, predicate))
         traffic = self.traffic
         traffic.requests += 1
-        for o in spellings(value):
+        for o in spellings(None if value is None else to_rdflib(value)):
             pattern: Any = (s, p, o)
             matches: Iterator[tuple[Any, Any]]
             if self._is_dataset:
@@ -174,10 +174,9 @@ def _is_dataset(graph: Any) -> bool:
     return isinstance(graph, rdflib.ConjunctiveGraph) and not is_aggregate
 
 
-def spellings(term: Term | None) -> list[Any]:
+def spellings(node: Any) -> list[Any]:
     """rdflib keeps "a" and "a"^^xsd:string apart, which RDF 1.1 makes one term."""
-    if term is None:
-        return [None]
-    if is_literal(term) and (literal := Literal.of(term)).datatype == STRING:
-        return [rdflib.Literal(literal.text), rdflib.Literal(literal.text, datatype=_XSD_STRING)]
-    return [to_rdflib(term)]
+    is_text = isinstance(node, rdflib.Literal) and not node.language
+    if is_text and node.datatype in (None, _XSD_STRING):
+        return [rdflib.Literal(str(node)), rdflib.Literal(str(node), datatype=_XSD_STRING)]
+    return [node]
