@@ -1,5 +1,6 @@
 """The graph that queries see: the stated triples, and those that they entail between names."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Set
 from dataclasses import replace
 from functools import cached_property
@@ -13,6 +14,7 @@ from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import (
     OWL,
+    RDF,
     RDFS,
     SAME_AS,
     TYPE,
@@ -35,6 +37,10 @@ Wanted = tuple[Term | None, Term | None, Term | None]
 # The terms that one place of a pattern may have; None allows any.
 Terms = Set[Term] | None
 
+MEMBER = RDFS + "member"
+# rdf:_1, rdf:_2 and so on are subproperties of rdfs:member. SPARQL's REGEX reads this too.
+NUMBERED_MEMBER = re.compile(f"^{RDF.replace('.', '[.]')}_[1-9][0-9]*$")
+
 # Answered in full only where a pattern names them: nobody means these by "all the triples".
 ON_REQUEST = schema.PREDICATES | {SAME_AS}
 STATED_AXIOMS = Gap(
@@ -53,9 +59,23 @@ def is_role(predicate: Term, theory: Theory) -> bool:
 
 
 def annotation_subproperties(predicate: Term, theory: Theory) -> list[Term]:
-    """The predicate, and those below it by rdfs:subPropertyOf between annotation properties."""
+    """The predicate, and those that the ontology puts below it where OWL gives that no meaning.
+
+    That is between annotation properties, and below rdfs:member.
+    """
     pairs = theory.statements.annotation_inclusions
-    return list(closure([predicate], lambda name: [sub for sub, sup in pairs if sup == name]))
+
+    def directly_below(name: Term) -> list[Term]:
+        subs = [sub for sub, sup in pairs if sup == name]
+        return subs + _declared_below_member(theory) if name == MEMBER else subs
+
+    return list(closure([predicate], directly_below))
+
+
+@once_per_theory
+def _declared_below_member(theory: Theory) -> list[Term]:
+    marks = {(RDFS + "subPropertyOf", MEMBER), (TYPE, RDFS + "ContainerMembershipProperty")}
+    return [s for s, p, o in theory.statements.triples if (p, o) in marks and is_iri(s)]
 
 
 def stated_only(wanted: Wanted, theory: Theory) -> Gap | None:
@@ -119,7 +139,17 @@ class EntailedGraph:
         names = None if ends is None else list(facts.with_aliases(ends))
         stated = self.stated.predicates(names, inverse=subjects is None)
         above = (sup for _, sup in own.annotation_inclusions)
-        return sorted(stated.union(own.properties, above, (TYPE, SAME_AS)))
+        found = stated.union(own.properties, above, (TYPE, SAME_AS))
+        if any(map(NUMBERED_MEMBER.match, stated)) or _declared_below_member(self.reasoner.theory):
+            found.add(MEMBER)
+        return sorted(found)
+
+    def _subproperties(self, predicate: Term, subjects: Terms, values: Terms) -> list[Term]:
+        """The predicate and those below it, with each rdf:_n that such terms may have."""
+        names = annotation_subproperties(predicate, self.reasoner.theory)
+        if MEMBER in names:
+            names += filter(NUMBERED_MEMBER.match, self.predicates(subjects, values))
+        return names
 
     def pairs(
         self, predicate: Term, subjects: Terms, values: Terms, *, named: bool = True
@@ -132,7 +162,7 @@ class EntailedGraph:
             subjects = {term for term in subjects if not is_literal(term)}
         if not is_iri(predicate) or subjects == set() or values == set():
             return ()
-        names = annotation_subproperties(predicate, self.reasoner.theory)
+        names = self._subproperties(predicate, subjects, values)
         if len(names) == 1:
             return self._pairs(predicate, subjects, values, named)
         return dict.fromkeys(
@@ -142,7 +172,7 @@ class EntailedGraph:
     def with_value(self, predicate: Term, subjects: Terms, literal: Term) -> Iterable[Pair]:
         """(subject, literal) for each subject that has the literal's value in any spelling."""
         if subjects is None:
-            names = annotation_subproperties(predicate, self.reasoner.theory)
+            names = self._subproperties(predicate, None, {literal})
             found = (x for name in names for x, _ in self._inwards(name, [literal]))
         else:
             canonical = self.stated.canonical

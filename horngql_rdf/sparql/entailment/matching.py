@@ -54,10 +54,14 @@ ANY = End()
 
 def restriction(terms: Terms) -> Terms:
     """Oxigraph takes 01 for 1, so a set with a typed literal does not say what can join."""
-    # Literals sort first, and the least term is far quicker to find than each one is to ask.
-    if terms is None or min(terms, default="#") >= "#":
+    # Literals sort before all else, and `min` is far quicker than a test of each term.
+    if not terms or not is_literal(min(terms)):
         return terms
-    return None if any(x[0] == '"' != x[-1] and "^^" in x for x in terms) else terms
+    return None if any(map(_is_typed_literal, terms)) else terms
+
+
+def _is_typed_literal(term: Term) -> bool:
+    return is_literal(term) and not term.endswith('"') and "^^" in term
 
 
 @dataclass
@@ -178,7 +182,8 @@ class PatternMatcher:
     def _sequence(self, parts: tuple[Path, ...], first: End, last: End) -> Path:
         done, here, firsts = [], first, first.terms
         for place, part in enumerate(parts):
-            done.append(self._path(part, here, last if place == len(parts) - 1 else ANY, False))
+            there = last if place == len(parts) - 1 else ANY
+            done.append(self._path(part, here, there, closed=False))
             firsts = firsts if place else self._match.ends[0]
             here = End(restriction(self._match.ends[1]))
         self._match.ends = firsts, self._match.ends[1]

@@ -2,13 +2,16 @@
 
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term, is_literal
-from horngql_rdf.sparql.entailment.graph import EntailedGraph, is_role
+from horngql_rdf.sparql.entailment.graph import MEMBER, EntailedGraph, is_role
 from horngql_rdf.stores.protocol import Origin
 
 
 def size(graph: EntailedGraph, predicate: Term, value: Term | None, most: int) -> int:
     """Roughly how many triples have the predicate, and the value if given, up to `most`."""
     reasoner, store = graph.reasoner, graph.reasoner.facts.store
+    if predicate == MEMBER:
+        # Finding the rdf:_n that are in use can take a pass over the data.
+        return most
     if predicate == TYPE and value is not None:
         if not store.is_indexed and reasoner.theory.knows(value):
             nodes = reasoner.evaluation(value).accepted(value)

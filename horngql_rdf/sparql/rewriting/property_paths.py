@@ -24,7 +24,12 @@ from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
 from horngql_rdf.rewriting.role_words import Detour
 from horngql_rdf.rewriting.words import Words
 from horngql_rdf.sparql.entailment.expressions import Definition
-from horngql_rdf.sparql.entailment.graph import ON_REQUEST, annotation_subproperties, is_role
+from horngql_rdf.sparql.entailment.graph import (
+    MEMBER,
+    ON_REQUEST,
+    annotation_subproperties,
+    is_role,
+)
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import Path
 
@@ -73,6 +78,9 @@ class PropertyPaths:
             if isinstance(step, p.Negated) or step.name == TYPE or step.name in ON_REQUEST:
                 what = "a negated set" if isinstance(step, p.Negated) else self._name(step.name)
                 raise NoRewritingError(f"{what} within a path has no rewriting. {ANSWERED}")
+            if MEMBER in annotation_subproperties(step.name, self._theory):
+                what = self._name(step.name)
+                raise NoRewritingError(f"a path cannot list each rdf:_n below {what}. {ANSWERED}")
             found, unstated = self.of(step.name)
             if unstated:
                 raise self._unstated(step.name)
@@ -85,7 +93,7 @@ class PropertyPaths:
         found = [self._own(x) for x in annotation_subproperties(name, self._theory)]
         paths = [path for path, _ in found]
         unstated = [edge for _, edges in found for edge in edges]
-        return p.AlternativePath(tuple(paths)) if paths[1:] else paths[0], unstated
+        return p.AlternativePath(tuple(paths)) if len(paths) > 1 else paths[0], unstated
 
     def _own(self, name: Term) -> tuple[Path, list[Unstated]]:
         role = Role(name)

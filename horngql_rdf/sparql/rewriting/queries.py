@@ -27,7 +27,13 @@ from horngql_rdf.logic.terms import (
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.sparql.entailment import expressions, schema
 from horngql_rdf.sparql.entailment.expressions import Definitions
-from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, stated_only
+from horngql_rdf.sparql.entailment.graph import (
+    MEMBER,
+    NUMBERED_MEMBER,
+    STATED_AXIOMS,
+    annotation_subproperties,
+    stated_only,
+)
 from horngql_rdf.sparql.rewriting.bindings import Context, contexts, in_order, narrowed
 from horngql_rdf.sparql.rewriting.property_paths import ANSWERED, PropertyPaths
 from horngql_rdf.sparql.syntax import patterns as p
@@ -233,8 +239,9 @@ class _Writer:
             return [self._holds(subject, formula)]
         if isinstance(verb, Role):
             options = self._options(subject, verb.name, value)
-            is_bound = len(options) == 1 and len(few & {subject, value}) > 0
-            return (is_bound and self._disjoint(pattern)) or options or None
+            if len(options) == 1 and (subject in few or value in few):
+                return self._disjoint(pattern) or options
+            return options or None
         path = self._paths.inlined(verb)
         return None if path == verb else [self._plain(Pattern(subject, path, value))]
 
@@ -249,8 +256,7 @@ class _Writer:
         branches = []
         for place, edge in enumerate(edges):
             earlier = (f"FILTER NOT EXISTS {{ {self._plain(x)[0]} }}" for x in edges[:place])
-            is_inverse = edge.subject != subject and p.is_variable(subject)
-            guard = [f"FILTER(!isLiteral({subject}))"] * is_inverse
+            guard = _not_literal(subject) if edge.subject != subject else []
             branches.append([*self._plain(edge), *guard, *earlier])
         return _Exact(self._any(pattern, branches))
 
@@ -278,7 +284,12 @@ class _Writer:
         for formula, target, inverse in detours:
             holder, other = (value, subject) if inverse else (subject, value)
             options.append(self._at(holder, formula, other, target))
-        return options if detours or path != stated.verb else []
+        if MEMBER in annotation_subproperties(name, self._theory):
+            predicate = self._sparql.variable("p")
+            triple = f"{self._term(subject)} {predicate} {self._term(value)} ."
+            test = f'FILTER(REGEX(STR({predicate}), "{NUMBERED_MEMBER.pattern}"))'
+            options.append([triple, test])
+        return options if len(options) > 1 or path != stated.verb else []
 
     def _types(self, stated: Pattern) -> list[Lines]:
         subject, _, value = stated
@@ -323,10 +334,8 @@ class _Writer:
         name = verb if isinstance(verb, str) else name
         excluded = verb.excluded if isinstance(verb, p.Negated) else ()
         options, own = [[f"{x} {name} {y} ."]], self._theory.statements
-        for predicate in (
-            TYPE,
-            *sorted(own.properties.union(x for _, x in own.annotation_inclusions)),
-        ):
+        above = (sup for _, sup in own.annotation_inclusions)
+        for predicate in (TYPE, *sorted(own.properties.union(above, [MEMBER]))):
             for option in () if predicate in excluded else self._options(x, predicate, y):
                 options.append(
                     [*block("{", option, "}"), f"BIND({self._term(predicate)} AS {name})"]
@@ -375,9 +384,8 @@ class _Writer:
             exact = self._at(holder, formula, joint, target, aliases=False)
             near = self._path(joint, self._paths.same, other)
             pattern = Pattern(holder, Role(SAME_AS), other)
-            return self._once(
-                pattern, [self._at(holder, formula, other, target, False), exact + near]
-            )
+            itself = self._at(holder, formula, other, target, aliases=False)
+            return self._once(pattern, [itself, exact + near])
         value = self._term(target or holder)
         lines = block("{", self._holds(holder, formula), "}")
         if target and is_literal(target) and is_literal(other):
@@ -389,9 +397,12 @@ class _Writer:
 
     def _path(self, subject: Term, path: Path, value: Term) -> Lines:
         """Writes a path of one edge or more. The inverse of a data property has no subject."""
-        is_backwards = p.is_variable(subject) and any(edge.inverse for edge in p.edges(path))
-        guard = [f"FILTER(!isLiteral({subject}))"] * is_backwards
+        guard = _not_literal(subject) if any(edge.inverse for edge in p.edges(path)) else []
         return self._plain(Pattern(subject, path, value)) + guard
+
+
+def _not_literal(term: Term) -> Lines:
+    return [f"FILTER(!isLiteral({term}))"] if p.is_variable(term) else []
 
 
 def _is_test(pattern: Pattern, few: Set[Term]) -> bool:
