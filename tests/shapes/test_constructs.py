@@ -74,7 +74,7 @@ EXPRESSIONS = [
     (on("hasSelf true"), None, None),
     ("[ owl:onProperty :r ]", None, None),
     (on("minCardinality 1 ; owl:maxCardinality 1"), "maximum", None),
-    (on("minCardinality 1 ; owl:maxCardinality 2"), "Counting", "maximum"),
+    (on("minCardinality 1 ; owl:maxCardinality 2"), "maximum", "maximum"),
     (on("someValuesFrom :B ; owl:allValuesFrom :B"), "allValuesFrom", None),
     (either(no(":B"), ":C"), "complement", None),
     (either(":B", ":C"), None, "union"),
