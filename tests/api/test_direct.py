@@ -3,6 +3,7 @@
 import pytest
 
 from horngql_rdf import Ontology
+from tests.shared import folders, read_pairs
 from tests.support import both, knowledge, local, run, some, stream
 
 EITHER = both(":B", ":C", constructor="unionOf")
@@ -66,6 +67,16 @@ def test_a_link_that_cases_leave_open_is_a_gap():
     known = Ontology(stream(BY_CASES)).over(stream(":a a :A, :D ."), case_budget=0)
     classes, codes = direct_classes(known)
     assert classes == {"A", "D"} and "open-hierarchy" in codes
+
+
+@pytest.mark.parametrize("case", folders("mixed/*", lambda x: (x / "hierarchy.tsv").exists()))
+def test_against_the_hierarchy_of_other_reasoners(case):
+    members, below = read_pairs(case / "expected.tsv"), read_pairs(case / "hierarchy.tsv")
+    strictly = {(sub, sup) for sub, sup in below if (sup, sub) not in below}
+    indirect = {(x, sup) for x, name in members for sub, sup in strictly if sub == name}
+    answers = Ontology(case / "tbox.ttl").over(case / "data.ttl").ask(direct=True)
+    assert {pair for pair in answers if not pair[0].startswith("_:")} == members - indirect
+    assert answers.complete
 
 
 def test_a_class_keeps_only_its_direct_members():

@@ -10,6 +10,7 @@ import pytest
 import rdflib
 
 from horngql_rdf import Gap, IncompleteError
+from horngql_rdf.datatypes import patterns, ranges, representatives
 from horngql_rdf.logic import limits
 from tests.api.test_direct import BY_CASES, EITHER, NOMINAL
 from tests.oracle.generator import EX
@@ -172,3 +173,25 @@ def test_a_lowered_limit_gives_the_right_answers_or_a_gap(name, monkeypatch):
                     assert is_reached, f"this input does not reach the limit: {case}"
                 if value == usual:
                     assert is_right and not gaps, case
+
+
+def text_range(facet):
+    restricted = f"owl:onDatatype <{rdflib.XSD.string}> ; owl:withRestrictions ( [ {facet} ] )"
+    return f"[ a rdfs:Datatype ; {restricted} ]"
+
+
+@pytest.mark.parametrize(
+    "module, name",
+    [(patterns, "MAX_STATES"), (ranges, "_MAX_VALUES_TRIED"), (representatives, "_MAX_STEPS")],
+)
+def test_a_data_range_that_is_left_undecided_gives_a_gap(module, name, monkeypatch):
+    """These limits make a test of values say "unknown". The gap arises where that matters."""
+    usual = getattr(module, name)
+    for value in (1, usual):
+        monkeypatch.setattr(module, name, value)
+        # Each run has patterns of its own, since what is known of a pattern is remembered.
+        start = f"{name}{value}"
+        narrow, wide = (text_range(f'<{rdflib.XSD.pattern}> "{start}{x}"') for x in ("a+", "[ab]+"))
+        tbox = f":A rdfs:subClassOf {some(':p', narrow)} . {some(':p', wide)} rdfs:subClassOf :D ."
+        is_right, gaps = outcome(Case(tbox, ":a a :A .", asking("D"), "a"), strict=False)
+        assert (is_right, bool(gaps)) == (value == usual, value != usual)
