@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from horngql_rdf.api.verdict import Verdict, verdict
+from horngql_rdf.api.verdict import Verdict, quick_verdict, verdict
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term
 from horngql_rdf.reasoner.question import Question
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
 
 Strategy = Literal["auto", "query", "staged"]
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
@@ -28,19 +28,19 @@ class ClassQuestion:
     ignore_conflicts: bool
     direct: bool
 
-    def answer(self, reasoner: Reasoner) -> tuple[Members, Verdict]:
+    def answer(self, saturated: Saturated) -> tuple[Members, Verdict]:
         # An answer that is missing from any class could make another one the most specific.
         question = Question(() if self.direct else self.classes or (), self.individual)
         # About one individual of a store, read no more than that individual reaches.
         is_local = bool(self.individual and self.ignore_conflicts and not self.strict)
-        quick = is_local and not reasoner.stated.is_in_memory
-        said = verdict(
-            reasoner,
-            question,
-            strict=self.strict,
-            ignore_conflicts=self.ignore_conflicts,
-            quick=quick,
-        )
+        reasoner: Reasoner
+        if is_local and not saturated.stated.is_in_memory:
+            reasoner, said = saturated, quick_verdict(saturated)
+        else:
+            reasoner = decided = saturated.decided(thorough=self.strict)
+            said = verdict(
+                decided, question, strict=self.strict, ignore_conflicts=self.ignore_conflicts
+            )
         members = self._members(reasoner, None if self.direct else self.classes)
         if self.strategy == "query" and (gap := self._missed_by_query(reasoner, members)):
             said = said.adding([gap])

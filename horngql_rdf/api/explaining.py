@@ -24,7 +24,7 @@ from horngql_rdf.logic.names import Names, printable
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, Triple
 from horngql_rdf.rdf.terms import from_oxigraph, from_rdflib
 from horngql_rdf.reasoner.question import Question
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
 
 ValueLike: TypeAlias = "NameLike | ox.Literal"
 _LITERAL = re.compile(r"(?s)[\"'].*|[+-]?[0-9.]*[0-9]([eE][+-]?[0-9]+)?|true|false")
@@ -88,11 +88,13 @@ class ExplanationOfValue(Explanation):
 
 
 def explain(
-    reasoner: Reasoner, name: Term, individual: Term | None, said: tuple[Diagnostic, ...]
+    reasoner: Saturated, name: Term, individual: Term | None, said: tuple[Diagnostic, ...]
 ) -> Explanation:
     """Explain a class of an individual. owl:Nothing asks for a conflict."""
     if name == NOTHING:
-        individual, root = next(proofs_of_conflicts(reasoner, individual), (individual, None))
+        individual, root = next(
+            proofs_of_conflicts(reasoner.decided(), individual), (individual, None)
+        )
         if root:
             return Explanation(root, name, individual, reasoner.names, said)
         for subject, root in proofs_of_bad_values(reasoner, individual):
@@ -107,19 +109,19 @@ def explain(
         )
     else:
         proof = prove(reasoner, (individual, TYPE, name))
-        root = proof or nearest_miss(reasoner, name, individual)
+        root = proof or nearest_miss(reasoner.decided(), name, individual)
     said += _warnings(reasoner, root, Question([name], individual))
     return Explanation(root, name, individual, reasoner.names, said)
 
 
 def explain_property(
-    reasoner: Reasoner, subject: Term, predicate: Term, value: Term, said: tuple[Diagnostic, ...]
+    reasoner: Saturated, subject: Term, predicate: Term, value: Term, said: tuple[Diagnostic, ...]
 ) -> Explanation:
     """Explain a property or owl:sameAs assertion."""
     if predicate == TYPE:
         return explain(reasoner, value, subject, said)
     triple = subject, predicate, value
-    root = prove(reasoner, triple) or missing_edge(reasoner, triple)
+    root = prove(reasoner, triple) or missing_edge(reasoner.decided(), triple)
     said += _warnings(reasoner, root, Question([NOTHING], subject, [predicate]))
     return Explanation(root, None, subject, reasoner.names, said)
 
@@ -152,10 +154,13 @@ def _literal(text: str, names: Names) -> Term:
     return from_oxigraph(quad.object)
 
 
-def _warnings(reasoner: Reasoner, root: ProofStep, question: Question) -> tuple[Diagnostic, ...]:
-    if root.kind == "lacks":
-        return verdict(reasoner, question, ignore_conflicts=True).diagnostics
+def _warnings(reasoner: Saturated, root: ProofStep, question: Question) -> tuple[Diagnostic, ...]:
+    is_proof = root.kind != "lacks"
     # A proof stands whatever else is so, and is not worth reading a whole store for.
-    quick = reasoner.stated.store.is_indexed
-    said = verdict(reasoner, question, ignore_conflicts=True, quick=quick)
+    if is_proof and reasoner.stated.store.is_indexed:
+        return ()
+    decided = reasoner.decided(properties=question.properties)
+    said = verdict(decided, question, ignore_conflicts=True)
+    if not is_proof:
+        return said.diagnostics
     return tuple(x for x in said.diagnostics if x.code in _ABOUT_CONFLICTS)

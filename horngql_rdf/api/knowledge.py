@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from horngql_rdf.api.answers import Answers
 from horngql_rdf.api.asking import STRATEGIES, ClassQuestion, Strategy
 from horngql_rdf.api.inputs import NameLike, as_term, several
 from horngql_rdf.api.naming import Labels
-from horngql_rdf.api.resolving import Resolver
 from horngql_rdf.api.retrying import retried
+from horngql_rdf.api.snapshot import Snapshot
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Diagnostic, about_input, messages
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.reasoner.settings import Settings
+from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.stores.protocol import Store, Traffic
 
 if TYPE_CHECKING:
@@ -31,29 +30,7 @@ if TYPE_CHECKING:
     from horngql_rdf.api.querying import RewrittenQuery
     from horngql_rdf.api.report import Report, Skipped
     from horngql_rdf.api.results import QueryResult
-    from horngql_rdf.compilation.queries import Dialect, Queries
-    from horngql_rdf.sparql.evaluation import Evaluator
-
-
-class Snapshot:
-    """What has been read and derived from one version of the data."""
-
-    def __init__(self, reasoner: Reasoner, resolver: Resolver, version: Hashable) -> None:
-        self.reasoner = reasoner
-        self.resolver = resolver
-        self.version = version
-
-    @cached_property
-    def evaluator(self) -> Evaluator:
-        from horngql_rdf.sparql.evaluation import Evaluator
-
-        return Evaluator(self.reasoner)
-
-    @cached_property
-    def queries(self) -> Queries:
-        from horngql_rdf.reasoner.direct import queries_for
-
-        return queries_for(self.reasoner, consistent=True)
+    from horngql_rdf.compilation.queries import Dialect
 
 
 class KnowledgeBase:
@@ -110,26 +87,20 @@ class KnowledgeBase:
     def _renew(self) -> None:
         self._snapshot = self._read()
 
-    def _read(self) -> Snapshot:
+    def _read(self, earlier: Stated | None = None) -> Snapshot:
         # The version comes first, so that a change during the reading is noticed next time.
         version = self._store.version()
-        reasoner = Reasoner(self._theory, self._store.current(), self._prefixes, self._settings)
-        return Snapshot(reasoner, Resolver(reasoner, self._prefixes, self._labels), version)
+        store = self._store.current()
+        stated = Stated(self._theory, store, self._prefixes, self._settings, earlier=earlier)
+        return Snapshot(stated, self._prefixes, self._labels, version)
 
     def _current(self) -> Snapshot:
         """The snapshot for a new question: the last one, unless the data may have changed."""
         self._uncounted = None
         version = self._store.version()
         if version != self._snapshot.version or (version is None and not self._keep):
-            earlier, self._snapshot = self._snapshot, self._read()
-            if version is None:
-                self._snapshot.reasoner.follow(earlier.reasoner)
+            self._snapshot = self._read(self._snapshot.stated if version is None else None)
         return self._snapshot
-
-    @property
-    def _reasoner(self) -> Reasoner:
-        """The reasoner of the last question."""
-        return self._snapshot.reasoner
 
     @property
     @retried
@@ -137,8 +108,8 @@ class KnowledgeBase:
         """What is not used, here and in the ontology, that can apply to such data."""
         from horngql_rdf.api.report import skipped_with
 
-        reasoner = self._current().reasoner
-        found = skipped_with(reasoner, reasoner.live_leftovers)
+        stated = self._current().stated
+        found = skipped_with(stated, stated.work.leftovers)
         return tuple(replace(item, matters=None) for item in found if item.matters)
 
     @retried
@@ -165,7 +136,7 @@ class KnowledgeBase:
         wanted = None if classes is None else list(map(now.resolver.class_, several(classes)))
         asked = None if individual is None else now.resolver.individual(individual)
         question = ClassQuestion(wanted, asked, strategy, strict, ignore_conflicts, direct)
-        members, said = question.answer(now.reasoner)
+        members, said = question.answer(now.saturated())
         said = said.after(self.diagnostics)
         answers = Answers(members, said.complete, said.warnings, self._make, said.diagnostics)
         if (bound := said.possible) is not None:
@@ -185,14 +156,14 @@ class KnowledgeBase:
         """As `Ontology.rewrite`, but only for data with this vocabulary, and so often smaller."""
         now = self._current()
         asked = None if individual is None else now.resolver.individual(individual)
-        return now.queries.text(now.resolver.class_(cls), to, asked, repeatable_elements)
+        return now.queries().text(now.resolver.class_(cls), to, asked, repeatable_elements)
 
     @retried
     def check(self) -> Report:
         """As `Ontology.check`, with conflicts, and whether each unused axiom can matter here."""
         from horngql_rdf.api.report import report_on
 
-        reasoner = self._current().reasoner
+        reasoner = self._current().saturated().decided(thorough=True)
         return report_on(reasoner.theory, self.diagnostics, reasoner)
 
     @retried
@@ -202,7 +173,7 @@ class KnowledgeBase:
 
         now = self._current()
         asked = None if individual is None else now.resolver.individual(individual)
-        return explain(now.reasoner, now.resolver.class_(cls), asked, self.diagnostics)
+        return explain(now.saturated(), now.resolver.class_(cls), asked, self.diagnostics)
 
     @retried
     def explain_property(
@@ -212,8 +183,8 @@ class KnowledgeBase:
         from horngql_rdf.api.explaining import explain_property, resolve_assertion
 
         now = self._current()
-        triple = resolve_assertion(now.reasoner, now.resolver, subject, predicate, value)
-        return explain_property(now.reasoner, *triple, self.diagnostics)
+        triple = resolve_assertion(now.saturated(), now.resolver, subject, predicate, value)
+        return explain_property(now.saturated(), *triple, self.diagnostics)
 
     @retried
     def query(
@@ -237,7 +208,7 @@ class KnowledgeBase:
         query = read_query(text, base, default_graphs, named_graphs)
         how = strict, ignore_conflicts, self.diagnostics, self._make
         start = self._uncounted or replace(self._store.traffic)
-        return run_query(self._current().evaluator, query, *how, plan, start)
+        return run_query(self._current(), query, *how, plan, start)
 
     @retried
     def rewrite_query(
@@ -246,7 +217,7 @@ class KnowledgeBase:
         """As `Ontology.rewrite_query`, but only for data with this vocabulary."""
         from horngql_rdf.api.querying import rewrite_query
 
-        return rewrite_query(self._current().queries, text, base, strict, self.diagnostics)
+        return rewrite_query(self._current().queries(), text, base, strict, self.diagnostics)
 
     def materialise(
         self,
@@ -271,7 +242,7 @@ class KnowledgeBase:
 
         now = self._current()
         request = MaterialiseOptions(classes, properties, direct, limit, strict, ignore_conflicts)
-        given = now.reasoner, now.resolver, self.diagnostics, request
+        given = now.saturated(), now.resolver, self.diagnostics, request
         return materialise(*given, output, format, new=new, with_ontology=with_ontology)
 
     def materialise_into(
@@ -295,7 +266,7 @@ class KnowledgeBase:
 
         now = self._current()
         request = MaterialiseOptions(classes, properties, direct, limit, strict, ignore_conflicts)
-        given = now.reasoner, now.resolver, self.diagnostics, request
+        given = now.stated, now.resolver, self.diagnostics, request
         return materialise_into(*given, graph, update_endpoint, replace=replace)
 
     @retried
@@ -306,9 +277,9 @@ class KnowledgeBase:
         """
         from horngql_rdf.api.exporting import export
 
-        reasoner = self._current().reasoner
+        reasoner = self._current().saturated()
         export(reasoner, path, to)
-        if reasoner.in_data.theory is reasoner.theory.original:
+        if reasoner.start.in_data.theory is reasoner.theory.original:
             return self.warnings
         return (
             *self.warnings,
@@ -318,4 +289,4 @@ class KnowledgeBase:
 
     def shorten(self, term: NameLike) -> str:
         """A term as people read it: its prefixed name, with its label if that is only a code."""
-        return self._reasoner.names.readable(as_term(term))
+        return self._snapshot.stated.names.readable(as_term(term))

@@ -5,8 +5,9 @@ import os
 from horngql_rdf.api.graph_mapping import read_mapping
 from horngql_rdf.api.naming import Labels, spelled_out
 from horngql_rdf.compilation.queries import GRAPH_DIALECTS, Dialect, Queries
-from horngql_rdf.compilation.theory import Theory, own_evaluator
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import InputError
+from horngql_rdf.evaluation.programs import own_evaluator
 from horngql_rdf.logic.names import printable
 from horngql_rdf.logic.terms import Term
 

@@ -27,7 +27,8 @@ from horngql_rdf.logic.terms import SAME_AS, Term, is_iri, is_reserved
 from horngql_rdf.rdf import writing
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rdf.writing import Batch
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
+from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.stores.protocol import Store
 from horngql_rdf.stores.syntax import is_writable
 
@@ -56,22 +57,23 @@ class MaterialiseOptions:
     strict: bool = False
     ignore_conflicts: bool = False
 
-    def selection(self, reasoner: Reasoner, resolver: Resolver) -> Selection:
+    def selection(self, stated: Stated, resolver: Resolver) -> Selection:
         if self.limit is not None and not (isinstance(self.limit, int) and self.limit >= 0):
             raise InputError(f"the limit must be a number of triples, not {self.limit!r}")
         classes = [resolver.class_(name) for name in several(self.classes or ())]
-        properties = [_property(name, reasoner) for name in several(self.properties or ())]
+        properties = [_property(name, stated) for name in several(self.properties or ())]
         if (self.classes, self.properties) != (None, None) and not (classes or properties):
             raise InputError("no class and no property was chosen")
         classes, properties = sorted(set(classes)), sorted(set(properties))
         return Selection(classes, properties, self.direct, self.limit)
 
-    def verdict(self, reasoner: Reasoner) -> Verdict:
-        return verdict(reasoner, strict=self.strict, ignore_conflicts=self.ignore_conflicts)
+    def decide(self, saturated: Saturated) -> tuple[Decided, Verdict]:
+        decided = saturated.decided(thorough=self.strict, properties=None)
+        return decided, verdict(decided, strict=self.strict, ignore_conflicts=self.ignore_conflicts)
 
 
 def materialise(
-    reasoner: Reasoner,
+    saturated: Saturated,
     resolver: Resolver,
     about_files: tuple[Diagnostic, ...],
     request: MaterialiseOptions,
@@ -81,8 +83,9 @@ def materialise(
     new: bool,
     with_ontology: bool,
 ) -> Materialised:
-    write, has_graphs = _writer(output, format_name, reasoner)
-    selection, said = request.selection(reasoner, resolver), request.verdict(reasoner)
+    write, has_graphs = _writer(output, format_name, saturated)
+    selection = request.selection(saturated.start, resolver)
+    reasoner, said = request.decide(saturated)
     beside = reasoner.ontology.statements.triples if with_ontology else ()
     closure = Closure(reasoner, selection, beside)
     closure.check_size()
@@ -102,7 +105,7 @@ def materialise(
 
 
 def materialise_into(
-    reasoner: Reasoner,
+    stated: Stated,
     resolver: Resolver,
     about_files: tuple[Diagnostic, ...],
     request: MaterialiseOptions,
@@ -118,14 +121,14 @@ def materialise_into(
     target = as_term(graph)
     if not (is_iri(target) and is_writable(target)):
         raise InputError(f"the graph name {target!r} is not an absolute IRI")
-    selection = request.selection(reasoner, resolver)
+    selection = request.selection(stated, resolver)
     with (
-        open_for_updates(reasoner.stated.store, update_endpoint) as store,
+        open_for_updates(stated.facts.store, update_endpoint) as store,
         workspace(store, target, replace=replace) as space,
     ):
-        # The reasoner that was given also sees the target, which holds the last run's conclusions.
-        fresh = Reasoner(reasoner.ontology, space.data, reasoner.names.prefixes, reasoner.settings)
-        said = request.verdict(fresh)
+        # The stage that was given also sees the target, which holds the last run's conclusions.
+        start = Stated(stated.ontology, space.data, stated.names.prefixes, stated.settings)
+        fresh, said = request.decide(Saturated(start))
         said = said.adding(StoreClosure(fresh, space, selection).run())
         with stage(f"replacing <{target}>"):
             added = space.publish()
@@ -133,14 +136,14 @@ def materialise_into(
     return Materialised(added, said.complete, said.warnings, said.diagnostics)
 
 
-def _property(name: NameLike, reasoner: Reasoner) -> Term:
-    text, own = as_text(name), reasoner.theory.statements
+def _property(name: NameLike, stated: Stated) -> Term:
+    text, own = as_text(name), stated.theory.statements
     known = {*own.properties, *chain.from_iterable(own.annotation_inclusions), SAME_AS}
-    for term in spelled_out(text, reasoner.names.prefixes):
-        if term in known or (not is_reserved(term) and reasoner.stated.in_use((), [term])):
+    for term in spelled_out(text, stated.names.prefixes):
+        if term in known or (not is_reserved(term) and stated.facts.in_use((), [term])):
             return term
-    labels = {term: [label] for term, label in reasoner.names.labels.items()}
-    return resolve(text, "property", known, reasoner.names, labels)
+    labels = {term: [label] for term, label in stated.names.labels.items()}
+    return resolve(text, "property", known, stated.names, labels)
 
 
 def _writer(

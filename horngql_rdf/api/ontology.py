@@ -11,10 +11,11 @@ from horngql_rdf.api import inputs
 from horngql_rdf.api.inputs import Data, Graph, NameLike
 from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.naming import labels_in, names_for, resolve, resolve_class, spelled_out
-from horngql_rdf.compilation.theory import Theory, own_evaluator, own_facts
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Code, Diagnostic, about_input, messages
 from horngql_rdf.errors import InputError
 from horngql_rdf.evaluation.individuals import individuals
+from horngql_rdf.evaluation.programs import own_evaluator, own_facts
 from horngql_rdf.logic.terms import SAME_AS, Term, Triple, local_name
 from horngql_rdf.owl.axioms import read_statements
 from horngql_rdf.owl.notes import notes_on
@@ -122,7 +123,7 @@ class Ontology:
             keep,
             reopen if all(map(inputs.is_path, data)) else None,
         )
-        if knowledge._reasoner.ignored and not self._theory.statements.axioms:
+        if knowledge._snapshot.stated.in_data.ignored and not self._theory.statements.axioms:
             raise InputError(
                 f"{self._name}: has no axioms, while the data has. Are the arguments swapped?"
                 " The ontology comes first."

@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from horngql_rdf.api.inputs import NameLike, as_term, as_terms
 from horngql_rdf.api.results import QueryResult
+from horngql_rdf.api.snapshot import Snapshot
 from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.diagnostics import Code, Diagnostic
@@ -13,7 +14,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import Term, Triple
 from horngql_rdf.sparql.entailment.scope import scope_of
-from horngql_rdf.sparql.evaluation import Evaluator, Solutions
+from horngql_rdf.sparql.evaluation import Solutions
 from horngql_rdf.sparql.parsing import parse_query
 from horngql_rdf.sparql.plan import PlanReport
 from horngql_rdf.sparql.syntax.query import Query
@@ -42,7 +43,7 @@ class RewrittenQuery:
 
 
 def run_query(
-    evaluator: Evaluator,
+    now: Snapshot,
     query: Query,
     strict: bool,
     ignore_conflicts: bool,
@@ -52,19 +53,22 @@ def run_query(
     start: Traffic | None = None,
 ) -> QueryResult:
     """`report` is given the plan, line by line. It counts the store's traffic since `start`."""
-    reasoner, plan = evaluator.reasoner, None
-    prefixes = {**reasoner.names.prefixes, **query.prefixes}
+    stated, plan = now.stated, None
+    prefixes = {**stated.names.prefixes, **query.prefixes}
     if report:
-        plan = PlanReport(report, reasoner.stated.store, Names(prefixes), start or Traffic())
+        plan = PlanReport(report, stated.facts.store, Names(prefixes), start or Traffic())
         plan.step("See which of the ontology's terms the data uses")
-        if reasoner.needs_checks and not reasoner.skips_checks:
+        if stated.needs_checks and not stated.skips_checks:
             plan.done()
             plan.step("Check the whole data for conflicts, and apply its rules")
-    scope = scope_of(query, reasoner.theory)
-    said = verdict(reasoner, scope, strict=strict, ignore_conflicts=ignore_conflicts)
+    scope = scope_of(query, stated.theory)
+    decided = now.saturated().decided(
+        thorough=strict, properties=scope.properties if scope else None
+    )
+    said = verdict(decided, scope, strict=strict, ignore_conflicts=ignore_conflicts)
     if plan:
         plan.done()
-    found = respelled(evaluator.run(query, plan=plan), reasoner.stated.store)
+    found = respelled(now.evaluator(decided).run(query, plan=plan), stated.facts.store)
     if plan:
         plan.end()
     said = said.after(about_files).adding(found.gaps)

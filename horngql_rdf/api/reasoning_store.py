@@ -11,8 +11,9 @@ import rdflib
 from rdflib.query import Result
 from rdflib.store import Store
 
-from horngql_rdf.api.knowledge import KnowledgeBase, Snapshot
+from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.querying import respelled
+from horngql_rdf.api.snapshot import Snapshot
 from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.diagnostics import Diagnostic
 from horngql_rdf.errors import InputError
@@ -144,17 +145,16 @@ class ReasoningStore(Store):
     def _current(self) -> Evaluator:
         knowledge = self._knowledge = self._knowledge or self._over(self._graph)
         now = knowledge._current()
+        decided = now.saturated().decided(thorough=self._strict, properties=None)
         if now is not self._checked:
             self._length = None
-            said = verdict(
-                now.reasoner, strict=self._strict, ignore_conflicts=self._ignore_conflicts
-            )
+            said = verdict(decided, strict=self._strict, ignore_conflicts=self._ignore_conflicts)
             # A store that cannot tell of changes is checked for each call, but warns only once.
             if now.version is not None:
                 self._said.clear()
             self._say((*knowledge.diagnostics, *said.diagnostics))
             self._checked = now
-        return now.evaluator
+        return now.evaluator(decided)
 
     def _say(self, diagnostics: Iterable[Diagnostic]) -> None:
         for item in Verdict(tuple(diagnostics), self._strict).diagnostics:

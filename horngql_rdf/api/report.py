@@ -19,13 +19,15 @@ from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap, messages
 from horngql_rdf.errors import counted
+from horngql_rdf.evaluation.programs import own_evaluator
 from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.misspellings import emptiness
 from horngql_rdf.reasoner.question import Question
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Decided
+from horngql_rdf.reasoner.stated import Stated
 
 CONFLICTS_SHOWN = 5
 _LARGER_BUDGET = Diagnostic(
@@ -98,36 +100,37 @@ def skipped_in(theory: Theory, doubts: Iterable[Leftover] | None = None) -> tupl
     return (*imports, *axioms)
 
 
-def skipped_with(reasoner: Reasoner, doubts: Iterable[Leftover]) -> tuple[Skipped, ...]:
+def skipped_with(stated: Stated, doubts: Iterable[Leftover]) -> tuple[Skipped, ...]:
     """With what the data holds that belongs in an ontology."""
-    texts = [*map(reasoner.names.axiom, reasoner.ignored)]
-    texts += [f"Import: {ntriples(iri)}" for iri in reasoner.ignored_imports]
+    texts = [*map(stated.names.axiom, stated.in_data.ignored)]
+    texts += [f"Import: {ntriples(iri)}" for iri in stated.ignored_imports]
     reason = "it stands in the data: give that file with --ontology"
-    return (*skipped_in(reasoner.theory, doubts), *(Skipped(x, reason, True) for x in texts))
+    return (*skipped_in(stated.theory, doubts), *(Skipped(x, reason, True) for x in texts))
 
 
 def report_on(
-    theory: Theory, about_files: tuple[Diagnostic, ...], reasoner: Reasoner | None = None
+    theory: Theory, about_files: tuple[Diagnostic, ...], reasoner: Decided | None = None
 ) -> Report:
-    classes = _classes_in(Queries(theory.original))
+    classes = _classes_in(Queries(theory.original, own_evaluator(theory.original)))
     report = Report(True, _used_in(theory), (), classes)
     if reasoner is None:
         report = replace(report, skipped=skipped_in(theory))
         return _saying(report, about_files, emptiness(theory), gaps_on_any_data(theory))
-    cases = reasoner.decide_cases(thorough=True)
-    said = [*about_files, *notes(reasoner, is_whole=True)]
-    caveats = list(other_gaps(reasoner, is_whole=True))
+    said = [*about_files, *notes(reasoner)]
+    caveats = list(other_gaps(reasoner))
     if reasoner.skips_checks:
-        report = replace(report, skipped=skipped_with(reasoner, reasoner.live_leftovers))
+        report = replace(
+            report, skipped=skipped_with(reasoner.start, reasoner.start.work.leftovers)
+        )
         return _saying(report, said, caveats, unread(reasoner))
-    if cases and cases.needs_thorough_budget:
+    if reasoner.cases and reasoner.cases.needs_thorough_budget:
         said.append(_LARGER_BUDGET)
     undecided = list(open_cases(reasoner, Question()))
     found = chain(conflicts(reasoner), value_conflicts(reasoner))
-    at_fault = {triple[0] for _, triple in reasoner.ill_typed_values}
+    at_fault = {triple[0] for _, triple in reasoner.saturated.ill_typed_values}
     report = replace(
         report,
-        skipped=skipped_with(reasoner, reasoner.audit.doubts if undecided else ()),
+        skipped=skipped_with(reasoner.start, reasoner.doubts if undecided else ()),
         conflicts=tuple(islice(found, CONFLICTS_SHOWN)),
         conflict_count=count_conflicts(reasoner) + len(at_fault),
     )

@@ -1,6 +1,6 @@
 """Which class or individual of some data a user's name for it means."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from horngql_rdf.api.inputs import NameLike, as_text
@@ -9,31 +9,37 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.evaluation.individuals import is_individual
 from horngql_rdf.logic.terms import Term, is_reserved
 from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.stated import Stated
 
 
 class Resolver:
     """On a store it tries look-ups first, since a search by local name reads all the data."""
 
-    def __init__(self, reasoner: Reasoner, prefixes: Mapping[str, str], labels: Labels) -> None:
-        self._reasoner = reasoner
+    def __init__(
+        self,
+        stated: Stated,
+        saturated: Callable[[], Reasoner],
+        prefixes: Mapping[str, str],
+        labels: Labels,
+    ) -> None:
+        self._stated = stated
+        self._saturated = saturated
         self._data_prefixes = prefixes
         self._labels = labels
 
     def class_(self, name: NameLike) -> Term:
-        text, reasoner = as_text(name), self._reasoner
+        text, theory, facts = as_text(name), self._stated.theory, self._stated.facts
         for term in self._spellings(text):
-            if reasoner.theory.knows(term) or (
-                not is_reserved(term) and reasoner.facts.in_use([term], ())
-            ):
+            if theory.knows(term) or (not is_reserved(term) and facts.in_use([term], ())):
                 return term
-        own, names = reasoner.theory.statements, reasoner.names
-        if reasoner.facts.store.is_indexed:
+        own, names = theory.statements, self._stated.names
+        if not facts.is_in_memory:
             with suppress(InputError):
                 return resolve_class(text, own.classes, (), names, self._labels)
-        return resolve_class(text, reasoner.classes, own.properties, names, self._labels)
+        return resolve_class(text, self._saturated().classes, own.properties, names, self._labels)
 
     def individual(self, name: NameLike) -> Term:
-        text, reasoner = as_text(name), self._reasoner
+        text, reasoner = as_text(name), self._saturated()
         if len(found := self._guessed(text)) == 1:
             return found[0]
         stated = labels_in(triple for label in LABELS for triple in reasoner.facts.triples(label))
@@ -41,7 +47,7 @@ class Resolver:
         return resolve(text, "individual", reasoner.individuals, reasoner.names, labels)
 
     def _guessed(self, text: str) -> list[Term]:
-        reasoner = self._reasoner
+        reasoner = self._saturated()
         facts, domain = reasoner.facts, reasoner.theory.domain
         if not facts.store.is_indexed:
             return [term for term in self._spellings(text) if term in reasoner.individuals][:1]
@@ -52,5 +58,5 @@ class Resolver:
 
     def _spellings(self, text: str) -> list[Term]:
         """The ontology and the data may bind one prefix differently."""
-        prefixes = self._reasoner.names.prefixes
+        prefixes = self._stated.names.prefixes
         return spelled_out(text, prefixes) + spelled_out(text, self._data_prefixes)

@@ -10,7 +10,7 @@ from horngql_rdf.errors import IncompleteError, InconsistentError, counted
 from horngql_rdf.logic.terms import TYPE, Term, ntriples
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.question import Question
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
 
 if TYPE_CHECKING:
     from horngql_rdf.explanation.conflicts import Conflict
@@ -20,6 +20,7 @@ _LONGEST_CONFLICT = 400
 _MOST_NAMED = 3
 _CONTRADICTS = "the data contradicts the ontology"
 _SEE_CHECK = "`check` has the details"
+NOT_CHECKED = Gap(Code.CHECKS_SKIPPED, "the data was not checked as a whole")
 
 
 @dataclass(frozen=True)
@@ -64,35 +65,33 @@ class Verdict:
 
 
 def verdict(
-    reasoner: Reasoner,
+    reasoner: Decided,
     question: Question | None = None,
     *,
     strict: bool = False,
     ignore_conflicts: bool = False,
-    quick: bool = False,
 ) -> Verdict:
-    """The verdict on a question, or with None on all that is entailed.
-
-    A `quick` verdict looks at the data's vocabulary alone, and not for conflicts.
-    """
-    is_whole = not (quick or reasoner.skips_checks)
+    """The verdict on a question, or with None on all that is entailed."""
     found: list[Diagnostic] = []
-    if is_whole:
-        reasoner.decide_cases(strict, question.properties if question else None)
+    if not reasoner.skips_checks:
         found += _conflicts(reasoner, strict=strict, ignored=ignore_conflicts)
         found += open_cases(reasoner, question)
-    elif quick and reasoner.live_leftovers:
+    return Verdict((*notes(reasoner), *found, *unread(reasoner), *other_gaps(reasoner)), strict)
+
+
+def quick_verdict(reasoner: Saturated) -> Verdict:
+    """The verdict where neither cases nor conflicts are looked at."""
+    found = []
+    if leftovers := reasoner.start.work.leftovers:
         why = "a question about one individual of a store that ignores conflicts skips the cases"
-        found.append(_unused(reasoner, reasoner.live_leftovers, Gap(Code.OPEN_CASES, why)))
-    found += unread(reasoner)
-    found += other_gaps(reasoner, is_whole=is_whole)
-    return Verdict((*notes(reasoner, is_whole=is_whole), *found), strict)
+        found.append(_unused(reasoner, leftovers, Gap(Code.OPEN_CASES, why)))
+    return Verdict((*notes(reasoner), *found, *unread(reasoner), *other_gaps(reasoner)))
 
 
-def notes(reasoner: Reasoner, *, is_whole: bool) -> Iterator[Diagnostic]:
-    """The warnings that leave the answers complete. If `is_whole`, the cases have been decided."""
+def notes(reasoner: Reasoner) -> Iterator[Diagnostic]:
+    """The warnings that leave the answers complete."""
     yield from reasoner.notes
-    if not (is_whole and reasoner.cases):
+    if not reasoner.cases:
         return
     names = reasoner.names
     for literal, allowed in sorted(reasoner.cases.outcome.tolerated.items())[:_MOST_NAMED]:
@@ -103,18 +102,18 @@ def notes(reasoner: Reasoner, *, is_whole: bool) -> Iterator[Diagnostic]:
         )
 
 
-def other_gaps(reasoner: Reasoner, *, is_whole: bool) -> Iterator[Gap]:
+def other_gaps(reasoner: Reasoner) -> Iterator[Gap]:
     """The gaps that no unused axiom or import causes."""
     yield from reasoner.gaps
-    if is_whole and reasoner.cases:
+    if reasoner.cases:
         yield from reasoner.cases.gaps
     if reasoner.skips_checks:
-        yield Gap(Code.CHECKS_SKIPPED, "the data was not checked as a whole")
+        yield NOT_CHECKED
 
 
-def open_cases(reasoner: Reasoner, question: Question | None) -> Iterator[Gap]:
+def open_cases(reasoner: Decided, question: Question | None) -> Iterator[Gap]:
     """One gap, if the axioms that are not used in full could add to the question's answers."""
-    if not (doubts := reasoner.audit.doubts):
+    if not (doubts := reasoner.doubts):
         return
     if not (cases := reasoner.cases):
         why = "there is no reasoning by cases on data with a conflict"
@@ -162,10 +161,10 @@ def _unused(
 def unread(reasoner: Reasoner) -> Iterator[Gap]:
     """The gaps for imports and axioms that are left out whole."""
     yield from missing_imports(reasoner.theory.missing_imports)
-    if ignored := reasoner.ignored:
+    if ignored := reasoner.start.in_data.ignored:
         cause = f"{counted(len(ignored), 'axiom')} in the data not used (--ontology adds a file)"
         yield Gap(Code.AXIOMS_IN_DATA, f"{cause}. {_SEE_CHECK}")
-    if imports := reasoner.ignored_imports:
+    if imports := reasoner.start.ignored_imports:
         number = counted(len(imports), "import")
         example = _example(ntriples(imports[0]), len(imports))
         cause = f"{number} of the data not read ({example}; see --ontology)"
@@ -179,7 +178,7 @@ def missing_imports(missing: Sequence[Term]) -> Iterator[Gap]:
         yield Gap(Code.MISSING_IMPORT, f"{cause}. {_SEE_CHECK}")
 
 
-def _conflicts(reasoner: Reasoner, *, strict: bool, ignored: bool) -> Iterator[Diagnostic]:
+def _conflicts(reasoner: Decided, *, strict: bool, ignored: bool) -> Iterator[Diagnostic]:
     """The warnings about conflicts. Raises InconsistentError where a warning is not enough."""
     if not reasoner.is_consistent:
         from horngql_rdf.explanation.conflicts import conflicts, count_conflicts
@@ -191,7 +190,7 @@ def _conflicts(reasoner: Reasoner, *, strict: bool, ignored: bool) -> Iterator[D
             Code.CONFLICTS_IGNORED,
             f"ignoring the conflicts of {counted(count, 'individual')}; `check` shows them",
         )
-    if count := len(reasoner.ill_typed_values):
+    if count := len(reasoner.saturated.ill_typed_values):
         first = next(value_conflicts(reasoner))
         if strict and not ignored:
             raise _contradiction(first, count, "values are outside their range")
@@ -215,7 +214,7 @@ def value_conflicts(reasoner: Reasoner) -> "Iterator[Conflict]":
     from horngql_rdf.explanation.conflicts import Conflict
 
     names = reasoner.names
-    for axiom, triple in reasoner.ill_typed_values:
+    for axiom, triple in reasoner.saturated.ill_typed_values:
         subject, predicate, value = map(names.readable, triple)
         summary = f"{subject} has a value of {predicate} that is outside its range"
         fact = f"{subject} {predicate} {_example(value, 1)}"

@@ -104,9 +104,9 @@ def _skipped(knowledge: KnowledgeBase) -> Iterator[Cause]:
 
 def _values_outside_their_range(knowledge: KnowledgeBase) -> Iterator[Cause]:
     reason = f"a value is outside its range, which {OURS} calls a conflict only under --strict"
-    for axiom, triple in knowledge._reasoner.ill_typed_values:
+    for axiom, triple in knowledge._snapshot.saturated().ill_typed_values:
         stated = " ".join(map(ntriples, triple))
-        yield Cause(reason, f"{stated}, against {knowledge._reasoner.names.axiom(axiom)}")
+        yield Cause(reason, f"{stated}, against {knowledge._snapshot.stated.names.axiom(axiom)}")
 
 
 def _installed() -> list[Peer]:

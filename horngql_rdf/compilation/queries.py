@@ -14,7 +14,7 @@ from horngql_rdf.compilation.rewriters import (
     affordable_goals,
     rewriter_for,
 )
-from horngql_rdf.compilation.theory import Theory, own_evaluator
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.dialects.datalog import write_datalog
 from horngql_rdf.dialects.dot import drawing, write_dot
@@ -62,7 +62,7 @@ class Queries:
     def __init__(
         self,
         theory: Theory,
-        own: OwnEvaluator | None = None,
+        own: OwnEvaluator,
         signature: Signature | None = None,
         *,
         same_as: bool = False,
@@ -72,7 +72,7 @@ class Queries:
         """`unread` counts the axioms and imports that are left out whole, the data's too."""
         self._unread = unread or len(theory.missing_imports)
         self.theory = theory
-        self._own = own = own or own_evaluator(theory)
+        self._own = own
         self._consistent = consistent
         self._is_basic = False
         self._rewriters: dict[QueryScope, Rewriter | NoRewritingError] = {}

@@ -1,40 +1,28 @@
 """An ontology that has been read, with what has been compiled from it so far."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from horngql_rdf.compilation.cache import Cache, cached
 from horngql_rdf.errors import NoRewritingError
-from horngql_rdf.evaluation.canonical_model import Model, types_of
-from horngql_rdf.evaluation.facts import Facts
-from horngql_rdf.evaluation.own_facts import OwnFacts
-from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic import rules as r
-from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.domain import Domain
 from horngql_rdf.logic.named_rules import NamedRule, ValuesIn, body_items
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.rules import Name, Rules, Signature, nominals
+from horngql_rdf.logic.rules import Name, Rules, Signature
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri
 from horngql_rdf.owl.axioms import Statements, individuals_in
 from horngql_rdf.owl.normal_form import NormalForm, normalise
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rewriting import existentials
-from horngql_rdf.rewriting.pipeline import Compilation
-from horngql_rdf.rewriting.pipeline import Program as Program
+from horngql_rdf.rewriting.pipeline import Compilation, Program
 from horngql_rdf.rewriting.role_words import RoleWords
 from horngql_rdf.rewriting.supply import Supplier, Supply, supply
-from horngql_rdf.stores.memory import MemoryStore
-from horngql_rdf.stores.protocol import Pair, Store
-
-if TYPE_CHECKING:
-    from horngql_rdf.rewriting.on_demand import ChildrenOnDemand
 
 # Steps for a program that rules out members of unions, before one is made that does not.
 STEPS_WITH_EXCLUSIONS = 200_000
@@ -234,110 +222,3 @@ class Theory:
             listed.append(f"  and {others:,} more")
         opening = "compiling the ontology passed its budget of steps, at these axioms on"
         return "\n".join([f"{opening} {self.names.role(role)}:", *listed])
-
-    @property
-    def own_facts(self) -> Facts:
-        return own_facts(self)
-
-    def facts_with(self, store: Store) -> Facts:
-        return facts_with(self, store)
-
-    def evaluated(
-        self, goals: tuple[Name, ...], signature: Signature, facts: Facts
-    ) -> tuple[Program, Evaluation]:
-        return evaluated(self, goals, signature, facts)
-
-
-once_per_theory = cached(transient=True)
-
-# Steps to spend on a program for any data, before making one for the data at hand. That reads all
-# of the data, which costs little for files and much for a store.
-STEPS_FOR_FILES = 300_000
-STEPS_FOR_A_STORE = 5_000_000
-
-
-def facts_with(theory: Theory, store: Store) -> Facts:
-    """The store's facts and the ontology's own."""
-    return Facts(store, _indexed(theory))
-
-
-@cached(transient=True)
-def own_facts(theory: Theory) -> Facts:
-    return facts_with(theory, MemoryStore())
-
-
-@cached(transient=True)
-def _indexed(theory: Theory) -> OwnFacts:
-    if not (definitions := theory.statements.datatype_definitions):
-        return OwnFacts(theory.statements.facts)
-    from horngql_rdf.datatypes.definitions import canonical_under
-
-    return OwnFacts(theory.statements.facts, canonical_under(definitions))
-
-
-class _OwnEvaluator:
-    """Tells the compiler what holds of the ontology's own facts, which printed queries assume."""
-
-    def __init__(self, theory: Theory) -> None:
-        self._theory = theory
-
-    def evaluate(self, automaton: Automaton) -> Callable[[Name], Nodes]:
-        facts = own_facts(self._theory)
-        accepted = Evaluation(automaton, facts).accepted
-        return lambda state: None if (nodes := accepted(state)) is None else set(facts.names(nodes))
-
-    def aliases(self) -> frozenset[Pair]:
-        return own_facts(self._theory).aliases_among(nominals(self._theory.rules))
-
-
-@cached()
-def own_evaluator(theory: Theory) -> _OwnEvaluator:
-    return _OwnEvaluator(theory)
-
-
-def evaluated(
-    theory: Theory, goals: tuple[Name, ...], signature: Signature, facts: Facts
-) -> tuple[Program, Evaluation]:
-    """A program that is complete on these facts, with its evaluation on them.
-
-    Raises NoRewritingError where the ontology is too costly to compile.
-    """
-    with theory.naming_the_cause():
-        return _on_facts(theory, theory.compilation(goals, signature), facts)
-
-
-def canonical_model(theory: Theory, signature: Signature, facts: Facts) -> Model:
-    """The unnamed individuals below these facts."""
-    with theory.naming_the_cause():
-        compilation = theory.compilation_of_unnamed(signature)
-        program, evaluation = _on_facts(theory, compilation, facts)
-    return Model(compilation.family, program.datalog, evaluation)
-
-
-def _on_facts(theory: Theory, compilation: Compilation, facts: Facts) -> tuple[Program, Evaluation]:
-    steps = STEPS_FOR_A_STORE if facts.store.is_indexed else STEPS_FOR_FILES
-    try:
-        program = compilation.for_any_data(Budget(steps))
-    except OverBudget:
-        return _learnt_from(facts, compilation, _children(theory, compilation))
-    return program, Evaluation(program.automaton, facts)
-
-
-@cached(transient=True)
-def _children(_: Theory, compilation: Compilation) -> "ChildrenOnDemand":
-    """The rules that were learnt from earlier facts hold on any, and so are kept."""
-    from horngql_rdf.rewriting.on_demand import ChildrenOnDemand
-
-    return ChildrenOnDemand(compilation.family)
-
-
-def _learnt_from(
-    facts: Facts, compilation: Compilation, children: "ChildrenOnDemand"
-) -> tuple[Program, Evaluation]:
-    tested = compilation.family.tested()
-    while True:
-        datalog = (*children.datalog, *children.learnt)
-        evaluation = Evaluation(compilation.automaton(datalog, tested), facts)
-        if not children.learn(sorted(set(types_of(evaluation, tested).values()), key=sorted)):
-            datalog = (*datalog, *children.learnt_below)
-            return Program(datalog, evaluation.automaton, is_partial=True), evaluation

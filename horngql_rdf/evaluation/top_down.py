@@ -10,9 +10,11 @@ one look-up for each role and level, however many nodes there are.
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from typing import NamedTuple
 
+from horngql_rdf.compilation.cache import cached
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.datatypes.ranges import membership
 from horngql_rdf.evaluation.break_even import BreakEven
 from horngql_rdf.evaluation.facts import Facts
@@ -58,7 +60,7 @@ class _Alternatives:
 class TopDown:
     """Remembers its verdicts, so the facts must not change."""
 
-    def __init__(self, evaluation: Evaluation) -> None:
+    def __init__(self, evaluation: Evaluation, theory: Theory) -> None:
         self.evaluation = evaluation
         self.accepted: NodesByState = defaultdict(set)
         self.rejected: NodesByState = defaultdict(set)
@@ -66,7 +68,7 @@ class TopDown:
         self._is_staged = not evaluation.facts.store.is_indexed
         self._jumps: dict[State, bool] = {}
         self._jumping: set[State] = set()
-        self.alternatives = _flattening(_ByIdentity(evaluation.automaton))
+        self.alternatives = _flattening(theory, _ByIdentity(evaluation.automaton))
         self.listed = cache(self._listed)
 
     def among(self, state: State, nodes: Iterable[Term]) -> set[Term]:
@@ -268,8 +270,8 @@ class _ByIdentity:
         return isinstance(other, _ByIdentity) and other.automaton is self.automaton
 
 
-@lru_cache(8)
-def _flattening(key: _ByIdentity) -> Callable[[State], _Alternatives]:
+@cached(transient=True)
+def _flattening(_: Theory, key: _ByIdentity) -> Callable[[State], _Alternatives]:
     """Each question on a changing store has new facts, but mostly the same automaton."""
     return cache(partial(_flattened, key.automaton))
 

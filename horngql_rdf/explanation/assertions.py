@@ -7,10 +7,10 @@ from horngql_rdf.explanation.justification import justify
 from horngql_rdf.explanation.steps import EdgeClaim, ProofStep, fact
 from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
 
 
-def prove(reasoner: Reasoner, triple: Triple) -> ProofStep | None:
+def prove(reasoner: Saturated, triple: Triple) -> ProofStep | None:
     """Give a proof of the triple, or None if the reasoner does not find that it follows."""
     subject, predicate, value = triple
     if predicate == SAME_AS and subject == value:
@@ -20,10 +20,13 @@ def prove(reasoner: Reasoner, triple: Triple) -> ProofStep | None:
     goal = Assertion(
         (subject, predicate, reasoner.stated.node(value) if is_literal(value) else value)
     )
-    # The cases concern all the data, so they wait until the Horn rules have failed.
-    if goal.holds(reasoner) or (reasoner.decide_cases(False, [predicate]) and goal.holds(reasoner)):
+    if goal.holds(reasoner):
         return justify(reasoner, goal)
-    return None if predicate == TYPE else _prove_annotation(reasoner, goal)
+    # The cases concern all the data, so they wait until the Horn rules have failed.
+    decided = reasoner.decided(properties=[predicate])
+    if decided.cases and goal.holds(decided):
+        return justify(decided, goal)
+    return None if predicate == TYPE else _prove_annotation(decided, goal)
 
 
 def _prove_annotation(reasoner: Reasoner, goal: Assertion) -> ProofStep | None:

@@ -97,7 +97,7 @@ class _CaseSearch:
     def _closed_or_split(self, part: Reasoner, assumed: Assumptions) -> ProofStep | list[_Split]:
         search = ProofSearch(part, STEPS_A_CASE)
         search.take_everything(self._support.triples)
-        breach = next(map(Breach, part.audit.violations), None)
+        breach = next(map(Breach, part.saturated.violations), None)
         goal = breach or self._goal
         for rule in goal.ground_rules(part):
             search.add_ground_rule(rule)

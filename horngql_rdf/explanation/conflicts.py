@@ -13,7 +13,7 @@ from horngql_rdf.explanation.steps import (
 )
 from horngql_rdf.explanation.wording import EVERY_CASE_FAILS, Wording
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, is_literal
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Decided, Reasoner
 
 _MOST_FACTS = 12
 
@@ -36,14 +36,14 @@ class Conflict:
         return "\n".join([self.summary, *lines])
 
 
-def count_conflicts(reasoner: Reasoner) -> int:
+def count_conflicts(reasoner: Decided) -> int:
     """How many individuals are in conflict. A conflict that is about no one counts as one."""
     nodes = reasoner.horn.accepted(NOTHING)
-    violators = {violation.individual for violation in reasoner.audit.violations}
+    violators = {violation.individual for violation in reasoner.saturated.violations}
     return 1 if nodes is None else max(len(nodes | violators), not reasoner.is_consistent)
 
 
-def conflicts(reasoner: Reasoner) -> Iterator[Conflict]:
+def conflicts(reasoner: Decided) -> Iterator[Conflict]:
     """Yield the conflicts one by one, since finding the few axioms behind each takes a search."""
     wording = Wording(reasoner.names)
     for individual, proof in proofs_of_conflicts(reasoner):
@@ -57,7 +57,7 @@ def conflicts(reasoner: Reasoner) -> Iterator[Conflict]:
 
 
 def proofs_of_conflicts(
-    reasoner: Reasoner, individual: Term | None = None
+    reasoner: Decided, individual: Term | None = None
 ) -> Iterator[tuple[Term | None, ProofStep]]:
     """Yield each conflict and whom it is about. With an individual, only those it is part of."""
     # Most runs meet no conflict, and need not load all this.
@@ -73,7 +73,7 @@ def proofs_of_conflicts(
     for culprit in culprits:
         yield culprit, justify(reasoner, Assertion((culprit or THING, TYPE, NOTHING)))
     concerned = _merged_through(reasoner, individual) if individual else set()
-    for violation in reasoner.audit.violations:
+    for violation in reasoner.saturated.violations:
         involved = set(map(node, (violation.individual, *violation.others)))
         if individual is None or not involved.isdisjoint(concerned):
             breach = Breach(violation)
@@ -104,7 +104,7 @@ def proofs_of_bad_values(
     from horngql_rdf.explanation.justification import justify
 
     node = reasoner.facts.node
-    for axiom, triple in reasoner.ill_typed_values:
+    for axiom, triple in reasoner.saturated.ill_typed_values:
         if individual is None or node(individual) == node(triple[0]):
             goal = OutOfRange(triple)
             proof = justify(reasoner, goal)
@@ -121,7 +121,7 @@ def _merged_through(reasoner: Reasoner, individual: Term) -> set[Term]:
     """The individual's node, and the nodes that were merged by a rule that speaks of it."""
     node = reasoner.facts.node
     own = node(individual)
-    steps = reasoner.derived.derivations if reasoner.audit.violations else ()
+    steps = reasoner.derived.derivations if reasoner.saturated.violations else ()
     merges = (step for step in steps if step.fact[1] == SAME_AS)
     caused = (x for x in merges if any(own in map(node, triple[::2]) for triple in x.premises))
     return {own, *(node(merge.fact[0]) for merge in caused)}

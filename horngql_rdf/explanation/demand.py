@@ -149,7 +149,7 @@ class ProofSearch:
 
     def __init__(self, reasoner: Reasoner, steps: int | None = None) -> None:
         self._facts = reasoner.stated
-        self._unused = r.vocabulary(reasoner.theory.rules)[1] - reasoner.in_use.properties
+        self._unused = r.vocabulary(reasoner.theory.rules)[1] - reasoner.start.in_use.properties
         rules = _chase_rules(reasoner)
         steps = steps or CHASE_STEPS + CHASE_STEPS_A_FACT * min(len(rules), MOST_RULES_COUNTED)
         self.chase = Chase(rules, reasoner.theory.form.meanings, Budget(steps))

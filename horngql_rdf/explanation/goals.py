@@ -82,7 +82,7 @@ class Breach:
         return f"{first} and {second} must be one individual, but {why}"
 
     def holds(self, reasoner: Reasoner) -> bool:
-        return any(found.axiom == self.violation.axiom for found in reasoner.audit.violations)
+        return any(found.axiom == self.violation.axiom for found in reasoner.saturated.violations)
 
     def ground_rules(self, reasoner: Reasoner) -> Iterator[GroundRule]:
         axiom, terms = self.violation.axiom, (self.violation.individual, *self.violation.others)
@@ -115,7 +115,7 @@ class OutOfRange:
 
     def holds(self, reasoner: Reasoner) -> bool:
         node = reasoner.facts.node
-        found = (tuple(map(node, triple)) for _, triple in reasoner.ill_typed_values)
+        found = (tuple(map(node, triple)) for _, triple in reasoner.saturated.ill_typed_values)
         return tuple(map(node, self.stated)) in found
 
     def ground_rules(self, reasoner: Reasoner) -> Iterator[GroundRule]:

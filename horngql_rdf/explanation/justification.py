@@ -41,7 +41,8 @@ def justify(reasoner: Reasoner, goal: Goal) -> ProofStep:
 
 def from_core(reasoner: Reasoner, triple: Triple | None) -> ProofStep | None:
     """Prove an assertion, or with None a conflict, from what the SAT solver needed for it."""
-    if not (reasoner.cases and (core := reasoner.cases.core(triple))):
+    cases = reasoner.cases or reasoner.saturated.unsolved_cases
+    if not (cases and (core := cases.core(triple))):
         return None
     goal = Assertion(triple or (THING, TYPE, NOTHING))
     support = Support(core.axioms, core.facts)

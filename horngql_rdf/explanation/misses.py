@@ -11,9 +11,9 @@ from functools import cache, cached_property, partial
 from operator import itemgetter
 from typing import NamedTuple
 
-from horngql_rdf.compilation.theory import evaluated
 from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.programs import evaluated
 from horngql_rdf.evaluation.top_down import TopDown
 from horngql_rdf.explanation.rule_misses import partial_matches
 from horngql_rdf.explanation.steps import Claim, ClassClaim, EdgeClaim, ProofStep
@@ -101,7 +101,7 @@ class _MissSearch:
         self._edge_tests = {test.head: test for test in tests}
         self._unions: dict[c.Concept, list[Leftover]] = defaultdict(list)
         counted = {self._form.named_rules[test] for test in self._edge_tests.values()}
-        for leftover in (x for x in reasoner.live_leftovers if x.axiom not in counted):
+        for leftover in (x for x in reasoner.start.work.leftovers if x.axiom not in counted):
             for choice in leftover.choices if len(leftover.choices) > 1 else ():
                 self._unions[choice].append(leftover)
         self._hierarchy = Hierarchy(self._form.rules)
@@ -294,7 +294,9 @@ class _MissSearch:
         triggers = (union.trigger for unions in self._unions.values() for union in unions)
         used = r.vocabulary(self._rules)[0].union(theory.named_goals, triggers) & self._supplied
         goals = sorted(used - reasoner.evaluation(self._name).automaton.keys())
-        return TopDown(evaluated(theory, tuple(goals), reasoner.signature, reasoner.facts)[1])
+        return TopDown(
+            evaluated(theory, tuple(goals), reasoner.signature, reasoner.facts)[1], theory
+        )
 
     def _shown(self, node: Term) -> Term:
         return self._individual if node == self._node else node

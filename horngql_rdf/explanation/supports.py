@@ -17,8 +17,9 @@ from horngql_rdf.logic.concepts import Axiom, Role
 from horngql_rdf.logic.minimal import minimal
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
 from horngql_rdf.reasoner.settings import Settings
+from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.stores.memory import MemoryStore
 
@@ -47,7 +48,8 @@ def restricted(reasoner: Reasoner, goal: Goal, support: Support) -> Reasoner:
         schema=frozenset(),
     )
     data = MemoryStore.of(support.triples)
-    return Reasoner(Theory(statements, reasoner.names), data, settings=_settings(reasoner))
+    theory = Theory(statements, reasoner.names)
+    return Saturated(Stated(theory, data, settings=_settings(reasoner)))
 
 
 def _settings(reasoner: Reasoner) -> Settings:
@@ -79,9 +81,9 @@ def searched(reasoner: Reasoner, goal: Goal) -> Support | None:
     axioms = reasoner.theory.statements.axioms
     theory = restricted(reasoner, goal, Support(axioms, ())).theory
     for triples in _neighbourhoods(reasoner, goal.triple):
-        part = Reasoner(theory, MemoryStore.of(triples), settings=_settings(reasoner))
+        start = Stated(theory, MemoryStore.of(triples), settings=_settings(reasoner))
         with suppress(OverBudget, NoRewritingError):
-            if goal.holds(part):
+            if goal.holds(part := Saturated(start)):
                 live = Support(_live_axioms(part), triples)
                 support = live if follows(reasoner, goal, live) else Support(axioms, triples)
                 return trimmed(reasoner, goal, support, always=True)
@@ -106,11 +108,11 @@ def _neighbourhoods(reasoner: Reasoner, goal: Triple) -> Iterator[list[Triple]]:
     """The triples around the goal's subject, at least twice as many each time; at last all."""
     facts = reasoner.stated
     stated = facts.as_written()
-    names = sorted({TYPE, SAME_AS, goal[1], *reasoner.in_use.properties})
+    names = sorted({TYPE, SAME_AS, goal[1], *reasoner.start.in_use.properties})
     roles = [
         Role(name, way) for name in names for way in (False, True) if (name, way) != (TYPE, True)
     ]
-    classes = {*reasoner.in_use.classes, goal[2], NOTHING}
+    classes = {*reasoner.start.in_use.classes, goal[2], NOTHING}
     found: dict[Triple, None] = {}
     frontier, given = [goal[0]], 0
     seen: set[Term] = set(frontier)

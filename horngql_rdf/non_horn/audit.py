@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.owl.leftovers import Leftover
 
 
 @dataclass(frozen=True)
@@ -17,13 +16,6 @@ class Violation:
     individual: Term
     # The neighbours that break it, where they have names.
     others: tuple[Term, ...] = ()
-
-
-@dataclass(frozen=True)
-class Audit:
-    # The leftovers that may give further answers, even after reasoning by cases.
-    doubts: tuple[Leftover, ...]
-    violations: tuple[Violation, ...]
 
 
 def merged_but_different(

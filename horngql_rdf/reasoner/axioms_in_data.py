@@ -2,11 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
 from itertools import chain, product
 from typing import NamedTuple
 
-from horngql_rdf.compilation.theory import Theory, once_per_theory
+from horngql_rdf.compilation.cache import cached
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import BOTTOM_PROPERTIES, TOP_PROPERTIES, Axiom
@@ -75,7 +75,7 @@ class AxiomsInData(NamedTuple):
     is_unread: bool
 
 
-def axioms_in_data(store: Store, theory: Theory, skip_checks: bool) -> AxiomsInData:
+def axioms_in_data(store: Store, theory: Theory, *, skip_checks: bool) -> AxiomsInData:
     """Find what the data says beyond plain facts. Ordinary data costs one request.
 
     Many stores hold their ontology too. Reading that is work on the whole data, and so is skipped
@@ -112,7 +112,7 @@ def _asserts_nothing(store: Store, signs: frozenset[Term]) -> bool:
 
 
 # Each question reads a live store anew, and must not compile the same ontology again.
-@lru_cache(maxsize=2)
+@cached(most=2, transient=True)
 def _with_assertions(theory: Theory, triples: tuple[Triple, ...]) -> tuple[Theory, list[Axiom]]:
     """The ontology with the assertions among the triples, and their axioms that it lacks."""
     own = theory.statements
@@ -128,7 +128,7 @@ def _with_assertions(theory: Theory, triples: tuple[Triple, ...]) -> tuple[Theor
     return theory.extended(more, assertions) if assertions else theory, others
 
 
-@once_per_theory
+@cached()
 def _compares_numbers(theory: Theory) -> bool:
     """Whether an answer can depend on the exact value of a float, a double or a decimal."""
     axioms = theory.statements.axioms

@@ -1,22 +1,17 @@
 """Answering by running the rewritten SPARQL itself."""
 
-from itertools import chain
-from weakref import WeakKeyDictionary
-
 from horngql_rdf.compilation.queries import Queries
-from horngql_rdf.compilation.theory import own_evaluator
 from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.programs import own_evaluator
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.axioms_in_data import axioms_in_data
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory, with_own_labels
-
-_COPIES: WeakKeyDictionary[Reasoner, OxigraphStore] = WeakKeyDictionary()
+from horngql_rdf.stores.oxigraph import with_own_labels
 
 
-def queries_for(reasoner: Reasoner, consistent: bool) -> Queries:
+def queries_for(reasoner: Reasoner, *, consistent: bool) -> Queries:
     theory, unread = reasoner.theory, reasoner.unread
-    if reasoner.in_data.is_unread:
+    if reasoner.start.in_data.is_unread:
         # A query's header must count the data's axioms, since no check stands beside it.
         found = axioms_in_data(reasoner.stated.store, reasoner.ontology, skip_checks=False)
         unread += len(found.ignored)
@@ -37,10 +32,7 @@ def members_by_query(reasoner: Reasoner, queries: Queries, name: Term) -> set[Te
     if not facts.has_own and facts.store.is_indexed:
         found = facts.store.select(query)
     if found is None:
-        if reasoner not in _COPIES:
-            quads = chain(facts.store.quads(), facts.own.quads())
-            _COPIES[reasoner] = OxigraphStore(in_memory((*quad[:3], None) for quad in quads))
-        found = _COPIES[reasoner].select(query)
+        found = reasoner.horn.in_oxigraph.select(query)
         found = found and with_own_labels(found, lambda: reasoner.individuals)
     if found is None:
         raise NoRewritingError(

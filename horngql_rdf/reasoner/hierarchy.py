@@ -127,7 +127,7 @@ class _FreshMembers:
         names = sorted(name for name, others in candidates.items() if others)
         self._fresh = {name: f"_:supposed{number}" for number, name in enumerate(names)}
         triples = [(node, TYPE, name) for name, node in self._fresh.items()]
-        self._supposed = supposed = supposing(reasoner, triples, with_data=with_data)
+        self._supposed = supposed = supposing(reasoner, triples, with_data=with_data).decided()
         self.is_consistent = supposed.is_consistent
         self.exhaustion = supposed.cases.exhaustion if supposed.cases else None
         members = cache(supposed.members)

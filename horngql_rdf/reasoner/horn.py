@@ -2,21 +2,25 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING
 
-from horngql_rdf.compilation.theory import Program, Theory
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.individuals import individuals
+from horngql_rdf.evaluation.programs import evaluated
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import Name, Signature, nominals
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
 from horngql_rdf.owl.axioms import is_class_assertion
+from horngql_rdf.rewriting.pipeline import Program
 
 if TYPE_CHECKING:
     from horngql_rdf.evaluation.in_store import InStore
     from horngql_rdf.evaluation.top_down import TopDown
+    from horngql_rdf.stores.oxigraph import OxigraphStore
 
 
 class HornAnswers:
@@ -44,7 +48,7 @@ class HornAnswers:
     @cached_property
     def whole(self) -> tuple[Program, Evaluation] | NoRewritingError:
         try:
-            return self.theory.evaluated(self._goals, self.signature, self.facts)
+            return evaluated(self.theory, self._goals, self.signature, self.facts)
         except NoRewritingError as error:
             return error
 
@@ -54,7 +58,7 @@ class HornAnswers:
             return self.whole[1]
         # The part that is too costly may have nothing to do with this class.
         if name not in self._narrow:
-            self._narrow[name] = self.theory.evaluated((name,), self.signature, self.facts)[1]
+            self._narrow[name] = evaluated(self.theory, (name,), self.signature, self.facts)[1]
         return self._narrow[name]
 
     def top_down(self, name: Term) -> "TopDown":
@@ -62,7 +66,7 @@ class HornAnswers:
 
         evaluation = self.evaluation(name)
         if evaluation not in self._top_down:
-            self._top_down[evaluation] = TopDown(evaluation)
+            self._top_down[evaluation] = TopDown(evaluation, self.theory)
         return self._top_down[evaluation]
 
     @cached_property
@@ -70,6 +74,14 @@ class HornAnswers:
         from horngql_rdf.evaluation.in_store import InStore
 
         return InStore(self.facts)
+
+    @cached_property
+    def in_oxigraph(self) -> "OxigraphStore":
+        """A copy of the facts, for a query that their own store cannot run."""
+        from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory
+
+        quads = chain(self.facts.store.quads(), self.facts.own.quads())
+        return OxigraphStore(in_memory((*quad[:3], None) for quad in quads))
 
     def accepted(self, name: Term, *, staged: bool = False) -> Nodes:
         """The nodes of the ontology's class. Unless `staged`, the store may do the work."""

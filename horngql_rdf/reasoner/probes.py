@@ -6,9 +6,11 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Generic, TypeVar
 
-from horngql_rdf.compilation.theory import Theory, evaluated
+from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.compilation.workload import workload_for
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.programs import evaluated
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import limits
@@ -18,9 +20,9 @@ from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.named_rules import NamedRule
 from horngql_rdf.logic.rules import AtMostOne, Rules, Signature, Value
 from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, Triple
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
 from horngql_rdf.reasoner.settings import Settings
-from horngql_rdf.reasoner.workload import workload_for
+from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.stores.memory import MemoryStore
 
 K = TypeVar("K", bound=Hashable)
@@ -32,14 +34,15 @@ NAMED_ONLY = ("Rule", "HasKey")
 
 def supposing(
     reasoner: Reasoner, triples: Iterable[Triple], *, with_data: bool = False
-) -> Reasoner:
+) -> Saturated:
     """A reasoner for fresh individuals with these facts, to which no key or SWRL rule applies."""
     theory, own = reasoner.theory, reasoner.theory.statements
     if any(axiom.kind in NAMED_ONLY for axiom in own.axioms):
         kept = tuple(axiom for axiom in own.axioms if axiom.kind not in NAMED_ONLY)
         theory = Theory(replace(own, axioms=kept), theory.names)
     data = reasoner.facts.extended(triples) if with_data else MemoryStore.of(triples)
-    return Reasoner(theory, data, settings=Settings(case_budget=reasoner.settings.case_budget))
+    settings = Settings(case_budget=reasoner.settings.case_budget)
+    return Saturated(Stated(theory, data, settings=settings))
 
 
 def can_interact(theory: Theory) -> bool:
@@ -52,7 +55,11 @@ def can_interact(theory: Theory) -> bool:
 
 def depends_on_data(reasoner: Reasoner) -> bool:
     """Whether fresh individuals must be supposed beside the data, and can be."""
-    return can_interact(reasoner.theory) and not reasoner.skips_checks and reasoner.is_consistent
+    return (
+        can_interact(reasoner.theory)
+        and not reasoner.skips_checks
+        and reasoner.saturated.decided().is_consistent
+    )
 
 
 def _properties_in(theory: Theory) -> Iterator[Term]:
@@ -137,8 +144,10 @@ class Probes(Generic[K]):
             for (subject, _, value), *_ in supposed.derived.derivations
         ):
             return False
-        cases = supposed.decide_cases()
-        return cases.adds_nothing if cases else supposed.is_consistent and not supposed.audit.doubts
+        decided = supposed.decided()
+        if decided.cases:
+            return decided.cases.adds_nothing
+        return decided.is_consistent and not decided.doubts
 
     def _settle(self) -> None:
         waiting: dict[frozenset[State], set[K]] = {frozenset(): set(self._triples)}

@@ -3,9 +3,10 @@
 from functools import cached_property
 from typing import Protocol
 
-from horngql_rdf.compilation.theory import Theory, canonical_model, evaluated
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.programs import canonical_model, evaluated
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.evaluation.stated import Stated
@@ -53,7 +54,7 @@ class _Classes:
             _, evaluation = evaluated(
                 reasoner.theory, tuple(goals), reasoner.signature, reasoner.facts
             )
-        return TopDown(evaluation)
+        return TopDown(evaluation, reasoner.theory)
 
     @cached_property
     def model(self) -> Model:

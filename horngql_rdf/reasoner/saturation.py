@@ -8,13 +8,13 @@ unnamed individuals.
 from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 
-from horngql_rdf.compilation.theory import Program
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.named.clauses import Translation
 from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived
 from horngql_rdf.evaluation.named.fixpoint import Fixpoint
 from horngql_rdf.evaluation.named.in_store import nothing_matches
+from horngql_rdf.evaluation.programs import evaluated
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.logic import limits
 from horngql_rdf.logic import rules as r
@@ -25,6 +25,7 @@ from horngql_rdf.logic.terms import Term
 from horngql_rdf.non_horn.audit import different_groups
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.horn import HornAnswers
+from horngql_rdf.rewriting.pipeline import Program
 from horngql_rdf.rewriting.role_words import RoleWords
 from horngql_rdf.stores.protocol import Pair
 
@@ -35,6 +36,7 @@ def saturate(
     live_rules: Sequence[NamedRule],
     in_use: Collection[Term],
     derived: Derived,
+    *,
     unique_names: bool,
 ) -> HornAnswers:
     """`in_use` are the stated properties. `derived` is filled with each step and its reason."""
@@ -77,7 +79,7 @@ def _compiled(
     if not isinstance(now.whole, NoRewritingError):
         return now.whole
     tested = Translation(roles, live_rules, unique_names=False).states
-    return now.theory.evaluated(tuple(sorted(tested)), now.signature, now.facts)
+    return evaluated(now.theory, tuple(sorted(tested)), now.signature, now.facts)
 
 
 def _individuals(now: HornAnswers) -> Iterable[Term]:

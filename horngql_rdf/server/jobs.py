@@ -19,10 +19,12 @@ def query(
     dataset: tuple[list[str], list[str]],
     exact_csv: bool,
 ) -> JobReply:
+    how = {"default_graphs": dataset[0], "named_graphs": dataset[1], **service.how}
     reading = service.reading()
-    result = reading.knowledge.query(
-        text, base=base, default_graphs=dataset[0], named_graphs=dataset[1], **service.how
-    )
+    result = reading.knowledge.query(text, base=base, **how)
+    if reading.overlooks(result.diagnostics):
+        reading = service.whole_reading()
+        result = reading.knowledge.query(text, base=base, **how)
     if exact_csv and result.kind == "graph":
         raise Refusal(400, f"format={EXACT_CSV} is for SELECT and ASK")
     offers = {"text/csv": EXACT_CSV} if exact_csv else BY_KIND[result.kind]
@@ -75,7 +77,7 @@ def explain(service: QueryService, name: str, individual: str | None) -> JobRepl
     """A proof stands whatever a check would find, but "does not follow" needs the whole data."""
     reading = service.reading()
     explanation = reading.knowledge.explain(name, individual)
-    if not explanation.holds and reading.relies_on and reading.reasoner.skips_checks:
+    if not explanation.holds and reading.relies_on and reading.stated.skips_checks:
         explanation = service.whole_reading().knowledge.explain(name, individual)
     return JobReply.json(
         explanation.to_json() | to_json([*service.notices, *explanation.diagnostics])

@@ -5,7 +5,7 @@ read. So live data is checked beside the requests. While the last check found th
 nothing, requests leave it out and say when the check was made. Otherwise they do it themselves.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -13,11 +13,13 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from horngql_rdf import KnowledgeBase, Ontology
-from horngql_rdf.api.verdict import Verdict
+from horngql_rdf.api.verdict import NOT_CHECKED, Verdict, verdict
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap, to_json
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.question import Question
+from horngql_rdf.reasoner.reasoner import Saturated
+from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.server.replies import timestamp
 from horngql_rdf.server.shapes import Assurance
 from horngql_rdf.server.sources import DataSource, DataState, Files, LiveStore
@@ -54,17 +56,29 @@ class Reading(NamedTuple):
         return self.state.knowledge
 
     @property
-    def reasoner(self) -> Reasoner:
-        return self.knowledge._reasoner
+    def stated(self) -> Stated:
+        return self.knowledge._snapshot.stated
+
+    def saturated(self) -> Saturated:
+        return self.knowledge._snapshot.saturated()
 
     @property
     def store(self) -> Store:
-        return self.reasoner.stated.store
+        return self.stated.facts.store
 
     @property
     def stores(self) -> tuple[Store, Store]:
         """Where stated triples stand: in the data, and among the ontology's own facts."""
-        return self.store, self.reasoner.stated.own
+        return self.store, self.stated.facts.own
+
+    def overlooks(self, diagnostics: Collection[Diagnostic]) -> bool:
+        """Whether a result would pass for complete, though it left out more than the check did.
+
+        The check is of all graphs as one, under the ontology alone. Cases may still add answers
+        within one graph, or to a class expression.
+        """
+        skipped = {x for x in diagnostics if x.code is Code.CHECKS_SKIPPED} - {NOT_CHECKED}
+        return bool(self.relies_on and skipped) and self.assurance(diagnostics)["complete"]
 
     def assurance(self, diagnostics: Iterable[Diagnostic]) -> Assurance:
         """What to say of a result, whose diagnostics cover only the checks that it made itself."""
@@ -77,7 +91,7 @@ class Reading(NamedTuple):
                 said = Verdict(others).adding(check.diagnostics)
                 is_unchanged = check.version is not None and check.version == self.state.version
                 checked = self.state.time if is_unchanged else check.time
-                if not is_unchanged and self.reasoner.checks_can_add:
+                if not is_unchanged and self.stated.work.checks_can_add:
                     cause = (
                         f"the data was last checked as a whole at {timestamp(checked)}."
                         " Changes since then may add answers by equality, rules or cases"
@@ -115,13 +129,13 @@ class QueryService:
         if self.is_live and check and check.adds_nothing and not self.strict:
             reading = Reading(self.source.state(skip_checks=True), check, self.notices)
             # The check says nothing about classes and properties that have come into use since.
-            signature = reading.reasoner.signature
+            signature = reading.stated.work.signature
             is_covered = (
                 signature.classes <= check.signature.classes
                 and signature.properties <= check.signature.properties
-                and reading.reasoner.in_data.signs <= check.signs
+                and reading.stated.in_data.signs <= check.signs
             )
-            if is_covered or not reading.reasoner.needs_checks:
+            if is_covered or not reading.stated.needs_checks:
                 return reading
         return self.whole_reading()
 
@@ -132,15 +146,21 @@ class QueryService:
     def check_data(self) -> DataCheck:
         """Raises where the data must not be served."""
         reading = self.whole_reading()
-        answers = reading.knowledge.ask([], **self.how)
-        state, reasoner = reading.state, reading.reasoner
+        state, stated = reading.state, reading.stated
+        # Requests that rely on this check decide no case themselves, for any class or property.
+        is_relied_on = self.is_live and not self.strict
+        question = None if is_relied_on else Question()
+        decided = reading.saturated().decided(
+            thorough=self.strict, properties=None if is_relied_on else ()
+        )
+        said = verdict(decided, question, **self.how).after(reading.knowledge.diagnostics)
         return DataCheck(
-            None if reasoner.skips_checks else state.time,
+            None if stated.skips_checks else state.time,
             state.version,
-            reasoner.signature,
-            reasoner.in_data.signs,
-            reasoner.adds_nothing,
-            answers.diagnostics,
+            decided.signature,
+            stated.in_data.signs,
+            decided.is_consistent and decided.facts is stated.facts,
+            said.diagnostics,
         )
 
     def origin(self) -> tuple[bool, tuple[str, ...]]:

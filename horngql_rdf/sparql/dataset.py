@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from horngql_rdf.logic.terms import Term, Triple
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Decided, Saturated
+from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.sparql.entailment.graph import EntailedGraph
 from horngql_rdf.sparql.entailment.views import View, further_gaps
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, is_variable
@@ -33,7 +34,7 @@ class QueryDataset(NamedTuple):
 class Graphs:
     """Keeps each graph's view for the next query."""
 
-    def __init__(self, reasoner: Reasoner) -> None:
+    def __init__(self, reasoner: Decided) -> None:
         self._reasoner = reasoner
         self._store = reasoner.stated.store
         self.union = View(None, EntailedGraph(reasoner))
@@ -85,8 +86,8 @@ class Graphs:
 
     def _view(self, name: Term, store: Store, with_ontology: bool) -> View:
         whole = self._reasoner
-        reasoner = Reasoner(whole.ontology, store, whole.names.prefixes, whole.settings)
-        reasoner.decide_cases(properties=None)
+        start = Stated(whole.ontology, store, whole.names.prefixes, whole.settings)
+        reasoner = Saturated(start).decided(properties=None)
         # An axiom that the union satisfies may be left open by a part of it.
         gaps = tuple(further_gaps(reasoner, whole, "within a graph"))
         return View(name, EntailedGraph(reasoner, with_ontology=with_ontology), gaps)

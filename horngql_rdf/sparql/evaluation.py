@@ -17,7 +17,7 @@ from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term, is_blank, ntriples
 from horngql_rdf.rdf.large_stack import with_large_stack
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Decided
 from horngql_rdf.sparql.dataset import Graphs, QueryDataset
 from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, EntailedGraph
 from horngql_rdf.sparql.entailment.sideways import SampledValues, Sideways
@@ -65,22 +65,15 @@ class _Prepared:
 class Evaluator:
     """Keeps what it has derived for the next query."""
 
-    def __init__(self, reasoner: Reasoner) -> None:
+    def __init__(self, reasoner: Decided) -> None:
         self.reasoner = reasoner
-        self._revision: int | None = None
+        self._graphs = Graphs(reasoner)
         self._kept: dict[object, _Prepared] = {}
 
     @property
     def graph(self) -> EntailedGraph:
         """The union of all graphs."""
-        return self._current().union.graph
-
-    def _current(self) -> Graphs:
-        if self._revision != self.reasoner.revision:
-            self._graphs = Graphs(self.reasoner)
-            self._revision = self.reasoner.revision
-            self._kept.clear()
-        return self._graphs
+        return self._graphs.union.graph
 
     def run(
         self,
@@ -107,7 +100,7 @@ class Evaluator:
         return replace(found, gaps=tuple(gaps | dict.fromkeys(found.gaps)))
 
     def _run(self, query: Query, bound: Mapping[Term, Term], plan: PlanReport | None) -> Solutions:
-        execution = _Execution(self._current(), query, bound, plan)
+        execution = _Execution(self._graphs, query, bound, plan)
         key = query.text, query.base, query.dataset, tuple(bound.items())
         if prepared := self._kept.pop(key, None):
             if plan:

@@ -7,6 +7,7 @@ from rdflib.graph import ReadOnlyGraphAggregate
 
 import horngql_rdf
 from horngql_rdf import InputError, NoRewritingError, Ontology, load
+from horngql_rdf.compilation import theory
 from horngql_rdf.stores.oxigraph import OxigraphStore
 from tests.oracle.generator import EX, PREFIXES
 from tests.support import NETWORK, bare_store, both, knowledge, local, some, stream
@@ -38,11 +39,13 @@ def test_an_ontology_from_a_graph():
     assert [skipped.axiom for skipped in Ontology(graph).skipped] == ["Import: <urn:absent>"]
 
 
-def test_the_ontology_is_compiled_once_for_like_data():
+def test_the_ontology_is_compiled_once_for_like_data(monkeypatch):
+    made, real = [], theory.Compilation
+    monkeypatch.setattr(theory, "Compilation", lambda *x, **y: made.append(x) or real(*x, **y))
     ontology = Ontology(NETWORK[0])
     for _ in range(3):
         assert ontology.over(NETWORK[1]).ask("Trust", "alice")
-    assert ontology._theory._compilation.cache_info().misses == 1
+    assert len(made) == 1
 
 
 def test_one_individual_reads_only_what_it_reaches():

@@ -167,5 +167,5 @@ def test_a_store_is_read_only_if_the_edges_of_a_body_meet(tbox, idle, match):
     ontology = Ontology(io.StringIO(tbox))
     known = ontology.over(bare_store(f"{PREFIXES} {groups(300)} {idle}"), keep=True)
     assert not known.ask("A")
-    assert known._reasoner.stated.store.traffic.rows < 300  # the edges of one property
+    assert known._snapshot.saturated().stated.store.traffic.rows < 300  # the edges of one property
     assert ontology.over(bare_store(f"{PREFIXES} {groups(300)} {match}")).ask("A", ":x1")

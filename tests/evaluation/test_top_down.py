@@ -19,8 +19,8 @@ REACHES = "[ owl:onProperty :next ; owl:someValuesFrom :A ] rdfs:subClassOf :A .
 def engine(tbox, data):
     store = ox.Store()
     store.load(data, ox.RdfFormat.TURTLE)
-    reasoner = Ontology(stream(tbox)).over(store)._reasoner
-    return TopDown(reasoner.evaluation(THING)), reasoner.facts
+    reasoner = Ontology(stream(tbox)).over(store)._snapshot.saturated()
+    return TopDown(reasoner.evaluation(THING), reasoner.theory), reasoner.facts
 
 
 @pytest.mark.slow

@@ -28,10 +28,11 @@ def sampled(small):
 
 def entailed(known):
     """(class, property and owl:sameAs assertions or None for a conflict, whether that is all)"""
-    reasoner = known._reasoner
-    if not reasoner.is_consistent or reasoner.ill_typed_values:
+    saturated = known._snapshot.saturated()
+    if not saturated.decided().is_consistent or saturated.ill_typed_values:
         return None, True
-    cases = reasoner.decide_cases(properties=None)
+    reasoner = saturated.decided(properties=None)
+    cases = reasoner.cases
     try:
         answers = known.ask()
     except InconsistentError:
@@ -48,7 +49,7 @@ def entailed(known):
 @contextmanager
 def checked_models(known):
     """Each model of all the data that the search finds is held against the original axioms."""
-    reasoner, checked, find_model = known._reasoner, [], Search.find_model
+    reasoner, checked, find_model = known._snapshot.saturated(), [], Search.find_model
 
     def checking(search, unwanted):
         model = find_model(search, unwanted)
@@ -82,7 +83,7 @@ def disagreements(tbox, data, size=6, steps=300_000):
     known = Ontology(stream(tbox)).over(stream(data), case_budget=steps)
     with checked_models(known):
         found, is_complete = entailed(known)
-    reasoner, names = known._reasoner, full(NAMES)
+    reasoner, names = known._snapshot.saturated(), full(NAMES)
     facts = stated(reasoner, full(CLASSES), full([*SIMPLE, ":t", ":p"]))
 
     @cache

@@ -148,9 +148,11 @@ def test_a_conflict_by_cases_names_its_few_axioms_and_facts():
 
 
 def test_a_core_has_nothing_to_spare():
-    reasoner = knowledge(TWO_WAYS + sub(":G", ":H"), TWO_WAYS_DATA + ":a a :G .")._reasoner
-    cases, goal = reasoner.decide_cases(), (EX + "a", TYPE, EX + "Q")
-    assert cases.proves(goal)
+    reasoner = knowledge(
+        TWO_WAYS + sub(":G", ":H"), TWO_WAYS_DATA + ":a a :G ."
+    )._snapshot.saturated()
+    cases, goal = reasoner.decided().cases, (EX + "a", TYPE, EX + "Q")
+    assert goal in cases.proved
     core = cases.core(goal)
     assert (len(core.axioms), len(core.facts)) == (3, 4)
     assert [(reasoner.names.axiom(x), who) for x, who in core.splits] == [
@@ -192,7 +194,7 @@ def people(count, pattern):
 def test_the_cost_follows_the_shapes_and_not_the_size(more, pattern, members):
     known = knowledge(OPEN + sub(":Z", ":Q") + more, people(3000, pattern))
     assert len(known.ask("Q", strict=True)) == members
-    assert known._reasoner.cases.outcome.work["individuals"] < 10
+    assert known._snapshot.saturated().decided().cases.outcome.work["individuals"] < 10
 
 
 def test_no_budget_gives_a_warning_that_names_the_axiom():
@@ -289,5 +291,5 @@ def test_the_steps_grow_linearly_with_the_number_of_different_neighbourhoods():
         known = knowledge(tbox, data)
         rich = {f"d{n}" for n, dish in enumerate(dishes) if len(set(dish)) == 3}
         assert local(known.ask("Rich", strict=True).individuals) == rich
-        steps.append(known._reasoner.cases.outcome.work["steps"])
+        steps.append(known._snapshot.saturated().decided().cases.outcome.work["steps"])
     assert steps[1] < 6 * steps[0], steps

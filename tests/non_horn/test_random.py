@@ -73,8 +73,8 @@ def needing_cases(count):
         texts = random_ontology(seed, without=("rule", "top"))
         known = over(*texts)
         found, is_complete = entailed(known)
-        cases = known._reasoner.cases
-        is_new = cases and any(cases.proves(x) for x in found or () if x[1] == TYPE)
+        cases = known._snapshot.saturated().decided().cases
+        is_new = cases and any(x in cases.proved for x in found or () if x[1] == TYPE)
         if is_complete and (is_new or (cases and cases.outcome.is_inconsistent)):
             yield seed, texts, found and {(x[0], x[2]) for x in found if x[1] == TYPE}
             if not (count := count - 1):

@@ -57,7 +57,7 @@ def verdict(*texts):
     try:
         known = Ontology(*map(io.StringIO, texts)).over(case_budget=200_000)
         # Asking would also explain the conflict, which takes far longer than finding it.
-        if not known._reasoner.is_consistent:
+        if not known._snapshot.saturated().decided().is_consistent:
             return False
         known.ask(strict=True)
     except InconsistentError:

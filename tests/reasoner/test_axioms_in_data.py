@@ -74,7 +74,7 @@ def test_the_same_assertions_are_compiled_once_and_others_anew():
     known, theories = Ontology(stream(TBOX)).over(store), []
     for _ in range(2):
         assert len(known.ask("B")) == 1
-        theories.append(known._reasoner.theory)
+        theories.append(known._snapshot.saturated().theory)
     assert theories[0] is theories[1]
     store.update(f"PREFIX : <{EX}> DELETE WHERE {{ :a a ?restriction }}")
     assert not known.ask("B")

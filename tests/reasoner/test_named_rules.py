@@ -181,7 +181,7 @@ def test_answers(name, source):
 
 def test_each_derivation_names_its_axiom_and_premises():
     known = knowledge(":r a owl:FunctionalProperty .", ":p :r :a, :b .")
-    (step,) = known._reasoner.derived.derivations
+    (step,) = known._snapshot.saturated().derived.derivations
     assert step.axiom.kind == "Functional"
     assert {step.fact[0], step.fact[2]} == {EX + "a", EX + "b"}
     assert set(step.premises) == {(EX + "p", EX + "r", EX + end) for end in "ab"}
@@ -263,8 +263,8 @@ def test_a_long_chain_of_merges_and_of_rule_steps():
 def test_a_store_without_a_second_value_is_not_read():
     data = " ".join(f":p{n} :r :q{n} ." for n in range(500))
     known = ontology(":r a owl:FunctionalProperty .").over(bare_store(text(data)), keep=True)
-    assert known._reasoner.facts is known._reasoner.stated
-    assert known._reasoner.stated.store.traffic.rows < 50
+    assert known._snapshot.saturated().facts is known._snapshot.saturated().stated
+    assert known._snapshot.saturated().stated.store.traffic.rows < 50
 
 
 def test_skipped_checks_leave_out_merges_and_say_so():

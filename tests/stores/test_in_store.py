@@ -21,7 +21,7 @@ from tests.support import bare_store, both, some, stream
 
 def members_by_the_store(tbox, data):
     """A function from a class to its members, which are None where it holds of everything."""
-    reasoner = Ontology(stream(tbox)).over(data)._reasoner
+    reasoner = Ontology(stream(tbox)).over(data)._snapshot.saturated()
 
     def members(name):
         nodes = InStore(reasoner.facts).accepted(reasoner.evaluation(name), name)
@@ -93,7 +93,7 @@ def test_each_server_tells_what_it_need_not_hand_over(server, tmp_path):
             with Endpoint(url, chosen) as endpoint:
                 known = Ontology(stream(tbox)).over(endpoint, skip_checks=True)
                 assert EX + "a" in known.ask("B").individuals
-                assert known._reasoner.in_data.is_unread == (chosen == ["urn:plain"])
+                assert known._snapshot.stated.in_data.is_unread == (chosen == ["urn:plain"])
         with Endpoint(url) as endpoint:
             assert not links_lead_nowhere(endpoint)
 

@@ -25,7 +25,7 @@ _MOST_ALTERNATIVES_IN_A_NAME = 3
 def automaton(service: QueryService, name: str, signature: bool) -> JobReply:
     if signature:
         now = service.reading().knowledge._current()
-        queries, start = now.queries, now.resolver.class_(name)
+        queries, start = now.queries(), now.resolver.class_(name)
     else:
         queries, start = service.ontology._queries, service.ontology._class(name)
     if not queries.theory.knows(start):

@@ -19,7 +19,7 @@ PAGE = 25
 def summary(service: QueryService, count: bool) -> JobReply:
     """A class to open on, and example queries. Only with `count` does it read all the data."""
     reading = service.reading()
-    theory, counts = reading.reasoner.theory, None
+    theory, counts = reading.stated.theory, None
     if count:
         answers = reading.knowledge.ask(ignore_conflicts=True)
         members = {name: found for name, found in answers._members.items() if found}
@@ -27,9 +27,9 @@ def summary(service: QueryService, count: bool) -> JobReply:
         start = _most_telling(theory, reading, members)
         individual = min(members[start], key=lambda x: (is_blank(x), x)) if start else None
     else:
-        start = min(reading.reasoner.signature.classes & theory.statements.classes, default=None)
+        start = min(reading.saturated().signature.classes & theory.statements.classes, default=None)
         individual = None
-    queries = examples(reading.reasoner, start, individual)
+    queries = examples(reading.saturated(), start, individual)
     return JobReply.json({"counts": counts, "start": start, "examples": queries})
 
 

@@ -1,16 +1,15 @@
 """All that is known of one individual, with what was stated told apart from what was inferred."""
 
 from collections import defaultdict
-from functools import lru_cache
 from typing import Any
 
 from horngql_rdf import InputError
 from horngql_rdf.api.explaining import explain_property
 from horngql_rdf.api.inputs import as_term
-from horngql_rdf.evaluation.role_pairs import RolePairs
+from horngql_rdf.api.verdict import verdict
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term
-from horngql_rdf.reasoner.properties import role_pairs
+from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.server.replies import JobReply
 from horngql_rdf.server.service import QueryService, Reading
@@ -32,9 +31,14 @@ def individual(service: QueryService, name: str) -> JobReply:
         if not _stated(reading, term):
             raise
         answers, entailed = reading.knowledge.ask([], **service.how), Values(set)
+        diagnostics = answers.diagnostics
     else:
         answers = reading.knowledge.ask(None, f"<{term}>", **service.how)
-        entailed = _entailed(reading, term)
+        decided = reading.saturated().decided(thorough=service.strict, properties=None)
+        entailed = _entailed(decided, term)
+        question = Question((), term, {*decided.theory.statements.properties, SAME_AS})
+        said = verdict(decided, question, **service.how).after(reading.knowledge.diagnostics)
+        diagnostics = said.adding(decided.entailed_pairs.gaps(decided.names)).diagnostics
     stated = _stated(reading, term)
     types = stated.pop(Role(TYPE), set())
     roles = sorted(stated.keys() | entailed.keys(), key=lambda x: (x.inverse, x.name))
@@ -43,7 +47,7 @@ def individual(service: QueryService, name: str) -> JobReply:
     shown = [term, *(x["term"] for group in properties for x in group["values"])]
     return JobReply.json(
         {
-            **reading.assurance(answers.diagnostics),
+            **reading.assurance(diagnostics),
             "term": term,
             "classes": classes,
             "properties": properties,
@@ -55,7 +59,7 @@ def individual(service: QueryService, name: str) -> JobReply:
 def proof_of_property(
     service: QueryService, subject: Term, predicate: Term, value: Term
 ) -> JobReply:
-    reasoner = service.reading().reasoner
+    reasoner = service.reading().saturated()
     explanation = explain_property(reasoner, subject, predicate, value, service.notices)
     return JobReply.json(explanation.to_json())
 
@@ -70,15 +74,8 @@ def _stated(reading: Reading, term: Term) -> Values:
     return found
 
 
-@lru_cache(1)
-def _role_pairs(reasoner: Reasoner, revision: int) -> RolePairs:
-    """Preparing the paths of hundreds of properties takes seconds, so the last are kept."""
-    return role_pairs(reasoner)
-
-
-def _entailed(reading: Reading, term: Term) -> Values:
-    reasoner = reading.reasoner
-    facts, pairs = reasoner.facts, _role_pairs(reasoner, reasoner.revision)
+def _entailed(reasoner: Reasoner, term: Term) -> Values:
+    facts, pairs = reasoner.facts, reasoner.entailed_pairs
     found: Values = defaultdict(set)
     for name in reasoner.theory.statements.properties:
         for role in (Role(name), Role(name, inverse=True)):

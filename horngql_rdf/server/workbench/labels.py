@@ -24,7 +24,7 @@ _MOST_FOUND = 20
 
 def labels_of(reading: Reading, terms: Iterable[Term]) -> dict[Term, list[Term]]:
     """The labels in every language, from the ontology or else from the data."""
-    own = ontology_labels(reading.reasoner.theory.original)
+    own = ontology_labels(reading.stated.theory.original)
     nodes = {term for term in terms if not is_literal(term)}
     stated = _grouped(reading.store.lookup_many(LABELS, nodes - own.keys(), inverse=False))
     return {x: found for x in nodes if (found := own.get(x) or stated.get(x))}
@@ -61,7 +61,7 @@ def unknown(service: QueryService, terms: list[Term]) -> JobReply:
     for store in reading.stores:
         absent -= store.in_use(absent, absent)
         absent = {x for x in absent if not any(chain(store.quads(x), store.quads(value=x)))}
-    absent -= reading.reasoner.theory.domain.nominals
+    absent -= reading.stated.theory.domain.nominals
     labels = service.ontology._labels
     return JobReply.json({"unknown": {x: _similar(x, known, labels) for x in sorted(absent)}})
 
@@ -82,7 +82,7 @@ def search(service: QueryService, text: str) -> JobReply:
 
 def _matches(service: QueryService, reading: Reading, text: str) -> Iterator[tuple[int, Term]]:
     """Each match with the length of the name that matched, so that the closest come first."""
-    individuals = reading.reasoner.individuals
+    individuals = reading.saturated().individuals
     for term in individuals:
         if text in term.casefold():
             name = local_name(term)

@@ -11,7 +11,8 @@ from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import NOTHING, OWL, TYPE, Term, local_name
 from horngql_rdf.reasoner.hierarchy import ClassHierarchy
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Saturated
+from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.server.replies import JobReply
 from horngql_rdf.server.service import QueryService, Reading
 from horngql_rdf.server.workbench.labels import COMMENTS, ontology_labels, text_of
@@ -43,7 +44,7 @@ def overview(service: QueryService) -> JobReply:
 
 def _prefixes(reading: Reading) -> dict[str, str]:
     """Where the data and the ontology bind one prefix, often `:`, the data's is renamed."""
-    prefixes = dict(reading.reasoner.names.prefixes)
+    prefixes = dict(reading.stated.names.prefixes)
     for iri in Names(reading.knowledge._prefixes).prefixes.values():
         if iri not in prefixes.values():
             free = (f"data{number or ''}" for number in count())
@@ -61,7 +62,7 @@ def hierarchy(service: QueryService) -> JobReply:
     """The entailed hierarchy. Classes are given by their positions in the overview."""
     theory = service.ontology._theory
     classes = sorted(theory.statements.classes)
-    found = ClassHierarchy(Reasoner(theory, MemoryStore()), classes)
+    found = ClassHierarchy(Saturated(Stated(theory, MemoryStore())), classes)
     return JobReply.json(
         {
             "parents": _by_position(classes, {x: found.parents(x) for x in classes}),

@@ -6,9 +6,11 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 
-from horngql_rdf.compilation.theory import Theory, once_per_theory
+from horngql_rdf.compilation.cache import cached
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.evaluation.edges import EdgeReader
+from horngql_rdf.evaluation.programs import own_facts
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.logic.concepts import TOP_PROPERTIES, Role
 from horngql_rdf.logic.graphs import closure
@@ -26,7 +28,7 @@ from horngql_rdf.logic.terms import (
 )
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.reasoner.properties import role_pairs
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Decided
 from horngql_rdf.sparql.entailment import schema
 from horngql_rdf.sparql.entailment.memberships import Memberships
 from horngql_rdf.stores.memory import MemoryStore
@@ -72,7 +74,7 @@ def annotation_subproperties(predicate: Term, theory: Theory) -> list[Term]:
     return list(closure([predicate], directly_below))
 
 
-@once_per_theory
+@cached(transient=True)
 def _declared_below_member(theory: Theory) -> list[Term]:
     marks = {(RDFS + "subPropertyOf", MEMBER), (TYPE, RDFS + "ContainerMembershipProperty")}
     return [s for s, p, o in theory.statements.triples if (p, o) in marks and is_iri(s)]
@@ -92,7 +94,7 @@ def stated_only(wanted: Wanted, theory: Theory) -> Gap | None:
 
 
 class EntailedGraph:
-    def __init__(self, reasoner: Reasoner, *, with_ontology: bool = True) -> None:
+    def __init__(self, reasoner: Decided, *, with_ontology: bool = True) -> None:
         """Without the ontology, its facts are seen beside the data but its axioms are not."""
         self.reasoner = reasoner
         self.with_ontology = with_ontology
@@ -234,6 +236,6 @@ def within(pairs: Iterable[Pair], subjects: Terms, values: Terms) -> Iterable[Pa
     return pairs if values is None else (pair for pair in pairs if pair[1] in values)
 
 
-@once_per_theory
+@cached(transient=True)
 def _triples_of(theory: Theory) -> EdgeReader:
-    return EdgeReader(MemoryStore.of(theory.statements.triples), theory.own_facts.canonical)
+    return EdgeReader(MemoryStore.of(theory.statements.triples), own_facts(theory).canonical)

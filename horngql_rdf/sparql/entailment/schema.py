@@ -13,8 +13,9 @@ from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import NOTHING, OWL, RDFS, THING, TYPE, Term, local_name
 from horngql_rdf.owl import vocabulary as v
+from horngql_rdf.reasoner import stated as first_stage
 from horngql_rdf.reasoner.probes import K, Probes, Supposition
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair
 
@@ -84,8 +85,9 @@ class Schema:
         # Through an individual that an axiom names, the data could rule out a member.
         if predicate not in v.CLASS_AXIOMS or second != NOTHING or theory.domain.nominals:
             return False
-        supposed = Reasoner(theory, MemoryStore.of([("_:supposed", TYPE, first)]))
-        return supposed.is_consistent and not (supposed.audit.doubts or supposed.gaps)
+        start = first_stage.Stated(theory, MemoryStore.of([("_:supposed", TYPE, first)]))
+        supposed = Saturated(start).decided()
+        return supposed.is_consistent and not (supposed.doubts or supposed.gaps)
 
     @cached_property
     def _classes(self) -> frozenset[Term]:

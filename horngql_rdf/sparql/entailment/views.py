@@ -6,26 +6,29 @@ from functools import lru_cache
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import TYPE, Term
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Decided, Saturated
 from horngql_rdf.reasoner.rule_warnings import unfinished_rules
+from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.sparql.entailment import expressions
 from horngql_rdf.sparql.entailment.expressions import Definitions
 from horngql_rdf.sparql.entailment.graph import EntailedGraph, Wanted
 
 
 def further_gaps(
-    reasoner: Reasoner, whole: Reasoner, where: str, excepted: Collection[Axiom] = ()
+    reasoner: Decided, whole: Decided, where: str, excepted: Collection[Axiom] = ()
 ) -> Iterator[Gap]:
     """The gaps of a second reasoner that the verdict on the whole data need not show."""
     yield from unfinished_rules(reasoner.derived, reasoner.names)
+    if reasoner.skips_checks and reasoner.start.work.checks_can_add:
+        yield Gap(Code.CHECKS_SKIPPED, f"merges, rules and cases that matter {where} were left out")
     if whole.skips_checks:
         return
-    doubts = {x.axiom for x in reasoner.audit.doubts}.difference(excepted)
+    doubts = {x.axiom for x in reasoner.doubts}.difference(excepted)
     exhaustion = reasoner.cases.exhaustion if reasoner.cases and doubts else None
     cause = f"axioms that are not used in full could matter {where}"
     if exhaustion:
         yield exhaustion.within(f"{cause};")
-    elif doubts - {x.axiom for x in whole.audit.doubts}:
+    elif doubts - {x.axiom for x in whole.doubts}:
         yield Gap(Code.OPEN_CASES, cause)
 
 
@@ -41,7 +44,7 @@ class View:
         graph = self.defining(definitions)
         yield from graph.gaps(wanted)
         if definitions and wanted[1] == TYPE:
-            doubts = graph.reasoner.audit.doubts
+            doubts = graph.reasoner.doubts
             yield from expressions.not_horn(definitions, doubts, graph.reasoner.theory)
             # The expression may tell apart what the ontology alone could leave open.
             own = {x.axiom for x in definitions}
@@ -55,6 +58,7 @@ class View:
             return self.graph
         old = self.graph.reasoner
         theory = expressions.extended(old.theory, definitions)
-        reasoner = Reasoner(theory, old.stated, old.names.prefixes, old.settings)
-        reasoner.decide_cases()
+        start = Stated(theory, old.stated, old.names.prefixes, old.settings)
+        # The patterns beside the expression are matched here too, and may be about chains.
+        reasoner = Saturated(start).decided(properties=old.cases.tracked if old.cases else ())
         return EntailedGraph(reasoner, with_ontology=self.graph.with_ontology)

@@ -6,12 +6,12 @@ from itertools import count
 from typing import NamedTuple
 
 from horngql_rdf.compilation.queries import Queries
-from horngql_rdf.compilation.theory import own_evaluator
 from horngql_rdf.datatypes.literals import canonical, is_number
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.dialects.layout import Lines, block, comment, indented
 from horngql_rdf.dialects.sparql import SparqlWriter, is_writable
 from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.programs import own_evaluator
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.names import Names

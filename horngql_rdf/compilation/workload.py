@@ -9,7 +9,6 @@ from itertools import chain
 
 from horngql_rdf.compilation.cache import cached
 from horngql_rdf.compilation.theory import Theory
-from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.hierarchy import Hierarchy
@@ -41,11 +40,6 @@ class Workload:
     # Whether work on the whole data could add answers, and whether any such work is needed.
     checks_can_add: bool
     needs_checks: bool
-
-
-def signature_of(facts: Facts, theory: Theory) -> Signature:
-    """The ontology's classes and properties that the facts use."""
-    return facts.signature(*terms_of(theory))
 
 
 @cached()

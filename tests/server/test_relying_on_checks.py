@@ -1,0 +1,59 @@
+"""A request that relies on the check of the whole data misses nothing that it calls complete.
+
+The expected answers are model-labelled.
+"""
+
+import pytest
+
+from horngql_rdf import load
+from tests.server.support import NET, PREFIX, client_of, names
+
+pytestmark = pytest.mark.slow
+
+HEAD = (
+    f"@prefix : <{NET}> . @prefix owl: <http://www.w3.org/2002/07/owl#> ."
+    " @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n"
+)
+CHAIN_BY_CASES = """
+    :A rdfs:subClassOf [ owl:unionOf (
+        [ owl:onProperty :r ; owl:hasValue :b ] [ owl:onProperty :s ; owl:hasValue :b ] ) ] .
+    :p owl:propertyChainAxiom ( :r :t ), ( :s :t ) .
+"""
+# On the data below, this gives no class or pair that some graph does not state.
+NOTHING_NEW = """
+    :E rdfs:subClassOf [ owl:unionOf ( :F :G ) ] .
+    :mother a owl:FunctionalProperty .
+"""
+IN_GRAPHS = """
+    :e a :E .
+    :one { :x :mother :m, :n . :m a :H . }
+    :two { :m owl:sameAs :n . }
+"""
+
+
+def served(folder, tbox, data):
+    (folder / "tbox.ttl").write_text(HEAD + tbox)
+    (folder / "data.trig").write_text(HEAD + data)
+    load([folder / "data.trig"], folder / "store")
+    return client_of(folder / "tbox.ttl", "--store", folder / "store")
+
+
+def complete_answers(client, pattern):
+    owl = "PREFIX owl: <http://www.w3.org/2002/07/owl#> "
+    response = client.query(f"{PREFIX}{owl} SELECT ?x {pattern}")
+    assert response.headers["HornGQL-Complete"] == "true", response.headers
+    return names(response)
+
+
+def test_a_pair_that_a_chain_gives_in_every_case(tmp_path):
+    with served(tmp_path, CHAIN_BY_CASES, ":a a :A . :b :t :c .") as client:
+        page = client.api("page/individual", name=":a").json()
+        assert [x["property"] for x in page["properties"]] == [NET + "p"] and page["complete"]
+        assert complete_answers(client, "{ :a :p ?x }") == ["c"]
+
+
+def test_what_cases_and_merges_add_only_to_an_expression_or_within_a_graph(tmp_path):
+    with served(tmp_path, NOTHING_NEW, IN_GRAPHS) as client:
+        assert complete_answers(client, "{ ?x a [ owl:unionOf ( :F :G ) ] }") == ["e"]
+        assert complete_answers(client, "{ GRAPH :one { ?x a :H } }") == ["m", "n"]
+        assert complete_answers(client, "FROM :one { ?x a :H }") == ["m", "n"]
