@@ -4,6 +4,7 @@ A node is accepted from a state if one of the state's transitions succeeds there
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -11,33 +12,32 @@ from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.graphs import components
 from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.logic.values import record
 
 State = Name
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Asserted:
     """Accept if the data gives the node this class."""
 
     name: Term
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Named:
     """Accept if the node is one of these individuals or literals."""
 
     members: frozenset[Term]
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Epsilon:
     """Stay at the node, and go on from all the targets. With none, accept."""
 
     targets: frozenset[State]
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Move:
     """Follow an edge of one of the roles."""
 
@@ -45,14 +45,14 @@ class Move:
     target: State
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Jump:
     """Go to any node of the data."""
 
     target: State
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class ValueIn:
     """Accept if an edge of one of the roles leads to a literal in the data range."""
 

@@ -11,7 +11,6 @@ from typing import Any, TypeAlias, get_args
 
 from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.logic.values import record
 
 # The IRI of a class, or a name that `invented` made.
 Name = str
@@ -44,7 +43,7 @@ def is_constraint(name: Name) -> bool:
     return name.startswith(invented(CONSTRAINT))
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Conjunction:
     """A₁ ⊓ … ⊓ Aₙ ⊑ head. An empty body is ⊤."""
 
@@ -52,7 +51,7 @@ class Conjunction:
     head: Name
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Step:
     """∃R.filler ⊑ head, for each R of the roles. A ⊑ ∀R.B is the step ∃R⁻.A ⊑ B."""
 
@@ -61,7 +60,7 @@ class Step:
     head: Name
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Nominal:
     """{o₁, …, oₙ} ⊑ head."""
 
@@ -69,7 +68,7 @@ class Nominal:
     head: Name
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Somewhere:
     """If anything at all is a `filler`, everything is a `head`."""
 
@@ -77,7 +76,7 @@ class Somewhere:
     head: Name
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class InRange:
     """Each literal in the data range is a `head`."""
 
@@ -85,7 +84,7 @@ class InRange:
     head: Name
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Existential:
     """sub ⊑ ∃role.filler. A `count` above one changes no answer, only the shape of a model."""
 
@@ -95,7 +94,7 @@ class Existential:
     count: int = 1
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Value:
     """sub ⊑ ∃role.{target}."""
 
@@ -104,7 +103,7 @@ class Value:
     target: Term
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Loop:
     """sub ⊑ ∃role.Self."""
 
@@ -112,7 +111,7 @@ class Loop:
     role: Role
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Inclusion:
     """R₁ ∘ … ∘ Rₙ ⊑ sup."""
 
@@ -129,7 +128,7 @@ class Inclusion:
         return len(self.chain) > 1 and not self.is_transitivity
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Universal:
     """sub ⊓ ∀role.(¬filler ⊔ tested) ⊑ head, where Horn rules alone show the universal to hold.
 
@@ -143,7 +142,7 @@ class Universal:
     head: Name
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class GainedEdge:
     """source(x), along(x, y) and target(y) give role(x, y).
 
@@ -160,7 +159,7 @@ class GainedEdge:
         return GainedEdge(self.target, self.along.inverted, self.source, self.role.inverted)
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class AtMostOne:
     """sub ⊑ ≤1 role.filler. A functional property has owl:Thing at both ends."""
 
@@ -169,7 +168,7 @@ class AtMostOne:
     filler: Name
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class SameAs:
     """sub ⊑ {individual}."""
 

@@ -10,7 +10,6 @@ import pyoxigraph as ox
 
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, Triple
-from horngql_rdf.logic.values import record
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.blanks import BlankNodes
 from horngql_rdf.rdf.headers import BUILT_IN, Header, key
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 _MOST_HINTS = 3
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class OntologyFiles:
     documents: tuple[Document[list[Triple]], ...]
     missing: tuple[Term, ...]  # imports that were not found

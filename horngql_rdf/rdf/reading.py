@@ -3,10 +3,9 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Generic
 
-from horngql_rdf.logic.values import record
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.progress import BYTES, stage
 from horngql_rdf.rdf.sniffing import Syntax, sniff
@@ -22,7 +21,7 @@ __all__ = ["Document", "Source", "open_text", "parse", "tabulate"]
 BULK_FROM = limits.CHUNK // 2
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Document(Generic[T]):
     value: T
     name: str

@@ -6,12 +6,12 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import urlsplit
 
 from horngql_rdf.errors import InputError
-from horngql_rdf.logic.values import record
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.user_agent import user_agent
 
@@ -25,7 +25,7 @@ _ACCEPT = (
 )
 
 
-@record
+@dataclass(frozen=True, slots=True)
 class Bytes:
     name: str
     url: str
