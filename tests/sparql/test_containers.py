@@ -57,3 +57,13 @@ def test_the_shared_case():
     result = run("query", *inputs, "--format", "csv", "--strict")
     assert result.stdout.split() == (folder / "expected.csv").read_text().split()
     assert result.stderr == ""
+
+
+def test_many_containers_beside_a_long_one_give_only_their_own_members():
+    """So many pairs of a container and an rdf:_n are scanned, and not looked up."""
+    size = 300
+    rows = (f":r{n} a :Row ; rdf:_1 :m{n} . :long rdf:_{n + 1} :m{n} ." for n in range(size))
+    store = bare_store(DATA + " ".join(rows) + ":long a :Row . :other rdf:_1 :no .")
+    knowledge = Ontology(stream(TBOX)).over(store)
+    result = knowledge.query(HEAD + "{ ?r a :Record ; rdfs:member ?x }")
+    assert names(row.x for row in result) == names(["a", "s", *[f"m{n}" for n in range(size)] * 2])

@@ -54,6 +54,8 @@ _NOT_DERIVED = (v.LOGICAL | TOP_PROPERTIES) - ON_REQUEST
 _TYPES_NOT_DERIVED = {*v.CHARACTERISTICS, *v.AXIOM_TYPES, OWL + "Restriction", RDFS + "Resource"}
 # A subject has few edges and an object may have very many, so up to this many subjects go first.
 _FEW_SUBJECTS = 1_000
+# Each container is looked up under each rdf:_n, which is quadratic. Past this, all are scanned.
+_MOST_MEMBER_LOOKUPS = 50_000
 
 
 def is_role(predicate: Term, theory: Theory) -> bool:
@@ -167,6 +169,8 @@ class EntailedGraph:
         names = self._subproperties(predicate, subjects, values)
         if len(names) == 1:
             return self._pairs(predicate, subjects, values, named)
+        if MEMBER in names and len(names) * len(subjects or values or ()) > _MOST_MEMBER_LOOKUPS:
+            return within(self.pairs(predicate, None, None, named=named), subjects, values)
         return dict.fromkeys(
             x for name in names for x in self._pairs(name, subjects, values, named)
         )
