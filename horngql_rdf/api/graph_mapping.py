@@ -111,7 +111,7 @@ class _Reader:
         names = [self._property(text, is_value=True) for text in self._texts(settings["property"])]
         text = self._setting(settings, "datatype", str, None)
         datatype = None if text is None else self._datatype(text)
-        return names, Column(datatype, self._setting(settings, "list", bool, False))
+        return names, Column(datatype, self._setting(settings, "list", bool, default=False))
 
     def _datatype(self, text: str) -> Term:
         term = next(iter(spelled_out(text, Names().prefixes)), XSD + text)

@@ -105,14 +105,14 @@ def skipped_with(stated: Stated, doubts: Iterable[Leftover]) -> tuple[Skipped, .
     texts = [*map(stated.names.axiom, stated.in_data.ignored)]
     texts += [f"Import: {ntriples(iri)}" for iri in stated.ignored_imports]
     reason = "it stands in the data: give that file with --ontology"
-    return (*skipped_in(stated.theory, doubts), *(Skipped(x, reason, True) for x in texts))
+    return (*skipped_in(stated.theory, doubts), *(Skipped(x, reason, matters=True) for x in texts))
 
 
 def report_on(
     theory: Theory, about_files: tuple[Diagnostic, ...], reasoner: Decided | None = None
 ) -> Report:
     classes = _classes_in(Queries(theory.original, own_evaluator(theory.original)))
-    report = Report(True, _used_in(theory), (), classes)
+    report = Report(complete=True, used=_used_in(theory), skipped=(), classes=classes)
     if reasoner is None:
         report = replace(report, skipped=skipped_in(theory))
         return _saying(report, about_files, emptiness(theory), gaps_on_any_data(theory))

@@ -130,7 +130,7 @@ def write_path(path: Path | Term, term: Callable[[Term], str] = write_term) -> s
             return "/".join(operand(part, AlternativePath) for part in parts)
         case AlternativePath(parts):
             return "|".join(map(operand, parts))
-        case Repeat(Role(name, False), sign):
+        case Repeat(Role(name, inverse=False), sign):
             return term(name) + sign
         case Repeat(body, sign):
             return f"({operand(body)}){sign}"
