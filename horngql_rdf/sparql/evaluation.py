@@ -16,7 +16,7 @@ from horngql_rdf.errors import InputError, counted
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term, is_blank, ntriples
-from horngql_rdf.rdf.large_stack import with_large_stack
+from horngql_rdf.rdf.large_stack import on_new_stack, with_large_stack
 from horngql_rdf.reasoner.reasoner import Decided
 from horngql_rdf.sparql.dataset import Graphs, QueryDataset
 from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, EntailedGraph
@@ -254,7 +254,10 @@ def _block_text(block: Block, patterns: list[Pattern], hidden: tuple[Term, ...])
 
 
 def _run(scratch: Scratch, query: Query, text: str, **options: Any) -> Solutions:
-    return with_large_stack(text, partial(_solutions, scratch, query, text, options))
+    work = partial(_solutions, scratch, query, text, options)
+    # Oxigraph takes any exception in a function of ours for a missing value, even Ctrl-C. Python
+    # raises that on the main thread alone, so a query that calls such functions runs on another.
+    return on_new_stack(work) if PRIVATE in text else with_large_stack(text, work)
 
 
 def _solutions(scratch: Scratch, query: Query, text: str, options: dict[str, Any]) -> Solutions:

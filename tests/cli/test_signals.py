@@ -52,6 +52,19 @@ for handler in (signal.default_int_handler, own_handler):
     except BaseException as error:
         print(type(error).__name__, signal.pthread_sigmask(signal.SIG_BLOCK, []))
 """
+CALCULATING = """
+import os, signal, sys, time
+from horngql_rdf import Ontology
+from horngql_rdf.sparql.oxigraph.arithmetic import Arithmetic
+def interrupted(*_):
+    os.kill(os.getpid(), signal.SIGINT)
+    time.sleep(30)
+Arithmetic._calculate = interrupted
+try:
+    print(list(Ontology(sys.argv[1]).over().query("SELECT (?x / 3 AS ?y) { BIND(1 AS ?x) }")))
+except KeyboardInterrupt:
+    print("interrupted")
+"""
 STUCK = """
 import hashlib, os, signal, threading
 from horngql_rdf.cli import termination
@@ -75,6 +88,10 @@ def python(program, *arguments, ignored=None):
 
 def test_ctrl_c_in_the_solver_goes_to_the_programs_own_handler():
     assert python(PIGEONS).stdout == "KeyboardInterrupt set()\nLookupError set()\n"
+
+
+def test_ctrl_c_in_a_querys_arithmetic_is_not_taken_for_a_missing_value():
+    assert python(CALCULATING, NETWORK[0]).stdout == "interrupted\n"
 
 
 @pytest.mark.parametrize(
