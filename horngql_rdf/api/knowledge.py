@@ -156,7 +156,9 @@ class KnowledgeBase:
         """As `Ontology.rewrite`, but only for data with this vocabulary, and so often smaller."""
         now = self._current()
         asked = None if individual is None else now.resolver.individual(individual)
-        return now.queries().text(now.resolver.class_(cls), to, asked, repeatable_elements)
+        return now.queries().text(
+            now.resolver.class_(cls), to, asked, repeatable_elements=repeatable_elements
+        )
 
     @retried
     def check(self) -> Report:

@@ -38,4 +38,4 @@ def mapped_query(
                 f"{mapping.file}: keys are integers, and '{printable(individual)}' is none"
             )
     queries = Queries.for_mapping(theory, own_evaluator(theory), mapping)
-    return queries.text(name, to, asked, repeatable_elements)
+    return queries.text(name, to, asked, repeatable_elements=repeatable_elements)

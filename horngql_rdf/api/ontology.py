@@ -152,7 +152,7 @@ class Ontology:
             theory, labels = self._theory, self._labels
             return mapped_query(theory, labels, mapping, name, to, key, repeatable_elements)
         asked = None if individual is None else self._individual(inputs.as_text(individual), name)
-        return self._queries.text(name, to, asked, repeatable_elements)
+        return self._queries.text(name, to, asked, repeatable_elements=repeatable_elements)
 
     def rewrite_query(
         self, text: str, *, base: NameLike | None = None, strict: bool = False

@@ -16,6 +16,7 @@ def graph_query(
     dialect: str,
     graph: Labels | GraphMapping,
     individual: Term | None = None,
+    *,
     state_mode: bool = False,
 ) -> Lines:
     """The query in GQL or Cypher. Raises Inexpressible."""

@@ -31,7 +31,7 @@ class QueryHeader:
     unused: int
     is_basic: bool
 
-    def assumptions(self, name: Term, is_graph: bool, individual: Term | None) -> Iterator[str]:
+    def assumptions(self, name: Term, individual: Term | None, *, is_graph: bool) -> Iterator[str]:
         names, theory = self.theory.names, self.theory
         if name == NOTHING:
             yield "The individuals at which the data contradicts the ontology."
@@ -39,12 +39,13 @@ class QueryHeader:
             yield f"Whether {names.readable(individual)} is certainly in {names.readable(name)}."
         else:
             yield f"The certain members of {names.readable(name)}."
-        consistent = "" if name == NOTHING else " is consistent with the ontology,"
         same_as = "; owl:sameAs is followed" if self.same_as else ", with no owl:sameAs"
         if self.mapping:
             described = f"is as {self.mapping.file} describes it"
-            yield f"Assumes that the graph{consistent.replace(',', ' and')} {described}{same_as}."
+            consistent = "" if name == NOTHING else " is consistent with the ontology and"
+            yield f"Assumes that the graph{consistent} {described}{same_as}."
             return
+        consistent = "" if name == NOTHING else " is consistent with the ontology,"
         plain = " Its types must be named classes." if theory is theory.original else ""
         place = (
             "is in the graph that `export` writes," if is_graph else "is all in the default graph"

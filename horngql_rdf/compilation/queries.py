@@ -223,7 +223,9 @@ class Queries:
 
     def has_query(self, name: Term, dialect: Dialect) -> bool:
         """Whether `text` prints a query for the class."""
-        return any(x and x._has_exact(name, dialect) for x in (self, self._basic))
+        if self._has_exact(name, dialect):
+            return True
+        return self._basic is not None and self._basic._has_exact(name, dialect)
 
     def _has_exact(self, name: Term, dialect: Dialect) -> bool:
         try:
@@ -249,6 +251,7 @@ class Queries:
         name: Term,
         dialect: Dialect,
         individual: Term | None = None,
+        *,
         repeatable_elements: bool = False,
         exact: bool = False,
     ) -> QueryText:
@@ -266,11 +269,13 @@ class Queries:
             self._compiled_alone.add(name)
         chosen = self if exact or dialect in ("datalog", "dot") else self.best_for(name, dialect)
         try:
-            body = chosen._body(name, dialect, individual, repeatable_elements)
+            body = chosen._body(name, dialect, individual, state_mode=repeatable_elements)
         except Inexpressible as fault:
             raise NoRewritingError(inexpressible(name, dialect, fault, self.theory.names)) from None
         gaps = chosen.gaps(name)
-        sentences = [*self._header.assumptions(name, dialect in GRAPH_DIALECTS, individual)]
+        sentences = [
+            *self._header.assumptions(name, individual, is_graph=dialect in GRAPH_DIALECTS)
+        ]
         sentences += [gap.sentence for gap in gaps]
         text = QueryText(
             "\n".join([*comment(_COMMENT_SIGNS.get(dialect, "%"), sentences), *body, ""])
@@ -279,7 +284,7 @@ class Queries:
         return text
 
     def _body(
-        self, name: Term, dialect: Dialect, individual: Term | None, state_mode: bool
+        self, name: Term, dialect: Dialect, individual: Term | None, *, state_mode: bool
     ) -> Lines:
         names = self.theory.names
         if dialect == "datalog":
@@ -288,7 +293,7 @@ class Queries:
             return write_dot(self.drawing(name))
         formula = self.formula(name, dialect)
         if dialect != "uc2rpq":
-            return self._written(formula, dialect, individual, state_mode)
+            return self._written(formula, dialect, individual, state_mode=state_mode)
         try:
             return Notation(names, individual).union(to_union(formula))
         except TooLarge as fault:
@@ -302,6 +307,7 @@ class Queries:
         formula: Formula,
         dialect: Dialect,
         individual: Term | None = None,
+        *,
         state_mode: bool = False,
     ) -> Lines:
         names = self.theory.names
@@ -309,7 +315,7 @@ class Queries:
             from horngql_rdf.compilation.graph_queries import graph_query
 
             return graph_query(
-                formula, dialect, self._mapping or self._labels, individual, state_mode
+                formula, dialect, self._mapping or self._labels, individual, state_mode=state_mode
             )
         if dialect != "sparql":
             return Notation(names, individual).positive(formula)

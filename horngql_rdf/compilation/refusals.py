@@ -1,7 +1,5 @@
 """Why a class has no single query, in the user's terms."""
 
-import re
-
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Kind, State, Transition
@@ -39,9 +37,10 @@ def inexpressible(name: Term, dialect: str, fault: Exception, names: Names) -> s
 
 
 def not_stratified(name: Term, dialect: str, fault: NotStratified, theory: Theory) -> str:
+    _, first_step = fault.cycle[0]
     if fault.kind == Kind.NESTED:
         cause = "every node on a path of any length must pass a test, which no property path says"
-    elif isinstance(fault.cycle[0][1], a.Jump):
+    elif isinstance(first_step, a.Jump):
         cause = "what a named value is depends on a class, and that class on the value"
     else:
         cause = "two conjuncts both recur, so a proof is a tree of any depth and not a path"
@@ -64,7 +63,8 @@ class _Wording:
     def lines(self) -> list[str]:
         named = [(state, step) for state, step in self._cycle if self._has_name(state)]
         if not named:
-            return [f"  a chain, value or existential needs {self._state(self._cycle[0][0])}"]
+            first, _ = self._cycle[0]
+            return [f"  a chain, value or existential needs {self._state(first)}"]
         pairs = [(self._state(state), self._step(step)) for state, step in named]
         # A state that stands for `r some C` follows from just that, which tells nobody anything.
         told = [(head, body) for head, body in pairs if head != f"({body})"] or pairs
@@ -82,10 +82,12 @@ class _Wording:
         return "…" if is_invented(state) else self._names.readable(state)
 
     def _step(self, transition: Transition) -> str:
-        text = " and ".join(sorted(map(self._state, a.targets(transition)), key="…".__eq__))
-        text = re.sub("( and …)+", " and …", text)
+        # The states that cannot be worded come last, as one.
+        targets = [self._state(state) for state in a.targets(transition)]
+        worded = [target for target in targets if target != "…"]
+        text = " and ".join(worded if worded == targets else [*worded, "…"])
         if isinstance(transition, a.Move):
             roles = [self._names.role(role) for role in sorted(transition.roles)]
-            along = " or ".join(roles[:_MOST_ROLES] + ["…"] * (len(roles) > _MOST_ROLES))
-            return f"({along}) some {text}" if roles[1:] else f"{along} some {text}"
+            along = " or ".join(roles if len(roles) <= _MOST_ROLES else [*roles[:_MOST_ROLES], "…"])
+            return f"({along}) some {text}" if len(roles) > 1 else f"{along} some {text}"
         return f"something, anywhere, that is {text}" if isinstance(transition, a.Jump) else text

@@ -25,7 +25,9 @@ class RuleGaps:
 
     def __init__(self, theory: Theory, signature: Signature | None) -> None:
         self._theory = theory
-        live = theory.with_heads(signature)[1] if signature else theory.named_rules
+        live = theory.named_rules
+        if signature:
+            _, live = theory.with_heads(signature)
         self._merging = tuple(filter(_merges, live))
         # The automaton has the edges that a GainedEdge gives, so printed queries have them too.
         self._deriving = [x for x in live if head_items(x) and not isinstance(x, GainedEdge)]

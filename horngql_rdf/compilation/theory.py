@@ -168,7 +168,8 @@ class Theory:
     @cached()
     def compilation_of_unnamed(self, signature: Signature) -> Compilation:
         """For the unnamed individuals that any property can lead to. Raises OverBudget."""
-        rules, roles = self.supply(signature).rules, list(map(Role, self.vocabulary[1]))
+        _, properties = self.vocabulary
+        rules, roles = self.supply(signature).rules, list(map(Role, properties))
         return Compilation(rules, roles, signature, with_loop=True, for_unnamed=True)
 
     @cached()
@@ -209,14 +210,12 @@ class Theory:
 
     def _too_costly(self, culprits: tuple[str, ...]) -> str:
         """The culprits are a property, and for an existential its filler too."""
-        role = Role(culprits[0])
-        about = [
-            (rule, axiom)
-            for rule, axiom in self.form.rules.items()
-            if role in (*r.gives(rule), *r.needs(rule))
-        ]
-        about.sort(key=lambda pair: not {role, *culprits[1:]} <= set(r.gives(pair[0])))
-        axioms = list(dict.fromkeys(axiom for _, axiom in about))
+        name, *filler = culprits
+        role = Role(name)
+        about = [rule for rule in self.form.rules if role in (*r.gives(rule), *r.needs(rule))]
+        # The rules that give the culprit itself come first.
+        about.sort(key=lambda rule: not {role, *filler} <= set(r.gives(rule)))
+        axioms = list(dict.fromkeys(self.form.rules[rule] for rule in about))
         listed = [f"  {self.names.axiom(axiom)}" for axiom in axioms[:_MOST_AXIOMS_LISTED]]
         if others := len(axioms) - len(listed):
             listed.append(f"  and {others:,} more")

@@ -1,7 +1,7 @@
 """A compiled ontology on some facts: its own, or those of the data as well."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from horngql_rdf.compilation.cache import cached
 from horngql_rdf.compilation.theory import Theory
@@ -23,6 +23,11 @@ if TYPE_CHECKING:
 # of the data, which costs little for files and much for a store.
 STEPS_FOR_FILES = 300_000
 STEPS_FOR_A_STORE = 5_000_000
+
+
+class EvaluatedProgram(NamedTuple):
+    program: Program
+    evaluation: Evaluation
 
 
 def facts_with(theory: Theory, store: Store) -> Facts:
@@ -66,7 +71,7 @@ def own_evaluator(theory: Theory) -> _OwnEvaluator:
 
 def evaluated(
     theory: Theory, goals: tuple[Name, ...], signature: Signature, facts: Facts
-) -> tuple[Program, Evaluation]:
+) -> EvaluatedProgram:
     """A program that is complete on these facts, with its evaluation on them.
 
     Raises NoRewritingError where the ontology is too costly to compile.
@@ -83,13 +88,13 @@ def canonical_model(theory: Theory, signature: Signature, facts: Facts) -> Model
     return Model(compilation.family, program.datalog, evaluation)
 
 
-def _on_facts(theory: Theory, compilation: Compilation, facts: Facts) -> tuple[Program, Evaluation]:
+def _on_facts(theory: Theory, compilation: Compilation, facts: Facts) -> EvaluatedProgram:
     steps = STEPS_FOR_A_STORE if facts.store.is_indexed else STEPS_FOR_FILES
     try:
         program = compilation.for_any_data(Budget(steps))
     except OverBudget:
         return _learnt_from(facts, compilation, _children(theory, compilation))
-    return program, Evaluation(program.automaton, facts)
+    return EvaluatedProgram(program, Evaluation(program.automaton, facts))
 
 
 @cached(transient=True)
@@ -102,11 +107,12 @@ def _children(_: Theory, compilation: Compilation) -> "ChildrenOnDemand":
 
 def _learnt_from(
     facts: Facts, compilation: Compilation, children: "ChildrenOnDemand"
-) -> tuple[Program, Evaluation]:
+) -> EvaluatedProgram:
     tested = compilation.family.tested()
     while True:
         datalog = (*children.datalog, *children.learnt)
         evaluation = Evaluation(compilation.automaton(datalog, tested), facts)
         if not children.learn(sorted(set(types_of(evaluation, tested).values()), key=sorted)):
             datalog = (*datalog, *children.learnt_below)
-            return Program(datalog, evaluation.automaton, is_partial=True), evaluation
+            program = Program(datalog, evaluation.automaton, is_partial=True)
+            return EvaluatedProgram(program, evaluation)

@@ -175,7 +175,7 @@ def _triples(store: Store) -> Iterator[Triple]:
     expressions = {s for s, p, _ in triples if p in v.CONSTRUCTORS and is_blank(s)}
     types = store.in_use(v.SCHEMA_TYPES, ()) | expressions
     yield from triples
-    typed = ((subject, TYPE, name) for name, subject in store.lookup(TYPE, types, True))
+    typed = ((subject, TYPE, name) for name, subject in store.lookup(TYPE, types, inverse=True))
     yield from (triple for triple in typed if not _is_axiomatic(triple))
 
 

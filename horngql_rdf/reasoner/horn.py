@@ -9,13 +9,12 @@ from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.individuals import individuals
-from horngql_rdf.evaluation.programs import evaluated
+from horngql_rdf.evaluation.programs import EvaluatedProgram, evaluated
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import Name, Signature, nominals
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
 from horngql_rdf.owl.axioms import is_class_assertion
-from horngql_rdf.rewriting.pipeline import Program
 
 if TYPE_CHECKING:
     from horngql_rdf.evaluation.in_store import InStore
@@ -46,7 +45,7 @@ class HornAnswers:
         return HornAnswers(self.theory, facts, signature, self._goals)
 
     @cached_property
-    def whole(self) -> tuple[Program, Evaluation] | NoRewritingError:
+    def whole(self) -> EvaluatedProgram | NoRewritingError:
         try:
             return evaluated(self.theory, self._goals, self.signature, self.facts)
         except NoRewritingError as error:
@@ -55,10 +54,12 @@ class HornAnswers:
     def evaluation(self, name: Term) -> Evaluation:
         """An evaluation that has a state for the ontology's class."""
         if not isinstance(self.whole, NoRewritingError):
-            return self.whole[1]
+            return self.whole.evaluation
         # The part that is too costly may have nothing to do with this class.
         if name not in self._narrow:
-            self._narrow[name] = evaluated(self.theory, (name,), self.signature, self.facts)[1]
+            self._narrow[name] = evaluated(
+                self.theory, (name,), self.signature, self.facts
+            ).evaluation
         return self._narrow[name]
 
     def top_down(self, name: Term) -> "TopDown":

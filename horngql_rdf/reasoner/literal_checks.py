@@ -29,14 +29,14 @@ def outside_their_range(horn: HornAnswers, rules: Iterable[ValuesIn]) -> list[tu
         for name in _stated(hierarchy.below(rule.role), horn.signature.properties):
             verdicts = _not_inside(facts, name, rule.range)
             wrong = {x for x, verdict in verdicts if verdict is False or not is_well_typed(x)}
-            triples = (
-                [triple for triple in facts.triples(name) if triple[2] in wrong] if wrong else []
-            )
-            subjects = {facts.node(triple[0]) for triple in triples}
-            bound = horn.top_down(rule.sub).among(rule.sub, subjects) if subjects else ()
-            for triple in triples:
-                if facts.node(triple[0]) in bound:
-                    found.setdefault(triple, horn.theory.form.named_rules[rule])
+            if not wrong:
+                continue
+            triples = [(s, p, value) for s, p, value in facts.triples(name) if value in wrong]
+            subjects = {facts.node(subject) for subject, _, _ in triples}
+            bound = horn.top_down(rule.sub).among(rule.sub, subjects)
+            for subject, _, value in triples:
+                if facts.node(subject) in bound:
+                    found.setdefault((subject, name, value), horn.theory.form.named_rules[rule])
     return [(found[triple], triple) for triple in sorted(found)]
 
 
@@ -48,7 +48,7 @@ def undecided_values(horn: HornAnswers, names: Names) -> Iterator[Gap]:
         )
         yield Gap(Code.TOO_COSTLY, cause)
         return
-    transitions = chain.from_iterable(horn.whole[0].automaton.values())
+    transitions = chain.from_iterable(horn.whole.program.automaton.values())
     named: set[Term] = set()
     for test in dict.fromkeys(x for x in transitions if isinstance(x, ValueIn)):
         for name in _stated(test.roles, horn.signature.properties - named):

@@ -188,12 +188,15 @@ class Probes(Generic[K]):
     def _affected(self, least: Evaluation, keys: set[K]) -> set[K]:
         """Those that gain a class if all set off their jumps together. Mostly none does."""
         forced: frozenset[State] = frozenset()
-        while (found := self._suppose(keys, forced)) and found[1]:
-            forced = forced.union(*found[1].values())
-        if found is None:
-            return keys
+        while True:
+            if (found := self._suppose(keys, forced)) is None:
+                return keys
+            evaluation, more = found
+            if not more:
+                break
+            forced = forced.union(*more.values())
         changes = (
-            self._keys(found[0], name, (end,)) - self._keys(least, name, (end,))
+            self._keys(evaluation, name, (end,)) - self._keys(least, name, (end,))
             for name in self._goals
             for end in (0, 1)
         )
@@ -222,4 +225,5 @@ class Probes(Generic[K]):
     def _keys(self, evaluation: Evaluation, state: State, ends: Collection[int] = (0, 1)) -> set[K]:
         if (nodes := evaluation.accepted(state)) is None:
             return set(self._triples)
-        return {found[0] for x in nodes if (found := self._ends.get(x)) and found[1] in ends}
+        supposed = (self._ends[node] for node in nodes if node in self._ends)
+        return {key for key, end in supposed if end in ends}

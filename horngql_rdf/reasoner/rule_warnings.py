@@ -29,7 +29,7 @@ def large_merges(derived: Derived, facts: Facts, names: Names) -> Iterator[Diagn
     """Name the value that joins very many names, such as an e-mail address of "unknown"."""
     if not derived.log or facts.aliases.most_names < SUSPICIOUS:
         return
-    counts = Counter(merge[3] for merge in derived.merges)
+    counts = Counter(shared for *_, shared in derived.merges)
     large = {shared for shared, count in counts.items() if count >= SUSPICIOUS - 1}
     rules: dict[object, dict[NamedRule, Term]] = defaultdict(dict)
     for first, _, rule, shared in derived.merges if large else ():

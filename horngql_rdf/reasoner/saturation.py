@@ -14,8 +14,7 @@ from horngql_rdf.evaluation.named.clauses import Translation
 from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived
 from horngql_rdf.evaluation.named.fixpoint import Fixpoint
 from horngql_rdf.evaluation.named.in_store import nothing_matches
-from horngql_rdf.evaluation.programs import evaluated
-from horngql_rdf.evaluation.staged import Evaluation
+from horngql_rdf.evaluation.programs import EvaluatedProgram, evaluated
 from horngql_rdf.logic import limits
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import OverBudget
@@ -25,7 +24,6 @@ from horngql_rdf.logic.terms import Term
 from horngql_rdf.non_horn.audit import different_groups
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.horn import HornAnswers
-from horngql_rdf.rewriting.pipeline import Program
 from horngql_rdf.rewriting.role_words import RoleWords
 from horngql_rdf.stores.protocol import Pair
 
@@ -64,7 +62,7 @@ def saturate(
         fixpoint.run((members for _, members in groups), paths)
         if not (fixpoint.triples or fixpoint.database.leaders):
             return now
-        triples = [fact for fact in fixpoint.triples if fact[1] != DIFFERENT_FROM]
+        triples = [(s, p, o) for s, p, o in fixpoint.triples if p != DIFFERENT_FROM]
         properties.update(name for _, name, _ in triples)
         before, now = now, now.extended(triples, fixpoint.database.followers)
         changes_program = program.is_partial or _joins_nominals(rules, before, now)
@@ -74,7 +72,7 @@ def saturate(
 
 def _compiled(
     now: HornAnswers, roles: RoleWords, live_rules: Sequence[NamedRule]
-) -> tuple[Program, Evaluation]:
+) -> EvaluatedProgram:
     """The program for all questions, or where that is too costly, one for the rules alone."""
     if not isinstance(now.whole, NoRewritingError):
         return now.whole
