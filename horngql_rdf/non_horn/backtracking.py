@@ -86,7 +86,10 @@ class BodyMatcher(ABC, Generic[Reason]):
         self, atoms: Sequence[s.Atom], binding: Binding
     ) -> tuple[s.Atom, list[Row[Reason]]]:
         """The atom to take next, with its rows. Look-ups are read in turn until one ends."""
-        ranks = [rank(atom, binding) for atom in atoms]
+        ranks = [
+            Rank.NOT_READY if _waits_for_edge(atom, atoms, binding) else rank(atom, binding)
+            for atom in atoms
+        ]
         lowest = min(ranks)
         if lowest is Rank.NOT_READY:
             raise builtins.UndecidedError
@@ -100,6 +103,14 @@ class BodyMatcher(ABC, Generic[Reason]):
                 if (row := next(unread, None)) is None:
                     return atom, rows
                 rows.append(row)
+
+
+def _waits_for_edge(atom: s.Atom, atoms: Sequence[s.Atom], binding: Binding) -> bool:
+    """An edge would match a built-in's result by term, and so miss that 1 + 1 equals 2e0."""
+    if not isinstance(atom, s.BuiltinAtom) or builtins.is_exact(atom.name):
+        return False
+    unbound = s.variables([atom]) - binding.keys()
+    return any(isinstance(x, s.PropertyAtom) and x.object in unbound for x in atoms)
 
 
 def given(atom: s.Atom, binding: Binding) -> list[Term | None]:

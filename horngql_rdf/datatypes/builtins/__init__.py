@@ -17,7 +17,17 @@ from horngql_rdf.datatypes.builtins import (
 from horngql_rdf.datatypes.builtins.relations import Builtin, NoResultError, UndecidedError, read
 from horngql_rdf.logic.terms import Term
 
-__all__ = ["KNOWN", "SWRLB", "SWRLM", "TEMPORAL", "UndecidedError", "is_known", "is_ready", "solve"]
+__all__ = [
+    "KNOWN",
+    "SWRLB",
+    "SWRLM",
+    "TEMPORAL",
+    "UndecidedError",
+    "is_exact",
+    "is_known",
+    "is_ready",
+    "solve",
+]
 
 SWRLB = "http://www.w3.org/2003/11/swrlb#"
 SWRLM = "http://swrl.stanford.edu/ontologies/built-ins/3.4/swrlm.owl#"
@@ -40,6 +50,14 @@ KNOWN: dict[Term, Builtin] = {
 
 def is_known(iri: Term) -> bool:
     return iri in KNOWN
+
+
+def is_exact(iri: Term) -> bool:
+    """Whether a join may look up the terms that the built-in finds, and miss no match.
+
+    Any other built-in must wait for the property atoms that bind its result, and test their values.
+    """
+    return iri in KNOWN and KNOWN[iri].is_exact
 
 
 def is_ready(iri: Term, bound: Sequence[bool]) -> bool:

@@ -51,7 +51,7 @@ def _member_relation(choose: Callable[[Members], Sequence[Term]]) -> Builtin:
             return [(read(term), whole) for term in chosen]
         return [given] if member.term in chosen else []
 
-    return Builtin(solutions, [2], has_operands)
+    return Builtin(solutions, [2], has_operands, is_exact=True)
 
 
 def _intersection(first: Members, second: Members) -> list[Term]:

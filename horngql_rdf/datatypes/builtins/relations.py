@@ -34,6 +34,8 @@ class Builtin(NamedTuple):
     """From the arguments, with None for each unbound one, to the rows that agree with them."""
     arities: Sequence[int]
     is_ready: Callable[[Sequence[bool]], bool]
+    is_exact: bool = False
+    """Whether it holds only of the terms that it finds. `add(?x, 1, 1)` also holds of 2e0."""
 
 
 def predicate(holds: Callable[..., object], *arities: int) -> Builtin:
@@ -41,7 +43,7 @@ def predicate(holds: Callable[..., object], *arities: int) -> Builtin:
     return Builtin(lambda given: [given] if holds(*given) else [], arities, all)
 
 
-def function(compute: Function, *arities: int) -> Builtin:
+def function(compute: Function, *arities: int, is_exact: bool = False) -> Builtin:
     """A built-in whose first argument is a result of the others, which the arities count."""
 
     def solutions(given: list[Any]) -> list[Row]:
@@ -49,9 +51,11 @@ def function(compute: Function, *arities: int) -> Builtin:
         results = compute(*operands)
         if expected is None:
             return [(result, *operands) for result in results]
+        if is_exact:
+            return [given] if any(expected.term == result.term for result in results) else []
         return [given] if any(equal(expected, result) for result in results) else []
 
-    return Builtin(solutions, [arity + 1 for arity in arities], has_operands)
+    return Builtin(solutions, [arity + 1 for arity in arities], has_operands, is_exact)
 
 
 def has_operands(bound: Sequence[bool]) -> bool:

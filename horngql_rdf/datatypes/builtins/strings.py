@@ -29,7 +29,10 @@ def _text_test(holds: Callable[..., object], *arities: int) -> Builtin:
 
 
 def _text_function(compute: Callable[..., str], *arities: int) -> Builtin:
-    return function(lambda *values: [_limited(compute(*map(text_of, values)))], *arities)
+    def result(*values: DataValue) -> list[DataValue]:
+        return [_limited(compute(*map(text_of, values)))]
+
+    return function(result, *arities, is_exact=True)
 
 
 def _limited(text: str) -> DataValue:
@@ -117,7 +120,7 @@ BUILTINS = {
     "endsWith": _text_test(str.endswith, 2),
     "matches": _text_test(_matches, 2, 3),
     "stringConcat": _text_function(lambda *texts: "".join(texts), *ANY_NUMBER),
-    "substring": function(_substring, 2, 3),
+    "substring": function(_substring, 2, 3, is_exact=True),
     "stringLength": function(lambda value: [lit.rational_value(len(text_of(value)))], 1),
     "normalizeSpace": _text_function(lambda text: re.sub("[ \t\r\n]+", " ", text).strip(" "), 1),
     "upperCase": _text_function(str.upper, 1),
@@ -126,5 +129,5 @@ BUILTINS = {
     "substringBefore": _text_function(lambda text, part: text[: max(text.find(part), 0)], 2),
     "substringAfter": _text_function(lambda text, x: text.partition(x)[2] if x else text, 2),
     "replace": _text_function(_replace, 3, 4),
-    "tokenize": function(_tokenize, 2, 3),
+    "tokenize": function(_tokenize, 2, 3, is_exact=True),
 }

@@ -21,7 +21,7 @@ from horngql_rdf.evaluation.named.clauses import APART, Builtin, ClauseAtom, Con
 from horngql_rdf.evaluation.named.database import Database, Row
 from horngql_rdf.logic import limits
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import Term, local_name, ntriples
+from horngql_rdf.logic.terms import Term, ntriples
 
 Rows = Iterable[Row]
 Step = Callable[[Rows], Rows]
@@ -29,9 +29,6 @@ Atoms = Sequence[ClauseAtom]
 
 # Solving a built-in takes about as long as trying this many values for a variable.
 BUILTIN_STEPS = 20
-# The built-ins whose result is a string, which has only one spelling.
-_TEXTUAL = {"stringConcat", "substring", "substringBefore", "substringAfter", "upperCase"}
-_TEXTUAL |= {"lowerCase", "normalizeSpace", "replace", "translate", "tokenize"}
 
 
 class UnboundArgument(Exception):
@@ -147,9 +144,11 @@ class JoinPlan:
         predicate, unbound = atom.predicate, self._open([atom])
         if not isinstance(predicate, Builtin):
             return not unbound or isinstance(predicate, Constant)
+        from horngql_rdf.datatypes.builtins import is_exact
+
         # An edge would match the result by term, and so miss that 1 + 1 equals 2e0.
         is_stated = any(x.role and unbound.intersection(x.variables) for x in self._waiting)
-        return self._is_ready(atom) and (not is_stated or local_name(predicate.name) in _TEXTUAL)
+        return self._is_ready(atom) and (not is_stated or is_exact(predicate.name))
 
     def _is_ready(self, atom: ClauseAtom) -> bool:
         from horngql_rdf.datatypes.builtins import is_known, is_ready
