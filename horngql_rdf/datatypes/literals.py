@@ -64,6 +64,7 @@ _is_plainly_canonical = re.compile(
         rf'[0-9-]{{10}}(?:T(?!24)[0-9:]{{8}})?Z?"\^\^{re.escape(times.DATE)}(?:Time)?',
     )
 ).fullmatch
+_MOST_INT_DIGITS = 100
 _BOOLEANS = {"1": True, "true": True, "0": False, "false": False}
 
 
@@ -80,7 +81,8 @@ class DataValue(NamedTuple):
 
 def canonical(term: Term) -> Term:
     """One spelling for all the literals of a value. Any other term comes back as it is."""
-    if not is_literal(term) or term.endswith('"') or _is_plainly_canonical(term):
+    is_plain_string = term.endswith('"')
+    if not is_literal(term) or is_plain_string or _is_plainly_canonical(term):
         return term
     value = value_of(term)
     return value.term if value else term
@@ -116,15 +118,17 @@ def differ(first: Term, second: Term) -> bool | None:
         return False if first == second else None
     if one.term == other.term:
         return False
-    known = one.kind in KINDS and other.kind in KINDS
     # XML has many spellings of one document, and they are not made canonical here.
-    return True if known and not one.kind == other.kind == XML_LITERAL else None
+    if one.kind == other.kind == XML_LITERAL:
+        return None
+    return True if one.kind in KINDS and other.kind in KINDS else None
 
 
 def rational_value(number: Fraction | int) -> DataValue:
     text = numbers.spell_rational(number)
-    kind = RATIONAL if "/" in text else DECIMAL if "." in text else INTEGER
-    return _value(kind, text, number)
+    if "/" in text:
+        return _value(RATIONAL, text, number)
+    return _value(DECIMAL if "." in text else INTEGER, text, number)
 
 
 def floating_value(number: float, kind: Term) -> DataValue:
@@ -163,7 +167,8 @@ def _decimal(text: str, datatype: Term) -> DataValue | None:
     if (spelt := numbers.canonical_decimal(text.strip())) is None:
         return None
     # Decimal, unlike int, reads any number of digits in linear time.
-    number = int(spelt) if len(spelt) < 100 and "." not in spelt else Decimal(spelt)
+    is_short_integer = len(spelt) <= _MOST_INT_DIGITS and "." not in spelt
+    number = int(spelt) if is_short_integer else Decimal(spelt)
     if datatype != DECIMAL:
         low, high = INTEGER_BOUNDS[datatype]
         if "." in text or not low <= number <= high:
@@ -208,8 +213,9 @@ def _duration(text: str, datatype: Term) -> DataValue | None:
 
 
 def _plain_literal(text: str, _: Term) -> DataValue:
-    # Exports often leave the @ out.
-    text, _, language = (text + "@" * ("@" not in text)).rpartition("@")
+    if "@" not in text:
+        return text_value(text)  # Exports often leave the @ out.
+    text, _, language = text.rpartition("@")
     return text_value(text, language)
 
 

@@ -187,15 +187,21 @@ def _compile(data_range: c.Concept) -> _Test:
         case c.Complement(operand):
             inner = _compile(operand)
             return lambda value: None if (inside := inner(value)) is None else not inside
-        case c.Union(operands) | c.Intersection(operands):
-            return _connective(list(map(_compile, operands)), isinstance(data_range, c.Union))
+        case c.Union(operands):
+            return _connective(list(map(_compile, operands)), decisive=True)
+        case c.Intersection(operands):
+            return _connective(list(map(_compile, operands)), decisive=False)
     return lambda _: None
 
 
-def _connective(tests: Sequence[_Test], decisive: bool) -> _Test:
+def _connective(tests: Sequence[_Test], *, decisive: bool) -> _Test:
+    """One operand with the `decisive` truth value settles the whole."""
+
     def test(value: DataValue) -> bool | None:
         results = [each(value) for each in tests]
-        return decisive if decisive in results else None if None in results else not decisive
+        if decisive in results:
+            return decisive
+        return None if None in results else not decisive
 
     return test
 

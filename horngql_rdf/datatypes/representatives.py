@@ -23,6 +23,14 @@ _MAX_STEPS = 300_000
 _MAX_LENGTH = 10_000
 _LANGUAGE_TAG = "[a-z]{2,3}(-[a-z0-9]{1,8})*|[ix](-[a-z0-9]{1,8})+"
 _OFFSETS = sorted(range(-times.MAX_OFFSET, times.MAX_OFFSET + 1, 60), key=abs)
+_NEXT_VALUE = {
+    XSD + "gYear": times.Duration(12, 0),
+    XSD + "gYearMonth": times.Duration(1, 0),
+    XSD + "gMonth": times.Duration(1, 0),
+    XSD + "gMonthDay": times.Duration(0, times.DAY),
+    XSD + "gDay": times.Duration(0, times.DAY),
+    times.TIME: times.Duration(0, 1),
+}
 _YEAR_2000 = times.day_number(2000, 1, 1) * times.DAY
 
 
@@ -92,16 +100,18 @@ def _floats(kind: Term, bounds: Sequence[float], size: int) -> Iterator[DataValu
         rank = numbers.floating_rank(cut, single=single)
         # One step more than `size` is taken, since both zeros are equal to a bound of 0.
         near = chain(range(rank, rank + size + 2), range(rank - size - 1, rank))
-        floats = (numbers.floating_at(n, single=single) for n in near if ~top <= n <= top)
+        floats = (numbers.floating_at(n, single=single) for n in near if -top - 1 <= n <= top)
         yield from (lit.floating_value(number, kind) for number in floats)
     yield lit.floating_value(math.nan, kind)
 
 
 def _binaries(kind: Term, lengths: Sequence[int], size: int) -> Iterator[DataValue]:
-    for length in sorted({cut + step for cut in (0, *lengths) for step in range(-1, 5)}):
+    # Four more bytes give more values than any `size`.
+    near = {cut + step for cut in (0, *lengths) for step in range(-1, 5)}
+    for length in sorted(x for x in near if x >= 0):
         if length > _MAX_LENGTH:
             raise OverBudget
-        for number in range(min(size, 256**length) if length >= 0 else 0):
+        for number in range(min(size, 256**length)):
             yield lit.binary_value(number.to_bytes(length), kind)
 
 
@@ -143,8 +153,7 @@ def _dates(cuts: Sequence[Fraction], size: int) -> Iterator[times.Moment]:
 
 def _recurring(kind: Term, bounds: Sequence[times.Moment], size: int) -> Iterator[times.Moment]:
     """Times of day, years and the like. Only values near the bounds are tried."""
-    months = {XSD + "gYear": 12, XSD + "gYearMonth": 1, XSD + "gMonth": 1}.get(kind, 0)
-    seconds = 0 if months else 1 if kind == times.TIME else times.DAY
+    months, seconds = _NEXT_VALUE[kind]
     for bound in bounds:
         for n in range(-size - 1, size + 2):
             yield times.add(bound, times.Duration(n * months, n * seconds))
@@ -174,7 +183,7 @@ def _texts(
         any_tag = patterns.compiled(_LANGUAGE_TAG)
         ranges = [any_tag, *(pattern for r in restrictions for pattern in r.languages)]
         tags = list(filter(any_tag.matches, _words(ranges, (), size)))
-    suffix = "--ltr" * (kind == lit.DIRECTED_STRING)
+    suffix = "--ltr" if kind == lit.DIRECTED_STRING else ""
     for text in _words([p for r in restrictions for p in r.patterns], lengths, size):
         if kind == STRING:
             yield lit.text_value(text)
@@ -203,9 +212,12 @@ def _words(
             # Past the last bound on length, a state that has given enough leads to nothing new.
             is_past = not lengths or length > lengths[-1]
             stems = new if is_past else texts
-            for letters in alphabet if stems else ():
+            if not stems:
+                continue
+            for letters in alphabet:
                 after = tuple(a.step(s, letters[0]) for a, s in zip(automata, states, strict=True))
-                room = max(0, size - len(longer[after]) - is_past * given[after])
+                taken = len(longer[after]) + (given[after] if is_past else 0)
+                room = max(0, size - taken)
                 budget.spend(1 + min(room, len(stems) * len(letters)))
                 longer[after] += islice((stem + x for stem in stems for x in letters), room)
         if not (level := longer):

@@ -86,11 +86,14 @@ def read_statements(
     stating = properties | {SAME_AS, *c.BOTTOM_PROPERTIES}
     undeclared = {x for x in predicates - stating - annotations if not is_reserved(x)}
     types = set(filter(is_class_assertion, reader.by_type))
-    facts = tuple(
-        (s, p, o)
-        for s, p, o in triples
-        if (o in types if p == TYPE else p in stating or (p in undeclared and s not in schema))
-    )
+
+    def is_fact(triple: Triple) -> bool:
+        subject, predicate, value = triple
+        if predicate == TYPE:
+            return value in types
+        return predicate in stating or (predicate in undeclared and subject not in schema)
+
+    facts = tuple(filter(is_fact, triples))
     datatypes = dict(reader.datatypes())
     return Statements(
         triples,
@@ -114,7 +117,8 @@ def _axioms(
 ) -> Iterator[Axiom]:
     for triple in triples:
         _, predicate, value = triple
-        if not (value in _DECLARATIONS if predicate == TYPE else predicate in _PARTS):
+        is_declaration = predicate == TYPE and value in _DECLARATIONS
+        if not (is_declaration or predicate in _PARTS):
             try:
                 yield from reader.axioms(*triple)
                 yield from reader.deep_parts()
@@ -139,7 +143,8 @@ def _mentioned(axioms: Sequence[Axiom]) -> tuple[set[Term], set[Term], set[Term]
 
 
 def individuals_in(axioms: Iterable[Axiom]) -> set[Term]:
-    return _mentioned(list(axioms))[2]
+    _, _, individuals = _mentioned(list(axioms))
+    return individuals
 
 
 def _is_own_name(term: Term) -> bool:
@@ -210,7 +215,7 @@ class _AxiomReader(Expressions):
             yield from self._typing(subject, value)
         elif predicate in v.CLASS_AXIOMS:
             # `concept` puts a datatype's definition in its place.
-            defines = is_blank(value) or self.is_datatype(value) or "subClassOf" in predicate
+            defines = is_blank(value) or self.is_datatype(value) or predicate == RDFS + "subClassOf"
             if not (defines and self.is_datatype(subject)):
                 yield Axiom(v.CLASS_AXIOMS[predicate], (self.concept(subject), self.concept(value)))
         elif predicate in v.PROPERTY_AXIOMS:

@@ -60,8 +60,9 @@ class _Consequences:
         self._closure = self._conjunctions.closure
         self._conflicts: dict[Name, list[Names]] = defaultdict(list)
         for body, head in bodies:
-            for name in body if head == NOTHING else ():
-                self._conflicts[name].append(body)
+            if head == NOTHING:
+                for name in body:
+                    self._conflicts[name].append(body)
         self._steps: dict[Name, list[r.Step]] = defaultdict(list)
         self._listing: dict[str, list[Name]] = defaultdict(list)
         for rule in rules:

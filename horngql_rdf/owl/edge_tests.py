@@ -22,7 +22,8 @@ def add_edge_tests(made: Normaliser) -> None:
     if not (tests or made.disjoint_roles):
         return
     edges = _GivenEdges(made)
-    for test, made.axiom in tests:
+    for test, axiom in tests:
+        made.axiom = axiom
         if isinstance(test, n.SelfTest):
             edges.test_self(test)
         elif isinstance(test, n.Minimum):

@@ -6,6 +6,7 @@ r-neighbour in B the class C and the role s. Where `B ⊑ {o}` makes it o, its p
 to o. Merges of two named individuals are left to the loop over the data.
 """
 
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -62,7 +63,7 @@ class _Equality:
         self._rules = made.all_rules()
         self._hierarchy = Hierarchy(self._rules)
         bodies = ((x.body, x.head) for x in self._rules if isinstance(x, r.Conjunction))
-        self._closure = Conjunctions(bodies, Budget(10**12)).closure
+        self._closure = Conjunctions(bodies, Budget(sys.maxsize)).closure
         self._existentials: dict[SomeValues, list[r.Existential]] = defaultdict(list)
         for rule in self._rules:
             if isinstance(rule, r.Existential):
@@ -99,12 +100,13 @@ class _Equality:
     def _estimates(self) -> Estimates:
         return Estimates(self._rules, {x: (x.filler, x.role.inverted) for x in self._existentials})
 
-    def _possible_roles(self, role: Role, from_siblings: bool = True) -> frozenset[Role]:
+    def _possible_roles(self, role: Role, *, from_siblings: bool = True) -> frozenset[Role]:
         """All that an edge of this role may come to have, by merges too."""
 
         def gained(own: Role) -> Iterator[Role]:
             yield from self._hierarchy.above(own)
-            yield from self._sharing.get(own, ()) if from_siblings else ()
+            if from_siblings:
+                yield from self._sharing.get(own, ())
             yield from (x.inverted for x in self._sharing.get(own.inverted, ()))
 
         return frozenset(closure([role], gained))
@@ -126,15 +128,16 @@ class _Equality:
         waiting = [
             (child, counted)
             for child in self._existentials
-            for role in sorted(by_role.keys() & self._roles_of(child.role, False))
+            for role in sorted(by_role.keys() & self._roles_of(child.role, from_siblings=False))
             for counted in by_role[role]
         ]
-        is_sure = {THING, *self._made.data_ranges}.__contains__
-        if not self._nominals and all(is_sure(counted.filler) for _, counted in waiting):
+        # Any child may be in these classes, so they need no estimate.
+        sure = {THING, *self._made.data_ranges}
+        if not self._nominals and all(counted.filler in sure for _, counted in waiting):
             return waiting
         pairs: dict[tuple[SomeValues, Counted], None] = {}
         may_have = self._estimates.may_have
-        while new := [(x, y) for x, y in waiting if is_sure(y.filler) or may_have(x, y.filler)]:
+        while new := [(x, y) for x, y in waiting if y.filler in sure or may_have(x, y.filler)]:
             pairs.update(dict.fromkeys(new))
             self._estimates.add(gift for pair in new for gift in _gifts(*pair))
             waiting = [pair for pair in waiting if pair not in pairs]
@@ -171,7 +174,8 @@ class _Equality:
             made.conclude(gain, parents, sub)
         if is_news:
             self._give((parents,) if always else (parents, sub), counted, child.filler)
-        if counted.filler == THING != child.filler and parents == self._parents(child):
+        is_unqualified = counted.filler == THING
+        if is_unqualified and child.filler != THING and parents == self._parents(child):
             # One child then serves all the existentials on a functional property.
             for rule in rules:
                 if sub in self._closure([THING, rule.sub]) and child.filler != NOTHING:
@@ -224,14 +228,16 @@ class _Equality:
         else:
             if (counted, filler) not in self._givers:
                 self._givers[counted, filler] = giver = made.invent()
-                made.derive(r.Step(back, giver, received := made.invent()))
+                received = made.invent()
+                made.derive(r.Step(back, giver, received))
                 made.conclude(filler, received, counted.filler)
             made.conclude(self._givers[counted, filler], *sources)
 
     def _replace_by_individual(self, child: SomeValues, same: r.SameAs) -> None:
         made, parents = self._made, self._parents_where(child, same.sub)
         made.derive(r.Value(parents, child.role, same.individual))
-        made.derive(r.Somewhere(parents, exists := made.invent()))
+        exists = made.invent()
+        made.derive(r.Somewhere(parents, exists))
         made.conclude(child.filler, exists, made.left_name(c.OneOf((same.individual,))))
         for rule in self._existentials[child]:
             if rule.count > 1:
@@ -251,11 +257,12 @@ class _Equality:
                 [edge for edge in by_role.get(role, ()) if unnamed(edge.sub)]
                 for role in (counted.role, counted.role.inverted)
             )
-            gains = any(key[0] == counted for key in self._gains)
+            gains = any(other == counted for other, _ in self._gains)
             if not gains and self._keep_literals_apart(counted, forth):
                 forth = []
-            for sub, made.axiom in subs.items():
-                for place, reason in self._open_places(counted, forth, back, gains):
+            for sub, axiom in subs.items():
+                made.axiom = axiom
+                for place, reason in self._open_places(counted, forth, back, gains=gains):
                     limit = c.Cardinality(counted.role, made.meaning(counted.filler), 0, 1)
                     made.leave(intersection([sub, place]), limit, reason)
 
@@ -264,8 +271,10 @@ class _Equality:
         counted: Counted,
         forth: list[r.Value | r.Loop],
         back: list[r.Value | r.Loop],
+        *,
         gains: bool,
     ) -> Iterator[tuple[c.Concept, str]]:
+        """The classes at which the rules may not say all of the restriction, each with why."""
         if not self._hierarchy.is_simple(counted.role):
             yield THING, _NOT_SIMPLE
         elif gains and counted.filler in self._made.data_ranges:

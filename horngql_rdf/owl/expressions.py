@@ -1,5 +1,6 @@
 """Class and property expressions, read from the nodes that spell them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -31,6 +32,7 @@ MAX_DEPTH = 1000
 MAX_INLINE_DEPTH = 32
 # Blank nodes can be shared, so a short file can spell an expression of any size.
 MAX_PARTS = 200_000
+_CARDINALITY = re.compile(r"\+?[0-9]{1,19}")
 
 
 class Malformed(Exception):
@@ -223,7 +225,7 @@ class Expressions:
             if text not in ("true", "1"):
                 raise Malformed("hasSelf with a value other than true")
             return c.HasSelf(role)
-        if not (text.isascii() and text.removeprefix("+").isdigit() and len(text) < 20):
+        if not _CARDINALITY.fullmatch(text):
             raise Malformed(f"{name} with a value that is no whole number")
         fillers = self.values(node, OWL + "onClass") + self.values(node, OWL + "onDataRange")
         is_qualified = OWL + name in QUALIFIED

@@ -40,6 +40,7 @@ class UnionOnTheRight(NamedTuple):
 
 
 def _path(roles: Sequence[Role]) -> Concept:
+    """A class that has a member if the chain has a path. Its first two links are test enough."""
     concept: Concept = THING
     for role in reversed(roles[:2]):
         concept = c.Some(role, concept)
@@ -63,7 +64,10 @@ def _needed_by(body: Sequence[s.Atom]) -> Concept:
             needs.setdefault(atom.argument, []).append(atom.concept)
         elif isinstance(atom, s.PropertyAtom) and not is_reserved(atom.name):
             needs.setdefault(atom.subject, []).append(c.Some(Role(atom.name), THING))
-    return c.Intersection(tuple(sorted([[], *needs.values()], key=len)[-1]))
+    if not needs:
+        return c.Intersection(())
+    most = max(reversed(needs.values()), key=len)
+    return c.Intersection(tuple(most))
 
 
 def _why_not_run(body: Sequence[s.Atom], head: Sequence[s.Atom]) -> str | None:
@@ -81,7 +85,8 @@ def _why_not_run(body: Sequence[s.Atom], head: Sequence[s.Atom]) -> str | None:
 
 
 def _edge(role: Role) -> s.PropertyAtom:
-    return s.PropertyAtom(role.name, *((_Y, _X) if role.inverse else (_X, _Y)))
+    subject, value = (_Y, _X) if role.inverse else (_X, _Y)
+    return s.PropertyAtom(role.name, subject, value)
 
 
 def _limits_values(concept: Concept) -> bool:
@@ -143,12 +148,12 @@ class Normaliser:
                 self.leave(THING, fault)
             # DifferentFrom gives no rule: it is checked against owl:sameAs.
 
-    def run_chains_as_rules(self, regular_too: bool) -> list[r.Inclusion]:
+    def run_chains_as_rules(self, *, regular_too: bool) -> list[r.Inclusion]:
         """Turn the irregular chains into rules on named individuals, each with a leftover."""
         inclusions = [rule for rule in self.rules if isinstance(rule, r.Inclusion)]
         reasons = dict.fromkeys(irregular(inclusions), IRREGULAR)
-        for rule in inclusions if regular_too else ():
-            if rule.is_other_chain:
+        for rule in inclusions:
+            if regular_too and rule.is_other_chain:
                 reasons.setdefault(rule, TOO_COSTLY)
         for chain, reason in reasons.items():
             self.axiom = self.rules.pop(chain)
@@ -185,7 +190,7 @@ class Normaliser:
         heads = tuple(self._named_atom(atom, in_body=False) for atom in head)
         self.named.setdefault(s.SafeRule(body, heads), self.axiom)
 
-    def _named_atom(self, atom: s.Atom, in_body: bool) -> s.Atom:
+    def _named_atom(self, atom: s.Atom, *, in_body: bool) -> s.Atom:
         if not isinstance(atom, s.ClassAtom):
             return atom
         name = self.left_name(under(atom.concept)) if in_body else self._right_name(atom.concept)

@@ -33,18 +33,19 @@ def irregular(inclusions: Sequence[Inclusion]) -> list[Inclusion]:
     chains = [rule for rule in inclusions if len(rule.chain) > 1]
     groups = components([rule.sup.name for rule in chains], needs)
     group_of = {name: index for index, group in enumerate(groups) for name in group}
-    return [
-        rule
-        for rule in chains
-        if group_of[rule.sup.name]
-        in (group_of[role.name] for role in hierarchy.inner(rule.chain, rule.sup)[1])
-    ]
+
+    def needs_itself(rule: Inclusion) -> bool:
+        _, inner_links, _ = hierarchy.inner(rule.chain, rule.sup)
+        return any(group_of[link.name] == group_of[rule.sup.name] for link in inner_links)
+
+    return list(filter(needs_itself, chains))
 
 
 def as_rule(chain: Inclusion) -> SafeRule:
     def edge(role: Role, start: int, end: int) -> PropertyAtom:
-        ends = Variable(str(start)), Variable(str(end))
-        return PropertyAtom(role.name, *(ends[::-1] if role.inverse else ends))
+        if role.inverse:
+            start, end = end, start
+        return PropertyAtom(role.name, Variable(str(start)), Variable(str(end)))
 
     body = tuple(edge(role, place, place + 1) for place, role in enumerate(chain.chain))
     return SafeRule(body, (edge(chain.sup, 0, len(body)),))

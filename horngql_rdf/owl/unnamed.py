@@ -45,7 +45,8 @@ class Estimates:
             nodes = reduce(and_, map(holders.__getitem__, body), holders[THING])
             if nodes & ~holders[head]:
                 holders[head] |= nodes
-                waiting += (new := [x for x in self._rules.get(head, ()) if x not in queued])
+                new = [x for x in self._rules.get(head, ()) if x not in queued]
+                waiting += new
                 queued.update(new)
 
 
@@ -84,4 +85,8 @@ def may_be_unnamed(rules: Sequence[Rule]) -> Callable[[Item], bool]:
         seeds: list[Item] = [x for rule in existentials for x in (rule.filler, rule.role.inverted)]
         return Estimates(rules, {"any": seeds}) if seeds else None
 
-    return lambda item: (found := estimates()) is not None and found.may_have("any", item)
+    def may_have(item: Item) -> bool:
+        found = estimates()
+        return found is not None and found.may_have("any", item)
+
+    return may_have

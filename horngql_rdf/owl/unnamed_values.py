@@ -109,13 +109,17 @@ class _UnnamedValues:
         if not (constraints or tests or rule.filler in made.constraints):
             return
         count = rule.count if isinstance(rule, r.Existential) else 1
-        sort = _Sort(rule.filler, count, (*sorted(constraints),), (*sorted(tests),), is_compared)
+        sort = _Sort(
+            rule.filler, count, tuple(sorted(constraints)), tuple(sorted(tests)), is_compared
+        )
         if sort not in self._markers:
             self._markers[sort] = self._marker(sort)
         marker, is_exact = self._markers[sort]
         if marker != rule.filler:
-            made.derive(marked := replace(rule, filler=marker))
-            made.needless.add(marked if rule in made.needless else rule)
+            marked = replace(rule, filler=marker)
+            made.derive(marked)
+            if rule in made.needless:
+                made.needless.add(marked)
             made.needless.add(rule)
         if isinstance(rule, r.Existential) and not is_exact:
             value = c.Cardinality(rule.role, made.constraints.get(rule.filler, THING), count)
@@ -161,7 +165,7 @@ class _UnnamedValues:
         found += [(chosen, test) for test in passed]
         tests = tuple(test for test in tests if test not in passed)
         failing = c.Intersection((values, *(c.Complement(made.data_ranges[x]) for x in tests)))
-        needed = max(sort.number, MANY * sort.is_compared)
+        needed = max(sort.number, MANY) if sort.is_compared else sort.number
         # With no value to spare, each one is entailed, which a query for literals would see.
         has_spare = ranges.count(values, sort.number + 1) == sort.number + 1
         is_exact = has_spare and ranges.count(failing, needed) == needed

@@ -67,7 +67,7 @@ MISSPELT = frozenset(
         *("type", "sameAs", "differentFrom", "subClassOf", "subPropertyOf"),
         *("equivalentClass", "domain", "range"),
     )
-    for spelling in (name, name.lower(), name[0].upper() + name[1:], name.replace("bC", "bc"))
+    for spelling in (name, name.lower(), name[0].upper() + name[1:], name.replace("subC", "subc"))
     for namespace in (RDF, RDFS, OWL)
 ).difference(MEANINGFUL)
 LIST = terms(RDF, "first rest")
