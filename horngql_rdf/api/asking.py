@@ -34,7 +34,7 @@ class ClassQuestion:
         # About one individual of a store, read no more than that individual reaches.
         is_local = bool(self.individual and self.ignore_conflicts and not self.strict)
         reasoner: Reasoner
-        if is_local and not saturated.stated.is_in_memory:
+        if is_local and saturated.stated.store.is_indexed:
             reasoner, said = saturated, quick_verdict(saturated)
         else:
             reasoner = decided = saturated.decided(thorough=self.strict)

@@ -33,7 +33,7 @@ class Resolver:
             if theory.knows(term) or (not is_reserved(term) and facts.in_use([term], ())):
                 return term
         own, names = theory.statements, self._stated.names
-        if not facts.is_in_memory:
+        if facts.store.is_indexed:
             with suppress(InputError):
                 return resolve_class(text, own.classes, (), names, self._labels)
         return resolve_class(text, self._saturated().classes, own.properties, names, self._labels)

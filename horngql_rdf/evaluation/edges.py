@@ -82,19 +82,14 @@ class EdgeReader:
         found: Table = {key: [] for key in self._unknown(role, terms)}
         if not found:
             return self._looked_up[role]
-        if not self._can_spell(found) or self._should_scan(role.name, _count_spellings(found)):
-            return None
-        spelt = []
-        for key in found:
-            if spellings := _spellings(key):
-                spelt += spellings
-            elif len(found) == 1 and (subjects := self._with_number(role.name, key)) is not None:
-                found[key] = subjects
-            else:
+        if role.inverse and any(map(is_literal, found)):
+            if not self._add_by_value(role.name, found):
                 return None
-        if spelt:
-            for term, other in self.store.lookup(role.name, spelt, role.inverse):
-                found.get(self.canonical(term), []).append(other)
+        elif self._should_scan(role.name, len(found)):
+            return None
+        else:
+            for name, other in self.store.lookup(role.name, list(found), role.inverse):
+                found[name].append(other)
         self._looked_up[role].update(found)
         return self._looked_up[role]
 
@@ -145,6 +140,23 @@ class EdgeReader:
             if self._costs[predicate].is_reached(cost, partial(self.store.count, predicate, None)):
                 self.columns(predicate)
         return self.is_in_memory(predicate)
+
+    def _add_by_value(self, predicate: Term, found: Table) -> bool:
+        """Adds the subjects that have each key in any spelling. False if a scan has to do that."""
+        if not self._can_spell(found) or self._should_scan(predicate, _count_spellings(found)):
+            return False
+        spelt = []
+        for key in found:
+            if spellings := _spellings(key):
+                spelt += spellings
+            elif len(found) == 1 and (subjects := self._with_number(predicate, key)) is not None:
+                found[key] = subjects
+            else:
+                return False
+        if spelt:
+            for value, subject in self.store.lookup(predicate, spelt, inverse=True):
+                found.get(self.canonical(value), []).append(subject)
+        return True
 
     def _can_spell(self, keys: Iterable[Term]) -> bool:
         """A datatype that the ontology defines adds spellings that only a scan finds."""

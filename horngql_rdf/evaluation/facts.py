@@ -69,11 +69,6 @@ class Facts:
         return Stated(self.reader, self._own.edges, *more)
 
     @property
-    def is_in_memory(self) -> bool:
-        """Whether the data was read from files, so that a pass over all of it is cheap."""
-        return not self.store.is_indexed
-
-    @property
     def has_own(self) -> bool:
         """Whether there are facts that the store does not hold."""
         return bool(self._own.triples or self._invented)

@@ -15,6 +15,10 @@ from horngql_rdf.logic.terms import Term
 from horngql_rdf.rewriting.role_words import HERE, Detour, Leg, Place, arcs_on, inverted
 from horngql_rdf.rewriting.words import Words
 
+# The fixed cost of making a sort of node, and of passing its legs on to its parents.
+_STEPS_FOR_A_SORT = 20
+_STEPS_FOR_A_VISIT = 10
+
 
 def unnamed_legs(
     words: Words, direct: list[Detour], model: Model, individuals: Iterable[Term]
@@ -41,14 +45,14 @@ def unnamed_legs(
     within: dict[Unnamed, set[Leg]] = {}
     seen: dict[Unnamed, set[Leg]] = defaultdict(set)
     for node in closure((child for found in roots.values() for child in found), children):
-        budget.spend(20 + len(direct))
+        budget.spend(_STEPS_FOR_A_SORT + len(direct))
         within[node] = {x.leg for x in direct if x.holder in node.classes}
         for child in children(node):
             parents[child].append(node)
     waiting = dict.fromkeys(within)
     while waiting:
         node, _ = waiting.popitem()
-        budget.spend(10 + len(within[node]))
+        budget.spend(_STEPS_FOR_A_VISIT + len(within[node]))
         new = _lifted(within[node], arcs(node.roles), arcs(inverted(node.roles))) - seen[node]
         seen[node] |= new
         for parent in parents[node]:

@@ -125,6 +125,8 @@ class TopDown:
 
     def prefetch(self, level: NodesByState) -> None:
         """Says which edges the states' moves will need, so that a server gets few requests."""
+        if not self.evaluation.facts.store.batches_lookups:
+            return
         roles: dict[frozenset[Term], set[Role]] = defaultdict(set)
         for state, nodes in level.items():
             starts = frozenset(x for x in nodes if x != ISOLATED and not is_literal(x))

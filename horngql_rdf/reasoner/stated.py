@@ -69,7 +69,7 @@ class Stated:
 
     def spelling(self) -> SpellingWarnings:
         """The data's terms that look like misspellings of the ontology's."""
-        if self.settings.skip_checks and not self.facts.is_in_memory:
+        if self.settings.skip_checks and self.facts.store.is_indexed:
             return SpellingWarnings()
         if self._spelling is None:
             statements, store = self.theory.statements, self.facts.store
@@ -79,7 +79,7 @@ class Stated:
 
 def _expecting(store: Store, theory: Theory) -> AbstractContextManager[None]:
     """Ask a server at once for all the terms whose use decides what work there is."""
-    if not store.is_remote:
+    if not store.batches_lookups:
         # The data may add to the theory, which would then be compiled twice.
         return nullcontext()
     classes, properties, _ = terms_of(theory)

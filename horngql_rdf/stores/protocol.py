@@ -71,7 +71,7 @@ class Store(ABC):
     is_remote = False
     """Whether each call crosses a network. It is for display: plans rest on the fields below."""
     batches_lookups = False
-    """Whether `lookup_many` costs about as much as one `lookup`, since it is one request."""
+    """Whether `lookup_many` and `in_use` cost about as much for many names as for one."""
     may_round_numbers = False
     """Whether `keeps_numbers` has to ask."""
     shares_blank_nodes = True
