@@ -29,10 +29,10 @@ class Conflict:
     summary: str
 
     def __str__(self) -> str:
-        facts = [*self.facts[:_MOST_FACTS], *["…"] * (len(self.facts) > _MOST_FACTS)]
-        lines = [f"  axiom: {axiom}" for axiom in self.axioms] + [
-            f"  fact:  {fact}" for fact in facts
-        ]
+        lines = [f"  axiom: {axiom}" for axiom in self.axioms]
+        lines += [f"  fact:  {fact}" for fact in self.facts[:_MOST_FACTS]]
+        if len(self.facts) > _MOST_FACTS:
+            lines.append("  fact:  …")
         return "\n".join([self.summary, *lines])
 
 

@@ -9,7 +9,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from heapq import heappop, heappush
-from itertools import combinations, count
+from itertools import chain, combinations, count
 from typing import NamedTuple
 
 from horngql_rdf.evaluation.named.derived import edge
@@ -105,11 +105,12 @@ class _Expander:
         here = closure(demand, self._needs)
         along: dict[Role, set[Name | WordState]] = defaultdict(set)
         for state in here:
-            for role, later in state.later.items() if isinstance(state, WordState) else ():
-                along[role].update(later)
-        for rule in self._mergers if THING in demand else ():
+            if isinstance(state, WordState):
+                for role, later in state.later.items():
+                    along[role].update(later)
+        if THING in demand:
             # The node may be one with another neighbour of any of its predecessors.
-            if isinstance(rule, r.AtMostOne):
+            for rule in (x for x in self._mergers if isinstance(x, r.AtMostOne)):
                 for role in self._chase.hierarchy.below(rule.role.inverted):
                     along[role].update((rule.sub, self._chase.word_states(rule)[0]))
         return _Expansion(frozenset(here), {role: frozenset(along[role]) for role in sorted(along)})
@@ -117,11 +118,13 @@ class _Expander:
     def _needs(self, item: Name | WordState) -> Iterator[Name | WordState]:
         rules: Iterable[ChaseRule]
         if isinstance(item, WordState):
-            yield from [item.filler] if item.filler else ()
+            if item.filler:
+                yield item.filler
             rules = (rule for role in item.later for rule in self._makers.get(role, ()))
         else:
             rules = self._mergers if item == THING else self._makers.get(item, ())
-            yield from self._constraints if item == NOTHING else ()
+            if item == NOTHING:
+                yield from self._constraints
         for rule in rules:
             self._chase.activate(rule)
             yield from self._body(rule)
@@ -208,12 +211,14 @@ class ProofSearch:
     def _create(self, rule: r.Existential, cause: Inference) -> None:
         child = self.chase.create(rule, cause)
         parent, below = cause.subject, self.chase.hierarchy.below
-        for roles, axiom in self._disjoint_roles if self._wants_conflicts(parent) else ():
+        if not self._wants_conflicts(parent):
+            return
+        for roles, axiom in self._disjoint_roles:
             for way in (roles, [role.inverted for role in roles]):
                 if any(rule.role in below(role) for role in way):
                     edges = tuple(EdgeClaim.along(parent, role, child) for role in way)
                     # Children can go on for ever, so their rules must not add to the budget.
-                    self.add_ground_rule(GroundRule(edges, (parent, TYPE, NOTHING), axiom), 0)
+                    self.add_ground_rule(GroundRule(edges, (parent, TYPE, NOTHING), axiom), steps=0)
 
     def _wants_conflicts(self, node: Node) -> bool:
         return self._wants_everything or NOTHING in self._asked.get(node, ())
@@ -260,8 +265,8 @@ class ProofSearch:
             known[role] = known[role] | there if role in known else there
             self._demands += ((end, there) for end, _ in edges.get(role, ()))
         self._demands += ((end, new) for end, _ in edges.get(SAME, ()))
-        for ends in edges.values() if NOTHING in here else ():
-            for end, _ in ends:
+        if NOTHING in here:
+            for end, _ in chain.from_iterable(edges.values()):
                 self._ask_child_for_conflicts(node, end)
         self._queue_children(node)
 

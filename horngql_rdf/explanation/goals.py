@@ -89,7 +89,7 @@ class Breach:
         clashes = [clash for clash in reasoner.derived.clashes if clash.axiom == axiom]
         own = [x for x in clashes if {x.individual, *x.others} == set(terms)]
         for clash in own or clashes[:1]:
-            remarks = (UNIQUE_NAMES,) * (not is_literal(clash.others[-1]))
+            remarks = () if is_literal(clash.others[-1]) else (UNIQUE_NAMES,)
             yield GroundRule(clash.premises, self.triple, axiom, remarks)
         if axiom.kind == "DifferentFrom":
             first, second = terms

@@ -47,10 +47,10 @@ def from_core(reasoner: Reasoner, triple: Triple | None) -> ProofStep | None:
     goal = Assertion(triple or (THING, TYPE, NOTHING))
     support = Support(core.axioms, core.facts)
     proof = proof_from(reasoner, goal, support)
-    if proof.axioms == core.axioms and all(step.triple for step in proof.premises):
+    if core.splits and proof.axioms == core.axioms and all(step.triple for step in proof.premises):
         about = dict.fromkeys(reasoner.names.readable(x) for _, x in core.splits if x)
-        remark = "by cases" + f" about {', '.join(about)}" * bool(about)
-        proof.premises += (ProofStep("note", remark),) * bool(core.splits)
+        remark = f"by cases about {', '.join(about)}" if about else "by cases"
+        proof.premises += (ProofStep("note", remark),)
     return proof
 
 

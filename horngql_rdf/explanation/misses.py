@@ -84,9 +84,9 @@ def _no_way(claim: Claim, axioms: Collection[Axiom], names: Names) -> ProofStep:
     """No way is nearer than another, so the plainest are listed."""
     listed = sorted(axioms, key=lambda x: (len(text := names.axiom(x)), text))[:MOST_WAYS]
     rest = len(axioms) - len(listed)
-    more = [ProofStep("note", f"… and {rest:,} more")] * (rest > 0)
+    more = (ProofStep("note", f"… and {rest:,} more"),) if rest else ()
     why = "no axiom that could give it applies" if axioms else "no axiom in use can give it"
-    remark = ProofStep("note", f"the data does not state it, and {why}", (*listed,), (*more,))
+    remark = ProofStep("note", f"the data does not state it, and {why}", tuple(listed), more)
     return ProofStep("lacks", claim, (), (remark,))
 
 
@@ -102,8 +102,9 @@ class _MissSearch:
         self._unions: dict[c.Concept, list[Leftover]] = defaultdict(list)
         counted = {self._form.named_rules[test] for test in self._edge_tests.values()}
         for leftover in (x for x in reasoner.start.work.leftovers if x.axiom not in counted):
-            for choice in leftover.choices if len(leftover.choices) > 1 else ():
-                self._unions[choice].append(leftover)
+            if len(leftover.choices) > 1:
+                for choice in leftover.choices:
+                    self._unions[choice].append(leftover)
         self._hierarchy = Hierarchy(self._form.rules)
         self._budget = Budget(STEPS)
         self._neighbours = cache(self._look_around)
@@ -188,7 +189,7 @@ class _MissSearch:
         text = f"{self._names.readable(node)} is in {self._names.concept(data_range)}"
         if inside:
             return _Way(1, (ProofStep("holds", text),))
-        return _lacking(0, text + ", which cannot be told" * (inside is None))
+        return _lacking(0, f"{text}, which cannot be told" if inside is None else text)
 
     def _by_axiom(
         self, goal: _Goal, claim: ClassClaim, depth: int, above: frozenset[_Goal]
@@ -309,8 +310,9 @@ class _MissSearch:
 
 def _few(parts: list[_Way], verb: str) -> list[ProofStep]:
     steps = [step for part in parts[:MOST_PARTS] for step in part.steps]
-    more = len(parts) - MOST_PARTS
-    return steps + [ProofStep("note", f"… and {more:,} more that {verb}")] * (more > 0)
+    if (more := len(parts) - MOST_PARTS) > 0:
+        steps.append(ProofStep("note", f"… and {more:,} more that {verb}"))
+    return steps
 
 
 def _lacking(nearness: float, remark: str) -> _Way:

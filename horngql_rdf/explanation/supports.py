@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.named.derived import edge
 from horngql_rdf.explanation.goals import Goal
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.budget import OverBudget
@@ -42,7 +43,7 @@ def restricted(reasoner: Reasoner, goal: Goal, support: Support) -> Reasoner:
     statements = replace(
         reasoner.theory.statements,
         axioms=tuple(support.axioms),
-        classes=frozenset([name] * is_class),
+        classes=frozenset([name] if is_class else []),
         triples=(),
         facts=(),
         schema=frozenset(),
@@ -96,7 +97,7 @@ def _live_axioms(reasoner: Reasoner) -> list[Axiom]:
     chosen = [part for x in form.leftovers for choice in x.choices for part in c.parts(choice)]
     signature = Signature(
         signature.classes | {part for part in chosen if isinstance(part, str)},
-        signature.properties | {part.role.name for part in chosen if hasattr(part, "role")},
+        signature.properties | {x.role.name for x in chosen if isinstance(x, c.Restriction)},
     )
     live = {form.rules[rule] for rule in supply(tuple(form.rules), signature).rules}
     live.update(form.named_rules.values(), (leftover.axiom for leftover in form.leftovers))
@@ -122,9 +123,7 @@ def _neighbourhoods(reasoner: Reasoner, goal: Triple) -> Iterator[list[Triple]]:
             table = stated.table(role, frontier)
             for node, other in ((x, y) for x in frontier for y in sorted(table.get(x, ()))):
                 if role.name != TYPE or other in classes:
-                    found[
-                        (other, role.name, node) if role.inverse else (node, role.name, other)
-                    ] = None
+                    found[edge(node, role, other)] = None
                 if role.name != TYPE and other not in seen and not is_literal(other):
                     seen.add(other)
                     ends.append(other)

@@ -5,7 +5,6 @@ What rules can detect goes into the body, and only the rest becomes a choice:
 """
 
 from collections.abc import Callable, Collection, Container, Iterator, Mapping, Sequence
-from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from horngql_rdf.datatypes import builtins
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import safe_rules as s
 from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.logic.concepts import Axiom, Concept, Role, is_data_range
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
@@ -79,7 +79,6 @@ class _Clausifier:
         self._axiom = Axiom("")
         self._conclusions: dict[Concept, Label] = {THING: ANY, NOTHING: BOTTOM}
         self._tests: dict[Concept, Label] = {THING: ANY, NOTHING: BOTTOM}
-        self._weakened_exactly = cache(self._weakened_exactly)  # type: ignore[method-assign]
 
     def add(self, axiom: Axiom) -> None:
         self._axiom = axiom
@@ -364,6 +363,7 @@ class _Clausifier:
     def _weakened(self, concept: Concept) -> Concept:
         return self._weakened_exactly(concept)[0]
 
+    @cached_method
     def _weakened_exactly(self, concept: Concept) -> tuple[Concept, bool]:
         """A testable concept that contains the given one, and whether the two are equal."""
         match concept := _simplified(concept):
@@ -418,7 +418,9 @@ def _simplified(concept: Concept) -> Concept:
             return inner if is_atomic else _simplified(inner)
         case c.Cardinality(role, filler, low, high):
             if high is None:
-                return concept if low > 1 else c.Some(role, filler) if low else THING
+                if low == 0:
+                    return THING
+                return c.Some(role, filler) if low == 1 else concept
             if low:
                 bounds = c.Cardinality(role, filler, low), c.Cardinality(role, filler, 0, high)
                 return c.Intersection(bounds)
