@@ -39,6 +39,7 @@ PARTS = {
     "data": Part("data", 180),
     "ontologies": Part("ontologies", 70),
     "equality": Part("equality", 50),
+    "scaling": Part("scaling", 120),
     "cases": Part("cases", 150),
     "selective": Part("selective", 70),
     "materialise": Part("materialise", 90),

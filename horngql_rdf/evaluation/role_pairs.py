@@ -97,6 +97,25 @@ class RolePairs:
             if not is_literal(node):
                 yield from product(names([node]), names(ends))
 
+    def one_for_each_subject(self, name: Term, terms: Collection[Term] | None) -> Iterator[Pair]:
+        """One pair for each of the terms, or of all names, that has a value of the property."""
+        facts, walk = self._facts, self._walk(Role(name))
+        if terms is None:
+            value = {node: min(ends) for node, ends in walk.all() if ends}
+            terms = list(facts.names(value))
+        else:
+            nodes = set(facts.nodes(terms))
+            places = walk.explore(nodes)
+            value = {node: min(ends) for node in nodes if (ends := walk.ends(node, places))}
+        subjects = (x for x in terms if not is_literal(x) and facts.node(x) in value)
+        return ((subject, value[facts.node(subject)]) for subject in subjects)
+
+    def one_for_each_value(self, name: Term) -> Iterator[Pair]:
+        """One pair for each name or literal that is a value of the property."""
+        found = self._walk(Role(name)).all()
+        subject = {end: node for node, ends in found if not is_literal(node) for end in ends}
+        return ((node, x) for end, node in subject.items() for x in self._facts.names([end]))
+
     def _walk(self, role: Role, *, steps: bool = False) -> "_Walk":
         steps = steps and not self.is_simple(role.name)
         if (role, steps) not in self._walks:

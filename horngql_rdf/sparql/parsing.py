@@ -23,7 +23,12 @@ from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Calculation, Query, Span
 from horngql_rdf.sparql.syntax.screening import QueryError
-from horngql_rdf.sparql.syntax.structure import Structure, limited_subqueries, rows_wanted
+from horngql_rdf.sparql.syntax.structure import (
+    Structure,
+    ignores_repeats,
+    limited_subqueries,
+    rows_wanted,
+)
 from horngql_rdf.sparql.syntax.trees import is_a, nodes, outermost
 
 # Oxigraph plans a join in time that grows with the fourth power of its patterns.
@@ -133,6 +138,7 @@ class _Reader:
             computed=frozenset().union(*(self._terms(x) for x in rules if is_a(x, *_COMPUTING))),
             calculations=tuple(x for rule in rules for x in self._calculations(rule)),
             counts_distinct_rows=any(map(_counts_distinct_rows, rules)),
+            used_as_sets=values if ignores_repeats(tree) else None,
             literals=frozenset(self._term(x) for x in rules if is_a(x, "literal")),
             selects_all="projection" not in tree,
             pages_unordered=bool(tree.limitoffset and tree.limitoffset.offset and not tree.orderby),

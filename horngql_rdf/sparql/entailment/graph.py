@@ -193,7 +193,9 @@ class EntailedGraph:
             return self.memberships.pairs(subjects, values)
         found = self._edges(predicate, subjects, values)
         if predicate == SAME_AS:
-            found = dict.fromkeys(chain(found, self._same(subjects, values, named)))
+            stated = dict.fromkeys(found)
+            same = self._same(subjects, values, named)
+            found = chain(stated, (pair for pair in same if pair not in stated))
         elif named and predicate in schema.PREDICATES:
             first, last = (min(x) if x and len(x) == 1 else None for x in (subjects, values))
             found = dict.fromkeys(chain(found, self._schema.entailed(first, predicate, last).pairs))
@@ -230,7 +232,7 @@ class EntailedGraph:
         ends = seconds if firsts is None else firsts
         ends = self.reasoner.individuals if ends is None else self.memberships.individuals(ends)
         pairs = ((x, y) for x in ends for y in facts.names([facts.node(x)]) if reflexive or x != y)
-        return [(y, x) for x, y in pairs] if firsts is None else pairs
+        return ((y, x) for x, y in pairs) if firsts is None else pairs
 
 
 def within(pairs: Iterable[Pair], subjects: Terms, values: Terms) -> Iterable[Pair]:

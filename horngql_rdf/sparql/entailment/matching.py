@@ -15,9 +15,17 @@ from horngql_rdf.diagnostics import Gap
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import Term, Triple, is_iri, is_literal
+from horngql_rdf.logic.terms import Term, Triple, has_literal, is_iri, is_literal
 from horngql_rdf.sparql.entailment.expressions import Definitions, browses_axioms
-from horngql_rdf.sparql.entailment.graph import ON_REQUEST, EntailedGraph, Terms, Wanted, within
+from horngql_rdf.sparql.entailment.graph import (
+    ON_REQUEST,
+    EntailedGraph,
+    Terms,
+    Wanted,
+    is_role,
+    within,
+)
+from horngql_rdf.sparql.entailment.merged_names import with_few_repeats
 from horngql_rdf.sparql.entailment.views import View
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern
@@ -39,6 +47,8 @@ class End(NamedTuple):
 
     terms: Terms = None
     constant: Term | None = None
+    # Whether a variable stands there whose value nothing reads, so that any one will do.
+    only_exists: bool = False
 
     @classmethod
     def of(cls, constant: Term) -> "End":
@@ -54,8 +64,7 @@ ANY = End()
 
 def restriction(terms: Terms) -> Terms:
     """Oxigraph takes 01 for 1, so a set with a typed literal does not say what can join."""
-    # Literals sort before all else, and `min` is far quicker than a test of each term.
-    if not terms or not is_literal(min(terms)):
+    if terms is None or not has_literal(terms):
         return terms
     return None if any(map(_is_typed_literal, terms)) else terms
 
@@ -110,6 +119,9 @@ class PatternMatcher:
             if needs_nodes:
                 self._nodes(last if last.constant or not first.is_bound else first)
             verb = Role(name.constant or "") if isinstance(pattern.verb, str) else pattern.verb
+            if not isinstance(verb, Role):
+                # The end of one edge of a path is where the next begins.
+                first, last = (end._replace(only_exists=False) for end in (first, last))
             path = self._path(verb, first, last, closed=False)
             match.pattern = pattern._replace(verb=path)
             match.is_direct = isinstance(path, Role) and not path.inverse
@@ -222,7 +234,7 @@ class PatternMatcher:
         else:
             predicate = self._private((None, name, None)) if name in ON_REQUEST else name
             for view in self._views:
-                self._add(view, predicate, view.graph.pairs(name, first.terms, last.terms))
+                self._add(view, predicate, _simple_pairs(view.graph, name, first, last))
         self._note((first.constant, name, last.constant))
         return path if predicate == name else Role(predicate)
 
@@ -288,6 +300,15 @@ class PatternMatcher:
             self.gaps.update(dict.fromkeys(view.gaps(wanted, definitions)))
 
 
+def _simple_pairs(graph: EntailedGraph, name: Term, first: End, last: End) -> Iterable[Pair]:
+    if graph.reasoner.facts.has_aliases and is_role(name, graph.reasoner.theory):
+        if last.only_exists and last.terms is None:
+            return graph.roles.one_for_each_subject(name, first.terms)
+        if first.only_exists and first.terms is None and last.terms is None:
+            return graph.roles.one_for_each_value(name)
+    return _limited(graph, name, graph.pairs(name, first.terms, last.terms))
+
+
 def _steps(graph: EntailedGraph, name: Term, subjects: Terms, values: Terms) -> Iterator[Pair]:
     """Enough pairs of a property to have the same transitive closure."""
     pairs: Iterable[Pair]
@@ -318,7 +339,7 @@ def _every_node(graph: EntailedGraph) -> Iterable[Pair]:
 
 
 def _limited(graph: EntailedGraph, name: Term, pairs: Iterable[Pair]) -> Iterator[Pair]:
-    rest = iter(pairs)
+    rest = iter(with_few_repeats(graph, name, pairs))
     yield from islice(rest, None if graph.roles.is_simple(name) else MOST_PAIRS)
     if next(rest, None):
         raise _too_many(graph, name)

@@ -92,6 +92,8 @@ class Sideways:
         self.atoms = {block: _atoms(block, theory) for block in query.blocks}
         uses = Counter(x for block in query.blocks for one in block.patterns for x in one.unknowns)
         self._lone = {x for x, count in uses.items() if count == 1} - query.assigned - bound.keys()
+        used = query.used_as_sets
+        self._only_exist = set() if used is None else self._lone - used
         self._size = cache(self._count)
 
     def run(self, sample: SampledValues | None = None) -> None:
@@ -181,6 +183,9 @@ class Sideways:
         if _is_empty(known):
             first = first._replace(terms=frozenset())
         pattern = atom.pattern
+        if pattern.subject != pattern.value:
+            first = first._replace(only_exists=pattern.subject in self._only_exist)
+            last = last._replace(only_exists=pattern.value in self._only_exist)
         report = self._observer.pattern(pattern, first, last) if self._observer else None
         atom.match = self.matcher.match(
             self._views(atom.block),

@@ -127,6 +127,8 @@ class Query:
     # Each stands before those within it.
     calculations: tuple[Calculation, ...]
     counts_distinct_rows: bool
+    # The variables and IRIs outside its patterns; None if it matters how often a row is found.
+    used_as_sets: frozenset[Term] | None
     literals: frozenset[Term]
     selects_all: bool
     # Whether it has OFFSET and no ORDER BY.

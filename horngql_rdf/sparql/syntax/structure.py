@@ -20,11 +20,13 @@ from horngql_rdf.sparql.syntax.query import (
     Subquery,
     Table,
 )
-from horngql_rdf.sparql.syntax.trees import is_a, nodes, outermost
+from horngql_rdf.sparql.syntax.trees import has, is_a, nodes, outermost
 
 _EXISTS = ("Builtin_EXISTS", "Builtin_NOTEXISTS")
 _OPERATIONS = ("ConditionalOrExpression", "ConditionalAndExpression", "RelationalExpression")
 _ARITHMETIC = ("AdditiveExpression", "MultiplicativeExpression")
+_COUNTING = ("Aggregate_Count", "Aggregate_Sum", "Aggregate_Avg", "Aggregate_GroupConcat")
+_FRESH_VALUES = ("Builtin_RAND", "Builtin_BNODE", "Builtin_UUID", "Builtin_STRUUID")
 # More rows than this are as good as all, so the search does not try to stop early.
 MOST_FIRST_ROWS = 10_000
 # A subquery with a LIMIT up to this is run first, and replaced by its rows.
@@ -39,6 +41,18 @@ def rows_wanted(tree: Any) -> int | None:
     if limits:
         return int(limits.limit) if 0 < int(limits.limit) <= MOST_FIRST_ROWS else None
     return 1 if tree.name == "AskQuery" else None
+
+
+def ignores_repeats(tree: Any) -> bool:
+    """Whether it is plain that the result is the same however often each solution is found."""
+    if has(tree, "SubSelect", *_FRESH_VALUES):
+        return False
+    if not (is_a(tree, "AskQuery") or (is_a(tree, "SelectQuery") and "projection" in tree)):
+        return False
+    if not _aggregates(tree):
+        return is_a(tree, "AskQuery") or bool(tree.modifier == "DISTINCT")
+    counting = (node for node in nodes(tree) if is_a(node, *_COUNTING))
+    return all(node.distinct and node.vars != "*" for node in counting)
 
 
 def limited_subqueries(tree: Any) -> Iterator[Span]:
