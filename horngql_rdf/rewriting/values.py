@@ -4,7 +4,7 @@
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.logic import rules as r
@@ -21,7 +21,7 @@ def remove_values(rules: Rules, aliases: Mapping[Term, Term]) -> Rules:
         if isinstance(rule, r.Value):
             holders[rule.role, aliases.get(rule.target, rule.target)].append(rule.sub)
     if not holders and not loops:
-        return rules
+        return tuple(_without_hub(rules))
     made = _Shortcuts(rules, aliases)
     for loop in loops:
         for step in made.steps[loop.role] + made.steps[loop.role.inverted]:
@@ -32,7 +32,17 @@ def remove_values(rules: Rules, aliases: Mapping[Term, Term]) -> Rules:
             made.conclude(holder, sub)
         made.along(holder, role, target)
     kept = [rule for rule in rules if not isinstance(rule, r.Value | r.Loop)]
-    return tuple(dict.fromkeys(kept + made.rules))
+    return tuple(dict.fromkeys([*_without_hub(kept), *made.rules]))
+
+
+def _without_hub(rules: Iterable[Rule]) -> Iterator[Rule]:
+    """No data has an edge to the hub, so a step along one has now been done in full."""
+    hub_roles = {r.TO_HUB, r.TO_HUB.inverted}
+    for rule in rules:
+        if not isinstance(rule, r.Step) or hub_roles.isdisjoint(rule.roles):
+            yield rule
+        elif others := rule.roles - hub_roles:
+            yield r.Step(others, rule.filler, rule.head)
 
 
 class _Shortcuts:

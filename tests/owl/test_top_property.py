@@ -5,12 +5,13 @@ from contextlib import nullcontext
 
 import pytest
 
+from horngql_rdf import Ontology
 from tests.non_horn import support
 from tests.non_horn.generator import SIMPLE, random_ontology
 from tests.non_horn.support import disagreements
 from tests.oracle.generator import EX, PREFIXES
 from tests.shared import THOROUGH
-from tests.support import knowledge, local, run
+from tests.support import bare_store, knowledge, local, run, stream
 
 TOP = "owl:topObjectProperty"
 
@@ -49,6 +50,14 @@ PRODUCT = f"""{PREFIXES}@prefix swrl: <http://www.w3.org/2003/11/swrl#> .
   swrl:head ( [ swrl:propertyPredicate :fears ; swrl:argument1 :y ; swrl:argument2 :x ] ) .
 """
 DATA = ":w a :Mother . :fish :eats :krill . :krill a :Small ."
+
+
+def test_a_printed_query_gives_the_answers():
+    tbox = f"""{PRODUCT.partition(":Mother")[0]} :A rdfs:subClassOf :Small ."""
+    query = Ontology(stream(tbox)).rewrite("Heavy")
+    for data, expected in ((":fish :eats :krill . :krill a :A .", {"w"}), (":krill a :A .", set())):
+        store = bare_store(f"{PREFIXES} :w :calf :c . {data}")
+        assert local(row[0] for row in store.query(query)) == expected
 
 
 def test_a_rule_sees_the_pairs():
