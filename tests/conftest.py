@@ -1,4 +1,5 @@
 import gc
+import os
 import signal
 
 pytest_plugins = ["pytester", "tests.refusals", "tests.skips"]
@@ -11,6 +12,14 @@ if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
 # With the default thresholds, the collector of cycles takes a third of the time of many tests,
 # since it walks every imported library and every cached case again and again.
 gc.set_threshold(50_000, 10, 10)
+
+# Each run of Java is short, and so is quicker without its optimising compiler.
+os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest tests come first. At the end, one worker would run them while the rest wait."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
 
 
 def pytest_collection_finish():

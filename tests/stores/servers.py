@@ -28,8 +28,6 @@ def script(name, *arguments, **environment):
 def real_server(name, data, *options, **environment):
     """A context that gives the URL of Oxigraph, Virtuoso or Jena, serving the file."""
     _need(name)
-    # A short run is quicker without Java's optimising compiler.
-    environment["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1"
     return starting.serving(name, data, *options, **environment)
 
 
