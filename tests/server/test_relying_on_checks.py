@@ -24,8 +24,9 @@ NOTHING_NEW = """
     :E rdfs:subClassOf [ owl:unionOf ( :F :G ) ] .
     :mother a owl:FunctionalProperty .
 """
+F_OR_G_AND_K = "[ owl:unionOf ( :F [ owl:intersectionOf ( :G :K ) ] ) ]"
 IN_GRAPHS = """
-    :e a :E .
+    :e a :E, :K .
     :one { :x :mother :m, :n . :m a :H . }
     :two { :m owl:sameAs :n . }
 """
@@ -54,6 +55,6 @@ def test_a_pair_that_a_chain_gives_in_every_case(tmp_path):
 
 def test_what_cases_and_merges_add_only_to_an_expression_or_within_a_graph(tmp_path):
     with served(tmp_path, NOTHING_NEW, IN_GRAPHS) as client:
-        assert complete_answers(client, "{ ?x a [ owl:unionOf ( :F :G ) ] }") == ["e"]
+        assert complete_answers(client, f"{{ ?x a {F_OR_G_AND_K} }}") == ["e"]
         assert complete_answers(client, "{ GRAPH :one { ?x a :H } }") == ["m", "n"]
         assert complete_answers(client, "FROM :one { ?x a :H }") == ["m", "n"]
