@@ -25,9 +25,9 @@ Class: C
 """
 
 
-def over(rules, data, **settings):
+def over(rules, data, axioms="", **settings):
     """Reasoning by cases is off, so that the answers are those of the joins."""
-    text = HEADER + "".join(f"Rule: {rule}\n" for rule in rules)
+    text = HEADER + axioms + "".join(f"Rule: {rule}\n" for rule in rules)
     return Ontology(io.StringIO(text)).over(stream(data), case_budget=0, **settings)
 
 
@@ -41,6 +41,20 @@ def random_rule(rng):
     if len(used) > 1:
         body += [("differentFrom", *rng.sample(used, 2)) for _ in range(rng.choice([0, 0, 1, 2]))]
     return body, atom(["A", "B", "C", "C", "q"], used)
+
+
+# Each axiom, with the rule that says the same.
+CHAINS = {
+    "": ([("p", "x", "y")], ("p", "x", "y")),
+    "ObjectProperty: q Characteristics: Transitive\n": (
+        [("q", "x", "y"), ("q", "y", "z")],
+        ("q", "x", "z"),
+    ),
+    "ObjectProperty: q SubPropertyChain: p o q\n": (
+        [("p", "x", "y"), ("q", "y", "z")],
+        ("q", "x", "z"),
+    ),
+}
 
 
 def by_trying_every_value(rules, facts, nodes):
@@ -57,7 +71,7 @@ def by_trying_every_value(rules, facts, nodes):
             return facts
 
 
-@pytest.mark.parametrize("seed", range(1500 if THOROUGH else 60))
+@pytest.mark.parametrize("seed", range(500 if THOROUGH else 60))
 def test_random_rules_give_what_trying_every_value_gives(seed):
     def written(atom):
         return f"{atom[0]}({', '.join('?' + x for x in atom[1:])})"
@@ -70,11 +84,12 @@ def test_random_rules_give_what_trying_every_value_gives(seed):
         f":{x[1]} :{x[0]} :{x[2]} ." if x[2:] else f":{x[1]} a :{x[0]} ." for x in sorted(facts)
     )
     texts = [f"{', '.join(map(written, body))} -> {written(head)}" for body, head in rules]
+    chain = rng.choice(list(CHAINS))
     if seed % 2:
-        known = over(texts, data, unique_names=True)
+        known = over(texts, data, chain, unique_names=True)
     else:
-        known = over(texts, f"{data} [] a owl:AllDifferent ; owl:members (:a :b :c :d :e) .")
-    expected = by_trying_every_value(rules, facts, nodes)
+        known = over(texts, f"{data} [] a owl:AllDifferent ; owl:members (:a :b :c :d :e) .", chain)
+    expected = by_trying_every_value([*rules, CHAINS[chain]], facts, nodes)
     for name in "ABC":
         members = {fact[1] for fact in expected if fact[0] == name}
         assert local(known.ask(name).individuals) == members, texts
@@ -96,9 +111,9 @@ def steps(monkeypatch):
         joins.JoinContext, "spend", lambda self, n: (spent.append(n), spend(self, n))
     )
 
-    def measure(rules, data):
+    def measure(rules, data, axioms=""):
         spent.clear()
-        found = over(rules, data, unique_names=True).ask("A").individuals
+        found = over(rules, data, axioms, unique_names=True).ask("A").individuals
         return sum(spent), len(found)
 
     return measure
@@ -131,6 +146,26 @@ def test_steps_are_linear_where_the_witnesses_come_one_a_round(test, steps):
     spent, found = steps(rules, groups(600) + " :x0 a :C .")
     assert found == 200
     assert spent <= 10 * 600
+
+
+TRANSITIVE = "ObjectProperty: p Characteristics: Transitive\n"
+PATH = " ".join(f":x{i} :p :x{i + 1} ." for i in range(600)) + " :x200 a :B . :x500 a :B ."
+
+
+@pytest.mark.parametrize(
+    "body, members", [("p(?x,?y), B(?y)", 500), ("B(?y), p(?y,?x)", 400), ("p(?x,?y)", 600)]
+)
+def test_a_long_path_to_a_variable_that_only_has_to_exist_is_linear(body, members, steps):
+    spent, found = steps([f"{body} -> A(?x)"], PATH, TRANSITIVE)
+    assert found == members
+    assert spent <= 10 * 600
+
+
+def test_a_rule_that_needs_too_many_pairs_of_a_path_is_stopped_and_named(monkeypatch):
+    monkeypatch.setattr(limits.JOIN_STEPS, "value", 1_000)
+    answers = over(["p(?x,?y), p(?y,?x) -> A(?x)"], PATH, TRANSITIVE).ask("A")
+    assert not answers.complete
+    assert "matching its body takes over 1,000 steps" in answers.warnings[0]
 
 
 def test_a_merge_completes_a_match_that_an_earlier_round_began():

@@ -4,7 +4,8 @@
 move of `∃mother.Queen ⊑ Royal` becomes `mother(x, y), Queen(y) → Royal(x)`.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from itertools import product
@@ -36,6 +37,9 @@ class Paths:
 
     role: Role
     state: int | None = None
+    # With fillers, a node has one pair only: to some node in all those classes, which the rest of
+    # a word leads to from the state. So a long path costs its length, and not the square of that.
+    fillers: tuple[State, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -103,6 +107,7 @@ class Translation:
         self._ranges = {x.head: x.range for x in rules if isinstance(x, r.InRange)}
         self._unique_names = unique_names
         self._support: list[HornClause] = []
+        self._supported: set[Paths] = set()
         self.chained: set[Role] = set()
         """The roles in bodies that a chain can imply."""
         self.clauses = [clause for rule in named for clause in self._named(rule)]
@@ -152,10 +157,17 @@ class Translation:
     def related(self, role: Role, variables: tuple[str, str]) -> ClauseAtom:
         if self._roles.is_simple(role.name):
             return ClauseAtom(Edges(self._roles.hierarchy.below(role)), variables, role)
-        if role not in self.chained:
-            self.chained.add(role)
-            self._support += self._paths(role)
-        return ClauseAtom(Paths(role), variables, role)
+        return self._along(Paths(role), variables)
+
+    def _along(self, paths: Paths, variables: tuple[str, str]) -> ClauseAtom:
+        if paths not in self._supported:
+            self._supported.add(paths)
+            self.chained.add(paths.role)
+            if paths.fillers is None:
+                self._support += self._paths(paths.role)
+            else:
+                self._support += self._paths_to_one(paths.role, paths.fillers)
+        return ClauseAtom(paths, variables, paths.role)
 
     def _paths(self, role: Role) -> Iterator[HornClause]:
         """One edge at a time, so that a transitive role costs its pairs and not their square."""
@@ -173,6 +185,49 @@ class Translation:
                 )
                 if state == 0:
                     yield HornClause((ClauseAtom(Edges(roles), ("x", "z")),), head)
+
+    def _paths_to_one(self, role: Role, fillers: tuple[State, ...]) -> Iterator[HornClause]:
+        """Backwards from the members of the classes, one edge at a time."""
+
+        def to_one(state: int, variables: tuple[str, str]) -> ClauseAtom:
+            return ClauseAtom(Paths(role, state, fillers), variables)
+
+        words, tests = self._roles.words(role), [ClauseAtom(name, Y) for name in fillers]
+        # These are the paths through unnamed individuals, which are given beforehand.
+        yield HornClause((ClauseAtom(Paths(role), XY), *tests), (to_one(0, XY),))
+        for state, arcs in enumerate(words.arcs):
+            for roles, to in arcs:
+                edge = ClauseAtom(Edges(roles), XY)
+                if to in words.finals:
+                    yield HornClause((edge, *tests), (to_one(state, XY),))
+                if words.arcs[to]:
+                    yield HornClause((edge, to_one(to, ("y", "z"))), (to_one(state, ("x", "z")),))
+
+    def _property_atom(
+        self, name: Term, ends: tuple[str, str], idle: Mapping[str, tuple[State, ...]]
+    ) -> ClauseAtom:
+        """`idle` has the variables that only have to exist, each with its classes."""
+        if not self._roles.is_simple(name):
+            for role, (start, end) in ((Role(name), ends), (Role(name).inverted, ends[::-1])):
+                if end in idle:
+                    return self._along(Paths(role, 0, idle[end]), (start, end))
+        return self.related(Role(name), ends)
+
+    def _idle_variables(self, rule: s.SafeRule) -> dict[str, tuple[State, ...]]:
+        """Those that the head lacks, and that the body has only once beside their classes."""
+        variable = _variables(rule)
+        classes: dict[str, set[State]] = defaultdict(set)
+        uses: Counter[str] = Counter()
+        for atom in rule.body:
+            if isinstance(atom, s.ClassAtom) and atom.concept not in self._ranges:
+                classes[variable(atom.argument)].add(str(atom.concept))
+            else:
+                uses.update(map(variable, s.arguments(atom)))
+        terms = [x for atom in rule.body for x in s.arguments(atom) if isinstance(x, str)]
+        in_head = (x for atom in rule.head for x in s.arguments(atom))
+        once = {name for name, count in uses.items() if count == 1}
+        needed = set(map(variable, (*terms, *in_head)))
+        return {name: tuple(sorted(classes[name])) for name in once - needed}
 
     def _values_and_loops(self, rules: Rules) -> list[HornClause]:
         """The edges that hasValue and hasSelf give, where a body can see them."""
@@ -194,6 +249,8 @@ class Translation:
         atoms = (*rule.body, *rule.head)
         constants = {x for atom in atoms for x in s.arguments(atom) if isinstance(x, str)}
         body = [ClauseAtom(Constant(term), (variable(term),)) for term in sorted(constants)]
+        # A conflict is reported at one of the variables, so all of their values count.
+        idle = self._idle_variables(rule) if rule.head else {}
         differences = []
         for atom in rule.body:
             names = tuple(map(variable, s.arguments(atom)))
@@ -201,7 +258,7 @@ class Translation:
                 case s.ClassAtom(name):
                     body.append(self.member(name, (names[0],)))
                 case s.PropertyAtom(name):
-                    body.append(self.related(Role(name), (names[0], names[1])))
+                    body.append(self._property_atom(name, (names[0], names[1]), idle))
                 case s.RangeAtom(data_range):
                     body.append(ClauseAtom(Test(membership(data_range)), names))
                 case s.BuiltinAtom(name):

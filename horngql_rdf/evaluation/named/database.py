@@ -80,6 +80,13 @@ class Relation:
         return [pair for pair in moved if self.add(*pair)]
 
 
+class OneTarget(Relation):
+    """A relation that keeps only the first target of each source."""
+
+    def add(self, source: Term, target: Term) -> bool:
+        return not self.indexes[0].get(source) and super().add(source, target)
+
+
 class Database:
     def __init__(self, facts: Facts, in_use: Collection[Term]) -> None:
         self._facts = facts
@@ -101,7 +108,9 @@ class Database:
 
     def declare(self, predicate: Binary, *, is_joined: bool) -> None:
         roles = predicate.roles if isinstance(predicate, Edges) else ()
-        self.relations[predicate] = relation = Relation(partial(self._read, roles), self.leaders)
+        is_to_one = isinstance(predicate, Paths) and predicate.fillers is not None
+        kind = OneTarget if is_to_one else Relation
+        self.relations[predicate] = relation = kind(partial(self._read, roles), self.leaders)
         if is_joined:
             self.joined.append((predicate, relation))
         for role in roles:

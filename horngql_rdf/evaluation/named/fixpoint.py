@@ -169,14 +169,18 @@ class Fixpoint:
         return JoinContext(self.database, constants, self._nodes, doubt, allowance)
 
     def _steps_allowed(self, clause: HornClause) -> float:
-        if clause.rule is None:
+        # The pairs of a path can be quadratic, so they have the limit and do not raise it.
+        is_closure = isinstance(clause.head[0].predicate, cl.Paths)
+        if clause.rule is None and not is_closure:
             return inf
         database = self.database
         facts = database.triples_read + len(self._derived.log)
         for predicate, _, _ in clause.body:
             if isinstance(predicate, str):
                 facts += len(database.classes[predicate])
-            elif isinstance(predicate, cl.Edges | cl.Paths | Special):
+            elif isinstance(predicate, cl.Edges | Special) or (
+                isinstance(predicate, cl.Paths) and not is_closure
+            ):
                 facts += database.relations[predicate].additions
         return limits.JOIN_STEPS.value * (1 + len(clause.body) * facts / FACTS_FOR_MORE_STEPS)
 
@@ -188,9 +192,16 @@ class Fixpoint:
             self._derived.unfinished.setdefault(rule, Gap(Code.UNDECIDED_VALUE, cause))
 
     def _stop(self, clause: HornClause, gap: Gap) -> None:
-        assert clause.rule is not None
-        self._stopped.add(clause.rule)
-        self._derived.unfinished[clause.rule] = gap
+        """Stop the clause's rule or, if it finds the paths of a role, all the rules on those."""
+        if clause.rule is not None:
+            self._stopped.add(clause.rule)
+            self._derived.unfinished[clause.rule] = gap
+            return
+        paths = clause.head[0].predicate
+        assert isinstance(paths, cl.Paths)
+        for user in self._first:
+            if user.rule is not None and any(atom.role == paths.role for atom in user.body):
+                self._stop(user, gap)
 
     def _infer(self, clause: HornClause, plan: JoinPlan, rows: list[Row]) -> None:
         """Note what the automaton and the role hierarchy would find again by themselves."""
