@@ -36,6 +36,8 @@ from horngql_rdf.stores.protocol import Pair
 MORE_COMPUTED = 10
 # A rule gets limits.JOIN_STEPS again for this many facts, counted once for each of its atoms.
 FACTS_FOR_MORE_STEPS = 500_000
+# A pair of a path is kept and indexed, which costs this many steps beside the one that finds it.
+PAIR_STEPS = 3
 
 
 class Fixpoint:
@@ -208,6 +210,8 @@ class Fixpoint:
         if not rows:
             return
         database = self.database
+        if isinstance(paths := clause.head[0].predicate, cl.Paths) and paths.fillers is None:
+            plan.context.spend(PAIR_STEPS * len(rows))
         for predicate, variables, _ in clause.head:
             for nodes in map(plan.columns(variables), rows):
                 if isinstance(predicate, str):
