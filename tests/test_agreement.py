@@ -5,8 +5,9 @@ Only the public interface is used. HORNGQL_THOROUGH=1 runs every case in every w
 
 import json
 import warnings
+from collections.abc import Callable
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 
 import pyoxigraph as ox
@@ -54,7 +55,7 @@ class Reply:
 
     question: str
     triples: set
-    asks_for: object = field(default=lambda subject, predicate, value: True)
+    asks_for: Callable = lambda subject, predicate, value: True
 
 
 def is_labelled(case, subject, predicate, value):
@@ -190,14 +191,14 @@ def serve(case, data):
 
 # For each way to ask and each place of the data: one case in how many is run by default.
 SAMPLING = {
-    ask: {"files": 1, "directory": 12, "endpoint": 18},
-    ask_each: {"files": 18, "directory": 24, "endpoint": 36},
-    query: {"files": 1, "directory": 18, "endpoint": 24},
-    query_each: {"files": 18, "directory": 36, "endpoint": 36},
-    materialise: {"files": 1, "directory": 18, "endpoint": 24},
-    materialise_into: {"directory": 24, "endpoint": 24},
-    view: {"files": 18},
-    serve: {"files": 72, "directory": 36, "endpoint": 72},
+    ask: {"files": 1, "directory": 18, "endpoint": 36},
+    ask_each: {"files": 18, "directory": 36, "endpoint": 72},
+    query: {"files": 1, "directory": 24, "endpoint": 36},
+    query_each: {"files": 24, "directory": 36, "endpoint": 72},
+    materialise: {"files": 1, "directory": 24, "endpoint": 36},
+    materialise_into: {"directory": 36, "endpoint": 36},
+    view: {"files": 24},
+    serve: {"files": 72, "directory": 72, "endpoint": 72},
 }
 
 
