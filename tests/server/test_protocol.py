@@ -229,13 +229,10 @@ def test_a_complete_result_says_so(network):
 
 def test_warnings_stay_text_and_fit_in_a_header():
     odd = 'é𝄞 "\r\nSet-Cookie: a=b\x00\x7f\ud800'
-    value = assurance_headers({"complete": False, "warnings": [odd], "checked": None})[
-        "HornGQL-Warnings"
-    ]
+    assurance = {"complete": False, "diagnostics": [], "checked": None}
+    value = assurance_headers(assurance | {"warnings": [odd]})["HornGQL-Warnings"]
     assert value.isascii() and value.isprintable() and json.loads(value) == [odd]
-    value = assurance_headers({"complete": False, "warnings": ["x" * 9000] * 100, "checked": None})[
-        "HornGQL-Warnings"
-    ]
+    value = assurance_headers(assurance | {"warnings": ["x" * 9000] * 100})["HornGQL-Warnings"]
     *shown, rest = json.loads(value)
     assert len(value) < 3100 and shown and rest == f"and {100 - len(shown)} more"
 
