@@ -95,6 +95,7 @@ class Ontology:
         merge_graphs: bool = False,
         unique_names: bool = False,
         skip_checks: bool = False,
+        assume_consistent: bool = False,
         case_budget: int | None = None,
         keep: bool = False,
     ) -> KnowledgeBase:
@@ -105,6 +106,8 @@ class Ontology:
 
         With `unique_names`, two names are two individuals unless owl:sameAs joins them.
         `skip_checks` leaves out the work on the whole data, and results then say so.
+        `assume_consistent` vouches that the data has no conflict. A question then reads only what
+        it reaches, where that is enough, and its answers are exact.
         `case_budget` bounds the steps of reasoning by cases. With `keep`, a source that cannot
         tell whether it has changed is not read anew for each question, but only after `refresh`.
         """
@@ -119,7 +122,9 @@ class Ontology:
             self._labels,
             self.diagnostics,
             inputs.term_maker(data),
-            Settings(unique_names, skip_checks, case_budget, self._ignore_imports),
+            Settings(
+                unique_names, skip_checks, case_budget, self._ignore_imports, assume_consistent
+            ),
             keep,
             reopen if all(map(inputs.is_path, data)) else None,
         )

@@ -40,6 +40,7 @@ def reasoning(
     ignore_conflicts: bool = False,
     unique_names: bool = False,
     skip_checks: bool = False,
+    assume_consistent: bool = False,
     keep: bool = False,
 ) -> "rdflib.Graph":
     """A view of the graph, or of all the graphs of a dataset, that holds what is entailed too.
@@ -57,7 +58,13 @@ def reasoning(
     from horngql_rdf.api.reasoning_store import ReasoningStore
 
     ontology = ontology if isinstance(ontology, Ontology) else Ontology(ontology)
-    over = partial(ontology.over, unique_names=unique_names, skip_checks=skip_checks, keep=keep)
+    over = partial(
+        ontology.over,
+        unique_names=unique_names,
+        skip_checks=skip_checks,
+        assume_consistent=assume_consistent,
+        keep=keep,
+    )
     return ReasoningStore(graph, over, strict, ignore_conflicts, AnswerWarning.of).view()
 
 

@@ -150,7 +150,7 @@ def _arguments(inputs: Inputs) -> list[str]:
     given += [("endpoint-timeout", str(inputs.timeout))]
     given += [("case-budget", "" if inputs.case_budget is None else str(inputs.case_budget))]
     flags = [f"--{name}={value}" for name, value in given if value]
-    switches = ("fetch", "ignore_imports", "unique_names", "skip_checks")
+    switches = ("fetch", "ignore_imports", "unique_names", "skip_checks", "assume_consistent")
     flags += ["--" + name.replace("_", "-") for name in switches if getattr(inputs, name)]
     return [*flags, "--", inputs.tbox, *inputs.data]
 

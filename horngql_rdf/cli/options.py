@@ -33,6 +33,7 @@ class Inputs:
     ignore_imports: bool = False
     unique_names: bool = False
     skip_checks: bool = False
+    assume_consistent: bool = False
     case_budget: int | None = None
 
     def __post_init__(self) -> None:
@@ -48,7 +49,8 @@ class Inputs:
     @property
     def settings(self) -> dict[str, Any]:
         """The arguments of `Ontology.over` that say how to reason."""
-        return {key: getattr(self, key) for key in ("unique_names", "skip_checks", "case_budget")}
+        keys = "unique_names", "skip_checks", "assume_consistent", "case_budget"
+        return {key: getattr(self, key) for key in keys}
 
     def ontology(self) -> Ontology:
         with console.progress("reading the ontology"):
@@ -160,6 +162,11 @@ def with_inputs(data: Callable[[Command], Command] | None = None) -> Callable[[C
             "--skip-checks",
             is_flag=True,
             help="Do not search the whole data for conflicts, merges or cases. The result says so.",
+        ),
+        click.option(
+            "--assume-consistent",
+            is_flag=True,
+            help="Trust that the data has no conflict, and read only what the question reaches.",
         ),
         click.option(
             "--case-budget",

@@ -13,3 +13,5 @@ class Settings:
     case_budget: int | None = None
     # An import that is not found counts as empty, in the data as in the ontology.
     ignore_imports: bool = False
+    # The user's word that no conflict, axiom or misspelt term lies beyond what a question reaches.
+    assume_consistent: bool = False
