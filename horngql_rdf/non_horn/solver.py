@@ -18,7 +18,8 @@ Lit = int
 TRUE, FALSE = 1, -1
 # The solver does this many propagations in the time of one step in Python.
 _PROPAGATIONS_A_STEP = 40
-_STEPS_A_CONFLICT = 5
+# On a hard problem the learnt clauses grow long, and a conflict takes over 60 microseconds.
+_STEPS_A_CONFLICT = 50
 _CONFLICTS_A_SLICE = 5_000
 
 
