@@ -26,11 +26,12 @@ from horngql_rdf.version import VERSION
 
 if TYPE_CHECKING:
     from horngql_rdf.api.explaining import Explanation
+    from horngql_rdf.api.kinds import ClassReport
     from horngql_rdf.api.loading import load
     from horngql_rdf.api.materialising import Materialised
     from horngql_rdf.api.pipelines import AnswerWarning, materialise, reasoning
     from horngql_rdf.api.querying import RewrittenQuery
-    from horngql_rdf.api.report import ClassReport, Report, Skipped
+    from horngql_rdf.api.report import Report, Skipped
     from horngql_rdf.api.results import QueryResult
     from horngql_rdf.explanation.conflicts import Conflict
     from horngql_rdf.stores.remote import Endpoint
@@ -67,7 +68,7 @@ __all__ = [
 # Imported on first use: a plain question needs none of these, and starts in half the time.
 _LATER = {
     "AnswerWarning": "api.pipelines",
-    "ClassReport": "api.report",
+    "ClassReport": "api.kinds",
     "Conflict": "explanation.conflicts",
     "Endpoint": "stores.remote",
     "Explanation": "api.explaining",

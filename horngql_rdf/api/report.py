@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
+from horngql_rdf.api.kinds import ClassReport, class_reports
 from horngql_rdf.api.verdict import (
     Verdict,
     missing_imports,
@@ -15,11 +16,9 @@ from horngql_rdf.api.verdict import (
     unread,
     value_conflicts,
 )
-from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap, messages
 from horngql_rdf.errors import counted
-from horngql_rdf.evaluation.programs import own_evaluator
 from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import ntriples
@@ -43,16 +42,6 @@ class Skipped:
     reason: str
     # Whether it can matter for the data. None where no data was given.
     matters: bool | None = None
-
-
-@dataclass(frozen=True)
-class ClassReport:
-    # first-order, regular, nested or recursive; unknown if compiling passes its budget
-    kind: str
-    # Whether `rewrite` gives a query.
-    sparql: bool
-    gql: bool
-    cypher: bool = False
 
 
 @dataclass(frozen=True)
@@ -109,9 +98,13 @@ def skipped_with(stated: Stated, doubts: Iterable[Leftover]) -> tuple[Skipped, .
 
 
 def report_on(
-    theory: Theory, about_files: tuple[Diagnostic, ...], reasoner: Decided | None = None
+    theory: Theory,
+    about_files: tuple[Diagnostic, ...],
+    reasoner: Decided | None = None,
+    *,
+    kinds: bool = True,
 ) -> Report:
-    classes = _classes_in(Queries(theory.original, own_evaluator(theory.original)))
+    classes = class_reports(theory.original) if kinds else {}
     report = Report(complete=True, used=_used_in(theory), skipped=(), classes=classes)
     if reasoner is None:
         report = replace(report, skipped=skipped_in(theory))
@@ -165,15 +158,3 @@ def _saying(
 def _used_in(theory: Theory) -> dict[str, int]:
     skipped = {leftover.axiom for leftover in theory.form.leftovers}
     return dict(Counter(x.kind for x in theory.statements.axioms if x not in skipped).most_common())
-
-
-def _classes_in(queries: Queries) -> dict[str, ClassReport]:
-    return {
-        name: ClassReport(
-            "unknown" if (kind := queries.kind(name)) is None else str(kind),
-            queries.has_query(name, "sparql"),
-            queries.has_query(name, "gql"),
-            queries.has_query(name, "cypher"),
-        )
-        for name in sorted(queries.theory.statements.classes)
-    }

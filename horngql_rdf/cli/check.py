@@ -1,14 +1,17 @@
 """horngql-rdf check"""
 
 import sys
+import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import click
 
-from horngql_rdf import Report, Skipped
-from horngql_rdf.api.report import gaps_on_any_data
+from horngql_rdf import ClassReport, KnowledgeBase, Report, Skipped
+from horngql_rdf.api.kinds import class_reports
+from horngql_rdf.api.report import gaps_on_any_data, report_on
+from horngql_rdf.api.retrying import retried
 from horngql_rdf.api.verdict import Verdict
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
@@ -18,6 +21,8 @@ from horngql_rdf.logic.automaton import Kind
 _AXIOMS_SHOWN = 5
 _CLASSES_SHOWN = 20
 _KINDS = tuple(map(str, Kind))
+# The classes' kinds get as much time as all else has taken, within these bounds.
+_LEAST_SECONDS, _MOST_SECONDS = 1.0, 10.0
 
 
 @click.command()
@@ -26,21 +31,23 @@ _KINDS = tuple(map(str, Kind))
     "--all",
     "everything",
     is_flag=True,
-    help="In the table, list every class and every skipped axiom.",
+    help="List every class and every skipped axiom, however long that takes.",
 )
 @options.strict_option
 @options.with_inputs()
 def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) -> None:
     """Report what is used of an ontology, and what is not.
 
-    It gives each class's kind, and whether the class gets one query.
     With data, or facts in TBOX, it also reports conflicts (exit 3) and what may be missing.
+    Last comes each class's kind, and whether it gets one query, as far as a few seconds allow.
 
     \b
     Examples:
       horngql-rdf check tbox.ttl
       horngql-rdf check tbox.ttl data.ttl --format json
     """
+    start = time.process_time()
+    is_whole = everything or output_format == "json"
     ontology = inputs.ontology()
     statements = ontology._theory.statements
     has_facts = (
@@ -50,24 +57,38 @@ def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) ->
     )
     source = inputs.knowledge(ontology) if has_facts else ontology
     with console.progress("checking"):
-        report = source.check()
+        if isinstance(source, KnowledgeBase):
+            report = _on_data(source, thorough=is_whole or strict)
+        else:
+            report = report_on(ontology._theory, ontology.diagnostics, kinds=False)
     # With no DATA, the question is whether answers are complete on any data.
     said = Verdict(report.diagnostics)
     if not inputs.has_data:
         said = said.adding(gaps_on_any_data(ontology._theory))
     report = replace(report, diagnostics=said.diagnostics)
     console.warn(report.warnings + report.caveats)
-    if output_format == "json":
-        console.write_json(report.to_json() | {"complete": said.complete})
-    else:
+    if output_format == "table":
         console.write(_axioms(report, None if everything else _AXIOMS_SHOWN))
-        console.write(_classes(report, source.shorten, everything))
         subject = "data" if inputs.has_data else "facts"
         console.write(_verdict(report, source.shorten, subject if has_facts else None))
+    seconds = min(max(time.process_time() - start, _LEAST_SECONDS), _MOST_SECONDS)
+    with console.progress("checking"):
+        classes = class_reports(ontology._theory, None if is_whole else seconds)
+    if output_format == "json":
+        console.write_json(replace(report, classes=classes).to_json() | {"complete": said.complete})
+    else:
+        console.write(_classes(classes, len(statements.classes), source.shorten, everything))
     if report.conflict_count:
         sys.exit(ExitStatus.INCONSISTENT)
     if strict:
         said.require_complete()
+
+
+@retried
+def _on_data(knowledge: KnowledgeBase, *, thorough: bool) -> Report:
+    """Unless `thorough`, reasoning by cases has the budget that `ask` gives it."""
+    reasoner = knowledge._current().saturated().decided(thorough=thorough)
+    return report_on(reasoner.theory, knowledge.diagnostics, reasoner, kinds=False)
 
 
 def _axioms(report: Report, most: int | None) -> Iterator[str]:
@@ -86,8 +107,13 @@ def _axioms(report: Report, most: int | None) -> Iterator[str]:
             yield f"    … and {more:,} more (--all)\n"
 
 
-def _classes(report: Report, shorten: Callable[[str], str], everything: bool) -> Iterator[str]:
-    found = report.classes.values()
+def _classes(
+    classes: Mapping[str, ClassReport], total: int, shorten: Callable[[str], str], everything: bool
+) -> Iterator[str]:
+    found = classes.values()
+    if total and not found:
+        yield f"\nThe kinds of the {total:,} classes take longer to find; --all waits for them.\n"
+        return
     counts = [
         Counter(x.kind for x in found if test(x))
         for test in (bool, lambda x: x.sparql, lambda x: x.gql, lambda x: x.cypher)
@@ -97,7 +123,7 @@ def _classes(report: Report, shorten: Callable[[str], str], everything: bool) ->
     yield "\n"
     yield from console.table(("kind", "classes", "one SPARQL query", "GQL", "Cypher"), rows)
     few = everything or len(found) <= _CLASSES_SHOWN
-    listed = [(name, x) for name, x in report.classes.items() if few or not x.sparql]
+    listed = [(name, x) for name, x in classes.items() if few or not x.sparql]
     shown = listed if everything else listed[:_CLASSES_SHOWN]
     if shown:
         yield "\n"
@@ -110,7 +136,9 @@ def _classes(report: Report, shorten: Callable[[str], str], everything: bool) ->
             for name, x in shown
         ]
         yield from console.table(("class", "kind", "SPARQL", "GQL", "Cypher"), rows)
-    if more := len(found) - len(shown):
+    if len(found) < total:
+        yield f"\nThere was time for {len(found):,} of the {total:,} classes; --all lists all.\n"
+    elif more := len(found) - len(shown):
         yield f"\n--all lists the {more:,} classes that are not shown.\n"
 
 

@@ -48,7 +48,7 @@ class Limit:
 
 TABLE: dict[str, Limit] = {}
 
-# A step takes a few microseconds. `check` and --strict wait longer than other commands.
+# A step takes a few microseconds. `check --all` and --strict wait longer than other commands.
 _ALL_STEPS = "reasoning by cases took all its {} steps (--case-budget)"
 CASE_STEPS = Limit("case-steps", 5_000_000, Code.OPEN_CASES, _ALL_STEPS)
 THOROUGH_CASE_STEPS = Limit("thorough-case-steps", 30_000_000, Code.OPEN_CASES, _ALL_STEPS)
