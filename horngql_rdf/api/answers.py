@@ -1,16 +1,17 @@
 """The result of a question."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import islice, repeat
 from typing import TYPE_CHECKING, Any
 
 from horngql_rdf.api.answers_by_individual import Grouped
 from horngql_rdf.diagnostics import Diagnostic
-from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.terms import Literal, Term, is_expression
 
 if TYPE_CHECKING:
     import pandas  # type: ignore[import-untyped, unused-ignore]
 
+    from horngql_rdf.api.expressions import ClassExpression
     from horngql_rdf.api.results_rows import Row
 
 COLUMNS = ("individual", "class")
@@ -21,7 +22,7 @@ class Answers:
 
     A pair is a tuple that also has `pair.individual` and `pair["class"]`. Terms are of rdflib or
     pyoxigraph if the data was. Otherwise they are strings: a full IRI, or `_:label` for a blank
-    node.
+    node. A class expression is given as its text in brackets, which those make a literal.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class Answers:
     ) -> None:
         self._members = members
         self._make = make
+        self._expressions: Collection[ClassExpression] = ()
         self.complete = complete
         """Whether it is sure that no answer is missing, and no conflict unseen."""
         self.warnings = warnings
@@ -46,7 +48,12 @@ class Answers:
         """Give each individual with its classes, in order."""
         grouped = Grouped(self._members)
         terms = map(self._make, grouped.individuals) if self._make else grouped.individuals
-        return zip(terms, map(list, grouped.classes(self._make or str)), strict=True)
+        return zip(terms, map(list, grouped.classes(self._class)), strict=True)
+
+    def _class(self, name: Term) -> Any:
+        if not self._make:
+            return name
+        return self._make(Literal(name).term if is_expression(name) else name)
 
     @property
     def individuals(self) -> list[Any]:

@@ -16,12 +16,22 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.explanation import drawing
 from horngql_rdf.explanation.assertions import prove
 from horngql_rdf.explanation.conflicts import proofs_of_bad_values, proofs_of_conflicts
+from horngql_rdf.explanation.expressions import without_definition
 from horngql_rdf.explanation.folding import folded
 from horngql_rdf.explanation.misses import missing_edge, nearest_miss
 from horngql_rdf.explanation.record import to_record
 from horngql_rdf.explanation.steps import ClassClaim, ProofStep, cited, in_reading_order
 from horngql_rdf.logic.names import Names, printable
-from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, Triple
+from horngql_rdf.logic.terms import (
+    NOTHING,
+    SAME_AS,
+    THING,
+    TYPE,
+    Term,
+    Triple,
+    is_expression,
+    shown,
+)
 from horngql_rdf.rdf.terms import from_oxigraph, from_rdflib
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
@@ -111,7 +121,9 @@ def explain(
         proof = prove(reasoner, (individual, TYPE, name))
         root = proof or nearest_miss(reasoner.decided(), name, individual)
     said += _warnings(reasoner, root, Question([name], individual))
-    return Explanation(root, name, individual, reasoner.names, said)
+    if is_expression(name):
+        root = without_definition(root, name, reasoner.ontology.statements.axioms)
+    return Explanation(root, shown(name), individual, reasoner.names, said)
 
 
 def explain_property(

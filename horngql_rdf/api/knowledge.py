@@ -15,7 +15,7 @@ from horngql_rdf.api.snapshot import Snapshot
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Diagnostic, about_input, messages
 from horngql_rdf.errors import InputError
-from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.terms import Term, shown
 from horngql_rdf.reasoner.settings import Settings
 from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.stores.protocol import Store, Traffic
@@ -125,6 +125,7 @@ class KnowledgeBase:
     ) -> Answers:
         """The certain class assertions: all, or those of the given classes and individual.
 
+        A class may be an expression in the Manchester syntax, here and in the other methods.
         With `direct`, only an individual's most specific classes count.
 
         Raises InconsistentError unless conflicts are ignored, and with `strict`, IncompleteError
@@ -133,14 +134,19 @@ class KnowledgeBase:
         if strategy not in STRATEGIES:
             raise InputError(f"unknown strategy {strategy!r}; choose from {', '.join(STRATEGIES)}")
         now = self._current()
-        wanted = None if classes is None else list(map(now.resolver.class_, several(classes)))
+        wanted = None
+        if classes is not None:
+            now, wanted = now.with_classes(several(classes), direct=direct)
         asked = None if individual is None else now.resolver.individual(individual)
         question = ClassQuestion(wanted, asked, strategy, strict, ignore_conflicts, direct)
         members, said = question.answer(now.saturated())
         said = said.after(self.diagnostics)
+        members = {shown(name): some for name, some in members.items()}
         answers = Answers(members, said.complete, said.warnings, self._make, said.diagnostics)
+        answers._expressions = now.expressions.values()
         if (bound := said.possible) is not None:
-            possible = {x: some for x, some in bound.items() if not wanted or x in wanted}
+            listed = set(map(shown, wanted or ()))
+            possible = {x: some for x, some in bound.items() if not wanted or x in listed}
             answers.possible = Answers(possible, True, (), self._make)
         return answers
 
@@ -154,11 +160,9 @@ class KnowledgeBase:
         repeatable_elements: bool = False,
     ) -> str:
         """As `Ontology.rewrite`, but only for data with this vocabulary, and so often smaller."""
-        now = self._current()
+        now, (name,) = self._current().with_classes([cls])
         asked = None if individual is None else now.resolver.individual(individual)
-        return now.queries().text(
-            now.resolver.class_(cls), to, asked, repeatable_elements=repeatable_elements
-        )
+        return now.queries().text(name, to, asked, repeatable_elements=repeatable_elements)
 
     @retried
     def check(self) -> Report:
@@ -173,9 +177,9 @@ class KnowledgeBase:
         """Why the individual is in the class, or what it lacks. owl:Nothing explains a conflict."""
         from horngql_rdf.api.explaining import explain
 
-        now = self._current()
+        now, (name,) = self._current().with_classes([cls])
         asked = None if individual is None else now.resolver.individual(individual)
-        return explain(now.saturated(), now.resolver.class_(cls), asked, self.diagnostics)
+        return explain(now.saturated(), name, asked, self.diagnostics)
 
     @retried
     def explain_property(
@@ -243,9 +247,14 @@ class KnowledgeBase:
         from horngql_rdf.api.materialising import MaterialiseOptions, materialise
 
         now = self._current()
+        if classes is not None:
+            now, found = now.with_classes(several(classes), direct=direct)
+            classes = [f"<{name}>" for name in found]
         request = MaterialiseOptions(classes, properties, direct, limit, strict, ignore_conflicts)
         given = now.saturated(), now.resolver, self.diagnostics, request
-        return materialise(*given, output, format, new=new, with_ontology=with_ontology)
+        return materialise(
+            *given, output, format, now.expressions, new=new, with_ontology=with_ontology
+        )
 
     def materialise_into(
         self,

@@ -4,12 +4,12 @@ import gzip
 import io
 import os
 from codecs import getincrementaldecoder
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import pyoxigraph as ox
 
@@ -31,6 +31,9 @@ from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
 from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.stores.protocol import Store
 from horngql_rdf.stores.syntax import is_writable
+
+if TYPE_CHECKING:
+    from horngql_rdf.api.expressions import ClassExpression
 
 # Twice as fast as gzip's default of 6, for files about a fifth larger.
 GZIP_LEVEL = 3
@@ -60,7 +63,7 @@ class MaterialiseOptions:
     def selection(self, stated: Stated, resolver: Resolver) -> Selection:
         if self.limit is not None and not (isinstance(self.limit, int) and self.limit >= 0):
             raise InputError(f"the limit must be a number of triples, not {self.limit!r}")
-        classes = [resolver.class_(name) for name in several(self.classes or ())]
+        classes = [_class(name, resolver) for name in several(self.classes or ())]
         properties = [_property(name, stated) for name in several(self.properties or ())]
         if (self.classes, self.properties) != (None, None) and not (classes or properties):
             raise InputError("no class and no property was chosen")
@@ -79,6 +82,7 @@ def materialise(
     request: MaterialiseOptions,
     output: Any,
     format_name: str | None,
+    expressions: "Mapping[Term, ClassExpression]",
     *,
     new: bool,
     with_ontology: bool,
@@ -94,6 +98,10 @@ def materialise(
         nonlocal said
         with stage("writing", unit="triples") as progress:
             for batch in chain(() if new else closure.stated(graphs=has_graphs), closure.new()):
+                # A batch of new types has one class.
+                if batch.objects and (expression := expressions.get(batch.objects[0])):
+                    yield from (Batch(p, [s], [o]) for s, p, o in expression.triples)
+                    batch = batch._replace(objects=[expression.node] * len(batch.objects))
                 yield batch
                 progress.done += len(batch.subjects)
         # Before the output is put in place, so that a strict request leaves none.
@@ -134,6 +142,15 @@ def materialise_into(
             added = space.publish()
     said = said.after(about_files)
     return Materialised(added, said.complete, said.warnings, said.diagnostics)
+
+
+def _class(name: NameLike, resolver: Resolver) -> Term:
+    if isinstance(found := resolver.class_or_expression(name), str):
+        return found
+    raise InputError(
+        "--into writes only named classes: give the class expression a name in an ontology file,"
+        " or write to a file"
+    )
 
 
 def _property(name: NameLike, stated: Stated) -> Term:

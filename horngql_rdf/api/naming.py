@@ -23,6 +23,9 @@ LABELS = (LABEL, "http://www.w3.org/2004/02/skos/core#prefLabel")
 Labels = Mapping[Term, list[str]]
 
 _CODE = re.compile(r"[0-9]{4}")
+_OF_AN_EXPRESSION = re.compile(
+    r"(?i)[({]|^\s*'|(^|\s)(and|or|not|that|some|only|value|min|max|exactly|self|inverse)(\s|$)"
+)
 _MOST_SUGGESTIONS = 5
 # Comparing a name with more than this many takes longer than anyone waits.
 _MOST_COMPARED = 20_000
@@ -60,6 +63,11 @@ def spelled_out(text: str, prefixes: Mapping[str, str]) -> list[Term]:
         return []
     expanded = [prefixes[prefix] + local] if prefix in prefixes else []
     return [*expanded, text] if prefix else expanded
+
+
+def may_be_expression(text: str) -> bool:
+    """Whether the text has a bracket, a quote or a keyword of the Manchester syntax."""
+    return bool(_OF_AN_EXPRESSION.search(text))
 
 
 def resolve(text: str, what: str, known: Collection[Term], names: Names, labels: Labels) -> Term:

@@ -10,13 +10,20 @@ from typing import TYPE_CHECKING, Any
 from horngql_rdf.api import inputs
 from horngql_rdf.api.inputs import Data, Graph, NameLike
 from horngql_rdf.api.knowledge import KnowledgeBase
-from horngql_rdf.api.naming import labels_in, names_for, resolve, resolve_class, spelled_out
+from horngql_rdf.api.naming import (
+    labels_in,
+    may_be_expression,
+    names_for,
+    resolve,
+    resolve_class,
+    spelled_out,
+)
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Code, Diagnostic, about_input, messages
 from horngql_rdf.errors import InputError
 from horngql_rdf.evaluation.individuals import individuals
 from horngql_rdf.evaluation.programs import own_evaluator, own_facts
-from horngql_rdf.logic.terms import SAME_AS, Term, Triple, local_name
+from horngql_rdf.logic.terms import SAME_AS, Term, Triple, is_expression, local_name
 from horngql_rdf.owl.axioms import read_statements
 from horngql_rdf.owl.notes import notes_on
 from horngql_rdf.rdf.headers import unmet_imports
@@ -149,15 +156,15 @@ class Ontology:
         With a `mapping` file, GQL and Cypher are written for a user's own property graph.
         With `repeatable_elements`, GQL names that match mode where it needs it.
         """
-        name = self._class(cls)
+        queries, name = self._queries_with(cls)
         if mapping is not None:
             from horngql_rdf.api.mapped_queries import mapped_query
 
             key = None if individual is None else inputs.as_text(individual)
-            theory, labels = self._theory, self._labels
+            theory, labels = queries.theory, self._labels
             return mapped_query(theory, labels, mapping, name, to, key, repeatable_elements)
         asked = None if individual is None else self._individual(inputs.as_text(individual), name)
-        return self._queries.text(name, to, asked, repeatable_elements=repeatable_elements)
+        return queries.text(name, to, asked, repeatable_elements=repeatable_elements)
 
     def rewrite_query(
         self, text: str, *, base: NameLike | None = None, strict: bool = False
@@ -169,7 +176,8 @@ class Ontology:
 
     def automaton(self, cls: NameLike) -> dict[str, Any]:
         """The class's DL automaton as plain data, for drawing: start, states and transitions."""
-        return self._queries.drawing(self._class(cls))
+        queries, name = self._queries_with(cls)
+        return queries.drawing(name)
 
     def check(self) -> Report:
         """What is used and what is not, and which classes get one query."""
@@ -187,11 +195,25 @@ class Ontology:
 
         return Queries(self._theory, own_evaluator(self._theory))
 
+    def _queries_with(self, cls: NameLike) -> tuple[Queries, Term]:
+        """The class that the name means, and queries that have one if it is a class expression."""
+        if not may_be_expression(text := inputs.as_text(cls)):
+            return self._queries, self._class(text)
+        from horngql_rdf.api.expressions import ExpressionReader, defining
+        from horngql_rdf.compilation.queries import Queries
+
+        theory = self._theory
+        reader = ExpressionReader(theory, theory.names, self._labels, self._class, self._individual)
+        if isinstance(found := reader.read(text), str):
+            return self._queries, found
+        theory = defining(theory, [found], equivalent=False)
+        return Queries(theory, own_evaluator(theory)), found.name
+
     def _class(self, name: NameLike) -> Term:
         own, names = self._theory.statements, self._theory.names
         return resolve_class(inputs.as_text(name), own.classes, own.properties, names, self._labels)
 
-    def _individual(self, text: str, beside: Term) -> Term:
+    def _individual(self, text: str, beside: Term | None = None) -> Term:
         """With no data to look in, a local name is taken to be in the ontology's namespace."""
         theory = self._theory
         if spelled := spelled_out(text, theory.names.prefixes):
@@ -199,6 +221,8 @@ class Ontology:
         known = individuals(own_facts(theory), theory.domain)
         if any(local_name(term) == text or text in self._labels.get(term, ()) for term in known):
             return resolve(text, "individual", known, theory.names, self._labels)
+        if beside is None or is_expression(beside):
+            beside = min(theory.statements.classes | theory.statements.properties, default="")
         return theory.names.prefixes.get("", beside.removesuffix(local_name(beside))) + text
 
 

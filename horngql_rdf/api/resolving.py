@@ -2,14 +2,26 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from horngql_rdf.api.inputs import NameLike, as_text
-from horngql_rdf.api.naming import LABELS, Labels, labels_in, resolve, resolve_class, spelled_out
+from horngql_rdf.api.naming import (
+    LABELS,
+    Labels,
+    labels_in,
+    may_be_expression,
+    resolve,
+    resolve_class,
+    spelled_out,
+)
 from horngql_rdf.errors import InputError
 from horngql_rdf.evaluation.individuals import is_individual
 from horngql_rdf.logic.terms import Term, is_reserved
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.reasoner.stated import Stated
+
+if TYPE_CHECKING:
+    from horngql_rdf.api.expressions import ClassExpression
 
 
 class Resolver:
@@ -37,6 +49,19 @@ class Resolver:
             with suppress(InputError):
                 return resolve_class(text, own.classes, (), names, self._labels)
         return resolve_class(text, self._saturated().classes, own.properties, names, self._labels)
+
+    def class_or_expression(self, name: NameLike) -> "Term | ClassExpression":
+        if not may_be_expression(text := as_text(name)):
+            return self.class_(text)
+        from horngql_rdf.api.expressions import ExpressionReader
+
+        known = self._stated.theory, self._stated.names, self._labels
+        return ExpressionReader(*known, self.class_, self.individual, self._properties).read(text)
+
+    def _properties(self, text: str) -> set[Term]:
+        """Those of the data's properties that the text may mean."""
+        facts = self._stated.facts
+        return facts.in_use((), self._spellings(text)) or facts.store.predicates()
 
     def individual(self, name: NameLike) -> Term:
         text, reasoner = as_text(name), self._saturated()

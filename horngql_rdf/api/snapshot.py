@@ -1,14 +1,18 @@
 """One version of the data, and the stages that questions have taken it through."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
+from horngql_rdf.api.inputs import NameLike
 from horngql_rdf.api.naming import Labels
 from horngql_rdf.api.resolving import Resolver
+from horngql_rdf.errors import InputError
+from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.reasoner import Decided, Saturated
 from horngql_rdf.reasoner.stated import Stated
 
 if TYPE_CHECKING:
+    from horngql_rdf.api.expressions import ClassExpression
     from horngql_rdf.compilation.queries import Queries
     from horngql_rdf.sparql.evaluation import Evaluator
 
@@ -22,9 +26,39 @@ class Snapshot:
         self.stated = stated
         self.version = version
         self.resolver = Resolver(stated, self.saturated, prefixes, labels)
+        self.expressions: dict[Term, ClassExpression] = {}
+        """The class expressions that its ontology has gained, by their fresh classes."""
+        self._prefixes, self._labels = prefixes, labels
+        self._extended: Snapshot | None = None
         self._saturated: Saturated | None = None
         self._evaluator: Evaluator | None = None
         self._queries: Queries | None = None
+
+    def with_classes(
+        self, names: Iterable[NameLike], *, equivalent: bool = False, direct: bool = False
+    ) -> "tuple[Snapshot, list[Term]]":
+        """The classes that the names mean, and a snapshot that has one for each class expression.
+
+        Such a class has the expression's members. Only with `equivalent` does it have its
+        superclasses too. Those are also needed for `direct` members.
+        """
+        found = list(map(self.resolver.class_or_expression, names))
+        classes = [x if isinstance(x, str) else x.name for x in found]
+        expressions = {x.name: x for x in found if not isinstance(x, str)}
+        if not expressions:
+            return self, classes
+        if direct and len(set(classes)) > 1:
+            # The fresh class could be more specific than one of the others.
+            raise InputError("with --direct, a class expression must be the only class")
+        from horngql_rdf.api.expressions import defining
+
+        old = self.stated
+        theory = defining(old.ontology, expressions.values(), equivalent=equivalent or direct)
+        if self._extended is None or self._extended.stated.ontology is not theory:
+            stated = Stated(theory, old.facts, self._prefixes, old.settings, earlier=old)
+            self._extended = Snapshot(stated, self._prefixes, self._labels, self.version)
+            self._extended.expressions = expressions
+        return self._extended, classes
 
     def saturated(self) -> Saturated:
         if self._saturated is None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap, gaps_in, messages
 from horngql_rdf.errors import IncompleteError, InconsistentError, counted
-from horngql_rdf.logic.terms import TYPE, Term, ntriples
+from horngql_rdf.logic.terms import TYPE, Term, is_expression, ntriples, shown
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
@@ -109,6 +109,10 @@ def other_gaps(reasoner: Reasoner) -> Iterator[Gap]:
         yield from reasoner.cases.gaps
     if reasoner.skips_checks:
         yield NOT_CHECKED
+        # No check of the whole data can stand in for this, since none knows the expression.
+        if reasoner.start.work.checks_can_add and any(map(is_expression, reasoner.theory.goals)):
+            cause = "merges, rules and cases that matter to a class expression were left out"
+            yield Gap(Code.CHECKS_SKIPPED, cause)
 
 
 def open_cases(reasoner: Decided, question: Question | None) -> Iterator[Gap]:
@@ -132,7 +136,7 @@ def open_cases(reasoner: Decided, question: Question | None) -> Iterator[Gap]:
         elif not classes or value in classes:
             for name in reasoner.facts.names([subject]):
                 if individual in (None, name):
-                    members[value].add(name)
+                    members[shown(value)].add(name)
     if question:
         properties.intersection_update(wanted)
     extent = []
@@ -223,8 +227,8 @@ def value_conflicts(reasoner: Reasoner) -> "Iterator[Conflict]":
 
 def _listed(reasoner: Reasoner, terms: Iterable[Term]) -> str:
     ordered = sorted(terms)
-    shown = ", ".join(map(reasoner.names.readable, ordered[:_MOST_NAMED]))
-    return f"{shown}, …" if len(ordered) > _MOST_NAMED else shown
+    first = ", ".join(map(reasoner.names.readable, ordered[:_MOST_NAMED]))
+    return f"{first}, …" if len(ordered) > _MOST_NAMED else first
 
 
 def _example(text: str, count: int, longest: int = _LONGEST_EXAMPLE) -> str:

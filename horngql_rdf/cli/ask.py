@@ -17,7 +17,8 @@ from horngql_rdf.cli.status import ExitStatus
     multiple=True,
     metavar="C",
     shell_complete=options.complete_class,
-    help="Only this class: an IRI, a prefixed name, a local name or a label. May be repeated.",
+    help="Only this class: an IRI, a prefixed name, a local name, a label, or an expression in the"
+    " Manchester syntax. May be repeated.",
 )
 @click.option(
     "--individual", metavar="I", help="Only this individual. Exit 1 if it is not an answer."
@@ -53,6 +54,7 @@ def ask(
     Examples:
       horngql-rdf ask tbox.ttl data.ttl
       horngql-rdf ask tbox.ttl data.ttl --class Trust --individual alice
+      horngql-rdf ask tbox.ttl data.ttl --class "Sens and Link some Onl"
       horngql-rdf ask tbox.ttl data.ttl --format ntriples > types.nt
     """
     if possible:

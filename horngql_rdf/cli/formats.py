@@ -10,7 +10,7 @@ from horngql_rdf.api.answers import COLUMNS
 from horngql_rdf.api.answers_by_individual import Grouped
 from horngql_rdf.cli.console import table
 from horngql_rdf.logic.csv_cells import EXACT_CSV, csv_cell, escape_spreadsheet_formula
-from horngql_rdf.logic.terms import TYPE, Term, ntriples
+from horngql_rdf.logic.terms import TYPE, Term, ntriples, shown
 
 FORMATS = ("table", "csv", EXACT_CSV, "tsv", "json", "ntriples", "turtle")
 ROWS_ON_A_TERMINAL = 40
@@ -28,8 +28,8 @@ def as_table(
 ) -> Iterator[str]:
     name = cache(shorten)
     groups = answers.by_individual()
-    shown = islice(groups, ROWS_ON_A_TERMINAL) if terminal else groups
-    rows = [(shorten(individual), ", ".join(map(name, classes))) for individual, classes in shown]
+    listed = islice(groups, ROWS_ON_A_TERMINAL) if terminal else groups
+    rows = [(shorten(individual), ", ".join(map(name, classes))) for individual, classes in listed]
     yield from table(("individual", heading), rows) if rows else ["no answers\n"]
     if more := sum(1 for _ in groups):
         yield f"… and {more:,} more individuals, {len(answers):,} answers in all: --format csv\n"
@@ -40,11 +40,25 @@ def as_text(answers: Answers, output_format: str) -> Iterator[str]:
         yield from _json(answers, {"answers": answers})
     elif output_format not in _RDF:
         yield from _delimited(output_format, {(): answers})
-    elif output_format == "ntriples":
-        yield from _lines(answers, ntriples, lambda name: f" <{TYPE}> {ntriples(name)} .\n")
+    else:
+        yield from _rdf(answers, output_format)
+
+
+def _rdf(answers: Answers, output_format: str) -> Iterator[str]:
+    """A class expression is a blank node, whose own triples come first."""
+    nodes = {shown(x.name): x.node for x in answers._expressions}
+    for expression in answers._expressions:
+        if answers._members.get(shown(expression.name)):
+            yield from (" ".join(map(ntriples, x)) + " .\n" for x in expression.triples)
+
+    def written(name: Term) -> str:
+        return ntriples(nodes.get(name, name))
+
+    if output_format == "ntriples":
+        yield from _lines(answers, ntriples, lambda name: f" <{TYPE}> {written(name)} .\n")
     else:
         grouped = Grouped(answers._members)
-        classes = grouped.classes(ntriples)
+        classes = grouped.classes(written)
         for batch in _written(grouped.individuals, ntriples):
             pairs = zip(batch, classes, strict=False)
             yield "".join([f"{one} a {', '.join(names)} .\n" for one, names in pairs])

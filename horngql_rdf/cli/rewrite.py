@@ -26,7 +26,7 @@ _SIGNATURE = click.option(
     required=True,
     metavar="C",
     shell_complete=options.complete_class,
-    help="The class. owl:Nothing gives the query that finds conflicts.",
+    help="The class, or a class expression. owl:Nothing gives the query that finds conflicts.",
 )
 @click.option("--individual", metavar="I", help="Ask about this individual alone.")
 @click.option(

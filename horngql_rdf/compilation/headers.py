@@ -9,7 +9,7 @@ from horngql_rdf.compilation.rule_gaps import RuleGaps
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.rules import Signature
-from horngql_rdf.logic.terms import NOTHING, THING, Term
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_expression
 
 if TYPE_CHECKING:
     from horngql_rdf.dialects.mapped_schema import GraphMapping
@@ -66,6 +66,10 @@ class QueryHeader:
         return [Gap(Code.PARTIAL_REWRITING, cause) for cause in self._causes(name)]
 
     def _causes(self, name: Term | None) -> Iterator[str]:
+        if name and is_expression(name):
+            own = (x for x in self.theory.form.leftovers if name in x.axiom.concepts)
+            for reason in dict.fromkeys(leftover.reason for leftover in own):
+                yield f"the class expression is not used in full: {reason}. `ask` may give more"
         if self.unused:
             cause = f"`check` lists what is not used ({self.unused:,} in all)"
             if self.theory.form.leftovers:

@@ -27,10 +27,10 @@ from horngql_rdf.errors import InputError, NoRewritingError
 from horngql_rdf.logic import algebra
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic.automaton import Automaton, Kind, reachable
-from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.concepts import Role, defines_expression
 from horngql_rdf.logic.domain import Domain
 from horngql_rdf.logic.formulas import Formula
-from horngql_rdf.logic.rules import InRange, Signature, is_invented, nominals, vocabulary
+from horngql_rdf.logic.rules import InRange, Signature, can_be_stated, nominals, vocabulary
 from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, Term
 from horngql_rdf.rewriting.positive import TooLarge
 from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
@@ -80,7 +80,7 @@ class Queries:
         self._mapping: GraphMapping | None = None
         if signature:
             # Rules about named individuals assert invented classes, which no data can state.
-            stated = frozenset(name for name in signature.classes if not is_invented(name))
+            stated = frozenset(name for name in signature.classes if can_be_stated(name))
             signature = replace(signature, classes=stated)
         self.stated = signature
         self.signature = signature
@@ -91,7 +91,8 @@ class Queries:
                 p == SAME_AS and s != o and s not in said.schema for s, p, o in said.facts
             )
             if self.same_as and (aliases := own.aliases()):
-                self.signature = Signature(frozenset(theory.goals), said.properties, aliases)
+                classes = frozenset(filter(can_be_stated, theory.goals))
+                self.signature = Signature(classes, said.properties, aliases)
 
     @classmethod
     def for_mapping(cls, theory: Theory, own: OwnEvaluator, mapping: "GraphMapping") -> "Queries":
@@ -143,7 +144,8 @@ class Queries:
         leftovers = self.theory.form.leftovers
         possible = self.theory.supply(self.stated).classes if self.stated else None
         live = {x.axiom for x in leftovers if possible is None or x.trigger in possible}
-        return len(live) + self._unread
+        # The header names a class expression of the question by itself.
+        return sum(not defines_expression(axiom) for axiom in live) + self._unread
 
     def gaps(self, name: Term | None = None) -> list[Gap]:
         """Why the query of the class, or with none any query, may miss answers."""

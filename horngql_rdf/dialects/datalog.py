@@ -7,10 +7,12 @@ from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import is_invented
-from horngql_rdf.logic.terms import THING, Term
+from horngql_rdf.logic.terms import THING, Term, is_expression
 
 
 def state_name(state: State, names: Names) -> str:
+    if is_expression(state):
+        return "answer"
     if not is_invented(state):
         return names.term(state)
     return "aux" * state[1].isdigit() + state[1:]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from horngql_rdf.logic.terms import NOTHING, OWL, THING, Term, is_literal
+from horngql_rdf.logic.terms import NOTHING, OWL, THING, Term, is_expression, is_literal
 from horngql_rdf.logic.values import value
 
 
@@ -114,6 +114,11 @@ class Axiom:
     kind: str
     concepts: tuple[Concept, ...] = ()
     roles: tuple[Role, ...] = ()
+
+
+def defines_expression(axiom: Axiom) -> bool:
+    """Whether the axiom gives a class expression of the question its fresh class."""
+    return any(isinstance(last, str) and is_expression(last) for last in axiom.concepts[-1:])
 
 
 def negated(concept: Concept) -> Concept:

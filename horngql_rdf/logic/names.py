@@ -15,9 +15,11 @@ from horngql_rdf.logic.terms import (
     Literal,
     Term,
     is_blank,
+    is_expression,
     is_literal,
     local_name,
     ntriples,
+    shown,
 )
 
 # A part of what SPARQL and Turtle allow, on which all engines agree.
@@ -80,6 +82,8 @@ class Names:
         """The term for a person: with its label, where the name is only a code."""
         if term in _HUB_TERMS:
             return _HUB_TERMS[term]
+        if is_expression(term):
+            return printable(shown(term))
         label = self.labels.get(term)
         written = self.term(term) if label is None else f"{self.term(term)} '{label}'"
         return printable(written)
@@ -145,6 +149,8 @@ class Names:
         if isinstance(axiom, s.RuleAxiom):
             sides = (", ".join(map(self.atom, side)) for side in (axiom.rule.body, axiom.rule.head))
             text = f"{kind}: {' -> '.join(sides)}"
+        elif c.defines_expression(axiom):
+            text = f"the class expression {concepts[-1]}"
         elif kind == "SubPropertyOf":
             text = f"{' o '.join(roles[:-1])} {kind} {roles[-1]}"
         elif kind == "Type":

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias, get_args
 
 from horngql_rdf.logic.concepts import Concept, Role
-from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.terms import Term, is_expression
 
 # The IRI of a class, or a name that `invented` made.
 Name = str
@@ -22,6 +22,11 @@ def invented(label: object) -> Name:
 
 def is_invented(name: Name) -> bool:
     return name.startswith("?")
+
+
+def can_be_stated(name: Name) -> bool:
+    """Whether data can say that something is in the class."""
+    return not (is_invented(name) or is_expression(name))
 
 
 # The top property is spelt as an edge to a hub and another back, since rules have no product.

@@ -6,6 +6,7 @@ An IRI is itself. A blank node is `_:label`. A literal is `"text"`, `"text"@lang
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 Term = str
@@ -26,6 +27,8 @@ NOTHING = OWL + "Nothing"
 NAMED_INDIVIDUAL = OWL + "NamedIndividual"
 STRING = XSD + "string"
 LANG_STRING = RDF + "langString"
+# The fresh class of a class expression is this, and then the expression's text in hexadecimal.
+_EXPRESSION = "urn:x-horngql:expression:"
 
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
 _IRI_ESCAPES = {code: f"\\u{code:04X}" for code in (*range(0x21), *b'<>"{}|^`\\')}
@@ -72,6 +75,24 @@ def is_iri(term: Term) -> bool:
 def is_reserved(term: Term) -> bool:
     """Whether the term belongs to the W3C's vocabularies rather than to the user."""
     return term.startswith(RESERVED)
+
+
+def expression_term(text: str) -> Term:
+    """The fresh class for a class expression that a user has written so."""
+    return _EXPRESSION + text.encode(errors="replace").hex()
+
+
+def is_expression(term: Term) -> bool:
+    """Whether the term is from `expression_term`, or is what `shown` makes of such a term."""
+    return term.startswith((_EXPRESSION, "("))
+
+
+def shown(term: Term) -> str:
+    """The term as results give it. That of a class expression is its text, in brackets."""
+    if term.startswith(_EXPRESSION):
+        with suppress(ValueError):
+            return f"({bytes.fromhex(term.removeprefix(_EXPRESSION)).decode()})"
+    return term
 
 
 def local_name(iri: Term) -> str:

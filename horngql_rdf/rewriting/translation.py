@@ -12,7 +12,7 @@ from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.graphs import closure, consequences
-from horngql_rdf.logic.rules import Name, Rules, Signature, is_invented
+from horngql_rdf.logic.rules import Name, Rules, Signature, can_be_stated
 from horngql_rdf.logic.terms import THING, Term
 
 
@@ -29,7 +29,7 @@ def to_automaton(rules: Rules, goals: Iterable[Name], signature: Signature | Non
         if state != THING:
             made = (_transition(rule, signature, ranges) for rule in makers.get(state, ()))
             leaving[state] = [transition for transition in made if transition]
-            if state in signature.classes if signature else not is_invented(state):
+            if state in signature.classes if signature else can_be_stated(state):
                 leaving[state].append(a.Asserted(state))
         return [target for transition in leaving[state] for target in a.targets(transition)]
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from horngql_rdf.compilation.queries import Dialect
-from horngql_rdf.diagnostics import messages, to_json
+from horngql_rdf.diagnostics import Code, messages, to_json
 from horngql_rdf.logic.csv_cells import EXACT_CSV
 from horngql_rdf.server import shapes
 from horngql_rdf.server.negotiation import BY_KIND, negotiate
@@ -20,11 +20,7 @@ def query(
     exact_csv: bool,
 ) -> JobReply:
     how = {"default_graphs": dataset[0], "named_graphs": dataset[1], **service.how}
-    reading = service.reading()
-    result = reading.knowledge.query(text, base=base, **how)
-    if reading.overlooks(result.diagnostics):
-        reading = service.whole_reading()
-        result = reading.knowledge.query(text, base=base, **how)
+    reading, result = service.answer(lambda data: data.query(text, base=base, **how))
     if exact_csv and result.kind == "graph":
         raise Refusal(400, f"format={EXACT_CSV} is for SELECT and ASK")
     offers = {"text/csv": EXACT_CSV} if exact_csv else BY_KIND[result.kind]
@@ -42,8 +38,9 @@ def classes(service: QueryService) -> JobReply:
 def ask(
     service: QueryService, names: list[str], individual: str | None, offset: int, limit: int | None
 ) -> JobReply:
-    reading = service.reading()
-    answers = reading.knowledge.ask(names or None, individual, **service.how)
+    reading, answers = service.answer(
+        lambda data: data.ask(names or None, individual, **service.how)
+    )
     found = list(answers.by_individual())
     page = [
         shapes.Member(iri=iri, name=reading.knowledge.shorten(iri), classes=its)
@@ -77,7 +74,8 @@ def explain(service: QueryService, name: str, individual: str | None) -> JobRepl
     """A proof stands whatever a check would find, but "does not follow" needs the whole data."""
     reading = service.reading()
     explanation = reading.knowledge.explain(name, individual)
-    if not explanation.holds and reading.relies_on and reading.stated.skips_checks:
+    skipped = any(x.code is Code.CHECKS_SKIPPED for x in explanation.diagnostics)
+    if not explanation.holds and reading.relies_on and skipped:
         explanation = service.whole_reading().knowledge.explain(name, individual)
     return JobReply.json(
         explanation.to_json() | to_json([*service.notices, *explanation.diagnostics])

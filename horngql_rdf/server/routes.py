@@ -11,7 +11,8 @@ from horngql_rdf.server.dispatch import dispatch
 from horngql_rdf.server.replies import Refusal
 
 _NAME = "A full IRI, a prefixed name, a local name or a label."
-Class = Annotated[str, Query(alias="class", description=_NAME)]
+_CLASS = f"{_NAME} Or a class expression in the Manchester syntax."
+Class = Annotated[str, Query(alias="class", description=_CLASS)]
 Individual = Annotated[str | None, Query(description=_NAME)]
 
 
@@ -43,7 +44,7 @@ async def classes(request: Request) -> Response:
 @router.get("/ask", response_model=shapes.Answers)
 async def ask(
     request: Request,
-    names: Annotated[list[str] | None, Query(alias="class", description=_NAME)] = None,
+    names: Annotated[list[str] | None, Query(alias="class", description=_CLASS)] = None,
     individual: Individual = None,
     offset: Annotated[int, Query(ge=0, description="Individuals to skip.")] = 0,
     limit: Annotated[int | None, Query(ge=0, description="By default, all individuals.")] = None,

@@ -5,14 +5,14 @@ read. So live data is checked beside the requests. While the last check found th
 nothing, requests leave it out and say when the check was made. Otherwise they do it themselves.
 """
 
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-from horngql_rdf import KnowledgeBase, Ontology
+from horngql_rdf import Answers, KnowledgeBase, Ontology, QueryResult
 from horngql_rdf.api.verdict import NOT_CHECKED, Verdict, verdict
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap, to_json
 from horngql_rdf.logic.rules import Signature
@@ -25,6 +25,7 @@ from horngql_rdf.server.shapes import Assurance
 from horngql_rdf.server.sources import DataSource, DataState, Files, LiveStore
 from horngql_rdf.stores.protocol import Store
 
+_Result = TypeVar("_Result", Answers, QueryResult)
 _LAZY_MODULES = ("api.querying", "api.explaining")
 
 
@@ -138,6 +139,15 @@ class QueryService:
             if is_covered or not reading.stated.needs_checks:
                 return reading
         return self.whole_reading()
+
+    def answer(self, question: Callable[[KnowledgeBase], _Result]) -> tuple[Reading, _Result]:
+        """The question is asked again, of the whole data, if the last check cannot vouch for it."""
+        reading = self.reading()
+        result = question(reading.knowledge)
+        if reading.overlooks(result.diagnostics):
+            reading = self.whole_reading()
+            result = question(reading.knowledge)
+        return reading, result
 
     def whole_reading(self) -> Reading:
         """The data for a question that makes every check itself."""

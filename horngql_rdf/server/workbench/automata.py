@@ -12,7 +12,7 @@ from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.rules import is_invented
+from horngql_rdf.logic.rules import can_be_stated, is_invented
 from horngql_rdf.server.replies import JobReply
 from horngql_rdf.server.service import QueryService
 
@@ -24,10 +24,10 @@ _MOST_ALTERNATIVES_IN_A_NAME = 3
 
 def automaton(service: QueryService, name: str, signature: bool) -> JobReply:
     if signature:
-        now = service.reading().knowledge._current()
-        queries, start = now.queries(), now.resolver.class_(name)
+        now, (start,) = service.reading().knowledge._current().with_classes([name])
+        queries = now.queries()
     else:
-        queries, start = service.ontology._queries, service.ontology._class(name)
+        queries, start = service.ontology._queries_with(name)
     if not queries.theory.knows(start):
         return JobReply.json(_Folded(queries, {start: (a.Asserted(start),)}).drawing(start))
     simplified = queries.best_for(start, "sparql")._rewriter_for(start).for_class(start).simplified
@@ -76,7 +76,7 @@ class _Folded(dict[State, tuple[Transition, ...]]):
             "states": [
                 {
                     "label": self._label(state),
-                    "term": None if is_invented(state) else state,
+                    "term": state if can_be_stated(state) else None,
                     "stratum": levels[state],
                     "omitted": state not in sent,
                     "stated": self._stated(state) if state in sent else [],

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic.concepts import Concept, Intersection
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import Term, is_blank
+from horngql_rdf.logic.terms import Term, is_blank, is_expression
 from horngql_rdf.server.replies import JobReply
 from horngql_rdf.server.service import QueryService, Reading
 from horngql_rdf.server.workbench.examples import examples
@@ -41,10 +41,9 @@ def members(
     service: QueryService, name: str, inferred_only: bool, text: str, offset: int
 ) -> JobReply:
     """Inferred members come first. `text` keeps those whose IRIs contain it."""
-    reading = service.reading()
-    answers = reading.knowledge.ask(name, **service.how)
+    reading, answers = service.answer(lambda data: data.ask(name, **service.how))
     ((term, found),) = answers._members.items()
-    stated = found & _stated(reading, term)
+    stated = set() if is_expression(term) else found & _stated(reading, term)
     listed = _in_order(found - stated) + ([] if inferred_only else _in_order(stated))
     if text:
         listed = [x for x in listed if text.casefold() in x.casefold()]

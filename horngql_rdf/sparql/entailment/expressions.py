@@ -2,19 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from hashlib import sha256
-from itertools import filterfalse
-from typing import NamedTuple
 
-from horngql_rdf.compilation.cache import cached
+from horngql_rdf.compilation.definitions import Definition, Definitions, datatypes_of
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom, Concept
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import OWL, RDFS, TYPE, XSD, Term, is_blank, is_iri, is_reserved
+from horngql_rdf.logic.terms import OWL, RDFS, TYPE, XSD, Term, is_blank
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.owl.expressions import Expressions, Refused
 from horngql_rdf.owl.leftovers import Leftover
@@ -30,20 +27,6 @@ _PARTS = (
 _KINDS = v.CLASS_TYPES | {OWL + "Restriction", RDFS + "Datatype"}
 
 
-class Definition(NamedTuple):
-    """A fresh class, with the half of its equivalence that the pattern needs.
-
-    The other half may not be Horn.
-    """
-
-    name: Term
-    concept: Concept
-    axiom: Axiom
-
-
-Definitions = tuple[Definition, ...]
-
-
 def with_fresh_classes(
     patterns: Sequence[Pattern], theory: Theory | None = None
 ) -> list[tuple[Pattern, Definitions]]:
@@ -57,7 +40,7 @@ def with_fresh_classes(
     # What stands anywhere else is a node of the ontology's graph that the user is after.
     barred = {x[end] for end, x in places if not _takes_class(x, end)}
     triples = ((x.subject, x.predicate or "", x.value) for xs in parts.values() for x in xs)
-    reader = Expressions(triples, _datatypes(theory) if roots and theory else None)
+    reader = Expressions(triples, datatypes_of(theory) if roots and theory else None)
     concepts: dict[Term, Concept] = {}
     spelled: set[Term] = set()
     for root in roots:
@@ -74,30 +57,6 @@ def with_fresh_classes(
             spelled |= blanks
     kept = (x for x in patterns if not (_is_part(x) and x.subject in spelled))
     return [_defined(pattern, concepts) for pattern in kept]
-
-
-def _datatypes(theory: Theory) -> dict[Term, Concept]:
-    """What each datatype that the ontology declares or defines stands for."""
-    own = theory.statements
-    declared = {s for s, p, o in own.triples if o == RDFS + "Datatype" and p == TYPE and is_iri(s)}
-    return {
-        **{name: c.Datatype(name) for name in declared - own.classes},
-        **own.datatype_definitions,
-    }
-
-
-@cached(transient=True)
-def extended(theory: Theory, definitions: Definitions) -> Theory:
-    """The ontology with the definitions. It is kept, since each question may have new data."""
-    parts = [part for definition in definitions for part in c.parts(definition.concept)]
-    classes = [x.name for x in definitions] + [x for x in parts if isinstance(x, str)]
-    properties = [role.name for part in parts if (role := getattr(part, "role", None))]
-    more = replace(
-        theory.statements,
-        classes=frozenset(filterfalse(is_reserved, classes)),
-        properties=frozenset(filterfalse(is_reserved, properties)),
-    )
-    return theory.extended(more, [definition.axiom for definition in definitions])
 
 
 def not_horn(definitions: Definitions, doubts: Iterable[Leftover], theory: Theory) -> list[Gap]:

@@ -11,12 +11,13 @@ from hashlib import sha256
 from itertools import accumulate, islice
 from typing import NamedTuple
 
+from horngql_rdf.compilation.definitions import Definitions
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term, Triple, has_literal, is_iri, is_literal
-from horngql_rdf.sparql.entailment.expressions import Definitions, browses_axioms
+from horngql_rdf.sparql.entailment.expressions import browses_axioms
 from horngql_rdf.sparql.entailment.graph import (
     ON_REQUEST,
     EntailedGraph,

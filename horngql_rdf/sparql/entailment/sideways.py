@@ -13,11 +13,12 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple, Protocol
 
+from horngql_rdf.compilation.definitions import Definitions
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term
 from horngql_rdf.sparql.entailment import sizes
-from horngql_rdf.sparql.entailment.expressions import Definitions, with_fresh_classes
+from horngql_rdf.sparql.entailment.expressions import with_fresh_classes
 from horngql_rdf.sparql.entailment.graph import ON_REQUEST
 from horngql_rdf.sparql.entailment.matching import ANY, End, Match, PatternMatcher, restriction
 from horngql_rdf.sparql.entailment.store_joins import StoreJoin

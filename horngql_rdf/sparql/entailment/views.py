@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from functools import lru_cache
 
+from horngql_rdf.compilation.definitions import Definitions, extended
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import TYPE, Term
@@ -10,7 +11,6 @@ from horngql_rdf.reasoner.reasoner import Decided, Saturated
 from horngql_rdf.reasoner.rule_warnings import unfinished_rules
 from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.sparql.entailment import expressions
-from horngql_rdf.sparql.entailment.expressions import Definitions
 from horngql_rdf.sparql.entailment.graph import EntailedGraph, Wanted
 
 
@@ -57,7 +57,7 @@ class View:
         if not definitions:
             return self.graph
         old = self.graph.reasoner
-        theory = expressions.extended(old.theory, definitions)
+        theory = extended(old.theory, definitions)
         start = Stated(theory, old.stated, old.names.prefixes, old.settings)
         # The patterns beside the expression are matched here too, and may be about chains.
         reasoner = Saturated(start).decided(properties=old.cases.tracked if old.cases else ())

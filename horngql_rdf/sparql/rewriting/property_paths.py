@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+from horngql_rdf.compilation.definitions import Definition
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.logic import algebra
@@ -23,7 +24,6 @@ from horngql_rdf.rewriting.positive import TooLarge
 from horngql_rdf.rewriting.rewriter import NotStratified, Rewriter
 from horngql_rdf.rewriting.role_words import Detour
 from horngql_rdf.rewriting.words import Words
-from horngql_rdf.sparql.entailment.expressions import Definition
 from horngql_rdf.sparql.entailment.graph import (
     MEMBER,
     ON_REQUEST,

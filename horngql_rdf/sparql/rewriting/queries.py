@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
+from horngql_rdf.compilation.definitions import Definitions, extended
 from horngql_rdf.compilation.queries import Queries
 from horngql_rdf.datatypes.literals import canonical, is_number
 from horngql_rdf.diagnostics import Gap
@@ -26,7 +27,6 @@ from horngql_rdf.logic.terms import (
 )
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.sparql.entailment import expressions, schema
-from horngql_rdf.sparql.entailment.expressions import Definitions
 from horngql_rdf.sparql.entailment.graph import (
     MEMBER,
     NUMBERED_MEMBER,
@@ -354,7 +354,7 @@ class _Writer:
 
     def _expression(self, definitions: Definitions) -> f.Formula:
         (definition,) = definitions
-        theory = expressions.extended(self._theory, definitions)
+        theory = extended(self._theory, definitions)
         for gap in expressions.not_horn(definitions, theory.form.leftovers, theory):
             self._note(gap)
         signature = self._paths.widened(definition)
