@@ -11,6 +11,7 @@ from itertools import filterfalse, product
 
 from horngql_rdf.datatypes.literals import PLAIN_LITERAL, STRINGS, canonical, is_number
 from horngql_rdf.evaluation.break_even import BreakEven
+from horngql_rdf.evaluation.look_ahead import Chains
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import LANG_STRING, STRING, Literal, Term, is_literal
 from horngql_rdf.stores.protocol import Columns, Pair, Scope, Store
@@ -42,6 +43,7 @@ class EdgeReader:
         self._looked_up: dict[Role, Table] = defaultdict(dict)
         # The terms of which every edge has been looked up, outwards and inwards.
         self._described: dict[bool, dict[Term, set[Term]]] = {False: {}, True: {}}
+        self._chains = Chains(store)
         self._costs: dict[Term, BreakEven] = defaultdict(
             partial(BreakEven, _SCAN_ADVANTAGE * FREE_LOOKUPS)
         )
@@ -82,6 +84,7 @@ class EdgeReader:
         found: Table = {key: [] for key in self._unknown(role, terms)}
         if not found:
             return self._looked_up[role]
+        found |= {key: [] for key in self._unknown(role, self._chains.ahead(role, found))}
         if role.inverse and any(map(is_literal, found)):
             if not self._add_by_value(role.name, found):
                 return None
@@ -90,6 +93,7 @@ class EdgeReader:
         else:
             for name, other in self.store.lookup(role.name, list(found), role.inverse):
                 found[name].append(other)
+            self._chains.note(role, found)
         self._looked_up[role].update(found)
         return self._looked_up[role]
 

@@ -156,7 +156,9 @@ class Facts:
 
     def before(self, role: Role, nodes: set[Term]) -> set[Term]:
         """The nodes with an edge of the role to one of these."""
-        if self._can_look_up(role.inverted, nodes) and role.name != TYPE:
+        is_unread = not self.reader.is_in_memory(role.name)
+        # Only a table finds a literal in all its spellings.
+        if is_unread and role.name != TYPE and not any(map(is_literal, nodes)):
             names = list(self.names(nodes))
             if (found := self.reader.reached(role.inverted, names)) is not None:
                 own = self.own.neighbours(role.name, names, not role.inverse)
@@ -171,7 +173,7 @@ class Facts:
 
     def table(self, role: Role, nodes: Collection[Term]) -> Mapping[Term, list[Term]]:
         """The ends of the role's edges from these nodes, and perhaps from others."""
-        if self._can_look_up(role, nodes):
+        if not self.reader.is_in_memory(role.name):
             # Classes are not merged: owl:sameAs speaks of individuals alone.
             names = list(nodes if role == _TYPE.inverted else self.names(nodes))
             if (found := self.reader.look_up(role, names)) is not None:
@@ -182,12 +184,6 @@ class Facts:
         """Says which tables will be wanted, so that a server gets one request for them."""
         if len(roles) > 1 and self.store.batches_lookups:
             self.aliases.prefetch(self.reader.prefetch(roles, list(self.names(nodes))))
-
-    def _can_look_up(self, role: Role, nodes: Collection[Term]) -> bool:
-        """False where the columns are at hand, or where a scan has to find a value's spellings."""
-        if self.reader.is_in_memory(role.name):
-            return False
-        return not (role.inverse and role.name != TYPE and any(map(is_literal, nodes)))
 
     def _merged(self, role: Role, names: list[Term], stated: Table, own: Table) -> Table:
         """The edges that two tables have from the names, with a node at each end."""

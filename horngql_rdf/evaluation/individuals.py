@@ -1,13 +1,41 @@
 """The individuals of some data, over which answers range."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Set
 from itertools import chain
 
+from horngql_rdf.evaluation.break_even import BreakEven
 from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.domain import Domain
 from horngql_rdf.logic.terms import OWL, SAME_AS, TYPE, Term, is_literal, is_reserved
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.stores.protocol import Quad
+
+# Once look-ups of untyped terms have cost as much as this many triples, all individuals are listed.
+_FREE_CHECKS = 10_000
+# Telling whether an untyped term is an individual takes about this many look-ups.
+_LOOKUPS_PER_CHECK = 5
+
+
+class IndividualTest:
+    """Tells which of some terms are individuals, by look-ups until `listed` is cheaper."""
+
+    def __init__(self, facts: Facts, domain: Domain, listed: Callable[[], set[Term]]) -> None:
+        self._facts, self._domain, self._listed = facts, domain, listed
+        self._checks = BreakEven(_FREE_CHECKS)
+
+    def among(self, terms: Set[Term]) -> set[Term]:
+        facts = self._facts
+        terms = {term for term in terms if not is_literal(term)}
+        if facts.store.is_indexed:
+            nodes = set(facts.nodes(terms))
+            types = facts.table(Role(TYPE), nodes)
+            typed = {node for node in nodes if any(map(is_class_assertion, types.get(node, ())))}
+            others = {term for term in terms if facts.node(term) not in typed}
+            cost = _LOOKUPS_PER_CHECK * facts.store.lookup_cost * len(others)
+            if not self._checks.is_reached(cost):
+                return terms - {x for x in others if not is_individual(x, facts, self._domain)}
+        return terms & self._listed()
 
 
 def individuals(facts: Facts, domain: Domain) -> set[Term]:

@@ -82,10 +82,12 @@ def evaluated(
 
 def canonical_model(theory: Theory, signature: Signature, facts: Facts) -> Model:
     """The unnamed individuals below these facts."""
+    from horngql_rdf.evaluation.top_down import TopDown
+
     with theory.naming_the_cause():
         compilation = theory.compilation_of_unnamed(signature)
         program, evaluation = _on_facts(theory, compilation, facts)
-    return Model(compilation.family, program.datalog, evaluation)
+    return Model(compilation.family, program.datalog, TopDown(evaluation, theory).decide)
 
 
 def _on_facts(theory: Theory, compilation: Compilation, facts: Facts) -> EvaluatedProgram:

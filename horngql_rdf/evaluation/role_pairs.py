@@ -7,6 +7,7 @@ path `ann parent bob . bob brother cy` gives the pair (ann, cy).
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import chain, product
 from typing import Protocol
 
@@ -14,9 +15,9 @@ from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
-from horngql_rdf.evaluation.paths_via_unnamed import unnamed_legs
+from horngql_rdf.evaluation.paths_via_unnamed import UnnamedLegs
 from horngql_rdf.evaluation.stated import Stated
-from horngql_rdf.evaluation.top_down import TopDown
+from horngql_rdf.evaluation.top_down import ISOLATED, TopDown
 from horngql_rdf.logic import limits
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Role
@@ -24,7 +25,7 @@ from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import Term, is_literal
-from horngql_rdf.rewriting.role_words import Detour, Leg, Place, RoleWords
+from horngql_rdf.rewriting.role_words import HERE, Detour, Leg, Place, RoleWords
 from horngql_rdf.rewriting.words import Words
 from horngql_rdf.stores.protocol import Pair
 
@@ -40,6 +41,9 @@ class ClassFacts(Protocol):
     def individuals(self) -> set[Term]:
         """The node of every individual."""
 
+    def individuals_among(self, nodes: set[Term]) -> set[Term]:
+        """Those of the nodes that are individuals, found without listing all."""
+
     @property
     def holders(self) -> TopDown:
         """Decides the classes on the left of hasValue and hasSelf."""
@@ -52,7 +56,7 @@ class ClassFacts(Protocol):
 class RolePairs:
     def __init__(self, roles: RoleWords, facts: Facts, stated: Stated, classes: ClassFacts) -> None:
         self._roles, self._facts, self._stated, self._classes = roles, facts, stated, classes
-        self._walks: dict[tuple[Role, bool], _Walk] = {}
+        self._walks: dict[tuple[Role, bool, bool], _Walk] = {}
         self._given_up: dict[Term, Gap] = {}
 
     def gaps(self, names: Names, is_wanted: Callable[[Term], bool] = bool) -> Iterator[Gap]:
@@ -77,6 +81,10 @@ class RolePairs:
         words = self._walk(Role(name)).words
         return self.is_simple(name) and not self._roles.detours(words)
 
+    def meets_unnamed(self, name: Term) -> bool:
+        """Whether a path of the property passes through an unnamed individual of this data."""
+        return self._walk(Role(name)).has_legs
+
     def pairs_from(
         self, role: Role, terms: Collection[Term], *, steps: bool = False
     ) -> Iterator[Pair]:
@@ -93,7 +101,7 @@ class RolePairs:
     def pairs(self, name: Term, *, steps: bool = False) -> Iterator[Pair]:
         """Each pair once. With `steps`, only enough to have the same transitive closure."""
         names = self._facts.names
-        for node, ends in self._walk(Role(name), steps=steps).all():
+        for node, ends in self._walk(Role(name), steps=steps, whole=True).all():
             if not is_literal(node):
                 yield from product(names([node]), names(ends))
 
@@ -116,24 +124,28 @@ class RolePairs:
         subject = {end: node for node, ends in found if not is_literal(node) for end in ends}
         return ((node, x) for end, node in subject.items() for x in self._facts.names([end]))
 
-    def _walk(self, role: Role, *, steps: bool = False) -> "_Walk":
+    def _walk(self, role: Role, *, steps: bool = False, whole: bool = False) -> "_Walk":
+        """`whole` says that it will start from every node."""
         steps = steps and not self.is_simple(role.name)
-        if (role, steps) not in self._walks:
-            self._walks[role, steps] = self._prepare(role, steps=steps)
-        return self._walks[role, steps]
+        whole = steps and (whole or not self._facts.store.is_indexed)
+        if (role, steps, whole) not in self._walks:
+            self._walks[role, steps, whole] = self._prepare(role, steps=steps, whole=whole)
+        return self._walks[role, steps, whole]
 
-    def _prepare(self, role: Role, *, steps: bool) -> "_Walk":
+    def _prepare(self, role: Role, *, steps: bool, whole: bool) -> "_Walk":
         words = one_edge = Words((((self._roles.hierarchy.below(role), 1),), ()), frozenset({1}))
-        legs: list[Leg] = []
+        legs = None
         try:
             words = self._roles.words_to_follow(role)
-            legs = [] if self.is_simple(role.name) else self._unnamed_legs(words)
+            if not self.is_simple(role.name) and self._roles.can_meet_unnamed(words):
+                give_up = partial(self._given_up.__setitem__, role.name)
+                legs = _Legs(words, self._roles.detours(words), self._facts, self._classes, give_up)
             if steps and (fewer := self._roles.words_to_follow(role, steps=True)) == one_edge:
-                # A closure knows only names, so a path through unnamed nodes must be one step.
-                whole = ((x, y) for x, y in legs if x[1] == 0 and y[1] in words.finals)
-                words, legs = fewer, [(start, (end, 1)) for start, (end, _) in whole]
-            elif steps and not legs:
                 words = fewer
+                if legs:
+                    legs.keep_whole_words()
+            elif steps and (legs is None or (whole and not legs.everywhere)):
+                words, legs = fewer, None
         except limits.LimitReached as reached:
             self._given_up[role.name] = reached.gap
         except (OverBudget, NoRewritingError):
@@ -148,18 +160,74 @@ class RolePairs:
         edges = _Edges(words, self._facts, self._stated, self._roles.unused)
         return _Walk(words, edges, _Detours(detours, legs, self._facts, self._classes))
 
-    def _unnamed_legs(self, words: Words) -> list[Leg]:
-        if not self._roles.can_meet_unnamed(words):
-            return []
-        direct = self._roles.detours(words)
-        found = unnamed_legs(words, direct, self._classes.model, self._classes.individuals)
-        named = self._facts.node
-        return list({_placed(leg, node, named) for node, legs in found for leg in legs})
 
+class _Legs:
+    """The steps of a word through unnamed individuals, worked out where a path comes."""
 
-def _placed(leg: Leg, node: Term, named: Callable[[Term], Term]) -> Leg:
-    (source, first), (target, last) = leg
-    return (named(source or node), first), (named(target or node), last)
+    def __init__(
+        self,
+        words: Words,
+        direct: list[Detour],
+        facts: Facts,
+        classes: ClassFacts,
+        give_up: Callable[[Gap], None],
+    ) -> None:
+        self._named, self._classes, self._give_up = facts.node, classes, give_up
+        self._finals = words.finals
+        self._only_whole_words = False
+        self._everywhere: Mapping[Place, set[Place]] | None = None
+        self._unnamed: UnnamedLegs | None = UnnamedLegs(words, direct, lambda: classes.model)
+        self.targets = {facts.node(x.target) for x in direct if x.target != HERE}
+        # From these places, an edge of hasValue leads back into the tree below any individual.
+        self._entries = {(facts.node(x.target), x.first) for x in direct if x.inverse}
+
+    def keep_whole_words(self) -> None:
+        """Makes each leg that spells a word one step, from state 0 to 1, and drops the others.
+
+        A closure knows only names, so it cannot join the parts of such a leg.
+        """
+        self._only_whole_words = True
+
+    def leaving(self, state: int, nodes: Collection[Term]) -> Iterator[tuple[Term, Place]]:
+        starts = {node: (self._named(node), state) for node in nodes}
+        if self._everywhere is not None or not self._entries.isdisjoint(starts.values()):
+            legs = self.everywhere
+        else:
+            individuals = {node for node, _ in starts.values() if not is_literal(node)}
+            legs = self._below(individuals, state) if individuals else {}
+        return ((node, end) for node, start in starts.items() for end in legs.get(start, ()))
+
+    @property
+    def everywhere(self) -> Mapping[Place, set[Place]]:
+        """The ends of all the legs, by their start. This reads all the data."""
+        if self._everywhere is None:
+            self._everywhere = self._below(self._classes.individuals, None)
+        return self._everywhere
+
+    def _below(self, nodes: set[Term], state: int | None) -> dict[Place, set[Place]]:
+        found = self._found(nodes if state is None else nodes | {ISOLATED}, state)
+        if found.pop(ISOLATED, None):
+            # Every individual has these legs, but a term that is no individual has none.
+            found = {node: found[node] for node in self._classes.individuals_among(set(found))}
+        ends: dict[Place, set[Place]] = defaultdict(set)
+        for node, legs in found.items():
+            for (source, first), (target, last) in legs:
+                start, end = (self._named(source or node), first), self._named(target or node)
+                if not self._only_whole_words:
+                    ends[start].add((end, last))
+                elif first == 0 and last in self._finals:
+                    ends[start].add((end, 1))
+        return ends
+
+    def _found(self, nodes: set[Term], state: int | None) -> dict[Term, set[Leg]]:
+        try:
+            return self._unnamed.below(nodes, state) if self._unnamed else {}
+        except limits.LimitReached as reached:
+            self._give_up(reached.gap)
+        except (OverBudget, NoRewritingError):
+            self._give_up(_NOT_COMPILED)
+        self._unnamed = None
+        return {}
 
 
 class _Edges:
@@ -202,20 +270,16 @@ class _Detours:
     """The steps of a word along edges that only the ontology gives."""
 
     def __init__(
-        self, detours: list[Detour], legs: list[Leg], facts: Facts, classes: ClassFacts
+        self, detours: list[Detour], legs: _Legs | None, facts: Facts, classes: ClassFacts
     ) -> None:
         self._detours, self._named, self._classes = detours, facts.node, classes
-        self._legs: dict[Place, list[Place]] = defaultdict(list)
-        for start, end in legs:
-            self._legs[start].append(end)
-        ends = [*(end for _, (end, _) in legs), *(facts.node(x.target) for x in detours)]
+        self.legs = legs
+        ends = [*(legs.targets if legs else ()), *(facts.node(x.target) for x in detours)]
         self.values = set(filter(is_literal, ends))
 
     def leaving(self, state: int, nodes: Collection[Term]) -> Iterator[tuple[Term, Place]]:
-        if self._legs:
-            yield from (
-                (x, end) for x in nodes for end in self._legs.get((self._named(x), state), ())
-            )
+        if self.legs:
+            yield from self.legs.leaving(state, nodes)
         detours = [x for x in self._detours if x.first == state]
         if not detours:
             return
@@ -234,7 +298,7 @@ class _Detours:
 
     def starts(self) -> set[Term]:
         """The nodes at which a word can begin with such a step."""
-        found = {node for node, state in self._legs if state == 0}
+        found = {node for node, state in (self.legs.everywhere if self.legs else ()) if state == 0}
         for first, _, holder, target, inverse in self._detours:
             if first == 0:
                 found.update([self._named(target)] if inverse else self._members(holder))
@@ -253,6 +317,10 @@ class _Walk:
     def __init__(self, words: Words, edges: _Edges, detours: _Detours) -> None:
         self.words, self._edges, self._detours = words, edges, detours
         self._is_one_step = not any(words.arcs[1:]) and all(to for _, to in words.arcs[0])
+
+    @property
+    def has_legs(self) -> bool:
+        return bool(self._detours.legs and self._detours.legs.everywhere)
 
     def explore(self, nodes: Iterable[Term]) -> dict[Place, list[Place]]:
         """The successors of each place that the nodes reach."""

@@ -6,6 +6,7 @@ from typing import Protocol
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.individuals import IndividualTest
 from horngql_rdf.evaluation.programs import canonical_model, evaluated
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.evaluation.staged import Evaluation
@@ -40,6 +41,12 @@ def role_pairs(reasoner: Evaluated, stated: Stated | None = None) -> RolePairs:
 class _Classes:
     def __init__(self, reasoner: Evaluated, rules: Rules) -> None:
         self._reasoner, self._rules = reasoner, rules
+        self._test = IndividualTest(
+            reasoner.facts, reasoner.theory.domain, lambda: reasoner.individuals
+        )
+
+    def individuals_among(self, nodes: set[Term]) -> set[Term]:
+        return self._test.among(nodes)
 
     @cached_property
     def individuals(self) -> set[Term]:

@@ -7,12 +7,13 @@ unnamed individuals.
 
 from collections.abc import Collection, Iterable, Sequence
 from functools import partial
+from itertools import islice
 
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.named.clauses import Translation
 from horngql_rdf.evaluation.named.derived import DIFFERENT_FROM, Derived
-from horngql_rdf.evaluation.named.fixpoint import Fixpoint
+from horngql_rdf.evaluation.named.fixpoint import PAIR_STEPS, Fixpoint
 from horngql_rdf.evaluation.named.in_store import nothing_matches
 from horngql_rdf.evaluation.programs import EvaluatedProgram, evaluated
 from horngql_rdf.logic import limits
@@ -98,9 +99,14 @@ def _paths_via_unnamed(
     from horngql_rdf.reasoner.properties import role_pairs
 
     entailed, node = role_pairs(now), now.facts.node
+    most = limits.JOIN_STEPS.value // PAIR_STEPS
     found = {}
     for role in chained:
-        pairs = ((node(subject), node(value)) for subject, value in entailed.pairs(role.name))
+        rest = entailed.pairs(role.name) if entailed.meets_unnamed(role.name) else iter(())
+        pairs = ((node(subject), node(value)) for subject, value in islice(rest, most))
         found[role] = [pair[::-1] for pair in pairs] if role.inverse else list(pairs)
+        if next(rest, None):
+            name = now.theory.names.readable(role.name)
+            derived.gaps.append(limits.JOIN_STEPS.gap().within(f"for the rules that read {name},"))
     derived.gaps += entailed.gaps(now.theory.names)
     return found

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 
-from horngql_rdf.evaluation.break_even import BreakEven
 from horngql_rdf.evaluation.edges import Table
-from horngql_rdf.evaluation.individuals import is_individual
+from horngql_rdf.evaluation.individuals import IndividualTest
 from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.evaluation.top_down import (
     FEW_ORIGINS,
@@ -16,15 +15,11 @@ from horngql_rdf.evaluation.top_down import (
     origins,
 )
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import NAMED_INDIVIDUAL, THING, TYPE, Term, is_literal
+from horngql_rdf.logic.terms import NAMED_INDIVIDUAL, THING, TYPE, Term
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.protocol import Pair
 
-# Once look-ups of untyped terms have cost as much as this many triples, all individuals are listed.
-_FREE_CHECKS = 10_000
-# Telling whether an untyped term is an individual takes about this many look-ups.
-_LOOKUPS_PER_CHECK = 5
 # An engine finds this many members of a class in the time that one subject takes to test.
 _MEMBERS_PER_TEST = 4
 _TYPE = Role(TYPE)
@@ -33,7 +28,9 @@ _TYPE = Role(TYPE)
 class Memberships:
     def __init__(self, reasoner: Reasoner, stated: Stated) -> None:
         self._reasoner, self._stated = reasoner, stated
-        self._checks = BreakEven(_FREE_CHECKS)
+        self._individuals = IndividualTest(
+            reasoner.facts, reasoner.theory.domain, lambda: reasoner.individuals
+        )
 
     def pairs(self, subjects: Set[Term] | None, classes: Set[Term] | None) -> Iterable[Pair]:
         """(subject, class), each once. None allows any term."""
@@ -64,18 +61,7 @@ class Memberships:
 
     def individuals(self, terms: Set[Term]) -> set[Term]:
         """Those of the terms that are individuals."""
-        reasoner, facts = self._reasoner, self._reasoner.facts
-        terms = {term for term in terms if not is_literal(term)}
-        if facts.store.is_indexed:
-            nodes = set(facts.nodes(terms))
-            types = facts.table(_TYPE, nodes)
-            typed = {node for node in nodes if any(map(is_class_assertion, types.get(node, ())))}
-            others = {term for term in terms if facts.node(term) not in typed}
-            cost = _LOOKUPS_PER_CHECK * facts.store.lookup_cost * len(others)
-            if not self._checks.is_reached(cost):
-                domain = reasoner.theory.domain
-                return terms - {x for x in others if not is_individual(x, facts, domain)}
-        return terms & reasoner.individuals
+        return self._individuals.among(terms)
 
     def _whole(self, name: Term) -> Set[Term]:
         reasoner, facts = self._reasoner, self._reasoner.facts

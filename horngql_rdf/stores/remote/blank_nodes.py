@@ -1,8 +1,9 @@
 """Blank nodes that keep their names, although a label means nothing outside its reply.
 
-When a pattern meets a blank node, all the triples of that predicate that have one are fetched in
-a single reply, and come from memory from then on. When another predicate has some too, both are
-fetched together, and the new labels are matched to the old ones by the shape of the graph.
+When a look-up of a few IRIs meets a blank node, their surroundings are fetched in a single reply,
+and come from memory from then on. For any other pattern, that is done with all the triples of its
+predicate that have a blank node. When more are needed later, all are fetched together, and the new
+labels are matched to the old ones by the shape of the graph.
 """
 
 import threading
@@ -13,10 +14,11 @@ from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri
 from horngql_rdf.stores.isomorphism import isomorphism
 from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory
 from horngql_rdf.stores.protocol import Quad, TooManyBlankNodesError
-from horngql_rdf.stores.remote import paging
+from horngql_rdf.stores.remote import paging, surroundings
 from horngql_rdf.stores.remote.dataset import RemoteDataset
 from horngql_rdf.stores.remote.patterns import QuadPattern
-from horngql_rdf.stores.remote.results import QueryService, Row
+from horngql_rdf.stores.remote.results import QueryService, RefusedError, Row
+from horngql_rdf.stores.remote.surroundings import Anchor
 from horngql_rdf.stores.syntax import is_writable, union, values
 
 # Some of the triples: a predicate, and for rdf:type perhaps a class. None stands for any.
@@ -27,6 +29,11 @@ _BLANK_CLASS = "_:"
 # Past this many fetches or quads, one fetch of everything is cheaper than matching labels again.
 MOST_FETCHES = 6
 MOST_MATCHED = 2_000
+# Surroundings are fetched for so many IRIs in all, and so many times.
+MOST_ANCHORS = 40
+MOST_SURROUNDINGS = 8
+# The query doubles with each edge between blank nodes that it follows. Lists are often longer.
+MOST_DEPTH = 2
 
 _VARIABLES = ["?s", "?p", "?o", "?g"]
 _IS_BLANK = {"?s": "isBlank(?s)", "?o": "isBlank(?o)", "?g": "(BOUND(?g) && isBlank(?g))"}
@@ -57,12 +64,63 @@ class BlankTriples:
         self._quads: set[Quad] = set()
         self._labels: dict[Term, Term] = {}
         self._fetches = 0
+        self._anchors: set[Anchor] = set()
+        self._surroundings_left = MOST_SURROUNDINGS
+        self._depth = 0
+        # The blank nodes of which every triple is known.
+        self._described: set[Term] = set()
         self._everything_may_fit = not dataset.profile.has_lasting_labels
         self.store: OxigraphStore | None = None
         """The triples with blank nodes of the covered parts, once there are any."""
 
     def covers(self, parts: Iterable[Part]) -> bool:
         return all(_is_within(part, self._covered) for part in parts)
+
+    def surrounds(self, anchors: Collection[Anchor]) -> bool:
+        """Whether `store` has all their triples with blank nodes. No anchors stand for any IRI."""
+        return bool(anchors) and self._anchors.issuperset(anchors)
+
+    def describe(self, nodes: Iterable[Term], parts: Iterable[Part]) -> None:
+        """Bring at least the triples of these blank nodes, within the parts, into `store`."""
+        if self.store and not self._described.issuperset(nodes):
+            self.cover(parts)
+
+    def surround(self, anchors: Collection[Anchor]) -> bool:
+        """Bring their surroundings into `store`. False if the caller has to `cover` instead."""
+        with self._lock:
+            every = self._anchors.union(anchors)
+            is_cheap = len(every) <= MOST_ANCHORS and len(self._quads) <= MOST_MATCHED
+            if not (anchors and is_cheap and self._surroundings_left):
+                return False
+            self._surroundings_left -= 1
+            if (quads := self._fetch_surroundings(every)) is None:
+                self._surroundings_left = 0
+                return False
+            self._adopt(quads)
+            self._anchors = every
+            self._described = set(surroundings.distances(every, self._quads))
+            self.store = OxigraphStore(in_memory(self._quads))
+            return True
+
+    def _fetch_surroundings(self, anchors: set[Anchor]) -> list[Quad] | None:
+        """None if they reach too far, or lie in a graph whose name is a blank node."""
+        repeats = self._filled and not self._dataset.profile.has_lasting_labels
+        earlier = [self._pattern(self._filled)] if repeats else []
+        for depth in range(self._depth, MOST_DEPTH + 1):
+            try:
+                quads = self._matches(union([*earlier, self._around(anchors, depth)]))
+            except (RefusedError, TooManyBlankNodesError):
+                return None
+            if any(graph and is_blank(graph) for *_, graph in quads):
+                return None
+            if max(surroundings.distances(anchors, quads).values(), default=0) <= depth:
+                self._depth = depth
+                return quads
+        return None
+
+    def _around(self, anchors: set[Anchor], depth: int) -> str:
+        dataset = self._dataset
+        return surroundings.pattern(anchors, depth, dataset.scope, dataset.joining_scope())
 
     def cover(self, parts: Iterable[Part]) -> None:
         """Bring the triples with blank nodes of these parts into `store`."""
@@ -71,7 +129,7 @@ class BlankTriples:
                 return
             if quads := self._fetch(new):
                 if self._dataset.profile.has_lasting_labels:
-                    self._quads.update(_relabelled(quads, self._labels))
+                    self._adopt(quads)
                 else:
                     new = self._fetch_with_the_earlier(new, quads)
                 self._filled |= new
@@ -91,17 +149,35 @@ class BlankTriples:
             except TooManyBlankNodesError:
                 self._everything_may_fit = False
         if whole is None:
-            whole = self._fetch(self._filled | new)
-        earlier = {quad for quad in whole if _is_within(_part_of(quad), self._filled)}
+            whole = self._fetch(self._filled | new, with_surroundings=True)
+        self._adopt(whole)
+        return new
+
+    def _adopt(self, whole: list[Quad]) -> None:
+        """Takes in a reply. Unless labels last, it must have all the known quads too."""
+        if self._dataset.profile.has_lasting_labels:
+            self._quads.update(_relabelled(whole, self._labels))
+            return
+        near = surroundings.distances(self._anchors, whole)
+        earlier = {
+            quad
+            for quad in whole
+            if quad[0] in near or quad[2] in near or _is_within(_part_of(quad), self._filled)
+        }
         if (labels := isomorphism(earlier, self._quads)) is None:
             cause = "its blank nodes differ from one reply to the next; is the data changing?"
             raise StoreError(f"{self._service.name}: {cause}")
         self._quads = set(_relabelled(whole, labels))
-        return new
 
-    def _fetch(self, parts: set[Part]) -> list[Quad]:
+    def _fetch(self, parts: set[Part], *, with_surroundings: bool = False) -> list[Quad]:
+        pattern = self._pattern(parts)
+        if with_surroundings and self._anchors:
+            pattern = union([pattern, self._around(self._anchors, self._depth)])
+        return self._matches(pattern)
+
+    def _matches(self, pattern: str) -> list[Quad]:
         service, profile = self._service, self._dataset.profile
-        text = f"{self._pattern(parts)} FILTER({any_blank(_VARIABLES)})"
+        text = f"{pattern} FILTER({any_blank(_VARIABLES)})"
         if profile.has_lasting_labels:
             rows = profile.all_rows(service, " ".join(_VARIABLES), text, self._check_labels)
         else:

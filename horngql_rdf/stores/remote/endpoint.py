@@ -190,9 +190,9 @@ class Endpoint(EngineStore):
         self, predicates: Collection[Term], nodes: Collection[Term], inverse: bool
     ) -> list[Triple]:
         blanks, groups = self._connect().blanks, _groups(predicates, PREDICATES)
-        if groups and blanks.store and (blank_nodes := list(filter(is_blank, nodes))):
+        if groups and (blank_nodes := list(filter(is_blank, nodes))):
             names = [name for group in groups for name in group]
-            blanks.cover(parts_of(names, blank_nodes if inverse else ()))
+            blanks.describe(blank_nodes, parts_of(names, blank_nodes if inverse else ()))
         found = [
             (o, p, s) if inverse else (s, p, o)
             for group in groups
@@ -294,8 +294,8 @@ class Endpoint(EngineStore):
         if not any(term and is_blank(term) for term in terms):
             pattern = matcher.pattern(subjects, predicates, objects)
             found = matcher.ground(pattern, with_graph=with_graph)
-        elif blanks.store:
-            blanks.cover(parts_of(predicates, objects))
+        else:
+            blanks.describe(filter(is_blank, [*subjects, *objects]), parts_of(predicates, objects))
         return [*found, *blanks.store.quads(*terms)] if blanks.store else found
 
     def _in_batches(self, terms: Sequence[K], ask: Callable[[Sequence[K]], Iterable[T]]) -> list[T]:

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from horngql_rdf.errors import StoreError
-from horngql_rdf.logic.terms import TYPE, Term, is_blank
+from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri
 from horngql_rdf.stores.protocol import GraphPattern, Quad, Scope
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.blank_nodes import BlankTriples, any_blank, parts_of
 from horngql_rdf.stores.remote.dataset import RemoteDataset
 from horngql_rdf.stores.remote.patterns import QuadPattern
 from horngql_rdf.stores.remote.results import QueryService, Row, canonical
-from horngql_rdf.stores.syntax import is_modest
+from horngql_rdf.stores.remote.surroundings import Anchor
+from horngql_rdf.stores.syntax import is_modest, is_writable
 
 
 class _BlankNodeError(Exception):
@@ -35,11 +36,13 @@ class QuadMatcher:
         variables = pattern.variables + (["?g"] if with_graph else [])
         text = pattern.text(self.dataset.scope)
         parts = parts_of(pattern.predicates, pattern.values)
-        if not self.blanks.covers(parts):
+        anchors = _anchors(pattern)
+        if not (self.blanks.covers(parts) or self.blanks.surrounds(anchors)):
             try:
                 return self._quads(pattern, variables, text)
             except _BlankNodeError:
-                self.blanks.cover(parts)
+                if not self.blanks.surround(anchors):
+                    self.blanks.cover(parts)
         if test := any_blank(variables):
             text += f" FILTER(!({test}))"
         try:
@@ -82,6 +85,17 @@ class QuadMatcher:
             return list(pattern.quads(rows))
         except (LookupError, ValueError):
             raise StoreError(f"{self._service.name}: the reply does not fit the query") from None
+
+
+def _anchors(pattern: QuadPattern) -> list[Anchor]:
+    """The IRIs that the pattern starts from. A class is none: its members lie all over the data."""
+    inverse = not pattern.subjects
+    ends = pattern.values if inverse else pattern.subjects
+    if (inverse and TYPE in pattern.predicates) or not all(
+        is_iri(x) and is_writable(x) for x in ends
+    ):
+        return []
+    return [Anchor(iri, inverse) for iri in ends]
 
 
 def _refuse_blanks(rows: list[Row]) -> None:
