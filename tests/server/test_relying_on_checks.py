@@ -58,3 +58,12 @@ def test_what_cases_and_merges_add_only_to_an_expression_or_within_a_graph(tmp_p
         assert complete_answers(client, f"{{ ?x a {F_OR_G_AND_K} }}") == ["e"]
         assert complete_answers(client, "{ GRAPH :one { ?x a :H } }") == ["m", "n"]
         assert complete_answers(client, "FROM :one { ?x a :H }") == ["m", "n"]
+
+
+def test_what_cases_add_only_to_a_class_expression_of_a_route(tmp_path):
+    asked = {"class": "F or (G and K)"}
+    with served(tmp_path, NOTHING_NEW, IN_GRAPHS) as client:
+        answers = client.api("ask", **asked).json()
+        assert [x["iri"] for x in answers["individuals"]] == [NET + "e"] and answers["complete"]
+        assert client.api("explain", individual=":e", **asked).json()["holds"]
+        assert "at column 5" in client.api("ask", **{"class": "F or"}).text
