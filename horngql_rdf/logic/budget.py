@@ -13,7 +13,7 @@ class OverBudget(Exception):
 
 class Budget:
     def __init__(self, steps: int, error: Callable[[], Exception] = OverBudget) -> None:
-        self.left = steps
+        self.initial = self.left = steps
         self._error = error
 
     def spend(self, steps: int = 1) -> None:

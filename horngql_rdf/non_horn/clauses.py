@@ -155,7 +155,15 @@ class ClauseSet:
 
     @cached_method
     def above(self, role: RoleId) -> tuple[RoleId, ...]:
-        return tuple(other for other in range(len(self.roles)) if role in self.below(other))
+        return tuple(self._wider[role])
+
+    @cached_property
+    def _wider(self) -> dict[RoleId, list[RoleId]]:
+        found = defaultdict(list)
+        for role in range(len(self.roles)):
+            for narrower in self.below(role):
+                found[narrower].append(role)
+        return found
 
     @cached_method
     def letters(self, role: RoleId) -> frozenset[RoleId]:
@@ -218,13 +226,17 @@ class ClauseSet:
 
         None if every node pushes the same.
         """
-        found = [
-            target
-            for source, pushes in self._universals.items()
-            for along, target in pushes
-            if role in self.letters(along) and not (source == ANY and self.is_simple(along))
-        ]
-        return set(found) if found else None
+        found = [some for along, some in self._varying.items() if role in self.letters(along)]
+        return set().union(*found) if found else None
+
+    @cached_property
+    def _varying(self) -> dict[RoleId, set[Label]]:
+        found = defaultdict(set)
+        for source, pushes in self._universals.items():
+            for along, target in pushes:
+                if not (source == ANY and self.is_simple(along)):
+                    found[along].add(target)
+        return found
 
     @property
     def path_states(self) -> Collection[Label]:

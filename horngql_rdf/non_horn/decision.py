@@ -21,21 +21,35 @@ from horngql_rdf.non_horn.grounding import Grounding, GroundNode
 from horngql_rdf.non_horn.labelling import Data
 from horngql_rdf.non_horn.neighbourhoods import Neighbourhoods
 from horngql_rdf.non_horn.outcome import CaseOutcome
-from horngql_rdf.non_horn.sample import SOMETHING, Obstacle
+from horngql_rdf.non_horn.sample import SOMETHING, DataSample, Obstacle
 from horngql_rdf.non_horn.saturation import Saturation
 from horngql_rdf.non_horn.search import Inconsistent, Search
 
 _ATTEMPTS = 4
+# A part of a sample is searched by itself if the sample is this many times as large.
+_PART_SHARE = 2
 _LEAST_STEPS_AN_INDIVIDUAL = 50
 _INDIVIDUALS_A_STEP = 4
+# A budget grows by so many steps for each individual in a connected part of up to so many.
+_STEPS_AN_INDIVIDUAL, _SMALL_PART = 600, 100
+# A larger sample would take more memory than a default should.
+_LARGEST_GRANTED_SAMPLE = 300_000
 
 
 def decide(
-    source: ClauseSource, data: Data, steps: int, tracked: Collection[Term] = ()
+    source: ClauseSource,
+    data: Data,
+    steps: int,
+    tracked: Collection[Term] = (),
+    *,
+    grows: bool = False,
 ) -> CaseOutcome:
-    """The pairs of the tracked properties are decided even where chains imply them."""
+    """The pairs of the tracked properties are decided even where chains imply them.
+
+    A budget that `grows` gets more steps for each individual in a small part of the sample.
+    """
     budget = Budget(steps)
-    decision = _Decision(data)
+    decision = _Decision(data, grows=grows)
     try:
         decision.run(clausify(source, data.node, budget), budget, tracked)
         outcome = decision.outcome()
@@ -43,12 +57,15 @@ def decide(
         outcome = CaseOutcome(is_inconsistent=True, suspects=decision.sampled)
     except (OverBudget, RecursionError):
         outcome = replace(decision.outcome(), is_exhausted=True)
-    return replace(outcome, work={"steps": steps - budget.left, **decision.work})
+    spent = steps + decision.granted - budget.left
+    return replace(outcome, work={"steps": spent, "granted": decision.granted, **decision.work})
 
 
 class _Decision:
-    def __init__(self, data: Data) -> None:
-        self._data = data
+    def __init__(self, data: Data, *, grows: bool) -> None:
+        self._data, self._grows = data, grows
+        # The steps that the size of the samples has added to the budget.
+        self.granted = 0
         self._neighbourhoods: Neighbourhoods | None = None
         self._proved: set[Triple] = set()
         self._found = CaseOutcome(possible=None)
@@ -62,31 +79,64 @@ class _Decision:
         roles = [clauses.role(Role(name)) for name in tracked]
         self._neighbourhoods = neighbourhoods = Neighbourhoods(saturation, self._data, roles)
         self._saturation, self._budget = saturation, budget
+        sample = neighbourhoods.sample()
         while True:
-            search = self._search(neighbourhoods)
+            search = self._search(neighbourhoods, sample)
             self._proved.update(self._triples(search, search.proved))
             self._take(search)
             if search.is_exhausted or (search.obstacles and self._is_decided):
                 return
-            if neighbourhoods.allow(search.entailed):
-                continue
-            if neighbourhoods.reach(search.obstacles) > sampling.SMALL // 2:
-                self._suppose(neighbourhoods, search)
-                if self._is_decided:
+            concerned = neighbourhoods.concerned(search.obstacles)
+            if not neighbourhoods.allow(search.entailed):
+                if len(concerned) > sampling.SMALL // 2:
+                    self._suppose(neighbourhoods, search)
+                    if self._is_decided:
+                        return
+                if not (neighbourhoods.widen(search.obstacles) or self._compare(search)):
                     return
-            if not (neighbourhoods.widen(search.obstacles) or self._compare(search)):
-                return
+            sample = self._refined(neighbourhoods, concerned)
 
-    def _search(self, neighbourhoods: Neighbourhoods) -> Search:
-        sample = neighbourhoods.sample()
+    def _refined(self, neighbourhoods: Neighbourhoods, concerned: set[Term]) -> DataSample:
+        """The next sample, after searching only where the obstacles were until none is left.
+
+        One obstacle often leads to another next to it, and the rest need not be solved each time.
+        """
+        while True:
+            sample = neighbourhoods.sample()
+            part = sample.around(concerned, self._clauses.constants)
+            is_small = _PART_SHARE * len(part.individuals) < len(sample.individuals)
+            if sample.is_whole or not (concerned and is_small):
+                return sample
+            search = self._search(neighbourhoods, part)
+            new = neighbourhoods.concerned(search.obstacles)
+            # Joining many is costly, and a search of the whole sample may show that it is needless.
+            is_local = len(new) <= sampling.SMALL // 2 and Obstacle("rules") not in search.obstacles
+            if not neighbourhoods.allow(search.entailed) and not (
+                is_local and neighbourhoods.widen(search.obstacles)
+            ):
+                return sample
+            concerned |= new
+
+    def _search(self, neighbourhoods: Neighbourhoods, sample: DataSample) -> Search:
         self.sampled = [one.term for one in sample.individuals]
         self.work = {"samples": self.work["samples"] + 1, "individuals": len(self.sampled)}
+        if self._grows and not sample.is_whole:
+            self._grant(sample)
         self._budget.spend(len(neighbourhoods.labelling.labels) // _INDIVIDUALS_A_STEP)
         if len(self.sampled) * _LEAST_STEPS_AN_INDIVIDUAL > self._budget.left:
             raise OverBudget
         search = Search(Grounding(self._saturation, sample, self._budget))
         search.run(partial(self._is_open, search))
         return search
+
+    def _grant(self, sample: DataSample) -> None:
+        """Many small problems are no harder than one, so each brings the steps that it needs."""
+        if len(sample.individuals) > _LARGEST_GRANTED_SAMPLE:
+            return
+        small = sum(len(one.component) <= _SMALL_PART for one in sample.individuals)
+        more = max(small * _STEPS_AN_INDIVIDUAL - self.granted, 0)
+        self.granted += more
+        self._budget.left += more
 
     def _is_open(self, search: Search, triple: Triple) -> bool:
         possible = self._found.possible
@@ -114,7 +164,7 @@ class _Decision:
                     allowed = [some[attempt % len(some)] for some in _crossings(search)]
                     if not neighbourhoods.allow(allowed) or neighbourhoods.is_whole:
                         break
-                    search = self._search(neighbourhoods)
+                    search = self._search(neighbourhoods, neighbourhoods.sample())
                     supposed = {*self._triples(search, search.proved), *self._from_labels()}
                     if all(triple[1] == TYPE for triple in supposed - self._proved):
                         self._take(search, supposed)
@@ -148,6 +198,8 @@ class _Decision:
             if found.merged and not search.grounding.sample.is_whole:
                 # A name gains the edges of another, also those that the sample leaves out.
                 properties.update(self._data.properties)
+            if not search.grounding.sample.is_whole:
+                properties.update(name for _, name, _ in search.edges_refuted_by_merging)
             found = replace(found, possible=possible, open_properties=frozenset(properties))
         self._found = replace(self._found.narrowed(found), is_exhausted=search.is_exhausted)
 

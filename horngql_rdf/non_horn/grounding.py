@@ -28,6 +28,7 @@ from horngql_rdf.non_horn.solver import FALSE, TRUE, Lit, Solver
 Body = Sequence[Lit]
 _STEPS_A_NODE = 30
 _ANY = frozenset({ANY})
+_NO_GROUP: frozenset[int] = frozenset()
 # The types of dates and durations that the OWL 2 datatype map leaves out.
 _NOT_IN_OWL = frozenset(
     map(Datatype, {*times.MOMENTS, *times.DURATIONS} - {XSD + "dateTime", times.DATE_TIME_STAMP})
@@ -63,6 +64,14 @@ class GroundNode:
     @property
     def is_unnamed(self) -> bool:
         return self.parent is not None
+
+    @property
+    def root(self) -> "GroundNode":
+        """The node that this one hangs below, or else itself."""
+        node = self
+        while node.parent:
+            node = node.parent
+        return node
 
 
 @dataclass(eq=False, slots=True)
@@ -101,6 +110,9 @@ class Grounding:
         # How many children have been made for each kind of need.
         self.requests: Counter[Hashable] = Counter()
         self.owners: dict[GroundNode, Term] = {}
+        # The nodes that each atom is about, and those with a new atom since the last model.
+        self.subjects: dict[Lit, tuple[GroundNode, ...]] = {}
+        self.extended: set[GroundNode] = set()
         self._equalities: dict[tuple[GroundNode, GroundNode], Lit] = {}
         self._agenda: deque[Callable[[], None]] = deque()
         self._numbers = count()
@@ -118,14 +130,21 @@ class Grounding:
             self._start(node)
             for label in one.path_starts:
                 self.derive(node, label, ())
-            for roles, labels in one.stubs:
-                stub = self._root(labels, is_stub=True)
+            distinct = self._new_group()
+            for roles, labels, is_distinct in one.stubs:
+                stub = self._root(
+                    labels, is_stub=True, groups=distinct if is_distinct else _NO_GROUP
+                )
                 self.owners[stub] = one.term
                 for role in roles:
                     node.edges.setdefault(role, {})[stub] = TRUE
         for source, role, target in sample.edges:
             self.link(self.node(source), role, self.node(target), ())
         self.run()
+
+    def _new_group(self) -> frozenset[int]:
+        """A number for nodes that differ. Those of the sample's groups are -1 and above."""
+        return frozenset({-2 - next(self._numbers)})
 
     def _root(self, base: Labels, **more: Any) -> GroundNode:
         self.budget.spend(_STEPS_A_NODE)
@@ -151,7 +170,7 @@ class Grounding:
         self.budget.spend(_STEPS_A_NODE * need.number)
         exists = self._all([parent.exists, parent.lits.get(label, TRUE)])
         base = self.saturation.child(parent.base, need)
-        groups = frozenset({-2 - next(self._numbers)} if need.number > 1 else ())
+        groups = self._new_group() if need.number > 1 else _NO_GROUP
         parent.children[label] = []
         for _ in range(need.number):
             rank = parent.rank[0] + 1, next(self._numbers)
@@ -209,7 +228,12 @@ class Grounding:
     def _activate(self, node: GroundNode, label: Label, lit: Lit) -> None:
         self.untried.pop(node.untried.pop(label, 0), None)
         node.lits[label] = lit
+        self._note_atom(lit, node)
         self._agenda.append(partial(self._expand, node, label))
+
+    def _note_atom(self, lit: Lit, *nodes: GroundNode) -> None:
+        self.subjects.setdefault(lit, nodes)
+        self.extended.update(nodes)
 
     def _expand(self, node: GroundNode, label: Label) -> None:
         lits, clauses = node.lits, self.clauses
@@ -312,6 +336,7 @@ class Grounding:
             self.solver.imply(body, lit)
 
     def _register(self, source: GroundNode, role: RoleId, target: GroundNode, lit: Lit) -> None:
+        self._note_atom(lit, source, target)
         for one, along, other in ((source, role, target), (target, role ^ 1, source)):
             self._agenda.append(partial(self._expand_edge, one, along, other, lit))
             one.edges.setdefault(along, {})[other] = lit
@@ -355,7 +380,7 @@ class Grounding:
         if first is second:
             return TRUE
         old, young = (first, second) if first.rank < second.rank else (second, first)
-        if not (old.is_stub or young.is_stub) and _are_different(old, young):
+        if _are_different(old, young):
             return FALSE
         if (old, young) not in self._equalities:
             self._equalities[old, young] = lit = self.solver.new_variable()
@@ -378,6 +403,7 @@ class Grounding:
         if not young.same:
             self.merged.append(young)
         young.same[old] = lit
+        self._note_atom(lit, old, young)
         for label in (young.done or young.base) - old.base:
             self.derive(old, label, [young.lits.get(label, TRUE), lit])
         edges = [(role, *edge) for role, ends in young.edges.items() for edge in ends.items()]
@@ -492,6 +518,9 @@ class Grounding:
 
 
 def _are_different(first: GroundNode, second: GroundNode) -> bool:
-    if first.is_value != second.is_value or not first.groups.isdisjoint(second.groups):
+    if not first.groups.isdisjoint(second.groups):
         return True
+    if first.is_value != second.is_value:
+        # A stub may stand for a literal.
+        return not (first.is_stub or second.is_stub)
     return bool(first.is_value and first.term and second.term and differ(first.term, second.term))

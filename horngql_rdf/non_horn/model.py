@@ -18,6 +18,9 @@ from horngql_rdf.non_horn.grounding import Grounding, GroundNode
 from horngql_rdf.non_horn.sample import Obstacle
 from horngql_rdf.non_horn.solver import FALSE, TRUE, Lit
 
+# A model is revised in place if at most one in so many of its trees has changed.
+_REVISED_SHARE = 2
+
 
 class Obstruction(NamedTuple):
     """The obstacle is met wherever all of the body is true."""
@@ -38,11 +41,8 @@ class SolverModel:
         self.grounding, self.true = grounding, true
         self._clauses, self._saturation = grounding.clauses, grounding.saturation
         self._pinned = pinned
-        # For each node that is merged, the oldest node that it is merged with.
-        self._next: dict[GroundNode, GroundNode] = {}
-        for node in grounding.merged:
-            if equal := [other for other, lit in node.same.items() if lit in true]:
-                self._next[node] = min(equal, key=lambda other: other.rank)
+        grounding.extended.clear()
+        self._read_merges()
         self._read()
         while unfit := self._uncopyable() - pinned:
             pinned |= unfit
@@ -51,8 +51,38 @@ class SolverModel:
         self.names: dict[GroundNode, list[GroundNode]] = defaultdict(list)
         self.repairs += self._check_merges()
 
+    def _read_merges(self) -> None:
+        # For each node that is merged, the oldest node that it is merged with.
+        self._next: dict[GroundNode, GroundNode] = {}
+        for node in self.grounding.merged:
+            if equal := [other for other, lit in node.same.items() if lit in self.true]:
+                self._next[node] = min(equal, key=lambda other: other.rank)
+
+    def revise(self, true: set[Lit]) -> bool:
+        """Look for repairs only in the trees where a later assignment differs. False if most do.
+
+        Each repair is entailed, but finding none proves nothing: this is a model no longer.
+        """
+        grounding = self.grounding
+        changed = [x for lit in true ^ self.true for x in grounding.subjects.get(lit, ())]
+        roots = {node.root for node in (*changed, *grounding.extended, *self._unfinished)}
+        if sum(1 for root in roots if root.individual) > self._most_revised:
+            return False
+        self.true = true
+        grounding.extended.clear()
+        self._read_merges()
+        ordered = sorted(roots, key=lambda node: node.rank)
+        for node in closure(ordered, lambda node: self._entered.pop(node, ())):
+            for table in (self.labels, self.blocked, self.borrowed):
+                table.pop(node, None)
+        self._read_trees(ordered)
+        return True
+
+    @property
+    def _most_revised(self) -> int:
+        return len(self.grounding.sample.individuals) // _REVISED_SHARE
+
     def _read(self) -> None:
-        self.repairs: list[Repair] = []
         # The nodes of the model, each with its labels.
         self.labels: dict[GroundNode, Labels] = {}
         self.parents: dict[GroundNode, GroundNode] = {}
@@ -61,19 +91,26 @@ class SolverModel:
         # For a node, the children of others of which it gets copies, and how many.
         self.borrowed: dict[GroundNode, list[tuple[GroundNode, int]]] = defaultdict(list)
         self._lenders: dict[Hashable, dict[Hashable, GroundNode]] = defaultdict(dict)
+        self._roles_down: dict[GroundNode, frozenset[RoleId]] = {}
+        self._blockers: dict[Hashable, GroundNode] = {}
+        self._entered: dict[GroundNode, list[GroundNode]] = defaultdict(list)
+        self._read_trees(self.grounding.roots)
+
+    def _read_trees(self, roots: Sequence[GroundNode]) -> None:
+        self.repairs: list[Repair] = []
         # The nodes that a maximum has too many of.
         self.crowded: set[GroundNode] = set()
-        self._roles_down: dict[GroundNode, frozenset[RoleId]] = {}
+        # The nodes that lack a child, or have too many neighbours.
+        self._unfinished: list[GroundNode] = []
         self._awaited: Counter[Hashable] = Counter()
-        roots = [node for node in self.grounding.roots if self.leader(node) is node]
+        roots = [node for node in roots if node not in self._next]
         for node in roots:
             self._enter(node)
         queue = [node for node in roots if node.individual]
-        blockers: dict[Hashable, GroundNode] = {}
         lacking = []
         for node in queue:
             if node.is_unnamed and node not in self._pinned:
-                blocker = blockers.setdefault(self._situation(node), node)
+                blocker = self._blockers.setdefault(self._situation(node), node)
                 if blocker is not node:
                     self.blocked[node] = blocker
                     continue
@@ -129,6 +166,10 @@ class SolverModel:
         self.grounding.choose(first, body, [self.grounding.equality(first, second)])
 
     def _enter(self, node: GroundNode) -> None:
+        if not node.lits:
+            self.grounding.budget.spend()
+            self.labels[node] = node.base
+            return
         self.grounding.budget.spend(3 + len(node.lits) // 16)
         true = self.true
         more = [label for label, lit in node.lits.items() if lit in true]
@@ -176,6 +217,7 @@ class SolverModel:
                 if child not in self.labels:
                     self._enter(child)
                     self.parents[child] = node
+                    self._entered[node].append(child)
                     if not child.is_value:
                         queue.append(child)
                     self._offer(node, need, child)
@@ -208,6 +250,7 @@ class SolverModel:
                 served.append((need.role, self.labels[lender]))
                 continue
             served.append((need.role, self._saturation.child(node.base, need)))
+            self._unfinished.append(node)
             # The child that another node gets in this round may do for this one too. If earlier
             # ones did not, as many again are made, so that n nodes take log n rounds.
             can_wait = not lenders and not clauses.is_data(need.role)
@@ -223,6 +266,9 @@ class SolverModel:
         """Whether a copy of another node's child would break nothing as a child of this one."""
         self.grounding.budget.spend(2)
         labels = self.labels
+        if child not in labels:
+            # A revision has taken it out.
+            return False
         kind = labels[self.parents[child]], self._roles_down[child], labels[child]
         limits = self._saturation.limits_on_copy(labels[node], *kind)
         if limits is None or not all(self._has_room(node, label) for label in limits):
@@ -266,6 +312,7 @@ class SolverModel:
             found = self.neighbours(node, limit)
             if len(found) > limit.number and not any(map(self._is_given_up, found)):
                 self.crowded.update(found)
+                self._unfinished.append(node)
                 self.repairs.append(partial(self._limit, node, label, found))
 
     def _is_given_up(self, node: GroundNode) -> bool:

@@ -140,9 +140,9 @@ class Neighbourhoods:
         """Let each of these stand for itself alone in the next sample."""
         self._separate.update(terms)
 
-    def reach(self, obstacles: Iterable[Obstacle]) -> int:
-        """How many individuals the obstacles are about."""
-        return sum(len(self._twins.get(term, ())) for term in {x.term for x in obstacles})
+    def concerned(self, obstacles: Iterable[Obstacle]) -> set[Term]:
+        """The individuals that the obstacles are about."""
+        return set().union(*(self._twins.get(term, ()) for term in {x.term for x in obstacles}))
 
     def allow(self, obstacles: Iterable[Obstacle]) -> bool:
         """Give the labels that the obstacles would add outside the sample. False if none is new."""

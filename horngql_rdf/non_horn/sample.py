@@ -1,6 +1,6 @@
 """The part of the data that the solver sees, and what it can ask to see more of."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence, Set
 from typing import Literal, NamedTuple
 
 from horngql_rdf.logic.concepts import Axiom
@@ -17,6 +17,8 @@ class Stub(NamedTuple):
 
     roles: frozenset[RoleId]
     labels: Labels
+    # Those of an individual's stubs that have this are known to differ from each other.
+    is_distinct: bool = False
 
 
 class Individual(NamedTuple):
@@ -46,6 +48,14 @@ class DataSample(NamedTuple):
     rules: Sequence[LabelRule] = ()
     # Literals that are reported as outside their range, and so are no conflict here.
     ill_typed: Container[Term] = ()
+
+    def around(self, terms: Set[Term], constants: Container[Term]) -> "DataSample":
+        """Only the connected parts that stand for one of the terms, and the constants."""
+        touched = (one for one in self.individuals if not terms.isdisjoint(one.twins))
+        parts = {one.component[0] for one in touched}
+        kept = [x for x in self.individuals if x.component[0] in parts or x.term in constants]
+        names = {one.term for one in kept}
+        return self._replace(individuals=kept, edges=[x for x in self.edges if x[0] in names])
 
 
 class Obstacle(NamedTuple):

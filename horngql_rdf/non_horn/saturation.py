@@ -61,6 +61,11 @@ class Saturation:
         return self._extended[key]
 
     @cached_method
+    def clash(self, first: Labels, second: Labels) -> bool:
+        """Whether it is plain that no node has both of two saturated sets."""
+        return BOTTOM in self._close(first, second)
+
+    @cached_method
     def demands(self, labels: Labels) -> Demands:
         clauses = self.clauses
         at_least, at_most = (

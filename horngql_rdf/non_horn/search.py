@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from horngql_rdf.logic.budget import OverBudget
-from horngql_rdf.logic.terms import SAME_AS, Term, Triple
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple
 from horngql_rdf.non_horn.assertions import Assertions
 from horngql_rdf.non_horn.clauses import HUB
 from horngql_rdf.non_horn.data_values import ValueCheck
@@ -24,6 +24,8 @@ from horngql_rdf.non_horn.solver import TRUE, Lit
 
 # After so many failures among so many assumptions, each connected part is looked at by itself.
 FEW_FAILURES, MANY_ASSUMPTIONS = 4, 300
+# The whole sample is read again after so many revisions, since they rest on older parts.
+_MOST_REVISIONS = 20
 
 
 class _Part(NamedTuple):
@@ -53,8 +55,12 @@ class Search:
         self.entailed: set[Obstacle] = set()
         self._assertions = Assertions(grounding)
         self.paths = PathRisks(grounding)
+        # For each model that refutes, the names that it merges and the edges that it adds.
         self._merges: list[set[Triple]] = []
+        self._edges: list[set[Triple]] = []
         self._pinned: set[GroundNode] = set()
+        self._latest: SolverModel | None = None
+        self._revisions = 0
         # The obstacles that are no longer avoided. With any, a model refutes nothing.
         self._accepted: set[Lit] = set()
         self._blocked: set[Lit] = set()
@@ -89,7 +95,7 @@ class Search:
                 self._solver.imply(found[triple], self.open[triple])
             if not self._accepted:
                 self.open = {triple: lit for triple, lit in self.open.items() if triple in found}
-                self._observe(model)
+                self._observe(model, found)
             left = {lit for triple, lit in self.open.items() if triple in found} - self._blocked
             waiting = [lit for lit in waiting if lit in left]
 
@@ -186,21 +192,42 @@ class Search:
     def _read_model(self) -> SolverModel | None:
         """The solver's assignment as a model. If it is none yet, the grounding is repaired."""
         grounding, true = self.grounding, self._solver.true_literals()
-        model = SolverModel(grounding, true, self._pinned)
+        if self._revise(true):
+            return None
+        self._latest = model = SolverModel(grounding, true, self._pinned)
+        self._revisions = 0
         selections = list(self._free_choices(model))
         found = *model.repairs, *self.values.repairs(model)
         repairs = [repair for repair in found if not self._is_accepted(repair)]
         is_read = all(head not in grounding.untried for _, head in selections)
         if is_read and not repairs and grounding.sample.is_whole:
             repairs += (x for x in broken_rules(model) if not self._is_accepted(x))
+        self._apply(selections, repairs)
+        return model if is_read and not repairs else None
+
+    def _revise(self, true: set[Lit]) -> bool:
+        """Repair what has changed since the last assignment. False if no need for that shows.
+
+        Most rounds concern a few individuals, and so only the last has to read the whole sample.
+        """
+        model = self._latest
+        self._revisions += 1
+        if model is None or self._revisions > _MOST_REVISIONS or not model.revise(true):
+            return False
+        selections = list(self._free_choices(model))
+        if not model.repairs and all(x not in self.grounding.untried for _, x in selections):
+            return False
+        self._apply(selections, model.repairs)
+        return True
+
+    def _apply(self, selections: Iterable[tuple[Choice, Lit]], repairs: Iterable[Repair]) -> None:
         for choice, head in selections:
-            grounding.select(choice, head)
+            self.grounding.select(choice, head)
         for repair in repairs:
             if isinstance(repair, Obstruction):
-                grounding.obstruct(*repair)
+                self.grounding.obstruct(*repair)
             else:
                 repair()
-        return model if is_read and not repairs else None
 
     def _is_accepted(self, repair: Repair) -> bool:
         obstacles = self.grounding.obstacles
@@ -216,11 +243,12 @@ class Search:
                 if head not in untried or is_live or not choice.node.is_unnamed:
                     yield choice, head
 
-    def _observe(self, model: SolverModel) -> None:
+    def _observe(self, model: SolverModel, found: Iterable[Triple]) -> None:
         if not self._accepted:
             self.paths.observe(model)
             names = ((x.term, y.term) for x, others in model.names.items() for y in others)
             self._merges.append({(x, SAME_AS, y) for x, y in names if y != HUB})
+            self._edges.append({x for x in found if x[1] not in (TYPE, SAME_AS)})
 
     @property
     def merged_names(self) -> set[Term]:
@@ -228,8 +256,21 @@ class Search:
         fewest: set[Triple] = min((x - self.proved for x in self._merges), key=len, default=set())
         return {name for first, _, second in fewest for name in (first, second)}
 
+    @property
+    def edges_refuted_by_merging(self) -> set[Triple]:
+        """The edges that only models lack which merge one of their ends with no proof.
+
+        That refutes nothing in part of the data: the end gains edges that the sample leaves out.
+        """
+        left = set().union(*self._edges) - self.proved - self.open.keys()
+        for merges, edges in zip(self._merges, self._edges, strict=True):
+            merged = {name for first, _, second in merges - self.proved for name in (first, second)}
+            left = {x for x in left if x in edges or x[0] in merged or x[2] in merged}
+        return left
+
     def _take_candidates(self, model: SolverModel, is_open: Callable[[Triple], bool]) -> None:
-        for triple, reasons in sorted(self._assertions.of(model).items()):
+        found = self._assertions.of(model)
+        for triple, reasons in sorted(found.items()):
             if all(lit == TRUE for lit in reasons):
                 self.proved.add(triple)
             elif is_open(triple):
@@ -237,11 +278,10 @@ class Search:
                 self._candidates[lit] = triple
                 self._solver.imply(reasons, lit)
         self.is_bounded = not self._accepted
-        self._observe(model)
+        self._observe(model, found)
 
 
 def _part_of(node: GroundNode) -> Term:
     """The first name of the connected part that the node is in, or hangs below."""
-    while node.parent:
-        node = node.parent
-    return node.individual.component[0] if node.individual else ""
+    one = node.root.individual
+    return one.component[0] if one else ""

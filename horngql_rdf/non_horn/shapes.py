@@ -13,7 +13,7 @@ from typing import NamedTuple
 from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.non_horn.clauses import ANY, Labels, RoleId
+from horngql_rdf.non_horn.clauses import ANY, Label, Labels, RoleId
 from horngql_rdf.non_horn.labelling import Columns, Labelling
 from horngql_rdf.non_horn.sample import DataSample, Edge, Individual, Stub
 
@@ -47,6 +47,8 @@ class Shapes:
         self._traits: list[frozenset[Hashable]] = [frozenset()]
         self._numbers = {self._traits[0]: 0}
         self._counted: dict[Term, dict[Term, Stub]] = defaultdict(dict)
+        # The individuals of whose counted neighbours it is noted which ones differ.
+        self._compared: set[Term] = set()
         self._links: dict[Term, list[tuple[RoleId, Term]]] = defaultdict(list)
         bounds = [*self._clauses.at_least.values(), *self._clauses.at_most.values()]
         self._most = 1 + max((bound.number for bound in bounds), default=0)
@@ -93,6 +95,11 @@ class Shapes:
                     cut.append((source, target))
             columns = [pair[0] for pair in cut], [pair[1] for pair in cut]
         self._cut(role, columns, list(map(self._labelling.labels.__getitem__, columns[1])))
+        if self._has_large_maximum(role):
+            self._compared.update(columns[0])
+
+    def _has_large_maximum(self, role: RoleId) -> bool:
+        return any(self._clauses.at_most[x].number > 1 for x in self._clauses.counting(role))
 
     def _describe_values(self, role: RoleId, columns: Columns) -> None:
         clauses, labelling = self._clauses, self._labelling
@@ -123,20 +130,44 @@ class Shapes:
         self.distinguish(columns[0], map(cache(lambda has: _Cut(role, has & visible)), labels))
         if not clauses.counting(role):
             return
-        bounds = (*clauses.at_least.values(), *clauses.at_most.values())
-        fillers = frozenset({ANY, *(x.filler for x in bounds if role in clauses.below(x.role))})
-        stubs = map(cache(lambda has: Stub(frozenset({role}), has & fillers)), labels)
+        needs = {x: y.filler for x, y in clauses.at_least.items() if role in clauses.below(y.role)}
+        has_room = all(clauses.at_most[x].number > 1 for x in clauses.counting(role))
+
+        @cache
+        def fillers(own: Labels) -> Labels:
+            # Where there is room, a need that only a choice brings can get a new neighbour.
+            wanted = (needs[label] for label in needs if label in own or not has_room)
+            return frozenset({ANY, *clauses.counted_fillers(role), *wanted})
+
+        seen = map(fillers, map(self._labelling.labels.__getitem__, columns[0]))
+        stubs = map(cache(lambda has, some: Stub(frozenset({role}), has & some)), labels, seen)
         for source, target, new in zip(*columns, stubs, strict=True):
             if (old := self._counted[source].setdefault(target, new)) is not new:
                 self._counted[source][target] = Stub(old.roles | new.roles, old.labels | new.labels)
 
     def _stubs(self, term: Term) -> tuple[Stub, ...]:
         """Past the largest number in the ontology, more neighbours of a kind change nothing."""
-        found = self._counted[term].values() if term in self._counted else ()
+        found: Collection[Stub] = self._counted[term].values() if term in self._counted else ()
         if len(found) < 2:
             return tuple(found)
-        kinds = sorted(Counter(found).items(), key=lambda kind: [*map(sorted, kind[0])])
+        if term in self._compared:
+            found = self._with_differences(self._counted[term])
+        kinds = sorted(Counter(found).items(), key=lambda kind: _order(kind[0]))
         return tuple(x for stub, number in kinds for x in repeat(stub, min(number, self._most)))
+
+    def _with_differences(self, stubs: Mapping[Term, Stub]) -> list[Stub]:
+        """Marks some neighbours whose labels clash in pairs, as those of Ham and Tomato do.
+
+        Then a pizza with three such toppings is seen to have three, with all its edges cut.
+        """
+        labels, clash = self._labelling.labels, self._labelling.saturation.clash
+        distinct: dict[Term, Labels] = {}
+        for term in sorted(filter(labels.__contains__, stubs), key=lambda x: (-len(labels[x]), x)):
+            if len(distinct) < self._most and all(
+                clash(labels[term], x) for x in distinct.values()
+            ):
+                distinct[term] = labels[term]
+        return [Stub(x.roles, x.labels, is_distinct=term in distinct) for term, x in stubs.items()]
 
     def _boundary(self, kind: int) -> Mapping[RoleId, Labels]:
         found: dict[RoleId, Labels] = {}
@@ -202,3 +233,7 @@ class Shapes:
                 edges = frozenset((at[x], role, at[y]) for x in part for role, y in self._links[x])
                 parts[tuple(map(numbers.__getitem__, part)), edges].append(part)
         return found + [list(zip(*copies, strict=True)) for copies in parts.values()]
+
+
+def _order(stub: Stub) -> tuple[list[RoleId], list[Label], bool]:
+    return sorted(stub.roles), sorted(stub.labels), stub.is_distinct

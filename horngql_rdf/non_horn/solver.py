@@ -11,7 +11,7 @@ from itertools import count
 import pysolvers  # type: ignore[import-not-found, import-untyped, unused-ignore]
 from pysat.solvers import Glucose4  # type: ignore[import-untyped, unused-ignore]
 
-from horngql_rdf.logic.budget import Budget
+from horngql_rdf.logic.budget import Budget, OverBudget
 
 # A variable, or the negation of one.
 Lit = int
@@ -42,8 +42,11 @@ class Solver:
             self._sat.set_phases(range(-self._phased - 1, -variables - 1, -1))
             self._phased = variables
         self._budget.spend(5 + len(assumptions) // _PROPAGATIONS_A_STEP)
-        found = None
+        found, start = None, self._paid
         while found is None:
+            # What a large sample adds to the budget is not for one hard problem.
+            if self._paid - start > self._budget.initial:
+                raise OverBudget
             affordable = 1 + self._budget.left // _STEPS_A_CONFLICT
             self._sat.conf_budget(min(affordable, _CONFLICTS_A_SLICE))
             # With `expect_interrupt`, PySAT installs no handler.
