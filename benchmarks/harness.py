@@ -4,6 +4,7 @@ A part is a module with a function `measure(bench) -> str`, which checks its ans
 Markdown. `benchmarks.run.PARTS` lists the parts.
 """
 
+import os
 import shutil
 import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -21,6 +22,9 @@ OURS = (*PYTHON, "-m", "horngql_rdf")
 TIMEOUT = 600
 # Sides that take longer than so many seconds together run only once.
 LONG_ROUND = 30
+
+# Every run is a first run, unless a part gives it a cache of its own. None uses the user's.
+os.environ["HORNGQL_CACHE"] = "off"
 
 _BARE_LOAD = """
 import gzip, sys, pyoxigraph as ox
@@ -104,6 +108,11 @@ class Bench:
 def bare_load(*files: Path) -> Command:
     """Give the baseline: a process that only loads the files into an in-memory pyoxigraph store."""
     return (*PYTHON, "-c", _BARE_LOAD, *files)
+
+
+def with_cache(directory: Path, command: Command) -> Command:
+    """Give the command with a disk cache in the directory."""
+    return ("env", f"HORNGQL_CACHE={directory}", *command)
 
 
 def typical(usages: Sequence[Usage]) -> Usage:

@@ -13,6 +13,9 @@ if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
 # since it walks every imported library and every cached case again and again.
 gc.set_threshold(50_000, 10, 10)
 
+# No test reads or writes the user's cache, and nor does a program that a test starts.
+os.environ["HORNGQL_CACHE"] = "off"
+
 # Each run of Java is short, and so is quicker without its optimising compiler.
 os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
 

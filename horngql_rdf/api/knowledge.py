@@ -12,6 +12,7 @@ from horngql_rdf.api.inputs import NameLike, as_term, several
 from horngql_rdf.api.naming import Labels
 from horngql_rdf.api.retrying import retried
 from horngql_rdf.api.snapshot import Snapshot
+from horngql_rdf.caching.entries import DataCache, OntologyCache, saving
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Diagnostic, about_input, messages
 from horngql_rdf.errors import InputError
@@ -51,8 +52,10 @@ class KnowledgeBase:
         settings: Settings | None = None,
         keep: bool = False,
         reopen: Callable[[], Store] | None = None,
+        cache: DataCache | None = None,
     ) -> None:
         self._theory = theory
+        self._cache = cache or OntologyCache().for_any_data
         self._store = store
         self._prefixes = prefixes
         self._labels = labels
@@ -91,7 +94,9 @@ class KnowledgeBase:
         # The version comes first, so that a change during the reading is noticed next time.
         version = self._store.version()
         store = self._store.current()
-        stated = Stated(self._theory, store, self._prefixes, self._settings, earlier=earlier)
+        findings = self._cache.findings(self._store, version)
+        given = self._theory, store, self._prefixes, self._settings
+        stated = Stated(*given, earlier=earlier, findings=findings)
         return Snapshot(stated, self._prefixes, self._labels, version)
 
     def _current(self) -> Snapshot:
@@ -225,6 +230,7 @@ class KnowledgeBase:
 
         return rewrite_query(self._current().queries(), text, base, strict, self.diagnostics)
 
+    @saving
     def materialise(
         self,
         output: str | os.PathLike[str] | IO[Any] | Graph,

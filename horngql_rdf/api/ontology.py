@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from horngql_rdf.api import inputs
+from horngql_rdf.api.cache_choice import data_cache, ontology_cache
 from horngql_rdf.api.inputs import Data, Graph, NameLike
 from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.naming import (
@@ -18,6 +19,7 @@ from horngql_rdf.api.naming import (
     resolve_class,
     spelled_out,
 )
+from horngql_rdf.caching.entries import ReadOntology, saving
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Code, Diagnostic, about_input, messages
 from horngql_rdf.errors import InputError
@@ -27,7 +29,7 @@ from horngql_rdf.logic.terms import SAME_AS, Term, Triple, is_expression, local_
 from horngql_rdf.owl.axioms import read_statements
 from horngql_rdf.owl.notes import notes_on
 from horngql_rdf.rdf.headers import unmet_imports
-from horngql_rdf.rdf.imports import read_ontology
+from horngql_rdf.rdf.imports import ImportClosure
 from horngql_rdf.rdf.reading import Source
 from horngql_rdf.reasoner.settings import Settings
 
@@ -44,44 +46,28 @@ class Ontology:
 
     Nothing is fetched from the network unless `fetch` is true. With `ignore_imports`, an import
     that is not found counts as empty, and leaves the answers complete.
+
+    With `cache`, what is compiled from files and found out about data is kept on disk for later
+    runs. It is a directory, or true for the one that the command uses.
     """
 
+    @saving
     def __init__(
-        self, *sources: Source | Graph, fetch: bool = False, ignore_imports: bool = False
+        self,
+        *sources: Source | Graph,
+        fetch: bool = False,
+        ignore_imports: bool = False,
+        cache: bool | str | PathLike[str] = False,
     ) -> None:
         if not sources:
             raise InputError("an ontology needs at least one file or graph")
         given: list[Any] = list(sources)
-        found = read_ontology([source for source in given if inputs.is_source(source)], fetch=fetch)
-        files: dict[str, list[Triple]] = {}
-        prefixes: dict[str, str] = {}
-        for document in found.documents:
-            files.setdefault(document.name, []).extend(document.value)
-            prefixes = document.prefixes | prefixes
-        for number, graph in enumerate(x for x in given if not inputs.is_source(x)):
-            quads = inputs.open_store([graph], (), False, False).quads()
-            files[f"graph {number + 1}"] = sorted(quad[:3] for quad in quads)
-            prefixes = inputs.prefixes_of(graph) | prefixes
-        self._name = next(iter(files))
-        with _within_the_stack(self._name):
-            statements = read_statements(files)
-            self._labels = labels_in(statements.triples)
-            names = names_for(prefixes, statements.classes | statements.properties, self._labels)
-            # A graph has no neighbouring files, so its imports must be among what was given.
-            has_graphs = len(found.documents) < len(files)
-            missing = unmet_imports(statements.triples) if has_graphs else found.missing
-            unread = () if ignore_imports else missing
-            self._theory = Theory(statements, names, unread, found.addresses)
         self._ignore_imports = ignore_imports
-        self.diagnostics = about_input(
-            text for document in found.documents for text in document.warnings
-        )
+        self._cache = ontology_cache(cache, given, (fetch, ignore_imports))
+        read = self._cache.read(partial(_read, given, ignore_imports=ignore_imports), fetch=fetch)
+        self._name, self._theory, self._labels = read.name, read.theory, read.labels
+        self.diagnostics = read.diagnostics
         """About the files: an odd encoding, a slightly invalid IRI."""
-        has_facts = any(predicate != SAME_AS for _, predicate, _ in statements.facts)
-        if has_facts and not (statements.axioms or statements.classes or missing):
-            cause = f"{self._name}: has facts and no axioms; is it the ontology?"
-            self.diagnostics += (Diagnostic(Code.NO_AXIOMS, cause),)
-        self.diagnostics += tuple(notes_on(statements, names))
         self.warnings = messages(self.diagnostics)
 
     @property
@@ -119,7 +105,12 @@ class Ontology:
         tell whether it has changed is not read anew for each question, but only after `refresh`.
         """
         chosen = inputs.as_terms(graphs)
-        reopen = partial(inputs.open_store, data, chosen, fetch, not merge_graphs)
+        settings = Settings(
+            unique_names, skip_checks, case_budget, self._ignore_imports, assume_consistent
+        )
+        cache = data_cache(self._cache, data, settings, (tuple(chosen), fetch))
+        opening = partial(inputs.open_store, data, chosen, fetch, not merge_graphs)
+        reopen = partial(cache.open, opening)
         store = reopen()
         prefixes = inputs.prefixes_of(data[0] if data else None) | inputs.prefixes_of(store)
         knowledge = KnowledgeBase(
@@ -129,11 +120,10 @@ class Ontology:
             self._labels,
             self.diagnostics,
             inputs.term_maker(data),
-            Settings(
-                unique_names, skip_checks, case_budget, self._ignore_imports, assume_consistent
-            ),
+            settings,
             keep,
             reopen if all(map(inputs.is_path, data)) else None,
+            cache,
         )
         if knowledge._snapshot.stated.in_data.ignored and not self._theory.statements.axioms:
             raise InputError(
@@ -142,6 +132,7 @@ class Ontology:
             )
         return knowledge
 
+    @saving
     def rewrite(
         self,
         cls: NameLike,
@@ -166,6 +157,7 @@ class Ontology:
         asked = None if individual is None else self._individual(inputs.as_text(individual), name)
         return queries.text(name, to, asked, repeatable_elements=repeatable_elements)
 
+    @saving
     def rewrite_query(
         self, text: str, *, base: NameLike | None = None, strict: bool = False
     ) -> RewrittenQuery:
@@ -174,11 +166,13 @@ class Ontology:
 
         return rewrite_query(self._queries, text, base, strict, self.diagnostics)
 
+    @saving
     def automaton(self, cls: NameLike) -> dict[str, Any]:
         """The class's DL automaton as plain data, for drawing: start, states and transitions."""
         queries, name = self._queries_with(cls)
         return queries.drawing(name)
 
+    @saving
     def check(self) -> Report:
         """What is used and what is not, and which classes get one query."""
         from horngql_rdf.api.report import report_on
@@ -224,6 +218,34 @@ class Ontology:
         if beside is None or is_expression(beside):
             beside = min(theory.statements.classes | theory.statements.properties, default="")
         return theory.names.prefixes.get("", beside.removesuffix(local_name(beside))) + text
+
+
+def _read(given: list[Any], closure: ImportClosure, *, ignore_imports: bool) -> ReadOntology:
+    found = closure.of([source for source in given if inputs.is_source(source)])
+    files: dict[str, list[Triple]] = {}
+    prefixes: dict[str, str] = {}
+    for document in found.documents:
+        files.setdefault(document.name, []).extend(document.value)
+        prefixes = document.prefixes | prefixes
+    for number, graph in enumerate(x for x in given if not inputs.is_source(x)):
+        quads = inputs.open_store([graph], (), False, False).quads()
+        files[f"graph {number + 1}"] = sorted(quad[:3] for quad in quads)
+        prefixes = inputs.prefixes_of(graph) | prefixes
+    name = next(iter(files))
+    with _within_the_stack(name):
+        statements = read_statements(files)
+        labels = labels_in(statements.triples)
+        names = names_for(prefixes, statements.classes | statements.properties, labels)
+        # A graph has no neighbouring files, so its imports must be among what was given.
+        has_graphs = len(found.documents) < len(files)
+        missing = unmet_imports(statements.triples) if has_graphs else found.missing
+        theory = Theory(statements, names, () if ignore_imports else missing, found.addresses)
+    diagnostics = about_input(text for document in found.documents for text in document.warnings)
+    has_facts = any(predicate != SAME_AS for _, predicate, _ in statements.facts)
+    if has_facts and not (statements.axioms or statements.classes or missing):
+        cause = f"{name}: has facts and no axioms; is it the ontology?"
+        diagnostics += (Diagnostic(Code.NO_AXIOMS, cause),)
+    return ReadOntology(name, theory, labels, (*diagnostics, *notes_on(statements, names)))
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Any, TypeVar, cast
 
+from horngql_rdf.caching.entries import saving
 from horngql_rdf.errors import StoreError
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -15,7 +16,8 @@ def retried(question: Method) -> Method:
     """Repeat a method of `KnowledgeBase` that fails to read a store which has changed meanwhile.
 
     Oxigraph opens a file when it first needs it, and a writer may have replaced it by then. The
-    method must start from the store as it is, and leave nothing behind when it fails.
+    method must start from the store as it is, and leave nothing behind when it fails. After the
+    last try, its work goes to the disk cache.
     """
 
     @wraps(question)
@@ -31,7 +33,7 @@ def retried(question: Method) -> Method:
                     raise
         return question(self, *arguments, **named)
 
-    return cast(Method, asking)
+    return cast(Method, saving(asking))
 
 
 def _reusable(argument: object) -> object:

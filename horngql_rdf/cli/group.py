@@ -33,6 +33,7 @@ COMMANDS = (
     "serve",
     "compare",
     "shapes",
+    "cache",
 )
 _STATUS = {
     InconsistentError: ExitStatus.INCONSISTENT,

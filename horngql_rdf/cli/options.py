@@ -11,6 +11,7 @@ import click
 
 import horngql_rdf
 from horngql_rdf import HornGQLError, InputError, KnowledgeBase, Ontology
+from horngql_rdf.caching.entries import saving_afterwards
 from horngql_rdf.cli import console
 from horngql_rdf.stores.oxigraph import is_store
 
@@ -35,6 +36,7 @@ class Inputs:
     skip_checks: bool = False
     assume_consistent: bool = False
     case_budget: int | None = None
+    no_cache: bool = False
 
     def __post_init__(self) -> None:
         if len([given for given in (self.data, self.store, self.endpoint) if given]) > 1:
@@ -55,7 +57,12 @@ class Inputs:
     def ontology(self) -> Ontology:
         with console.progress("reading the ontology"):
             files = self.tbox, *self.ontologies
-            return Ontology(*files, fetch=self.fetch, ignore_imports=self.ignore_imports)
+            return Ontology(
+                *files,
+                fetch=self.fetch,
+                ignore_imports=self.ignore_imports,
+                cache=not self.no_cache,
+            )
 
     def knowledge(
         self, ontology: Ontology | None = None, *, graph_names: bool = False
@@ -174,13 +181,15 @@ def with_inputs(data: Callable[[Command], Command] | None = None) -> Callable[[C
             metavar="STEPS",
             help="The most steps for reasoning by cases. 0 turns it off.",
         ),
+        click.option("--no-cache", is_flag=True, help="Neither read nor write the disk cache."),
     ]
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def bundled(**given: Any) -> Any:
             inputs = Inputs(**{field.name: given.pop(field.name) for field in fields(Inputs)})
-            return command(inputs=inputs, **given)
+            with saving_afterwards():
+                return command(inputs=inputs, **given)
 
         result: Command = bundled
         for parameter in reversed(parameters):

@@ -12,6 +12,7 @@ import click
 
 from horngql_rdf import Endpoint, InconsistentError, InputError, KnowledgeBase, Ontology
 from horngql_rdf.api.inputs import as_terms
+from horngql_rdf.caching.entries import saving_afterwards
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Command, Inputs
 from horngql_rdf.server.limits import Limits
@@ -169,6 +170,8 @@ def serve(inputs: Inputs, strict: bool, ignore_conflicts: bool, **given: Any) ->
             raise InconsistentError(f"{error}\n{hint}") from None
 
 
+# The cache is written after loading. Workers never write to it, so no request waits for that.
+@saving_afterwards()
 def _load(inputs: Inputs, strict: bool, ignore_conflicts: bool, max_age: float) -> "QueryService":
     from horngql_rdf.server.service import QueryService
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from horngql_rdf.compilation.cache import cached
@@ -44,9 +44,21 @@ class QueryScope:
     is_basic: bool
 
 
-@cached()
+@dataclass(frozen=True)
+class _Request:
+    scope: QueryScope
+    # The theory determines it, so it is no part of the cache's key.
+    own: OwnEvaluator = field(compare=False)
+
+
 def rewriter_for(theory: Theory, scope: QueryScope, own: OwnEvaluator) -> Rewriter:
     """Its queries assume the ontology's facts. Raises NoRewritingError."""
+    return _rewriter(theory, _Request(scope, own))
+
+
+@cached()
+def _rewriter(theory: Theory, request: _Request) -> Rewriter:
+    scope, own = request.scope, request.own
     form, signature = theory.form, scope.signature
     goals = (*sorted(scope.goals), THING) if scope.goals else theory.goals
     is_single = scope.goals is not None and len(scope.goals) == 1

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from horngql_rdf.compilation.cache import Cache, cached
 from horngql_rdf.errors import NoRewritingError
@@ -51,10 +52,16 @@ class Theory:
         self.goals = (*sorted(statements.classes), NOTHING, THING)
         self.cache = Cache()
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"cache": self.cache.compiled.pickled(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, cache=Cache(state["cache"]))
+
     @cached_property
     def form(self) -> NormalForm:
         """Made on first use, since data with assertions of its own gets another theory."""
-        with stage("compiling the ontology"):
+        with stage("compiling the ontology"), self.original.cache.unsaved.running():
             return normalise(self.statements.axioms, self._chains_as_rules)
 
     @property
@@ -101,10 +108,20 @@ class Theory:
         """Whether the class is the ontology's, rather than one that only the data has."""
         return name in self.statements.classes or name in (THING, NOTHING)
 
-    @cached_property
+    @property
+    @cached()
     def vocabulary(self) -> tuple[set[Name], set[Term]]:
         """The classes and the properties in the rules. The caller must not change them."""
         return r.vocabulary(self.rules)
+
+    @cached_property
+    def nominals(self) -> set[Term]:
+        """The individuals and literals in the rules."""
+        return r.nominals(self.rules)
+
+    @cached_property
+    def differences(self) -> tuple[Axiom, ...]:
+        return tuple(axiom for axiom in self.statements.axioms if axiom.kind == "DifferentFrom")
 
     def extended(self, more: Statements, axioms: Collection[Axiom]) -> "Theory":
         """This theory with some axioms of other statements, and the vocabulary of those."""

@@ -51,7 +51,7 @@ def terms_of(theory: Theory) -> tuple[set[Name], set[Term], set[Term]]:
     return (
         {x for x in items if isinstance(x, str) and not r.is_invented(x)},
         properties | {x.name for x in items if isinstance(x, Role)},
-        r.nominals(theory.rules),
+        theory.nominals,
     )
 
 
@@ -69,7 +69,7 @@ def workload_for(theory: Theory, in_use: Signature) -> Workload:
         holders = {rule.sub for rule in theory.rules if isinstance(rule, r.Value | r.Loop)}
         goals = *goals, *sorted({*theory.named_goals, *holders} - {*goals})
     can_add = bool(leftovers) or not all(_only_finds_conflicts(rule, theory) for rule in named)
-    has_differences = any(axiom.kind == "DifferentFrom" for axiom in theory.statements.axioms)
+    has_differences = bool(theory.differences)
     can_conflict = NOTHING in classes or has_differences or bool(named or ranges)
     needs_checks = can_add or can_conflict or tests_values
     return Workload(signature, goals, named, leftovers, ranges, tests_values, can_add, needs_checks)

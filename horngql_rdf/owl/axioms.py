@@ -11,6 +11,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.graphs import closure
+from horngql_rdf.logic.pickling import LazyFields
 from horngql_rdf.logic.rules import invented, is_invented
 from horngql_rdf.logic.terms import (
     NAMED_INDIVIDUAL,
@@ -44,8 +45,10 @@ _PARTS = v.LIST | v.CONSTRAINTS | v.ANNOTATIONS
 
 
 @dataclass(frozen=True)
-class Statements:
+class Statements(LazyFields):
     """What some files say, sorted by its part in reasoning."""
+
+    LAZY = (("triples",), ("axioms",))
 
     triples: tuple[Triple, ...]
     axioms: tuple[Axiom, ...]

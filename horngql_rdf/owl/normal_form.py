@@ -4,11 +4,13 @@
 add what the axioms say together about unnamed individuals and values.
 """
 
+import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from horngql_rdf.logic.concepts import Axiom, Concept
 from horngql_rdf.logic.named_rules import NamedRule
+from horngql_rdf.logic.pickling import LazyFields
 from horngql_rdf.logic.rules import Name, Rule, Rules
 from horngql_rdf.owl.consequences import add_consequences
 from horngql_rdf.owl.edge_tests import add_edge_tests
@@ -20,7 +22,9 @@ from horngql_rdf.owl.unnamed_values import add_unnamed_values
 
 
 @dataclass(frozen=True)
-class NormalForm:
+class NormalForm(LazyFields):
+    LAZY = (("rules", "meanings", "derived", "all_rules", "horn_rules", "basic_rules"),)
+
     # The rules that each restate a part of one axiom, with the first axiom that gave it.
     rules: Mapping[Rule, Axiom]
     leftovers: tuple[Leftover, ...]
@@ -36,6 +40,8 @@ class NormalForm:
     # rules without those that rule out members of unions, and without those for equality as well.
     horn_rules: Rules
     basic_rules: Rules
+    # Another run may invent other names, so a result that is kept names the form that it is for.
+    identity: bytes = field(default_factory=lambda: os.urandom(16), compare=False)
 
 
 def normalise(axioms: Iterable[Axiom], chains_as_rules: bool = False) -> NormalForm:

@@ -32,11 +32,7 @@ class OntologyFiles:
 
 
 def read_ontology(sources: Sequence[Source], *, fetch: bool = False) -> OntologyFiles:
-    """Read the given sources in their order, and then their imports, each file once."""
-    closure = _Closure(fetch)
-    for source in sources:
-        closure.add(source)
-    return closure.complete()
+    return ImportClosure(fetch).of(sources)
 
 
 @dataclass
@@ -51,7 +47,9 @@ class _File:
         self.document = replace(self.document, warnings=(*self.document.warnings, warning))
 
 
-class _Closure:
+class ImportClosure:
+    """The reading of one ontology."""
+
     def __init__(self, fetch: bool) -> None:
         self._fetch = fetch
         self._files: list[_File] = []
@@ -66,19 +64,29 @@ class _Closure:
         self._failed: set[Path | str] = set()
         self._downloads = 0
 
-    def add(self, source: Source) -> None:
+    def of(self, sources: Sequence[Source]) -> OntologyFiles:
+        """Read the given sources in their order, and then their imports, each file once."""
+        for source in sources:
+            self._add(source)
+        return self._complete()
+
+    def read(self, source: Source) -> tuple[Document[list[Triple]], Header]:
+        document = parse(source, self._triples, fetch=self._fetch)
+        triples, blanks = document.value
+        blanks.commit()
+        read = Document(triples, document.name, document.prefixes, document.warnings)
+        return read, Header.of(triples)
+
+    def _add(self, source: Source) -> None:
         path = local_path(source)
         path = path if path and os.path.isfile(path) else None
         if path and path.parent in (Path("/dev"), Path("/dev/fd")):  # a redirected file
             path = path.resolve()
         if path and path.resolve() in self._paths:
             return
-        document = parse(source, self._triples, fetch=self._fetch)
-        triples, blanks = document.value
-        blanks.commit()
-        header, remote = Header.of(triples), is_web(document.name)
-        read = Document(triples, document.name, document.prefixes, document.warnings)
-        self._files.append(_File(read, header, path, remote))
+        document, header = self.read(source)
+        remote = is_web(document.name)
+        self._files.append(_File(document, header, path, remote))
         self._known |= header.names
         if path:
             self._paths.add(path.resolve())
@@ -103,7 +111,7 @@ class _Closure:
             ] = None
         return list(triples), blanks
 
-    def complete(self) -> OntologyFiles:
+    def _complete(self) -> OntologyFiles:
         missing: dict[str, Term] = {}
         for file in self._files:  # the list grows as imports are found
             for iri in file.header.imports:
@@ -134,7 +142,7 @@ class _Closure:
             if location in self._failed:
                 continue
             try:
-                self.add(location)
+                self._add(location)
             except InputError as error:
                 self._failed.add(location)
                 importer.warn(f"{importer.document.name}: the import {iri} failed: {error}")

@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -81,8 +82,24 @@ def local_path(source: Source) -> Path | None:
     return Path(location)
 
 
+_opened: ContextVar[list[Source] | None] = ContextVar("opened", default=None)
+
+
+@contextmanager
+def listing_opened() -> Iterator[list[Source]]:
+    """Give a list that receives each source that is opened meanwhile."""
+    opened: list[Source] = []
+    token = _opened.set(opened)
+    try:
+        yield opened
+    finally:
+        _opened.reset(token)
+
+
 @contextmanager
 def open_bytes(source: Source, *, fetch: bool) -> Iterator[Bytes]:
+    if (opened := _opened.get()) is not None:
+        opened.append(source)
     with ExitStack() as stack:
         path = local_path(source)
         if source == "-":

@@ -112,7 +112,7 @@ def _asserts_nothing(store: Store, signs: frozenset[Term]) -> bool:
 
 
 # Each question reads a live store anew, and must not compile the same ontology again.
-@cached(most=2, transient=True)
+@cached(most=2, of_data=True)
 def _with_assertions(theory: Theory, triples: tuple[Triple, ...]) -> tuple[Theory, list[Axiom]]:
     """The ontology with the assertions among the triples, and their axioms that it lacks."""
     own = theory.statements

@@ -41,6 +41,8 @@ class Cases:
     proved: frozenset[Triple] = frozenset()
     # Why the solver may not have been given all the facts.
     gaps: tuple[Gap, ...] = ()
+    # The budget and the tracked properties of each run so far.
+    runs: tuple[tuple[int, frozenset[Term]], ...] = ()
 
     def further(self, *, thorough: bool, properties: Collection[Term] | None) -> "Cases":
         """With as much decided as the budget allows. It is this one if no run could add to it.
@@ -61,17 +63,26 @@ class Cases:
         return replace(cases, tracked=cases.tracked | wanted)._solved()
 
     def _solved(self) -> "Cases":
+        """After one more run of the solver, or with what the same runs found in an earlier one."""
+        problem, runs = self.problem, (*self.runs, (self.steps, self.tracked))
+        outcome, proved, gaps, widened_by = problem.horn.kept("cases", self._run, runs)
+        if widened_by:
+            problem = problem.with_vocabulary_of(widened_by) or problem
+        return replace(self, problem=problem, outcome=outcome, proved=proved, gaps=gaps, runs=runs)
+
+    def _run(self) -> tuple[CaseOutcome, frozenset[Triple], tuple[Gap, ...], set[Term]]:
+        """The new fields, and the merged names whose vocabulary the problem was widened by."""
         from horngql_rdf.non_horn.decision import decide
 
         problem, known, tracked = self.problem, self.outcome, sorted(self.tracked)
+        widened_by: set[Term] = set()
         with stage("reasoning by cases"):
             found = decide(problem.source, problem.data, self.steps, tracked)
             if found.merged and (wider := problem.with_vocabulary_of(set(found.merged))):
-                problem, known = wider, CaseOutcome(possible=None)
+                problem, known, widened_by = wider, CaseOutcome(possible=None), set(found.merged)
                 found = decide(problem.source, problem.data, self.steps, tracked)
         proved = self.proved.union(_beyond_horn(problem.horn, set(found.proved) - self.proved))
-        outcome, gaps = known.narrowed(found), tuple(problem.gaps)
-        return replace(self, problem=problem, outcome=outcome, proved=proved, gaps=gaps)
+        return known.narrowed(found), proved, tuple(problem.gaps), widened_by
 
     @property
     def exhaustion(self) -> Gap | None:

@@ -1,10 +1,11 @@
 """What the automaton gives on one set of facts that no longer changes."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+from horngql_rdf.compilation.findings import Findings
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.facts import Facts
@@ -12,22 +13,40 @@ from horngql_rdf.evaluation.individuals import individuals
 from horngql_rdf.evaluation.programs import EvaluatedProgram, evaluated
 from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.rules import Name, Signature, nominals
+from horngql_rdf.logic.rules import Name, Signature
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, is_literal, is_reserved
 from horngql_rdf.owl.axioms import is_class_assertion
+from horngql_rdf.rewriting.pipeline import Program
 
 if TYPE_CHECKING:
     from horngql_rdf.evaluation.in_store import InStore
     from horngql_rdf.evaluation.top_down import TopDown
     from horngql_rdf.stores.oxigraph import OxigraphStore
 
+T = TypeVar("T")
+
+
+class Addition(NamedTuple):
+    """The arguments of one call of `HornAnswers.extended`."""
+
+    triples: tuple[Triple, ...]
+    merged: tuple[tuple[Term, tuple[Term, ...]], ...]
+
 
 class HornAnswers:
     """All questions share one automaton, with the `goals` as its states."""
 
     def __init__(
-        self, theory: Theory, facts: Facts, signature: Signature, goals: tuple[Name, ...]
+        self,
+        theory: Theory,
+        facts: Facts,
+        signature: Signature,
+        goals: tuple[Name, ...],
+        findings: Findings | None = None,
+        additions: tuple[Addition, ...] = (),
     ) -> None:
+        """The facts are those of the data that `findings` is about, with the `additions`."""
+        self._findings, self.additions = findings or Findings(), additions
         self.theory, self.facts, self.signature, self._goals = theory, facts, signature, goals
         self._narrow: dict[Term, Evaluation] = {}
         self._top_down: dict[Evaluation, TopDown] = {}
@@ -40,16 +59,38 @@ class HornAnswers:
         signature = Signature(
             self.signature.classes | {value for _, name, value in triples if name == TYPE},
             self.signature.properties | ({name for _, name, _ in triples} - {TYPE, SAME_AS}),
-            facts.aliases_among(nominals(self.theory.rules)),
+            facts.aliases_among(self.theory.nominals),
         )
-        return HornAnswers(self.theory, facts, signature, self._goals)
+        groups = tuple((node, tuple(others)) for node, others in (merged or {}).items())
+        additions = *self.additions, Addition(tuple(triples), groups)
+        return HornAnswers(self.theory, facts, signature, self._goals, self._findings, additions)
+
+    def with_additions(self, additions: Iterable[Addition]) -> "HornAnswers":
+        now = self
+        for triples, merged in additions:
+            now = now.extended(triples, {node: list(others) for node, others in merged})
+        return now
+
+    def kept(self, name: str, make: Callable[[], T], key: Hashable = ()) -> T:
+        """A result of work on all these facts, which an earlier run may have found."""
+        return self._findings.keep(self.theory, name, make, (self.additions, key))
 
     @cached_property
     def whole(self) -> EvaluatedProgram | NoRewritingError:
+        made: list[EvaluatedProgram] = []
+
+        def compiled() -> Program:
+            made.append(evaluated(self.theory, self._goals, self.signature, self.facts))
+            return made[0].program
+
         try:
-            return evaluated(self.theory, self._goals, self.signature, self.facts)
+            # A program is large, and only that of the last stage is wanted again.
+            program = self._findings.keep(self.theory, "program", compiled, self.additions, most=1)
         except NoRewritingError as error:
             return error
+        if made:
+            return made[0]
+        return EvaluatedProgram(program, Evaluation(program.automaton, self.facts))
 
     def evaluation(self, name: Term) -> Evaluation:
         """An evaluation that has a state for the ontology's class."""

@@ -20,7 +20,7 @@ from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_res
 from horngql_rdf.non_horn.audit import Violation, merged_but_different
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
-from horngql_rdf.reasoner.horn import HornAnswers
+from horngql_rdf.reasoner.horn import Addition, HornAnswers
 from horngql_rdf.reasoner.misspellings import emptiness
 from horngql_rdf.reasoner.rule_warnings import large_merges, unfinished_rules
 from horngql_rdf.reasoner.stated import Stated
@@ -66,7 +66,7 @@ class Reasoner:
         if self.start.work.tests_values and not self.settings.skip_checks:
             from horngql_rdf.reasoner.literal_checks import undecided_values
 
-            found += undecided_values(self.horn, self.names)
+            found += self.horn.kept("values", lambda: list(undecided_values(self.horn, self.names)))
         return found
 
     @cached_property
@@ -128,15 +128,10 @@ class Saturated(Reasoner):
 
     def __init__(self, start: Stated) -> None:
         work, settings = start.work, start.settings
-        horn = HornAnswers(start.theory, start.facts, work.signature, work.goals)
+        horn = HornAnswers(start.theory, start.facts, work.signature, work.goals, start.findings)
         derived = Derived(start.theory.form.named_rules)
         if work.named_rules and not settings.skip_checks:
-            from horngql_rdf.reasoner.saturation import saturate
-
-            used = start.in_use.properties
-            horn = saturate(
-                horn, work.named_rules, used, derived, unique_names=settings.unique_names
-            )
+            horn, derived = _saturated(start, horn)
         super().__init__(start, horn, derived)
         self.saturated = self
         self._furthest: Decided | None = None
@@ -144,14 +139,17 @@ class Saturated(Reasoner):
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
         """The merges of individuals that differ, and of two values."""
-        axioms = (*self.theory.statements.axioms, *self.derived.differences)
+        axioms = (*self.theory.differences, *self.derived.differences)
         clashes = (Violation(x.axiom, x.individual, x.others) for x in self.derived.clashes)
         return *merged_but_different(axioms, self.facts.node), *clashes
 
     @cached_property
     def has_conflict(self) -> bool:
         """Whether the Horn axioms and the rules find one. Reasoning by cases may find more."""
-        return self.horn.accepted(NOTHING) != set() or bool(self.violations)
+        horn = self.horn
+        return horn.kept(
+            "conflict", lambda: horn.accepted(NOTHING) != set() or bool(self.violations)
+        )
 
     @cached_property
     def ill_typed_values(self) -> list[tuple[Axiom, Triple]]:
@@ -160,7 +158,8 @@ class Saturated(Reasoner):
             return []
         from horngql_rdf.reasoner.literal_checks import outside_their_range
 
-        return outside_their_range(self.horn, self.start.work.value_ranges)
+        ranges = self.start.work.value_ranges
+        return self.horn.kept("ranges", lambda: outside_their_range(self.horn, ranges))
 
     def decided(
         self, *, thorough: bool = False, properties: Collection[Term] | None = ()
@@ -188,6 +187,22 @@ class Saturated(Reasoner):
 
         ill_typed = [triple for _, triple in self.ill_typed_values]
         return Cases(CaseProblem(self.horn, self.stated, self.settings, ill_typed))
+
+
+def _saturated(start: Stated, horn: HornAnswers) -> tuple[HornAnswers, Derived]:
+    """Run the rules on named individuals, or repeat what they added in an earlier run."""
+    made: list[HornAnswers] = []
+
+    def run() -> tuple[tuple[Addition, ...], Derived]:
+        from horngql_rdf.reasoner.saturation import saturate
+
+        rules, used = start.work.named_rules, start.in_use.properties
+        derived = Derived(start.theory.form.named_rules)
+        made.append(saturate(horn, rules, used, derived, unique_names=start.settings.unique_names))
+        return made[0].additions, derived
+
+    additions, derived = horn.kept("rules", run)
+    return made[0] if made else horn.with_additions(additions), derived
 
 
 class Decided(Reasoner):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 
+from horngql_rdf.compilation.findings import Findings
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.compilation.workload import terms_of, workload_for
 from horngql_rdf.evaluation.facts import Facts
@@ -20,6 +21,7 @@ class Stated:
 
     It and the later stages remember what they have read, so the store must not change meanwhile.
     `earlier` is that of the last question, on data that cannot tell whether it has changed.
+    `findings` may hold what an earlier run found out about this same data.
     """
 
     def __init__(
@@ -30,8 +32,10 @@ class Stated:
         settings: Settings | None = None,
         *,
         earlier: "Stated | None" = None,
+        findings: Findings | None = None,
     ) -> None:
         self.ontology = ontology
+        self.findings = findings or Findings()
         self.settings = settings or Settings()
         own = ontology.names
         more = {key: iri for key, iri in (prefixes or {}).items() if key not in own.prefixes}
@@ -41,7 +45,9 @@ class Stated:
             self.facts = data if isinstance(data, Facts) else facts_with(ontology, store)
             self.in_data = axioms_in_data(store, ontology, skip_checks=self.settings.skip_checks)
             theory = self.in_data.theory
-            self.in_use = self.facts.signature(*terms_of(theory))
+            self.in_use = self.findings.keep(
+                theory, "in use", lambda: self.facts.signature(*terms_of(theory))
+            )
             """The ontology's classes and properties that the facts use."""
         work = workload_for(theory, self.in_use)
         if not theory.can_compile_chains(work.goals, work.signature):
@@ -73,7 +79,11 @@ class Stated:
             return SpellingWarnings()
         if self._spelling is None:
             statements, store = self.theory.statements, self.facts.store
-            self._spelling = compare_vocabularies(statements, store, self.in_use)
+            self._spelling = self.findings.keep(
+                self.theory,
+                "spelling",
+                lambda: compare_vocabularies(statements, store, self.in_use),
+            )
         return self._spelling
 
 

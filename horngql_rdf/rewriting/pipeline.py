@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget, OverBudget
+from horngql_rdf.logic.pickling import LazyFields
 from horngql_rdf.logic.rules import Item, Name, Rules, Signature
 from horngql_rdf.rewriting import existentials
 from horngql_rdf.rewriting.chains import remove_chains
@@ -19,7 +20,9 @@ from horngql_rdf.rewriting.values import remove_values
 
 
 @dataclass(frozen=True)
-class Program:
+class Program(LazyFields):
+    LAZY = (("datalog",),)
+
     datalog: Rules
     automaton: Automaton
     # Its answers are right on any facts, but complete only on those that it was made for.

@@ -67,6 +67,11 @@ class Rewriter:
         self._same_as = same_as
         self._plain = self._route(automaton)
         self._simplify = partial(simplify, evaluate=evaluate, consistent=consistent)
+        self._arguments = automaton, evaluate, consistent, same_as, richer
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """A copy starts afresh, so that its queries do not depend on those asked for before."""
+        return Rewriter, self._arguments
 
     @cached_property
     def _ordered(self) -> Automaton | None:

@@ -1,0 +1,1 @@
+"""The disk cache: its directory, and how an entry knows that its inputs are unchanged."""
