@@ -124,7 +124,6 @@ class StoreClosure:
         derived = space.store.select("?class", space.in_result("?x a ?class"))
         inhabited = sorted(filter(is_writable, {*derived, *space.data.in_use(classes, ())}))
         hierarchy = ClassHierarchy(self._reasoner, inhabited)
-        gaps = hierarchy.add_by_cases()
         pairs = [
             (parent, name)
             for name in inhabited
@@ -137,7 +136,7 @@ class StoreClosure:
         for parent, name in pairs:
             has_subclass = space.in_data_or_result(f"?x a {written(name)}")
             space.retract(f"?x a {written(parent)}", f"FILTER EXISTS {{ {has_subclass} }}")
-        return gaps
+        return hierarchy.gaps()
 
     def _keep_selected(self) -> None:
         space, selection = self._space, self._selection

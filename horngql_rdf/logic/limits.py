@@ -84,9 +84,6 @@ UNNAMED_TYPE_STEPS = Limit("unnamed-type-steps", 60_000_000, Code.UNFOLLOWED_PAT
 PROBE_ROUNDS = Limit(
     "probe-rounds", 400, Code.OPEN_HIERARCHY, "the hierarchy was not settled in {} rounds"
 )
-CLASSES_CHECKED_ALONE = Limit(
-    "classes-checked-alone", 1_000, Code.OPEN_HIERARCHY, "only {} classes are checked one by one"
-)
 DISJOINT_PAIRS = Limit(
     "disjoint-pairs",
     50_000,

@@ -19,10 +19,17 @@ from horngql_rdf.non_horn.model import Obstruction, Repair, SolverModel
 from horngql_rdf.non_horn.sample import SOMETHING, Obstacle
 from horngql_rdf.non_horn.solver import TRUE, Lit
 
+# Starts the term of an individual that is only supposed, and to which no rule or key applies.
+SUPPOSED = "?supposed"
+
 
 def broken_rules(model: SolverModel) -> Iterator[Repair]:
     for rule in model.grounding.clauses.rules:
         yield from _Matcher(model, rule).repairs()
+
+
+def _is_name(term: Term) -> bool:
+    return term not in ("", HUB, SOMETHING) and not term.startswith(SUPPOSED)
 
 
 class _Matcher(BodyMatcher[Lit]):
@@ -32,7 +39,7 @@ class _Matcher(BodyMatcher[Lit]):
         self._head_variables = s.variables(rule.rule.head)
         # A name that is merged stands for the same node as its leader, and so is left out.
         named = (node for node in model.grounding.named.values() if node in model.labels)
-        self._names = [x.term for x in named if x.individual and x.term not in (HUB, SOMETHING)]
+        self._names = [x.term for x in named if x.individual and _is_name(x.term)]
         self._undecided: list[list[Lit]] = []
 
     def repairs(self) -> Iterator[Repair]:
@@ -117,7 +124,7 @@ class _Matcher(BodyMatcher[Lit]):
             if end is not None:
                 edges = {named[end]: edges[named[end]]} if named.get(end) in edges else {}
             for other, lit in edges.items():
-                is_named = other.term not in ("", HUB, SOMETHING) and other in self._model.labels
+                is_named = _is_name(other.term) and other in self._model.labels
                 if is_named and lit in self._model.true:
                     yield (other.term, term) if backwards else (term, other.term), lit
 

@@ -1,162 +1,172 @@
 """The entailed hierarchy of named classes, found by asking about one fresh member of each.
 
 With `Chair ≡ Person ⊓ ∃headOf.Department`, a fresh Chair turns out to be a Person. So Person is
-above Chair, although no rdfs:subClassOf triple says so.
+above Chair, although no rdfs:subClassOf triple says so. The Horn rules come first, and the solver
+follows only where an axiom that they do not use in full can apply.
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Mapping
-from functools import cache
 
 from horngql_rdf.diagnostics import Code, Gap
-from horngql_rdf.errors import counted
-from horngql_rdf.logic import limits
+from horngql_rdf.errors import NoRewritingError, counted
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.budget import OverBudget
+from horngql_rdf.logic.families import Family
+from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term
-from horngql_rdf.reasoner.probes import Probes, can_interact, depends_on_data, supposing
+from horngql_rdf.rdf.progress import stage
+from horngql_rdf.reasoner.probes import Probes, decide_by_cases, supposed_work
 from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.rewriting.subsumers import Subsumers
 
-# For each class, some classes that may be above it.
-Candidates = dict[Term, set[Term]]
+Related = Mapping[Term, set[Term]]
 
 
 class ClassHierarchy:
-    """What the Horn axioms imply among the given classes, and more after `add_by_cases`.
+    """The classes above each of `classes`, which may include owl:Thing.
 
-    Raises NoRewritingError where the ontology is too costly to compile.
+    With `candidates`, the solver tries only those superclasses of each class, and takes the class
+    to be satisfiable. A `thorough` one has the larger budget of `check`.
     """
 
-    def __init__(self, reasoner: Reasoner, classes: Collection[Term]) -> None:
+    def __init__(
+        self,
+        reasoner: Reasoner,
+        classes: Collection[Term],
+        *,
+        candidates: Related | None = None,
+        thorough: bool = False,
+    ) -> None:
         self._reasoner = reasoner
-        names = set(classes) - {THING, NOTHING}
-        self._probes = Probes(reasoner, names, {name: ((TYPE, name),) for name in names})
-        self.unsatisfiable: set[Term] = self._probes.impossible
-        self._names = names - self.unsatisfiable
-        self._above: dict[Term, set[Term]] = defaultdict(set)
-        for name in self._names:
-            for member in self._probes.members(name) - self.unsatisfiable:
-                self._above[member].add(name)
+        names = sorted(set(classes) - {NOTHING})
+        with stage("classifying"):
+            self._above, is_complete = _by_horn_rules(reasoner, names)
+            self.open: dict[Term, set[Term] | None] = {}
+            """For each class that is not decided, what else may be above it. None if anything."""
+            self._exhaustion: Gap | None = None
+            if not is_complete:
+                self._add_by_cases(candidates, thorough=thorough)
+        self.unsatisfiable = {name for name in names if NOTHING in self._above[name]}
 
-    def add_by_cases(self, members: Mapping[Term, set[Term]] | None = None) -> list[Gap]:
-        """Add what follows by cases or merges. Returns a gap if a link may still be missing.
+    def _add_by_cases(self, candidates: Related | None, *, thorough: bool) -> None:
+        from horngql_rdf.non_horn.suppositions import Kind
 
-        `members` save work: a class can only be below those that have all of its members.
-        """
-        if self._probes.complete:
-            return []
-        candidates = {name: self._names - self._above[name] for name in self._names}
-        if members is not None:
-            for name, others in candidates.items():
-                candidates[name] = {x for x in others if members[name] <= members[x]}
-        reached = self._decide(candidates) if any(candidates.values()) else None
-        undecided = sorted(
-            (name, other)
-            for name, others in candidates.items()
-            for other in others - self._above[name]
-        )
+        general_first = sorted(self._above, key=lambda name: len(self._above[name]))
+        kinds = {name: Kind([name], self._above[name]) for name in general_first}
+        if candidates is not None:
+            for name, kind in kinds.items():
+                kind.possible, kind.has_model = candidates[name] - kind.proved, True
+        self._exhaustion = decide_by_cases(self._reasoner, list(kinds.values()), thorough=thorough)
+        for name, kind in kinds.items():
+            if not kind.is_decided:
+                self.open[name] = kind.possible if kind.has_model else None
+
+    def gaps(self, classes: Collection[Term] | None = None) -> list[Gap]:
+        """One gap, if a superclass of one of these classes, or of any, may be missing."""
+        undecided = sorted(self.open.keys() if classes is None else self.open.keys() & classes)
         if not undecided:
             return []
-        sub, sup = map(self._reasoner.names.readable, undecided[0])
-        causes = [f"it is not known whether {sub} is below {sup}"]
-        if len(undecided) > 1:
-            causes[0] += f", nor of {counted(len(undecided) - 1, 'more pair')}"
-        causes[0] += ", so the most specific classes may be others"
-        if reached:
-            causes.append(reached.cause)
-        affects = tuple(sorted(set().union(*undecided)))
-        limit = reached.limit if reached else None
+        readable = self._reasoner.names.readable
+        unbounded = [name for name in undecided if self.open[name] is None]
+        pairs = [(name, other) for name in undecided for other in sorted(self.open[name] or ())]
+        causes = []
+        if unbounded:
+            cause = f"it is not known whether {readable(unbounded[0])} can have members"
+            causes.append(f"{cause} or has more superclasses{_nor_of(unbounded, 'other')}")
+        if pairs:
+            sub, sup = map(readable, pairs[0])
+            causes.append(
+                f"it is not known whether {sub} is below {sup}{_nor_of(pairs, 'more pair')}"
+            )
+        limit = None
+        if self._exhaustion:
+            causes.append(self._exhaustion.cause)
+            limit = self._exhaustion.limit
+        else:
+            causes.append("an axiom that is not used in full could matter. `check` has the details")
+        affects = None if unbounded else tuple(sorted(set().union(*pairs)))
         return [Gap(Code.OPEN_HIERARCHY, "; ".join(causes), affects, limit=limit)]
 
-    def _decide(self, candidates: Candidates) -> Gap | None:
-        """Drop the refuted candidates and add the proved. Returns the gap of a limit on the way."""
-        reasoner = self._reasoner
-        with_data = depends_on_data(reasoner)
-        together = _FreshMembers(reasoner, candidates, with_data=with_data)
-        if together.is_consistent:
-            together.drop_refuted()
-            if not can_interact(reasoner.theory):
-                self._add(together.proved)
-                return together.exhaustion
-        # From the top down, since a class inherits all that is proved of those above it.
-        suspects = together.proved if together.is_consistent else candidates
-        checked = 0
-        for name in sorted(suspects, key=lambda x: (len(self._above[x]), x)):
-            self._above[name].update(*(self._above[other] for other in list(self._above[name])))
-            if suspects[name] <= self._above[name]:
-                continue
-            if (checked := checked + 1) > limits.CLASSES_CHECKED_ALONE.value:
-                return limits.CLASSES_CHECKED_ALONE.gap()
-            own = {name: candidates[name]}
-            # Most links do not depend on the data, and are proved far quicker without it.
-            alone = _FreshMembers(reasoner, own, with_data=False)
-            if with_data and alone.is_consistent and not suspects[name] <= alone.proved[name]:
-                alone = _FreshMembers(reasoner, own, with_data=True)
-            if not alone.is_consistent:
-                self.unsatisfiable.add(name)
-                candidates[name].clear()
-                continue
-            if alone.with_data == with_data:
-                alone.drop_refuted()
-            self._add(alone.proved)
-            if alone.exhaustion:
-                return alone.exhaustion
-        return together.exhaustion
-
-    def _add(self, proved: Candidates) -> None:
-        for name, above in proved.items():
-            self._above[name] |= above
+    def above(self, name: Term) -> set[Term]:
+        """The class and all that are above it, without owl:Thing. The caller must not change it."""
+        return self._above[name]
 
     def equivalents(self, name: Term) -> set[Term]:
-        """The other classes that must have the same members."""
-        return {other for other in self._above[name] if name in self._above[other]} - {name}
+        """The other classes of `classes` that must have the same members, if it can have any."""
+        if name in self.unsatisfiable:
+            return set()
+        above = self._above
+        return {x for x in above[name] if x != name and name in above.get(x, ())}
 
     def ancestors(self, name: Term) -> set[Term]:
-        """The classes strictly above, without owl:Thing."""
-        return {other for other in self._above[name] if name not in self._above[other]}
+        """The classes of `classes` that are strictly above a satisfiable one, without owl:Thing."""
+        if name in self.unsatisfiable:
+            return set()
+        above = self._above
+        return {x for x in above[name] if x in above and name not in above[x]}
 
     def parents(self, name: Term) -> set[Term]:
         """The nearest ancestors."""
-        above = self.ancestors(name)
-        return above.difference(*map(self.ancestors, above))
+        above, found = self._above, set()
+        left = self.ancestors(name)
+        while left:
+            # A class has more above it than any of its ancestors has.
+            nearest = max(left, key=lambda other: len(above[other]))
+            found.add(nearest)
+            found |= self.equivalents(nearest)
+            left -= above[nearest]
+        return found
 
 
-class _FreshMembers:
-    """Supposes a fresh member of each class that has candidates, and reasons on them by cases."""
-
-    def __init__(self, reasoner: Reasoner, candidates: Candidates, *, with_data: bool) -> None:
-        self._candidates, self.with_data = candidates, with_data
-        names = sorted(name for name, others in candidates.items() if others)
-        self._fresh = {name: f"_:supposed{number}" for number, name in enumerate(names)}
-        triples = [(node, TYPE, name) for name, node in self._fresh.items()]
-        self._supposed = supposed = supposing(reasoner, triples, with_data=with_data).decided()
-        self.is_consistent = supposed.is_consistent
-        self.exhaustion = supposed.cases.exhaustion if supposed.cases else None
-        members = cache(supposed.members)
-        self.proved = {
-            name: {other for other in candidates[name] if node in members(other)}
-            for name, node in self._fresh.items()
-            if self.is_consistent
-        }
-
-    def drop_refuted(self) -> None:
-        """Keep only the candidates that are proved or still possible."""
-        supposed = self._supposed
-        possible = supposed.cases.outcome.possible if supposed.cases else ()
-        if possible is None or supposed.derived.unfinished:
-            return
-        for name, term in self._fresh.items():
-            node, others = supposed.facts.node(term), self._candidates[name]
-            others -= {x for x in others - self.proved[name] if (node, TYPE, x) not in possible}
+def _nor_of(items: Collection[object], noun: str) -> str:
+    return f", nor of {counted(len(items) - 1, noun)}" if len(items) > 1 else ""
 
 
-def most_specific(
-    reasoner: Reasoner, members: Mapping[Term, set[Term]]
-) -> tuple[dict[Term, set[Term]], list[Gap]]:
+def _by_horn_rules(reasoner: Reasoner, names: list[Term]) -> tuple[dict[Term, set[Term]], bool]:
+    """The classes above each of the names, and whether the solver could add none."""
+    theory, own = reasoner.theory, reasoner.signature
+    signature = reasoner.start.in_use
+    # For classes that the data can have members of, what was compiled for the data serves.
+    if not theory.supply(reasoner.start.work.signature).classes.issuperset(names):
+        signature = Signature(own.classes.union(names), own.properties, own.aliases)
+    work = supposed_work(theory, signature)
+    rules = theory.supply(work.signature).rules
+    is_complete = not work.leftovers
+    # Only through these can a fresh individual have a named neighbour, or a name.
+    meets_names = any(isinstance(rule, r.Value | r.Loop | r.Somewhere) for rule in rules) or any(
+        isinstance(rule, r.SameAs) for rule in work.named_rules
+    )
+    try:
+        if meets_names and is_complete:
+            return _by_probes(reasoner, names)
+        family = theory.compilation(work.goals, work.signature).family
+    except (OverBudget, NoRewritingError):
+        family, is_complete = Family(rules, [], [], []), False
+    named = {*theory.statements.classes, *names, NOTHING} - {THING}
+    found = Subsumers(family).of(names)
+    return {name: classes & named for name, classes in found.items()}, is_complete
+
+
+def _by_probes(reasoner: Reasoner, names: list[Term]) -> tuple[dict[Term, set[Term]], bool]:
+    classes = reasoner.theory.statements.classes.union(names, [NOTHING]) - {THING}
+    probes = Probes(reasoner, classes, {name: ((TYPE, name),) for name in names})
+    above = {name: {name} - {THING} for name in names}
+    for name in classes:
+        for member in probes.members(name) - probes.impossible:
+            above[member].add(name)
+    for name in probes.impossible:
+        above[name].add(NOTHING)
+    return above, probes.complete
+
+
+def most_specific(reasoner: Reasoner, members: Related) -> tuple[dict[Term, set[Term]], list[Gap]]:
     """Each class without the members of its strict subclasses. `members` must cover all classes."""
     inhabited = [name for name, found in members.items() if found and name != THING]
-    hierarchy = ClassHierarchy(reasoner, inhabited)
-    gaps = hierarchy.add_by_cases(members)
+    # A class can only be below those that have all of its members.
+    candidates = {x: {y for y in inhabited if members[x] <= members[y]} for x in inhabited}
+    hierarchy = ClassHierarchy(reasoner, inhabited, candidates=candidates)
     direct = {name: set(found) for name, found in members.items()}
     for name in inhabited:
         for parent in hierarchy.parents(name) | ({THING} & direct.keys()):
             direct[parent] -= members[name]
-    return direct, gaps
+    return direct, hierarchy.gaps()

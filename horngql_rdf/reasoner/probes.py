@@ -1,13 +1,13 @@
 """What the ontology says of any individual of some kind, found by asking about a fresh one."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from horngql_rdf.compilation.theory import Theory
-from horngql_rdf.compilation.workload import workload_for
+from horngql_rdf.compilation.workload import Workload, workload_for
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.programs import evaluated
@@ -15,7 +15,7 @@ from horngql_rdf.evaluation.staged import Evaluation, Nodes
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import limits
 from horngql_rdf.logic.automaton import Automaton, State
-from horngql_rdf.logic.concepts import TOP_PROPERTIES, Cardinality, Only, Some, parts
+from horngql_rdf.logic.concepts import TOP_PROPERTIES, Axiom, Cardinality, Only, Some, parts
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.named_rules import NamedRule
 from horngql_rdf.logic.rules import AtMostOne, Rules, Signature, Value
@@ -25,11 +25,16 @@ from horngql_rdf.reasoner.settings import Settings
 from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.stores.memory import MemoryStore
 
+if TYPE_CHECKING:
+    from horngql_rdf.non_horn.suppositions import Kind
+
 K = TypeVar("K", bound=Hashable)
 # A predicate of the fresh individual, with its class, or with None for a second fresh one.
 Supposition = tuple[tuple[Term, Term | None], ...]
 
 NAMED_ONLY = ("Rule", "HasKey")
+# The steps that each kind of individual adds to the default budget of reasoning by cases.
+_STEPS_A_KIND = 10_000
 
 
 def supposing(
@@ -60,6 +65,44 @@ def depends_on_data(reasoner: Reasoner) -> bool:
         and not reasoner.skips_checks
         and reasoner.saturated.decided().is_consistent
     )
+
+
+def supposed_work(theory: Theory, signature: Signature) -> Workload:
+    """The work that fresh individuals call for. A rule counts only if they can reach it."""
+    work = workload_for(theory, signature)
+    if any(x.axiom.kind in NAMED_ONLY for x in work.leftovers) and not can_interact(theory):
+        return replace(
+            work, leftovers=[x for x in work.leftovers if x.axiom.kind not in NAMED_ONLY]
+        )
+    return work
+
+
+def decide_by_cases(
+    reasoner: Reasoner, kinds: "Sequence[Kind]", *, thorough: bool = False
+) -> Gap | None:
+    """Let the solver add to what is known of the kinds. Returns the gap, if its budget ends."""
+    from horngql_rdf.non_horn.suppositions import decide_kinds
+    from horngql_rdf.reasoner.case_problem import CaseProblem
+
+    if all(kind.is_decided for kind in kinds):
+        return None
+    limit = limits.THOROUGH_CASE_STEPS if thorough else limits.CASE_STEPS
+    if (steps := reasoner.settings.case_budget) == 0:
+        return replace(limit.gap(), cause="reasoning by cases is turned off (--case-budget)")
+    if steps is None:
+        steps = limit.value + _STEPS_A_KIND * len(kinds)
+    if can_interact(reasoner.theory) and not depends_on_data(reasoner):
+        reasoner = supposing(reasoner, ())
+    ill_typed = [triple for _, triple in reasoner.saturated.ill_typed_values]
+    problem = CaseProblem(reasoner.horn, reasoner.stated, reasoner.settings, ill_typed)
+    source = problem.source
+    if can_interact(reasoner.theory):
+        # A fresh individual may be a named one, and so gain a class that no axiom uses.
+        axioms = [*source.axioms, *(Axiom("SubClassOf", (x, THING)) for x in reasoner.classes)]
+    else:
+        axioms = [x for x in source.axioms if x.kind not in NAMED_ONLY]
+    source = source._replace(axioms=axioms)
+    return None if decide_kinds(source, problem.data, kinds, steps) else limit.gap(steps)
 
 
 def _properties_in(theory: Theory) -> Iterator[Term]:
@@ -123,14 +166,22 @@ class Probes(Generic[K]):
             found |= keys & self._keys(evaluation, name, (end,))
         return found
 
+    @property
+    def is_horn(self) -> bool:
+        """Whether no axiom that is not used in full can apply."""
+        return not supposed_work(self._reasoner.theory, self._signature).leftovers
+
     @cached_property
     def complete(self) -> bool:
         """Whether nothing but the automaton could add to `members`."""
         theory = self._reasoner.theory
-        work = workload_for(theory, self._signature)
+        work = supposed_work(theory, self._signature)
         # Keys and SWRL rules speak of named individuals, and not of any individual of some kind.
         axioms = theory.form.named_rules
         rules = [x for x in work.named_rules if axioms[x].kind not in NAMED_ONLY]
+        if self._jumps and len(rules) < len(work.named_rules):
+            # A fresh individual may give a class to a named one, and so make such a rule fire.
+            return False
         if not self._is_settled or not (work.leftovers or rules):
             return self._is_settled
         if (work.leftovers and self._jumps) or _can_merge_through_a_value(rules, theory.rules):

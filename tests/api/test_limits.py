@@ -12,7 +12,7 @@ import rdflib
 from horngql_rdf import Gap, IncompleteError
 from horngql_rdf.datatypes import patterns, ranges, representatives
 from horngql_rdf.logic import limits
-from tests.api.test_direct import BY_CASES, EITHER, NOMINAL
+from tests.api.test_direct import BY_CASES
 from tests.oracle.generator import EX
 from tests.support import knowledge, local, some
 
@@ -108,7 +108,6 @@ THROUGH_NOMINAL = f"""
     :A rdfs:subClassOf {some(":r", ":o", "hasValue")}, {some(":r", ":O", "allValuesFrom")} .
     {some(":r", ":O")} rdfs:subClassOf :B .
 """
-TWO_BY_CASES = f"{BY_CASES} {NOMINAL} :E rdfs:subClassOf {some(':r', EITHER)} ."
 
 CASES = {
     "case-steps": [Case(BY_CASES, ":a a :A .", asking("D"), "a", modes=(False,))],
@@ -129,12 +128,8 @@ CASES = {
     "unnamed-type-steps": PATH_CASES,
     "probe-rounds": [
         Case(
-            THROUGH_NOMINAL, "", selecting("?x rdfs:subClassOf :B FILTER(isIRI(?x))"), "A B Nothing"
+            THROUGH_NOMINAL + " :p rdfs:domain :A .", "", selecting("?x rdfs:subPropertyOf :p"), "p"
         )
-    ],
-    "classes-checked-alone": [
-        Case(TWO_BY_CASES, ":a a :A . :b a :E .", asking("D", direct=True), ""),
-        Case(TWO_BY_CASES, ":a a :A . :b a :E .", materialising(rdflib.RDF.type, direct=True), "A"),
     ],
     "disjoint-pairs": [
         Case(":A owl:disjointWith :B .", "", selecting(":A owl:disjointWith ?x"), "B Nothing")

@@ -1,0 +1,133 @@
+"""The classes that Horn rules give to any member of a class, by consequence-based saturation.
+
+With `Chair ⊑ ∃headOf.Department` and `∃headOf.Department ⊑ Head`, the context of Chair asks for the
+context of Department, which gives Head back. Each context is saturated once, whoever asks for it
+(Kazakov, IJCAI 2009).
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.families import Child, Family, Table
+from horngql_rdf.logic.graphs import components
+from horngql_rdf.logic.rules import Name
+from horngql_rdf.logic.terms import THING
+
+
+@dataclass(eq=False, slots=True)
+class _Context:
+    """Stands for any individual that is given some classes. They are closed under conjunctions."""
+
+    classes: set[Name]
+    # The contexts that have asked for this one. None until it is needed itself.
+    parents: dict["_Context", None] | None = None
+    # For each table of a child, what this one gives back. It is emptied when `classes` grows.
+    given_back: dict[int, list[Name]] = field(default_factory=dict)
+
+
+class Subsumers:
+    """It leaves out the rules that test a named individual or the whole data."""
+
+    def __init__(self, family: Family) -> None:
+        self._children: dict[Name, list[Child]] = defaultdict(list)
+        for child in family.children:
+            self._children[child.parent].append(child)
+        self._supers: dict[Name, list[Name]] = defaultdict(list)
+        self._joins: dict[Name, dict[Name, list[r.Conjunction]]] = defaultdict(dict)
+        for rule in family.datalog:
+            if isinstance(rule, r.Conjunction) and len(rule.body) < 2:
+                self._supers[min(rule.body, default=THING)].append(rule.head)
+            elif isinstance(rule, r.Conjunction):
+                for name in rule.body:
+                    self._joins[name].setdefault(min(rule.body - {name}), []).append(rule)
+        self._joined = frozenset(self._joins)
+        self._with_children = frozenset(self._children)
+        self._of_one: dict[Name, _Context] = {}
+        self._of_several: dict[frozenset[Name], _Context] = {}
+        self._waiting: dict[_Context, None] = {}
+        self._top = _Context(set())
+        self._add(self._top.classes, [THING])
+
+    def of(self, names: Iterable[Name]) -> dict[Name, set[Name]]:
+        """For each class, all that its members have, invented classes too."""
+        asked = list(names)
+        self._make_contexts(asked)
+        for name in asked:
+            self._need(self._of_one[name])
+            while self._waiting:
+                # The newest first, so that children are complete before their parents read them.
+                context, _ = self._waiting.popitem()
+                if self._hear_children(context):
+                    context.given_back.clear()
+                    self._waiting.update(context.parents or {})
+                    self._waiting[context] = None
+        return {name: self._of_one[name].classes for name in asked}
+
+    def _make_contexts(self, names: Iterable[Name]) -> None:
+        """From the top down, so that each class starts with a copy of what its parents have."""
+        supers, made = self._supers, self._of_one
+        for cycle in components(names, lambda name: supers.get(name, ()), made):
+            above = [made[x].classes for name in cycle for x in supers.get(name, ()) if x in made]
+            largest: set[Name] = max(above, key=len, default=self._top.classes)
+            context = _Context(set(largest))
+            self._add(context.classes, cycle)
+            made.update(dict.fromkeys(cycle, context))
+
+    def _context(self, given: frozenset[Name]) -> _Context:
+        if (context := self._of_several.get(given)) is None:
+            self._make_contexts(given)
+            each = [self._of_one[name] for name in given]
+            context = max(each, key=lambda one: len(one.classes))
+            if len(given) > 1:
+                context = _Context(set(context.classes))
+                self._add(context.classes, given)
+            self._of_several[given] = context
+        return context
+
+    def _need(self, context: _Context) -> dict[_Context, None]:
+        """Have the context saturated, and return its parents."""
+        if context.parents is None:
+            context.parents = {}
+            self._waiting[context] = None
+        return context.parents
+
+    def _add(self, classes: set[Name], names: Iterable[Name]) -> None:
+        queue = list(names)
+        for name in queue:
+            if name in classes:
+                continue
+            if known := self._of_one.get(name):
+                new = known.classes - classes
+            else:
+                new = {name}
+                queue += self._supers.get(name, ())
+            classes |= new
+            for conjunct in new & self._joined:
+                joins = self._joins[conjunct]
+                for other in joins.keys() & classes:
+                    queue += [rule.head for rule in joins[other] if rule.body <= classes]
+
+    def _hear_children(self, context: _Context) -> bool:
+        """Give the context what its children give back. True if that is anything new."""
+        classes = context.classes
+        pushed: dict[Role, frozenset[Name]] = {}
+        gifts: set[Name] = set()
+        for parent in classes & self._with_children:
+            for child in self._children[parent]:
+                if (given := pushed.get(child.role)) is None:
+                    given = pushed[child.role] = frozenset(_through(child.takes, classes))
+                below = self._context(given | {child.filler})
+                self._need(below)[context] = None
+                if (back := below.given_back.get(id(child.gives))) is None:
+                    back = below.given_back[id(child.gives)] = _through(child.gives, below.classes)
+                gifts.update(back)
+        gifts -= classes
+        self._add(classes, gifts)
+        return bool(gifts)
+
+
+def _through(table: Table, classes: set[Name]) -> list[Name]:
+    return [target for source in table.keys() & classes for target in table[source]]
