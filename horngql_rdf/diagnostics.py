@@ -29,6 +29,7 @@ class Code(StrEnum):
     TOO_COSTLY = "too-costly"
     PARTIAL_REWRITING = "partial-rewriting"
     STATED_ONLY = "stated-only"
+    UNNAMED_JOIN = "unnamed-join"
     INEXACT_ENGINE = "inexact-engine"
     NOT_STORED = "not-stored"
 

@@ -208,27 +208,35 @@ class KnowledgeBase:
         default_graphs: Iterable[NameLike] = (),
         named_graphs: Iterable[NameLike] = (),
         plan: Callable[[str], object] | None = None,
+        existential: bool = False,
     ) -> QueryResult:
         """Answer a SPARQL query under the ontology, over named individuals.
 
         Any graphs that are given take the place of the query's FROM and FROM NAMED.
         `plan`, such as `print`, is given each step as it is taken, with what it read.
+        With `existential`, blank nodes and unused variables match unnamed individuals too.
         """
         from horngql_rdf.api.querying import read_query, run_query
 
         query = read_query(text, base, default_graphs, named_graphs)
         how = strict, ignore_conflicts, self.diagnostics, self._make
         start = self._uncounted or replace(self._store.traffic)
-        return run_query(self._current(), query, *how, plan, start)
+        return run_query(self._current(), query, *how, plan, start, existential=existential)
 
     @retried
     def rewrite_query(
-        self, text: str, *, base: NameLike | None = None, strict: bool = False
+        self,
+        text: str,
+        *,
+        base: NameLike | None = None,
+        strict: bool = False,
+        existential: bool = False,
     ) -> RewrittenQuery:
         """As `Ontology.rewrite_query`, but only for data with this vocabulary."""
         from horngql_rdf.api.querying import rewrite_query
 
-        return rewrite_query(self._current().queries(), text, base, strict, self.diagnostics)
+        given = self._current().queries(), text, base, strict, self.diagnostics
+        return rewrite_query(*given, existential=existential)
 
     @saving
     def materialise(

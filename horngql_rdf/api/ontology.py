@@ -159,12 +159,19 @@ class Ontology:
 
     @saving
     def rewrite_query(
-        self, text: str, *, base: NameLike | None = None, strict: bool = False
+        self,
+        text: str,
+        *,
+        base: NameLike | None = None,
+        strict: bool = False,
+        existential: bool = False,
     ) -> RewrittenQuery:
         """One plain SPARQL query that answers the given one under the ontology, on any data."""
         from horngql_rdf.api.querying import rewrite_query
 
-        return rewrite_query(self._queries, text, base, strict, self.diagnostics)
+        return rewrite_query(
+            self._queries, text, base, strict, self.diagnostics, existential=existential
+        )
 
     @saving
     def automaton(self, cls: NameLike) -> dict[str, Any]:

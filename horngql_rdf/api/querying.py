@@ -9,12 +9,15 @@ from horngql_rdf.api.results import QueryResult
 from horngql_rdf.api.snapshot import Snapshot
 from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.compilation.queries import Queries
-from horngql_rdf.diagnostics import Code, Diagnostic
+from horngql_rdf.compilation.workload import workload_for
+from horngql_rdf.diagnostics import Code, Diagnostic, Gap
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import Term, Triple
 from horngql_rdf.sparql.entailment.scope import scope_of
+from horngql_rdf.sparql.entailment.unnamed import UnnamedMatches
 from horngql_rdf.sparql.evaluation import Solutions
+from horngql_rdf.sparql.existential import folded
 from horngql_rdf.sparql.parsing import parse_query
 from horngql_rdf.sparql.plan import PlanReport
 from horngql_rdf.sparql.syntax.query import Query
@@ -51,6 +54,8 @@ def run_query(
     make: Callable[[Term], Any] | None,
     report: Callable[[str], object] | None = None,
     start: Traffic | None = None,
+    *,
+    existential: bool = False,
 ) -> QueryResult:
     """`report` is given the plan, line by line. It counts the store's traffic since `start`."""
     stated, plan = now.stated, None
@@ -61,6 +66,13 @@ def run_query(
         if stated.needs_checks and not stated.skips_checks:
             plan.done()
             plan.step("Check the whole data for conflicts, and apply its rules")
+    unfolded: list[Gap] = []
+    if existential:
+        # In this form of the theory, every chain is still an inclusion.
+        theory = stated.in_data.theory
+        work = workload_for(theory, stated.in_use)
+        unnamed = UnnamedMatches(theory, work.signature, has_cases=bool(work.leftovers))
+        query, unfolded = folded(query, unnamed)
     scope = scope_of(query, stated.theory)
     decided = now.saturated().decided(
         thorough=strict, properties=scope.properties if scope else None
@@ -71,7 +83,7 @@ def run_query(
     found = respelled(now.evaluator(decided).run(query, plan=plan), stated.facts.store)
     if plan:
         plan.end()
-    said = said.after(about_files).adding(found.gaps)
+    said = said.after(about_files).adding([*unfolded, *found.gaps])
     if query.pages_unordered:
         said = said.adding([_UNORDERED_PAGES])
     return QueryResult(found, said.complete, said.warnings, prefixes, make, said.diagnostics)
@@ -104,9 +116,17 @@ def rewrite_query(
     base: "NameLike | None",
     strict: bool,
     about_files: tuple[Diagnostic, ...],
+    *,
+    existential: bool = False,
 ) -> RewrittenQuery:
     from horngql_rdf.sparql.rewriting.queries import rewrite
 
-    rewritten, gaps = rewrite(read_query(text, base), queries)
+    query = read_query(text, base)
+    unfolded: list[Gap] = []
+    if existential:
+        # Every rewriting says already that it cannot reason by cases.
+        unnamed = UnnamedMatches(queries.theory, queries.stated, has_cases=False)
+        query, unfolded = folded(query, unnamed)
+    rewritten, gaps = rewrite(query, queries, unfolded)
     said = Verdict((*about_files, *gaps), strict)
     return RewrittenQuery(rewritten, said.complete, said.warnings, said.diagnostics)

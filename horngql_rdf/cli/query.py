@@ -34,6 +34,11 @@ if TYPE_CHECKING:
     help="Print one plain SPARQL query that gives the same answers with no reasoner.",
 )
 @click.option(
+    "--existential",
+    is_flag=True,
+    help="Let blank nodes and unused variables match individuals that are only known to exist.",
+)
+@click.option(
     "--plan",
     is_flag=True,
     help="Show each step on standard error, with the requests, bytes and rows that it took.",
@@ -46,6 +51,7 @@ def query(
     inputs: Inputs,
     source: str,
     rewrite_only: bool,
+    existential: bool,
     plan: bool,
     output_format: str,
     strict: bool,
@@ -79,7 +85,7 @@ def query(
     if rewrite_only:
         asked = inputs.knowledge(graph_names=False) if inputs.has_data else inputs.ontology()
         with console.progress("rewriting"):
-            rewritten = asked.rewrite_query(text, base=base, strict=strict)
+            rewritten = asked.rewrite_query(text, base=base, strict=strict, existential=existential)
         console.warn(rewritten.warnings)
         console.write([rewritten.text])
         return
@@ -91,7 +97,12 @@ def query(
     report = partial(click.echo, err=True) if plan else None
     with nullcontext() if plan else console.progress("answering"):
         result = knowledge.query(
-            text, base=base, strict=strict, ignore_conflicts=ignore_conflicts, plan=report
+            text,
+            base=base,
+            strict=strict,
+            ignore_conflicts=ignore_conflicts,
+            plan=report,
+            existential=existential,
         )
     console.warn(result.warnings)
     if output_format == "table":

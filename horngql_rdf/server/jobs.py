@@ -18,9 +18,12 @@ def query(
     accept: str,
     dataset: tuple[list[str], list[str]],
     exact_csv: bool,
+    existential: bool = False,
 ) -> JobReply:
     how = {"default_graphs": dataset[0], "named_graphs": dataset[1], **service.how}
-    reading, result = service.answer(lambda data: data.query(text, base=base, **how))
+    reading, result = service.answer(
+        lambda data: data.query(text, base=base, existential=existential, **how)
+    )
     if exact_csv and result.kind == "graph":
         raise Refusal(400, f"format={EXACT_CSV} is for SELECT and ASK")
     offers = {"text/csv": EXACT_CSV} if exact_csv else BY_KIND[result.kind]

@@ -42,10 +42,16 @@ _FORMAT = {
     "description": f"{EXACT_CSV} gives CSV with no guard against spreadsheet formulas.",
     **_TEXT,
 }
+_EXISTENTIAL = {
+    "name": "existential",
+    "in": "query",
+    "description": "Let blank nodes and unused variables match individuals that have no name.",
+    "schema": {"type": "boolean"},
+}
 _QUERY = {"name": "query", "in": "query", **_TEXT}
-_GET = {"parameters": [_QUERY, *_GRAPHS, _FORMAT], "responses": _RESPONSES}
+_GET = {"parameters": [_QUERY, *_GRAPHS, _FORMAT, _EXISTENTIAL], "responses": _RESPONSES}
 _POST = {
-    "parameters": [*_GRAPHS, _FORMAT],
+    "parameters": [*_GRAPHS, _FORMAT, _EXISTENTIAL],
     "requestBody": {"required": True, "content": {DIRECT: _TEXT, FORM: {"schema": _FIELDS}}},
     "responses": _RESPONSES,
 }
@@ -94,7 +100,10 @@ async def _answer(request: Request, parameters: Parameters) -> Response:
     text = queries[0].removeprefix("\ufeff")
     default, named = ([x for x in parameters[name] if x not in _NO_CHOICE] for name in _DATASET)
     dataset, exact_csv = (default, named), EXACT_CSV in parameters["format"]
-    return await dispatch(request, jobs.query, text, _address(request), accept, dataset, exact_csv)
+    if parameters["existential"] not in ([], ["true"], ["false"]):
+        raise Refusal(400, "the parameter existential may be given once, as true or false")
+    how = dataset, exact_csv, parameters["existential"] == ["true"]
+    return await dispatch(request, jobs.query, text, _address(request), accept, *how)
 
 
 async def _body(request: Request) -> bytes:

@@ -90,6 +90,13 @@ def _counts_distinct_rows(node: Any) -> bool:
     return is_a(node, "Aggregate_Count") and bool(node.distinct) and node.vars == "*"
 
 
+def _starred(tree: CompValue, rules: list[CompValue]) -> list[CompValue]:
+    """The query and subqueries that read all their variables."""
+    if any(map(_counts_distinct_rows, rules)) or (is_a(tree, "DescribeQuery") and not tree.var):
+        return [tree]
+    return [x for x in rules if is_a(x, "SelectQuery", "SubSelect") and "projection" not in x]
+
+
 def _length(verb: Path | Term) -> int:
     return sum(map(_length, verb.parts)) if isinstance(verb, p.SequencePath) else 1
 
@@ -139,6 +146,7 @@ class _Reader:
             calculations=tuple(x for rule in rules for x in self._calculations(rule)),
             counts_distinct_rows=any(map(_counts_distinct_rows, rules)),
             used_as_sets=values if ignores_repeats(tree) else None,
+            used_outside=values.union(*map(self._terms, _starred(tree, rules))),
             literals=frozenset(self._term(x) for x in rules if is_a(x, "literal")),
             selects_all="projection" not in tree,
             pages_unordered=bool(tree.limitoffset and tree.limitoffset.offset and not tree.orderby),

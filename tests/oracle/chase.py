@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations, count, product
 from math import inf
 
-from tests.oracle.reading import NOTHING, THING, XSD, Reading, inverse, number, triples_of
+from tests.oracle.reading import NOTHING, RDF, THING, XSD, Reading, inverse, number, triples_of
 
 
 @dataclass
@@ -20,9 +20,30 @@ class Result:
     needs_loop: bool = False
     # Whether a stated value lies outside its range, which OWL calls a conflict.
     has_ill_typed_value: bool = False
+    model: object = None
 
     def members(self, name):
         return {individual for individual, found in self.types if found == name}
+
+    def answers(self, shown, atoms):
+        """The rows of names for a conjunctive query. Its other unknowns may be any node."""
+        model, rows = self.model, [{}]
+        for place, (subject, predicate, value) in enumerate(atoms):
+            if predicate == RDF + "type":
+                ends, table = [subject], [(x,) for x in model.extension(value)]
+            else:
+                ends, table = [subject, value], model.pairs[predicate, False]
+            needed = {*shown, *(x for atom in atoms[place + 1 :] for x in atom)}
+            joined = set()
+            for row, nodes in product(rows, table):
+                new = {x: model.leader.get(x) for x in ends if x[0] not in "?_"} | row
+                if all(
+                    new.setdefault(x, node) == node for x, node in zip(ends, nodes, strict=True)
+                ):
+                    joined.add(frozenset(item for item in new.items() if item[0] in needed))
+            rows = list(map(dict, joined))
+        names = model.names()
+        return {x for row in rows for x in product(*(names[row[name]] for name in shown))}
 
 
 def chase(*documents, levels=8, most_nodes=150):
@@ -37,7 +58,7 @@ def chase(*documents, levels=8, most_nodes=150):
             model.add_child(node, role, filler)
     wanted = model.saturate()
     consistent, flags = not model.classes[NOTHING], (model.needs_loop, model.has_ill_typed_value)
-    return Result(model.types(), model.named_edges(), consistent, not wanted, *flags)
+    return Result(model.types(), model.named_edges(), consistent, not wanted, *flags, model)
 
 
 class _Model:

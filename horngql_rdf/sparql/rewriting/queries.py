@@ -51,11 +51,14 @@ class _Exact(NamedTuple):
     lines: Lines
 
 
-def rewrite(query: Query, queries: Queries) -> tuple[str, tuple[Gap, ...]]:
-    """Returns the rewritten text, and the reasons why it may miss answers."""
+def rewrite(
+    query: Query, queries: Queries, known: Iterable[Gap] = ()
+) -> tuple[str, tuple[Gap, ...]]:
+    """Returns the rewritten text, and the reasons why it may miss answers, the `known` too."""
     if query.form == "describe":
         raise NoRewritingError(f"each store decides for itself what DESCRIBE gives. {ANSWERED}")
     writer = _Writer(query, queries)
+    writer.gaps.update(dict.fromkeys(known))
     changes = [
         (x, text) for x, around in contexts(query.where) if (text := writer.block(x, around))
     ]

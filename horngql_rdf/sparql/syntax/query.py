@@ -129,6 +129,8 @@ class Query:
     counts_distinct_rows: bool
     # The variables and IRIs outside its patterns; None if it matters how often a row is found.
     used_as_sets: frozenset[Term] | None
+    # The variables and IRIs outside its patterns, and all those that a star stands for.
+    used_outside: frozenset[Term]
     literals: frozenset[Term]
     selects_all: bool
     # Whether it has OFFSET and no ORDER BY.
