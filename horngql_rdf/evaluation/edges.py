@@ -14,6 +14,7 @@ from horngql_rdf.evaluation.break_even import BreakEven
 from horngql_rdf.evaluation.look_ahead import Chains
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import LANG_STRING, STRING, Literal, Term, is_literal
+from horngql_rdf.stores.outline import Outline
 from horngql_rdf.stores.protocol import Columns, Pair, Scope, Store
 from horngql_rdf.stores.syntax import is_writable, written
 
@@ -26,6 +27,8 @@ FREE_LOOKUPS = 2_000
 _SCAN_ADVANTAGE = 4
 # Listing the predicates of some terms may cost this many triples. Past it, all are taken.
 _FREE_DESCRIPTIONS = 10_000
+# Fewer triples than this cost little as they are, and more are too many for one reply.
+SMALLEST_OUTLINE, _LARGEST_OUTLINE = 2_000, 20_000_000
 # A language tag up to this length is looked up in every mix of upper and lower case.
 _LONGEST_TAG = 7
 # An engine that compares numbers as doubles is exact up to this many digits.
@@ -39,6 +42,7 @@ class EdgeReader:
         """`canonical` gives one spelling to all the literals of a value."""
         self.store, self.canonical = store, canonical
         self._scanned: dict[Term, Columns] = {}
+        self._outline: Outline | None = None
         self._indexes: dict[Role, Table] = {}
         self._looked_up: dict[Role, Table] = defaultdict(dict)
         # The terms of which every edge has been looked up, outwards and inwards.
@@ -51,6 +55,23 @@ class EdgeReader:
     def is_in_memory(self, predicate: Term) -> bool:
         """Whether `columns` reads nothing more from a store."""
         return not self.store.is_indexed or predicate in self._scanned
+
+    def holders(self, predicate: Term) -> list[Term] | None:
+        """Its subjects, if the outline shows that it has only literals, and they are unread."""
+        outline = self._outline
+        if outline is None or predicate not in outline.holders or self.is_in_memory(predicate):
+            return None
+        return None if outline.edges[predicate][0] else outline.holders[predicate]
+
+    def subjects(self, predicate: Term) -> list[Term]:
+        outline = self._outline
+        if outline is None or predicate not in outline.holders:
+            return self.store.subjects(predicate)
+        return outline.edges[predicate][0] + outline.holders[predicate]
+
+    @property
+    def has_outline(self) -> bool:
+        return bool(self._outline and self._outline.edges)
 
     def columns(self, predicate: Term) -> Columns:
         """The subjects and the objects of all the predicate's triples. A scan is made only once."""

@@ -144,10 +144,19 @@ class Facts:
             return set(self.columns(role)[0])
         if role.inverse:
             return set(self.nodes(self.store.objects(name) + self.own.objects(name)))
-        return set(self.aliases.nodes(self.store.subjects(name) + self.own.subjects(name)))
+        return set(self.aliases.nodes(self.reader.subjects(name) + self.own.subjects(name)))
+
+    def holders(self, name: Term) -> list[Term] | None:
+        """The nodes that have the property, if its values are literals that are still unread."""
+        stated = self.reader.holders(name)
+        if stated is None or not all(map(is_literal, self.own.objects(name))):
+            return None
+        return self.aliases.nodes(stated + self.own.subjects(name))
 
     def sources_of(self, roles: Collection[Role]) -> set[Term]:
         """The union of their `sources`, which an engine finds in one query."""
+        if self.reader.has_outline:
+            return set().union(*map(self.sources, roles))
         unread = [role for role in roles if not self.reader.is_in_memory(role.name)]
         outgoing = [role.name for role in unread if not role.inverse]
         incoming = [role.name for role in unread if role.inverse]

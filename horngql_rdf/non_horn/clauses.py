@@ -188,6 +188,10 @@ class ClauseSet:
             return True
         return bool(self.counting(role) or self.counting(role ^ 1) or self.rivals(role))
 
+    def matters(self, role: RoleId) -> bool:
+        """Whether a choice can have an effect along an edge of the role."""
+        return self.carried(role) is not None or self.is_counted(role)
+
     @cached_property
     def roles_in_rules(self) -> set[RoleId]:
         """The roles of the edges that can help the body of a rule to match."""

@@ -32,6 +32,8 @@ class Data:
     unique_names: bool = False
     # Triples to leave out, because their values are reported as outside their range.
     ignored: Collection[Triple] = ()
+    # The subjects of a property that has only literals, where that costs less than `columns`.
+    holders: Callable[[Term], Collection[Term] | None] | None = None
 
 
 class Labelling:
@@ -42,6 +44,8 @@ class Labelling:
         # The edges between individuals, each in both directions, and the edges to literals.
         self.edges: dict[RoleId, Columns] = {}
         self.values: dict[RoleId, Columns] = {}
+        # The roles whose literals are not in `values` yet. Only a whole sample needs them.
+        self._deferred: list[RoleId] = []
         self._indexes: dict[RoleId, dict[Term, list[Term]]] = {}
         self._membership = cache(lambda label: ranges.membership(self.clauses.ranges[label]))
         self._seed()
@@ -74,7 +78,7 @@ class Labelling:
     def read(self, roles: Iterable[RoleId]) -> None:
         """Read the edges of these properties, and spread labels along them."""
         for role in roles:
-            if role in self.edges or role in self.values:
+            if role in self.edges or role in self.values or self._defer(role):
                 continue
             subjects, objects = self._columns(role)
             if has_literal(objects):
@@ -85,6 +89,25 @@ class Labelling:
             if subjects:
                 self.edges[role], self.edges[role ^ 1] = (subjects, objects), (objects, subjects)
         self._spread(None)
+
+    def _defer(self, role: RoleId) -> bool:
+        """Label the subjects without reading their literals. False if the literals can matter."""
+        clauses, data, name = self.clauses, self._data, self.clauses.roles[role].name
+        if data.holders is None or (subjects := data.holders(name)) is None:
+            return False
+        is_tested = clauses.tested_ranges(role) or role in clauses.roles_in_rules
+        if is_tested or clauses.matters(role) or any(x[1] == name for x in data.ignored):
+            return False
+        extend, given = self.saturation.extend, self.saturation.pushed(frozenset({ANY}), role ^ 1)
+        for subject in subjects:
+            self.labels[subject] = extend(self.labels[subject], given)
+        self._deferred.append(role)
+        return True
+
+    def read_all_values(self) -> None:
+        while self._deferred:
+            role = self._deferred.pop()
+            self.values[role] = self._columns(role)
 
     def _columns(self, role: RoleId) -> Columns:
         name, node = self.clauses.roles[role].name, self._data.node

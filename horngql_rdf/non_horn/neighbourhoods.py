@@ -106,6 +106,7 @@ class Neighbourhoods:
 
     def _whole(self) -> DataSample:
         clauses, labelling = self._clauses, self.labelling
+        labelling.read_all_values()
         tested = (role for rule in clauses.rules for role in mentioned(rule.rule.body)[1])
         tracked = self._tracked | {x for x in map(clauses.role, tested) if not clauses.is_simple(x)}
         individuals = []

@@ -53,10 +53,10 @@ class Shapes:
         bounds = [*self._clauses.at_least.values(), *self._clauses.at_most.values()]
         self._most = 1 + max((bound.number for bound in bounds), default=0)
         for role, columns in labelling.edges.items():
-            if self._matters(role) or self._matters(role ^ 1):
+            if self._clauses.matters(role) or self._clauses.matters(role ^ 1):
                 self._describe_edges(role, columns)
         for role, columns in labelling.values.items():
-            if self._matters(role) or self._clauses.tested_ranges(role):
+            if self._clauses.matters(role) or self._clauses.tested_ranges(role):
                 self._describe_values(role, columns)
 
     def distinguish(self, terms: Collection[Term], traits: Iterable[Hashable]) -> None:
@@ -73,9 +73,6 @@ class Shapes:
             self._numbers[traits] = len(self._traits)
             self._traits.append(traits)
         return self._numbers[traits]
-
-    def _matters(self, role: RoleId) -> bool:
-        return self._clauses.carried(role) is not None or self._clauses.is_counted(role)
 
     def _describe_edges(self, role: RoleId, columns: Columns) -> None:
         edges, joined = self._labelling.edges, self._joined[role]
@@ -124,7 +121,7 @@ class Shapes:
     def _cut(self, role: RoleId, columns: Columns, labels: Sequence[Labels]) -> None:
         """Describe edges that are left out. The labels are those of their targets."""
         clauses = self._clauses
-        if not self._matters(role):
+        if not clauses.matters(role):
             return
         visible = frozenset({ANY, *(clauses.carried(role) or ()), *clauses.path_states})
         self.distinguish(columns[0], map(cache(lambda has: _Cut(role, has & visible)), labels))

@@ -98,6 +98,7 @@ class CaseProblem:
             facts.node,
             self.settings.unique_names,
             self._ill_typed,
+            facts.holders,
         )
 
     def with_vocabulary_of(self, merged: set[Term]) -> "CaseProblem | None":

@@ -76,11 +76,12 @@ class Cases:
 
         problem, known, tracked = self.problem, self.outcome, sorted(self.tracked)
         widened_by: set[Term] = set()
+        grows = problem.settings.case_budget is None
         with stage("reasoning by cases"):
-            found = decide(problem.source, problem.data, self.steps, tracked)
+            found = decide(problem.source, problem.data, self.steps, tracked, grows=grows)
             if found.merged and (wider := problem.with_vocabulary_of(set(found.merged))):
                 problem, known, widened_by = wider, CaseOutcome(possible=None), set(found.merged)
-                found = decide(problem.source, problem.data, self.steps, tracked)
+                found = decide(problem.source, problem.data, self.steps, tracked, grows=grows)
         proved = self.proved.union(_beyond_horn(problem.horn, set(found.proved) - self.proved))
         return known.narrowed(found), proved, tuple(problem.gaps), widened_by
 
@@ -90,7 +91,11 @@ class Cases:
         if not self.steps:
             cause = "reasoning by cases is turned off (--case-budget)"
             return replace(self.limit.gap(), cause=cause)
-        return self.limit.gap(self.steps) if self.outcome.is_exhausted else None
+        return self.limit.gap(self.steps + self._granted) if self.outcome.is_exhausted else None
+
+    @property
+    def _granted(self) -> int:
+        return self.outcome.work.get("granted", 0)
 
     @property
     def needs_thorough_budget(self) -> bool:
@@ -98,7 +103,7 @@ class Cases:
         return (
             is_default
             and not self.outcome.is_exhausted
-            and self.outcome.work["steps"] > limits.CASE_STEPS.value
+            and self.outcome.work["steps"] > limits.CASE_STEPS.value + self._granted
         )
 
     @property
