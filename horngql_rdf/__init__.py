@@ -25,6 +25,7 @@ from horngql_rdf.errors import (
 from horngql_rdf.version import VERSION
 
 if TYPE_CHECKING:
+    from horngql_rdf.api.classifying import Classification
     from horngql_rdf.api.explaining import Explanation
     from horngql_rdf.api.kinds import ClassReport
     from horngql_rdf.api.loading import load
@@ -42,6 +43,7 @@ __all__ = [
     "AnswerWarning",
     "Answers",
     "ClassReport",
+    "Classification",
     "Conflict",
     "Diagnostic",
     "Endpoint",
@@ -69,6 +71,7 @@ __all__ = [
 _LATER = {
     "AnswerWarning": "api.pipelines",
     "ClassReport": "api.kinds",
+    "Classification": "api.classifying",
     "Conflict": "explanation.conflicts",
     "Endpoint": "stores.remote",
     "Explanation": "api.explaining",

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import os
     from typing import IO
 
+    from horngql_rdf.api.classifying import Classification
     from horngql_rdf.api.explaining import Explanation, ValueLike
     from horngql_rdf.api.inputs import Graph
     from horngql_rdf.api.materialising import Materialised
@@ -178,6 +179,27 @@ class KnowledgeBase:
         return report_on(reasoner.theory, self.diagnostics, reasoner)
 
     @retried
+    def classify(
+        self,
+        classes: NameLike | Iterable[NameLike] | None = None,
+        *,
+        strict: bool = False,
+        ignore_conflicts: bool = False,
+    ) -> Classification:
+        """The entailed superclasses of the given classes, or of all. It raises as `ask` does.
+
+        The data can add to them only through individuals that axioms name.
+        """
+        from horngql_rdf.api.classifying import classify
+
+        now, asked = self._current(), None
+        if classes is not None:
+            now, asked = now.with_classes(several(classes), equivalent=True)
+        return classify(
+            now, asked, self.diagnostics, strict=strict, ignore_conflicts=ignore_conflicts
+        )
+
+    @retried
     def explain(self, cls: NameLike, individual: NameLike | None = None) -> Explanation:
         """Why the individual is in the class, or what it lacks. owl:Nothing explains a conflict."""
         from horngql_rdf.api.explaining import explain
@@ -185,6 +207,14 @@ class KnowledgeBase:
         now, (name,) = self._current().with_classes([cls])
         asked = None if individual is None else now.resolver.individual(individual)
         return explain(now.saturated(), name, asked, self.diagnostics)
+
+    @retried
+    def explain_subclass(self, cls: NameLike, superclass: NameLike) -> Explanation:
+        """Why the class is below the other. With owl:Nothing, why it can have no member."""
+        from horngql_rdf.api.explaining_subclasses import explain_subclass
+
+        now, (sub, sup) = self._current().with_classes([cls, superclass], equivalent=True)
+        return explain_subclass(now.saturated(), sub, sup, self.diagnostics)
 
     @retried
     def explain_property(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -36,6 +36,8 @@ from horngql_rdf.reasoner.settings import Settings
 if TYPE_CHECKING:
     from os import PathLike
 
+    from horngql_rdf.api.classifying import Classification
+    from horngql_rdf.api.explaining import Explanation
     from horngql_rdf.api.querying import RewrittenQuery
     from horngql_rdf.api.report import Report, Skipped
     from horngql_rdf.compilation.queries import Dialect, Queries
@@ -185,6 +187,16 @@ class Ontology:
         from horngql_rdf.api.report import report_on
 
         return report_on(self._theory, self.diagnostics)
+
+    def classify(
+        self, classes: NameLike | Iterable[NameLike] | None = None, *, strict: bool = False
+    ) -> Classification:
+        """The entailed superclasses of the given classes or of all, and the unsatisfiable ones."""
+        return self.over().classify(classes, strict=strict)
+
+    def explain_subclass(self, cls: NameLike, superclass: NameLike) -> Explanation:
+        """Why the class is below the other. With owl:Nothing, why it can have no member."""
+        return self.over().explain_subclass(cls, superclass)
 
     def shorten(self, term: NameLike) -> str:
         """A term as people read it: its prefixed name, with its label if that is only a code."""

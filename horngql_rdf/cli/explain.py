@@ -27,6 +27,13 @@ if TYPE_CHECKING:
 )
 @click.option("--individual", metavar="I", help="Needed for every class but owl:Nothing.")
 @click.option(
+    "--subclass-of",
+    "superclass",
+    metavar="B",
+    shell_complete=options.complete_class,
+    help="In place of --individual: explain that the class is below B, or with owl:Nothing, empty.",
+)
+@click.option(
     "--property",
     "predicate",
     metavar="P",
@@ -42,6 +49,7 @@ def explain(
     inputs: Inputs,
     cls: str | None,
     individual: str | None,
+    superclass: str | None,
     predicate: str | None,
     value: str | None,
     output_format: str,
@@ -57,9 +65,12 @@ def explain(
       horngql-rdf explain tbox.ttl data.ttl --class Trust --individual alice
       horngql-rdf explain tbox.ttl data.ttl --individual c1 --property Link --value c2
       horngql-rdf explain tbox.ttl data.ttl --class owl:Nothing
+      horngql-rdf explain tbox.ttl --class Crit --subclass-of Sens
       horngql-rdf explain tbox.ttl data.ttl --class Crit --individual c1 --format dot | dot -Tsvg
     """
     assertion = [part for part in (individual, predicate, value) if part is not None]
+    if superclass is not None and (cls is None or assertion):
+        raise click.UsageError("--subclass-of goes with --class, and with no individual")
     if (cls is None and None in (individual, predicate, value)) or (
         cls is not None and (predicate or value)
     ):
@@ -70,6 +81,8 @@ def explain(
     with console.progress("explaining"):
         if cls is None:
             explanation = knowledge.explain_property(*assertion)
+        elif superclass is not None:
+            explanation = knowledge.explain_subclass(cls, superclass)
         else:
             explanation = knowledge.explain(cls, individual)
         conflict = None if ignore_conflicts else _conflict(knowledge, explanation, individual)

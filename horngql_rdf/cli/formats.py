@@ -99,7 +99,7 @@ def _delimited(
 ) -> Iterator[str]:
     """Write CSV or TSV. The key of each part has its cells for any further columns."""
     sign = "\t" if output_format == "tsv" else ","
-    cell = _tsv_cell if sign == "\t" else partial(csv_cell, exact=output_format == EXACT_CSV)
+    cell = tsv_cell if sign == "\t" else partial(csv_cell, exact=output_format == EXACT_CSV)
 
     def ending(further: tuple[str, ...], name: Term) -> str:
         return sign.join(["", cell(name), *further]) + "\n"
@@ -109,7 +109,7 @@ def _delimited(
         yield from _lines(answers, cell, partial(ending, further))
 
 
-def _tsv_cell(text: str) -> str:
+def tsv_cell(text: str) -> str:
     return escape_spreadsheet_formula(text if text.isprintable() else ntriples(text).strip("<>"))
 
 

@@ -25,6 +25,7 @@ COMMANDS = (
     "ask",
     "rewrite",
     "check",
+    "classify",
     "explain",
     "query",
     "materialise",
@@ -101,7 +102,7 @@ def cli() -> None:
       0  done
       1  the individual is not a certain answer, or compare found a difference
       2  bad input
-      3  the data contradicts the ontology
+      3  the data contradicts the ontology, or --coherent and a class can have no member
       4  no rewriting, or --strict and answers may be incomplete
 
     \b

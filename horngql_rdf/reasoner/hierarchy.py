@@ -87,6 +87,9 @@ class ClassHierarchy:
         affects = None if unbounded else tuple(sorted(set().union(*pairs)))
         return [Gap(Code.OPEN_HIERARCHY, "; ".join(causes), affects, limit=limit)]
 
+    def __contains__(self, name: Term) -> bool:
+        return name in self._above
+
     def above(self, name: Term) -> set[Term]:
         """The class and all that are above it, without owl:Thing. The caller must not change it."""
         return self._above[name]

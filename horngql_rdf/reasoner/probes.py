@@ -18,6 +18,7 @@ from horngql_rdf.logic.automaton import Automaton, State
 from horngql_rdf.logic.concepts import TOP_PROPERTIES, Axiom, Cardinality, Only, Some, parts
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.named_rules import NamedRule
+from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import AtMostOne, Rules, Signature, Value
 from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, Triple
 from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
@@ -38,7 +39,11 @@ _STEPS_A_KIND = 10_000
 
 
 def supposing(
-    reasoner: Reasoner, triples: Iterable[Triple], *, with_data: bool = False
+    reasoner: Reasoner,
+    triples: Iterable[Triple],
+    *,
+    with_data: bool = False,
+    names: Names | None = None,
 ) -> Saturated:
     """A reasoner for fresh individuals with these facts, to which no key or SWRL rule applies."""
     theory, own = reasoner.theory, reasoner.theory.statements
@@ -47,7 +52,9 @@ def supposing(
         theory = Theory(replace(own, axioms=kept), theory.names)
     data = reasoner.facts.extended(triples) if with_data else MemoryStore.of(triples)
     settings = Settings(case_budget=reasoner.settings.case_budget)
-    return Saturated(Stated(theory, data, settings=settings))
+    start = Stated(theory, data, settings=settings)
+    start.names = names or start.names
+    return Saturated(start)
 
 
 def can_interact(theory: Theory) -> bool:

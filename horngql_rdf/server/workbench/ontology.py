@@ -7,6 +7,7 @@ from urllib.parse import unquote
 
 from horngql_rdf.api.naming import LABELS
 from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.diagnostics import to_json
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import NOTHING, OWL, TYPE, Term, local_name
@@ -17,7 +18,6 @@ from horngql_rdf.server.replies import JobReply
 from horngql_rdf.server.service import QueryService, Reading
 from horngql_rdf.server.workbench.labels import COMMENTS, ontology_labels, text_of
 from horngql_rdf.stores.memory import MemoryStore
-from horngql_rdf.stores.oxigraph import in_memory
 
 _TITLES = (*LABELS, "http://purl.org/dc/terms/title", "http://purl.org/dc/elements/1.1/title")
 _MOST_AXIOMS = 200
@@ -54,8 +54,8 @@ def _prefixes(reading: Reading) -> dict[str, str]:
 
 def why_impossible(service: QueryService, name: Term) -> JobReply:
     """The proof of the conflict that any member of the class would be."""
-    supposed = in_memory([("_:any_member", TYPE, service.ontology._class(f"<{name}>"), None)])
-    return JobReply.json(service.ontology.over(supposed).explain(f"<{NOTHING}>").to_json())
+    why = service.ontology.over().explain_subclass(f"<{name}>", f"<{NOTHING}>")
+    return JobReply.json(why.to_json())
 
 
 def hierarchy(service: QueryService) -> JobReply:
@@ -68,6 +68,7 @@ def hierarchy(service: QueryService) -> JobReply:
             "parents": _by_position(classes, {x: found.parents(x) for x in classes}),
             "equivalents": _by_position(classes, {x: found.equivalents(x) for x in classes}),
             "unsatisfiable": [n for n, name in enumerate(classes) if name in found.unsatisfiable],
+            **to_json(found.gaps()),
         }
     )
 
