@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from horngql_rdf.api.verdict import Verdict, quick_verdict, verdict
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import TYPE, Term
+from horngql_rdf.logic.terms import NOTHING, TYPE, Term
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
 
@@ -30,11 +30,13 @@ class ClassQuestion:
 
     def answer(self, saturated: Saturated) -> tuple[Members, Verdict]:
         # An answer that is missing from any class could make another one the most specific.
+        self._require(saturated)
         question = Question(() if self.direct else self.classes or (), self.individual)
         # About one individual of a store, read no more than that individual reaches.
         is_local = bool(self.individual and self.ignore_conflicts and not self.strict)
+        settings = saturated.settings
         reasoner: Reasoner
-        if is_local and saturated.stated.store.is_indexed:
+        if is_local and saturated.stated.store.is_indexed and not settings.assume_consistent:
             reasoner, said = saturated, quick_verdict(saturated)
         else:
             reasoner = decided = saturated.decided(thorough=self.strict)
@@ -48,6 +50,18 @@ class ClassQuestion:
             members, gaps = self._most_specific(reasoner, members)
             said = said.adding(gaps)
         return members, said
+
+    def _require(self, reasoner: Reasoner) -> None:
+        subjects = {self.individual} if self.individual else None
+        is_all = self.direct or self.classes is None
+        reasoner.require(subjects, TYPE, None if is_all else set(self.classes or ()))
+        if subjects:
+            # A conflict of the individual itself is within the question's reach.
+            reasoner.require(subjects, TYPE, {NOTHING})
+        if self.direct:
+            from horngql_rdf.reasoner.probes import require_hierarchy
+
+            require_hierarchy(reasoner)
 
     def _members(self, reasoner: Reasoner, classes: Sequence[Term] | None) -> Members:
         individual = self.individual

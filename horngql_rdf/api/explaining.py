@@ -102,6 +102,7 @@ def explain(
 ) -> Explanation:
     """Explain a class of an individual. owl:Nothing asks for a conflict."""
     if name == NOTHING:
+        reasoner.require_whole("a conflict is asked for")
         individual, root = next(
             proofs_of_conflicts(reasoner.decided(), individual), (individual, None)
         )
@@ -118,7 +119,10 @@ def explain(
             "derived", ClassClaim(individual, THING), (), (ProofStep("note", "everything is"),)
         )
     else:
-        proof = prove(reasoner, (individual, TYPE, name))
+        triple = individual, TYPE, name
+        proof = prove(reasoner.for_proof(triple), triple)
+        if proof is None:
+            reasoner.require({individual}, TYPE, None)
         root = proof or nearest_miss(reasoner.decided(), name, individual)
     said += _warnings(reasoner, root, Question([name], individual))
     if is_expression(name):
@@ -133,7 +137,7 @@ def explain_property(
     if predicate == TYPE:
         return explain(reasoner, value, subject, said)
     triple = subject, predicate, value
-    root = prove(reasoner, triple) or missing_edge(reasoner.decided(), triple)
+    root = prove(reasoner.for_proof(triple), triple) or missing_edge(reasoner.decided(), triple)
     said += _warnings(reasoner, root, Question([NOTHING], subject, [predicate]))
     return Explanation(root, None, subject, reasoner.names, said)
 

@@ -1,20 +1,24 @@
 """One version of the data, and the stages that questions have taken it through."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
 
 from horngql_rdf.api.inputs import NameLike
 from horngql_rdf.api.naming import Labels
 from horngql_rdf.api.resolving import Resolver
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.reasoner.reasoner import Decided, Saturated
+from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
 from horngql_rdf.reasoner.stated import Stated
 
 if TYPE_CHECKING:
     from horngql_rdf.api.expressions import ClassExpression
     from horngql_rdf.compilation.queries import Queries
+    from horngql_rdf.reasoner.local.stages import LocalReasoning
     from horngql_rdf.sparql.evaluation import Evaluator
+
+T = TypeVar("T")
 
 
 class Snapshot:
@@ -25,7 +29,7 @@ class Snapshot:
     ) -> None:
         self.stated = stated
         self.version = version
-        self.resolver = Resolver(stated, self.saturated, prefixes, labels)
+        self.resolver = Resolver(stated, self.for_names, prefixes, labels)
         self.expressions: dict[Term, ClassExpression] = {}
         """The class expressions that its ontology has gained, by their fresh classes."""
         self._prefixes, self._labels = prefixes, labels
@@ -64,6 +68,43 @@ class Snapshot:
         if self._saturated is None:
             self._saturated = Saturated(self.stated)
         return self._saturated
+
+    @property
+    def is_local(self) -> bool:
+        """Whether questions start from what they reach. Once the whole is at hand, it serves."""
+        settings = self.stated.settings
+        return settings.assume_consistent and not settings.skip_checks and self._saturated is None
+
+    @cached_property
+    def _local(self) -> "LocalReasoning":
+        from horngql_rdf.reasoner.local.stages import LocalReasoning
+
+        return LocalReasoning(self.stated)
+
+    def for_names(self) -> Reasoner:
+        """A stage that can tell which class, property or individual a name means."""
+        return self._local.stated if self.is_local else self.saturated()
+
+    def answer(
+        self,
+        question: Callable[[Saturated], T],
+        *,
+        thorough: bool = False,
+        report: Callable[[str, str], object] | None = None,
+    ) -> T:
+        """Runs a question on a stage that is complete for it. That may take several runs.
+
+        `report` is given each step of local reasoning, and its result.
+        """
+        if self.is_local:
+            from horngql_rdf.reasoner.local.part import NotLocal
+
+            try:
+                return self._local.answer(question, thorough=thorough, report=report)
+            except NotLocal as reason:
+                if report:
+                    report("Fall back on the whole data", str(reason))
+        return question(self.saturated())
 
     def evaluator(self, decided: Decided) -> "Evaluator":
         """Only that of the last stage is kept, since each has all the facts of those before."""

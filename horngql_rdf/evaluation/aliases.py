@@ -92,6 +92,20 @@ class _AliasesInStore(Aliases):
     def __bool__(self) -> bool:
         return True
 
+    def copy(self) -> Aliases:
+        if self._settled is None:
+            return super().copy()
+        other = _AliasesInStore(self._store, self._own)
+        other._leaders.update(self._leaders)
+        other._groups.update(self._groups)
+        other._settled = set(self._settled)
+        return other
+
+    def join(self, groups: Iterable[list[Term]]) -> None:
+        groups = list(groups)
+        self.prefetch(chain.from_iterable(groups))
+        super().join(groups)
+
     def _leader(self, term: Term) -> Term | None:
         if self._settled is not None and term not in self._settled:
             self.prefetch([term])
@@ -120,7 +134,7 @@ class _AliasesInStore(Aliases):
             frontier = {other for _, other in found if not is_literal(other)} - seen
             seen |= frontier
         # Nothing is kept before this point, since a store may fail half way through a group.
-        self.join(connected(links))
+        super().join(connected(links))
         self._settled |= seen
 
     def _should_scan(self, terms: int) -> bool:
@@ -130,7 +144,7 @@ class _AliasesInStore(Aliases):
     def whole(self) -> Aliases:
         if (settled := self._settled) is not None:
             links = chain(self._store.pairs(SAME_AS), self._own.pairs(SAME_AS))
-            self.join(connected(link for link in links if link[0] not in settled))
+            super().join(connected(link for link in links if link[0] not in settled))
             self._settled, self.leader = None, self._leaders.get
         return self
 

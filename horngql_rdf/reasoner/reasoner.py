@@ -8,7 +8,7 @@ Each step does work only if the vocabulary calls for it. A stage's facts never c
 keep whatever it has worked out from them.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence, Set
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -21,7 +21,6 @@ from horngql_rdf.non_horn.audit import Violation, merged_but_different
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.horn import Addition, HornAnswers
-from horngql_rdf.reasoner.misspellings import emptiness
 from horngql_rdf.reasoner.rule_warnings import large_merges, unfinished_rules
 from horngql_rdf.reasoner.stated import Stated
 
@@ -61,8 +60,7 @@ class Reasoner:
     @cached_property
     def gaps(self) -> list[Gap]:
         """Why answers may be incomplete, apart from unused axioms and missing imports."""
-        found = [*emptiness(self.ontology), *self.start.in_data.gaps, *self.start.spelling().gaps]
-        found += unfinished_rules(self.derived, self.names)
+        found = [*self.start.gaps, *unfinished_rules(self.derived, self.names)]
         if self.start.work.tests_values and not self.settings.skip_checks:
             from horngql_rdf.reasoner.literal_checks import undecided_values
 
@@ -73,6 +71,21 @@ class Reasoner:
     def notes(self) -> list[Diagnostic]:
         """Warnings that leave the answers complete."""
         return [*self.start.spelling().notes, *large_merges(self.derived, self.facts, self.names)]
+
+    def require(
+        self, subjects: Set[Term] | None, predicate: Term | None, values: Set[Term] | None
+    ) -> None:
+        """Says which triples a question is about to read. None stands for any term.
+
+        A stage over the whole data has them all. One of `reasoner/local` has only what is required.
+        """
+
+    def require_whole(self, why: str) -> None:
+        """Says that a question cannot tell which triples it depends on."""
+
+    def may_lack(self, classes: Iterable[Term] = (), properties: Iterable[Term] = ()) -> bool:
+        """Whether merges, rules or cases could add to these where nothing has been required."""
+        return False
 
     def evaluation(self, name: Term) -> Evaluation:
         return self.horn.evaluation(name)
@@ -135,6 +148,10 @@ class Saturated(Reasoner):
         super().__init__(start, horn, derived)
         self.saturated = self
         self._furthest: Decided | None = None
+
+    def for_proof(self, triple: Triple) -> "Saturated":
+        """The stage whose steps prove the triple, if it follows."""
+        return self
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:

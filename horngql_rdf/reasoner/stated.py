@@ -1,18 +1,22 @@
 """The first stage: what the data states, and the work that its vocabulary calls for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
+from copy import copy
 
 from horngql_rdf.compilation.findings import Findings
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.compilation.workload import terms_of, workload_for
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.evaluation.facts import Facts
+from horngql_rdf.evaluation.own_facts import OwnFacts
 from horngql_rdf.evaluation.programs import facts_with
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import SAME_AS
+from horngql_rdf.logic.terms import SAME_AS, Triple
 from horngql_rdf.reasoner.axioms_in_data import SIGN_CLASSES, SIGN_PROPERTIES, axioms_in_data
-from horngql_rdf.reasoner.misspellings import SpellingWarnings, compare_vocabularies
+from horngql_rdf.reasoner.misspellings import SpellingWarnings, compare_vocabularies, emptiness
 from horngql_rdf.reasoner.settings import Settings
+from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Store
 
 
@@ -43,7 +47,7 @@ class Stated:
         store = data.store if isinstance(data, Facts) else data
         with _expecting(store, ontology):
             self.facts = data if isinstance(data, Facts) else facts_with(ontology, store)
-            self.in_data = axioms_in_data(store, ontology, skip_checks=self.settings.skip_checks)
+            self.in_data = axioms_in_data(store, ontology, skip_checks=self._reads_little)
             theory = self.in_data.theory
             self.in_use = self.findings.keep(
                 theory, "in use", lambda: self.facts.signature(*terms_of(theory))
@@ -73,9 +77,26 @@ class Stated:
         """Whether such work is left out."""
         return self.settings.skip_checks and self.needs_checks
 
+    @property
+    def _reads_little(self) -> bool:
+        """Whether the search of the data for axioms and misspelt terms is left out."""
+        return self.settings.skip_checks or self.settings.assume_consistent
+
+    @property
+    def gaps(self) -> list[Gap]:
+        """Why answers may be incomplete, as far as the vocabulary shows."""
+        return [*emptiness(self.ontology), *self.in_data.gaps, *self.spelling().gaps]
+
+    def restricted_to(self, triples: Iterable[Triple]) -> "Stated":
+        """The same stage for some of the facts. It keeps the vocabulary, and so what is compiled."""
+        part = copy(self)
+        part.facts = Facts(MemoryStore.of(triples), OwnFacts((), self.facts.canonical))
+        part.findings, part._spelling = Findings(), self.spelling()
+        return part
+
     def spelling(self) -> SpellingWarnings:
         """The data's terms that look like misspellings of the ontology's."""
-        if self.settings.skip_checks and self.facts.store.is_indexed:
+        if self._reads_little and self.facts.store.is_indexed:
             return SpellingWarnings()
         if self._spelling is None:
             statements, store = self.theory.statements, self.facts.store

@@ -59,6 +59,11 @@ class End(NamedTuple):
     def is_bound(self) -> bool:
         return self.terms is not None or self.constant is not None
 
+    @property
+    def values(self) -> Terms:
+        """As `terms`, but a typed literal counts too, and stands for its value."""
+        return {self.constant} if self.terms is None and self.constant else self.terms
+
 
 ANY = End()
 
@@ -153,6 +158,8 @@ class PatternMatcher:
     ) -> None:
         for view in self._views:
             graph, subjects = view.graph, first.terms
+            for predicate in [None] if name.terms is None else name.terms:
+                graph.require(subjects, predicate, last.values)
             names = graph.predicates(subjects, last.terms) if name.terms is None else name.terms
             for predicate in sorted(set(names) - excluded):
                 pairs = graph.pairs(predicate, subjects, last.terms, named=False)
@@ -223,6 +230,8 @@ class PatternMatcher:
             self._wildcard(first, ANY, last, set(edge.excluded))
             return edge
         name, literal = edge.name, last.constant
+        for view in self._views:
+            view.graph.require(first.terms, name, last.values)
         predicate = name
         path: Path = edge
         if literal and is_literal(literal):
