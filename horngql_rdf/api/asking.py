@@ -9,7 +9,7 @@ from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import NOTHING, TYPE, Term
 from horngql_rdf.reasoner.question import Question
-from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
+from horngql_rdf.reasoner.reasoner import HIERARCHY_NEEDS_DATA, Reasoner, Saturated
 
 Strategy = Literal["auto", "query", "staged"]
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
@@ -59,9 +59,10 @@ class ClassQuestion:
             # A conflict of the individual itself is within the question's reach.
             reasoner.require(subjects, TYPE, {NOTHING})
         if self.direct:
-            from horngql_rdf.reasoner.probes import require_hierarchy
+            from horngql_rdf.reasoner.probes import can_interact
 
-            require_hierarchy(reasoner)
+            if can_interact(reasoner.theory):
+                reasoner.require_whole(HIERARCHY_NEEDS_DATA)
 
     def _members(self, reasoner: Reasoner, classes: Sequence[Term] | None) -> Members:
         individual = self.individual

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from horngql_rdf.evaluation.top_down import TopDown
     from horngql_rdf.reasoner.cases import Cases
 
+HIERARCHY_NEEDS_DATA = "the ontology has individuals, so the data can change its hierarchy"
+
 
 class Reasoner:
     """What the automaton gives on the facts of one stage, which is `Saturated` or `Decided`."""

@@ -88,7 +88,7 @@ class Stated:
         return [*emptiness(self.ontology), *self.in_data.gaps, *self.spelling().gaps]
 
     def restricted_to(self, triples: Iterable[Triple]) -> "Stated":
-        """The same stage for some of the facts. It keeps the vocabulary, and so what is compiled."""
+        """The same stage for some of the facts. It keeps the vocabulary, and so the programs."""
         part = copy(self)
         part.facts = Facts(MemoryStore.of(triples), OwnFacts((), self.facts.canonical))
         part.findings, part._spelling = Findings(), self.spelling()

@@ -177,7 +177,11 @@ class Demands(ABC):
             table.add(HOLDS, is_open or len(head) > 1)
 
     def _if_all(
-        self, node: Node, labels: Sequence[Label], then: Callable[[bool], None], is_open: bool = False
+        self,
+        node: Node,
+        labels: Sequence[Label],
+        then: Callable[[bool], None],
+        is_open: bool = False,
     ) -> None:
         """Asks for each label only once those before it may hold."""
         if not labels:
@@ -192,7 +196,11 @@ class Demands(ABC):
         self.label(node, label).gives(table, answer, is_open)
 
     def _if_same(self, table: Table, node: Node, other: Node, is_open: bool) -> None:
-        self.names(node).each(lambda x, either: x == other and table.add(HOLDS, either), is_open)
+        def test(name: Node, either: bool) -> None:
+            if name == other:
+                table.add(HOLDS, either)
+
+        self.names(node).each(test, is_open)
 
     @tabled
     def edges(self, table: Table, node: Node, role: Role) -> None:
@@ -203,9 +211,8 @@ class Demands(ABC):
         self.same(node).each(lambda x, is_open: self.edges(x, role).each(table.add, is_open))
         if isinstance(node, Unnamed):
             self._parents(node, role).each(table.add)
-        elif role.name in bound.used or role.name not in bound.properties:
-            if role.inverse or not is_literal(node):
-                self.stated(node, role).each(table.add)
+        elif bound.may_be_stated(role) and (role.inverse or not is_literal(node)):
+            self.stated(node, role).each(table.add)
         if not self.is_value(node):
             for label in bound.givers.get(role, ()):
                 self.label(node, label).each(partial(self._give_edge, table, node, label))
@@ -231,9 +238,9 @@ class Demands(ABC):
         self._parents(child, clauses.roles[clauses.at_least[label].role ^ 1]).add(node)
         return child
 
-    @tabled
-    def _parents(self, table: Table, child: Unnamed, role: Role) -> None:
-        """`end_of` fills it."""
+    def _parents(self, child: Unnamed, role: Role) -> Table:
+        """The nodes that have asked for the child so far, if the role leads back to them."""
+        return self.tables.setdefault((child, role), Table(self.agenda))
 
     @tabled
     def same(self, table: Table, node: Node) -> None:
@@ -276,7 +283,9 @@ class Demands(ABC):
 
         def count(_: object, is_open: bool) -> None:
             for role in self.bound.counted(maximum):
-                self.edges(node, role).each(lambda x, y: self._if_label(table, x, filler, x, y), is_open)
+                self.edges(node, role).each(
+                    lambda x, y: self._if_label(table, x, filler, x, y), is_open
+                )
 
         def merge(one: Node, is_open: bool) -> None:
             counted = table.answers

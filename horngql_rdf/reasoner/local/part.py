@@ -44,7 +44,7 @@ class Part:
         return self.facts.store.total(used.classes, used.properties, most)
 
     def edges(self, wanted: dict[Role, set[Term]]) -> Iterator[tuple[Term, Role, list[Term]]]:
-        """Reads the ends of each role's edges from its nodes. Roles that share those go together."""
+        """Reads each role's edges from its nodes. Roles with the same nodes go in one request."""
         facts, together = self.facts, defaultdict[frozenset[Term], list[Role]](list)
         for role, nodes in wanted.items():
             together[frozenset(nodes)].append(role)

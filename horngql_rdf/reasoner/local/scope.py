@@ -91,7 +91,7 @@ class Scope:
 
     def require(self, subjects: Terms, predicate: Term | None, values: Terms) -> None:
         """Reads all that can add a triple between such terms. None stands for any."""
-        if subjects is not None and not subjects or values is not None and not values:
+        if (subjects is not None and not subjects) or (values is not None and not values):
             return
         if predicate is not None and not self._is_open(predicate):
             return
@@ -209,7 +209,9 @@ class Scope:
                 or outcome.possible
                 or outcome.open_properties & {SAME_AS, *self._properties}
             ):
-                raise NotLocal("reasoning by cases leaves something open in the part that it reaches")
+                raise NotLocal(
+                    "reasoning by cases leaves something open in the part that it reaches"
+                )
             self.solved, self._is_solved = part, True
         return self.solved
 

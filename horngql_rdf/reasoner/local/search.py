@@ -240,7 +240,7 @@ class Search(Demands):
         """At least the nodes that may have an edge of just this role."""
         bound = self.bound
         table.each(lambda node, _: self.same(node).each(lambda other, _: table.add(other)))
-        if role.name in bound.used or role.name not in bound.properties:
+        if bound.may_be_stated(role):
             for node in self.part.sources(role):
                 table.add(node)
         for label in bound.givers.get(role, ()):
@@ -249,7 +249,9 @@ class Search(Demands):
             self._ends(label).each(table.add)
         for number, atom in self._heads.get(role.name, ()):
             source = s.arguments(atom)[role.inverse]
-            self._matches(number, frozenset()).each(self._passing(source, lambda x, _: table.add(x)))
+            self._matches(number, frozenset()).each(
+                self._passing(source, lambda x, _: table.add(x))
+            )
 
 
 def _values_in(rule: LabelRule, data_properties: set[Term]) -> set[Argument]:

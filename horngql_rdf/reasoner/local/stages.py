@@ -59,7 +59,9 @@ class LocalReasoning:
                 return result
             new = set(_added_by(part)) - added
             if report:
-                report("Apply merges, rules and cases to what that reaches", scope.summary(len(new)))
+                report(
+                    "Apply merges, rules and cases to what that reaches", scope.summary(len(new))
+                )
             if new:
                 added |= new
                 horn = self.horn.extended(sorted(added))

@@ -18,11 +18,11 @@ from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Chain
-from horngql_rdf.logic.terms import LANG_STRING, RDFS, XSD, Term
+from horngql_rdf.logic.rules import Inclusion
+from horngql_rdf.logic.terms import LANG_STRING, OWL, RDFS, TYPE, XSD, Term
 from horngql_rdf.non_horn.clauses import ANY, ClauseSet, Label, LabelClause, LabelRule
-from horngql_rdf.non_horn.clausification import clausify
+from horngql_rdf.non_horn.clausification import ClauseSource, clausify
 from horngql_rdf.non_horn.saturation import Saturation
-from horngql_rdf.reasoner.case_problem import clause_source
 
 # The clauses are kept with the theory, and serve any number of questions.
 _UNLIMITED = 1 << 62
@@ -47,7 +47,12 @@ class Push(NamedTuple):
 @cached(transient=True)
 def saturation_of(theory: Theory) -> Saturation:
     """All the axioms as clauses, with each individual under the name that the axiom gives it."""
-    source = clause_source(theory, {})
+    inclusions = {x: y for x, y in theory.form.rules.items() if isinstance(x, Inclusion)}
+    unused = {leftover.axiom for leftover in theory.form.leftovers}
+    typed = (
+        s for s, p, o in theory.statements.triples if o == OWL + "DatatypeProperty" and p == TYPE
+    )
+    source = ClauseSource(theory.statements.axioms, inclusions, unused, set(typed), {})
     # The clauses leave out the chains that run as rules on named individuals.
     chains = [
         s.RuleAxiom("Rule", rule=rule)
@@ -75,7 +80,7 @@ class UpperBound:
         self.labels = {*self.saturation.plain, *self.clauses.ranges}
         """Those that some node may have."""
         self.roles: dict[Role, int] = {}
-        """Those that some edge may have itself, and not through an inclusion, with their numbers."""
+        """Those that some edge may have without an inclusion, with their numbers."""
         self.rules: list[LabelRule] = []
         self._close()
         self._index()
@@ -151,6 +156,9 @@ class UpperBound:
         self.nominals = {x: term for x, term in clauses.same_as.items() if x in self.labels}
         self.self_tests = {label: clauses.roles[x] for x, label in clauses.self_tests.items()}
         self.unknown = [axiom for x, axiom in clauses.unknown.items() if x in self.labels]
+
+    def may_be_stated(self, role: Role) -> bool:
+        return role.name in self.used or role.name not in self.properties
 
     def counted(self, maximum: Label) -> list[Role]:
         """The roles of the edges that a maximum counts."""
@@ -235,7 +243,7 @@ class UpperBound:
         return set(closure(starts, lambda x: () if x in certain else after.get(x, ())))
 
     def _in_leftovers(self) -> Iterator[Label | Term]:
-        """What the axioms conclude beyond the automaton's rules, even where that takes no choice."""
+        """What the axioms conclude beyond the automaton's rules, even with no choice."""
         for part in (x for left in self._theory.form.leftovers for x in c.parts(left.residue)):
             if isinstance(part, str) and self.classes.get(part) in self.labels:
                 yield self.classes[part]

@@ -27,8 +27,9 @@ from horngql_rdf.logic.terms import (
     is_reserved,
 )
 from horngql_rdf.owl import vocabulary as v
+from horngql_rdf.reasoner.probes import can_interact
 from horngql_rdf.reasoner.properties import role_pairs
-from horngql_rdf.reasoner.reasoner import Decided
+from horngql_rdf.reasoner.reasoner import HIERARCHY_NEEDS_DATA, Decided
 from horngql_rdf.sparql.entailment import schema
 from horngql_rdf.sparql.entailment.memberships import Memberships
 from horngql_rdf.stores.memory import MemoryStore
@@ -112,10 +113,24 @@ class EntailedGraph:
     def _schema(self) -> schema.Schema:
         return schema.Schema(self.reasoner, self.stated)
 
+    def require(self, subjects: Terms, predicate: Term | None, values: Terms) -> None:
+        """Must come before such triples are read, since a local stage has only what is required."""
+        reasoner = self.reasoner
+        if predicate is None:
+            reasoner.require(subjects, None, values)
+            return
+        if predicate in schema.PREDICATES and can_interact(reasoner.theory):
+            reasoner.require_whole(HIERARCHY_NEEDS_DATA)
+        for name in annotation_subproperties(predicate, reasoner.theory):
+            reasoner.require(subjects, name, values)
+        if predicate == MEMBER and reasoner.may_lack(properties=[SAME_AS]):
+            reasoner.require_whole("rdfs:member stands for any number of properties")
+
     def triples(self, wanted: Wanted) -> Iterator[Triple]:
         """Each matching triple once. A literal is matched by its value."""
         subject, predicate, value = wanted
         subjects, values = (None if x is None else {x} for x in (subject, value))
+        self.require(subjects, predicate, values)
         named = predicate is not None
         for name in self.predicates(subjects, values) if predicate is None else [predicate]:
             if value is not None and is_literal(value):
