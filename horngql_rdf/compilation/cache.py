@@ -82,7 +82,8 @@ def _loaded(pickled: bytes | None, owner: "_HasCache", otherwise: object) -> Any
 
 
 def _theories(owner: "_HasCache") -> dict[str, object]:
-    return {"theory": owner, "original": owner.original}
+    """What a result may refer to without having its own copy."""
+    return {"theory": owner, "original": owner.original, "statements": owner.original.statements}
 
 
 class Cache:
@@ -100,6 +101,9 @@ class _HasCache(Protocol):
 
     @property
     def original(self) -> "_HasCache": ...
+
+    @property
+    def statements(self) -> object: ...
 
 
 Owner = TypeVar("Owner", bound=_HasCache)

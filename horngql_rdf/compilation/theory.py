@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from horngql_rdf.compilation.cache import Cache, cached
@@ -128,11 +128,13 @@ class Theory:
         own = self.statements
         statements = replace(
             own,
-            axioms=(*own.axioms, *axioms),
+            axioms=_axioms_with(own, axioms),
             classes=own.classes | more.classes,
             properties=own.properties | more.properties,
             individuals=own.individuals | individuals_in(axioms),
         )
+        statements.restore_by("axioms", partial(_axioms_with, own, tuple(axioms)))
+        statements.restore_by("triples", partial(getattr, own, "triples"))
         return self._variant(statements, chains_as_rules=self._chains_as_rules)
 
     @cached_property
@@ -238,3 +240,7 @@ class Theory:
             listed.append(f"  and {others:,} more")
         opening = "compiling the ontology passed its budget of steps, at these axioms on"
         return "\n".join([f"{opening} {self.names.role(role)}:", *listed])
+
+
+def _axioms_with(statements: Statements, more: Iterable[Axiom]) -> tuple[Axiom, ...]:
+    return (*statements.axioms, *more)

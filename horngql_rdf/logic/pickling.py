@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
-from operator import attrgetter
+from operator import attrgetter, methodcaller
 from typing import TYPE_CHECKING, Any, ClassVar
 
 _PICKLED = "_pickled_fields"
@@ -18,6 +18,10 @@ class LazyFields:
 
     LAZY: ClassVar[tuple[tuple[str, ...], ...]] = ()
 
+    def restore_by(self, name: str, make: Callable[[], object]) -> None:
+        """Pickle `make` in place of a field that is a group by itself, and that it can make."""
+        vars(self).setdefault(_PICKLED, {})[name,] = make
+
     def __getstate__(self) -> dict[str, Any]:
         pickled = vars(self).setdefault(_PICKLED, {})
         for group in self.LAZY:
@@ -31,7 +35,8 @@ class LazyFields:
         def __getattr__(self, name):
             for group, pickled in vars(self).get(_PICKLED, {}).items():
                 if name in group:
-                    vars(self).update(zip(group, loads(pickled), strict=True))
+                    values = loads(pickled) if isinstance(pickled, bytes) else [pickled()]
+                    vars(self).update(zip(group, values, strict=True))
                     return vars(self)[name]
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
@@ -72,30 +77,40 @@ class _Reducers(dict[type, Callable[[Any], Any]]):
         import pickle
 
         super().__init__(copyreg.dispatch_table)
+        self._usual = methodcaller("__reduce_ex__", pickle.HIGHEST_PROTOCOL)
         names = {id(value): name for name, value in outside.items()}
 
         def by_name(value: Any) -> Any:
             if id(value) in names:
                 return _outside, (names[id(value)],)
-            return value.__reduce_ex__(pickle.HIGHEST_PROTOCOL)
+            return self._usual(value)
 
         self.update(dict.fromkeys(map(type, outside.values()), by_name))
 
     def __missing__(self, kind: type) -> Callable[[Any], Any]:
         """Rules and transitions are dataclasses with slots, whose own way takes thrice as long."""
-        if not (is_dataclass(kind) and "__slots__" in vars(kind) and _is_plain(kind)):
+        if issubclass(kind, type):
             raise KeyError(kind)
-        names = [field.name for field in fields(kind)]
-        read = attrgetter(*names)
-        if len(names) == 1:
-            self[kind] = lambda value: (kind, (read(value),))
+        if is_dataclass(kind) and "__slots__" in vars(kind) and _is_plain(kind):
+            self[kind] = reducer(kind)
         else:
-            self[kind] = lambda value: (kind, read(value))
+            self[kind] = self._usual
         return self[kind]
+
+
+def reducer(kind: Any) -> Callable[[Any], Any]:
+    """A `__reduce__` that makes an instance of the dataclass from its fields."""
+    names = [field.name for field in fields(kind)]
+    if not names:
+        return lambda _: (kind, ())
+    read = attrgetter(*names)
+    if len(names) == 1:
+        return lambda value: (kind, (read(value),))
+    return lambda value: (kind, read(value))
 
 
 def _is_plain(kind: Any) -> bool:
     """Whether an instance is immutable, and is made from its fields in their order."""
     names = tuple(field.name for field in fields(kind))
     is_frozen = kind.__dataclass_params__.frozen and not hasattr(kind, "__post_init__")
-    return is_frozen and bool(names) and kind.__match_args__ == names
+    return is_frozen and kind.__match_args__ == names

@@ -1,7 +1,9 @@
 """Immutable trees, such as concepts and formulas, that are cheap to use as keys."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, TypeVar, dataclass_transform
+
+from horngql_rdf.logic.pickling import reducer
 
 T = TypeVar("T")
 
@@ -18,9 +20,6 @@ def value(cls: type[T]) -> type[T]:
             known = self.__dict__["_hash"] = hash((cls.__name__, hash_of_fields(self)))
         return known
 
-    def by_fields(self: Any) -> tuple[type, tuple[object, ...]]:
-        """A pickle leaves the hash out, since strings have other hashes in another process."""
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
-
-    made.__hash__, made.__reduce__ = remembered, by_fields
+    # A pickle leaves the hash out, since strings have other hashes in another process.
+    made.__hash__, made.__reduce__ = remembered, reducer(made)
     return cls

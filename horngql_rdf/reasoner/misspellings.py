@@ -58,7 +58,7 @@ def compare_vocabularies(ontology: Statements, store: Store, in_use: Signature) 
 def emptiness(theory: Theory) -> list[Gap]:
     """An ontology with nothing in it is nearly always the wrong file, or one that was cut short."""
     own = theory.statements
-    if own.axioms or own.classes or own.properties or own.facts or theory.missing_imports:
+    if own.classes or own.properties or own.facts or theory.missing_imports or own.axioms:
         return []
     if own.annotation_inclusions:
         return []
