@@ -82,12 +82,12 @@ class _AliasesInStore(Aliases):
     """Looks up the groups that a question meets, until that has cost as much as reading all."""
 
     def __init__(self, store: Store, own: Store) -> None:
-        super().__init__()
         self._store, self._own = store, own
-        self.leader = self._leader
         # The terms whose whole group is known; None once all links have been read.
         self._settled: set[Term] | None = set()
         self._cost = BreakEven(FREE_LOOKUPS)
+        super().__init__()
+        self.leader = self._leader
 
     def __bool__(self) -> bool:
         return True
