@@ -109,7 +109,8 @@ class Evaluator:
             return execution.solutions(prepared)
         for sample in execution.samples():
             found = execution.solutions(prepared := execution.prepare(sample))
-            if len(found.rows) >= (query.rows_wanted or 0):
+            wanted = query.first_rows.limit if query.first_rows else query.rows_wanted
+            if len(found.rows) >= (wanted or 0):
                 break
         else:
             found = execution.solutions(prepared := execution.prepare(None))
@@ -148,6 +149,12 @@ class _Execution:
                     self._plan.step(f"Try the first {counted(size, 'subject')}, to stop early")
                     self._plan.done()
                 yield sample
+        if (order := query.first_rows) and query.kind == "select" and (group := _outermost(query)):
+            for factor in SAMPLES:
+                size = factor * max(order.limit + order.offset, _SMALLEST_SAMPLE)
+                if (sample := self._pass().first(group, order, size)) is None:
+                    break
+                yield sample
 
     def _pass(self) -> Sideways:
         theory = self._dataset.default.graph.reasoner.theory
@@ -173,12 +180,16 @@ class _Execution:
             ox.NamedNode(f"{PRIVATE}{number}"): (lambda node=node: node)
             for number, node in enumerate(map(scratch.node, self._bound.values()))
         }
-        if sample and (group := _outermost(query)) and not _is_monotone(group):
+        if sample and (group := _outermost(query)):
             # Other subjects may be in the store too, but without all that OPTIONAL or MINUS needs.
-            nodes = set(map(scratch.node, sample.terms))
-            functions[_IS_SAMPLED] = lambda node: ox.Literal(node in nodes)
-            start = group.start or 0
-            edits.append(((start, start), f" FILTER({_IS_SAMPLED}({sample.variable})) "))
+            variable, terms = sample.variable, None if _is_monotone(group) else sample.terms
+            if query.first_rows:
+                variable, terms = query.first_rows.variable, sample.first
+            if terms is not None:
+                nodes = set(map(scratch.node, terms))
+                functions[_IS_SAMPLED] = lambda node: ox.Literal(node in nodes)
+                start = group.start or 0
+                edits.append(((start, start), f" FILTER({_IS_SAMPLED}({variable})) "))
         return _Prepared(scratch, query.spliced(changes, edits), gaps, functions)
 
     def solutions(self, prepared: _Prepared) -> Solutions:

@@ -25,6 +25,7 @@ from horngql_rdf.sparql.syntax.query import Block, Calculation, Query, Span
 from horngql_rdf.sparql.syntax.screening import QueryError
 from horngql_rdf.sparql.syntax.structure import (
     Structure,
+    first_rows,
     ignores_repeats,
     limited_subqueries,
     rows_wanted,
@@ -135,6 +136,7 @@ class _Reader:
             blocks=tuple(self._blocks),
             where=Structure({x.spans[0][0]: x for x in self._blocks}, self._term).select(tree),
             rows_wanted=rows_wanted(tree),
+            first_rows=first_rows(tree),
             dataset=(default, named) if clauses else None,
             graphs=frozenset(self._graphs),
             described=tuple(map(self._term, tree.var or ())),

@@ -41,7 +41,13 @@ class PlanReport:
 
     def join(self, patterns: Sequence[Pattern]) -> Callable[[Mapping[Term, Set[Term]]], None]:
         shown = " ".join(p.write_pattern(x, self._term) for x in patterns).removesuffix(" .")
-        self.step(f"{shown}: join, {self._store.place}")
+        return self._in_store(f"{shown}: join")
+
+    def selection(self, pattern: Pattern, work: str) -> Callable[[Mapping[Term, Set[Term]]], None]:
+        return self._in_store(f"{p.write_pattern(pattern, self._term).removesuffix(' .')}: {work}")
+
+    def _in_store(self, work: str) -> Callable[[Mapping[Term, Set[Term]]], None]:
+        self.step(f"{work}, {self._store.place}")
 
         def report(columns: Mapping[Term, Set[Term]]) -> None:
             found = ", ".join(self._starts(name, End(terms)) for name, terms in columns.items())

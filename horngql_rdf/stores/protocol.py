@@ -80,6 +80,11 @@ class Store(ABC):
     """Whether the store has a SPARQL engine, which `solutions` needs."""
 
     @property
+    def runs_oxigraph(self) -> bool:
+        """Whether that engine is Oxigraph, and so filters and sorts exactly as our queries do."""
+        return False
+
+    @property
     def is_indexed(self) -> bool:
         """Whether a look-up costs only what it finds. Files that were read have no index."""
         return self.lookup_cost > 0

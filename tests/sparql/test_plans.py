@@ -10,7 +10,7 @@ from contextlib import suppress
 import pytest
 
 from horngql_rdf import NoRewritingError
-from horngql_rdf.evaluation import aliases, edges, top_down
+from horngql_rdf.evaluation import aliases, edges, individuals, top_down
 from horngql_rdf.rdf.terms import from_oxigraph
 from horngql_rdf.sparql import evaluation
 from horngql_rdf.sparql.entailment import matching, memberships, sideways
@@ -58,7 +58,7 @@ def choose_plan(monkeypatch, rng):
         (edges, "FREE_LOOKUPS", (0, 10**6)),
         (memberships, "FEW_ORIGINS", (0, 2, 10**6)),
         (top_down, "FEW_ORIGINS", (0, 10**6)),
-        (memberships, "_FREE_CHECKS", (0, 10**6)),
+        (individuals, "_FREE_CHECKS", (0, 10**6)),
         (matching, "MOST_CLOSED", (2, 10**6)),
         (sideways, "FEW", (1, 3, 10**6)),
         (sideways, "MANY", (2, 10**6)),

@@ -8,7 +8,7 @@ So Oxigraph finds the same solutions among them as it would in the whole entaile
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple, Protocol
@@ -22,6 +22,7 @@ from horngql_rdf.sparql.entailment.expressions import with_fresh_classes
 from horngql_rdf.sparql.entailment.graph import ON_REQUEST
 from horngql_rdf.sparql.entailment.matching import ANY, End, Match, PatternMatcher, restriction
 from horngql_rdf.sparql.entailment.store_joins import StoreJoin
+from horngql_rdf.sparql.entailment.store_values import StoreValues
 from horngql_rdf.sparql.entailment.views import View
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import Pattern
@@ -29,6 +30,7 @@ from horngql_rdf.sparql.syntax.query import (
     Block,
     Branches,
     Dependent,
+    FirstRows,
     Group,
     Query,
     Subquery,
@@ -63,6 +65,8 @@ class SampledValues(NamedTuple):
 
     variable: Term
     terms: Set[Term]
+    # With an order: the values of its variable that come first. Only their rows are all there.
+    first: Set[Term] | None = None
 
 
 _Step = QueryAtom | Branches | Subquery
@@ -74,6 +78,8 @@ class Observer(Protocol):
     def pattern(self, pattern: Pattern, first: End, last: End) -> Callable[[int], None]: ...
 
     def join(self, patterns: Sequence[Pattern]) -> Callable[[Candidates], None]: ...
+
+    def selection(self, pattern: Pattern, work: str) -> Callable[[Candidates], None]: ...
 
 
 class Sideways:
@@ -102,7 +108,7 @@ class Sideways:
 
     def sample(self, group: Group, most: int) -> SampledValues | None:
         """So many subjects of the group's smallest pattern; None if it has no more than that."""
-        atoms = [x for part in group.parts if isinstance(part, Block) for x in self.atoms[part]]
+        atoms = self._own_atoms(group)
         tables = [part for part in group.parts if isinstance(part, Table) and part.columns]
         if tables or group.allowed:
             return None
@@ -122,6 +128,48 @@ class Sideways:
         terms = sizes.sample(views[0].graph, predicate, last.constant, most)
         return SampledValues(atom.pattern.subject, terms) if len(terms) == most else None
 
+    def first(self, group: Group, order: FirstRows, most: int) -> SampledValues | None:
+        """The subjects of about so many rows that sort first; None unless the store can tell."""
+        has_table = any(isinstance(part, Table) and part.columns for part in group.parts)
+        found = [x for x in self._sendable(group) if x[0].value == order.variable]
+        if has_table or group.allowed or not found:
+            return None
+        # Where some pattern has few matches, it is quicker to start from those.
+        if any(self._cost(atom, {}, FEW) < FEW for atom in self._own_atoms(group)):
+            return None
+        pattern, values = found[0]
+        report = self._observer.selection(pattern, "sort") if self._observer else None
+        head = values.first(most, descending=order.descending)
+        if report:
+            report({pattern.subject: head.subjects} if head else {})
+        return head and SampledValues(pattern.subject, head.subjects, head.values)
+
+    def _own_atoms(self, group: Group) -> list[QueryAtom]:
+        return [x for part in group.parts if isinstance(part, Block) for x in self.atoms[part]]
+
+    def _sendable(self, group: Group) -> Iterator[tuple[Pattern, StoreValues]]:
+        """The group's patterns whose values the store can filter and sort."""
+        for atom in self._own_atoms(group):
+            views, pattern = self._views(atom.block), atom.pattern
+            is_open = not atom.definitions and self._bound.keys().isdisjoint(pattern.unknowns)
+            if not is_open or len(views) != 1:
+                continue
+            if values := StoreValues.of(views[0].graph, pattern, group.conditions):
+                yield pattern, values
+
+    def _filtered(self, group: Group) -> Candidates:
+        """Lets the store apply the group's filters."""
+        found: Candidates = {}
+        for pattern, values in self._sendable(group) if group.conditions else ():
+            if values.tests:
+                report = self._observer.selection(pattern, "filter") if self._observer else None
+                subjects = values.subjects()
+                columns: Candidates = {} if subjects is None else {pattern.subject: subjects}
+                _narrow(found, columns)
+                if report:
+                    report(columns)
+        return found
+
     def _group(self, group: Group, given: Candidates, outer: Set[Term] = frozenset()) -> Candidates:
         """Reads a group, and returns the candidates of the variables that it always binds.
 
@@ -138,11 +186,14 @@ class Sideways:
                 _narrow(known, part.columns)
             elif not isinstance(part, Dependent):
                 steps.append(part)
-        done, can_push = [], True
+        done, can_push = list[_Step](), True
         while steps:
             place = self._next(steps, known, FEW)
-            if place is None and can_push:
+            # The last step is taken without counting, but a filter may spare most of it.
+            is_scan = len(steps) == 1 and self._rank(steps[0], known)[0] == _WHOLE
+            if can_push and (place is None or (is_scan and not done and group.conditions)):
                 can_push = False
+                _narrow(known, self._filtered(group))
                 _narrow(known, self._pushed_down(group))
                 continue
             if place is None:

@@ -10,8 +10,14 @@ from typing import NamedTuple
 
 from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import Term, is_iri
-from horngql_rdf.sparql.entailment.graph import EntailedGraph, annotation_subproperties, is_role
+from horngql_rdf.logic.terms import Term, is_iri, is_reserved
+from horngql_rdf.owl.vocabulary import ANNOTATIONS
+from horngql_rdf.sparql.entailment.graph import (
+    MEMBER,
+    EntailedGraph,
+    annotation_subproperties,
+    is_role,
+)
 from horngql_rdf.sparql.syntax.patterns import Pattern, is_unknown
 from horngql_rdf.stores.protocol import Scope, Store
 from horngql_rdf.stores.syntax import edge, is_writable, union, written
@@ -36,7 +42,7 @@ class StoreJoin(NamedTuple):
         facts = graph.reasoner.facts
         if not facts.store.runs_sparql or facts.has_aliases:
             return None
-        found = {x: some for x in patterns if (some := _stated_roles(graph, x))}
+        found = {x: some for x in patterns if (some := _joined_roles(graph, x))}
         kept, roles = list(found), list(found.values())
         is_worth_it = _has_cycle(kept) and sum(map(len, roles)) <= MOST_TRIPLES
         return cls(facts.store, kept, roles) if is_worth_it else None
@@ -75,20 +81,30 @@ class StoreJoin(NamedTuple):
         return {name: {row[place] for row in rows} for place, name in enumerate(shared)}
 
 
-def _stated_roles(graph: EntailedGraph, pattern: Pattern) -> list[Role]:
-    """Empty unless every pair of the pattern is an edge that the store holds."""
-    name, theory = pattern.predicate, graph.reasoner.theory
-    if not (name and is_role(name, theory) and graph.roles.is_stated(name) and pattern.unknowns):
+def stated_roles(graph: EntailedGraph, name: Term | None) -> list[Role]:
+    """Empty unless each pair of the predicate is one edge of these, in the store or elsewhere."""
+    theory = graph.reasoner.theory
+    if not name or (is_reserved(name) and name not in ANNOTATIONS):
         return []
-    roles = sorted(graph.roles.stated_roles(Role(name)))
-    constants = [
-        *(x.name for x in roles),
-        *(x for x in (pattern.subject, pattern.value) if not is_unknown(x)),
-    ]
+    roles: set[Role] = set()
+    for sub in annotation_subproperties(name, theory):
+        if sub == MEMBER or (is_role(sub, theory) and not graph.roles.is_stated(sub)):
+            return []
+        roles |= graph.roles.stated_roles(Role(sub)) if is_role(sub, theory) else {Role(sub)}
+    is_plain = all(is_iri(role.name) and is_writable(role.name) for role in roles)
+    return sorted(roles) if is_plain and len(roles) <= MOST_TRIPLES else []
+
+
+def _joined_roles(graph: EntailedGraph, pattern: Pattern) -> list[Role]:
+    """Empty unless every pair of the pattern is an edge that the store holds."""
+    name = pattern.predicate
+    if not (name and is_role(name, graph.reasoner.theory) and pattern.unknowns):
+        return []
+    roles = stated_roles(graph, name)
+    constants = (x for x in (pattern.subject, pattern.value) if not is_unknown(x))
     is_plain = all(is_iri(x) and is_writable(x) for x in constants)
     elsewhere = (pair for x in roles for pair in graph.stated.pairs(x.name, in_store=False))
-    has_more = annotation_subproperties(name, theory)[1:] or any(elsewhere)
-    return roles if is_plain and not has_more else []
+    return roles if is_plain and not any(elsewhere) else []
 
 
 def _has_cycle(patterns: list[Pattern]) -> bool:

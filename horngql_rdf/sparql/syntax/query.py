@@ -21,6 +21,24 @@ class Calculation(NamedTuple):
     use: str = ""
 
 
+class Condition(NamedTuple):
+    """A test of one variable, which is written as ?v, that each row of a group must pass."""
+
+    variable: Term
+    on_oxigraph: str
+    # A looser test that every server evaluates alike, if there is one.
+    portable: str | None
+
+
+class FirstRows(NamedTuple):
+    """An ORDER BY that starts with a plain variable, and has a small LIMIT."""
+
+    variable: Term
+    descending: bool
+    limit: int
+    offset: int
+
+
 @dataclass(frozen=True)
 class Block:
     """A basic graph pattern. Filters may stand between its spans."""
@@ -77,6 +95,8 @@ class Group:
     tests: tuple["Group", ...] = ()
     # The position of its first part in the text.
     start: int | None = None
+    # The parts of its filters that a store can apply.
+    conditions: tuple[Condition, ...] = ()
 
     @cached_property
     def certain(self) -> frozenset[Term]:
@@ -109,6 +129,7 @@ class Query:
     where: Group
     # For ASK, and for LIMIT with no order: any so many solutions will do.
     rows_wanted: int | None
+    first_rows: FirstRows | None
     # FROM and FROM NAMED, if the query has either.
     dataset: tuple[tuple[Term, ...], tuple[Term, ...]] | None
     # What follows each GRAPH.

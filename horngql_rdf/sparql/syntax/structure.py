@@ -10,21 +10,21 @@ from typing import Any
 from rdflib import Literal, URIRef, Variable
 
 from horngql_rdf.logic.terms import Term, is_iri
+from horngql_rdf.sparql.syntax.conditions import conditions
 from horngql_rdf.sparql.syntax.query import (
     Block,
     Branches,
     Dependent,
+    FirstRows,
     Group,
     Part,
     Span,
     Subquery,
     Table,
 )
-from horngql_rdf.sparql.syntax.trees import has, is_a, nodes, outermost
+from horngql_rdf.sparql.syntax.trees import has, is_a, nodes, outermost, unwrapped
 
 _EXISTS = ("Builtin_EXISTS", "Builtin_NOTEXISTS")
-_OPERATIONS = ("ConditionalOrExpression", "ConditionalAndExpression", "RelationalExpression")
-_ARITHMETIC = ("AdditiveExpression", "MultiplicativeExpression")
 _COUNTING = ("Aggregate_Count", "Aggregate_Sum", "Aggregate_Avg", "Aggregate_GroupConcat")
 _FRESH_VALUES = ("Builtin_RAND", "Builtin_BNODE", "Builtin_UUID", "Builtin_STRUUID")
 # More rows than this are as good as all, so the search does not try to stop early.
@@ -41,6 +41,18 @@ def rows_wanted(tree: Any) -> int | None:
     if limits:
         return int(limits.limit) if 0 < int(limits.limit) <= MOST_FIRST_ROWS else None
     return 1 if tree.name == "AskQuery" else None
+
+
+def first_rows(tree: Any) -> FirstRows | None:
+    limits = tree.limitoffset
+    if not (tree.orderby and limits and "limit" in limits) or _aggregates(tree):
+        return None
+    key = tree.orderby.condition[0]
+    variable = unwrapped(key.expr)
+    limit, offset = int(limits.limit), int(limits.offset) if "offset" in limits else 0
+    if isinstance(variable, Variable) and limit and limit + offset <= MOST_FIRST_ROWS:
+        return FirstRows(f"?{variable}", key.order == "DESC", limit, offset)
+    return None
 
 
 def ignores_repeats(tree: Any) -> bool:
@@ -89,7 +101,8 @@ class Structure:
         filters = [part.expr for part in parts if is_a(part, "Filter")]
         allowed = _meet(map(self._allowed, filters))
         joined = (x for part in parts if not is_a(part, "Filter") for x in self._parts(part))
-        return Group(tuple(joined), allowed, self._tests(filters), node.start)
+        sent = tuple(conditions(filters, self._term))
+        return Group(tuple(joined), allowed, self._tests(filters), node.start, sent)
 
     def _parts(self, node: Any) -> Iterable[Part]:
         match node.name:
@@ -133,7 +146,7 @@ class Structure:
 
     def _allowed(self, expression: Any) -> dict[Term, frozenset[Term]]:
         """The only values with which a filter can pass, for the variables where that is plain."""
-        node = _unwrapped(expression)
+        node = unwrapped(expression)
         if is_a(node, "ConditionalAndExpression"):
             return _meet(map(self._allowed, (node.expr, *node.other)))
         if is_a(node, "ConditionalOrExpression"):
@@ -149,14 +162,14 @@ class Structure:
         return {}
 
     def _among(self, variable: Any, options: Iterable[Any]) -> dict[Term, frozenset[Term]]:
-        name, values = _unwrapped(variable), [self._constant(option) for option in options]
+        name, values = unwrapped(variable), [self._constant(option) for option in options]
         if isinstance(name, Variable) and all(values):
             return {self._term(name): frozenset(filter(None, values))}
         return {}
 
     def _constant(self, expression: Any) -> Term | None:
         """An IRI or a plain string, since these are equal only to themselves."""
-        node = _unwrapped(expression)
+        node = unwrapped(expression)
         if isinstance(node, URIRef | Literal) or is_a(node, "pname", "literal"):
             term = self._term(node)
             return term if is_iri(term) or term.endswith('"') else None
@@ -165,13 +178,6 @@ class Structure:
 
 def _is_row(node: Any) -> bool:
     return not isinstance(node, str | dict)
-
-
-def _unwrapped(node: Any) -> Any:
-    """The grammar wraps each operand in one rule for each level of precedence."""
-    while is_a(node, *_OPERATIONS, *_ARITHMETIC) and "op" not in node and "other" not in node:
-        node = node.expr
-    return node
 
 
 def _meet(tables: Iterable[Mapping[Term, frozenset[Term]]]) -> dict[Term, frozenset[Term]]:

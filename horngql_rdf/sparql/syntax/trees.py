@@ -7,6 +7,9 @@ from pyparsing import ParseResults
 from rdflib import Variable
 from rdflib.plugins.sparql.parserutils import CompValue
 
+_OPERATIONS = ("ConditionalOrExpression", "ConditionalAndExpression", "RelationalExpression")
+_ARITHMETIC = ("AdditiveExpression", "MultiplicativeExpression")
+
 
 def is_a(node: Any, *rules: str) -> bool:
     return isinstance(node, CompValue) and node.name in rules
@@ -42,3 +45,10 @@ def has(tree: Any, *rules: str) -> bool:
 
 def variables(tree: Any) -> set[Variable]:
     return {node for node in nodes(tree) if isinstance(node, Variable)}
+
+
+def unwrapped(node: Any) -> Any:
+    """The grammar wraps each operand in one rule for each level of precedence."""
+    while is_a(node, *_OPERATIONS, *_ARITHMETIC) and "op" not in node and "other" not in node:
+        node = node.expr
+    return node

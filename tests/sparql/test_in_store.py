@@ -1,0 +1,108 @@
+"""A store that filters, sorts and counts gives the rows that the same data gives from a file."""
+
+import random
+from collections import Counter
+from contextlib import closing
+from itertools import pairwise
+
+import pytest
+
+from horngql_rdf import Endpoint
+from horngql_rdf.sparql.entailment import sideways
+from tests.oracle.generator import PREFIXES
+from tests.sparql.support import PROLOGUE, knowledge_of, ontology_of
+from tests.stores.servers import Mock, Response
+
+XSD = "http://www.w3.org/2001/XMLSchema#"
+TBOX = f"""
+:name rdfs:subPropertyOf :title . :start rdfs:subPropertyOf :date .
+:Letter rdfs:subClassOf :Record . :partOf rdfs:domain :Record .
+:code a owl:InverseFunctionalProperty .
+:own a :Record ; :title "own ab" ; :date "1990-05-05"^^<{XSD}date> ; :size 97 .
+"""
+FILTERS = (
+    "CONTAINS(?t, 'abc')",
+    "STRSTARTS(LCASE(STR(?t)), 'ab') || STRENDS(?t, 'é')",
+    "REGEX(?t, '^A.c', 'i') && LANG(?t) != 'fr'",
+    "?n > 95",
+    "?n >= 10 && ?n < 14 && CONTAINS(?t, 'a')",
+    f"?d > '1985-01-01'^^<{XSD}date>",
+    "!(?n < 90)",
+)
+
+
+def archive(seed, size=150):
+    chance = random.Random(seed)
+    pick, lines = chance.choice, []
+    for number in range(size):
+        text = "".join(chance.choices("aAbcé", k=4))
+        year, count = chance.randint(1950, 1992), chance.randint(0, 99)
+        day = pick((f'"{year}"^^<{XSD}gYear>', f'"{year}-0{pick("15")}-05"^^<{XSD}date>'))
+        parts = [
+            pick(("a :Record", "a :Letter", "a :Other", ":partOf :r0")),
+            f"""{pick((":title", ":name"))} "{text}"{pick(("", "", "@en", "@fr"))}""",
+            f"{pick((':date', ':start'))} {day}",
+            f":size {pick((count, f'{count}.0', f'0{count}'))}",
+        ]
+        for _ in range(pick((1, 1, 2))):
+            lines.append(f":r{pick((number, number, number // 2))} {' ; '.join(parts)} .")
+    for _ in range(6):
+        first, second = chance.sample(range(size), 2)
+        lines.append(f":r{first} owl:sameAs :r{second} .")
+        lines.append(f":r{second} :code :c{first} . :extra{first} :code :c{first} .")
+    return "\n".join(lines)
+
+
+def questions(seed):
+    chance = random.Random(seed)
+    for test in FILTERS:
+        patterns = {"?t": ":title ?t", "?n": ":size ?n", "?d": ":date ?d"}
+        wanted = " ; ".join(text for name, text in patterns.items() if name in test)
+        yield f"SELECT ?x {{ ?x {chance.choice(('', 'a :Record ;'))} {wanted} FILTER({test}) }}"
+    for rest in ("", "FILTER NOT EXISTS { ?x a :Letter }", "OPTIONAL { ?x :name ?t }"):
+        for name in (":date", ":size"):
+            order = f"ORDER BY {chance.choice(('ASC', 'DESC'))}(?v) ?x"
+            page = f"LIMIT {chance.choice((1, 5, 12))} OFFSET {chance.choice((0, 0, 4))}"
+            yield f"SELECT ?x {{ ?x a :Record ; {name} ?v {rest} }} {order} {page}"
+
+
+@pytest.fixture(autouse=True)
+def small_is_large(monkeypatch):
+    monkeypatch.setattr(sideways, "FEW", 20)
+
+
+def rows_of(known, text, plan=None):
+    found = known.query(PROLOGUE + text, plan=plan)
+    assert found.complete
+    return list(found) if "ORDER" in text else Counter(found)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "software"), [(0, "Oxigraph"), (1, "Other")])
+def test_filters_and_orders_give_the_same_rows(seed, software):
+    data, lines = archive(seed), []
+    expected = knowledge_of(TBOX, data)
+    with closing(Mock(PREFIXES + data)) as server, Endpoint(server.url) as endpoint:
+        server.intercept = lambda request: _signed(server.answer(request), software)
+        known = ontology_of(TBOX).over(endpoint, keep=True)
+        for text in questions(seed):
+            assert rows_of(known, text, lines.append) == rows_of(expected, text), text
+    steps = list(pairwise(lines))
+    for work in ("filter", "sort"):
+        results = [result for step, result in steps if step.endswith(f"{work}, on the server")]
+        assert sum("given up" not in result for result in results) >= 4
+
+
+def _signed(response, software):
+    response.headers["Server"] = software
+    return response
+
+
+def test_a_server_that_refuses_is_read_pattern_by_pattern():
+    data = archive(2)
+    with closing(Mock(PREFIXES + data)) as server, Endpoint(server.url) as endpoint:
+        refused = ("CONTAINS", "DATATYPE", "GROUP BY")
+        server.intercept = lambda x: Response(400) if any(map(x.query.count, refused)) else None
+        known, expected = ontology_of(TBOX).over(endpoint, keep=True), knowledge_of(TBOX, data)
+        for text in list(questions(2))[::7]:
+            assert rows_of(known, text) == rows_of(expected, text), text
