@@ -12,6 +12,8 @@ T = TypeVar("T")
 class Findings:
     """This kind keeps nothing. It is for data that cannot be recognised in a later run."""
 
+    is_kept = False
+
     def keep(
         self,
         theory: Theory,
@@ -29,6 +31,8 @@ class Findings:
 
 class KeptFindings(Findings):
     """Those for one version of the data, under one ontology and one choice of settings."""
+
+    is_kept = True
 
     def __init__(self, pickled: Mapping[str, bytes] | None = None) -> None:
         self.results = Results(pickled)

@@ -40,6 +40,8 @@ class Evaluation:
 
     def accepted(self, state: State) -> Nodes:
         """The caller must not change the set."""
+        if not self.automaton[state]:
+            return self._accepted.setdefault(state, set())
         if state not in self._accepted:
             strata = components([state], lambda s: a.successors(self.automaton, s), self._accepted)
             for stratum in strata:

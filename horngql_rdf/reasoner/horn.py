@@ -3,8 +3,9 @@
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
+from horngql_rdf.compilation.cache import REMEMBERED
 from horngql_rdf.compilation.findings import Findings
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.errors import NoRewritingError
@@ -26,11 +27,18 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-class Addition(NamedTuple):
+class Addition:
     """The arguments of one call of `HornAnswers.extended`."""
 
-    triples: tuple[Triple, ...]
-    merged: tuple[tuple[Term, tuple[Term, ...]], ...]
+    def __init__(self, triples: Iterable[Triple], merged: Mapping[Term, list[Term]]) -> None:
+        self.triples = list(triples)
+        self.merged = dict(merged)
+
+    @cached_property
+    def digest(self) -> bytes:
+        from hashlib import sha256
+
+        return sha256(ascii((self.triples, self.merged)).encode()).digest()
 
 
 class HornAnswers:
@@ -55,25 +63,27 @@ class HornAnswers:
         self, triples: Collection[Triple], merged: Mapping[Term, list[Term]] | None = None
     ) -> "HornAnswers":
         """The same for more facts, as `Facts.extended` takes them."""
-        facts = self.facts.extended(triples, merged)
+        return self.with_addition(Addition(triples, merged or {}))
+
+    def with_addition(self, addition: Addition) -> "HornAnswers":
+        triples = addition.triples
+        facts = self.facts.extended(triples, addition.merged)
         signature = Signature(
             self.signature.classes | {value for _, name, value in triples if name == TYPE},
             self.signature.properties | ({name for _, name, _ in triples} - {TYPE, SAME_AS}),
             facts.aliases_among(self.theory.nominals),
         )
-        groups = tuple((node, tuple(others)) for node, others in (merged or {}).items())
-        additions = *self.additions, Addition(tuple(triples), groups)
+        additions = *self.additions, addition
         return HornAnswers(self.theory, facts, signature, self._goals, self._findings, additions)
 
-    def with_additions(self, additions: Iterable[Addition]) -> "HornAnswers":
-        now = self
-        for triples, merged in additions:
-            now = now.extended(triples, {node: list(others) for node, others in merged})
-        return now
-
-    def kept(self, name: str, make: Callable[[], T], key: Hashable = ()) -> T:
+    def kept(
+        self, name: str, make: Callable[[], T], key: Hashable = (), most: int = REMEMBERED
+    ) -> T:
         """A result of work on all these facts, which an earlier run may have found."""
-        return self._findings.keep(self.theory, name, make, (self.additions, key))
+        if not self._findings.is_kept:
+            return make()
+        digests = tuple(addition.digest for addition in self.additions)
+        return self._findings.keep(self.theory, name, make, (digests, key), most)
 
     @cached_property
     def whole(self) -> EvaluatedProgram | NoRewritingError:
@@ -85,7 +95,7 @@ class HornAnswers:
 
         try:
             # A program is large, and only that of the last stage is wanted again.
-            program = self._findings.keep(self.theory, "program", compiled, self.additions, most=1)
+            program = self.kept("program", compiled, most=1)
         except NoRewritingError as error:
             return error
         if made:

@@ -9,7 +9,7 @@ keep whatever it has worked out from them.
 """
 
 from collections.abc import Collection, Iterable, Sequence, Set
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING
 
 from horngql_rdf.diagnostics import Diagnostic, Gap
@@ -72,7 +72,8 @@ class Reasoner:
     @cached_property
     def notes(self) -> list[Diagnostic]:
         """Warnings that leave the answers complete."""
-        return [*self.start.spelling().notes, *large_merges(self.derived, self.facts, self.names)]
+        merges = large_merges(self.derived, self.facts, self.names)
+        return [*self.start.spelling().notes, *self.horn.kept("merges", lambda: list(merges))]
 
     def require(
         self, subjects: Set[Term] | None, predicate: Term | None, values: Set[Term] | None
@@ -221,7 +222,7 @@ def _saturated(start: Stated, horn: HornAnswers) -> tuple[HornAnswers, Derived]:
         return made[0].additions, derived
 
     additions, derived = horn.kept("rules", run)
-    return made[0] if made else horn.with_additions(additions), derived
+    return made[0] if made else reduce(HornAnswers.with_addition, additions, horn), derived
 
 
 class Decided(Reasoner):

@@ -33,10 +33,15 @@ def to_automaton(rules: Rules, goals: Iterable[Name], signature: Signature | Non
                 leaving[state].append(a.Asserted(state))
         return [target for transition in leaving[state] for target in a.targets(transition)]
 
-    goals = list(goals)
-    closure(goals, successors)
+    states: dict[State, tuple[Transition, ...]] = dict.fromkeys(goals, ())
+    starts = list(states)
+    if signature:
+        # Of a large ontology's classes, some data can give members to only a few.
+        starts = [x for x in starts if x in makers or x in signature.classes or x == THING]
+    closure(starts, successors)
     automaton = trimmed(leaving)
-    return {x: automaton[x] for x in closure(goals, lambda state: a.successors(automaton, state))}
+    reached = closure(starts, lambda state: a.successors(automaton, state))
+    return states | {x: automaton[x] for x in reached}
 
 
 def trimmed(leaving: Mapping[State, Sequence[Transition]]) -> Automaton:

@@ -32,7 +32,7 @@ DATA = HEAD + ":a a :A . :b :t :c ."
 def runs(monkeypatch):
     """The arguments of each run of the solver."""
     found, decide = [], decision.decide
-    monkeypatch.setattr(decision, "decide", lambda *x: found.append(x) or decide(*x))
+    monkeypatch.setattr(decision, "decide", lambda *x, **y: found.append(x) or decide(*x, **y))
     return found
 
 

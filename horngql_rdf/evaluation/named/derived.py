@@ -8,6 +8,7 @@ from typing import NamedTuple
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.logic.concepts import Axiom, OneOf, Role
 from horngql_rdf.logic.named_rules import Key, NamedRule
+from horngql_rdf.logic.pickling import LazyFields
 from horngql_rdf.logic.rules import AtMostOne
 from horngql_rdf.logic.terms import OWL, SAME_AS, THING, TYPE, Term, Triple
 
@@ -46,7 +47,9 @@ class Clash(NamedTuple):
 
 
 @dataclass
-class Derived:
+class Derived(LazyFields):
+    LAZY = (("log",),)
+
     axioms: Mapping[NamedRule, Axiom] = field(default_factory=dict)
     # In the order of derivation. A merge is a bare tuple, since there may be millions.
     log: list[Merge | Assertion] = field(default_factory=list)

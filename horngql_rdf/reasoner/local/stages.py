@@ -70,9 +70,10 @@ class LocalReasoning:
 
 
 def _added_by(part: Decided) -> Iterator[Triple]:
-    for triples, merged in part.horn.additions:
-        yield from triples
-        yield from ((other, SAME_AS, node) for node, others in merged for other in others)
+    for addition in part.horn.additions:
+        yield from addition.triples
+        for node, others in addition.merged.items():
+            yield from ((other, SAME_AS, node) for other in others)
 
 
 def _has_notes(part: Decided) -> bool:
