@@ -23,6 +23,8 @@ Label = int
 Labels = frozenset[Label]
 # A property has an even number, and `role ^ 1` is the inverse of `role`.
 RoleId = int
+# Along an edge of one of the roles, the label is pushed.
+_Arc = tuple[frozenset[RoleId], Label]
 
 # Every node has ANY, every node but a data value has INDIVIDUAL, and no node may have BOTTOM.
 ANY, INDIVIDUAL, BOTTOM = range(3)
@@ -222,7 +224,12 @@ class ClauseSet:
     @cached_method
     def targets(self, label: Label, role: RoleId) -> Labels:
         """The labels that a node with the label pushes along an edge of the role."""
-        return frozenset(target for roles, target in self._arcs(label) if role in roles)
+        if label in self._positions:
+            arcs = self._next_arcs(label)
+        else:
+            pushes = (x for x in self._universals.get(label, ()) if role in self.letters(x[0]))
+            arcs = [arc for push in pushes for arc in self._arcs(*push, everywhere=label == ANY)]
+        return frozenset(target for roles, target in arcs if role in roles)
 
     @cached_method
     def carried(self, role: RoleId) -> set[Label] | None:
@@ -258,25 +265,22 @@ class ClauseSet:
         return frozenset(map(self.role, roles))
 
     @cached_method
-    def _arcs(self, label: Label) -> list[tuple[frozenset[RoleId], Label]]:
+    def _arcs(self, role: RoleId, target: Label, *, everywhere: bool) -> list[_Arc]:
         """A role that chains imply is walked by its automaton, with a label for each state."""
-        if label in self._positions:
-            return list(self._steps(*self._positions[label]))
-        found = []
-        for role, target in self._universals.get(label, ()):
-            if self.is_simple(role):
-                found.append((self.below(role), target))
-            elif label == ANY:
-                # Every node starts a path here, so only the shortest endings of paths matter.
-                words = _reversed(self.languages.beginnings(self.roles[role ^ 1]))
-                found += self._steps(words, 0, target)
-            else:
-                found += self._steps(self.languages.words(self.roles[role]), 0, target)
-        return found
+        if self.is_simple(role):
+            return [(self.below(role), target)]
+        if everywhere:
+            # Every node starts a path here, so only the shortest endings of paths matter.
+            words = _reversed(self.languages.beginnings(self.roles[role ^ 1]))
+        else:
+            words = self.languages.words(self.roles[role])
+        return list(self._steps(words, 0, target))
 
-    def _steps(
-        self, words: Words, state: int, target: Label
-    ) -> Iterator[tuple[frozenset[RoleId], Label]]:
+    @cached_method
+    def _next_arcs(self, state: Label) -> list[_Arc]:
+        return list(self._steps(*self._positions[state]))
+
+    def _steps(self, words: Words, state: int, target: Label) -> Iterator[_Arc]:
         for roles, after in words.arcs[state]:
             if after in words.finals:
                 yield self._numbered(roles), target

@@ -4,9 +4,10 @@ What rules can detect goes into the body, and only the rest becomes a choice:
 `Pizza ⊓ ∀has.Veg ⊑ VegPizza` is `Pizza → VegPizza ∨ ∃has.¬Veg`, which no other node has to make.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Container, Iterator, Mapping, Sequence
-from itertools import combinations
-from typing import NamedTuple
+from itertools import combinations, filterfalse
+from typing import TYPE_CHECKING, NamedTuple
 
 from horngql_rdf.datatypes import builtins
 from horngql_rdf.logic import concepts as c
@@ -30,6 +31,9 @@ from horngql_rdf.non_horn.clauses import (
 )
 from horngql_rdf.owl.approximation import intersection, is_usable, union
 
+if TYPE_CHECKING:
+    from horngql_rdf.non_horn.labelling import Data
+
 _TOP = OWL + "topObjectProperty"
 _INCLUSIONS = {"SubPropertyOf", "EquivalentTo", "InverseOf", "Symmetric", "Transitive"}
 # More disjoint classes than this are split in halves, and not taken pair by pair.
@@ -45,11 +49,44 @@ class ClauseSource(NamedTuple):
     data_properties: Collection[Term]
     # For an axiom that makes a property a subproperty of rdf:type, all values of the property.
     typings: Mapping[Axiom, Collection[Term]]
+    # All the named classes of the axioms. Without them, `clausify_module` leaves nothing out.
+    classes: Collection[Term] = ()
 
 
-def clausify(source: ClauseSource, node: Callable[[Term], Term], budget: Budget) -> ClauseSet:
-    """`node` gives the one term that stands for all the names of an individual."""
-    axioms, inclusions, unused, data_properties, typings = source
+def clausify_module(source: ClauseSource, data: "Data", budget: Budget) -> ClauseSet:
+    """Only the clauses that can matter to the data, which are a module (Cuenca Grau et al., 2008).
+
+    An inclusion is left out if it needs a class that has no members and that no clause names,
+    since it holds with that class empty.
+    """
+    empty = {name for name in source.classes if not is_reserved(name) and _is_empty(data, name)}
+    clauses = clausify(source, data.node, budget, empty)
+    if empty and (clauses.at_most or clauses.same_as or clauses.rules):
+        # Two names that become one share their classes and edges, also those of no clause here.
+        for name in sorted(set(source.classes).difference(empty, clauses.classes)):
+            if not is_reserved(name):
+                clauses.classes[name] = clauses.new_label()
+        for name in sorted(filterfalse(is_reserved, data.properties)):
+            clauses.role(Role(name))
+    return clauses
+
+
+def _is_empty(data: "Data", name: Term) -> bool:
+    members = data.members(name)
+    return members is not None and not members
+
+
+def clausify(
+    source: ClauseSource,
+    node: Callable[[Term], Term],
+    budget: Budget,
+    empty: Container[Term] = (),
+) -> ClauseSet:
+    """`node` gives the one term that stands for all the names of an individual.
+
+    The `empty` classes are known to have no members but those that the clauses give them.
+    """
+    axioms, inclusions, unused, data_properties, typings, _ = source
     clauses = ClauseSet(Hierarchy(inclusions), budget)
     related: dict[Term, list[Term]] = {}
     for inclusion in inclusions:
@@ -58,12 +95,13 @@ def clausify(source: ClauseSource, node: Callable[[Term], Term], budget: Budget)
         if len(inclusion.chain) == 1:
             related.setdefault(inclusion.sup.name, []).append(inclusion.chain[0].name)
             related.setdefault(inclusion.chain[0].name, []).append(inclusion.sup.name)
-    clausifier = _Clausifier(clauses, unused, node)
+    clausifier = _Clausifier(clauses, unused, node, empty)
     for axiom in axioms:
         if axiom in typings:
             clausifier.add_typing(axiom, typings[axiom])
         else:
             clausifier.add(axiom)
+    clausifier.add_due()
     known = [*data_properties, *clauses.data_properties]
     clauses.data_properties = set(closure(known, lambda name: related.get(name, ())))
     return clauses
@@ -71,8 +109,16 @@ def clausify(source: ClauseSource, node: Callable[[Term], Term], budget: Budget)
 
 class _Clausifier:
     def __init__(
-        self, clauses: ClauseSet, unused: Container[Axiom], node: Callable[[Term], Term]
+        self,
+        clauses: ClauseSet,
+        unused: Container[Axiom],
+        node: Callable[[Term], Term],
+        empty: Container[Term],
     ) -> None:
+        self._empty = empty
+        # The inclusions that wait for each empty class, and those whose class now has a label.
+        self._waiting: dict[Term, list[tuple[Axiom, Concept, Concept]]] = defaultdict(list)
+        self._due: list[tuple[Axiom, Concept, Concept]] = []
         self._node = node
         self._clauses = clauses
         self._unused = unused
@@ -88,6 +134,12 @@ class _Clausifier:
             self._property_axiom(axiom.kind, axiom.roles)
         else:
             self._class_axiom(axiom)
+
+    def add_due(self) -> None:
+        """Add the inclusions that other clauses have made relevant."""
+        for axiom, sub, sup in self._due:
+            self._axiom = axiom
+            self._subclass(sub, sup)
 
     def add_typing(self, axiom: Axiom, values: Collection[Term]) -> None:
         """OWL 2 DL gives this no meaning. At most, it puts a subject into each of its values."""
@@ -200,7 +252,9 @@ class _Clausifier:
 
     def _subclass(self, sub: Concept, sup: Concept) -> None:
         sub = _simplified(sub)
-        if isinstance(sub, c.OneOf) and not is_data_range(sub):
+        if empty := self._empty_class_in(sub):
+            self._waiting[empty].append((self._axiom, sub, sup))
+        elif isinstance(sub, c.OneOf) and not is_data_range(sub):
             self._detect(sub, self._conclusion(sup))
         elif isinstance(sub, c.Union) and not is_data_range(sub):
             for operand in sub.operands:
@@ -211,6 +265,16 @@ class _Clausifier:
             self._detect(sub, self._conclusion(sup))
         else:
             self._imply(self._body(sub), sup)
+
+    def _empty_class_in(self, concept: Concept) -> Term | None:
+        """A class that nothing can be in so far, and without which the concept is empty."""
+        if isinstance(concept, str):
+            return concept if concept in self._empty and concept not in self._tests else None
+        if isinstance(concept, c.Intersection):
+            return next(filter(None, map(self._empty_class_in, concept.operands)), None)
+        if isinstance(concept, c.Some) and _is_known(concept.role):
+            return self._empty_class_in(concept.filler)
+        return None
 
     def _imply(self, body: list[Label], concept: Concept) -> None:
         """Say that a node with all the labels is in the concept."""
@@ -327,6 +391,7 @@ class _Clausifier:
             if isinstance(concept, str):
                 kind = self._clauses.reserved if is_reserved(concept) else self._clauses.classes
                 kind[concept] = label
+                self._due += self._waiting.pop(concept, ())
             elif is_data_range(concept):
                 self._clauses.ranges[label] = concept
             elif isinstance(concept, c.HasSelf):

@@ -16,7 +16,7 @@ from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple
 from horngql_rdf.non_horn import neighbourhoods as sampling
 from horngql_rdf.non_horn.clauses import HUB, ClauseSet, Labels
-from horngql_rdf.non_horn.clausification import ClauseSource, clausify
+from horngql_rdf.non_horn.clausification import ClauseSource, clausify_module
 from horngql_rdf.non_horn.grounding import Grounding, GroundNode
 from horngql_rdf.non_horn.labelling import Data
 from horngql_rdf.non_horn.neighbourhoods import Neighbourhoods
@@ -51,7 +51,7 @@ def decide(
     budget = Budget(steps)
     decision = _Decision(data, grows=grows)
     try:
-        decision.run(clausify(source, data.node, budget), budget, tracked)
+        decision.run(clausify_module(source, data, budget), budget, tracked)
         outcome = decision.outcome()
     except Inconsistent:
         outcome = CaseOutcome(is_inconsistent=True, suspects=decision.sampled)

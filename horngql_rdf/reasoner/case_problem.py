@@ -51,7 +51,8 @@ class CaseProblem:
         unused: set[Axiom] = {leftover.axiom for leftover in theory.form.leftovers}
         typed = (s for s, p, o in theory.statements.triples if o == _DATA_PROPERTY and p == TYPE)
         typings, _ = self._typings
-        return ClauseSource(theory.statements.axioms, inclusions, unused, set(typed), typings)
+        own = theory.statements
+        return ClauseSource(own.axioms, inclusions, unused, set(typed), typings, own.classes)
 
     @property
     def gaps(self) -> list[Gap]:
@@ -79,6 +80,7 @@ class CaseProblem:
         from horngql_rdf.non_horn.labelling import Data
 
         horn, facts = self.horn, self.horn.facts
+        supplied = horn.theory.supply(horn.signature).classes
 
         @cache
         def individuals() -> set[Term]:
@@ -86,7 +88,7 @@ class CaseProblem:
 
         def members(name: Term) -> set[Term] | None:
             if horn.theory.knows(name):
-                return horn.accepted(name)
+                return horn.accepted(name) if name in supplied or name == THING else set()
             triples = horn.theory.statements.triples if is_reserved(name) else ()
             return facts.members(name) | {s for s, p, o in triples if o == name and p == TYPE}
 
