@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -22,7 +23,7 @@ from horngql_rdf.peers import comparison, reporting
 from horngql_rdf.peers.causes import Cause, Diagnosis
 from horngql_rdf.peers.comparison import Agreement
 from horngql_rdf.peers.merging import Merged, merge
-from horngql_rdf.peers.reasoners import REASONERS, Peer
+from horngql_rdf.peers.reasoners import REASONERS, Classifier, Peer
 from horngql_rdf.peers.running import OURS, run_ours, run_reasoner
 
 
@@ -43,9 +44,16 @@ from horngql_rdf.peers.running import OURS, run_ours, run_reasoner
     show_default=True,
     help="For each reasoner, and for our own side.",
 )
+@click.option(
+    "--hierarchy",
+    is_flag=True,
+    help="Compare the superclasses of classes, as `classify` gives them.",
+)
 @options.format_option("table", "json")
 @options.with_inputs()
-def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format: str) -> None:
+def compare(
+    inputs: Inputs, names: tuple[str, ...], limit: float, hierarchy: bool, output_format: str
+) -> None:
     """Hold the answers against other reasoners, with time and peak memory.
 
     Exit 0 if every reasoner agrees, 1 if one differs, and otherwise 2 if one is missing, crashes
@@ -55,44 +63,64 @@ def compare(inputs: Inputs, names: tuple[str, ...], limit: float, output_format:
     Examples:
       horngql-rdf compare tbox.ttl data.ttl
       horngql-rdf compare tbox.ttl data.ttl --with hermit --timeout 300 --format json
+      horngql-rdf compare tbox.ttl --hierarchy --with rustdl
     """
     if math.isnan(limit):
         raise click.BadParameter("not a number", param_hint="--timeout")
     if inputs.unique_names:
         console.warn([f"--unique-names applies to {OURS} alone; the others may merge names"])
-    reasoners = [REASONERS[name] for name in dict.fromkeys(names)] or _installed()
+    able = [x for x in REASONERS.values() if isinstance(x, Classifier) or not hierarchy]
+    if unable := [name for name in names if REASONERS[name] not in able]:
+        raise click.UsageError(f"{unable[0]} computes no class hierarchy")
+    reasoners = [REASONERS[name] for name in dict.fromkeys(names)] or _installed(able)
     with TemporaryDirectory(prefix="horngql-rdf-") as work, _on_disk(inputs, Path(work)) as inputs:
         knowledge = inputs.knowledge()
         with console.progress(f"running {OURS}"):
-            ours = run_ours(_arguments(inputs), limit, Path(work, OURS))
+            ours = run_ours(_arguments(inputs), limit, Path(work, OURS), hierarchy=hierarchy)
         console.warn(ours.warnings)
         if not ours.has_verdict:
-            raise HornGQLError(f"nothing to compare: `ask` {ours.status} ({ours.detail})")
+            command = "classify" if hierarchy else "ask"
+            raise HornGQLError(f"nothing to compare: `{command}` {ours.status} ({ours.detail})")
         with console.progress("merging the files"):
             merged = _merged(inputs)
         diagnosis = Diagnosis(
             merged,
-            _skipped(knowledge),
-            lambda one, name: knowledge.explain(name, one).axioms,
+            _not_classified(knowledge) if hierarchy else _skipped(knowledge),
+            partial(_proof, knowledge, hierarchy=hierarchy),
             _values_outside_their_range(knowledge),
         )
         results = []
         for reasoner in reasoners:
             with console.progress(f"running {reasoner.title}"):
-                outcome = run_reasoner(reasoner, merged, limit, Path(work, reasoner.name))
+                outcome = run_reasoner(
+                    reasoner, merged, limit, Path(work, reasoner.name), hierarchy=hierarchy
+                )
                 results.append(comparison.compare(ours, outcome, diagnosis))
 
     if output_format == "json":
-        console.write_json(reporting.as_json(ours, results))
+        console.write_json(reporting.as_json(ours, results, hierarchy=hierarchy))
     else:
         console.write(console.table(reporting.HEADER, reporting.as_rows(ours, results)))
         for result in results:
-            console.write(reporting.details(result, knowledge.shorten))
+            console.write(reporting.details(result, knowledge.shorten, hierarchy=hierarchy))
     verdicts = {result.verdict for result in results}
     if Agreement.DIFFERS in verdicts:
         sys.exit(ExitStatus.NO)
     if Agreement.UNKNOWN in verdicts:
         sys.exit(ExitStatus.BAD_INPUT)
+
+
+def _proof(knowledge: KnowledgeBase, one: str, name: str, *, hierarchy: bool) -> tuple[str, ...]:
+    if hierarchy:
+        return knowledge.explain_subclass(one, name).axioms
+    return knowledge.explain(name, one).axioms
+
+
+def _not_classified(knowledge: KnowledgeBase) -> Iterator[Cause]:
+    """Blame the axioms that are not used in full only if the hierarchy has a gap."""
+    if not knowledge.classify(ignore_conflicts=True).complete:
+        for item in knowledge.check().skipped:
+            yield Cause(f"{OURS} skips this: {item.reason}", item.axiom)
 
 
 def _skipped(knowledge: KnowledgeBase) -> Iterator[Cause]:
@@ -109,12 +137,12 @@ def _values_outside_their_range(knowledge: KnowledgeBase) -> Iterator[Cause]:
         yield Cause(reason, f"{stated}, against {knowledge._snapshot.stated.names.axiom(axiom)}")
 
 
-def _installed() -> list[Peer]:
-    absent = [f"{x.title} ({advice})" for x in REASONERS.values() if (advice := x.missing())]
-    if len(absent) == len(REASONERS):
+def _installed(able: list[Peer]) -> list[Peer]:
+    absent = [f"{x.title} ({advice})" for x in able if (advice := x.missing())]
+    if len(absent) == len(able):
         raise InputError(f"no other reasoner is installed. Install one of: {', '.join(absent)}")
     console.warn([f"not installed, so not compared: {', '.join(absent)}"] if absent else [])
-    return [reasoner for reasoner in REASONERS.values() if not reasoner.missing()]
+    return [reasoner for reasoner in able if not reasoner.missing()]
 
 
 @contextmanager

@@ -22,6 +22,8 @@ class Agreement(StrEnum):
 
 @dataclass(frozen=True)
 class Difference:
+    """An answer that one side lacks. In a hierarchy, the `individual` is a subclass."""
+
     individual: Term
     name: Term
     cause: Cause

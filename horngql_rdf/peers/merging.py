@@ -1,13 +1,14 @@
 """The user's files as one self-contained graph that any reasoner can read."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
 import pyoxigraph as ox
 
+from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import (
     NAMED_INDIVIDUAL,
     NOTHING,
@@ -83,6 +84,7 @@ class Merged:
         data_properties = vocabulary.data_properties(facts)
         self.mistyped = [t for t in facts if is_literal(t[2]) != (t[1] in data_properties)]
         classes = vocabulary.classes | {o for _, p, o in facts if p == TYPE}
+        self._classes = {x for x in classes if is_iri(x) and not is_reserved(x)}
         punned = sorted(classes & (vocabulary.properties | {p for _, p, _ in facts}))
         self._properties = {name: f"{_STAND_IN}p{n}" for n, name in enumerate(punned)}
         if self._properties:
@@ -127,6 +129,16 @@ class Merged:
             if is_iri(name) and not is_reserved(name) and is_iri(node)
             if node in self._individuals or not (node in schema_only or is_reserved(node))
         )
+
+    def hierarchy(self, parents: Mapping[Term, Collection[Term]]) -> frozenset[Pair]:
+        """Each of the user's classes with every other above it, or with owl:Nothing alone."""
+        pairs: list[Pair] = []
+        for name in self._classes:
+            start = self._stand_ins.get(name, name)
+            above = set(map(self.original, closure([start, THING], lambda x: parents.get(x, ()))))
+            others = [NOTHING] if NOTHING in above else (above & self._classes) - {name}
+            pairs += ((name, other) for other in others)
+        return frozenset(pairs)
 
     def write_ntriples(self, path: Path) -> None:
         with path.open("w", encoding="utf-8") as file:

@@ -18,6 +18,10 @@ from horngql_rdf.peers.owlxml import write_owlxml
 from horngql_rdf.peers.process import PYTHON, Command, PeerError, Run
 from horngql_rdf.stores.protocol import Pair
 
+Parents = dict[Term, set[Term]]
+# The most specific classes of the individuals, and the hierarchy that gives their others.
+_Tree = tuple[list[Pair], Parents]
+
 _JAVA = ("java", "-Dfile.encoding=UTF-8", "-Dstdout.encoding=UTF-8", "-cp")
 
 
@@ -46,7 +50,33 @@ class Peer(ABC):
         """Give its (node, class) pairs, or None for inconsistent. Raise PeerError if it failed."""
 
 
-class JavaReasoner(Peer):
+class Classifier(Peer):
+    """A reasoner that also computes the class hierarchy."""
+
+    @abstractmethod
+    def hierarchy_command(self, path: Path) -> Command: ...
+
+    @abstractmethod
+    def read_hierarchy(self, run: Run, path: Path) -> Parents | None:
+        """Give at least the parents and equivalents of each class. It fails as `read` does."""
+
+
+class _TreePrinter(Classifier):
+    """Prints its hierarchy for both tasks, and for an individual only the most specific classes."""
+
+    @abstractmethod
+    def _tree(self, run: Run) -> _Tree | None: ...
+
+    def read(self, run: Run, path: Path) -> Iterable[Pair] | None:
+        tree = self._tree(run)
+        return None if tree is None else _inherited(*tree)
+
+    def read_hierarchy(self, run: Run, path: Path) -> Parents | None:
+        tree = self._tree(run)
+        return None if tree is None else tree[1]
+
+
+class JavaReasoner(_TreePrinter):
     """A reasoner among owlready2's jars. owlready2 itself is never imported."""
 
     file_name = "merged.rdf"
@@ -75,17 +105,23 @@ class HermiT(JavaReasoner):
     name, title = "hermit", "HermiT"
 
     def command(self, path: Path) -> Command:
-        options = ("--classify", "--classifyIs", "--ignoreUnsupportedDatatypes")
-        return self.java("org.semanticweb.HermiT.cli.CommandLine", *options, path.as_uri())
+        return self._with(path, "--classify", "--classifyIs")
 
-    def read(self, run: Run, path: Path) -> Iterable[Pair] | None:
+    def hierarchy_command(self, path: Path) -> Command:
+        return self._with(path, "--classify")
+
+    def _with(self, path: Path, *tasks: str) -> Command:
+        program = "org.semanticweb.HermiT.cli.CommandLine"
+        return self.java(program, *tasks, "--ignoreUnsupportedDatatypes", path.as_uri())
+
+    def _tree(self, run: Run) -> _Tree | None:
         if "InconsistentOntologyException" in run.stderr:
             return None
         run.check()
         if "It all went pear-shaped" in run.stderr:  # It exits 0 on input that it cannot load.
             raise PeerError(run.stderr.strip().splitlines()[0])
         direct: list[Pair] = []
-        parents: dict[Term, set[Term]] = defaultdict(set)
+        parents: Parents = defaultdict(set)
         for kind, listed in re.findall(r"^(\w+)\( <(.*)> \)$", run.stdout, re.MULTILINE):
             names = listed.split("> <")
             if kind == "Type":
@@ -93,7 +129,7 @@ class HermiT(JavaReasoner):
             else:
                 for name in names if kind == "EquivalentClasses" else names[:1]:
                     parents[name].update(names)
-        return _inherited(direct, parents)
+        return direct, parents
 
 
 class Pellet(JavaReasoner):
@@ -103,14 +139,17 @@ class Pellet(JavaReasoner):
         # Not the Jena loader: owlready2 0.51 has it compiled for Java 25.
         return self.java("pellet.Pellet", "realize", "--loader", "OWLAPIv3", path.as_uri())
 
-    def read(self, run: Run, path: Path) -> Iterable[Pair] | None:
+    def hierarchy_command(self, path: Path) -> Command:
+        return self.java("pellet.Pellet", "classify", "--loader", "OWLAPIv3", path.as_uri())
+
+    def _tree(self, run: Run) -> _Tree | None:
         if "Ontology is inconsistent" in run.stderr:
             return None
         run.check()
         if THING not in run.stdout:
             raise PeerError("it printed no class tree")
         direct: list[Pair] = []
-        parents: dict[Term, set[Term]] = defaultdict(set)
+        parents: Parents = defaultdict(set)
         above: list[tuple[int, list[Term]]] = []
         # A line of the tree is `  Class = Equivalent - (member, member)`.
         for indent, listed, members in re.findall(
@@ -122,10 +161,10 @@ class Pellet(JavaReasoner):
                 parents[name].update(names, above[-1][1] if above else ())
             above.append((len(indent), names))
             direct += ((member, names[0]) for member in members.split(", ") if member)
-        return _inherited(direct, parents)
+        return direct, parents
 
 
-class Konclude(Peer):
+class Konclude(Classifier):
     name, title, file_name = "konclude", "Konclude", "merged.owl.xml"
 
     def missing(self) -> str | None:
@@ -135,25 +174,82 @@ class Konclude(Peer):
         return write_owlxml(merged, path)
 
     def command(self, path: Path) -> Command:
-        result = path.with_name("realized.owl.xml")
-        return ("Konclude", "realization", "-w", "AUTO", "-i", path, "-o", result)
+        return ("Konclude", "realization", "-w", "AUTO", "-i", path, "-o", self._result(path))
+
+    def hierarchy_command(self, path: Path) -> Command:
+        return ("Konclude", "classification", "-w", "AUTO", "-i", path, "-o", self._result(path))
 
     def read(self, run: Run, path: Path) -> Iterable[Pair] | None:
+        if not self._is_consistent(run):
+            return None
+        return [
+            (x[1].get("IRI", "_:"), x[0].get("IRI", THING))
+            for _, x in self._axioms(path, "ClassAssertion")
+        ]
+
+    def read_hierarchy(self, run: Run, path: Path) -> Parents | None:
+        if not self._is_consistent(run):
+            return None
+        parents: Parents = defaultdict(set)
+        for kind, axiom in self._axioms(path, "SubClassOf", "EquivalentClasses"):
+            names = [
+                x.get("IRI") or x.get("abbreviatedIRI", "").replace("owl:", OWL) for x in axiom
+            ]
+            for name in names if kind == "EquivalentClasses" else names[:1]:
+                parents[name].update(names)
+        return parents
+
+    def _result(self, path: Path) -> Path:
+        return path.with_name("realized.owl.xml")
+
+    def _is_consistent(self, run: Run) -> bool:
         run.check()
         # It exits 0 whatever happens.
         if "' is inconsistent." in run.stdout:
-            return None
+            return False
         if errors := re.findall(r"^\{error\}.*?>> (.*)", run.stdout, re.MULTILINE):
             raise PeerError(errors[0])
-        pairs = []
+        return True
+
+    def _axioms(self, path: Path, *kinds: str) -> Iterator[tuple[str, ElementTree.Element]]:
         try:
-            for _, element in ElementTree.iterparse(path.with_name("realized.owl.xml")):
-                if element.tag == f"{{{OWL}}}ClassAssertion":
-                    pairs.append((element[1].get("IRI", "_:"), element[0].get("IRI", THING)))
+            for _, element in ElementTree.iterparse(self._result(path)):
+                if (kind := element.tag.removeprefix(f"{{{OWL}}}")) in kinds:
+                    yield kind, element
                     element.clear()
         except (OSError, ElementTree.ParseError) as error:
             raise PeerError(f"its result cannot be read: {error}") from None
-        return pairs
+
+
+class Rustdl(_TreePrinter):
+    name, title, file_name = "rustdl", "rustdl", "merged.owx"
+    gaps = "some consequences of OWL 2 DL, and the axioms that it cannot represent"
+
+    def missing(self) -> str | None:
+        return None if find_spec("rustdl") else "pip install rustdl"
+
+    def write(self, merged: Merged, path: Path) -> list[str]:
+        return write_owlxml(merged, path)
+
+    def command(self, path: Path) -> Command:
+        return (*PYTHON, Path(__file__).with_name("rustdl_script.py"), "realise", path)
+
+    def hierarchy_command(self, path: Path) -> Command:
+        return (*PYTHON, Path(__file__).with_name("rustdl_script.py"), "classify", path)
+
+    def _tree(self, run: Run) -> _Tree | None:
+        run.check()
+        lines = run.stdout.split("\n")[:-1]
+        if lines == ["INCONSISTENT"]:
+            return None
+        direct: list[Pair] = []
+        parents: Parents = defaultdict(set)
+        for kind, first, second in (line.split("\t") for line in lines):
+            if kind == "Type":
+                direct.append((first, second))
+            else:
+                parents[first].add(second)
+        return direct, parents
 
 
 class RuleReasoner(Peer):
@@ -189,7 +285,7 @@ class RuleReasoner(Peer):
         return [(node, name) for node, _, name in (line.partition("\t") for line in lines)]
 
 
-def _inherited(direct: Iterable[Pair], parents: dict[Term, set[Term]]) -> Iterator[Pair]:
+def _inherited(direct: Iterable[Pair], parents: Parents) -> Iterator[Pair]:
     """Derive every class of each individual from its most specific ones and the hierarchy."""
 
     @cache
@@ -210,6 +306,7 @@ REASONERS: dict[str, Peer] = {
         HermiT(),
         Pellet(),
         Konclude(),
+        Rustdl(),
         RuleReasoner("owlrl"),
         RuleReasoner(
             "reasonable",

@@ -19,7 +19,11 @@ _VERBS = {Status.MISSING: "is ", Status.NOT_RUN: "was "}
 _CAUSES_SHOWN, _ANSWERS_SHOWN, _LONGEST_AXIOM = 5, 10, 400
 
 
-def as_json(ours: PeerOutcome, comparisons: Sequence[Comparison]) -> dict[str, Any]:
+def as_json(
+    ours: PeerOutcome, comparisons: Sequence[Comparison], *, hierarchy: bool = False
+) -> dict[str, Any]:
+    first, second = ("class", "superclass") if hierarchy else ("individual", "class")
+
     def side(outcome: PeerOutcome) -> dict[str, Any]:
         usage = outcome.usage
         return {
@@ -32,8 +36,7 @@ def as_json(ours: PeerOutcome, comparisons: Sequence[Comparison]) -> dict[str, A
 
     def listed(differences: Sequence[Difference]) -> list[dict[str, Any]]:
         return [
-            {"individual": x.individual, "class": x.name, "cause": asdict(x.cause)}
-            for x in differences
+            {first: x.individual, second: x.name, "cause": asdict(x.cause)} for x in differences
         ]
 
     peers = [
@@ -74,7 +77,7 @@ def as_rows(ours: PeerOutcome, comparisons: Sequence[Comparison]) -> list[tuple[
     return rows
 
 
-def details(comparison: Comparison, shorten: Shorten) -> Iterator[str]:
+def details(comparison: Comparison, shorten: Shorten, *, hierarchy: bool = False) -> Iterator[str]:
     """Write what the table has no room for: failures, differences and their likely causes."""
     peer = comparison.peer
     title = REASONERS[peer.name].title
@@ -88,12 +91,13 @@ def details(comparison: Comparison, shorten: Shorten) -> Iterator[str]:
         finder, other = (title, OURS) if peer.status is Status.INCONSISTENT else (OURS, title)
         yield f"\n{finder} finds a contradiction, and {other} does not.\n"
         yield from _cause(comparison.inconsistency, shorten)
-    yield from _missed(title, OURS, comparison.only_ours, shorten)
-    yield from _missed(OURS, title, comparison.only_peer, shorten)
+    verb = "SubClassOf" if hierarchy else "a"
+    yield from _missed(title, OURS, comparison.only_ours, verb, shorten)
+    yield from _missed(OURS, title, comparison.only_peer, verb, shorten)
 
 
 def _missed(
-    side: str, other: str, differences: Sequence[Difference], shorten: Shorten
+    side: str, other: str, differences: Sequence[Difference], verb: str, shorten: Shorten
 ) -> Iterator[str]:
     if not differences:
         return
@@ -105,7 +109,7 @@ def _missed(
     for cause in sorted(groups, key=lambda cause: -len(groups[cause]))[:_CAUSES_SHOWN]:
         shown = groups[cause][:_ANSWERS_SHOWN]
         left -= len(shown)
-        yield from (f"  {shorten(x.individual)} a {shorten(x.name)}\n" for x in shown)
+        yield from (f"  {shorten(x.individual)} {verb} {shorten(x.name)}\n" for x in shown)
         yield from _cause(cause, shorten)
     if left:
         yield f"  … and {left:,} more (--format json lists all)\n"

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import is_blank
 from horngql_rdf.peers.merging import Merged
 from horngql_rdf.peers.process import PYTHON, Command, PeerError, Run, Usage, measure
-from horngql_rdf.peers.reasoners import Peer
+from horngql_rdf.peers.reasoners import Classifier, Peer
 from horngql_rdf.stores.protocol import Pair
 
 OURS = "horngql-rdf"
@@ -51,8 +52,13 @@ class PeerOutcome:
         return self.status in (Status.ANSWERED, Status.INCONSISTENT)
 
 
-def run_reasoner(reasoner: Peer, merged: Merged, timeout: float, folder: Path) -> PeerOutcome:
-    """Run the reasoner in a folder of its own. Writing its input is not part of its time."""
+def run_reasoner(
+    reasoner: Peer, merged: Merged, timeout: float, folder: Path, *, hierarchy: bool = False
+) -> PeerOutcome:
+    """Run the reasoner in a folder of its own. Writing its input is not part of its time.
+
+    With `hierarchy` it must be a `Classifier`, and the answers are the pairs of `classify --all`.
+    """
     if advice := reasoner.missing():
         return PeerOutcome(reasoner.name, Status.MISSING, detail=advice)
     folder.mkdir(parents=True, exist_ok=True)
@@ -67,12 +73,23 @@ def run_reasoner(reasoner: Peer, merged: Merged, timeout: float, folder: Path) -
         pairs = reasoner.read(run, path)
         return None if pairs is None else merged.answers(pairs)
 
-    outcome = _run(reasoner.name, reasoner.command(path), read, timeout, folder)
+    def read_hierarchy(classifier: Classifier, run: Run) -> Iterable[Pair] | None:
+        parents = classifier.read_hierarchy(run, path)
+        return None if parents is None else merged.hierarchy(parents)
+
+    if hierarchy:
+        assert isinstance(reasoner, Classifier)
+        command = reasoner.hierarchy_command(path)
+        outcome = _run(reasoner.name, command, partial(read_hierarchy, reasoner), timeout, folder)
+    else:
+        outcome = _run(reasoner.name, reasoner.command(path), read, timeout, folder)
     return replace(outcome, lost=tuple(lost))
 
 
-def run_ours(arguments: Command, timeout: float, folder: Path) -> PeerOutcome:
-    """Run `horngql-rdf ask` with these arguments."""
+def run_ours(
+    arguments: Command, timeout: float, folder: Path, *, hierarchy: bool = False
+) -> PeerOutcome:
+    """Run `horngql-rdf ask`, or for the `hierarchy` `classify`, with these arguments."""
     diagnostics = []
 
     def read(run: Run) -> Iterable[Pair] | None:
@@ -81,10 +98,14 @@ def run_ours(arguments: Command, timeout: float, folder: Path) -> PeerOutcome:
         run.check()
         reply = json.loads(run.stdout)
         diagnostics.extend(reply["diagnostics"])
+        if hierarchy:
+            classes = reply["classes"]
+            return [(x["class"], y) for x in classes for y in x["superclasses"] + x["equivalents"]]
         rows = reply["answers"]
         return [(r["individual"], r["class"]) for r in rows if not is_blank(r["individual"])]
 
-    outcome = _run(OURS, (*PROGRAM, "ask", "--format=json", *arguments), read, timeout, folder)
+    task = ("classify", "--all") if hierarchy else ("ask",)
+    outcome = _run(OURS, (*PROGRAM, *task, "--format=json", *arguments), read, timeout, folder)
     return replace(outcome, diagnostics=tuple(diagnostics))
 
 

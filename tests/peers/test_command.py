@@ -81,7 +81,7 @@ def test_our_failure_to_convert_is_not_the_reasoners_crash(tmp_path, monkeypatch
 
 @needs("reasonable")
 def test_by_default_the_installed_reasoners_run(tmp_path, monkeypatch):
-    uninstall(monkeypatch, "hermit", "pellet", "konclude", "owlrl", "sparq")
+    uninstall(monkeypatch, "hermit", "pellet", "konclude", "rustdl", "owlrl", "sparq")
     tbox, _ = files(tmp_path, SUBCLASS)
     result = compare(tbox, "-", stdin=PREFIXES + ":x a :A .")
     assert result.exit_code == 0
