@@ -14,6 +14,7 @@ from horngql_rdf.diagnostics import Code, Diagnostic, Gap
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import Term, Triple
+from horngql_rdf.reasoner.reasoner import Saturated
 from horngql_rdf.sparql.entailment.scope import scope_of
 from horngql_rdf.sparql.entailment.unnamed import UnnamedMatches
 from horngql_rdf.sparql.evaluation import Solutions
@@ -63,7 +64,7 @@ def run_query(
     if report:
         plan = PlanReport(report, stated.facts.store, Names(prefixes), start or Traffic())
         plan.step("See which of the ontology's terms the data uses")
-        if stated.needs_checks and not stated.skips_checks:
+        if stated.needs_checks and not (stated.skips_checks or now.is_local):
             plan.done()
             plan.step("Check the whole data for conflicts, and apply its rules")
     unfolded: list[Gap] = []
@@ -74,13 +75,21 @@ def run_query(
         unnamed = UnnamedMatches(theory, work.signature, has_cases=bool(work.leftovers))
         query, unfolded = folded(query, unnamed)
     scope = scope_of(query, stated.theory)
-    decided = now.saturated().decided(
-        thorough=strict, properties=scope.properties if scope else None
-    )
-    said = verdict(decided, scope, strict=strict, ignore_conflicts=ignore_conflicts)
-    if plan:
-        plan.done()
-    found = respelled(now.evaluator(decided).run(query, plan=plan), stated.facts.store)
+
+    def run(saturated: Saturated) -> tuple[Solutions, Verdict]:
+        decided = saturated.decided(thorough=strict, properties=scope.properties if scope else None)
+        said = verdict(decided, scope, strict=strict, ignore_conflicts=ignore_conflicts)
+        if plan:
+            plan.done()
+        return now.evaluator(decided).run(query, plan=plan), said
+
+    def tell(step: str, result: str) -> None:
+        if plan:
+            plan.step(step)
+            plan.done(result)
+
+    found, said = now.answer(run, thorough=strict, report=tell)
+    found = respelled(found, stated.facts.store)
     if plan:
         plan.end()
     said = said.after(about_files).adding([*unfolded, *found.gaps])

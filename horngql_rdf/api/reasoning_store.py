@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import rdflib
 from rdflib.query import Result
@@ -15,14 +15,17 @@ from horngql_rdf.api.knowledge import KnowledgeBase
 from horngql_rdf.api.querying import respelled
 from horngql_rdf.api.snapshot import Snapshot
 from horngql_rdf.api.verdict import Verdict, verdict
-from horngql_rdf.diagnostics import Diagnostic
+from horngql_rdf.diagnostics import Diagnostic, Gap
 from horngql_rdf.errors import InputError
-from horngql_rdf.logic.terms import ntriples
+from horngql_rdf.logic.terms import Triple, ntriples
 from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
+from horngql_rdf.reasoner.reasoner import Saturated
 from horngql_rdf.sparql.entailment.graph import Wanted
 from horngql_rdf.sparql.evaluation import Evaluator
 from horngql_rdf.sparql.parsing import parse_query
 from horngql_rdf.stores.graph import default_graph, spellings
+
+T = TypeVar("T")
 
 
 class ReasoningStore(Store):
@@ -52,18 +55,23 @@ class ReasoningStore(Store):
         self._knowledge = None
 
     def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
-        graph, node = self._current().graph, self._node
         subject, predicate, value = (None if x is None else from_rdflib(x) for x in triple_pattern)
         wanted: Wanted = subject, predicate, value
-        # All at once: the caller may change the graph between two triples, or stop at the first.
-        found = graph.reasoner.stated.store.respelled_triples(list(graph.triples(wanted)))
-        # To list what is said of a class is no question about the axioms that it entails.
-        self._say(graph.gaps(wanted, wildcards=False))
+
+        def read(evaluator: Evaluator) -> tuple[list[Triple], Iterable[Gap]]:
+            graph = evaluator.graph
+            # All at once: the caller may change the graph between two triples, or stop early.
+            found = graph.reasoner.stated.store.respelled_triples(list(graph.triples(wanted)))
+            # To list what is said of a class is no question about the axioms that it entails.
+            return found, graph.gaps(wanted, wildcards=False)
+
+        found, gaps = self._answer(read)
+        self._say(gaps)
         contexts = () if context is None else (context,)
-        return ((tuple(map(node, triple)), iter(contexts)) for triple in found)
+        return ((tuple(map(self._node, triple)), iter(contexts)) for triple in found)
 
     def __len__(self, context: Any = None) -> int:
-        self._current()
+        self._answer(lambda _: None)
         if self._length is None:
             self._length = sum(1 for _ in self.triples((None, None, None)))
         return self._length
@@ -91,8 +99,7 @@ class ReasoningStore(Store):
             if value is not None
         }
         parsed = parse_query(_declarations(text, initNs) + text, base and str(base))
-        evaluator = self._current()
-        found = respelled(evaluator.run(parsed, bindings), evaluator.reasoner.stated.store)
+        found = self._answer(lambda x: respelled(x.run(parsed, bindings), x.reasoner.stated.store))
         self._say(found.gaps)
         result = Result(parsed.form.upper())
         if found.kind == "ask":
@@ -142,19 +149,25 @@ class ReasoningStore(Store):
     def namespaces(self) -> Iterator[Any]:
         return self._graph.store.namespaces()
 
-    def _current(self) -> Evaluator:
+    def _answer(self, question: Callable[[Evaluator], T]) -> T:
         knowledge = self._knowledge = self._knowledge or self._over(self._graph)
         now = knowledge._current()
-        decided = now.saturated().decided(thorough=self._strict, properties=None)
         if now is not self._checked:
             self._length = None
-            said = verdict(decided, strict=self._strict, ignore_conflicts=self._ignore_conflicts)
             # A store that cannot tell of changes is checked for each call, but warns only once.
             if now.version is not None:
                 self._said.clear()
-            self._say((*knowledge.diagnostics, *said.diagnostics))
-            self._checked = now
-        return now.evaluator(decided)
+
+        def run(saturated: Saturated) -> T:
+            strict, ignored = self._strict, self._ignore_conflicts
+            decided = saturated.decided(thorough=strict, properties=None)
+            if now is not self._checked or now.stated.settings.assume_consistent:
+                said = verdict(decided, strict=strict, ignore_conflicts=ignored)
+                self._say((*knowledge.diagnostics, *said.diagnostics))
+                self._checked = now
+            return question(now.evaluator(decided))
+
+        return now.answer(run, thorough=self._strict)
 
     def _say(self, diagnostics: Iterable[Diagnostic]) -> None:
         for item in Verdict(tuple(diagnostics), self._strict).diagnostics:
