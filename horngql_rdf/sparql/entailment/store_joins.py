@@ -90,6 +90,8 @@ def stated_roles(graph: EntailedGraph, name: Term | None) -> list[Role]:
     for sub in annotation_subproperties(name, theory):
         if sub == MEMBER or (is_role(sub, theory) and not graph.roles.is_stated(sub)):
             return []
+        if graph.reasoner.may_lack(properties=[sub]):
+            return []
         roles |= graph.roles.stated_roles(Role(sub)) if is_role(sub, theory) else {Role(sub)}
     is_plain = all(is_iri(role.name) and is_writable(role.name) for role in roles)
     return sorted(roles) if is_plain and len(roles) <= MOST_TRIPLES else []
