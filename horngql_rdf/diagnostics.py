@@ -32,6 +32,7 @@ class Code(StrEnum):
     UNNAMED_JOIN = "unnamed-join"
     INEXACT_ENGINE = "inexact-engine"
     NOT_STORED = "not-stored"
+    UNION_DEFAULT_GRAPH = "union-default-graph"
 
     # Conflicts that did not stop the answers.
     CONFLICTS_IGNORED = "conflicts-ignored"
@@ -48,6 +49,8 @@ class Code(StrEnum):
     LARGER_BUDGET = "larger-budget"
     UNORDERED_PAGES = "unordered-pages"
     OUTDATED_FILES = "outdated-files"
+    INFERRED_GRAPH = "inferred-graph"
+    SCRATCH_LEFT = "scratch-left"
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,10 @@ def open_store(
     return store
 
 
+def open_without(open_whole: Callable[[], Store], graphs: Collection[Term]) -> Store:
+    return open_whole().without(graphs)
+
+
 def prefixes_of(value: Any) -> dict[str, str]:
     if is_rdflib(value):
         return {prefix: str(iri) for prefix, iri in value.namespaces()}

@@ -123,7 +123,7 @@ def materialise_into(
     replace: bool,
 ) -> Materialised:
     from horngql_rdf.export.store_closure import StoreClosure
-    from horngql_rdf.export.workspace import workspace
+    from horngql_rdf.export.workspace import new_run, workspace
     from horngql_rdf.stores.writable import open_for_updates
 
     target = as_term(graph)
@@ -131,13 +131,13 @@ def materialise_into(
         raise InputError(f"the graph name {target!r} is not an absolute IRI")
     selection = request.selection(stated, resolver)
     with (
-        open_for_updates(stated.facts.store, update_endpoint) as store,
-        workspace(store, target, replace=replace) as space,
+        open_for_updates(stated.facts.store, update_endpoint, new_run(target)) as store,
+        workspace(store, replace=replace) as space,
     ):
         # The stage that was given also sees the target, which holds the last run's conclusions.
         start = Stated(stated.ontology, space.data, stated.names.prefixes, stated.settings)
         fresh, said = request.decide(Saturated(start))
-        said = said.adding(StoreClosure(fresh, space, selection).run())
+        said = said.adding([*space.warnings, *StoreClosure(fresh, space, selection).run()])
         with stage(f"replacing <{target}>"):
             added = space.publish()
     said = said.after(about_files)

@@ -86,6 +86,7 @@ class Ontology:
         self,
         *data: Data,
         graphs: Collection[NameLike] = (),
+        without_graphs: Collection[NameLike] = (),
         fetch: bool = False,
         merge_graphs: bool = False,
         unique_names: bool = False,
@@ -98,6 +99,7 @@ class Ontology:
 
         Facts count from every graph, unless `graphs` names some. With `merge_graphs`, files are
         read faster and their graph names forgotten; only GRAPH in a query needs those.
+        `without_graphs` leaves some graphs of an Oxigraph store or an endpoint out.
 
         With `unique_names`, two names are two individuals unless owl:sameAs joins them.
         `skip_checks` leaves out the work on the whole data, and results then say so.
@@ -106,12 +108,14 @@ class Ontology:
         `case_budget` bounds the steps of reasoning by cases. With `keep`, a source that cannot
         tell whether it has changed is not read anew for each question, but only after `refresh`.
         """
-        chosen = inputs.as_terms(graphs)
+        chosen, left_out = inputs.as_terms(graphs), inputs.as_terms(without_graphs)
         settings = Settings(
             unique_names, skip_checks, case_budget, self._ignore_imports, assume_consistent
         )
-        cache = data_cache(self._cache, data, settings, (tuple(chosen), fetch))
+        cache = data_cache(self._cache, data, settings, (tuple(chosen), tuple(left_out), fetch))
         opening = partial(inputs.open_store, data, chosen, fetch, not merge_graphs)
+        if left_out:
+            opening = partial(inputs.open_without, opening, left_out)
         reopen = partial(cache.open, opening)
         store = reopen()
         prefixes = inputs.prefixes_of(data[0] if data else None) | inputs.prefixes_of(store)

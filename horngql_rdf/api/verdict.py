@@ -91,6 +91,7 @@ def quick_verdict(reasoner: Saturated) -> Verdict:
 def notes(reasoner: Reasoner) -> Iterator[Diagnostic]:
     """The warnings that leave the answers complete."""
     yield from reasoner.notes
+    yield from about_graphs(reasoner.start.facts.store.inferred_graphs())
     if not reasoner.cases:
         return
     names = reasoner.names
@@ -102,9 +103,19 @@ def notes(reasoner: Reasoner) -> Iterator[Diagnostic]:
         )
 
 
+def about_graphs(inferred: Iterable[Term]) -> Iterator[Diagnostic]:
+    for graph in inferred:
+        yield Diagnostic(
+            Code.INFERRED_GRAPH,
+            f"the data includes {ntriples(graph)}, which `materialise` wrote. If facts have been"
+            " deleted since, answers may rest on old conclusions; --without-graph leaves it out",
+        )
+
+
 def other_gaps(reasoner: Reasoner) -> Iterator[Gap]:
     """The gaps that no unused axiom or import causes."""
     yield from reasoner.gaps
+    yield from reasoner.start.facts.store.gaps()
     if reasoner.cases:
         yield from reasoner.cases.gaps
     if reasoner.skips_checks:

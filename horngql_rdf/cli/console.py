@@ -9,13 +9,18 @@ from contextlib import contextmanager
 
 import click
 
-from horngql_rdf.rdf.progress import Stage, watching
+from horngql_rdf.rdf.progress import TRIPLES, Stage, watching
 
 # A command that ends within so many seconds shows no progress.
 _PATIENCE = 1.5
 _REDRAW = 0.25
 _START = time.monotonic()
 _CLEAR = "\r\x1b[K"
+
+
+def elapsed() -> float:
+    """The seconds since the command started."""
+    return time.monotonic() - _START
 
 
 def write(pieces: Iterable[str]) -> None:
@@ -65,9 +70,9 @@ def progress(doing: str) -> Iterator[None]:
     def show(stages: list[Stage]) -> None:
         shown = False
         while not done.wait(_REDRAW):
-            if (elapsed := time.monotonic() - _START) >= _PATIENCE:
+            if (seconds := elapsed()) >= _PATIENCE:
                 shown = True
-                click.echo(_CLEAR + _status(doing, stages[:], elapsed), err=True, nl=False)
+                click.echo(_CLEAR + _status(doing, stages[:], seconds), err=True, nl=False)
         if shown:
             click.echo(_CLEAR, err=True, nl=False)
 
@@ -81,9 +86,12 @@ def progress(doing: str) -> Iterator[None]:
             thread.join()
 
 
-def _status(doing: str, stages: Sequence[Stage], elapsed: float) -> str:
+def _status(doing: str, stages: Sequence[Stage], seconds: float) -> str:
     """A line that wraps cannot be cleared, so the text is cut to the terminal's width."""
-    text = f"{stages[-1] if stages else doing}… {elapsed:.0f} s"
+    text = str(stages[-1]) if stages else doing
+    if totals := [x.done for x in stages[:-1] if x.unit == TRIPLES and x.done]:
+        text += f", {totals[0]:,} triples so far"
+    text += f"… {seconds:.0f} s"
     text = "".join(filter(str.isprintable, text))
     try:
         width = os.get_terminal_size(sys.stderr.fileno()).columns or 80

@@ -30,6 +30,7 @@ class Inputs:
     store: str | None = None
     endpoint: str | None = None
     graphs: tuple[str, ...] = ()
+    without_graphs: tuple[str, ...] = ()
     timeout: float = 60
     ignore_imports: bool = False
     unique_names: bool = False
@@ -51,7 +52,7 @@ class Inputs:
     @property
     def settings(self) -> dict[str, Any]:
         """The arguments of `Ontology.over` that say how to reason."""
-        keys = "unique_names", "skip_checks", "assume_consistent", "case_budget"
+        keys = "unique_names", "skip_checks", "assume_consistent", "case_budget", "without_graphs"
         return {key: getattr(self, key) for key in keys}
 
     def ontology(self) -> Ontology:
@@ -155,6 +156,13 @@ def with_inputs(data: Callable[[Command], Command] | None = None) -> Callable[[C
             multiple=True,
             metavar="IRI",
             help="Use only this named graph of the data. May be repeated.",
+        ),
+        click.option(
+            "--without-graph",
+            "without_graphs",
+            multiple=True,
+            metavar="IRI",
+            help="Leave out this named graph of the store. May be repeated.",
         ),
         fetch_option,
         click.option(

@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 
 from horngql_rdf.export.workspace import Workspace
 from horngql_rdf.logic.terms import Term, Triple
+from horngql_rdf.stores.sequence import NAMES
 
 K = TypeVar("K", bound=Hashable)
 # Gives the pattern that matches a relation's rows, from one variable for each column.
@@ -17,9 +18,8 @@ Rows = Callable[..., str]
 # A rule gives the relation that gains rows, and a pattern that binds its columns.
 Rule = tuple[K, str]
 
-_NAMES = "urn:horngql-rdf:"
 # A set of nodes is stored as the objects of this subject, since a literal may be among them.
-_SET = _NAMES + "set"
+_SET = NAMES + "set"
 _numbers = count(1)
 
 
@@ -66,9 +66,7 @@ class Relations(Generic[K]):
                 yield sum(sizes.values())
 
     def _insert(self, rows: Rows, pattern: str, condition: str = "") -> None:
-        select = f"SELECT DISTINCT {' '.join(self._columns)} WHERE {{ {pattern} }}"
-        template = rows(*self._columns)
-        self._space.store.update(f"INSERT {{ {template} }} WHERE {{ {{ {select} }} {condition} }}")
+        self._space.store.add(rows(*self._columns), " ".join(self._columns), pattern, condition)
 
     def _predicate(self, key: K) -> Term:
         if key not in self._predicates:
@@ -84,4 +82,4 @@ class Relations(Generic[K]):
 
 
 def _new_predicate() -> Term:
-    return f"{_NAMES}relation:{next(_numbers)}"
+    return f"{NAMES}relation:{next(_numbers)}"

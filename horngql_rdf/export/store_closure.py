@@ -6,7 +6,7 @@ the copies that owl:sameAs implies. Classes and properties then read the data to
 
 from collections import defaultdict
 
-from horngql_rdf.diagnostics import Code, Gap
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.evaluation.staged import Evaluation
 from horngql_rdf.export.closure import Closure
 from horngql_rdf.export.selection import Selection
@@ -113,9 +113,7 @@ class StoreClosure:
         with stage("deriving what the store could not"):
             for batch in Closure(self._reasoner, selection).new():
                 space.upload(space.result, batch.triples())
-        cause = "a request to an endpoint cannot name a blank node or an invalid IRI"
-        missing = f"up to {space.left_out:,} triples are missing: {cause}"
-        return [Gap(Code.NOT_STORED, missing)] if space.left_out else []
+        return space.not_stored()
 
     def _keep_most_specific(self, classes: list[Term]) -> list[Gap]:
         from horngql_rdf.reasoner.hierarchy import ClassHierarchy

@@ -1,35 +1,45 @@
 """The scratch graphs in which a store builds a result, before it replaces the target graph.
 
-For the target <urn:inferred>, new triples gather in <urn:inferred-horngql-result>, and
-intermediate sets in <urn:inferred-horngql-work>. One COPY at the end makes the result visible.
+Each run has its own. For the target <urn:inferred>, new triples gather in
+<urn:inferred-RUN-horngql-result>, and intermediate sets in <urn:inferred-RUN-horngql-work>. One
+update at the end makes the result visible, unless a later run has started.
 """
 
 import re
 import secrets
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
+from horngql_rdf.diagnostics import Code, Diagnostic, Gap
 from horngql_rdf.errors import InputError, StoreError, counted
-from horngql_rdf.logic.terms import RDFS, Literal, Term, Triple
+from horngql_rdf.logic.terms import Literal, Term, Triple
+from horngql_rdf.rdf.progress import TRIPLES, Stage, stage
+from horngql_rdf.stores.own_graphs import COMMENT, COUNTED, MARK, RESULT, WORK
+from horngql_rdf.stores.sequence import PUBLISHED, STEP, OvertakenError, Sequence
 from horngql_rdf.stores.syntax import union, written
-from horngql_rdf.stores.updating import Updatable
+from horngql_rdf.stores.updating import TooLargeError, Updatable
 
-COMMENT = RDFS + "comment"
-# The target holds this comment on itself. A count that no longer fits shows that others wrote.
-_SIGNATURE = "{} triples inferred by horngql-rdf materialise"
+# The result is counted for display at most this often, and for this share of the time.
+COUNTING_PAUSE, COUNTING_SHARE = 1.0, 0.05
 _ANY = "?s ?p ?o"
 
 
+def new_run(target: Term) -> Sequence:
+    return Sequence(f"{target}-{secrets.token_hex(8)}{WORK}", target)
+
+
 class Workspace:
-    def __init__(self, store: Updatable, target: Term) -> None:
+    def __init__(self, store: Updatable, progress: Stage) -> None:
         self.store = store
-        self._target = target
-        self.result, self.work = _scratch_graphs(target)
-        self._claim = self.work, COMMENT, Literal(f"run {secrets.token_hex(8)}").term
+        self.progress = progress
+        self._target = store.sequence.target
+        self.result, spare, self.work = _scratch_graphs(store.sequence.work)
         self.left_out = 0
         """How many triples could not be sent to the store."""
-        store.insert(self.work, [self._claim])
-        self.data, self.in_data = store.data([target, self.result, self.work], self._claim)
+        self.data, self.in_data, gaps = store.data(spare)
+        self.warnings: list[Diagnostic] = [*gaps]
+        self._next_count = time.monotonic() + COUNTING_PAUSE
 
     def in_result(self, triple: str) -> str:
         return f"GRAPH {written(self.result)} {{ {triple} }}"
@@ -44,19 +54,25 @@ class Workspace:
         """Add the triple to the result for each match of the pattern, unless the data has it."""
         triple = f"{subject} {written(predicate)} {value}"
         variables = " ".join(dict.fromkeys(x for x in (subject, value) if x.startswith("?")))
-        self.store.update(
-            f"INSERT {{ {self.in_result(triple)} }} WHERE {{"
-            f" {{ SELECT DISTINCT {variables} WHERE {{ {pattern} }} }}"
-            f" FILTER(!isLiteral({subject})) FILTER NOT EXISTS {{ {self.in_data(triple)} }} }}"
-        )
+        is_new = f"FILTER(!isLiteral({subject})) FILTER NOT EXISTS {{ {self.in_data(triple)} }}"
+        self.store.add(self.in_result(triple), variables, pattern, is_new)
+        if (start := time.monotonic()) >= self._next_count:
+            self.progress.done = self.size()
+            now = time.monotonic()
+            self._next_count = now + max(COUNTING_PAUSE, (now - start) / COUNTING_SHARE)
 
     def retract(self, triple: str, condition: str) -> None:
         """Remove from the result the matches of the triple pattern that meet the condition."""
-        in_result = self.in_result(triple)
-        self.store.update(f"DELETE {{ {in_result} }} WHERE {{ {in_result} {condition} }}")
+        variables = " ".join(term for term in triple.split() if term.startswith("?"))
+        self.store.remove(self.in_result(triple), variables, condition)
 
     def upload(self, graph: Term, triples: Iterable[Triple]) -> None:
         self.left_out += self.store.insert(graph, triples)
+
+    def not_stored(self) -> list[Gap]:
+        cause = "a request to an endpoint cannot name a blank node or an invalid IRI"
+        missing = f"up to {self.left_out:,} triples are missing: {cause}"
+        return [Gap(Code.NOT_STORED, missing)] if self.left_out else []
 
     def size(self, predicate: Term | None = None) -> int:
         """How many triples the result has, of one predicate or of all."""
@@ -65,68 +81,99 @@ class Workspace:
 
     def publish(self) -> int:
         """Replace the target graph by the result. Returns the number of its triples."""
-        size = self.size()
-        signature = self._target, COMMENT, Literal(_SIGNATURE.format(size)).term
-        self.store.insert(self.result, [signature])
-        if not self.is_claimed():
-            raise StoreError(f"another run into {written(self._target)} has started; this one ends")
-        self.store.copy(self.result, self._target)
-        return size
+        size = self.progress.done = self.size()
+        # A count that no longer fits shows a later run that others have written to the graph.
+        comments = Literal(f"{size}{COUNTED}").term, MARK
+        self.store.insert(self.result, [(self._target, COMMENT, text) for text in comments])
+        # A server that matches literals by value takes 1 for 1.0, and so misses a difference.
+        for only_difference in (True, False):
+            self._replace(only_difference=only_difference)
+            try:
+                if self.store.count(_in(self._target, _ANY)) == size + len(comments):
+                    return size
+            except OvertakenError:
+                return size
+        raise StoreError(f"{written(self._target)} differs from the result that has replaced it")
 
-    def is_claimed(self) -> bool:
-        """Whether the scratch graphs are still this run's, since a later run clears them."""
-        return self._claim[2] in _comments(self.store, self.work)
+    def _replace(self, *, only_difference: bool) -> None:
+        """It is one operation, since some servers commit each operation of a request alone."""
+        sequence, target = self.store.sequence, self._target
+        old, new = _in(target, _ANY), self.in_result("?a ?b ?c")
+        copied = _in(target, "?a ?b ?c")
+        changes = f"DELETE {{ {old} }} INSERT {{ {copied} {sequence.says(PUBLISHED, '?step')} }}"
+        if only_difference:
+            old += f" FILTER NOT EXISTS {{ {self.in_result(_ANY)} }}"
+            new += f" FILTER NOT EXISTS {{ {copied} }}"
+        rows = union([old, new, sequence.says(STEP, "?step")])
+        try:
+            self.store.apply(f"{changes} WHERE {{ {sequence.guard} {rows} }}")
+        except TooLargeError as refusal:
+            if not self.store.has_published():
+                raise StoreError(
+                    f"{refusal}. Replacing {written(target)} takes one transaction, with every"
+                    " triple that is added or removed; raise the server's limit, or derive less"
+                    " with --class and --property"
+                ) from None
+        if not self.store.has_published():
+            raise sequence.overtaken()
 
 
 @contextmanager
-def workspace(store: Updatable, target: Term, *, replace: bool) -> Iterator[Workspace]:
-    """Clears what an earlier run left, and afterwards what this one leaves."""
-    if not replace:
-        _check_ownership(store, target)
-    _clear(store, target)
-    space = None
+def workspace(store: Updatable, *, replace: bool) -> Iterator[Workspace]:
+    """Stops earlier runs into the graph. Once this one has published, it clears what they left.
+
+    To clear it at the start could empty a result that one of them is just publishing.
+    """
+    sequence = store.sequence
     try:
-        _, work = _scratch_graphs(target)
-        with store.confirming(work):
-            space = Workspace(store, target)
-            if not space.is_claimed():
-                raise StoreError(
-                    "an update did not show in queries; do both URLs reach one dataset?"
-                )
+        store.update(sequence.starting())
+        earlier = [run for run in store.select("?run", sequence.runs) if run != sequence.work]
+        if not replace:
+            _check_ownership(store, sequence.target)
+        # A run of release c8d9efc has these names, and stops when they are dropped.
+        for ending in (RESULT, WORK):
+            store.drop(sequence.target + ending)
+        with stage("materialising", unit=TRIPLES) as progress:
+            space = Workspace(store, progress)
             yield space
     except BaseException:
         with suppress(StoreError):
-            if space is None or not _is_taken_over(store, space):
-                _clear(store, target)
+            _clear(store, [])
         raise
-    _clear(store, target)
+    try:
+        _clear(store, earlier)
+    except StoreError as error:
+        cause = f"scratch graphs are left, which the next run drops: {error}"
+        space.warnings.append(Diagnostic(Code.SCRATCH_LEFT, cause))
 
 
-def _is_taken_over(store: Updatable, space: Workspace) -> bool:
-    return not space.is_claimed() and bool(_comments(store, space.work))
+def _scratch_graphs(work: Term) -> tuple[Term, Term, Term]:
+    """The result, a spare graph and the work graph. That is last, since it leads to the others."""
+    run = work.removesuffix(WORK)
+    return run + RESULT, f"{run}-spare{WORK}", work
 
 
-def _scratch_graphs(target: Term) -> tuple[Term, Term]:
-    return f"{target}-horngql-result", f"{target}-horngql-work"
+def _clear(store: Updatable, earlier: list[Term]) -> None:
+    with stage("dropping the scratch graphs"):
+        store.update(store.sequence.stopping())
+        for work in (store.sequence.work, *earlier):
+            for graph in _scratch_graphs(work):
+                store.drop(graph)
 
 
-def _clear(store: Updatable, target: Term) -> None:
-    for graph in _scratch_graphs(target):
-        store.update(f"DROP SILENT GRAPH {written(graph)}")
-
-
-def _comments(store: Updatable, graph: Term) -> list[Term]:
-    """What the graph says of itself."""
-    name = written(graph)
-    return store.select("?o", f"GRAPH {name} {{ {name} {written(COMMENT)} ?o }}")
+def _in(graph: Term, triple: str) -> str:
+    return f"GRAPH {written(graph)} {{ {triple} }}"
 
 
 def _check_ownership(store: Updatable, target: Term) -> None:
-    size = store.count(f"GRAPH {written(target)} {{ {_ANY} }}")
-    comments = [Literal.of(comment).text for comment in _comments(store, target)] if size else []
-    if not size or _SIGNATURE.format(size - 1) in comments:
+    if not (size := store.count(_in(target, _ANY))):
         return
-    was_ours = any(re.fullmatch(_SIGNATURE.format(r"\d+"), text) for text in comments)
+    comments = store.select("?o", _in(target, f"{written(target)} {written(COMMENT)} ?o"))
+    texts = [Literal.of(comment).text for comment in comments if comment != MARK]
+    own_comments = 2 if MARK in comments else 1
+    if f"{size - own_comments}{COUNTED}" in texts:
+        return
+    was_ours = any(re.fullmatch(rf"\d+{COUNTED}", text) for text in texts)
     cause = (
         "has been changed since `materialise` wrote it"
         if was_ours

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-BYTES = "bytes"
+BYTES, TRIPLES = "bytes", "triples"
 
 
 @dataclass(eq=False)

@@ -15,6 +15,7 @@ from rdflib.store import StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent
 from horngql_rdf.logic.terms import STRING, TYPE, Literal, Term, Triple, is_literal
 from horngql_rdf.rdf.terms import from_rdflib, to_rdflib
 from horngql_rdf.stores.choice import check_graphs
+from horngql_rdf.stores.own_graphs import is_scratch
 from horngql_rdf.stores.oxigraph import select_over
 from horngql_rdf.stores.protocol import Pair, Quad, Row, Store
 
@@ -41,6 +42,13 @@ class GraphStore(Store):
             contexts = graph.store.contexts() if self._is_dataset else ()
             names = {name for name in map(self._name, contexts) if name is not None}
             check_graphs(graphs, names.__contains__, lambda: sorted(names))
+        self.current()
+
+    def current(self) -> Store:
+        """Notices the scratch graphs that a dump of a store has brought in."""
+        contexts = self._graph.store.contexts() if self._is_dataset else ()
+        self._has_scratch = any(is_scratch(self._name(x) or "") for x in contexts)
+        return self
 
     def version(self) -> Hashable:
         """Only rdflib's default store shows changes: additions by events, removals by size."""
@@ -144,11 +152,16 @@ class GraphStore(Store):
                 matches = self._graph.store.triples(pattern, None)
             else:
                 matches = ((triple, (self._graph,)) for triple in self._graph.triples(pattern))
-            for match in matches:
+            for match in self._outside_scratch(matches) if self._has_scratch else matches:
                 traffic.rows += 1
                 if getattr(match[0][2], "datatype", None) == _XSD_STRING:
                     self._typed_texts.add(str(match[0][2]))
                 yield match
+
+    def _outside_scratch(self, matches: Iterator[tuple[Any, Any]]) -> Iterator[tuple[Any, Any]]:
+        for triple, contexts in matches:
+            if others := [x for x in contexts if not is_scratch(self._name(x) or "")]:
+                yield triple, others
 
     def _name(self, context: Any) -> Term | None:
         identifier = getattr(context, "identifier", context)

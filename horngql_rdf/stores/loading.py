@@ -54,9 +54,7 @@ def load(
             raise StoreError(f"{path}: loading failed: {error}") from error
 
     try:
-        # What a killed load left behind. The lock shows that nobody is still writing it.
-        for leftover in path.glob("bulk-*.sst"):
-            leftover.unlink()
+        remove_unfinished_loads(path)
         before = len(store)
         for source, document in documents:
             if document.value is None:
@@ -72,6 +70,12 @@ def load(
     finally:
         # A store has no close(), and a traceback would keep it, and so its lock, alive.
         store = None
+
+
+def remove_unfinished_loads(directory: Path) -> None:
+    """Delete what a killed load left. The caller's lock shows that nobody is still writing it."""
+    for leftover in directory.glob("bulk-*.sst"):
+        leftover.unlink()
 
 
 def _graph_name(graph: Term | None) -> ox.NamedNode | None:

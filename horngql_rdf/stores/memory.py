@@ -1,5 +1,6 @@
 """Files read straight into columns, which is much faster than loading a triplestore."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from functools import partial
@@ -10,8 +11,11 @@ from horngql_rdf.logic.terms import TYPE, Term, Triple
 from horngql_rdf.rdf.reading import Source, tabulate
 from horngql_rdf.rdf.tables import FileTable, ListedRows, Rows
 from horngql_rdf.stores.choice import check_graphs
+from horngql_rdf.stores.own_graphs import is_scratch
 from horngql_rdf.stores.oxigraph import select_over
 from horngql_rdf.stores.protocol import Pair, Quad, Store, Vocabulary
+
+_DUMP = re.compile(r"\.(nq|trig)(\.\w+)?$", re.IGNORECASE)
 
 
 class MemoryStore(Store):
@@ -34,17 +38,23 @@ class MemoryStore(Store):
         """Without `graph_names`, which take time to read, all is put in the default graph."""
         store = cls()
         seen: dict[Term, None] = {}
-        new_table = partial(FileTable, {}, set(), bool(graphs or graph_names))
+        new_table = partial(FileTable, {}, set())
+        keeps_names = bool(graphs or graph_names)
         for source in sources:
-            document = tabulate(source, new_table, fetch=fetch)
+            # The dump of a store may hold a scratch graph, which only its name gives away.
+            reads_names = keeps_names or _DUMP.search(str(source)) is not None
+            document = tabulate(source, partial(new_table, reads_names), fetch=fetch)
             document.value.blanks.commit()
             store.prefixes = document.prefixes | store.prefixes
             store.warnings += document.warnings
             for graph, predicate, rows in document.value.rows:
+                if graph and is_scratch(graph):
+                    continue
                 if graph:
                     seen[graph] = None
                 if not graphs or graph in graphs:
-                    store._rows.setdefault(predicate, []).append((graph, rows))
+                    name = graph if keeps_names else None
+                    store._rows.setdefault(predicate, []).append((name, rows))
         check_graphs(graphs, seen.__contains__, seen.keys)
         return store
 

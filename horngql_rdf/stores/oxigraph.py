@@ -4,8 +4,9 @@ import os
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from copy import copy
 from functools import cache
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,6 +18,7 @@ from horngql_rdf.rdf.large_stack import with_large_stack
 from horngql_rdf.rdf.terms import from_oxigraph, to_oxigraph
 from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, check_graphs
 from horngql_rdf.stores.engine import EngineStore
+from horngql_rdf.stores.own_graphs import COMMENT, COUNTED, MOST_SEARCHED, is_scratch
 from horngql_rdf.stores.protocol import GraphPattern, ListedStore, Pair, Quad, Store
 from horngql_rdf.stores.syntax import is_modest, is_writable, values, written
 
@@ -46,7 +48,7 @@ class OxigraphStore(EngineStore):
         if not set(graphs).isdisjoint(hidden):
             raise InputError(OUTPUT_IS_INPUT)
         self.engine = store
-        self._hidden = set(map(to_oxigraph, hidden))
+        self.excluded = list(hidden)
         self.chosen = list(dict.fromkeys(graphs))
         self._graphs = list(map(to_oxigraph, self.chosen))
         with _reading():
@@ -55,6 +57,31 @@ class OxigraphStore(EngineStore):
                 lambda name: not is_literal(name) and store.contains_named_graph(to_oxigraph(name)),
                 lambda: map(from_oxigraph, store.named_graphs()),
             )
+        self._find_own_graphs()
+
+    def _find_own_graphs(self) -> None:
+        with _reading():
+            names = self.chosen or _perhaps_own_graphs(self.engine)
+            others = [x for x in names if x not in self.excluded and not is_scratch(x)]
+            self._inferred = sorted(name for name in others if _is_inferred(self.engine, name))
+        self._hidden = _Hidden(map(to_oxigraph, [*self.excluded, *filter(is_scratch, names)]))
+
+    def current(self) -> Store:
+        self._find_own_graphs()
+        return self
+
+    def inferred_graphs(self) -> list[Term]:
+        return self._inferred
+
+    def without(self, graphs: Collection[Term]) -> Store:
+        # Choosing them refuses a graph that is not there.
+        OxigraphStore(self.engine, graphs)
+        if not set(graphs).isdisjoint(self.chosen):
+            raise InputError(OUTPUT_IS_INPUT)
+        other = copy(self)
+        other.excluded = [*self.excluded, *graphs]
+        other._find_own_graphs()
+        return other
 
     @staticmethod
     def open(directory: str | os.PathLike[str], graphs: Collection[Term] = ()) -> "OxigraphStore":
@@ -257,8 +284,48 @@ class DirectoryStore(OxigraphStore):
         latest, version = self._latest or self, self.version()
         if version is None or version != latest._opened:
             latest = self._latest = DirectoryStore(self.directory, self.chosen)
-            latest.traffic = self.traffic
+            latest.traffic, latest.excluded = self.traffic, self.excluded
+            if self.excluded:
+                latest._find_own_graphs()
         return latest
+
+    def without(self, graphs: Collection[Term]) -> Store:
+        self._latest = None
+        return super().without(graphs)
+
+
+class _Hidden(set[Any]):
+    """Some graphs, and every scratch graph, since another run may begin one at any time."""
+
+    def __contains__(self, graph: object) -> bool:
+        is_named = type(graph) is ox.NamedNode
+        return super().__contains__(graph) or (is_named and is_scratch(from_oxigraph(graph)))
+
+
+def _perhaps_own_graphs(engine: ox.Store) -> list[Term]:
+    """Named graphs, among them all that `materialise` wrote.
+
+    Each of those has a comment on itself, or stands beside one that has. So where graphs are
+    many, it is enough to read the shorter of two lists: the graphs, or the comments.
+    """
+    comments = engine.quads_for_pattern(None, ox.NamedNode(COMMENT), None, None)
+    names: list[Any] = []
+    commented: list[Term] = []
+    for name, quad in zip_longest(engine.named_graphs(), comments):
+        if name is None:
+            break
+        if quad is None and len(names) >= MOST_SEARCHED:
+            return commented
+        names.append(name)
+        if quad is not None and quad.subject == quad.graph_name:
+            commented.append(from_oxigraph(quad.subject))
+    return list(map(from_oxigraph, names))
+
+
+def _is_inferred(engine: ox.Store, graph: Term) -> bool:
+    name = to_oxigraph(graph)
+    comments = engine.quads_for_pattern(name, ox.NamedNode(COMMENT), None, name)
+    return any(from_oxigraph(quad.object).endswith(f'{COUNTED}"') for quad in comments)
 
 
 def _open_beside_a_writer(directory: Path) -> tuple[ox.Store, Hashable]:

@@ -9,7 +9,8 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from horngql_rdf.errors import StoreError
+from horngql_rdf.diagnostics import Gap
+from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term, Triple
 
@@ -244,6 +245,18 @@ class Store(ABC):
         """The union of just these named graphs of the data. Any others count as empty."""
         wanted = set(graphs)
         return ListedStore(quad for quad in (self.quads() if wanted else ()) if quad[3] in wanted)
+
+    def without(self, graphs: Collection[Term]) -> "Store":
+        """The same data less these named graphs."""
+        raise InputError("graphs can be left out only of an Oxigraph store or an endpoint")
+
+    def inferred_graphs(self) -> list[Term]:
+        """The graphs of the data that `materialise` wrote. A server learns them in `expecting`."""
+        return []
+
+    def gaps(self) -> list[Gap]:
+        """Why some triples of the data may not be seen."""
+        return []
 
     def predicates(self) -> set[Term]:
         """Every predicate in use. The store may have to pass over all its data for this."""

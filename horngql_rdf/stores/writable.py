@@ -7,14 +7,17 @@ from horngql_rdf.stores.oxigraph import OxigraphStore
 from horngql_rdf.stores.protocol import Store
 from horngql_rdf.stores.remote import Endpoint
 from horngql_rdf.stores.remote.updating import UpdatableEndpoint
+from horngql_rdf.stores.sequence import Sequence
 from horngql_rdf.stores.updating import Updatable, updatable_oxigraph
 
 
-def open_for_updates(store: Store, update_url: str | None) -> AbstractContextManager[Updatable]:
+def open_for_updates(
+    store: Store, update_url: str | None, sequence: Sequence
+) -> AbstractContextManager[Updatable]:
     if isinstance(store, Endpoint):
         if update_url is None:
             raise InputError("to write to an endpoint, give the URL that takes its updates")
-        return UpdatableEndpoint(store, update_url)
+        return UpdatableEndpoint(store, update_url, sequence)
     if update_url is not None:
         raise InputError("an update endpoint needs the data to come from an endpoint")
     if not isinstance(store, OxigraphStore):
@@ -22,4 +25,4 @@ def open_for_updates(store: Store, update_url: str | None) -> AbstractContextMan
             "only a store directory, a pyoxigraph store or an endpoint can do the work itself;"
             " for other data, materialise to a file"
         )
-    return updatable_oxigraph(store)
+    return updatable_oxigraph(store, sequence)

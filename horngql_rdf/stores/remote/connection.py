@@ -10,9 +10,11 @@ import ssl
 import string
 import sys
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
 from email.utils import parsedate_to_datetime
 from functools import lru_cache
+from typing import TypeVar
 
 import httpx
 
@@ -23,8 +25,9 @@ from horngql_rdf.stores.remote import virtuoso
 from horngql_rdf.stores.remote.credentials import Credentials, public, without_parameters
 from horngql_rdf.stores.remote.results import RefusedError, Row, parse_rows
 
+T = TypeVar("T")
+
 FIRST_PAUSE = 0.25
-FIRST_POLL, SLOWEST_POLL = 0.01, 2
 MAX_REDIRECTS = 5
 # One update may write millions of triples, so it gets this many times the time-out of a query.
 UPDATE_PATIENCE = 60
@@ -47,6 +50,10 @@ class _PassingError(Exception):
     def __init__(self, error: StoreError, pause: float = 0) -> None:
         self.error = error
         self.pause = pause
+
+
+class _TimeOutError(StoreError):
+    """No whole reply came in time."""
 
 
 class Connection:
@@ -101,11 +108,13 @@ class Connection:
         self._client.close()
 
     def rows(self, query: str, *, retry: bool = True) -> list[Row]:
-        retries = self._retries if retry else 0
+        return self._repeating(lambda: self._try(query), self._retries if retry else 0)
+
+    def _repeating(self, request: Callable[[], T], retries: int) -> T:
         attempt = 0
         while True:
             try:
-                return self._try(query)
+                return request()
             except _PassingError as failure:
                 if attempt == retries:
                     raise failure.error from None
@@ -126,27 +135,25 @@ class Connection:
         hint = " (percent-encode the password)" if "@" in url else ""
         raise InputError(f"{self.name}: not an http or https URL{hint}")
 
-    def update(self, text: str) -> bool:
-        """Send a SPARQL update. True if it is applied, and false if it is only queued.
+    def update(self, text: str, *, can_split: bool = False) -> bool:
+        """Send a SPARQL update that may be applied twice. False if it is only queued.
 
-        It is sent once, since a try that timed out may still be running on the server.
+        Running out of time counts as a refusal. If the caller `can_split` the update, a refusal
+        is final, unless the server says when to come back.
         """
-        try:
-            response, _ = self._send("update", text)
-        except _PassingError as failure:
-            raise failure.error from None
-        return response.status_code != httpx.codes.ACCEPTED
 
-    def wait_for_a_row(self, query: str) -> None:
-        """Repeat the query until it shows a queued update, for as long as an update may take."""
-        patience, pause = UPDATE_PATIENCE * self._timeout, FIRST_POLL
-        deadline = time.monotonic() + patience
-        while not self.rows(query):
-            if time.monotonic() > deadline:
-                cause = f"an update was accepted (HTTP 202), but not applied within {patience:g} s"
-                raise StoreError(self._say(cause))
-            time.sleep(pause)
-            pause = min(2 * pause, SLOWEST_POLL)
+        def send() -> bool:
+            try:
+                response, _ = self._send("update", text)
+            except _PassingError as failure:
+                if isinstance(failure.error, _TimeOutError):
+                    raise RefusedError(str(failure.error), httpx.codes.REQUEST_TIMEOUT) from None
+                if can_split and _blames_the_size(failure.error):
+                    raise failure.error from None
+                raise
+            return response.status_code != httpx.codes.ACCEPTED
+
+        return self._repeating(send, self._retries)
 
     def _send(self, operation: str, text: str) -> tuple[httpx.Response, bytes]:
         if self._client.is_closed:
@@ -155,7 +162,7 @@ class Connection:
             response, body = self._exchange(operation, text)
         except httpx.TimeoutException:
             cause = f"no whole reply within {self._timeout:g} s"
-            raise _PassingError(StoreError(self._say(cause))) from None
+            raise _PassingError(_TimeOutError(self._say(cause))) from None
         except httpx.RequestError as error:
             raise _PassingError(StoreError(self._say("the connection failed", error))) from None
         except (httpx.InvalidURL, UnicodeError, NotImplementedError, KeyError) as error:
@@ -243,6 +250,10 @@ class Connection:
         line = self._credentials.scrub(str(detail)).strip().partition("\n")[0]
         shown = "".join(filter(str.isprintable, line))[:200]
         return f"{self.name}: {cause}" + (f" ({shown})" if shown else "")
+
+
+def _blames_the_size(error: StoreError) -> bool:
+    return isinstance(error, RefusedError) and error.status != httpx.codes.TOO_MANY_REQUESTS
 
 
 @lru_cache(maxsize=1)

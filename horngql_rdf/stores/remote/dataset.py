@@ -5,21 +5,31 @@ from copy import copy
 from itertools import count
 from typing import Self
 
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import InputError
-from horngql_rdf.logic.terms import Term, is_iri, ntriples
+from horngql_rdf.logic.terms import Literal, Term, is_iri, ntriples
 from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, SHOWN, check_graphs
+from horngql_rdf.stores.own_graphs import (
+    COMMENT,
+    COUNTED,
+    MARK,
+    MOST_SEARCHED,
+    is_scratch,
+    scratch_test,
+)
 from horngql_rdf.stores.protocol import Scope
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.profile import STANDARD, Oxigraph
-from horngql_rdf.stores.remote.results import QueryService, RefusedError
+from horngql_rdf.stores.remote.results import QueryService, RefusedError, Row
 from horngql_rdf.stores.remote.virtuoso import Virtuoso, is_virtuoso
-from horngql_rdf.stores.syntax import is_writable, written
+from horngql_rdf.stores.syntax import is_writable, union, values, written
 
 MOST_FROM_CLAUSES = 100
 # The statuses Bad Request and Not Implemented.
 _NOT_UNDERSTOOD = (400, 501)
 _ANY = "?s ?p ?o"
-_NAMED = f"GRAPH ?g {{ {_ANY} }}"
+# If the default graph has so many triples of a named graph, it is taken to show them all.
+_SAMPLE = 100
 
 
 class RemoteDataset:
@@ -32,7 +42,11 @@ class RemoteDataset:
         self._service = service
         self._chosen = sorted(set(graphs))
         self._has_graphs = True
-        self._left_out_of_default: list[Term] = []
+        self._default_shows_hidden = False
+        self._restated: Term | None = None
+        self._gaps: list[Gap] = []
+        self.inferred: list[Term] = []
+        """The graphs of the data that `materialise` is known to have written."""
         self.profile = STANDARD
         try:
             if is_virtuoso(service):
@@ -48,19 +62,97 @@ class RemoteDataset:
         self._hidden = self.profile.system_graphs(service)
         check_graphs(self._chosen, self._exists, self._some_graphs)
 
-    def without(self, graphs: Collection[Term], *, default_is_union: bool) -> Self:
-        """The same data less some named graphs, which the default graph may show as well."""
+    def through(self, service: QueryService) -> Self:
+        other = copy(self)
+        other._service = service
+        return other
+
+    @property
+    def reads_default_graph(self) -> bool:
+        return self.profile.has_default_graph and not self._chosen
+
+    def without(self, graphs: Collection[Term], *, default_is_union: bool | None = None) -> Self:
+        """The same data less some named graphs, which the default graph may show as well.
+
+        Unless the caller knows whether it does, the server is asked.
+        """
         if not set(graphs).isdisjoint(self._chosen):
             raise InputError(OUTPUT_IS_INPUT)
+        if default_is_union is None:
+            check_graphs(graphs, self._exists, self._some_graphs)
+            default_is_union = self.reads_default_graph and any(map(self._default_shows, graphs))
         other = copy(self)
         other._hidden = [*self._hidden, *graphs]
-        other._left_out_of_default = list(graphs) if default_is_union else []
+        other._default_shows_hidden |= default_is_union
+        other._gaps = [other.union_gap()] if other._default_shows_hidden else []
         return other
+
+    def _default_shows(self, graph: Term) -> bool:
+        sample = f"SELECT * WHERE {{ GRAPH {written(graph)} {{ {_ANY} }} }} LIMIT {_SAMPLE}"
+        return not self._has(f"{{ {sample} }} FILTER NOT EXISTS {{ {_ANY} }}")
+
+    def with_restated(self, graph: Term | None) -> Self:
+        """The graph has the default graph's own triples that a hidden graph has too, if any do."""
+        other = copy(self)
+        other._restated, other._gaps = graph, []
+        return other
+
+    def gaps(self) -> list[Gap]:
+        return self._gaps
+
+    def union_gap(self) -> Gap:
+        return Gap(
+            Code.UNION_DEFAULT_GRAPH,
+            "the server's default graph is the union of all graphs, so a triple that is stated"
+            " outside the named graphs is missed if a scratch graph or a graph that is left out"
+            " has it too. Keep the data in named graphs, and choose them with --graph",
+        )
+
+    def own_graphs(self) -> list[str]:
+        """Patterns that bind ?own to the graphs that `materialise` wrote, without a scan.
+
+        They bind ?shown to whether the default graph shows those too.
+        """
+        if not self._has_graphs:
+            return []
+        marked = f"?own {written(COMMENT)} {written(MARK)}"
+        is_ours = f'STRENDS(STR(?said), "{COUNTED}") || {scratch_test("?own")}'
+        signed = f"?own {written(COMMENT)} ?said FILTER({is_ours})"
+        if self._chosen:
+            some = values("own", self._chosen)
+        elif self.profile.lists_graphs:
+            some = f"{{ SELECT ?own WHERE {{ GRAPH ?own {{}} }} LIMIT {MOST_SEARCHED} }}"
+        else:
+            comments = f"GRAPH ?own {{ ?about {written(COMMENT)} ?text }}"
+            some = f"{{ SELECT ?own ?about WHERE {{ {comments} }} LIMIT {MOST_SEARCHED} }}"
+            some += " FILTER(?own = ?about)"
+        ways = {signed: f"{some} FILTER EXISTS {{ GRAPH ?own {{ {signed} }} }}"}
+        if not self._chosen:
+            ways[marked] = f"GRAPH ?own {{ {marked} }}"
+        if not self.reads_default_graph:
+            return list(ways.values())
+        return [f"{{ {way} }} BIND(EXISTS {{ {sign} }} AS ?shown)" for sign, way in ways.items()]
+
+    def noticing(self, rows: Collection[Row]) -> Self:
+        """The same data, given the solutions of `own_graphs`."""
+        other = copy(self)
+        names = {row["own"] for row in rows}.difference(self._hidden)
+        other.inferred = sorted(name for name in names if not is_scratch(name))
+        shown = (x["own"] for x in rows if Literal.of(x.get("shown", '""')).text in ("true", "1"))
+        if not self._default_shows_hidden and any(map(is_scratch, shown)):
+            other._default_shows_hidden, other._gaps = True, [self.union_gap()]
+        return other
+
+    def hides(self, graph: str) -> str:
+        """An expression that holds if the variable is bound to a graph that is no data."""
+        tests = [f"{graph} = {written(name)}" for name in self._hidden]
+        return f"({' || '.join([*tests, scratch_test(graph)])})"
 
     def only(self, graphs: Collection[Term]) -> Self | None:
         """Just those of the named graphs that belong to the data, or None if none can."""
         other = copy(self)
         names = {x for x in graphs if is_iri(x) and is_writable(x) and self._has_graphs}
+        names = {name for name in names if not is_scratch(name)}
         other._chosen = sorted(names & {*self._chosen} if self._chosen else names - {*self._hidden})
         return other if other._chosen else None
 
@@ -101,13 +193,14 @@ class RemoteDataset:
     def clauses(self) -> str | None:
         """The FROM clauses that make the data a query's default graph, if any can."""
         graphs = self._chosen
-        if not graphs and self._hidden:
+        if not graphs and (self._hidden or self._default_shows_hidden):
             return None
         if not graphs and self._has_named_data():
+            named = self._in_named(_ANY)
             if self._has(_ANY):
                 # SPARQL has no name for the default graph, so it has to hold everything.
-                return None if self._has(f"{_NAMED} FILTER NOT EXISTS {{ {_ANY} }}") else ""
-            query = f"{paging.distinct('?g', _NAMED)} LIMIT {MOST_FROM_CLAUSES + 1}"
+                return None if self._has(f"{named} FILTER NOT EXISTS {{ {_ANY} }}") else ""
+            query = f"{paging.distinct('?g', named)} LIMIT {MOST_FROM_CLAUSES + 1}"
             reply = paging.at_once(self._service, query)
             graphs = [row["g"] for row in reply.rows]
             is_whole = reply.is_whole and len(graphs) <= MOST_FROM_CLAUSES
@@ -116,17 +209,19 @@ class RemoteDataset:
         return " ".join(f"FROM {written(graph)}" for graph in graphs)
 
     def _in_default(self, triple: str) -> str:
-        tests = (
-            f" FILTER NOT EXISTS {{ GRAPH {written(graph)} {{ {triple} }} }}"
-            for graph in self._left_out_of_default
-        )
-        return f"{triple} .{''.join(tests)}"
+        if not self._default_shows_hidden:
+            return f"{triple} ."
+        hidden = f"GRAPH ?horngql_h {{ {triple} }} FILTER({self.hides('?horngql_h')})"
+        stated = f"{triple} . FILTER NOT EXISTS {{ {hidden} }}"
+        if self._restated is None:
+            return stated
+        return union([stated, f"GRAPH {written(self._restated)} {{ {triple} }}"])
 
     def _in_named(self, triple: str, graph: str = "?g") -> str:
         # Some servers take ten times as long to compile the same test written with NOT IN.
-        tests = " && ".join(f"{graph} != {written(name)}" for name in self._hidden)
-        test = f" FILTER({tests})" if tests else ""
-        return f"GRAPH {graph} {{ {triple} }}{test}"
+        tests = [f"{graph} != {written(name)}" for name in self._hidden]
+        tests.append(f"!{scratch_test(graph)}")
+        return f"GRAPH {graph} {{ {triple} }} FILTER({' && '.join(tests)})"
 
     def _has_named_data(self) -> bool:
         any_triple = "" if self.profile.lists_graphs else _ANY

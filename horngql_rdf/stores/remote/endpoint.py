@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Self, TypeVar
 
 import pyoxigraph as ox
 
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term, Triple, is_blank, is_iri, is_literal
@@ -20,7 +21,7 @@ from horngql_rdf.stores.remote.dataset import RemoteDataset
 from horngql_rdf.stores.remote.matching import QuadMatcher
 from horngql_rdf.stores.remote.patterns import QuadPattern, by_spelling
 from horngql_rdf.stores.remote.profile import keeps_numbers
-from horngql_rdf.stores.remote.results import RefusedError, canonical
+from horngql_rdf.stores.remote.results import RefusedError, Row, canonical
 from horngql_rdf.stores.syntax import edge, is_modest, is_writable, skeleton, union, values, written
 
 if TYPE_CHECKING:
@@ -119,13 +120,23 @@ class Endpoint(EngineStore):
     def dataset(self) -> RemoteDataset:
         return self._connect().dataset
 
-    def over(self, dataset: RemoteDataset) -> Self:
+    def over(self, dataset: RemoteDataset, connection: "Connection | None" = None) -> Self:
         """An endpoint on the same connection, whose data is the given part of the server's."""
         # `copy` would go through `__getstate__`, and so open another connection.
         other = object.__new__(type(self))
         vars(other).update(vars(self))
-        other._connected = QuadMatcher(self.connection, dataset)
+        other.connection = connection or self.connection
+        other._connected = QuadMatcher(other.connection, dataset)
         return other
+
+    def without(self, graphs: Collection[Term]) -> Self:
+        return self.over(self.dataset.without(graphs))
+
+    def inferred_graphs(self) -> list[Term]:
+        return self.dataset.inferred
+
+    def gaps(self) -> list[Gap]:
+        return self.dataset.gaps()
 
     def graph_names(self) -> list[Term]:
         names = self.dataset.graph_names()
@@ -142,7 +153,12 @@ class Endpoint(EngineStore):
     def expecting(self, classes: Set[Term], properties: Set[Term]) -> Iterator[None]:
         # A reply does not tell as which of the two a punned name is used.
         classes, properties = classes - properties, properties - classes
-        self._expected = classes, properties, self._probe(classes, properties)
+        before, own = self.dataset, list[Row]()
+        used = self._probe(classes, properties, own)
+        self._connected = QuadMatcher(self.connection, before.noticing(own))
+        if self.dataset.gaps() != before.gaps():
+            used = self._probe(classes, properties)
+        self._expected = classes, properties, used
         try:
             yield
         finally:
@@ -155,8 +171,12 @@ class Endpoint(EngineStore):
         found = used & ((known_classes & {*classes}) | (known_properties & {*properties}))
         return found | self._probe({*classes} - known_classes, {*properties} - known_properties)
 
-    def _probe(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
+    def _probe(
+        self, classes: Collection[Term], properties: Collection[Term], own: list[Row] | None = None
+    ) -> set[Term]:
+        """If `own` is given, the first request also fills it with the rows of `own_graphs`."""
         matcher = self._connect()
+        beside = [] if own is None else matcher.dataset.own_graphs()
         class_iris, literal_classes, odd_classes = by_spelling(classes)
         property_iris, _, odd_properties = by_spelling(properties)
 
@@ -166,8 +186,12 @@ class Endpoint(EngineStore):
                 for triple in ("?s a ?x", "?s ?x ?o")
                 if (iris := [name for kind, name in asked if kind == triple])
             ]
-            rows = paging.all_rows(self.connection, "?x", union(branches), short=True)
-            return [row["x"] for row in rows]
+            variables = "?x ?own ?shown" if beside else "?x"
+            rows = paging.all_rows(self.connection, variables, union(branches + beside), short=True)
+            beside.clear()
+            if own is not None:
+                own.extend(row for row in rows if "own" in row)
+            return [row["x"] for row in rows if "x" in row]
 
         asked = [*(("?s a ?x", x) for x in class_iris), *(("?s ?x ?o", x) for x in property_iris)]
         used = {*self._in_batches(asked, existing), *filter(self.pairs, odd_properties)}

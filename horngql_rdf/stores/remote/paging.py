@@ -13,6 +13,7 @@ from horngql_rdf.stores.remote.results import QueryService, RefusedError, Row
 
 PAGE = 10_000
 _COUNT, _END = "horngql_count", "horngql_end"
+END_LAST = f"ORDER BY ?{_END}"
 # The statuses that blame the length of the request, which pages would not shorten.
 _TOO_LONG = (413, 414, 431)
 
@@ -83,7 +84,7 @@ def _short_result(service: QueryService, variables: str, select: str) -> list[Ro
     A row is added that sorts last. If that one arrives, none was cut off.
     """
     with_end = f"{{ {select} }} UNION {{ BIND(1 AS ?{_END}) }}"
-    query = f"SELECT {variables} ?{_END} WHERE {{ {with_end} }} ORDER BY ?{_END}"
+    query = f"SELECT {variables} ?{_END} WHERE {{ {with_end} }} {END_LAST}"
     try:
         rows = service.rows(query)
     except RefusedError as refusal:

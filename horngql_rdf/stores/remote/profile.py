@@ -23,6 +23,10 @@ class Profile:
     """Whether `GRAPH ?g {}` is known to list the named graphs. Many servers get it wrong."""
     compares_any_text = True
     """Whether IN compares strings rightly beyond ASCII."""
+    triples_per_request = 5000
+    """How many triples an update lists, until the server refuses that."""
+    name_of_node = "UUID()"
+    """An expression that gives another IRI for each blank node in ?node."""
 
     def system_graphs(self, service: QueryService) -> list[Term]:
         """The graphs that the server fills by itself, which are no data of the user's."""

@@ -1,27 +1,40 @@
 """An endpoint together with the URL that takes its updates (SPARQL 1.1 Protocol, 2.2)."""
 
-import secrets
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import chain, islice
 from typing import Self
 
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.terms import Term, Triple, is_blank
+from horngql_rdf.rdf.writing import Batch
+from horngql_rdf.stores.own_graphs import COMMENT, MARK, WORK
 from horngql_rdf.stores.protocol import Scope, Store
 from horngql_rdf.stores.remote import paging
-from horngql_rdf.stores.remote.endpoint import BATCH, Endpoint
+from horngql_rdf.stores.remote.copying import Copy
+from horngql_rdf.stores.remote.dataset import RemoteDataset
+from horngql_rdf.stores.remote.endpoint import Endpoint
+from horngql_rdf.stores.remote.replicas import SequencedConnection
 from horngql_rdf.stores.remote.results import RefusedError, canonical
-from horngql_rdf.stores.syntax import is_writable, union, written
-from horngql_rdf.stores.updating import Updatable
+from horngql_rdf.stores.sequence import PUBLISHED, Sequence
+from horngql_rdf.stores.syntax import is_writable, written
+from horngql_rdf.stores.updating import SHRINK, TooLargeError, Updatable
+
+_TERMS_KEPT = 100_000
+_ANY = "?s ?p ?o"
 
 
 class UpdatableEndpoint(Updatable):
-    def __init__(self, endpoint: Endpoint, update_url: str) -> None:
+    def __init__(self, endpoint: Endpoint, update_url: str, sequence: Sequence) -> None:
+        super().__init__(sequence)
         self._endpoint = endpoint
-        self._queries = endpoint.connection
-        self.finds_literals = endpoint.dataset.profile.finds_literals
+        profile = endpoint.dataset.profile
+        self.finds_literals = profile.finds_literals
+        self._batch = profile.triples_per_request
         self._updates = endpoint.connection.for_updates(update_url)
-        self._scratch: Term | None = None
+        self._queries = SequencedConnection(endpoint.connection, sequence, self.update)
+        self._copy: Copy | None = None
+        self._text = lru_cache(_TERMS_KEPT)(_text)
 
     def __enter__(self) -> Self:
         return self
@@ -29,42 +42,63 @@ class UpdatableEndpoint(Updatable):
     def __exit__(self, *_: object) -> None:
         self._updates.close()
 
-    @contextmanager
-    def confirming(self, scratch: Term) -> Iterator[None]:
-        self._scratch = scratch
+    def update(self, text: str, *, can_split: bool = False) -> None:
+        self.updates += 1
         try:
-            yield
-        finally:
-            self._scratch = None
-
-    def update(self, text: str) -> None:
-        is_applied = self._updates.update(text)
-        if not is_applied and self._scratch:
-            # A queue keeps its order, so once a later update shows, this one has been applied.
-            graph = written(self._scratch)
-            start = f"{graph} <urn:horngql-rdf:receipt:{secrets.token_hex(8)}>"
-            self._updates.update(f"INSERT DATA {{ GRAPH {graph} {{ {start} {graph} }} }}")
-            self._queries.wait_for_a_row(f"SELECT ?o WHERE {{ GRAPH {graph} {{ {start} ?o }} }}")
-
-    def copy(self, source: Term, target: Term) -> None:
-        """Debian's Jena 4.5 refuses COPY. One DELETE with INSERT does the same."""
-        try:
-            super().copy(source, target)
+            is_applied = self._updates.update(text, can_split=can_split)
         except RefusedError as refusal:
-            if refusal.status not in (400, 500, 501):
-                raise
-            old = f"GRAPH {written(target)} {{ ?s ?p ?o }}"
-            new, copied = (f"GRAPH {written(x)} {{ ?a ?b ?c }}" for x in (source, target))
-            self.update(f"DELETE {{ {old} }} INSERT {{ {copied} }} WHERE {union([old, new])}")
+            raise TooLargeError(str(refusal)) from None
+        self._queries.is_queued |= not is_applied
 
     def insert(self, graph: Term, triples: Iterable[Triple]) -> int:
         """A request cannot name a blank node of the server's, nor hold an invalid IRI."""
-        rest, left_out = iter(triples), 0
-        while batch := list(islice(rest, BATCH)):
-            lines = [" ".join(map(written, x)) for x in batch if all(map(_can_be_sent, x))]
-            left_out += len(batch) - len(lines)
-            if lines:
-                self.update(f"INSERT DATA {{ GRAPH {written(graph)} {{ {' . '.join(lines)} }} }}")
+        left_out = 0
+
+        def sendable() -> Iterator[Triple]:
+            nonlocal left_out
+            for subject, predicate, value in triples:
+                texts = self._text(subject), self._text(predicate), self._text(value)
+                if all(texts):
+                    yield texts
+                else:
+                    left_out += 1
+
+        rest = sendable()
+        waiting: list[Triple] = []
+        while waiting := waiting + list(islice(rest, max(0, self._batch - len(waiting)))):
+            batch = waiting[: self._batch]
+            template = f"GRAPH {written(graph)} {{ {' . '.join(map(' '.join, batch))} }}"
+            try:
+                operation = f"INSERT {{ {template} }} WHERE {{ {self.sequence.guard} }}"
+                self.apply(operation, can_split=len(batch) > 1)
+            except TooLargeError:
+                if len(batch) == 1:
+                    raise
+                self._batch = max(1, len(batch) // SHRINK)
+            else:
+                del waiting[: len(batch)]
+        return left_out
+
+    def local_copy(self, data: Store) -> Store:
+        assert isinstance(data, Endpoint)
+        self._copy = Copy(self, data)
+        return self._copy.read()
+
+    def load(self, graph: Term, batches: Iterable[Batch]) -> int:
+        triples = chain.from_iterable(map(Batch.triples, batches))
+        if not (self._copy and (names := self._copy.names)):
+            return self.insert(graph, triples)
+        named: list[Triple] = []
+
+        def ground() -> Iterator[Triple]:
+            for s, p, o in triples:
+                if s in names or o in names:
+                    named.append((names.get(s, s), p, names.get(o, o)))
+                else:
+                    yield s, p, o
+
+        left_out = self.insert(graph, ground()) + self.insert(self.sequence.work, named)
+        self._copy.restore(graph)
         return left_out
 
     def select(self, variable: str, pattern: str) -> list[Term]:
@@ -74,12 +108,62 @@ class UpdatableEndpoint(Updatable):
     def count(self, pattern: str) -> int:
         return paging.count(self._queries, f"SELECT * WHERE {{ {pattern} }}")
 
-    def data(self, hidden: Collection[Term], sample: Triple) -> tuple[Store, Scope]:
-        query = f"SELECT ?o WHERE {{ {written(sample[0])} {written(sample[1])} ?o }}"
-        seen = [canonical(row["o"]) for row in self._queries.rows(query)]
-        dataset = self._endpoint.dataset.without(hidden, default_is_union=sample[2] in seen)
-        return self._endpoint.over(dataset), dataset.joining_scope()
+    def count_unordered(self, pattern: str) -> int:
+        return paging.count(self._endpoint.connection, f"SELECT * WHERE {{ {pattern} }}")
+
+    def has_published(self) -> bool:
+        return any(predicate == PUBLISHED for predicate, _ in self._queries.state())
+
+    def data(self, spare: Term) -> tuple[Store, Scope, list[Gap]]:
+        dataset = self._endpoint.dataset.through(self._queries)
+        mark = f"{written(self.sequence.work)} {written(COMMENT)} {written(MARK)}"
+        is_union = dataset.reads_default_graph and self.count(mark) > 0
+        dataset = dataset.without([self.sequence.target], default_is_union=is_union)
+        gaps: list[Gap] = []
+        if is_union:
+            dataset, gaps = self._with_restated(dataset.with_restated(None), mark, spare)
+        return self._endpoint.over(dataset, self._queries), dataset.joining_scope(), gaps
+
+    def _with_restated(
+        self, dataset: RemoteDataset, mark: str, spare: Term
+    ) -> tuple[RemoteDataset, list[Gap]]:
+        """Find the triples that a hidden graph has, and that are also stated outside all graphs.
+
+        A default graph that is the union shows such a triple once more than the named graphs do,
+        unless the server removes duplicates. They are kept in the spare graph, to count as data.
+        """
+        own = written(self.sequence.work)
+        hidden = f"GRAPH ?g {{ {_ANY} }} FILTER(?g != {own} && {dataset.hides('?g')})"
+        hidden += f' FILTER(!STRENDS(STR(?g), "{WORK}"))'
+        if not self.count(f"{{ SELECT ?s WHERE {{ {hidden} }} LIMIT 1 }}"):
+            return dataset, []
+        self.insert(spare, [(self.sequence.work, COMMENT, MARK)])
+        if self.count(mark) == 1:
+            return dataset, [dataset.union_gap()]
+        candidates = f"{{ SELECT DISTINCT {_ANY} WHERE {{ {hidden} }} }}"
+        shown, named = (
+            f"{{ SELECT {_ANY} (COUNT(*) AS {number}) WHERE {{ {candidates} {pattern} }}"
+            f" GROUP BY {_ANY} }}"
+            for number, pattern in (("?shown", _ANY), ("?named", f"GRAPH ?h {{ {_ANY} }}"))
+        )
+        restated = f"{shown} {named} FILTER(?shown > ?named)"
+        rows = dataset.profile.all_rows(self._queries, _ANY, restated, lambda _: None)
+        in_spare = f"GRAPH {written(spare)} {{ {_ANY} }}"
+        self.remove(in_spare, _ANY, "")
+        if not rows:
+            return dataset, []
+        # The server copies those with a blank node. An update may not see the union, so it is
+        # checked that all have arrived.
+        self.insert(spare, ((row["s"], row["p"], row["o"]) for row in rows))
+        if self.count(in_spare) < len(rows):
+            self.add(in_spare, _ANY, restated)
+        gaps = []
+        if (missing := len(rows) - self.count(in_spare)) > 0:
+            cause = f"{missing:,} stated triples with blank nodes are hidden by the earlier result"
+            gaps.append(Gap(Code.UNION_DEFAULT_GRAPH, cause))
+        return dataset.with_restated(spare), gaps
 
 
-def _can_be_sent(term: Term) -> bool:
-    return not is_blank(term) and is_writable(term)
+def _text(term: Term) -> str:
+    """The term in a request, or nothing if it cannot be sent."""
+    return written(term) if not is_blank(term) and is_writable(term) else ""

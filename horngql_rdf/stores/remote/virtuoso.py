@@ -58,6 +58,9 @@ class Virtuoso(Profile):
     runs_printed_queries = False
     lists_language_tags = False
     compares_any_text = False
+    triples_per_request = 500
+    # UUID() is evaluated only once for all rows.
+    name_of_node = 'IRI(CONCAT("urn:horngql-rdf:", STR(?node)))'
 
     def system_graphs(self, service: QueryService) -> list[Term]:
         hosts = {"localuriqaserver", "localhost:8890", urlsplit(service.name).netloc}
