@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
+from benchmarks.caching import first_and_second
 from benchmarks.harness import OURS, Bench, WrongAnswers, bare_load, cost, judged, table
 from benchmarks.suite import Pair, answers_of
 from horngql_rdf.logic.terms import RDFS, TYPE, is_reserved
@@ -35,6 +36,7 @@ def _gene_ontology(bench: Bench, repeats: int) -> list[list[str]]:
     files = (tbox, "--ontology", folder / "ro-merged-2017-10-02.ofn")
     sides: dict[str, Command] = {"load": bare_load(tbox), "ask": (*_ASK, *files, *data)}
     runs = bench.in_turn(sides, repeats)
+    filling, second = first_and_second(bench, sides["ask"], runs["ask"])
     rewrite = bench.run("rewrite", (*OURS, "rewrite", *files, "--class", APOPTOSIS), (0, 4))
     check = bench.run("check", (*OURS, "check", *files, *data), statuses=(0, 3, 4))
     answers = answers_of(runs["ask"])
@@ -43,6 +45,8 @@ def _gene_ontology(bench: Bench, repeats: int) -> list[list[str]]:
     baseline = "a bare load of go.ttl.gz", runs["load"]
     return [
         _row(f"Gene Ontology: `ask`, {len(answers):,} answers", runs["ask"], *baseline, 5),
+        _row("The same, filling the cache", filling, *baseline, None),
+        _row("The same, from the cache", second, *baseline, 1.5),
         _row(f"Gene Ontology: `rewrite` of GO_0043066 {outcome}", rewrite, *baseline, 6),
         _row("Gene Ontology: `check`", check, *baseline, None),
     ]
@@ -53,11 +57,14 @@ def _fibo(bench: Bench, repeats: int) -> list[list[str]]:
     merged, published = folder / "merged.nt.gz", folder / "published" / "AboutFIBOProd.rdf"
     sides = {"load": bare_load(merged), "merged": (*_ASK, merged), "files": (*_ASK, published)}
     runs = bench.in_turn(sides, repeats)
+    filling, second = first_and_second(bench, sides["merged"], runs["merged"])
     answers = answers_of(runs["merged"])
     _has_the_stated_hierarchy(answers, [merged])
     title = f"FIBO in one file: `ask`, {len(answers):,} answers"
     return [
-        _row(title, runs["merged"], "a bare load", runs["load"], None),
+        _row(title, runs["merged"], "a bare load", runs["load"], 15),
+        _row("The same, filling the cache", filling, "a bare load", runs["load"], None),
+        _row("The same, from the cache", second, "a bare load", runs["load"], 5),
         _row("FIBO as published: `ask`", runs["files"], "FIBO in one file", runs["merged"], 3),
     ]
 

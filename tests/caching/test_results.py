@@ -9,6 +9,7 @@ import pytest
 from horngql_rdf import InconsistentError, InputError, Ontology
 from horngql_rdf.compilation.cache import cached
 from tests.caching.support import PETS, TOM, as_fresh, outcome, written
+from tests.labels import mixed_cases, parameters, sample
 from tests.shared import ROOT
 from tests.support import run
 
@@ -48,6 +49,7 @@ def test_the_ontologys_own_individuals_are_decided_once(cache, work, tmp_path):
     assert not work
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "more", ["", ":dinner a :Plant .", ":x a [ owl:complementOf :Cat ], :Pet ."]
 )
@@ -80,6 +82,16 @@ def test_the_examples(cache, work, example):
     first = as_fresh("ask", *files)
     work.clear()
     assert outcome("ask", *files) == first and not work
+
+
+@pytest.mark.parametrize("case", parameters(sample(mixed_cases(), every=25)))
+def test_the_labelled_cases(cache, case):
+    ask = "ask", case.tbox, case.data, "--format", "json", "--strict"
+    first = outcome(*ask)
+    assert outcome(*ask) == first and (first[2] == 3) != case.is_consistent
+    if case.is_consistent:
+        found = {(row["individual"], row["class"]) for row in json.loads(first[0])["answers"]}
+        assert case.types <= found
 
 
 def test_edited_data_keeps_the_ontology_only(cache, work, pets):
@@ -150,6 +162,7 @@ def test_standard_input_is_never_taken_from_the_cache(cache, pets):
         )
 
 
+@pytest.mark.slow
 def test_a_directory_is_checked_once_for_each_version(cache, work, pets, tmp_path):
     store = tmp_path / "store"
     assert run("load", pets[1], "--store", store).exit_code == 0

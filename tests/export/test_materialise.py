@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import subprocess
 import sys
 
@@ -215,6 +216,7 @@ def test_the_output_is_the_same_in_every_run(tmp_path):
     case = random_case(3, ["chains", "same"])
     command = [sys.executable, "-m", "horngql_rdf", "materialise", *case.write(tmp_path)]
     outputs = {
-        subprocess.check_output(command, cwd=ROOT, env={"PYTHONHASHSEED": seed}) for seed in "12"
+        subprocess.check_output(command, cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": seed})
+        for seed in "12"
     }
     assert len(outputs) == 1 and SAME_AS.encode() in outputs.pop()
