@@ -41,6 +41,7 @@ PARTS = {
     "equality": Part("equality", 50),
     "scaling": Part("scaling", 120),
     "cases": Part("cases", 150),
+    "conflicts": Part("conflicts", 150),
     "selective": Part("selective", 70),
     "materialise": Part("materialise", 90),
     "servers": Part("servers.run", 40),

@@ -26,6 +26,7 @@ from horngql_rdf.version import VERSION
 
 if TYPE_CHECKING:
     from horngql_rdf.api.classifying import Classification
+    from horngql_rdf.api.conflicts import Cause, Conflicts, ListedConflict, StatedTriple
     from horngql_rdf.api.explaining import Explanation
     from horngql_rdf.api.kinds import ClassReport
     from horngql_rdf.api.loading import load
@@ -42,9 +43,11 @@ __version__ = VERSION
 __all__ = [
     "AnswerWarning",
     "Answers",
+    "Cause",
     "ClassReport",
     "Classification",
     "Conflict",
+    "Conflicts",
     "Diagnostic",
     "Endpoint",
     "Explanation",
@@ -54,6 +57,7 @@ __all__ = [
     "InconsistentError",
     "InputError",
     "KnowledgeBase",
+    "ListedConflict",
     "Materialised",
     "NoRewritingError",
     "Ontology",
@@ -61,6 +65,7 @@ __all__ = [
     "Report",
     "RewrittenQuery",
     "Skipped",
+    "StatedTriple",
     "StoreError",
     "load",
     "materialise",
@@ -70,16 +75,20 @@ __all__ = [
 # Imported on first use: a plain question needs none of these, and starts in half the time.
 _LATER = {
     "AnswerWarning": "api.pipelines",
+    "Cause": "api.conflicts",
     "ClassReport": "api.kinds",
     "Classification": "api.classifying",
     "Conflict": "explanation.conflicts",
+    "Conflicts": "api.conflicts",
     "Endpoint": "stores.remote",
     "Explanation": "api.explaining",
+    "ListedConflict": "api.conflicts",
     "Materialised": "api.materialising",
     "QueryResult": "api.results",
     "Report": "api.report",
     "RewrittenQuery": "api.querying",
     "Skipped": "api.report",
+    "StatedTriple": "api.conflicts",
     "load": "api.loading",
     "materialise": "api.pipelines",
     "reasoning": "api.pipelines",

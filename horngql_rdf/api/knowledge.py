@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from typing import IO
 
     from horngql_rdf.api.classifying import Classification
+    from horngql_rdf.api.conflicts import Conflicts
     from horngql_rdf.api.explaining import Explanation, ValueLike
     from horngql_rdf.api.inputs import Graph
     from horngql_rdf.api.materialising import Materialised
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from horngql_rdf.api.report import Report, Skipped
     from horngql_rdf.api.results import QueryResult
     from horngql_rdf.compilation.queries import Dialect
+    from horngql_rdf.rdf.sources import DataFiles, Source
 
 
 class KnowledgeBase:
@@ -54,6 +56,7 @@ class KnowledgeBase:
         keep: bool = False,
         reopen: Callable[[], Store] | None = None,
         cache: DataCache | None = None,
+        files: DataFiles | None = None,
     ) -> None:
         self._theory = theory
         self._cache = cache or OntologyCache().for_any_data
@@ -65,6 +68,7 @@ class KnowledgeBase:
         self._settings = settings or Settings()
         self._keep = keep
         self._reopen = reopen
+        self._files = files
         # What `over` reads of the data counts towards the plan of the first question.
         self._uncounted: Traffic | None = replace(store.traffic)
         self._renew()
@@ -177,6 +181,25 @@ class KnowledgeBase:
 
         reasoner = self._current().saturated().decided(thorough=True)
         return report_on(reasoner.theory, self.diagnostics, reasoner)
+
+    @retried
+    def conflicts(
+        self,
+        *,
+        adding: Source | Iterable[Source] = (),
+        clean: str | os.PathLike[str] | None = None,
+        thorough: bool = False,
+    ) -> Conflicts:
+        """Every conflict, by cause, each as a minimal set of triples with their places.
+
+        With `adding`, those that the files' triples would cause in data that is consistent so far.
+        With `clean`, the data is written to that file without the listed triples.
+        `thorough` gives reasoning by cases its larger budget.
+        """
+        from horngql_rdf.api.listing import list_conflicts
+
+        given = self._current(), self._files, self.diagnostics
+        return list_conflicts(*given, list(several(adding)), clean, thorough=thorough)
 
     @retried
     def classify(

@@ -120,12 +120,11 @@ def report_on(
         said.append(_LARGER_BUDGET)
     undecided = list(open_cases(reasoner, Question()))
     found = chain(conflicts(reasoner), value_conflicts(reasoner))
-    at_fault = {triple[0] for _, triple in reasoner.saturated.ill_typed_values}
     report = replace(
         report,
         skipped=skipped_with(reasoner.start, reasoner.doubts if undecided else ()),
         conflicts=tuple(islice(found, CONFLICTS_SHOWN)),
-        conflict_count=count_conflicts(reasoner) + len(at_fault),
+        conflict_count=count_conflicts(reasoner),
     )
     report = _saying(report, said, caveats, [*undecided, *unread(reasoner)])
     bound = Verdict(report.diagnostics).possible

@@ -13,6 +13,7 @@ from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
 from horngql_rdf.reasoner.stated import Stated
 
 if TYPE_CHECKING:
+    from horngql_rdf.api.conflicts import Conflicts
     from horngql_rdf.api.expressions import ClassExpression
     from horngql_rdf.compilation.queries import Queries
     from horngql_rdf.reasoner.local.stages import LocalReasoning
@@ -32,6 +33,8 @@ class Snapshot:
         self.resolver = Resolver(stated, self.for_names, prefixes, labels)
         self.expressions: dict[Term, ClassExpression] = {}
         """The class expressions that its ontology has gained, by their fresh classes."""
+        self.conflicts: Conflicts | None = None
+        """The list that a server hands out page by page."""
         self._prefixes, self._labels = prefixes, labels
         self._extended: Snapshot | None = None
         self._saturated: Saturated | None = None

@@ -25,6 +25,7 @@ COMMANDS = (
     "ask",
     "rewrite",
     "check",
+    "conflicts",
     "classify",
     "explain",
     "query",

@@ -12,8 +12,9 @@ from horngql_rdf.explanation.steps import (
     in_reading_order,
 )
 from horngql_rdf.explanation.wording import EVERY_CASE_FAILS, Wording
-from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, is_literal
-from horngql_rdf.reasoner.reasoner import Decided, Reasoner
+from horngql_rdf.logic.concepts import Axiom
+from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, Triple, is_literal
+from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
 
 _MOST_FACTS = 12
 
@@ -36,11 +37,24 @@ class Conflict:
         return "\n".join([self.summary, *lines])
 
 
+def in_conflict(reasoner: Saturated) -> set[Term]:
+    """The individuals that cannot exist, break an axiom, or have a value outside its range."""
+    violators = [violation.individual for violation in reasoner.violations]
+    violators += [triple[0] for _, triple in reasoner.ill_typed_values]
+    nothing = reasoner.horn.accepted(NOTHING) if reasoner.has_conflict else None
+    return set(reasoner.facts.nodes(violators)).union(nothing or ())
+
+
 def count_conflicts(reasoner: Decided) -> int:
     """How many individuals are in conflict. A conflict that is about no one counts as one."""
-    nodes = reasoner.horn.accepted(NOTHING)
-    violators = {violation.individual for violation in reasoner.saturated.violations}
-    return 1 if nodes is None else max(len(nodes | violators), not reasoner.is_consistent)
+    return max(len(in_conflict(reasoner.saturated)), not reasoner.is_consistent)
+
+
+def may_hide_more(reasoner: Decided) -> bool:
+    """Whether the count is only a lower bound, since reasoning stops at some conflicts."""
+    if reasoner.is_consistent:
+        return False
+    return bool(reasoner.start.work.leftovers) or reasoner.horn.accepted(NOTHING) is None
 
 
 def conflicts(reasoner: Decided) -> Iterator[Conflict]:
@@ -62,7 +76,7 @@ def proofs_of_conflicts(
     """Yield each conflict and whom it is about. With an individual, only those it is part of."""
     # Most runs meet no conflict, and need not load all this.
     from horngql_rdf.explanation.goals import Assertion, Breach
-    from horngql_rdf.explanation.justification import NOT_TRACED, from_core, justify
+    from horngql_rdf.explanation.justification import justify
 
     nodes, node = reasoner.horn.accepted(NOTHING), reasoner.facts.node
     culprits: list[Term | None]
@@ -81,14 +95,21 @@ def proofs_of_conflicts(
             proof.claim = breach.summary(reasoner.names)
             yield violation.individual, proof
     if reasoner.cases and reasoner.cases.outcome.is_inconsistent:
-        proof = from_core(reasoner, None) or ProofStep(
-            "derived", "", (), (ProofStep("note", NOT_TRACED),)
-        )
-        steps = in_reading_order(proof)
-        named = [term for step in steps for term in _individuals(step)]
+        first, proof = proof_by_cases(reasoner)
+        named = (term for step in in_reading_order(proof) for term in _individuals(step))
         if individual is None or node(individual) in map(node, named):
-            proof.claim = EVERY_CASE_FAILS
-            yield individual or next(iter(named), None), proof
+            yield individual or first, proof
+
+
+def proof_by_cases(reasoner: Decided) -> tuple[Term | None, ProofStep]:
+    """The conflict that the solver has found, and the first individual that it is about."""
+    from horngql_rdf.explanation.justification import NOT_TRACED, from_core
+
+    untraced = ProofStep("derived", "", (), (ProofStep("note", NOT_TRACED),))
+    proof = from_core(reasoner, None) or untraced
+    named = [term for step in in_reading_order(proof) for term in _individuals(step)]
+    proof.claim = EVERY_CASE_FAILS
+    return next(iter(named), None), proof
 
 
 def _individuals(step: ProofStep) -> list[Term]:
@@ -100,21 +121,35 @@ def proofs_of_bad_values(
     reasoner: Reasoner, individual: Term | None = None
 ) -> Iterator[tuple[Term, ProofStep]]:
     """Yield each stated value that is outside its range. These do not stop the answers."""
-    from horngql_rdf.explanation.goals import OutOfRange
-    from horngql_rdf.explanation.justification import justify
-
     node = reasoner.facts.node
     for axiom, triple in reasoner.saturated.ill_typed_values:
         if individual is None or node(individual) == node(triple[0]):
-            goal = OutOfRange(triple)
-            proof = justify(reasoner, goal)
-            if not cited(in_reading_order(proof))[0]:
-                proof = ProofStep("derived", "", (axiom,), (fact(triple),))
-            elif not proof.axioms:
-                # The step that gives the range cites the triple already.
-                proof.premises = proof.premises[1:]
-            proof.claim = goal.summary(reasoner.names)
-            yield triple[0], proof
+            yield triple[0], proof_of_bad_value(reasoner, axiom, triple)
+
+
+def axioms_against(reasoner: Reasoner, axiom: Axiom, triple: Triple) -> tuple[Axiom, ...]:
+    """The axioms that forbid a value. The one that was noted may not have the range itself.
+
+    With `A ⊑ ∃size.[3, 5]`, it is `Functional: size` that puts every size of an A in that range.
+    """
+    if axiom.kind == "Range":
+        return (axiom,)
+    return cited(in_reading_order(proof_of_bad_value(reasoner, axiom, triple)))[1]
+
+
+def proof_of_bad_value(reasoner: Reasoner, axiom: Axiom, triple: Triple) -> ProofStep:
+    from horngql_rdf.explanation.goals import OutOfRange
+    from horngql_rdf.explanation.justification import justify
+
+    goal = OutOfRange(triple)
+    proof = justify(reasoner, goal)
+    if not cited(in_reading_order(proof))[0]:
+        proof = ProofStep("derived", "", (axiom,), (fact(triple),))
+    elif not proof.axioms:
+        # The step that gives the range cites the triple already.
+        proof.premises = proof.premises[1:]
+    proof.claim = goal.summary(reasoner.names)
+    return proof
 
 
 def _merged_through(reasoner: Reasoner, individual: Term) -> set[Term]:

@@ -115,6 +115,17 @@ def read_statements(
     )
 
 
+def axioms_by_triple(
+    triples: Sequence[Triple], context: Statements
+) -> Iterator[tuple[Triple, Axiom]]:
+    """Each well-formed axiom of the triples, with the triple at which it is read."""
+    reader = _AxiomReader(triples, context)
+    for triple in triples:
+        if triple[1] not in _PARTS:
+            with suppress(Malformed, Refused):
+                yield from ((triple, axiom) for axiom in reader.axioms(*triple))
+
+
 def _axioms(
     reader: "_AxiomReader", triples: Sequence[Triple], files: Mapping[str, Sequence[Triple]]
 ) -> Iterator[Axiom]:

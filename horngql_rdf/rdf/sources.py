@@ -41,6 +41,15 @@ class Bytes:
             yield chunk
 
 
+@dataclass(frozen=True)
+class DataFiles:
+    """The files of some data, and how they were read."""
+
+    sources: tuple[Source, ...]
+    graphs: tuple[str, ...] = ()
+    graph_names: bool = False
+
+
 class ChunkStream(io.RawIOBase):
     """Chunks as a file. One read never takes more than one chunk."""
 

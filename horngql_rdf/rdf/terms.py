@@ -51,6 +51,11 @@ def to_oxigraph(term: Term) -> Any:
     return next(quads).object
 
 
+def from_ntriples(written: str) -> Term:
+    quads = ox.parse(f"<a:> <a:> {written} .", ox.RdfFormat.N_TRIPLES, lenient=True)
+    return from_oxigraph(next(quads).object)
+
+
 def from_rdflib(node: Any) -> Term:
     import rdflib
 

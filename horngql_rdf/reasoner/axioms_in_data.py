@@ -31,7 +31,7 @@ from horngql_rdf.logic.terms import (
     local_name,
 )
 from horngql_rdf.owl import vocabulary as v
-from horngql_rdf.owl.axioms import read_statements
+from horngql_rdf.owl.axioms import axioms_by_triple, read_statements
 from horngql_rdf.rdf.headers import BUILT_IN, IMPORTS, Header, key
 from horngql_rdf.stores.protocol import Scope, Store, TooManyBlankNodesError
 from horngql_rdf.stores.syntax import union, written
@@ -48,6 +48,7 @@ SIGN_CLASSES, SIGN_PROPERTIES = v.AXIOM_TYPES.union(v.CHARACTERISTICS), _SIGNS |
 _OF_ASSERTIONS = BOTTOM_PROPERTIES | v.terms(
     OWL, "differentFrom AllDifferent distinctMembers NegativePropertyAssertion sourceIndividual"
 )
+_BETWEEN_INDIVIDUALS = v.terms(OWL, "differentFrom sourceIndividual targetIndividual")
 # The reserved terms of which an axiom can say something about individuals.
 _EMPTY = frozenset({NOTHING, *BOTTOM_PROPERTIES})
 _EXTREMES = frozenset({THING, RDFS + "Resource", *TOP_PROPERTIES, *_EMPTY})
@@ -96,6 +97,31 @@ def axioms_in_data(store: Store, theory: Theory, *, skip_checks: bool) -> Axioms
     if store.may_round_numbers and _compares_numbers(theory) and not store.keeps_numbers():
         gaps.append(Gap(Code.INEXACT_ENGINE, _ROUNDED))
     return AxiomsInData(theory, list(ignored), imports, gaps, found, is_unread)
+
+
+def triples_of_assertions(store: Store, theory: Theory) -> dict[Axiom, tuple[Triple, ...]]:
+    """The triples that state each assertion of the data that is an axiom, and not a plain fact.
+
+    A blank node's description is among them, unless another triple uses that node too.
+    """
+    triples = sorted(set(_triples(store)))
+    about: dict[Term, list[Triple]] = defaultdict(list)
+    for triple in triples:
+        about[triple[0]].append(triple)
+    uses = Counter(value for _, _, value in triples)
+
+    def parts(triple: Triple) -> list[Triple]:
+        _, predicate, value = triple
+        is_own = is_blank(value) and uses[value] == 1 and predicate not in _BETWEEN_INDIVIDUALS
+        return about[value] if is_own else []
+
+    found, own = {}, set(theory.statements.axioms)
+    for triple, axiom in axioms_by_triple(triples, theory.statements):
+        if _is_assertion(axiom) and axiom not in own:
+            is_described = triple[1] not in (TYPE, OWL + "differentFrom")
+            start = about[triple[0]] if is_described else [triple]
+            found[axiom] = tuple(dict.fromkeys([triple, *closure(start, parts)]))
+    return found
 
 
 def _asserts_nothing(store: Store, signs: frozenset[Term]) -> bool:

@@ -73,6 +73,18 @@ def check(service: QueryService) -> JobReply:
     return JobReply.json(replace(report, warnings=warnings, diagnostics=diagnostics).to_json())
 
 
+def conflicts(service: QueryService, cause: int | None, offset: int, limit: int) -> JobReply:
+    reading = service.whole_reading()
+    # All the pages of one version of the data come from one search.
+    snapshot = reading.knowledge._current()
+    if (found := snapshot.conflicts) is None:
+        found = snapshot.conflicts = reading.knowledge.conflicts()
+    if cause is not None and cause > len(found.causes):
+        raise Refusal(404, f"there is no cause {cause:,}; the data has {len(found.causes):,}")
+    page = found.to_json(cause=cause, offset=offset, limit=limit)
+    return JobReply.json(page | to_json([*service.notices, *found.diagnostics]))
+
+
 def explain(service: QueryService, name: str, individual: str | None) -> JobReply:
     """A proof stands whatever a check would find, but "does not follow" needs the whole data."""
     reading = service.reading()

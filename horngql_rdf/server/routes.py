@@ -73,6 +73,17 @@ async def check(request: Request) -> Response:
     return await dispatch(request, jobs.check)
 
 
+@router.get("/conflicts", response_model=shapes.Conflicts)
+async def conflicts(
+    request: Request,
+    cause: Annotated[int | None, Query(ge=1, description="Only this cause, from 1.")] = None,
+    offset: Annotated[int, Query(ge=0, description="Conflicts to skip.")] = 0,
+    limit: Annotated[int, Query(ge=0, description="With 0, the causes alone.")] = 100,
+) -> Response:
+    """Every cause with its count, the commonest first, and a page of the conflicts."""
+    return await dispatch(request, jobs.conflicts, cause, offset, limit)
+
+
 @router.get("/explain", response_model=shapes.Explanation)
 async def explain(request: Request, name: Class, individual: Individual = None) -> Response:
     """Why the individual is in the class, or what it lacks. owl:Nothing explains a conflict."""

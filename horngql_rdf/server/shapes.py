@@ -66,6 +66,42 @@ class Explanation(TypedDict):
     diagnostics: list[Diagnostic]
 
 
+class StatedTriple(TypedDict):
+    """A literal is written as in N-Triples. What is not known of the place is null."""
+
+    subject: str
+    predicate: str
+    object: str
+    file: str | None
+    line: int | None
+    graph: str | None
+
+
+class ListedConflict(TypedDict):
+    individual: str | None
+    summary: str
+    triples: list[StatedTriple]
+
+
+class Cause(TypedDict):
+    """`count` counts the cause's conflicts on all pages."""
+
+    axioms: list[str]
+    count: int
+    conflicts: list[ListedConflict]
+
+
+class Conflicts(TypedDict):
+    """`individual_count` is the `conflict_count` of /api/check."""
+
+    complete: bool
+    warnings: list[str]
+    diagnostics: list[Diagnostic]
+    count: int
+    individual_count: int
+    causes: list[Cause]
+
+
 class AutomatonState(TypedDict):
     id: str
     label: str

@@ -229,7 +229,7 @@ def test_health_proves_conflicts_and_impossible_classes(visit, large):
     # Its only label is in a language that the reader did not ask for.
     expect(page.locator("h1")).to_have_text("Hot")
     page.locator("#health").click()
-    expect(page.locator(".cards li").first).to_contain_text("1 conflict")
+    expect(page.locator(".cards li").first).to_contain_text("1 individual in conflict")
     expect(page.locator("#conflicts .proof")).to_contain_text("inferred:tea cannot exist")
     page.locator("#impossible").get_by_role("button", name="Why?").click()
     expect(page.locator("#impossible .proof")).to_contain_text(":Odd SubClassOf :Cold")

@@ -11,6 +11,7 @@ from horngql_rdf import Report
 from horngql_rdf.server import routes
 from tests.oracle import chase
 from tests.server.support import DATA, NET, TBOX, TRUSTED, client_of
+from tests.support import stream
 
 pytestmark = pytest.mark.slow
 
@@ -147,3 +148,21 @@ def test_allowed_hosts_and_origins_and_warnings_in_headers(tmp_path):
         assert client.get("sparql", headers={"Host": "other.example"}).status_code == 403
         assert client.api("explain", "owl:Nothing").json()["holds"]
         assert client.api("check").json()["conflict_count"] == 1
+
+
+def test_conflicts_come_in_pages():
+    text = stream(":A owl:disjointWith :B , :C . :c a :A , :C .").read()
+    text += "".join(f":b{number} a :A , :B ." for number in range(3))
+    with client_of("-", "--ignore-conflicts", stdin=text) as client:
+
+        def page(**parameters):
+            reply = client.get("api/conflicts", params=parameters).json()
+            assert (reply["count"], reply["individual_count"]) == (4, 4)
+            assert [cause["count"] for cause in reply["causes"]] == [3, 1]
+            return [x["individual"][-2:] for cause in reply["causes"] for x in cause["conflicts"]]
+
+        assert page() == ["b0", "b1", "b2", "#c"]
+        assert page(offset=2, limit=2) == ["b2", "#c"] and page(limit=0) == []
+        assert page(cause=2) == ["#c"] and page(cause=1, offset=1, limit=1) == ["b1"]
+        assert client.get("api/conflicts", params={"cause": 3}).status_code == 404
+        assert client.api("check").json()["conflict_count"] == 4

@@ -36,7 +36,7 @@ def read(text: Text, consume: Consume[T], prefixes: dict[str, str], *, plain: bo
         return consume(oxigraph.quads(text, chunks, ox.RdfFormat.RDF_XML, lenient=lenient))
 
     def simplified(chunks: Iterator[bytes]) -> Iterator[bytes]:
-        return _Simplifier(text, prefixes).convert(chunks)
+        return simplify(text, prefixes, chunks)
 
     if plain:
         try:
@@ -58,6 +58,11 @@ def read(text: Text, consume: Consume[T], prefixes: dict[str, str], *, plain: bo
             break
     line = oxigraph.line_of_fault(text, ox.RdfFormat.RDF_XML, message, simplified, lenient=lenient)
     raise text.error(f"bad RDF/XML: {message}", line)
+
+
+def simplify(text: Text, prefixes: dict[str, str], chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """The same RDF/XML in the forms that Oxigraph reads, with one piece for each chunk."""
+    return _Simplifier(text, prefixes).convert(chunks)
 
 
 def _plain(text: Text) -> Iterator[bytes]:

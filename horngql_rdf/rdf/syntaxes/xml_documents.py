@@ -1,5 +1,8 @@
 """What an XML document is, to judge by its root element."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 from horngql_rdf.logic.terms import OWL, RDF
 from horngql_rdf.rdf.syntaxes import rdfxml
 from horngql_rdf.rdf.syntaxes.markup import Attributes, Converter
@@ -31,6 +34,31 @@ def read(text: Text, consume: Consume[T]) -> Parsed[T]:
     if html < len(head) and b"xmlns" not in head[:html]:
         raise text.error(f"is {_HTML}")
 
+    root = _root_of(text)
+    if root.is_owlxml:
+        from horngql_rdf.rdf.syntaxes import owl, owlxml
+
+        return owl.read(text, consume, owlxml.parse)
+    if RDF not in root.prefixes.values():
+        what = f"XML but neither RDF/XML nor OWL/XML: its root <{root.name}> has no RDF namespace"
+        raise text.error(f"is {_OTHERS.get(root.name.rpartition(':')[2].lower(), what)}")
+    return rdfxml.read(text, consume, root.prefixes, plain=not root.has_doctype), root.prefixes
+
+
+def plain_rdfxml(text: Text, chunks: Iterator[bytes]) -> Iterator[bytes] | None:
+    """The text's chunks as Oxigraph can read them, or None if it is not RDF/XML."""
+    root = _root_of(text)
+    return None if root.is_owlxml else rdfxml.simplify(text, root.prefixes, chunks)
+
+
+class _RootElement(NamedTuple):
+    name: str
+    prefixes: dict[str, str]
+    has_doctype: bool
+    is_owlxml: bool
+
+
+def _root_of(text: Text) -> _RootElement:
     finder, name, attributes = _RootFinder(text), "", {}
     try:
         for _ in finder.convert(text.chunks()):
@@ -40,16 +68,9 @@ def read(text: Text, consume: Consume[T]) -> Parsed[T]:
     declarations = (key for key in attributes if key.partition(":")[0] == "xmlns")
     prefixes = {key.partition(":")[2]: attributes[key] for key in declarations}
     prefix, _, local = name.rpartition(":")
-    namespace = prefixes.get(prefix)
-
-    if local == "Ontology" and namespace in (OWL, None) and not _is_node(attributes, prefix):
-        from horngql_rdf.rdf.syntaxes import owl, owlxml
-
-        return owl.read(text, consume, owlxml.parse)
-    if RDF not in prefixes.values():
-        what = f"XML but neither RDF/XML nor OWL/XML: its root <{name}> has no RDF namespace"
-        raise text.error(f"is {_OTHERS.get(local.lower(), what)}")
-    return rdfxml.read(text, consume, prefixes, plain=not finder.has_doctype), prefixes
+    is_ontology = local == "Ontology" and prefixes.get(prefix) in (OWL, None)
+    is_owlxml = is_ontology and not _is_node(attributes, prefix)
+    return _RootElement(name, prefixes, finder.has_doctype, is_owlxml)
 
 
 def _is_node(attributes: Attributes, prefix: str) -> bool:

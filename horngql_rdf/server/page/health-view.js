@@ -102,7 +102,11 @@ function reportView(report) {
       "ul",
       { class: "cards" },
       conflicts
-        ? card(false, counted(conflicts, "conflict"), "The data contradicts the ontology.")
+        ? card(
+            false,
+            `${counted(conflicts, "individual")} in conflict`,
+            "The data contradicts the ontology.",
+          )
         : card(
             true,
             "No conflict found",

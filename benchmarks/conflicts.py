@@ -1,0 +1,90 @@
+"""Conflicts: what listing them costs beside `ask`, and how long `check` takes in the field."""
+
+import json
+import shlex
+from pathlib import Path
+
+from benchmarks.harness import OURS, Bench, WrongAnswers, cost, judged, table
+from horngql_rdf.logic.terms import TYPE, XSD
+
+EX = "http://example.org/people#"
+_TBOX = f"""
+@prefix : <{EX}> .
+@prefix owl: <http://www.w3.org/2002/07/owl#> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+:Person owl:disjointWith :Firm . :Employee rdfs:subClassOf :Person .
+:worksFor rdfs:domain :Employee ; rdfs:range :Firm . :employs rdfs:domain :Firm .
+:knows a owl:ObjectProperty . :age a owl:DatatypeProperty , owl:FunctionalProperty .
+:height a owl:DatatypeProperty ; rdfs:range <{XSD}integer> .
+"""
+_TRIPLES_A_PERSON = 5
+_PEOPLE_A_CONFLICT = 10
+_TARGET, _CHECK_TARGET = 3, 4
+
+
+def measure(bench: Bench) -> str:
+    people = 20_000 if bench.quick else 200_000
+    text = (
+        f"`conflicts --format json` on {people * _TRIPLES_A_PERSON:,} triples with"
+        f" {people // _PEOPLE_A_CONFLICT:,} conflicts of four causes, against `ask` without them."
+    )
+    header = ("Data", "`ask`, clean", "`conflicts`", "Ratio")
+    parts = [text, table(header, [_listing(bench, people, x) for x in ("N-Triples", "Turtle")])]
+    sets = ["pmdco"] if bench.quick else sorted(x.name for x in bench.shared("field").glob("*/"))
+    parts.append(table(("Ontology", "`ask`", "`check`", "Ratio"), [_check(bench, x) for x in sets]))
+    return "\n\n".join(parts)
+
+
+def _listing(bench: Bench, people: int, syntax: str) -> tuple[str, ...]:
+    (tbox := bench.folder / "tbox.ttl").write_text(_TBOX)
+    clean, dirty = (bench.folder / f"{name}-{syntax}" for name in ("clean", "dirty"))
+    write_people(clean, people, syntax, with_conflicts=False)
+    write_people(dirty, people, syntax, with_conflicts=True)
+    ask = bench.run("ask", (*OURS, "ask", tbox, clean, "--format", "tsv"))
+    listing = bench.run("conflicts", (*OURS, "conflicts", tbox, dirty, "--format", "json"), (3,))
+    found = json.loads(listing.stdout)
+    if not found["complete"] or found["count"] != people // _PEOPLE_A_CONFLICT:
+        raise WrongAnswers("the conflicts are not those that were put in")
+    ratio = listing.usage.processor_seconds / ask.usage.processor_seconds
+    return syntax, cost(ask.usage), cost(listing.usage), judged(ratio, _TARGET)
+
+
+def write_people(path: Path, people: int, syntax: str, *, with_conflicts: bool) -> None:
+    is_turtle = syntax == "Turtle"
+
+    def name(local: str) -> str:
+        return f":{local}" if is_turtle else f"<{EX}{local}>"
+
+    def number(value: int) -> str:
+        return str(value) if is_turtle else f'"{value}"^^<{XSD}integer>'
+
+    with path.open("w") as file:
+        file.write(f"@prefix : <{EX}> .\n" if is_turtle else "")
+        for n in range(people):
+            is_a, person = "a" if is_turtle else f"<{TYPE}>", name(f"p{n}")
+            said = [
+                f"{is_a} {name('Person')}",
+                f"{name('knows')} {name(f'p{n * 7 % people}')}",
+                f"{name('worksFor')} {name(f'f{n % 1000}')}",
+                f"{name('age')} {number(n % 90)}",
+                f"{name('height')} {number(150 + n % 50)}",
+            ]
+            faults = (
+                f"{is_a} {name('Firm')}",
+                f"{name('employs')} {name(f'p{n + 1}')}",
+                f"{name('age')} {number(100 + n)}",
+                f'{name("height")} "about {n}"',
+            )
+            if with_conflicts and n % _PEOPLE_A_CONFLICT == 0:
+                said.append(faults[n // _PEOPLE_A_CONFLICT % len(faults)])
+            joint = " ;\n  " if is_turtle else f" .\n{person} "
+            file.write(f"{person} {joint.join(said)} .\n")
+
+
+def _check(bench: Bench, name: str) -> tuple[str, ...]:
+    folder = bench.shared(f"field/{name}")
+    words = shlex.split((folder / "arguments.txt").read_text())
+    files = [x for word in words for x in (sorted(folder.glob(word)) or [word])]
+    ask, check = (bench.run(x, (*OURS, x, *files), (0, 3)).usage for x in ("ask", "check"))
+    ratio = check.processor_seconds / ask.processor_seconds
+    return name, cost(ask), cost(check), judged(ratio, _CHECK_TARGET)
