@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from horngql_rdf.cli import console, formats, options
+from horngql_rdf.cli import console, formats, hints, options
 from horngql_rdf.cli.options import Inputs
 from horngql_rdf.cli.status import ExitStatus
 
@@ -60,7 +60,7 @@ def ask(
     if possible:
         formats.check_possible(output_format)
     knowledge = inputs.knowledge()
-    with console.progress("answering"):
+    with hints.on_a_costly_check(inputs), console.progress("answering"):
         answers = knowledge.ask(classes or None, individual, **how)
     console.warn(answers.warnings)
     if possible:

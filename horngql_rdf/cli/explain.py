@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from horngql_rdf.cli import console, options
+from horngql_rdf.cli import console, hints, options
 from horngql_rdf.cli.options import Inputs
 from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.logic.terms import NOTHING
@@ -78,7 +78,7 @@ def explain(
             "give either --class, or all of --individual, --property and --value"
         )
     knowledge = inputs.knowledge()
-    with console.progress("explaining"):
+    with hints.on_a_costly_check(inputs), console.progress("explaining"):
         if cls is None:
             explanation = knowledge.explain_property(*assertion)
         elif superclass is not None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from horngql_rdf import InputError, KnowledgeBase
-from horngql_rdf.cli import console, options
+from horngql_rdf.cli import console, hints, options
 from horngql_rdf.cli.formats import ROWS_ON_A_TERMINAL
 from horngql_rdf.cli.options import Inputs
 from horngql_rdf.rdf.reading import open_text
@@ -95,7 +95,8 @@ def query(
         check_format(parsed.kind, output_format)
     knowledge = inputs.knowledge(graph_names=bool(parsed.graphs or parsed.dataset))
     report = partial(click.echo, err=True) if plan else None
-    with nullcontext() if plan else console.progress("answering"):
+    progress = nullcontext() if plan else console.progress("answering")
+    with hints.on_a_costly_check(inputs), progress:
         result = knowledge.query(
             text,
             base=base,

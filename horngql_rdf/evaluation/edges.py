@@ -13,7 +13,7 @@ from horngql_rdf.datatypes.literals import PLAIN_LITERAL, STRINGS, canonical, is
 from horngql_rdf.evaluation.break_even import BreakEven
 from horngql_rdf.evaluation.look_ahead import Chains
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import LANG_STRING, STRING, Literal, Term, is_literal
+from horngql_rdf.logic.terms import LANG_STRING, STRING, TYPE, Literal, Term, is_literal
 from horngql_rdf.stores.outline import Outline
 from horngql_rdf.stores.protocol import Columns, Pair, Scope, Store
 from horngql_rdf.stores.syntax import is_writable, written
@@ -55,6 +55,22 @@ class EdgeReader:
     def is_in_memory(self, predicate: Term) -> bool:
         """Whether `columns` reads nothing more from a store."""
         return not self.store.is_indexed or predicate in self._scanned
+
+    def read_outline(self, classes: Collection[Term], properties: Collection[Term]) -> None:
+        """Prepares for work on all the data in these terms. Literals stay on the server."""
+        if self._outline is not None or not self.store.batches_lookups:
+            return
+        size = self.store.total(classes, properties, _LARGEST_OUTLINE)
+        found = None
+        if SMALLEST_OUTLINE <= size < _LARGEST_OUTLINE:
+            from horngql_rdf.stores.remote.outline import outline_of
+
+            # A server may hold far more than the ontology is about.
+            most = _SCAN_ADVANTAGE * size
+            types = [TYPE] if self.store.count(TYPE, None, most) < most else []
+            found = outline_of(self.store, {*properties, *types} - self._scanned.keys())
+        self._outline = outline = found or Outline({}, {})
+        self._scanned |= {x: y for x, y in outline.edges.items() if x not in outline.holders}
 
     def holders(self, predicate: Term) -> list[Term] | None:
         """Its subjects, if the outline shows that it has only literals, and they are unread."""

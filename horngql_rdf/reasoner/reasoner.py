@@ -20,6 +20,7 @@ from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple, is_res
 from horngql_rdf.non_horn.audit import Violation, merged_but_different
 from horngql_rdf.owl.axioms import is_class_assertion
 from horngql_rdf.owl.leftovers import Leftover
+from horngql_rdf.reasoner.check_time import checking
 from horngql_rdf.reasoner.horn import Addition, HornAnswers
 from horngql_rdf.reasoner.rule_warnings import large_merges, unfinished_rules
 from horngql_rdf.reasoner.stated import Stated
@@ -147,6 +148,7 @@ class Saturated(Reasoner):
         horn = HornAnswers(start.theory, start.facts, work.signature, work.goals, start.findings)
         derived = Derived(start.theory.form.named_rules)
         if work.named_rules and not settings.skip_checks:
+            _prepare_for_cases(start)
             horn, derived = _saturated(start, horn)
         super().__init__(start, horn, derived)
         self.saturated = self
@@ -167,9 +169,10 @@ class Saturated(Reasoner):
     def has_conflict(self) -> bool:
         """Whether the Horn axioms and the rules find one. Reasoning by cases may find more."""
         horn = self.horn
-        return horn.kept(
-            "conflict", lambda: horn.accepted(NOTHING) != set() or bool(self.violations)
-        )
+        with checking("looking for conflicts"):
+            return horn.kept(
+                "conflict", lambda: horn.accepted(NOTHING) != set() or bool(self.violations)
+            )
 
     @cached_property
     def ill_typed_values(self) -> list[tuple[Axiom, Triple]]:
@@ -179,7 +182,8 @@ class Saturated(Reasoner):
         from horngql_rdf.reasoner.literal_checks import outside_their_range
 
         ranges = self.start.work.value_ranges
-        return self.horn.kept("ranges", lambda: outside_their_range(self.horn, ranges))
+        with checking("checking values"):
+            return self.horn.kept("ranges", lambda: outside_their_range(self.horn, ranges))
 
     def decided(
         self, *, thorough: bool = False, properties: Collection[Term] | None = ()
@@ -190,7 +194,8 @@ class Saturated(Reasoner):
         """
         last = self._furthest or Decided(self, self.horn, self.unsolved_cases)
         if last.cases:
-            cases = last.cases.further(thorough=thorough, properties=properties)
+            with checking("reasoning by cases"):
+                cases = last.cases.further(thorough=thorough, properties=properties)
             if cases is not last.cases:
                 new = sorted(cases.proved - last.cases.proved)
                 last = Decided(self, last.horn.extended(new) if new else last.horn, cases)
@@ -200,7 +205,10 @@ class Saturated(Reasoner):
     @cached_property
     def unsolved_cases(self) -> "Cases | None":
         """None where there is no need to reason by cases, or no use in it."""
-        if not self.start.work.leftovers or self.settings.skip_checks or self.has_conflict:
+        if not self.start.work.leftovers or self.settings.skip_checks:
+            return None
+        _prepare_for_cases(self.start)
+        if self.has_conflict:
             return None
         from horngql_rdf.reasoner.case_problem import CaseProblem
         from horngql_rdf.reasoner.cases import Cases
@@ -209,6 +217,14 @@ class Saturated(Reasoner):
         return Cases(CaseProblem(self.horn, self.stated, self.settings, ill_typed))
 
 
+@checking("reading the outline of the data")
+def _prepare_for_cases(start: Stated) -> None:
+    """Cases need all the edges, so the work before them may as well use the same copy."""
+    if start.work.leftovers and start.settings.case_budget != 0:
+        start.facts.reader.read_outline(start.in_use.classes, start.in_use.properties)
+
+
+@checking("applying rules and merging equal individuals")
 def _saturated(start: Stated, horn: HornAnswers) -> tuple[HornAnswers, Derived]:
     """Run the rules on named individuals, or repeat what they added in an earlier run."""
     made: list[HornAnswers] = []
