@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, table, with_cache
-from horngql_rdf.peers.process import PYTHON, Command, Run
+from horngql_rdf.peers.process import Command, Run
 
 _OBO = "http://purl.obolibrary.org/obo/"
 _TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
@@ -47,7 +47,7 @@ def _directory(bench: Bench) -> list[str]:
 
 
 def _changes(bench: Bench) -> list[list[str]]:
-    run = bench.run("changes", (*PYTHON, "-m", __name__, bench.shared("field/go")))
+    run = bench.run("changes", (sys.executable, "-m", __name__, bench.shared("field/go")))
     first, *later = json.loads(run.stdout)
     return [
         [

@@ -37,7 +37,8 @@ class Part(NamedTuple):
 
 PARTS = {
     "data": Part("data", 180),
-    "ontologies": Part("ontologies", 70),
+    "ontologies": Part("ontologies", 100),
+    "cache": Part("caching", 60),
     "equality": Part("equality", 50),
     "scaling": Part("scaling", 120),
     "cases": Part("cases", 150),
