@@ -21,6 +21,7 @@ from horngql_rdf.reasoner.reasoner import Decided
 from horngql_rdf.sparql.dataset import Graphs, QueryDataset
 from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, EntailedGraph
 from horngql_rdf.sparql.entailment.sideways import SampledValues, Sideways
+from horngql_rdf.sparql.entailment.store_counts import Counted, with_counts
 from horngql_rdf.sparql.oxigraph import deviations
 from horngql_rdf.sparql.oxigraph.arithmetic import Arithmetic, as_calls
 from horngql_rdf.sparql.oxigraph.graph_patterns import graph_by_graph
@@ -28,6 +29,7 @@ from horngql_rdf.sparql.oxigraph.scratch import Scratch
 from horngql_rdf.sparql.parsing import as_select, parse_query, subquery_at
 from horngql_rdf.sparql.plan import PlanReport
 from horngql_rdf.sparql.syntax import patterns as p
+from horngql_rdf.sparql.syntax.counting import Counting
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern
 from horngql_rdf.sparql.syntax.query import Block, Branches, Group, Query, Span
 from horngql_rdf.sparql.syntax.screening import QueryError
@@ -69,6 +71,7 @@ class Evaluator:
         self.reasoner = reasoner
         self._graphs = Graphs(reasoner)
         self._kept: dict[object, _Prepared] = {}
+        self._counted: dict[object, Counted | None] = {}
 
     @property
     def graph(self) -> EntailedGraph:
@@ -83,6 +86,8 @@ class Evaluator:
     ) -> Solutions:
         """`bindings` give some variables their values beforehand."""
         bound = {name: term for name, term in (bindings or {}).items() if name in query.terms}
+        if not bound and (counted_rows := self._counted_in_store(query, plan)):
+            return counted_rows
         if bound or not query.limited_subqueries:
             return self._run(query, bound, plan)
         # Only the rows of such a subquery tell which values the rest of the query needs.
@@ -98,6 +103,21 @@ class Evaluator:
             )
         found = self._run(query, {}, plan)
         return replace(found, gaps=tuple(gaps | dict.fromkeys(found.gaps)))
+
+    def _counted_in_store(self, query: Query, plan: PlanReport | None) -> Solutions | None:
+        """None unless the query only counts, and the store can do that exactly."""
+        if not self.reasoner.facts.store.runs_sparql or not (counting := Counting.of(query)):
+            return None
+        if (key := (query.text, query.base)) not in self._counted:
+            if len(self._counted) >= MOST_KEPT_QUERIES:
+                self._counted.clear()
+            self._counted[key] = with_counts(self._graphs.union, counting, plan)
+        elif plan and self._counted[key]:
+            plan.step("Take the counts that were read for this query before")
+        if (counts := self._counted[key]) is None:
+            return None
+        found = self._run(counts.query, {}, plan)
+        return replace(found, gaps=(*counts.gaps, *found.gaps))
 
     def _run(self, query: Query, bound: Mapping[Term, Term], plan: PlanReport | None) -> Solutions:
         execution = _Execution(self._graphs, query, bound, plan)

@@ -11,6 +11,8 @@ from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Pattern
 from horngql_rdf.stores.protocol import Store, Traffic
 
+_GIVEN_UP = "given up, so each pattern is read by itself"
+
 
 class PlanReport:
     """The order of the steps depends on what the earlier ones find, so it is told as it goes."""
@@ -40,18 +42,27 @@ class PlanReport:
         return lambda triples: self.done(counted(triples, "triple"))
 
     def join(self, patterns: Sequence[Pattern]) -> Callable[[Mapping[Term, Set[Term]]], None]:
-        shown = " ".join(p.write_pattern(x, self._term) for x in patterns).removesuffix(" .")
-        return self._in_store(f"{shown}: join")
+        return self._in_store(patterns, "join")
 
     def selection(self, pattern: Pattern, work: str) -> Callable[[Mapping[Term, Set[Term]]], None]:
-        return self._in_store(f"{p.write_pattern(pattern, self._term).removesuffix(' .')}: {work}")
+        return self._in_store([pattern], work)
 
-    def _in_store(self, work: str) -> Callable[[Mapping[Term, Set[Term]]], None]:
-        self.step(f"{work}, {self._store.place}")
+    def count(self, patterns: Sequence[Pattern]) -> Callable[[int | None], None]:
+        self._store_step(patterns, "count")
+        return lambda groups: self.done(_GIVEN_UP if groups is None else counted(groups, "group"))
+
+    def _store_step(self, patterns: Sequence[Pattern], work: str) -> None:
+        shown = " ".join(p.write_pattern(x, self._term) for x in patterns).removesuffix(" .")
+        self.step(f"{shown}: {work}, {self._store.place}")
+
+    def _in_store(
+        self, patterns: Sequence[Pattern], work: str
+    ) -> Callable[[Mapping[Term, Set[Term]]], None]:
+        self._store_step(patterns, work)
 
         def report(columns: Mapping[Term, Set[Term]]) -> None:
             found = ", ".join(self._starts(name, End(terms)) for name, terms in columns.items())
-            self.done(found or "given up, so each pattern is read by itself")
+            self.done(found or _GIVEN_UP)
 
         return report
 

@@ -8,10 +8,14 @@ from itertools import pairwise
 import pytest
 
 from horngql_rdf import Endpoint
-from horngql_rdf.sparql.entailment import sideways
+from horngql_rdf.rdf.terms import from_oxigraph
+from horngql_rdf.sparql.entailment import sideways, store_counts
+from tests.oracle import chase, random_case
 from tests.oracle.generator import PREFIXES
-from tests.sparql.support import PROLOGUE, knowledge_of, ontology_of
+from tests.shared import THOROUGH
+from tests.sparql.support import PROLOGUE, bare_store, knowledge_of, ontology_of
 from tests.stores.servers import Mock, Response
+from tests.support import some
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 TBOX = f"""
@@ -64,11 +68,18 @@ def questions(seed):
             order = f"ORDER BY {chance.choice(('ASC', 'DESC'))}(?v) ?x"
             page = f"LIMIT {chance.choice((1, 5, 12))} OFFSET {chance.choice((0, 0, 4))}"
             yield f"SELECT ?x {{ ?x a :Record ; {name} ?v {rest} }} {order} {page}"
+    yield "SELECT ?c (COUNT(?x) AS ?n) { ?x a :Record, ?c } GROUP BY ?c"
+    yield "SELECT (COUNT(*) AS ?n) { ?x a :Letter }"
+    yield "SELECT (COUNT(*) AS ?n) { ?x a :Record ; :partOf [] }"
+    yield "SELECT (COUNT(DISTINCT ?c) AS ?n) (count(*) + 1 AS ?m) { ?x :code ?c }"
+    yield "SELECT ?v (COUNT(*) AS ?n) { ?x :size ?v } GROUP BY ?v HAVING(COUNT(*) > 3)"
+    yield "SELECT ?v { ?x :date ?v } GROUP BY ?v ORDER BY DESC(COUNT(?x)) STR(?v) LIMIT 3"
 
 
 @pytest.fixture(autouse=True)
 def small_is_large(monkeypatch):
     monkeypatch.setattr(sideways, "FEW", 20)
+    monkeypatch.setattr(store_counts, "FEW", 0)
 
 
 def rows_of(known, text, plan=None):
@@ -79,7 +90,7 @@ def rows_of(known, text, plan=None):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("seed", "software"), [(0, "Oxigraph"), (1, "Other")])
-def test_filters_and_orders_give_the_same_rows(seed, software):
+def test_filters_orders_and_counts_give_the_same_rows(seed, software):
     data, lines = archive(seed), []
     expected = knowledge_of(TBOX, data)
     with closing(Mock(PREFIXES + data)) as server, Endpoint(server.url) as endpoint:
@@ -88,7 +99,7 @@ def test_filters_and_orders_give_the_same_rows(seed, software):
         for text in questions(seed):
             assert rows_of(known, text, lines.append) == rows_of(expected, text), text
     steps = list(pairwise(lines))
-    for work in ("filter", "sort"):
+    for work in ("filter", "sort", "count"):
         results = [result for step, result in steps if step.endswith(f"{work}, on the server")]
         assert sum("given up" not in result for result in results) >= 4
 
@@ -104,5 +115,41 @@ def test_a_server_that_refuses_is_read_pattern_by_pattern():
         refused = ("CONTAINS", "DATATYPE", "GROUP BY")
         server.intercept = lambda x: Response(400) if any(map(x.query.count, refused)) else None
         known, expected = ontology_of(TBOX).over(endpoint, keep=True), knowledge_of(TBOX, data)
-        for text in list(questions(2))[::7]:
+        for text in list(questions(2))[::-5]:
             assert rows_of(known, text) == rows_of(expected, text), text
+
+
+def counted_in_store(tbox, data, text):
+    """Holds the store's counts against those from a file. False if the store did not make them."""
+    lines, text = [], PROLOGUE + text
+    found = ontology_of(tbox).over(bare_store(data)).query(text, plan=lines.append)
+    rows = Counter(tuple(map(from_oxigraph, row)) for row in found)
+    assert rows == Counter(knowledge_of(tbox, data).query(text)), (tbox, data, text)
+    return any("count, in" in step and "group" in result for step, result in pairwise(lines))
+
+
+def test_blank_nodes_are_counted_under_each_name():
+    tbox = f"{some(':by', ':Author')} rdfs:subClassOf :Work . :ann a :Author . :own :by :bob ."
+    data = """
+    :a :by [ owl:sameAs :ann ] . :b :by :ann ; a :Book, owl:NamedIndividual . :b owl:sameAs [] .
+    [ :by :robert ; a :Book ] . :bob owl:sameAs :robert, [ a :Author ] . :c :by :nobody .
+    """
+    assert counted_in_store(tbox, data, "SELECT ?c (COUNT(*) AS ?n) { ?x a :Work, ?c } GROUP BY ?c")
+
+
+@pytest.mark.slow
+def test_counts_under_random_ontologies():
+    sent = asked = 0
+    for seed in range(400 if THOROUGH else 15):
+        case, pick = random_case(seed), random.Random(seed).choice
+        if not chase(case.tbox, case.data).consistent:
+            continue
+        first, second = (f"<{pick(case.classes)}>" for _ in range(2))
+        for text in (
+            f"SELECT ?c (COUNT(?x) AS ?n) {{ ?x a {first}, ?c }} GROUP BY ?c",
+            f"SELECT (COUNT(*) AS ?n) {{ ?x a {second} }}",
+            f"SELECT ?y (COUNT(*) AS ?n) {{ ?x a {first} ; :{pick('rs')} ?y }} GROUP BY ?y",
+        ):
+            sent += counted_in_store(case.tbox, case.data, text)
+            asked += 1
+    assert sent > asked / 3

@@ -41,7 +41,7 @@ class Memberships:
 
     def members(self, name: Term, among: Set[Term] | None) -> Set[Term]:
         # The reasoner has the store's assertions already, but not all of the ontology's triples.
-        in_store = not _is_entailed(name)
+        in_store = not is_entailed(name)
         if among is None:
             table = self._stated.table(_TYPE.inverted, [name], in_store=in_store)
             stated = set(table.get(name, ()))
@@ -55,7 +55,7 @@ class Memberships:
 
     def origins(self, name: Term) -> Origins | None:
         """Where the members of the class must be; None if they may be anywhere."""
-        if not (_is_entailed(name) and self._reasoner.theory.knows(name)):
+        if not (is_entailed(name) and self._reasoner.theory.knows(name)):
             return Origins({name}, set(), set())
         return origins(self._reasoner.evaluation(name).automaton, name)
 
@@ -93,20 +93,20 @@ class Memberships:
         for subject in individuals:
             yield subject, THING
             stated = (name for x in facts.names([facts.node(subject)]) for name in table.get(x, ()))
-            yield from ((subject, name) for name in stated if _is_entailed(name))
+            yield from ((subject, name) for name in stated if is_entailed(name))
         names: Table = defaultdict(list)
         for subject in individuals:
             names[facts.node(subject)].append(subject)
         # One search for all the classes costs a server one request for each level.
         searches: dict[TopDown, NodesByState] = defaultdict(dict)
         nodes = set(names)
-        for name in filter(_is_entailed, reasoner.theory.statements.classes) if nodes else ():
+        for name in filter(is_entailed, reasoner.theory.statements.classes) if nodes else ():
             searches[reasoner.top_down(name)][name] = nodes
         for search, asked in searches.items():
             for name, found in search.decide(asked).items():
                 yield from ((subject, name) for node in found for subject in names[node])
 
 
-def _is_entailed(name: Term) -> bool:
+def is_entailed(name: Term) -> bool:
     """False for types like owl:Class, which match only where they are stated."""
     return name != NAMED_INDIVIDUAL and is_class_assertion(name)
