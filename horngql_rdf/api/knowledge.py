@@ -149,7 +149,7 @@ class KnowledgeBase:
             now, wanted = now.with_classes(several(classes), direct=direct)
         asked = None if individual is None else now.resolver.individual(individual)
         question = ClassQuestion(wanted, asked, strategy, strict, ignore_conflicts, direct)
-        members, said = question.answer(now.saturated())
+        members, said = now.answer(question.answer, thorough=strict)
         said = said.after(self.diagnostics)
         members = {shown(name): some for name, some in members.items()}
         answers = Answers(members, said.complete, said.warnings, self._make, said.diagnostics)
@@ -229,7 +229,7 @@ class KnowledgeBase:
 
         now, (name,) = self._current().with_classes([cls])
         asked = None if individual is None else now.resolver.individual(individual)
-        return explain(now.saturated(), name, asked, self.diagnostics)
+        return now.answer(lambda stage: explain(stage, name, asked, self.diagnostics))
 
     @retried
     def explain_subclass(self, cls: NameLike, superclass: NameLike) -> Explanation:
@@ -247,8 +247,8 @@ class KnowledgeBase:
         from horngql_rdf.api.explaining import explain_property, resolve_assertion
 
         now = self._current()
-        triple = resolve_assertion(now.saturated(), now.resolver, subject, predicate, value)
-        return explain_property(now.saturated(), *triple, self.diagnostics)
+        triple = resolve_assertion(now.for_names(), now.resolver, subject, predicate, value)
+        return now.answer(lambda stage: explain_property(stage, *triple, self.diagnostics))
 
     @retried
     def query(

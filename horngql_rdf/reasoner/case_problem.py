@@ -1,11 +1,12 @@
 """The axioms and the facts that reasoning by cases is given."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.logic import concepts as c
@@ -44,15 +45,8 @@ class CaseProblem:
 
     @cached_property
     def source(self) -> "ClauseSource":
-        from horngql_rdf.non_horn.clausification import ClauseSource
-
-        theory = self.horn.theory
-        inclusions = {x: y for x, y in theory.form.rules.items() if isinstance(x, Inclusion)}
-        unused: set[Axiom] = {leftover.axiom for leftover in theory.form.leftovers}
-        typed = (s for s, p, o in theory.statements.triples if o == _DATA_PROPERTY and p == TYPE)
         typings, _ = self._typings
-        own = theory.statements
-        return ClauseSource(own.axioms, inclusions, unused, set(typed), typings, own.classes)
+        return clause_source(self.horn.theory, typings)
 
     @property
     def gaps(self) -> list[Gap]:
@@ -135,6 +129,16 @@ class CaseProblem:
         wider.source = self.source._replace(axioms=(*axioms, *more))
         wider.data = replace(self.data, properties={*self.data.properties, *properties})
         return wider
+
+
+def clause_source(theory: Theory, typings: Mapping[Axiom, Collection[Term]]) -> "ClauseSource":
+    from horngql_rdf.non_horn.clausification import ClauseSource
+
+    inclusions = {x: y for x, y in theory.form.rules.items() if isinstance(x, Inclusion)}
+    unused: set[Axiom] = {leftover.axiom for leftover in theory.form.leftovers}
+    typed = (s for s, p, o in theory.statements.triples if o == _DATA_PROPERTY and p == TYPE)
+    own = theory.statements
+    return ClauseSource(own.axioms, inclusions, unused, set(typed), typings, own.classes)
 
 
 def _is_typing(axiom: Axiom) -> bool:

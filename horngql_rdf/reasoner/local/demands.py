@@ -54,6 +54,8 @@ class Demands(ABC):
         self.changed: set[Term] = set()
         """The nodes with new facts. All that holds of them is followed forwards, like a choice."""
         self._unread: dict[Role, set[Term]] = defaultdict(set)
+        # Merges are rare, so they are looked for last, and for many nodes in one request.
+        self._unmerged: list[Node] = []
         self._plain = bound.saturation.plain
         # The labels that the triples which have been read give with no choice. No more is asked.
         self._certain: dict[Term, Labels] = {}
@@ -68,14 +70,19 @@ class Demands(ABC):
     def run(self) -> None:
         """Works until no subgoal has more answers. The store gets its look-ups in rounds."""
         agenda = self.agenda
-        while agenda or self._unread:
+        while agenda or self._unread or self._unmerged:
             steps = 0
             while agenda and steps < _STEPS_AT_A_TIME:
                 agenda.popleft()()
                 steps += 1
             self.part.spend(steps // _STEPS_PER_TRIPLE)
-            if not agenda:
+            if agenda:
+                continue
+            if self._unread:
                 self._read()
+            else:
+                agenda.extend(partial(self._merge, node) for node in self._unmerged)
+                self._unmerged = []
 
     def _read(self) -> None:
         wanted, self._unread = self._unread, defaultdict(set)
@@ -246,6 +253,10 @@ class Demands(ABC):
     def same(self, table: Table, node: Node) -> None:
         """The nodes with which one step may merge it."""
         table.each(lambda _, is_open: is_open and self.open(node))
+        if self.bound.can_merge:
+            self._unmerged.append(node)
+
+    def _merge(self, node: Node) -> None:
         bound, is_value = self.bound, self.is_value(node)
         for maximum in bound.maximums:
             roles = bound.counted(maximum)

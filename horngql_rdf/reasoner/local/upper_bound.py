@@ -18,11 +18,11 @@ from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Chain
-from horngql_rdf.logic.rules import Inclusion
-from horngql_rdf.logic.terms import LANG_STRING, OWL, RDFS, TYPE, XSD, Term
+from horngql_rdf.logic.terms import LANG_STRING, RDFS, XSD, Term
 from horngql_rdf.non_horn.clauses import ANY, ClauseSet, Label, LabelClause, LabelRule
-from horngql_rdf.non_horn.clausification import ClauseSource, clausify
+from horngql_rdf.non_horn.clausification import clausify
 from horngql_rdf.non_horn.saturation import Saturation
+from horngql_rdf.reasoner.case_problem import clause_source
 
 # The clauses are kept with the theory, and serve any number of questions.
 _UNLIMITED = 1 << 62
@@ -47,12 +47,7 @@ class Push(NamedTuple):
 @cached(transient=True)
 def saturation_of(theory: Theory) -> Saturation:
     """All the axioms as clauses, with each individual under the name that the axiom gives it."""
-    inclusions = {x: y for x, y in theory.form.rules.items() if isinstance(x, Inclusion)}
-    unused = {leftover.axiom for leftover in theory.form.leftovers}
-    typed = (
-        s for s, p, o in theory.statements.triples if o == OWL + "DatatypeProperty" and p == TYPE
-    )
-    source = ClauseSource(theory.statements.axioms, inclusions, unused, set(typed), {})
+    source = clause_source(theory, {})
     # The clauses leave out the chains that run as rules on named individuals.
     chains = [
         s.RuleAxiom("Rule", rule=rule)
