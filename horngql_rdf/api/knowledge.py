@@ -329,6 +329,7 @@ class KnowledgeBase:
         *,
         update_endpoint: str | None = None,
         replace: bool = False,
+        derive: str | None = None,
         classes: NameLike | Iterable[NameLike] | None = None,
         properties: NameLike | Iterable[NameLike] | None = None,
         direct: bool = False,
@@ -336,16 +337,18 @@ class KnowledgeBase:
         strict: bool = False,
         ignore_conflicts: bool = False,
     ) -> Materialised:
-        """Let the directory, pyoxigraph store or endpoint derive what is not stated, into a graph.
+        """Write what is not stated into a graph of the directory, pyoxigraph store or endpoint.
 
         The graph's earlier result is replaced. Triples that others put there need `replace`.
+        `derive` is "here" or "store", and by default whichever should be quicker.
         """
-        from horngql_rdf.api.materialising import MaterialiseOptions, materialise_into
+        from horngql_rdf.api.materialising import MaterialiseOptions
+        from horngql_rdf.api.materialising_into import materialise_into
 
         now = self._current()
         request = MaterialiseOptions(classes, properties, direct, limit, strict, ignore_conflicts)
         given = now.stated, now.resolver, self.diagnostics, request
-        return materialise_into(*given, graph, update_endpoint, replace=replace)
+        return materialise_into(*given, graph, update_endpoint, replace=replace, derive=derive)
 
     @retried
     def export(self, path: str | os.PathLike[str], *, to: str = "json") -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""Writing the entailed assertions to a file, to a graph in memory, or inside the store."""
+"""Writing the entailed assertions to a file, or to a graph in memory."""
 
 import gzip
 import io
@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import pyoxigraph as ox
 
 from horngql_rdf.api import inputs
-from horngql_rdf.api.inputs import NameLike, as_term, as_text, several
+from horngql_rdf.api.inputs import NameLike, as_text, several
 from horngql_rdf.api.naming import resolve, spelled_out
 from horngql_rdf.api.replacing import replace_files
 from horngql_rdf.api.resolving import Resolver
@@ -23,14 +23,13 @@ from horngql_rdf.diagnostics import Diagnostic
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.export.closure import Closure
 from horngql_rdf.export.selection import Selection
-from horngql_rdf.logic.terms import SAME_AS, Term, is_iri, is_reserved
+from horngql_rdf.logic.terms import SAME_AS, Term, is_reserved
 from horngql_rdf.rdf import writing
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rdf.writing import Batch
 from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
 from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.stores.protocol import Store
-from horngql_rdf.stores.syntax import is_writable
 
 if TYPE_CHECKING:
     from horngql_rdf.api.expressions import ClassExpression
@@ -47,6 +46,10 @@ class Materialised:
     """Whether it is sure that none is missing, and no conflict unseen."""
     warnings: tuple[str, ...]
     diagnostics: tuple[Diagnostic, ...] = ()
+    derived: str = "here"
+    """Who derived them: "here" is this process, and "store" the store."""
+    updates: int = 0
+    """How many SPARQL updates were sent."""
 
 
 @dataclass(frozen=True)
@@ -110,38 +113,6 @@ def materialise(
     write(batches())
     said = said.after(about_files)
     return Materialised(closure.limit.total, said.complete, said.warnings, said.diagnostics)
-
-
-def materialise_into(
-    stated: Stated,
-    resolver: Resolver,
-    about_files: tuple[Diagnostic, ...],
-    request: MaterialiseOptions,
-    graph: NameLike,
-    update_endpoint: str | None,
-    *,
-    replace: bool,
-) -> Materialised:
-    from horngql_rdf.export.store_closure import StoreClosure
-    from horngql_rdf.export.workspace import new_run, workspace
-    from horngql_rdf.stores.writable import open_for_updates
-
-    target = as_term(graph)
-    if not (is_iri(target) and is_writable(target)):
-        raise InputError(f"the graph name {target!r} is not an absolute IRI")
-    selection = request.selection(stated, resolver)
-    with (
-        open_for_updates(stated.facts.store, update_endpoint, new_run(target)) as store,
-        workspace(store, replace=replace) as space,
-    ):
-        # The stage that was given also sees the target, which holds the last run's conclusions.
-        start = Stated(stated.ontology, space.data, stated.names.prefixes, stated.settings)
-        fresh, said = request.decide(Saturated(start))
-        said = said.adding([*space.warnings, *StoreClosure(fresh, space, selection).run()])
-        with stage(f"replacing <{target}>"):
-            added = space.publish()
-    said = said.after(about_files)
-    return Materialised(added, said.complete, said.warnings, said.diagnostics)
 
 
 def _class(name: NameLike, resolver: Resolver) -> Term:

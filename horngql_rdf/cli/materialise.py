@@ -34,7 +34,12 @@ from horngql_rdf.rdf import writing
     help="Count the triples of TBOX as data, and write them too. The default without DATA.",
 )
 @click.option(
-    "--into", metavar="GRAPH", help="Let the store derive the new triples into this named graph."
+    "--into", metavar="GRAPH", help="Write the new triples into this named graph of the store."
+)
+@click.option(
+    "--derive",
+    type=click.Choice(["here", "store"]),
+    help="For --into: derive here and upload, or let the store do it. By default the cheaper.",
 )
 @click.option("--update-endpoint", metavar="URL", help="Where --into sends updates for --endpoint.")
 @click.option("--replace", is_flag=True, help="Let --into discard triples that others wrote there.")
@@ -68,6 +73,7 @@ def materialise(
     into: str | None,
     update_endpoint: str | None,
     replace: bool,
+    derive: str | None,
     **how: Any,
 ) -> None:
     """Write the data with every entailed class, property and owl:sameAs assertion.
@@ -80,8 +86,8 @@ def materialise(
     """
     how.update({key: how[key] or None for key in ("classes", "properties")})
     if into is None:
-        if update_endpoint or replace:
-            raise click.UsageError("--update-endpoint and --replace need --into")
+        if update_endpoint or replace or derive:
+            raise click.UsageError("--derive, --update-endpoint and --replace need --into")
         how.update(new=new, with_ontology=with_ontology or not inputs.has_data)
         result = _to_file(inputs, output or "-", output_format, how)
     else:
@@ -94,12 +100,21 @@ def materialise(
         knowledge = inputs.knowledge()
         with console.progress("materialising"):
             result = knowledge.materialise_into(
-                into, update_endpoint=update_endpoint, replace=replace, **how
+                into, update_endpoint=update_endpoint, replace=replace, derive=derive, **how
             )
     if result is not None:
         console.warn(result.warnings)
         if place := into or (output != "-" and output):
-            click.echo(f"wrote {counted(result.added, 'new triple')} to {place}", err=True)
+            took = f" {_cost(result)}" if sys.stderr.isatty() else ""
+            click.echo(f"wrote {counted(result.added, 'new triple')} to {place}{took}", err=True)
+
+
+def _cost(result: Materialised) -> str:
+    took = f"in {console.elapsed():.1f} s"
+    if not result.updates:
+        return took
+    place = "here" if result.derived == "here" else "in the store"
+    return f"{took} (derived {place}, {counted(result.updates, 'update')})"
 
 
 def _to_file(

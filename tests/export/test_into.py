@@ -30,10 +30,11 @@ from tests.stores.servers import Mock, Response, real_server, update_url
 from tests.support import bare_store, both, knowledge, run, some, stream
 
 SERVERS = ["oxigraph", "virtuoso", *["jena"] * THOROUGH]
+PLACES = ["here", "store"]
 
 
-def into(tbox, data, **options):
-    return Ontology(stream(tbox)).over(data).materialise_into(TARGET, **options)
+def into(tbox, data, derive="store", **options):
+    return Ontology(stream(tbox)).over(data).materialise_into(TARGET, derive=derive, **options)
 
 
 def graph_names(store):
@@ -69,6 +70,8 @@ def test_random_ontologies(seed, monkeypatch):
         monkeypatch.setattr(store_properties, "SHRINKING", 0)
     case = random_case(seed)
     check_case(case.tbox, case.data)
+    if seed % 5 == 0:
+        check_case(case.tbox, case.data, derive="here")
 
 
 @pytest.mark.slow
@@ -84,7 +87,7 @@ def test_equality_values_rules_and_cases(case):
     store = bare_store((case / "data.ttl").read_text(encoding="utf-8"))
     known = Ontology(next(case.glob("tbox.*"))).over(store)
     try:
-        result = known.materialise_into(TARGET)
+        result = known.materialise_into(TARGET, derive="store")
     except InconsistentError:
         assert expected is None and not graph_names(store)
         return
@@ -105,9 +108,10 @@ def test_equality_values_rules_and_cases(case):
         {"classes": "owl:Thing"},
     ],
 )
-def test_a_choice_gives_what_it_gives_in_a_file(options):
+@pytest.mark.parametrize("derive", PLACES)
+def test_a_choice_gives_what_it_gives_in_a_file(options, derive):
     tbox, data = FAMILY + ":dan :child :ann .", PEOPLE + ":cy :mother :eve, :eva . :eve a :Human ."
-    into(tbox, store := bare_store(PREFIXES + data), **options)
+    into(tbox, store := bare_store(PREFIXES + data), derive, **options)
     assert in_graph(store) == written(knowledge(tbox, data), new=True, **options) != set()
 
 
@@ -183,7 +187,7 @@ def test_a_run_that_another_has_overtaken_publishes_nothing():
 
 def test_updates_that_reach_another_dataset_are_noticed():
     with closing(Mock(PREFIXES + PEOPLE)) as server, closing(Mock()) as other:
-        with Endpoint(server.url, timeout=1) as data, pytest.raises(StoreError, match="one data"):
+        with Endpoint(server.url, timeout=0.5) as data, pytest.raises(StoreError, match="one data"):
             into(FAMILY, data, update_endpoint=other.url)
         assert not other.store
 
@@ -295,6 +299,7 @@ def test_a_killed_run_on_a_directory(tmp_path):
     (tbox := tmp_path / "t.ttl").write_text(PREFIXES + FAMILY)
     load(stream(PEOPLE), directory := tmp_path / "db")
     arguments = ["materialise", tbox, "--store", directory, "--into", TARGET]
+    arguments += "--derive", "store"
     assert run(*arguments, "--class", "Parent").stderr == f"wrote 2 new triples to {TARGET}\n"
     for updates in (3, 9, 1000):
         killed = subprocess.run([sys.executable, "-c", KILLED, str(updates), *arguments], cwd=ROOT)
@@ -329,9 +334,11 @@ def test_random_ontologies_on_servers(server, tmp_path):
     with real_server(server, tmp_path / "data.trig", WRITABLE="1") as url:
         for name, case in cases.items():
             if (expected := chase(case.tbox, case.data)).consistent:
-                with Endpoint(url, [name]) as data:
-                    into(case.tbox, data, update_endpoint=update_url(url), ignore_conflicts=True)
-                check_against(read_back(url) | set(triples_of(case.data)), expected)
+                how = {"update_endpoint": update_url(url), "ignore_conflicts": True}
+                for derive in PLACES:
+                    with Endpoint(url, [name]) as data:
+                        into(case.tbox, data, derive, **how)
+                    check_against(read_back(url) | set(triples_of(case.data)), expected)
         # With no graph chosen, the data is every graph but the target.
         with Endpoint(url) as data:
             for _ in range(2):
@@ -344,12 +351,42 @@ def test_random_ontologies_on_servers(server, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("server", SERVERS)
+def test_blank_nodes_keep_their_links_when_derived_here(server, tmp_path):
+    """Virtuoso cuts its replies at 8 rows, so the copy is read in pages."""
+    tbox = f"""{some(":weight", "1", "hasValue")} rdfs:subClassOf :Light .
+        :has owl:inverseOf :in . :weight rdfs:subPropertyOf :size ."""
+    cakes = (f":cake{n} :has [ :has [ :weight 1 ] ], :nut . " for n in range(10))
+    (tmp_path / "data.ttl").write_text(PREFIXES + "".join(cakes))
+    linked = f"""PREFIX : <{EX}> SELECT (COUNT(DISTINCT ?cake) AS ?n) {{ GRAPH <{TARGET}> {{
+        ?outer :in ?cake . ?inner :in ?outer ; a :Light ; :size 1 }} {{ ?cake :has ?outer }}
+        UNION {{ GRAPH ?g {{ ?cake :has ?outer }} }} }}"""
+    options = [8] if server == "virtuoso" else []
+    with real_server(server, tmp_path / "data.ttl", *options, WRITABLE="1") as url:
+        with Endpoint(url) as data:
+            result = into(tbox, data, "here", update_endpoint=update_url(url))
+            assert (result.added, result.complete) == (50, True)
+            rows = data.connection.rows(linked)
+        assert rows[0]["n"].startswith('"10"')
+
+
+def test_the_cheaper_place_is_chosen(monkeypatch):
+    assert into(FAMILY, bare_store(PREFIXES + PEOPLE), None).derived == "here"
+    with on_a_mock(chain(30)) as (_, materialise):
+        monkeypatch.setattr("horngql_rdf.api.materialising_into.TRIPLES_PER_NAME", 20)
+        assert materialise(FAMILY, derive=None, classes="Parent").derived == "store"
+        assert materialise(FAMILY, derive=None, classes=["Parent", "Human"]).derived == "here"
+        with pytest.raises(InputError, match="'here' or 'store'"):
+            materialise(FAMILY, derive="there")
+
+
+@pytest.mark.slow
 @needs_shared
 def test_bare_oxigraph_answers_lubm_from_the_data_and_the_graph():
     lubm, store = SHARED / "ontologies/lubm", ox.Store()
     known = Ontology(lubm / "tbox.owl")
     known.over(lubm / "data.nt.gz").materialise(store, classes="Chair")
-    known.over(store).materialise_into(TARGET)
+    known.over(store).materialise_into(TARGET, derive="store")
     for name, rows in read_pairs(lubm / "queries/rows.tsv"):
         text = (lubm / "queries" / name).read_text()
         assert len(list(store.query(text, use_default_graph_as_union=True))) == int(rows), name
