@@ -1,18 +1,21 @@
 """Decide by cases what holds of any individual of some kind, such as any Drink.
 
-A fresh individual of each kind joins a sample of the data. One model refutes classes for all of
-them at once. A class that no model lacks is proved, unless another fresh individual could be the
-cause: through an individual that an axiom names, it can. Then the proof is sought again, alone.
+One model of a fresh individual of each kind refutes classes for all of them at once, and a class
+that no model lacks is proved. Where no axiom leads to a named individual, that needs no data.
+
+Otherwise the fresh individuals join a sample of the data. One of them may then be the cause of
+another's class, so each proof is sought again, alone.
 """
 
 from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
+from horngql_rdf.logic.graphs import components
 from horngql_rdf.logic.terms import NOTHING, TYPE, Term, Triple, is_literal
 from horngql_rdf.non_horn.clauses import ANY, BOTTOM, Label, Labels, Restriction
 from horngql_rdf.non_horn.clausification import ClauseSource, clausify
@@ -28,6 +31,10 @@ from horngql_rdf.non_horn.search import Inconsistent, Search
 _KINDS_A_SEARCH = 64
 # One search may take this part of the budget, so that a hard kind leaves steps for the others.
 _PARTS_OF_THE_BUDGET = 4
+# A search for several kinds that takes more than this is halved, to set the hard ones apart.
+_STEPS_AN_INDIVIDUAL = 5_000
+# Where the data is at most so many times its sample, it is taken whole once the sample must grow.
+_WHOLE_OVER_SAMPLE = 4
 
 
 @dataclass(eq=False)
@@ -64,17 +71,24 @@ def decide_kinds(source: ClauseSource, data: Data, kinds: Sequence[Kind], steps:
 
 
 class _NearbyGrounding(Grounding):
-    """It takes in an individual of the data only when an axiom leads there, and so only proves."""
+    """It takes in an individual of the data only when an axiom leads there.
+
+    Its proofs hold. So do its models, if it has taken in none: they fit beside any of the data.
+    """
 
     def __init__(
-        self, saturation: Saturation, sample: DataSample, budget: Budget, data: DataSample
+        self,
+        saturation: Saturation,
+        sample: DataSample,
+        budget: Budget,
+        individual: Callable[[Term], Individual],
     ) -> None:
-        self._others = {one.term: one for one in data.individuals}
+        self._individual = individual
         super().__init__(saturation, sample, budget)
 
     def node(self, term: Term) -> GroundNode:
         if term not in self.named and not is_literal(term):
-            one = self._others[term]
+            one = self._individual(term)
             self._start(self._root(one.labels, term=term, individual=one, groups=one.groups))
         return super().node(term)
 
@@ -93,11 +107,109 @@ class _Decision:
             clauses.at_least[label] = Restriction(clauses.role(role), ANY, 1)
         self._names = {label: x for x, label in self._labels.items() if isinstance(x, str)}
         self._saturation = Saturation(clauses, self._budget)
-        self._can_interact = not all(map(is_literal, clauses.constants))
-        if not self._can_interact:
-            # Rules and keys speak of named individuals, which no fresh one can reach.
-            clauses.rules.clear()
         self._of_class = {kind.given[0]: kind for kind in kinds if len(kind.given) == 1}
+        self._naming = {x for x, (_, term) in clauses.has_value.items() if not is_literal(term)}
+        self._naming.update(clauses.same_as)
+        self._leads_to_a_name: dict[Labels, bool] = {}
+        self._near_names: list[Kind] = []
+
+    def run(self) -> bool:
+        self._in_batches(self._kinds, _KINDS_A_SEARCH, self._without_data)
+        if kinds := self._still_open(self._near_names):
+            # Each search grounds the sample anew, so a large sample calls for few searches.
+            size = max(_KINDS_A_SEARCH, len(self._sample.individuals))
+            self._in_batches(kinds, size, self._with_data)
+        return not self._is_exhausted
+
+    def _in_batches(
+        self, kinds: Sequence[Kind], size: int, decide: Callable[[list[Kind]], list[Kind]]
+    ) -> None:
+        """`decide` returns the kinds that it could not search together, and those are halved."""
+        batches = deque(kinds[start : start + size] for start in range(0, len(kinds), size))
+        while batches:
+            if (batch := self._still_open(batches.popleft())) and len(left := decide(batch)) > 1:
+                middle = len(left) // 2
+                batches.extendleft([left[middle:], left[:middle]])
+
+    def _without_data(self, batch: list[Kind]) -> list[Kind]:
+        """The kinds that turn out to need the data are kept for later."""
+        kinds: list[Kind] = []
+        for kind in batch:
+            (self._near_names if self._meets_a_name(self._labels_of(kind)) else kinds).append(kind)
+        if not kinds:
+            return []
+        names: list[Term] = []
+
+        def individual(term: Term) -> Individual:
+            names.append(term)
+            return _individual(term, self._saturation.plain)
+
+        try:
+            search = self._search_nearby(kinds, individual)
+        except Inconsistent:
+            return self._conflicting(kinds)
+        if names:
+            self._near_names += kinds
+            return []
+        return [] if self._take(kinds, search, is_proof=True) else kinds
+
+    def _with_data(self, kinds: list[Kind]) -> list[Kind]:
+        is_alone = len(kinds) == 1
+        try:
+            # Most proofs and conflicts need little of the data, and show sooner without the rest.
+            nearby = self._search_nearby(kinds, self._individuals.__getitem__)
+            if nearby and is_alone:
+                kinds[0].prove(_by_kind(kinds, nearby.proved)[kinds[0]])
+                if kinds[0].is_decided:
+                    return []
+            search = self._search_with_data(kinds)
+        except Inconsistent:
+            return self._conflicting(kinds)
+        if not self._take(kinds, search, is_proof=is_alone):
+            return kinds
+        for kind in () if is_alone else kinds:
+            if self._still_open([kind]):
+                self._with_data([kind])
+        return []
+
+    def _conflicting(self, kinds: list[Kind]) -> list[Kind]:
+        if len(kinds) == 1:
+            kinds[0].prove([NOTHING])
+        return kinds
+
+    def _take(self, kinds: list[Kind], search: Search | None, *, is_proof: bool) -> bool:
+        """Note what the search has found. False if searching the kinds apart might find more."""
+        if search is None or search.is_exhausted:
+            self._is_exhausted |= len(kinds) == 1
+        if search is None:
+            return False
+        proved, still_open = _by_kind(kinds, search.proved), _by_kind(kinds, search.open)
+        for kind in kinds:
+            if search.is_bounded:
+                unrefuted = (proved[kind] | still_open[kind]) - kind.proved
+                kind.possible = unrefuted if kind.possible is None else kind.possible & unrefuted
+                kind.has_model = True
+            if is_proof:
+                kind.prove(proved[kind])
+        return search.is_bounded and not search.is_exhausted
+
+    def _meets_a_name(self, labels: Labels) -> bool:
+        """Whether it is or reaches a named individual, whatever is chosen."""
+        if not self._naming:
+            return False
+        known, saturation = self._leads_to_a_name, self._saturation
+
+        def children(parent: Labels) -> list[Labels]:
+            needs = saturation.demands(parent).at_least
+            return [saturation.child(parent, self._clauses.at_least[need]) for need in needs]
+
+        for cycle in components([labels], children, known):
+            leads = any(
+                not self._naming.isdisjoint(one) or any(map(known.get, children(one)))
+                for one in cycle
+            )
+            known.update(dict.fromkeys(cycle, leads))
+        return known[labels]
 
     @cached_property
     def _neighbourhoods(self) -> Neighbourhoods:
@@ -105,21 +217,11 @@ class _Decision:
 
     @cached_property
     def _sample(self) -> DataSample:
-        if self._can_interact:
-            return self._neighbourhoods.sample()
-        return DataSample([], [], is_whole=True)
+        return self._neighbourhoods.sample()
 
-    def run(self) -> bool:
-        # Each search grounds the sample anew, so a large sample calls for few searches.
-        size = max(_KINDS_A_SEARCH, len(self._sample.individuals))
-        kinds = self._kinds
-        batches = deque(kinds[start : start + size] for start in range(0, len(kinds), size))
-        while batches:
-            batch = self._still_open(batches.popleft())
-            if batch and not self._search_together(batch) and len(batch) > 1:
-                middle = len(batch) // 2
-                batches += [batch[:middle], batch[middle:]]
-        return not self._is_exhausted
+    @cached_property
+    def _individuals(self) -> dict[Term, Individual]:
+        return {one.term: one for one in self._sample.individuals}
 
     def _still_open(self, kinds: Sequence[Kind]) -> list[Kind]:
         for kind in kinds:
@@ -134,66 +236,34 @@ class _Decision:
         known = (self._labels[x] for x in (*kind.given, *kind.proved) if x in self._labels)
         return self._saturation.extend(self._saturation.plain, frozenset(known))
 
-    def _search_together(self, kinds: Sequence[Kind]) -> bool:
-        """False if the kinds must be searched apart."""
-        is_proof = len(kinds) == 1 or not self._can_interact
-        try:
-            search = self._search_with_data(kinds)
-        except Inconsistent:
-            if len(kinds) == 1:
-                kinds[0].prove([NOTHING])
-            return False
-        if search is None:
-            self._is_exhausted |= len(kinds) == 1
-            return False
-        proved, still_open = _by_kind(kinds, search.proved), _by_kind(kinds, search.open)
-        for kind in kinds:
-            if search.is_bounded:
-                unrefuted = (proved[kind] | still_open[kind]) - kind.proved
-                kind.possible = unrefuted if kind.possible is None else kind.possible & unrefuted
-                kind.has_model = True
-            if is_proof:
-                kind.prove(proved[kind])
-        if not search.is_bounded or search.is_exhausted:
-            self._is_exhausted |= search.is_exhausted and len(kinds) == 1
-            return False
-        for kind in kinds if len(kinds) > 1 else ():
-            if self._can_interact and self._still_open([kind]):
-                self._prove_nearby(kind)
-            if self._still_open([kind]):
-                self._search_together([kind])
-        return True
-
     def _search_with_data(self, kinds: Sequence[Kind]) -> Search | None:
         """The sample grows until it is no obstacle to a model."""
+        neighbourhoods = self._neighbourhoods
         while True:
             sample = self._sample
             sample = sample._replace(individuals=[*sample.individuals, *self._fresh(kinds)])
             search = self._search(kinds, sample, Grounding)
             if search is None or search.is_exhausted or sample.is_whole:
                 return search
-            if not self._neighbourhoods.widen(search.obstacles):
+            if not neighbourhoods.widen(search.obstacles):
                 return search
+            if len(neighbourhoods.labelling.labels) <= _WHOLE_OVER_SAMPLE * len(sample.individuals):
+                neighbourhoods.is_whole = True
             del self._sample
 
-    def _prove_nearby(self, kind: Kind) -> None:
-        """Most proofs need little of the data, and are found far quicker without the rest."""
-
-        def nearby(saturation: Saturation, sample: DataSample, budget: Budget) -> Grounding:
-            return _NearbyGrounding(saturation, sample, budget, self._sample)
-
-        sample = DataSample(self._fresh([kind]), [], True, ill_typed=self._sample.ill_typed)
+    def _search_nearby(
+        self, kinds: Sequence[Kind], individual: Callable[[Term], Individual]
+    ) -> Search | None:
+        sample = DataSample(self._fresh(kinds), [], is_whole=True)
+        # Rules and keys speak of named individuals, so they wait for a search with the data.
+        rules, self._clauses.rules = self._clauses.rules, []
         try:
-            if search := self._search([kind], sample, nearby):
-                kind.prove(_by_kind([kind], search.proved)[kind])
-        except Inconsistent:
-            kind.prove([NOTHING])
+            return self._search(kinds, sample, partial(_NearbyGrounding, individual=individual))
+        finally:
+            self._clauses.rules = rules
 
     def _fresh(self, kinds: Sequence[Kind]) -> list[Individual]:
-        return [
-            Individual(term, self._labels_of(kind), frozenset(), {}, (), [term], [term])
-            for term, kind in _terms(kinds).items()
-        ]
+        return [_individual(term, self._labels_of(kind)) for term, kind in _terms(kinds).items()]
 
     def _search(
         self,
@@ -204,7 +274,10 @@ class _Decision:
         """None if its steps end before it starts. Raises OverBudget if all steps have ended."""
         budget, terms = self._budget, _terms(kinds)
         budget.spend()
-        kept_back = max(0, budget.left - self._steps_a_search)
+        steps = self._steps_a_search
+        if len(kinds) > 1:
+            steps = min(steps, _STEPS_AN_INDIVIDUAL * len(sample.individuals))
+        kept_back = max(0, budget.left - steps)
         budget.left -= kept_back
 
         def is_open(triple: Triple) -> bool:
@@ -222,6 +295,10 @@ class _Decision:
             return None
         finally:
             budget.left += kept_back
+
+
+def _individual(term: Term, labels: Labels) -> Individual:
+    return Individual(term, labels, frozenset(), {}, (), [term], [term])
 
 
 def _terms(kinds: Sequence[Kind]) -> Mapping[Term, Kind]:

@@ -40,7 +40,7 @@ class ClassHierarchy:
         self._reasoner = reasoner
         names = sorted(set(classes) - {NOTHING})
         with stage("classifying"):
-            self._above, is_complete = _by_horn_rules(reasoner, names)
+            self._above, is_complete = by_horn_rules(reasoner, names)
             self.open: dict[Term, set[Term] | None] = {}
             """For each class that is not decided, what else may be above it. None if anything."""
             self._exhaustion: Gap | None = None
@@ -125,7 +125,7 @@ def _nor_of(items: Collection[object], noun: str) -> str:
     return f", nor of {counted(len(items) - 1, noun)}" if len(items) > 1 else ""
 
 
-def _by_horn_rules(reasoner: Reasoner, names: list[Term]) -> tuple[dict[Term, set[Term]], bool]:
+def by_horn_rules(reasoner: Reasoner, names: list[Term]) -> tuple[dict[Term, set[Term]], bool]:
     """The classes above each of the names, and whether the solver could add none."""
     theory, own = reasoner.theory, reasoner.signature
     signature = reasoner.start.in_use

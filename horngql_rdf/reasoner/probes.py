@@ -85,7 +85,11 @@ def supposed_work(theory: Theory, signature: Signature) -> Workload:
 
 
 def decide_by_cases(
-    reasoner: Reasoner, kinds: "Sequence[Kind]", *, thorough: bool = False
+    reasoner: Reasoner,
+    kinds: "Sequence[Kind]",
+    *,
+    thorough: bool = False,
+    most_steps: int | None = None,
 ) -> Gap | None:
     """Let the solver add to what is known of the kinds. Returns the gap, if its budget ends."""
     from horngql_rdf.non_horn.suppositions import decide_kinds
@@ -97,7 +101,7 @@ def decide_by_cases(
     if (steps := reasoner.settings.case_budget) == 0:
         return replace(limit.gap(), cause="reasoning by cases is turned off (--case-budget)")
     if steps is None:
-        steps = limit.value + _STEPS_A_KIND * len(kinds)
+        steps = most_steps or limit.value + _STEPS_A_KIND * len(kinds)
     if can_interact(reasoner.theory) and not depends_on_data(reasoner):
         reasoner = supposing(reasoner, ())
     ill_typed = [triple for _, triple in reasoner.saturated.ill_typed_values]

@@ -1,4 +1,4 @@
-"""Which unsatisfiable classes are so because of another one.
+"""The classes that can have no member, and which of them are so because of another one.
 
 If `Fog ⊑ Solid ⊓ Gas` is unsatisfiable, then so is `FoggyDay ⊑ ∃has.Fog`. Fog is a *root*, and
 FoggyDay is *derived* (Kalyanpur et al., 2005). Mending the roots often mends all the others.
@@ -6,11 +6,53 @@ FoggyDay is *derived* (Kalyanpur et al., 2005). Mending the roots often mends al
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
 
+from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
 from horngql_rdf.logic.graphs import components
 from horngql_rdf.logic.terms import NOTHING, Term
+from horngql_rdf.rdf.progress import stage
+from horngql_rdf.reasoner.hierarchy import by_horn_rules
+from horngql_rdf.reasoner.probes import decide_by_cases
+from horngql_rdf.reasoner.reasoner import Reasoner
+
+# The steps of a quick search: some for any ontology, and more for each axiom up to a bound.
+_LEAST_QUICK_STEPS, _QUICK_STEPS_AN_AXIOM, _MOST_QUICK_STEPS = 40_000, 30, 300_000
+
+
+class Coherence(NamedTuple):
+    # Each unsatisfiable class, with the others that make it so.
+    causes: dict[Term, list[Term]]
+    # Its `affects` are the classes that are not decided.
+    gap: Gap | None = None
+
+
+@stage("looking for unsatisfiable classes")
+def coherence(reasoner: Reasoner, *, thorough: bool) -> Coherence:
+    """Unless `thorough`, reasoning by cases gets about as long as compiling the ontology takes."""
+    own = reasoner.theory.statements
+    above, is_complete = by_horn_rules(reasoner, sorted(own.classes))
+    undecided, exhaustion = [], None
+    if not is_complete:
+        from horngql_rdf.non_horn.suppositions import Kind
+
+        quick = min(_LEAST_QUICK_STEPS + _QUICK_STEPS_AN_AXIOM * len(own.axioms), _MOST_QUICK_STEPS)
+        kinds = {x: Kind([x], above[x], set()) for x in sorted(above, key=lambda x: len(above[x]))}
+        exhaustion = decide_by_cases(
+            reasoner, list(kinds.values()), thorough=True, most_steps=None if thorough else quick
+        )
+        undecided = sorted(name for name, kind in kinds.items() if not kind.is_decided)
+    empty = {name for name, classes in above.items() if NOTHING in classes}
+    causes = dict(sorted(Dependencies(own.axioms).causes(empty).items())) if empty else {}
+    if not undecided:
+        return Coherence(causes)
+    first = reasoner.names.readable(undecided[0])
+    others = f" and {len(undecided) - 1:,} more" if undecided[1:] else ""
+    why = exhaustion or Gap(Code.OPEN_HIERARCHY, "an axiom that is not used in full could matter")
+    cause = f"it is not known whether {first}{others} can have members; {why.cause}"
+    return Coherence(causes, Gap(Code.OPEN_HIERARCHY, cause, tuple(undecided), limit=why.limit))
 
 
 class Dependencies:
