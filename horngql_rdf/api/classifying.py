@@ -43,7 +43,7 @@ class Classification:
 
     def parents(self, cls: NameLike) -> list[str]:
         """The direct superclasses. An unsatisfiable class has only owl:Nothing."""
-        return self._related(cls, self._hierarchy.parents)
+        return self._related(cls, lambda name: self._hierarchy.parents(name, self._expressions))
 
     def ancestors(self, cls: NameLike) -> list[str]:
         """All classes that are strictly above. An unsatisfiable class has only owl:Nothing."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from itertools import chain, islice
 from typing import Any
 
@@ -25,8 +25,9 @@ from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.misspellings import emptiness
 from horngql_rdf.reasoner.question import Question
-from horngql_rdf.reasoner.reasoner import Decided
+from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
 from horngql_rdf.reasoner.stated import Stated
+from horngql_rdf.stores.memory import MemoryStore
 
 CONFLICTS_SHOWN = 5
 _LARGER_BUDGET = Diagnostic(
@@ -61,6 +62,10 @@ class Report:
     caveats: tuple[str, ...] = ()
     # The warnings, the caveats and the gaps that what is skipped causes, each with its code.
     diagnostics: tuple[Diagnostic, ...] = ()
+    # Each class that can have no member, with the others of those that make it so.
+    unsatisfiable: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # The classes that are not known to be satisfiable or not. None if that was not looked into.
+    undecided_classes: tuple[str, ...] | None = None
 
     def to_json(self) -> dict[str, Any]:
         diagnostics = [item.to_json() for item in self.diagnostics]
@@ -104,8 +109,19 @@ def report_on(
     *,
     kinds: bool = True,
 ) -> Report:
-    classes = class_reports(theory.original) if kinds else {}
-    report = Report(complete=True, used=_used_in(theory), skipped=(), classes=classes)
+    """With `kinds`, it has all that is said of single classes, which takes most of the time."""
+    report = _without_classes(theory, about_files, reasoner)
+    if not kinds:
+        return report
+    supposing = reasoner or Saturated(Stated(theory, MemoryStore()))
+    report, _ = with_coherence(report, supposing, thorough=True)
+    return replace(report, classes=class_reports(theory.original))
+
+
+def _without_classes(
+    theory: Theory, about_files: tuple[Diagnostic, ...], reasoner: Decided | None
+) -> Report:
+    report = Report(complete=True, used=_used_in(theory), skipped=(), classes={})
     if reasoner is None:
         report = replace(report, skipped=skipped_in(theory))
         return _saying(report, about_files, emptiness(theory), gaps_on_any_data(theory))
@@ -131,6 +147,19 @@ def report_on(
     if bound is None or report.conflict_count:
         return report
     return replace(report, unsure={name: len(some) for name, some in sorted(bound.items())})
+
+
+def with_coherence(
+    report: Report, reasoner: Reasoner, *, thorough: bool
+) -> tuple[Report, Gap | None]:
+    """With the unsatisfiable classes. The gap is no gap of `ask`, and so stands apart."""
+    from horngql_rdf.reasoner.unsatisfiable import coherence
+
+    if report.conflict_count:
+        return report, None
+    causes, gap = coherence(reasoner, thorough=thorough)
+    undecided = (gap.affects or ()) if gap else ()
+    return replace(report, unsatisfiable=causes, undecided_classes=undecided), gap
 
 
 def gaps_on_any_data(theory: Theory) -> Iterator[Gap]:

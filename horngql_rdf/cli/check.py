@@ -10,12 +10,14 @@ import click
 
 from horngql_rdf import ClassReport, KnowledgeBase, Report, Skipped
 from horngql_rdf.api.kinds import class_reports
-from horngql_rdf.api.report import gaps_on_any_data, report_on
+from horngql_rdf.api.report import gaps_on_any_data, report_on, with_coherence
 from horngql_rdf.api.retrying import retried
 from horngql_rdf.api.verdict import Verdict
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
 from horngql_rdf.cli.status import ExitStatus
+from horngql_rdf.cli.unsatisfiable import coherent_option, require_coherence, unsatisfiable_lines
+from horngql_rdf.diagnostics import Gap
 from horngql_rdf.logic.automaton import Kind
 
 _AXIOMS_SHOWN = 5
@@ -33,12 +35,16 @@ _LEAST_SECONDS, _MOST_SECONDS = 1.0, 10.0
     is_flag=True,
     help="List every class and every skipped axiom, however long that takes.",
 )
+@coherent_option
 @options.strict_option
 @options.with_inputs()
-def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) -> None:
+def check(
+    inputs: Inputs, output_format: str, everything: bool, coherent: bool, strict: bool
+) -> None:
     """Report what is used of an ontology, and what is not.
 
     With data, or facts in TBOX, it also reports conflicts (exit 3) and what may be missing.
+    Then come the classes that can have no member; --coherent decides each, and makes one an error.
     Last comes each class's kind, and whether it gets one query, as far as a few seconds allow.
 
     \b
@@ -73,6 +79,17 @@ def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) ->
         console.write(_verdict(report, source.shorten, subject if has_facts else None))
     seconds = min(max(time.process_time() - start, _LEAST_SECONDS), _MOST_SECONDS)
     with console.progress("checking"):
+        knowledge = (
+            source if isinstance(source, KnowledgeBase) else ontology.over(**inputs.settings)
+        )
+        report, gap = _coherence(knowledge, report, thorough=is_whole or coherent)
+    if coherent and gap:
+        console.warn([gap.message])
+        said = said.adding([gap])
+        report = replace(report, diagnostics=said.diagnostics)
+    if output_format == "table":
+        console.write(_unsatisfiable(report, source.shorten, quick=not (is_whole or coherent)))
+    with console.progress("checking"):
         classes = class_reports(ontology._theory, None if is_whole else seconds)
     if output_format == "json":
         console.write_json(replace(report, classes=classes).to_json() | {"complete": said.complete})
@@ -80,6 +97,8 @@ def check(inputs: Inputs, output_format: str, everything: bool, strict: bool) ->
         console.write(_classes(classes, len(statements.classes), source.shorten, everything))
     if report.conflict_count:
         sys.exit(ExitStatus.INCONSISTENT)
+    if coherent:
+        require_coherence(report.unsatisfiable, source.shorten)
     if strict:
         said.require_complete()
 
@@ -89,6 +108,26 @@ def _on_data(knowledge: KnowledgeBase, *, thorough: bool) -> Report:
     """Unless `thorough`, reasoning by cases has the budget that `ask` gives it."""
     reasoner = knowledge._current().saturated().decided(thorough=thorough)
     return report_on(reasoner.theory, knowledge.diagnostics, reasoner, kinds=False)
+
+
+@retried
+def _coherence(
+    knowledge: KnowledgeBase, report: Report, *, thorough: bool
+) -> tuple[Report, Gap | None]:
+    return with_coherence(report, knowledge._current().saturated(), thorough=thorough)
+
+
+def _unsatisfiable(report: Report, shorten: Callable[[str], str], *, quick: bool) -> Iterator[str]:
+    if report.undecided_classes is None:
+        return
+    yield "\n"
+    if report.unsatisfiable:
+        yield from (f"{line}\n" for line in unsatisfiable_lines(report.unsatisfiable, shorten))
+    if count := len(report.undecided_classes):
+        hint = "; --coherent takes the time" if quick else ""
+        yield f"Whether a class can have members is not decided for {count:,}{hint}.\n"
+    elif not report.unsatisfiable:
+        yield "Every class can have members.\n"
 
 
 def _axioms(report: Report, most: int | None) -> Iterator[str]:

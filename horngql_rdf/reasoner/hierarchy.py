@@ -108,10 +108,10 @@ class ClassHierarchy:
         above = self._above
         return {x for x in above[name] if x in above and name not in above[x]}
 
-    def parents(self, name: Term) -> set[Term]:
-        """The nearest ancestors."""
+    def parents(self, name: Term, passing: Collection[Term] = ()) -> set[Term]:
+        """The nearest ancestors, `passing` over some."""
         above, found = self._above, set()
-        left = self.ancestors(name)
+        left = self.ancestors(name).difference(passing)
         while left:
             # A class has more above it than any of its ancestors has.
             nearest = max(left, key=lambda other: len(above[other]))
