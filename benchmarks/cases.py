@@ -1,13 +1,25 @@
-"""Reasoning by cases: what an open union costs on large data, and what is decided in the field."""
+"""Reasoning by cases: its cost on large data and on an endpoint, and what it decides."""
 
 import json
 import random
 import shlex
 from pathlib import Path
 
+import pyoxigraph as ox
+
 from benchmarks.harness import OURS, Bench, WrongAnswers, cost, judged, seconds, table
+from benchmarks.servers import starting
+from horngql_rdf import Endpoint, Ontology
+from horngql_rdf.logic.terms import TYPE
 
 EX = "http://example.org/people#"
+PIZZA = "https://raw.githubusercontent.com/owlcs/pizza-ontology/refs/heads/master/pizza.owl#"
+# The ontology makes any two of these disjoint.
+_TOPPINGS = (
+    *("Anchovies", "Artichoke", "Asparagus", "Caper", "Chicken", "Garlic", "GoatsCheese", "Ham"),
+    *("Gorgonzola", "JalapenoPepper", "Leek", "Mozzarella", "Mushroom", "Olive", "Onion"),
+    *("Parmesan", "PeperoniSausage", "Prawns", "Rocket", "Rosemary", "Spinach", "Tomato"),
+)
 _HORN = f"""
 @prefix : <{EX}> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> .
@@ -29,6 +41,7 @@ def measure(bench: Bench) -> str:
     )
     header = ("The choice", "Without the union", "With it", "Ratio")
     parts = [text, table(header, _unions(bench, people))]
+    parts += [_pizzas(bench), _traffic(bench)]
     if not bench.quick:
         sets = sorted(x.name for x in bench.shared("field").iterdir() if x.is_dir())
         parts.append(_field(bench, sets))
@@ -65,6 +78,72 @@ def _write_people(path: Path, people: int) -> Path:
             if number % 2:
                 file.write(f"{person} <{EX}worksFor> <{EX}f{chance.randrange(1000)}> .\n")
     return path
+
+
+def _pizzas(bench: Bench) -> str:
+    tbox, rows, first = bench.shared("ontologies/pizza/tbox.owl"), [], 0.0
+    for count in (250, 1_000) if bench.quick else (10_000, 100_000):
+        data, interesting = _write_pizzas(bench.folder / "pizzas.nt", count)
+        asked = "--class", PIZZA + "InterestingPizza", "--format", "json"
+        run = bench.run("pizzas", (*OURS, "ask", tbox, data, *asked))
+        result = json.loads(run.stdout)
+        if not result["complete"] or len(result["answers"]) != interesting:
+            raise WrongAnswers(f"{count:,} pizzas are not decided rightly by default")
+        each = run.usage.processor_seconds / count
+        first = first or each
+        rows.append((f"{count:,}", cost(run.usage), judged(each / first, 1.5)))
+    text = (
+        "`ask` with the default budget on random pizzas under the pizza ontology. One is"
+        " interesting if three of its one to five toppings are known to differ."
+    )
+    return f"{text}\n\n{table(('Pizzas', 'Cost', 'Processor time for each'), rows)}"
+
+
+def _write_pizzas(path: Path, count: int) -> tuple[Path, int]:
+    """Gives the file, and how many of the pizzas have three kinds of topping."""
+    chance, interesting = random.Random(1), 0
+    with path.open("w") as file:
+        for number in range(count):
+            kinds = chance.choices(_TOPPINGS, k=chance.randint(1, 5))
+            interesting += len(set(kinds)) >= 3
+            file.write(f"<{EX}p{number}> <{TYPE}> <{PIZZA}Pizza> .\n")
+            for place, kind in enumerate(kinds):
+                topping = f"<{EX}t{number}_{place}>"
+                file.write(f"<{EX}p{number}> <{PIZZA}hasTopping> {topping} .\n")
+                file.write(f"{topping} <{TYPE}> <{PIZZA}{kind}Topping> .\n")
+    return path, interesting
+
+
+def _traffic(bench: Bench) -> str:
+    if not starting.is_installed("oxigraph"):
+        return "The traffic is not measured, since Oxigraph's server is not installed."
+    live, lubm = bench.shared("live"), bench.lubm(1)
+    inputs = {
+        "LUBM(1) with `lubm-more`": (
+            (lubm[0], live / "lubm-more.ttl"),
+            [lubm[1], live / "lubm-more-data.ttl"],
+            bench.shared("ontologies/lubm/queries/q01.rq"),
+        )
+    }
+    if not bench.quick:
+        rico = bench.shared("field/rico")
+        records = sorted(rico.glob("data/*/*.rdf"))
+        inputs["RiC-O"] = (rico / "RiC-O_1-1.rdf",), records, live / "rico-title.rq"
+    rows = []
+    for title, (tboxes, files, query) in inputs.items():
+        merged, data, ontology = ox.Store(), bench.folder / "served.nt", Ontology(*tboxes)
+        for file in files:
+            merged.bulk_load(path=file, base_iri=file.as_uri())
+        merged.dump(data, from_graph=ox.DefaultGraph())
+        with starting.serving("oxigraph", data) as url, Endpoint(url) as server:
+            found = list(ontology.over(server).query(query.read_text(), strict=True))
+            read, size = server.traffic.bytes, data.stat().st_size
+        if len(found) != len(list(ontology.over(data).query(query.read_text()))):
+            raise WrongAnswers(f"{title}: an endpoint gives other rows than files")
+        sizes = (f"{count / 1e6:.1f} MB" for count in (size, read))
+        rows.append((title, *sizes, judged(read / size, 0.25)))
+    text = "The first selective query on Oxigraph's server, with the check of all the data."
+    return f"{text}\n\n{table(('Data', 'As N-Triples', 'Read', 'Ratio'), rows)}"
 
 
 def _field(bench: Bench, names: tuple[str, ...] | list[str]) -> str:

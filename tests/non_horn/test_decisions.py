@@ -6,6 +6,7 @@ import random
 import pytest
 
 from horngql_rdf import IncompleteError, InconsistentError, Ontology
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.terms import TYPE
 from tests.non_horn.support import checked_models, sampled
 from tests.oracle.generator import EX, PREFIXES
@@ -293,3 +294,29 @@ def test_the_steps_grow_linearly_with_the_number_of_different_neighbourhoods():
         assert local(known.ask("Rich", strict=True).individuals) == rich
         steps.append(known._snapshot.saturated().decided().cases.outcome.work["steps"])
     assert steps[1] < 6 * steps[0], steps
+
+
+def test_the_default_budget_grows_with_the_small_problems_and_a_given_one_does_not(monkeypatch):
+    monkeypatch.setattr(limits.CASE_STEPS, "value", 8_000)
+    kinds = "".join(sub(f":K{n}", ":A") for n in range(300))
+    data = TWO_WAYS_DATA + "".join(f":x{n} a :K{n} ." for n in range(300))
+    ontology = Ontology(stream(TWO_WAYS + kinds))
+    with sampled(0):
+        answers = ontology.over(stream(data)).ask("Q")
+        assert answers.complete and local(answers.individuals) == {"a"}
+        assert not ontology.over(stream(data), case_budget=8_000).ask("Q").complete
+
+
+def test_a_merge_refutes_no_edge_that_the_merged_name_gains_outside_the_sample():
+    """Either x is c, and then its loop is an edge from c, or c has another edge to it."""
+    tbox = sub(":A", either(one_of(":c"), some("[ owl:inverseOf :r ]", ":c", "hasValue")))
+    with sampled(0):
+        known = knowledge(tbox, ":x a :A ; :r :x .")
+        assert len(list(known.query(f"SELECT * {{ <{EX}c> <{EX}r> ?x }}", strict=True))) == 1
+
+
+def test_axioms_that_only_a_choice_reaches_are_used():
+    chain = sub(":B", some(":r", ":F")) + sub(":F", ":G") + sub(some(":r", ":G"), ":Q")
+    unreached = sub(":H", "owl:Nothing") + sub(both(":H", ":A"), ":Q")
+    known = knowledge(unreached + chain + OPEN + sub(both(":C", ":D"), ":Q"), TWO_WAYS_DATA)
+    assert local(known.ask("Q", strict=True).individuals) == {"a", "b"}
