@@ -52,6 +52,7 @@ PARTS = {
     "serving-long": Part("serving", 120, "measure_long", is_long=True),
     "property-graphs-long": Part("property_graphs", 600, "measure_long", is_long=True),
     "growth": Part("data", 120, "measure_long", is_long=True),
+    "hierarchies": Part("hierarchies", 300, is_long=True),
     "reasoners": Part("reasoners", 240, is_long=True),
 }
 
