@@ -24,6 +24,7 @@ from horngql_rdf.rewriting import existentials
 from horngql_rdf.rewriting.pipeline import Compilation, Program
 from horngql_rdf.rewriting.role_words import RoleWords
 from horngql_rdf.rewriting.supply import Supplier, Supply, supply
+from horngql_rdf.rewriting.words import Minimised
 
 # Steps for a program that rules out members of unions, before one is made that does not.
 STEPS_WITH_EXCLUSIONS = 200_000
@@ -104,6 +105,11 @@ class Theory:
         used = None if signature is None else signature.properties
         return RoleWords(self.supplied(self.rules, signature), used)
 
+    @cached()
+    def minimised(self) -> Minimised:
+        """The smallest automata of role words so far. Most are the same for any signature."""
+        return {}
+
     def knows(self, name: Term) -> bool:
         """Whether the class is the ontology's, rather than one that only the data has."""
         return name in self.statements.classes or name in (THING, NOTHING)
@@ -182,7 +188,8 @@ class Theory:
     @cached()
     def compilation(self, goals: tuple[Name, ...], signature: Signature) -> Compilation:
         """For evaluation beside the loop over named individuals. Raises OverBudget."""
-        return Compilation(self.supply(signature).rules, goals, signature, with_loop=True)
+        rules = self.supply(signature).rules
+        return Compilation(rules, goals, signature, with_loop=True, minimised=self.minimised())
 
     @cached()
     def compilation_of_unnamed(self, signature: Signature) -> Compilation:

@@ -17,7 +17,7 @@ from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.safe_rules import SafeRule, mentioned
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.rewriting.words import Languages, Words
+from horngql_rdf.rewriting.words import Languages, Minimised, Words
 
 Label = int
 Labels = frozenset[Label]
@@ -61,9 +61,11 @@ class LabelRule(NamedTuple):
 class ClauseSet:
     """All clauses must be added before a cached method is called."""
 
-    def __init__(self, hierarchy: Hierarchy, budget: Budget) -> None:
+    def __init__(
+        self, hierarchy: Hierarchy, budget: Budget, minimised: Minimised | None = None
+    ) -> None:
         self.hierarchy = hierarchy
-        self.languages = Languages(hierarchy, budget)
+        self.languages = Languages(hierarchy, budget, minimised)
         self.new_label = count(BOTTOM + 1).__next__
         self.classes: dict[Term, Label] = {}
         # Classes such as rdf:Statement. Their members are known, but not what follows for them.

@@ -30,6 +30,7 @@ from horngql_rdf.non_horn.clauses import (
     Restriction,
 )
 from horngql_rdf.owl.approximation import intersection, is_usable, union
+from horngql_rdf.rewriting.words import Minimised
 
 if TYPE_CHECKING:
     from horngql_rdf.non_horn.labelling import Data
@@ -51,6 +52,55 @@ class ClauseSource(NamedTuple):
     typings: Mapping[Axiom, Collection[Term]]
     # All the named classes of the axioms. Without them, `clausify_module` leaves nothing out.
     classes: Collection[Term] = ()
+    # What one ontology's runs on different data can share: an index of `axioms`, and role words.
+    guards: "Guards | None" = None
+    minimised: Minimised | None = None
+
+
+class _Subsumption(NamedTuple):
+    axiom: Axiom
+    sub: Concept
+    sup: Concept
+
+
+_Part = Axiom | _Subsumption
+
+
+class Guards:
+    """For each class inclusion among some axioms, a class without which it says nothing."""
+
+    def __init__(self, axioms: Sequence[Axiom]) -> None:
+        self.axioms = axioms
+        # The axioms in order, with those that are inclusions taken apart, and the guard of each.
+        self.parts: list[_Part] = []
+        self.guards: list[Term | None] = []
+        self.places: dict[Term | None, list[int]] = defaultdict(list)
+        for axiom in axioms:
+            sides = axiom.concepts
+            if len(sides) == 2 and axiom.kind in ("SubClassOf", "EquivalentTo"):
+                self._add(_Subsumption(axiom, *sides))
+                if axiom.kind == "EquivalentTo":
+                    self._add(_Subsumption(axiom, *reversed(sides)))
+            else:
+                self.parts.append(axiom)
+                self.guards.append(None)
+
+    def _add(self, inclusion: _Subsumption) -> None:
+        guard = _needed_class(_simplified(inclusion.sub), lambda name: not is_reserved(name))
+        self.places[guard].append(len(self.parts))
+        self.parts.append(inclusion)
+        self.guards.append(guard)
+
+
+def _needed_class(concept: Concept, is_wanted: Callable[[Term], bool]) -> Term | None:
+    """The first of the wanted classes without which the concept is empty."""
+    if isinstance(concept, str):
+        return concept if is_wanted(concept) else None
+    if isinstance(concept, c.Intersection):
+        return next(filter(None, (_needed_class(x, is_wanted) for x in concept.operands)), None)
+    if isinstance(concept, c.Some) and _is_known(concept.role):
+        return _needed_class(concept.filler, is_wanted)
+    return None
 
 
 def clausify_module(source: ClauseSource, data: "Data", budget: Budget) -> ClauseSet:
@@ -86,8 +136,8 @@ def clausify(
 
     The `empty` classes are known to have no members but those that the clauses give them.
     """
-    axioms, inclusions, unused, data_properties, typings, _ = source
-    clauses = ClauseSet(Hierarchy(inclusions), budget)
+    axioms, inclusions, unused, data_properties, typings, _, guards, minimised = source
+    clauses = ClauseSet(Hierarchy(inclusions), budget, minimised)
     related: dict[Term, list[Term]] = {}
     for inclusion in inclusions:
         for role in (*inclusion.chain, inclusion.sup):
@@ -95,13 +145,9 @@ def clausify(
         if len(inclusion.chain) == 1:
             related.setdefault(inclusion.sup.name, []).append(inclusion.chain[0].name)
             related.setdefault(inclusion.chain[0].name, []).append(inclusion.sup.name)
-    clausifier = _Clausifier(clauses, unused, node, empty)
-    for axiom in axioms:
-        if axiom in typings:
-            clausifier.add_typing(axiom, typings[axiom])
-        else:
-            clausifier.add(axiom)
-    clausifier.add_due()
+    if guards is None or guards.axioms is not axioms:
+        guards = Guards(axioms)
+    _Clausifier(clauses, unused, node, empty, guards).add_all(typings)
     known = [*data_properties, *clauses.data_properties]
     clauses.data_properties = set(closure(known, lambda name: related.get(name, ())))
     return clauses
@@ -114,11 +160,15 @@ class _Clausifier:
         unused: Container[Axiom],
         node: Callable[[Term], Term],
         empty: Container[Term],
+        guards: Guards,
     ) -> None:
         self._empty = empty
+        self._guards = guards
+        # Before this place, each inclusion with a guard that is still empty has been passed over.
+        self._place = 0
         # The inclusions that wait for each empty class, and those whose class now has a label.
-        self._waiting: dict[Term, list[tuple[Axiom, Concept, Concept]]] = defaultdict(list)
-        self._due: list[tuple[Axiom, Concept, Concept]] = []
+        self._waiting: dict[Term, list[_Subsumption]] = defaultdict(list)
+        self._due: list[_Part] = []
         self._node = node
         self._clauses = clauses
         self._unused = unused
@@ -135,11 +185,36 @@ class _Clausifier:
         else:
             self._class_axiom(axiom)
 
-    def add_due(self) -> None:
-        """Add the inclusions that other clauses have made relevant."""
-        for axiom, sub, sup in self._due:
-            self._axiom = axiom
-            self._subclass(sub, sup)
+    def add_all(self, typings: Mapping[Axiom, Collection[Term]]) -> None:
+        """Add what is relevant from the start, and then what other clauses have made so."""
+        parts = self._guards.parts
+        for place, guard in enumerate(self._guards.guards):
+            if guard is None or not self._is_empty(guard):
+                self._place = place
+                self._add_part(parts[place], typings)
+        self._place = len(parts)
+        for part in self._due:
+            self._add_part(part, typings)
+
+    def _add_part(self, part: _Part, typings: Mapping[Axiom, Collection[Term]]) -> None:
+        if isinstance(part, _Subsumption):
+            self._axiom = part.axiom
+            self._subclass(part.sub, part.sup)
+        elif part in typings:
+            self.add_typing(part, typings[part])
+        else:
+            self.add(part)
+
+    def _is_empty(self, name: Term) -> bool:
+        """Whether nothing can be in the class so far."""
+        return name in self._empty and name not in self._tests
+
+    def _make_due(self, name: Term) -> None:
+        """The class has just got a label, and so the inclusions that waited for it are relevant."""
+        if name in self._empty:
+            places = self._guards.places.get(name, ())
+            self._due += (self._guards.parts[place] for place in places if place < self._place)
+            self._due += self._waiting.pop(name, ())
 
     def add_typing(self, axiom: Axiom, values: Collection[Term]) -> None:
         """OWL 2 DL gives this no meaning. At most, it puts a subject into each of its values."""
@@ -150,11 +225,8 @@ class _Clausifier:
 
     def _class_axiom(self, axiom: Axiom) -> None:
         match axiom.kind, axiom.concepts:
-            case "SubClassOf" | "Type", (sub, sup):
+            case "Type", (sub, sup):
                 self._subclass(sub, sup)
-            case "EquivalentTo", (first, second):
-                self._subclass(first, second)
-                self._subclass(second, first)
             case "DisjointWith", operands:
                 self._disjoint(operands)
             case "DisjointUnionOf", (whole, *pieces):
@@ -252,8 +324,8 @@ class _Clausifier:
 
     def _subclass(self, sub: Concept, sup: Concept) -> None:
         sub = _simplified(sub)
-        if empty := self._empty_class_in(sub):
-            self._waiting[empty].append((self._axiom, sub, sup))
+        if empty := _needed_class(sub, self._is_empty):
+            self._waiting[empty].append(_Subsumption(self._axiom, sub, sup))
         elif isinstance(sub, c.OneOf) and not is_data_range(sub):
             self._detect(sub, self._conclusion(sup))
         elif isinstance(sub, c.Union) and not is_data_range(sub):
@@ -265,16 +337,6 @@ class _Clausifier:
             self._detect(sub, self._conclusion(sup))
         else:
             self._imply(self._body(sub), sup)
-
-    def _empty_class_in(self, concept: Concept) -> Term | None:
-        """A class that nothing can be in so far, and without which the concept is empty."""
-        if isinstance(concept, str):
-            return concept if concept in self._empty and concept not in self._tests else None
-        if isinstance(concept, c.Intersection):
-            return next(filter(None, map(self._empty_class_in, concept.operands)), None)
-        if isinstance(concept, c.Some) and _is_known(concept.role):
-            return self._empty_class_in(concept.filler)
-        return None
 
     def _imply(self, body: list[Label], concept: Concept) -> None:
         """Say that a node with all the labels is in the concept."""
@@ -391,7 +453,7 @@ class _Clausifier:
             if isinstance(concept, str):
                 kind = self._clauses.reserved if is_reserved(concept) else self._clauses.classes
                 kind[concept] = label
-                self._due += self._waiting.pop(concept, ())
+                self._make_due(concept)
             elif is_data_range(concept):
                 self._clauses.ranges[label] = concept
             elif isinstance(concept, c.HasSelf):

@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from horngql_rdf.compilation.cache import cached
+from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.logic import limits
 from horngql_rdf.logic.concepts import Role
@@ -21,6 +23,7 @@ from horngql_rdf.reasoner.case_problem import CaseProblem
 from horngql_rdf.reasoner.horn import HornAnswers
 
 if TYPE_CHECKING:
+    from horngql_rdf.non_horn.clausification import ClauseSource, Guards
     from horngql_rdf.non_horn.cores import Core
 
 _NOTHING_KNOWN = CaseOutcome(possible=None, is_exhausted=True)
@@ -78,7 +81,7 @@ class Cases:
         widened_by: set[Term] = set()
         grows = problem.settings.case_budget is None
         with stage("reasoning by cases"):
-            found = decide(problem.source, problem.data, self.steps, tracked, grows=grows)
+            found = decide(_indexed(problem), problem.data, self.steps, tracked, grows=grows)
             if found.merged and (wider := problem.with_vocabulary_of(set(found.merged))):
                 problem, known, widened_by = wider, CaseOutcome(possible=None), set(found.merged)
                 found = decide(problem.source, problem.data, self.steps, tracked, grows=grows)
@@ -133,6 +136,19 @@ class Cases:
             near = (subject,) if predicate == TYPE else (subject, value)
         problem, steps = self.problem, max(self.steps, limits.CASE_STEPS.value)
         return find_core(problem.source, problem.data, problem.stated, triple, near, steps)
+
+
+def _indexed(problem: CaseProblem) -> "ClauseSource":
+    """The problem's source, with what the theory keeps from one body of data to the next."""
+    theory = problem.horn.theory
+    return problem.source._replace(guards=_guards(theory), minimised=theory.minimised())
+
+
+@cached(transient=True)
+def _guards(theory: Theory) -> "Guards":
+    from horngql_rdf.non_horn.clausification import Guards
+
+    return Guards(theory.statements.axioms)
 
 
 def _beyond_horn(horn: HornAnswers, triples: Collection[Triple]) -> Iterator[Triple]:

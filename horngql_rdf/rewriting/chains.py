@@ -10,15 +10,15 @@ from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.rules import Conjunction, Inclusion, Name, Rule, Rules, Step, invented
 from horngql_rdf.logic.terms import THING
-from horngql_rdf.rewriting.words import Languages, Words
+from horngql_rdf.rewriting.words import Languages, Minimised, Words
 
 STEPS = 2_000_000
 
 
-def remove_chains(rules: Rules) -> Rules:
+def remove_chains(rules: Rules, minimised: Minimised | None = None) -> Rules:
     hierarchy = Hierarchy(rules)
     budget = Budget(STEPS)
-    languages = Languages(hierarchy, budget)
+    languages = Languages(hierarchy, budget, minimised)
     # For a role and a filler: the first steps of its words, each with the class of the rest.
     starts: dict[tuple[Role, Name], list[tuple[frozenset[Role], Name]]] = {}
     rests: dict[tuple[Words, Name], list[Name]] = {}

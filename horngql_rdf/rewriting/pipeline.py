@@ -17,6 +17,7 @@ from horngql_rdf.rewriting.settling import Evaluate, settle_rules
 from horngql_rdf.rewriting.supply import supply
 from horngql_rdf.rewriting.translation import to_automaton
 from horngql_rdf.rewriting.values import remove_values
+from horngql_rdf.rewriting.words import Minimised
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,10 @@ class Compilation:
         evaluate: Evaluate | None = None,
         with_loop: bool = False,
         for_unnamed: bool = False,
+        minimised: Minimised | None = None,
     ) -> None:
         rules = relevant(rules, goals)
-        rules = remove_chains(rules)
+        rules = remove_chains(rules, minimised)
         if not with_loop:
             rules = follow_gained_edges(rules)
         rules = remove_inclusions(rules)

@@ -24,10 +24,17 @@ class Words:
     finals: frozenset[int]
 
 
+# For each automaton its smallest form, and the steps that it took to find.
+Minimised = dict[Words, tuple[Words, int]]
+
+
 class Languages:
     """The words of each role of a regular hierarchy, built once."""
 
-    def __init__(self, hierarchy: Hierarchy, budget: Budget) -> None:
+    def __init__(
+        self, hierarchy: Hierarchy, budget: Budget, minimised: Minimised | None = None
+    ) -> None:
+        self._minimised = {} if minimised is None else minimised
         self._hierarchy = hierarchy
         self._budget = budget
         self._known: dict[Role, Words] = {}
@@ -93,6 +100,16 @@ class Languages:
         )
 
     def _smallest(self, words: Words) -> Words:
+        if words in self._minimised:
+            smallest, steps = self._minimised[words]
+            self._budget.spend(steps)
+            return smallest
+        before = self._budget.left
+        smallest = self._minimise(words)
+        self._minimised[words] = smallest, before - self._budget.left
+        return smallest
+
+    def _minimise(self, words: Words) -> Words:
         merged = self._merged(words)
         if deterministic := self._deterministic(merged):
             return min(self._merged(deterministic), merged, key=lambda found: len(found.arcs))

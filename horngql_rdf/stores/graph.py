@@ -20,6 +20,7 @@ from horngql_rdf.stores.oxigraph import select_over
 from horngql_rdf.stores.protocol import Pair, Quad, Row, Store
 
 _XSD_STRING = rdflib.URIRef(STRING)
+_MANY_CLASSES = 1_000
 
 
 class GraphStore(Store):
@@ -71,7 +72,11 @@ class GraphStore(Store):
         return events
 
     def in_use(self, classes: Collection[Term], properties: Collection[Term]) -> set[Term]:
-        used = {name for name in classes if next(self._triples(None, TYPE, name), None)}
+        # A large ontology has more classes than most graphs have types, which are then read.
+        if len(classes) >= _MANY_CLASSES and self.count(TYPE, None, len(classes)) < len(classes):
+            used = {name for _, name in self.pairs(TYPE)}.intersection(classes)
+        else:
+            used = {name for name in classes if next(self._triples(None, TYPE, name), None)}
         return used | {name for name in properties if next(self._triples(None, name, None), None)}
 
     def pairs(self, predicate: Term) -> Iterator[Pair]:
