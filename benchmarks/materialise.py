@@ -54,7 +54,7 @@ from horngql_rdf import Endpoint, Ontology
 tbox, url, update_url, target = sys.argv[1:]
 endpoint = Endpoint(url, timeout=600)
 knowledge = Ontology(tbox).over(endpoint, keep=True)
-result = knowledge.materialise_into(target, update_endpoint=update_url)
+result = knowledge.materialise_into(target, update_endpoint=update_url, derive="store")
 print(json.dumps({"added": result.added, **vars(endpoint.traffic)}))
 """
 
@@ -78,8 +78,8 @@ def measure_long(bench: Bench) -> str:
         raise WrongAnswers(f"{copies} copies gave {added[1]} triples, and one gave {added[0]}")
     ratio = judged(many[0].usage.peak_bytes / one[0].usage.peak_bytes, 1.5)
     return (
-        "`materialise --into` on an Oxigraph server, one run each. The client's memory on"
-        f" {copies} copies of LUBM(1) is {ratio} that on one.\n\n"
+        "`materialise --into --derive store` on an Oxigraph server, one run each. The client's"
+        f" memory on {copies} copies of LUBM(1) is {ratio} that on one.\n\n"
         + table(["Copies", *_INTO_COLUMNS], ([str(n), *_cells(*run)] for n, run in runs.items()))
     )
 
@@ -130,9 +130,8 @@ _INTO_COLUMNS = ["The client's time (processor), memory", "New triples", "Reques
 def _inside_stores(bench: Bench) -> str:
     tbox, data = bench.lubm(1)
     directory = shutil.copytree(bench.lubm_store(1)[1], bench.folder / "store")
-    run = bench.run(
-        "directory", (*OURS, "materialise", tbox, "--store", directory, "--into", TARGET)
-    )
+    into = "--store", directory, "--into", TARGET, "--derive", "store"
+    run = bench.run("directory", (*OURS, "materialise", tbox, *into))
     _check_queries(bench, ox.Store.read_only(str(directory)), "the directory")
     rows = [["Directory", cost(run.usage), run.stderr.split()[1], "", ""]]
     for name in list(filter(is_installed, SERVERS))[: 1 if bench.quick else None]:
@@ -143,9 +142,9 @@ def _inside_stores(bench: Bench) -> str:
         store.bulk_load(path=data)
         _check_queries(bench, store, name)
     return (
-        "`materialise --into` on LUBM(1), one run each. The 14 queries give their published rows"
-        " from the data and the new graph. The target for what the client reads is 1 MB.\n\n"
-        + table(["Store", *_INTO_COLUMNS], rows)
+        "`materialise --into --derive store` on LUBM(1), one run each. The 14 queries give their"
+        " published rows from the data and the new graph. The target for what the client reads is"
+        " 1 MB.\n\n" + table(["Store", *_INTO_COLUMNS], rows)
     )
 
 

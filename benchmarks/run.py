@@ -45,6 +45,7 @@ PARTS = {
     "conflicts": Part("conflicts", 150),
     "selective": Part("selective", 70),
     "materialise": Part("materialise", 90),
+    "into": Part("into", 120),
     "servers": Part("servers.run", 40),
     "serving": Part("serving", 40),
     "property-graphs": Part("property_graphs", 70),
