@@ -84,6 +84,12 @@ UNNAMED_TYPE_STEPS = Limit("unnamed-type-steps", 60_000_000, Code.UNFOLLOWED_PAT
 PROBE_ROUNDS = Limit(
     "probe-rounds", 400, Code.OPEN_HIERARCHY, "the hierarchy was not settled in {} rounds"
 )
+COMPARED_INDIVIDUALS = Limit(
+    "compared-individuals",
+    30,
+    Code.STATED_ONLY,
+    "of more than {} individuals only the stated differences are found; name one of the two",
+)
 DISJOINT_PAIRS = Limit(
     "disjoint-pairs",
     50_000,

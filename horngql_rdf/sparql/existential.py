@@ -133,7 +133,10 @@ class _Folding:
         return [x for one in edges for x in (one.subject, one.value) if not p.is_unknown(x)]
 
     def _may_lose(self, term: Term) -> bool:
-        return self._unnamed.may_lose(term, self._around(term), has_classes=term in self._gained)
+        around = self._around(term)
+        return self._unnamed.may_lose(
+            term, around, self.existential, has_classes=term in self._gained
+        )
 
     def _take_leaf(self, term: Term) -> bool:
         """Fold the variable into the one term that it hangs on, if there is no other."""

@@ -131,6 +131,14 @@ CASES = {
             THROUGH_NOMINAL + " :p rdfs:domain :A .", "", selecting("?x rdfs:subPropertyOf :p"), "p"
         )
     ],
+    "compared-individuals": [
+        Case(
+            ":A owl:disjointWith :B .",
+            ":a a :A . :b a :B .",
+            selecting("?x owl:differentFrom []"),
+            "a b",
+        )
+    ],
     "disjoint-pairs": [
         Case(":A owl:disjointWith :B .", "", selecting(":A owl:disjointWith ?x"), "B Nothing")
     ],

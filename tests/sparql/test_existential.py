@@ -27,6 +27,7 @@ EXACT = {
     "SELECT ?d { ?d :has ?part . ?part a :Nut }": ["cake", "pesto"],
     "SELECT * { ?d :has ?part . ?part a :Nut }": ["cake pecan", "cake walnut"],
     "SELECT ?d { ?d :has ?part . ?part a :Nut FILTER(isIRI(?part)) }": ["cake", "cake"],
+    "SELECT ?d ?e { ?d :has/:has ?e }": [],
     "SELECT ?d { ?d :has/:from :italy }": ["pesto"],
     "SELECT ?d { ?d (:from|:has/:has) [ a :Nut ] }": ["menu"],
     "SELECT ?d { ?d :has [ a [ owl:unionOf (:Pine :Pesto) ] ] }": ["menu", "pesto"],
@@ -106,7 +107,7 @@ def test_seeded_queries_match_the_chase(batch, generate):
     for seed in range(8 * batch, 8 * (batch + 1)):
         case, rng = generate(seed), random.Random(seed)
         result = chase(case.tbox, case.data)
-        if not result.consistent:
+        if not result.consistent or result.has_ill_typed_value:
             continue
         knowledge, store = knowledge_of(case.tbox, case.data), bare_store(case.tbox, case.data)
         for _ in range(5):

@@ -195,7 +195,7 @@ def test_from_reads_no_file(family, tmp_path):
     ("pattern", "cause"),
     [
         ("?x a [ owl:onProperty ?p ; owl:someValuesFrom :Mother ]", "owl:onProperty"),
-        ("?x owl:differentFrom ?y", "only the triples that are stated"),
+        ("?x owl:propertyDisjointWith ?y", "only the triples that are stated"),
         ("?p a owl:SymmetricProperty", "only the triples that are stated"),
         (":Mother ?p ?o", "only the axioms that are stated"),
         ("?s ?p ?o FILTER(?p = rdfs:subClassOf)", "only the axioms that are stated"),

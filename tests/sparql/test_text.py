@@ -178,7 +178,7 @@ def test_the_command(run):
     assert run(pets, "--format", "turtle").exit_code == 2
     assert run(pets, source="missing.rq").exit_code == 2
     assert run("DESCRIBE :tom", "--rewrite-only").exit_code == 4
-    doubtful = "ASK { ?x owl:differentFrom ?y }"
+    doubtful = "ASK { ?x owl:propertyDisjointWith ?y }"
     assert run(doubtful).exit_code == 0 and "may be incomplete" in run(doubtful).stderr
     assert run(doubtful, "--strict").exit_code == 4
 

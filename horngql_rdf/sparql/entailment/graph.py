@@ -30,7 +30,8 @@ from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.reasoner.probes import can_interact
 from horngql_rdf.reasoner.properties import role_pairs
 from horngql_rdf.reasoner.reasoner import HIERARCHY_NEEDS_DATA, Decided
-from horngql_rdf.sparql.entailment import schema
+from horngql_rdf.sparql.entailment import direct, schema
+from horngql_rdf.sparql.entailment.differences import DIFFERENT_FROM, Differences
 from horngql_rdf.sparql.entailment.memberships import Memberships
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Pair
@@ -45,13 +46,14 @@ MEMBER = RDFS + "member"
 NUMBERED_MEMBER = re.compile(f"^{RDF.replace('.', '[.]')}_[1-9][0-9]*$")
 
 # Answered in full only where a pattern names them: nobody means these by "all the triples".
-ON_REQUEST = schema.PREDICATES | {SAME_AS}
+_SEARCHED = direct.PREDICATES | {DIFFERENT_FROM}
+ON_REQUEST = schema.PREDICATES | _SEARCHED | {SAME_AS}
 STATED_AXIOMS = Gap(
     Code.STATED_ONLY,
     "only the axioms that are stated are met where the predicate is left open;"
     " a pattern with rdfs:subClassOf or the like gets the entailed ones",
 )
-_NOT_DERIVED = (v.LOGICAL | TOP_PROPERTIES) - ON_REQUEST
+_NOT_DERIVED = (v.LOGICAL | TOP_PROPERTIES) - schema.PREDICATES - {SAME_AS}
 _TYPES_NOT_DERIVED = {*v.CHARACTERISTICS, *v.AXIOM_TYPES, OWL + "Restriction", RDFS + "Resource"}
 # A subject has few edges and an object may have very many, so up to this many subjects go first.
 _FEW_SUBJECTS = 1_000
@@ -60,7 +62,8 @@ _MOST_MEMBER_LOOKUPS = 50_000
 
 
 def is_role(predicate: Term, theory: Theory) -> bool:
-    return not is_reserved(predicate) and predicate not in theory.statements.annotation_properties
+    is_special = is_reserved(predicate) or predicate in direct.PREDICATES
+    return not is_special and predicate not in theory.statements.annotation_properties
 
 
 def annotation_subproperties(predicate: Term, theory: Theory) -> list[Term]:
@@ -104,6 +107,10 @@ class EntailedGraph:
         sources = [_triples_of(reasoner.ontology.original)] if with_ontology else []
         self.stated = reasoner.facts.as_written(*sources)
         self.memberships = Memberships(reasoner, self.stated)
+        self._direct = direct.Direct(reasoner, self.memberships)
+        self._differences = Differences(reasoner)
+        # What the searches for each predicate left open, until `gaps` has told of it.
+        self._untold: dict[Term, list[Gap]] = {}
 
     @cached_property
     def roles(self) -> RolePairs:
@@ -119,6 +126,8 @@ class EntailedGraph:
         if predicate is None:
             reasoner.require(subjects, None, values)
             return
+        if predicate in _SEARCHED:
+            reasoner.require_whole(f"{reasoner.names.term(predicate)} may depend on any fact")
         if predicate in schema.PREDICATES and can_interact(reasoner.theory):
             reasoner.require_whole(HIERARCHY_NEEDS_DATA)
         for name in annotation_subproperties(predicate, reasoner.theory):
@@ -143,6 +152,10 @@ class EntailedGraph:
         """Why the triples, once they have been read, may not be all."""
         subject, predicate, value = wanted
         names = self.reasoner.names
+        if predicate in _SEARCHED:
+            for found in self._untold.pop(predicate, ()):
+                yield replace(found, affects=(predicate,)).within(f"for {names.term(predicate)},")
+            return
         if (predicate or wildcards) and (gap := stated_only(wanted, self.reasoner.theory)):
             yield gap
         if predicate is not None and predicate in schema.PREDICATES:
@@ -214,7 +227,27 @@ class EntailedGraph:
         elif named and predicate in schema.PREDICATES:
             first, last = (min(x) if x and len(x) == 1 else None for x in (subjects, values))
             found = dict.fromkeys(chain(found, self._schema.entailed(first, predicate, last).pairs))
+        elif named and predicate in _SEARCHED:
+            pairs, gaps = self._search(predicate, subjects, values)
+            self._untold.setdefault(predicate, []).extend(gaps)
+            found = dict.fromkeys(chain(found, pairs))
         return within(found, subjects, values)
+
+    def _search(self, predicate: Term, subjects: Terms, values: Terms) -> direct.Found:
+        if predicate == direct.DIRECT_TYPE:
+            return self._direct.types(subjects, values)
+        if predicate == direct.DIRECT_SUBCLASS:
+            return self._direct.superclasses(subjects)
+        if predicate == direct.DIRECT_SUBPROPERTY:
+            inclusions, gap = self._schema.entailed(None, RDFS + "subPropertyOf", None)
+            return direct.nearest(inclusions), [gap] if gap else []
+        # Difference is symmetric, so the search starts from the smaller end.
+        if values is not None and (subjects is None or len(values) < len(subjects)):
+            pairs, gaps = self._differences.of(self.memberships.individuals(values), subjects)
+            return [(second, first) for first, second in pairs], gaps
+        if subjects is None:
+            return self._differences.of(self.reasoner.individuals, None)
+        return self._differences.of(self.memberships.individuals(subjects), values)
 
     def _edges(self, predicate: Term, subjects: Terms, values: Terms) -> Iterable[Pair]:
         if values is not None and (subjects is None or len(subjects) > _FEW_SUBJECTS + len(values)):

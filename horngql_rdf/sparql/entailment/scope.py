@@ -4,7 +4,7 @@ from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.logic.terms import THING, TYPE, Term, is_reserved
 from horngql_rdf.owl.vocabulary import ANNOTATIONS
 from horngql_rdf.reasoner.question import Question
-from horngql_rdf.sparql.entailment.graph import annotation_subproperties
+from horngql_rdf.sparql.entailment.graph import ON_REQUEST, annotation_subproperties
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.query import Query
 
@@ -27,8 +27,12 @@ def scope_of(query: Query, theory: Theory) -> Question | None:
                 return None
             if edge.name == TYPE:
                 has_any_class = True
-            elif is_reserved(edge.name) and edge.name not in ANNOTATIONS:
+            elif edge.name in ON_REQUEST or _is_of_axioms(edge.name):
                 return None
             else:
                 properties.update(annotation_subproperties(edge.name, theory))
     return Question(() if has_any_class else classes, None, properties)
+
+
+def _is_of_axioms(predicate: Term) -> bool:
+    return is_reserved(predicate) and predicate not in ANNOTATIONS

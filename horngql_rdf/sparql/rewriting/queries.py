@@ -26,7 +26,7 @@ from horngql_rdf.logic.terms import (
     is_literal,
 )
 from horngql_rdf.owl.axioms import is_class_assertion
-from horngql_rdf.sparql.entailment import expressions, schema
+from horngql_rdf.sparql.entailment import direct, expressions, schema
 from horngql_rdf.sparql.entailment.graph import (
     MEMBER,
     NUMBERED_MEMBER,
@@ -270,7 +270,7 @@ class _Writer:
     def _options(self, subject: Term, name: Term, value: Term) -> list[Lines]:
         """The ways to an entailed triple; none if only a stated one will do."""
         stated = Pattern(subject, Role(name), value)
-        if name in schema.PREDICATES:
+        if name in schema.PREDICATES or name in direct.PREDICATES:
             raise NoRewritingError(
                 f"{self._names.term(name)} asks about the ontology, which takes a reasoner and not"
                 f" a rewriting. {ANSWERED}"
