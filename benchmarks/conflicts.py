@@ -17,6 +17,16 @@ _TBOX = f"""
 :knows a owl:ObjectProperty . :age a owl:DatatypeProperty , owl:FunctionalProperty .
 :height a owl:DatatypeProperty ; rdfs:range <{XSD}integer> .
 """
+_CHANGE = """
+@prefix : <http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#> .
+@prefix d: <http://www.Department0.University0.edu/> .
+d:new1 a :GraduateStudent ; :takesCourse d:GraduateCourse0 ; :advisor d:FullProfessor1 ;
+  :emailAddress "new1@example.org" ; :name "New" .
+d:new2 a :Publication ; :publicationAuthor d:new1 , d:FullProfessor1 .
+d:UndergraduateStudent1 :takesCourse d:GraduateCourse1 .
+d:FullProfessor2 a :Course .
+"""
+_CONFLICTS_OF_THE_CHANGE = 2
 _TRIPLES_A_PERSON = 5
 _PEOPLE_A_CONFLICT = 10
 _TARGET, _CHECK_TARGET = 3, 4
@@ -30,6 +40,8 @@ def measure(bench: Bench) -> str:
     )
     header = ("Data", "`ask`, clean", "`conflicts`", "Ratio")
     parts = [text, table(header, [_listing(bench, people, x) for x in ("N-Triples", "Turtle")])]
+    if not bench.quick:
+        parts.append(_adding(bench))
     sets = ["pmdco"] if bench.quick else sorted(x.name for x in bench.shared("field").glob("*/"))
     parts.append(table(("Ontology", "`ask`", "`check`", "Ratio"), [_check(bench, x) for x in sets]))
     return "\n\n".join(parts)
@@ -79,6 +91,24 @@ def write_people(path: Path, people: int, syntax: str, *, with_conflicts: bool) 
                 said.append(faults[n // _PEOPLE_A_CONFLICT % len(faults)])
             joint = " ;\n  " if is_turtle else f" .\n{person} "
             file.write(f"{person} {joint.join(said)} .\n")
+
+
+def _adding(bench: Bench) -> str:
+    (change := bench.folder / "change.ttl").write_text(_CHANGE)
+    more = "--ontology", bench.shared("live/lubm-more.ttl"), "--adding", change, "--format", "json"
+    runs = []
+    for copies in (1, 10):
+        tbox, store = bench.lubm_store(copies)
+        command = *OURS, "conflicts", tbox, "--store", store, *more
+        runs.append(bench.run(f"adding-{copies}", command, (3,)))
+        if json.loads(runs[-1].stdout)["count"] != _CONFLICTS_OF_THE_CHANGE:
+            raise WrongAnswers("the conflicts are not those that were put in")
+    one, ten = (run.usage for run in runs)
+    row = cost(one), cost(ten), judged(ten.processor_seconds / one.processor_seconds, 1.5)
+    text = (
+        "`conflicts --adding` of ten triples, on a directory, with disjointness, keys and unions."
+    )
+    return f"{text}\n\n{table(('LUBM once', 'Ten copies', 'Ratio'), [row])}"
 
 
 def _check(bench: Bench, name: str) -> tuple[str, ...]:

@@ -32,6 +32,7 @@ class Code(StrEnum):
     UNNAMED_JOIN = "unnamed-join"
     INEXACT_ENGINE = "inexact-engine"
     NOT_STORED = "not-stored"
+    UNLISTED_CONFLICTS = "unlisted-conflicts"
     UNION_DEFAULT_GRAPH = "union-default-graph"
 
     # Conflicts that did not stop the answers.

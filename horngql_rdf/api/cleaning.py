@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 
 from horngql_rdf.api import inputs
-from horngql_rdf.api.materialising import _writer
+from horngql_rdf.api.materialising import writer_for
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, Triple
 from horngql_rdf.rdf.progress import stage
@@ -28,7 +28,7 @@ def cleaner(
         read = local_path(source)
         if read and read.is_file() and os.path.exists(path) and read.samefile(path):
             raise InputError(f"{path}: is an input, whose triples would be lost; name a new file")
-    write, has_graphs = _writer(path, None, reasoner)
+    write, has_graphs = writer_for(path, None, reasoner)
     if files and not files.graph_names:
         raise InputError("the data was read with `merge_graphs`, so its graph names would be lost")
     if not has_graphs and store.graph_names():

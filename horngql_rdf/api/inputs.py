@@ -10,6 +10,7 @@ import pyoxigraph as ox
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.rdf.reading import Source
+from horngql_rdf.rdf.sources import DataFiles
 from horngql_rdf.rdf.terms import from_oxigraph, from_rdflib, to_oxigraph, to_rdflib
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.oxigraph import OxigraphStore, is_store
@@ -69,6 +70,15 @@ def several(names: Any) -> Iterable[Any]:
     """A string, an open file and an rdflib Resource can be iterated, and are each one thing."""
     is_one = is_source(names) or hasattr(names, "identifier") or not isinstance(names, Iterable)
     return [names] if is_one else names
+
+
+def files_of(
+    data: Sequence[Any], graphs: Collection[Term], *, graph_names: bool
+) -> DataFiles | None:
+    """None for a directory, a graph, a store or an endpoint."""
+    if not all(map(is_source, data)) or any(is_path(x) and is_store(x) for x in data[:1]):
+        return None
+    return DataFiles(tuple(data), tuple(graphs), graph_names or bool(graphs))
 
 
 def open_store(

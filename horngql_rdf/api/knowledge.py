@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from horngql_rdf.api.report import Report, Skipped
     from horngql_rdf.api.results import QueryResult
     from horngql_rdf.compilation.queries import Dialect
+    from horngql_rdf.conflicts.adding import Change
     from horngql_rdf.rdf.sources import DataFiles, Source
 
 
@@ -182,7 +183,6 @@ class KnowledgeBase:
         reasoner = self._current().saturated().decided(thorough=True)
         return report_on(reasoner.theory, self.diagnostics, reasoner)
 
-    @retried
     def conflicts(
         self,
         *,
@@ -196,10 +196,19 @@ class KnowledgeBase:
         With `clean`, the data is written to that file without the listed triples.
         `thorough` gives reasoning by cases its larger budget.
         """
+        from horngql_rdf.api.listing import read_change
+
+        # This is not repeated, since an open file can be read only once.
+        return self._conflicts(read_change(list(several(adding))), clean, thorough=thorough)
+
+    @retried
+    def _conflicts(
+        self, change: Change | None, clean: str | os.PathLike[str] | None, *, thorough: bool
+    ) -> Conflicts:
         from horngql_rdf.api.listing import list_conflicts
 
         given = self._current(), self._files, self.diagnostics
-        return list_conflicts(*given, list(several(adding)), clean, thorough=thorough)
+        return list_conflicts(*given, change, clean, thorough=thorough)
 
     @retried
     def classify(

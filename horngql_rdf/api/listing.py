@@ -7,11 +7,13 @@ from dataclasses import replace
 from functools import cache
 
 from horngql_rdf.api.conflicts import Cause, Conflicts, ListedConflict, StatedTriple
+from horngql_rdf.api.inputs import is_source
 from horngql_rdf.api.snapshot import Snapshot
 from horngql_rdf.api.verdict import Verdict, notes, open_cases, other_gaps, unread
+from horngql_rdf.conflicts.adding import Change
 from horngql_rdf.conflicts.search import Listing, all_conflicts
 from horngql_rdf.conflicts.tracing import Traced
-from horngql_rdf.diagnostics import Code, Diagnostic
+from horngql_rdf.diagnostics import Code, Diagnostic, about_input
 from horngql_rdf.errors import InputError, counted
 from horngql_rdf.explanation.wording import Wording
 from horngql_rdf.logic.terms import Triple, is_blank, is_literal, ntriples
@@ -26,29 +28,43 @@ from horngql_rdf.stores.protocol import Store
 _MOST_LOOKED_UP = 500
 
 
+def read_change(sources: Sequence[Source]) -> Change | None:
+    if not all(map(is_source, sources)):
+        raise InputError("`adding` takes paths and open files")
+    return Change(sources) if sources else None
+
+
 def list_conflicts(
     now: Snapshot,
     files: DataFiles | None,
     about_files: tuple[Diagnostic, ...],
-    adding: Sequence[Source],
+    change: Change | None,
     clean: str | os.PathLike[str] | None,
     *,
     thorough: bool,
 ) -> Conflicts:
     """`files` are those that the data was read from, if it was."""
-    if adding and clean is not None:
+    if change and clean is not None:
         raise InputError("--adding writes nothing, so it cannot be given with --clean")
-    reasoner, write = _on_all_data(now), None
+    write = None
+    if change:
+        about_files += about_input(change.store.warnings)
+    reasoner = change.reach(now.stated, thorough=thorough) if change else _on_all_data(now)
     if clean is not None:
         from horngql_rdf.api.cleaning import cleaner
 
         write = cleaner(reasoner, files, clean)
     listing = all_conflicts(reasoner, thorough=thorough)
-    said = Verdict((*about_files, *_diagnostics(reasoner, listing)))
+    if change:
+        listing = change.own_conflicts(listing)
+    store = now.stated.facts.store
+    said = Verdict(about_files).adding([*_diagnostics(reasoner, listing), *store.gaps()])
     triples = {triple for conflict in listing.conflicts for triple in conflict.triples}
     with stage("finding the places of the triples"):
         places = _in_ontology(reasoner, listing.in_ontology)
-        places |= _in_data(now.stated.facts.store, files, triples - listing.in_ontology)
+        if change:
+            places |= change.places(triples)
+        places |= _in_data(store, files, triples - listing.in_ontology - places.keys())
     if write and listing.gap:
         cause = f"{clean}: not written, since the data would still have conflicts"
         said = said.adding([Diagnostic(Code.INPUT, cause)])
@@ -78,8 +94,9 @@ def _causes(listing: Listing, places: dict[Triple, Place], wording: Wording) -> 
         return StatedTriple(subject, predicate, written, *places.get(triple, Place()))
 
     def listed(conflict: Traced) -> ListedConflict:
-        symptom, triples = conflict.symptom, tuple(map(placed, conflict.triples))
-        return ListedConflict(symptom.individual, symptom.summary(wording), triples)
+        symptom, triples = conflict.symptom, list(map(placed, conflict.triples))
+        triples.sort(key=lambda triple: (triple.file or "", triple.line or 0))
+        return ListedConflict(symptom.individual, symptom.summary(wording), tuple(triples))
 
     groups: dict[object, list[Traced]] = defaultdict(list)
     for conflict in listing.conflicts:

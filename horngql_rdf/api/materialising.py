@@ -90,7 +90,7 @@ def materialise(
     new: bool,
     with_ontology: bool,
 ) -> Materialised:
-    write, has_graphs = _writer(output, format_name, saturated)
+    write, has_graphs = writer_for(output, format_name, saturated)
     selection = request.selection(saturated.start, resolver)
     reasoner, said = request.decide(saturated)
     beside = reasoner.ontology.statements.triples if with_ontology else ()
@@ -134,7 +134,7 @@ def _property(name: NameLike, stated: Stated) -> Term:
     return resolve(text, "property", known, stated.names, labels)
 
 
-def _writer(
+def writer_for(
     output: Any, format_name: str | None, reasoner: Reasoner
 ) -> tuple[Callable[[Iterable[Batch]], None], bool]:
     """A function that writes to the output, and whether the output can hold named graphs."""

@@ -130,6 +130,7 @@ class Ontology:
             keep,
             reopen if all(map(inputs.is_path, data)) else None,
             cache,
+            inputs.files_of(data, chosen, graph_names=not merge_graphs),
         )
         if knowledge._snapshot.stated.in_data.ignored and not self._theory.statements.axioms:
             raise InputError(

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap, gaps_in, messages
@@ -19,6 +20,7 @@ _LONGEST_EXAMPLE = 120
 _LONGEST_CONFLICT = 400
 _MOST_NAMED = 3
 _CONTRADICTS = "the data contradicts the ontology"
+_NEXT_STEP = "In conflict: {}. `horngql-rdf conflicts`, with the same inputs, lists them all."
 _SEE_CHECK = "`check` has the details"
 NOT_CHECKED = Gap(Code.CHECKS_SKIPPED, "the data was not checked as a whole")
 
@@ -195,45 +197,45 @@ def missing_imports(missing: Sequence[Term]) -> Iterator[Gap]:
 
 def _conflicts(reasoner: Decided, *, strict: bool, ignored: bool) -> Iterator[Diagnostic]:
     """The warnings about conflicts. Raises InconsistentError where a warning is not enough."""
-    if not reasoner.is_consistent:
-        from horngql_rdf.explanation.conflicts import conflicts, count_conflicts
+    values = reasoner.saturated.ill_typed_values
+    if reasoner.is_consistent and not values:
+        return
+    from horngql_rdf.explanation.conflicts import conflicts, count_conflicts, may_hide_more
 
-        count = count_conflicts(reasoner)
-        if not ignored:
-            raise _contradiction(next(conflicts(reasoner)), count, "individuals are in conflict")
+    number = counted(count_conflicts(reasoner), "individual")
+    if may_hide_more(reasoner):
+        number = f"at least {number}"
+    if not ignored and (strict or not reasoner.is_consistent):
+        first = next(chain(conflicts(reasoner), value_conflicts(reasoner)))
+        raise InconsistentError(f"{_CONTRADICTS}: {first}\n{_NEXT_STEP.format(number)}")
+    if not reasoner.is_consistent:
         yield Diagnostic(
             Code.CONFLICTS_IGNORED,
-            f"ignoring the conflicts of {counted(count, 'individual')}; `check` shows them",
+            f"ignoring the conflicts of {number}, so answers can rest on triples that contradict"
+            " each other. `conflicts` lists those, and `conflicts --clean FILE` sets them aside",
         )
-    if count := len(reasoner.saturated.ill_typed_values):
+    if count := len(values):
         first = next(value_conflicts(reasoner))
-        if strict and not ignored:
-            raise _contradiction(first, count, "values are outside their range")
-        example = _example(f"{first.facts[0]} against {first.axioms[0]}", count, _LONGEST_CONFLICT)
+        example = f"{first.facts[0]} against {'; '.join(first.axioms)}"
         yield Diagnostic(
             Code.VALUE_OUT_OF_RANGE,
             f"{counted(count, 'value')} outside the range that the ontology allows"
-            f" ({example}). OWL calls this inconsistent; the answers are given all the same",
+            f" ({_example(example, count, _LONGEST_CONFLICT)}). OWL calls this inconsistent;"
+            " the answers are given all the same. `conflicts` lists such values",
         )
-
-
-def _contradiction(first: "Conflict", count: int, what: str) -> InconsistentError:
-    message = f"{_CONTRADICTS}: {first}"
-    if count > 1:
-        message += f"\n{count:,} {what}; `check` shows more."
-    return InconsistentError(message)
 
 
 def value_conflicts(reasoner: Reasoner) -> "Iterator[Conflict]":
     """A conflict for each stated literal that is outside its range."""
-    from horngql_rdf.explanation.conflicts import Conflict
+    from horngql_rdf.explanation.conflicts import Conflict, axioms_against
 
     names = reasoner.names
     for axiom, triple in reasoner.saturated.ill_typed_values:
         subject, predicate, value = map(names.readable, triple)
         summary = f"{subject} has a value of {predicate} that is outside its range"
         fact = f"{subject} {predicate} {_example(value, 1)}"
-        yield Conflict(triple[0], (names.axiom(axiom),), (fact,), summary)
+        axioms = tuple(map(names.axiom, axioms_against(reasoner, axiom, triple)))
+        yield Conflict(triple[0], axioms, (fact,), summary)
 
 
 def _listed(reasoner: Reasoner, terms: Iterable[Term]) -> str:

@@ -70,6 +70,7 @@ class Pattern:
             and len(self._steps) == len(conflict.triples)
             and not (is_unique and any(triple[1] == SAME_AS for triple in conflict.triples))
         )
+        self.is_about_a_value = conflict.symptom.value is not None
         self._same_values = {x: self._canonical(x) for x in terms if is_literal(x)}
         self._distinct = len(set(map(self._identity, terms)))
 

@@ -23,13 +23,13 @@ from horngql_rdf.stores.without import Without
 
 # A search finds one conflict, and with it all that have the same shape.
 SEARCHES = limits.Limit(
-    "conflict-searches", 2_000, Code.TOO_COSTLY, "the list stops after {} searches"
+    "conflict-searches", 2_000, Code.UNLISTED_CONFLICTS, "the list stops after {} searches"
 )
 _AXIOMS_ALONE = Gap(
-    Code.TOO_COSTLY,
+    Code.UNLISTED_CONFLICTS,
     "the ontology's axioms contradict each other, so no data is consistent with them",
 )
-_UNTRACED = Gap(Code.TOO_COSTLY, "a conflict could not be traced to its triples")
+_UNTRACED = Gap(Code.UNLISTED_CONFLICTS, "a conflict could not be traced to its triples")
 
 
 @dataclass
@@ -133,6 +133,10 @@ class _Search:
                 self._listing.individuals.add(individual)
 
     def _minimised(self, conflicts: list[Traced]) -> list[Traced]:
+        alone = {x.statements[0] for x in conflicts if len(x.statements) == 1}
+        conflicts = [
+            x for x in conflicts if len(x.statements) < 2 or alone.isdisjoint(x.statements)
+        ]
         if not self._first.settings.unique_names:
             return self._minimiser.minimal(conflicts)
         # With unique names, to leave out an owl:sameAs can make a conflict that the data lacks.
@@ -176,6 +180,8 @@ def _match(pattern: Pattern, symptom: Symptom, reasoner: Saturated) -> Traced | 
     if symptom.value:
         triple = symptom.value[1]
         return next(pattern.matches(triple[0], triple=triple), None)
+    if pattern.is_about_a_value:
+        return None
     names = reasoner.facts.names([symptom.individual or ""])
     return next((conflict for name in names for conflict in pattern.matches(name)), None)
 

@@ -75,21 +75,24 @@ def renamed(triple: Triple, names: Mapping[Term, Term]) -> Triple:
 
 
 def symptoms_in(saturated: Saturated, *, thorough: bool) -> list[Symptom]:
-    """Those of the simplest sort that there is: values, else Horn conflicts, else one by cases.
+    """The values outside their range, and one Horn conflict of each other individual.
 
-    A value outside its range is a conflict by itself, so a larger set that has it is not minimal.
+    Reasoning by cases comes only where there is neither, and stops at its first conflict.
     """
-    if values := saturated.ill_typed_values:
-        return [Symptom(triple[0], value=(axiom, triple)) for axiom, triple in values]
-    if saturated.has_conflict:
-        if (nodes := saturated.horn.accepted(NOTHING)) is None:
-            return [Symptom(None)]
-        found = {x: Symptom(x) for x in sorted(nodes, key=lambda x: (is_literal(x), x))}
-        for violation in sorted(saturated.violations, key=lambda x: (x.individual, x.others)):
-            found.setdefault(violation.individual, Symptom(violation.individual, violation))
-        return list(found.values())
-    is_consistent = saturated.decided(thorough=thorough).is_consistent
-    return [] if is_consistent else [Symptom(None, by_cases=True)]
+    values = [Symptom(x[0], value=(axiom, x)) for axiom, x in saturated.ill_typed_values]
+    if not saturated.has_conflict:
+        if values or saturated.decided(thorough=thorough).is_consistent:
+            return values
+        return [Symptom(None, by_cases=True)]
+    if (nodes := saturated.horn.accepted(NOTHING)) is None:
+        return values or [Symptom(None)]
+    found = {x: Symptom(x) for x in sorted(nodes, key=lambda x: (is_literal(x), x))}
+    for violation in sorted(saturated.violations, key=lambda x: (x.individual, x.others)):
+        found.setdefault(violation.individual, Symptom(violation.individual, violation))
+    # The bad value may be all that is wrong with such an individual.
+    for symptom in values:
+        found.pop(symptom.individual or "", None)
+    return [*values, *found.values()]
 
 
 class Tracer:

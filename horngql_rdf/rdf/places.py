@@ -23,6 +23,7 @@ from horngql_rdf.rdf.text import NotUTF8, Text
 # The parser must see what follows `"text"` before it knows that no language tag does.
 _PUNCTUATION = re.compile(rb"[ \t]*+(?:[;,}]|\.\s)")
 _NOTHING_TO_READ = re.compile(rb"[ \t]*+[#\n]")
+_BACKSLASH = ord("\\")
 
 
 class Place(NamedTuple):
@@ -147,7 +148,7 @@ class _Finder:
         starts = {b"<" + subject.encode(errors="replace") for subject in self._subjects}
         for number, line in enumerate(buffered(text.chunks()), 1):
             start = line.partition(b">")[0]
-            if start in starts or not start.startswith((b"<", b"_:")) or b"\\" in start:
+            if start in starts or start[:1] != b"<" or _BACKSLASH in start:
                 lines.number = number
                 yield line
 

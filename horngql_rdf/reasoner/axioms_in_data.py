@@ -90,7 +90,7 @@ def axioms_in_data(store: Store, theory: Theory, *, skip_checks: bool) -> Axioms
     is_unread = has_axioms and skip_checks and _asserts_nothing(store, found)
     try:
         if has_axioms and not is_unread:
-            theory, ignored = _with_assertions(theory, tuple(sorted(_triples(store))))
+            theory, ignored = _with_assertions(theory, tuple(sorted(triples_of_axioms(store))))
     except TooManyBlankNodesError as error:
         gaps.append(Gap(Code.AXIOMS_IN_DATA, f"{_UNREAD} ({error})"))
     # The server is asked last, since that costs a request.
@@ -104,7 +104,7 @@ def triples_of_assertions(store: Store, theory: Theory) -> dict[Axiom, tuple[Tri
 
     A blank node's description is among them, unless another triple uses that node too.
     """
-    triples = sorted(set(_triples(store)))
+    triples = sorted(set(triples_of_axioms(store)))
     about: dict[Term, list[Triple]] = defaultdict(list)
     for triple in triples:
         about[triple[0]].append(triple)
@@ -195,7 +195,7 @@ def _is_assertion(axiom: Axiom) -> bool:
     return is_of_bottom or axiom.kind in ("Type", "DifferentFrom")
 
 
-def _triples(store: Store) -> Iterator[Triple]:
+def triples_of_axioms(store: Store) -> Iterator[Triple]:
     predicates = store.in_use((), _SIGNS | v.LIST | _RULE_PARTS | _FACETS)
     triples = [triple for triple in store.triples(predicates) if not _is_axiomatic(triple)]
     expressions = {s for s, p, _ in triples if p in v.CONSTRUCTORS and is_blank(s)}
