@@ -219,7 +219,8 @@ class ClassPatterns:
             matches = once(["?x"], branches(scope))
             return f"{union(self.among(nodes, '?x', scope, by='?name'))} {matches}"
 
-        return set(self._facts.nodes([x for (x,) in solved(self._facts, ["?name"], pattern)]))
+        rows = solved(self._facts, ["?name"], pattern, MOST_NAMES + 1)
+        return set(self._facts.nodes([name for (name,) in rows]))
 
     def _variable(self) -> str:
         return f"?y{next(self._variables)}"

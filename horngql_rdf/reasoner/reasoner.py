@@ -91,6 +91,10 @@ class Reasoner:
         """Whether merges, rules or cases could add to these where nothing has been required."""
         return False
 
+    def may_lack_edges(self, name: Term) -> bool:
+        """The same for a property, apart from the other names that merges give its ends."""
+        return False
+
     def evaluation(self, name: Term) -> Evaluation:
         return self.horn.evaluation(name)
 

@@ -59,6 +59,10 @@ class OxigraphStore(EngineStore):
             )
         self._find_own_graphs()
 
+    @property
+    def runs_oxigraph(self) -> bool:
+        return True
+
     def _find_own_graphs(self) -> None:
         with _reading():
             names = self.chosen or _perhaps_own_graphs(self.engine)

@@ -104,6 +104,19 @@ def test_filters_orders_and_counts_give_the_same_rows(seed, software):
         assert sum("given up" not in result for result in results) >= 4
 
 
+@pytest.mark.slow
+def test_a_local_stage_finds_the_names_that_merges_give():
+    data, lines = archive(3, size=60), []
+    expected, store = knowledge_of(TBOX, data), bare_store(data)
+    ontology = ontology_of(TBOX)
+    for text in questions(3):
+        known = ontology.over(store, assume_consistent=True)
+        found = known.query(PROLOGUE + text, plan=lines.append, strict=True)
+        rows = [tuple(map(from_oxigraph, row)) for row in found]
+        assert (rows if "ORDER" in text else Counter(rows)) == rows_of(expected, text), text
+    assert sum(line.endswith("filter, in the store") for line in lines) >= len(FILTERS)
+
+
 def _signed(response, software):
     response.headers["Server"] = software
     return response

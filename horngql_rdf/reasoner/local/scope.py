@@ -73,6 +73,9 @@ class Scope:
     def can_add_to(self, classes: Iterable[Term], properties: Iterable[Term]) -> bool:
         return any(map(self._is_open_class, classes)) or any(map(self._is_open, properties))
 
+    def can_add_edges(self, name: Term) -> bool:
+        return self._is_open(name) and self._bound.can_add_edges(name)
+
     def is_open_to(self, triple: Triple) -> bool:
         """Whether merges, rules or cases could give the triple."""
         _, predicate, value = triple

@@ -98,6 +98,9 @@ class LocalStage(Saturated, Decided):
     def may_lack(self, classes: Iterable[Term] = (), properties: Iterable[Term] = ()) -> bool:
         return self._scope is not None and self._scope.can_add_to(classes, properties)
 
+    def may_lack_edges(self, name: Term) -> bool:
+        return self._scope is not None and self._scope.can_add_edges(name)
+
     def for_proof(self, triple: Triple) -> Saturated:
         subject, predicate, value = triple
         self.require({subject}, predicate, {value})

@@ -212,6 +212,12 @@ class UpperBound:
         """False if the stated facts and the Horn rules give all its pairs."""
         return self.can_merge or any(x.name in self._affected for x in self.letters(Role(name)))
 
+    def can_add_edges(self, name: Term) -> bool:
+        """False if a pair that it gains can only be a stated one under other names."""
+        letters = self.letters(Role(name))
+        given = {role.name for role, labels in self.givers.items() if labels}
+        return any(x.name in self._affected or x.name in given for x in letters)
+
     @cached_property
     def _affected(self) -> Collection[Label | Term]:
         """The labels and the properties that a choice or a rule on named individuals leads to."""

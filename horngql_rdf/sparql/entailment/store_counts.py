@@ -1,10 +1,10 @@
 """Let the store count the matches of a basic graph pattern, and read back one row for each group.
 
 Each pattern is rewritten so that it gives every entailed match once, under every name. Where a
-pattern has a variable class, the store counts for one class at a time.
+pattern has a variable class, the store counts for a few classes at a time.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
 from itertools import chain, islice
@@ -23,7 +23,7 @@ from horngql_rdf.evaluation.programs import EvaluatedProgram
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import STRING, THING, TYPE, XSD, Literal, Term, is_iri, is_literal
 from horngql_rdf.sparql.entailment import sizes
-from horngql_rdf.sparql.entailment.graph import EntailedGraph, is_role
+from horngql_rdf.sparql.entailment.graph import EntailedGraph, annotation_subproperties, is_role
 from horngql_rdf.sparql.entailment.memberships import is_entailed
 from horngql_rdf.sparql.entailment.store_joins import stated_roles
 from horngql_rdf.sparql.entailment.views import View
@@ -40,8 +40,9 @@ from horngql_rdf.stores.syntax import edge, is_writable, union, written
 FEW = 200
 # A result with more groups is given up.
 MOST_GROUPS = 2_000
-# Each value of a variable class takes two requests.
+# How many values a variable class may have, and how many of them one request takes.
 MOST_CLASSES = 150
+CLASSES = 8
 
 Row = tuple[Term, ...]
 # Writes a pattern, with each of its solutions once.
@@ -105,8 +106,12 @@ class _StoreCounts:
             return is_key and len(self._open) == 1 and bool(self._classes_of(subject))
         if pattern.predicate == TYPE:
             return is_iri(value) and is_entailed(value) and value != THING
-        is_plain = is_unknown(value) or is_iri(value)
-        return is_plain and bool(stated_roles(self._graph, pattern.predicate))
+        if not (
+            (is_unknown(value) or is_iri(value)) and stated_roles(self._graph, pattern.predicate)
+        ):
+            return False
+        names = annotation_subproperties(pattern.predicate or "", self._reasoner.theory)
+        return not self._reasoner.may_lack(properties=names)
 
     def rows(self) -> list[Row] | None:
         """The keys and then the counts of each group. None if the store cannot give them."""
@@ -115,7 +120,7 @@ class _StoreCounts:
                 if pattern not in self._open:
                     self._graph.require(None, TYPE, {pattern.value})
             texts = [self._text(x) for x in self.patterns if x not in self._open]
-            rows = list(self._by_class(texts) if self._open else self._counted(texts, {}))
+            rows = list(self._by_class(texts) if self._open else self._counted(texts))
         except NotInStore:
             return None
         is_fit = len(rows) < MOST_GROUPS and all(is_writable(x) for row in rows for x in row)
@@ -151,15 +156,23 @@ class _StoreCounts:
         names = [x for x in self._candidates if not (is_entailed(x) and classes.is_empty(x))]
         if len(names) > MOST_CLASSES:
             raise NotInStore
+        branches: list[tuple[Term, _Text]] = []
+        implied = []
         for name in names:
-            more: list[_Text]
             if not is_entailed(name):
-                more = [partial(self._stated_members, name, node, known[0])]
+                branches.append((name, partial(self._stated_members, name, node, known[0])))
             elif name == THING or any(classes.includes(name, other) for other in known):
-                more = []
+                implied.append(name)
             else:
-                more = [self._members(name, node)]
-            yield from self._counted([*texts, *more], {variable: name})
+                branches.append((name, self._members(name, node)))
+        for batch in (branches[at : at + CLASSES] for at in range(0, len(branches), CLASSES)):
+            yield from self._counted([*texts, partial(_named, batch, self._names[variable])])
+        # These have the same counts as the known class.
+        rows = list(
+            self._counted([*texts, lambda _: f"BIND({iri(THING)} AS {self._names[variable]})"])
+        )
+        place = self._counting.keys.index(variable)
+        yield from ((*row[:place], name, *row[place + 1 :]) for name in implied for row in rows)
 
     def _members(self, name: Term, node: str) -> _Text:
         elsewhere = self._graph.stated.table(Role(TYPE, inverse=True), [name], in_store=False)
@@ -232,15 +245,11 @@ class _StoreCounts:
         if not self._facts.store.runs_oxigraph:
             solved(self._facts, ["?x"], typed, 1)
 
-    def _counted(self, texts: list[_Text], given: Mapping[Term, Term]) -> Iterator[Row]:
-        """`given` has the value of the variable class."""
+    def _counted(self, texts: list[_Text]) -> Iterator[Row]:
         names, (_, wanted, counts) = self._names, self._counting
-        keys = [names[key] for key in wanted if key not in given]
+        keys = [names[key] for key in wanted]
         totals = [f"?n{place}" for place in range(len(counts))]
-        counted = [
-            "*" if x.distinct in (None, *given) else f"DISTINCT {names[x.distinct or '']}"
-            for x in counts
-        ]
+        counted = [f"DISTINCT {names[x.distinct]}" if x.distinct else "*" for x in counts]
         head = " ".join(f"(COUNT({x}) AS {n})" for x, n in zip(counted, totals, strict=True))
         subjects = dict.fromkeys(names[pattern.subject] for pattern in self.patterns)
         tests = " ".join(f"FILTER(!isLiteral({name}))" for name in subjects)
@@ -251,13 +260,13 @@ class _StoreCounts:
             return f"{{ SELECT {' '.join(keys)} {head} WHERE {{ {where} {tests} }} {grouping} }}"
 
         for row in solved(self._facts, [*keys, *totals], pattern, MOST_GROUPS):
-            found = dict(zip([*keys, *totals], row, strict=True))
-            numbers = [Literal.of(found[name]).text for name in totals]
+            numbers = [Literal.of(cell).text for cell in row[len(keys) :]]
             if not all(map(str.isdecimal, numbers)):
                 raise NotInStore
             if any(map(int, numbers)):
-                numbers = [
-                    "1" if x.distinct in given else n for x, n in zip(counts, numbers, strict=True)
-                ]
-                cells = (given.get(key) or found[names[key]] for key in wanted)
-                yield (*cells, *(Literal(number, XSD + "integer").term for number in numbers))
+                yield (*row[: len(keys)], *(Literal(x, XSD + "integer").term for x in numbers))
+
+
+def _named(branches: list[tuple[Term, _Text]], variable: str, scope: Scope) -> str:
+    """The union of the patterns, each with the variable bound to its class."""
+    return union(f"{text(scope)} BIND({iri(name)} AS {variable})" for name, text in branches)

@@ -82,7 +82,10 @@ class StoreJoin(NamedTuple):
 
 
 def stated_roles(graph: EntailedGraph, name: Term | None) -> list[Role]:
-    """Empty unless each pair of the predicate is one edge of these, in the store or elsewhere."""
+    """Empty unless each pair of the predicate is one edge of these, in the store or elsewhere.
+
+    Its ends may have other names, which a local stage knows only once they are required.
+    """
     theory = graph.reasoner.theory
     if not name or (is_reserved(name) and name not in ANNOTATIONS):
         return []
@@ -90,7 +93,7 @@ def stated_roles(graph: EntailedGraph, name: Term | None) -> list[Role]:
     for sub in annotation_subproperties(name, theory):
         if sub == MEMBER or (is_role(sub, theory) and not graph.roles.is_stated(sub)):
             return []
-        if graph.reasoner.may_lack(properties=[sub]):
+        if graph.reasoner.may_lack_edges(sub):
             return []
         roles |= graph.roles.stated_roles(Role(sub)) if is_role(sub, theory) else {Role(sub)}
     is_plain = all(is_iri(role.name) and is_writable(role.name) for role in roles)
@@ -101,6 +104,8 @@ def _joined_roles(graph: EntailedGraph, pattern: Pattern) -> list[Role]:
     """Empty unless every pair of the pattern is an edge that the store holds."""
     name = pattern.predicate
     if not (name and is_role(name, graph.reasoner.theory) and pattern.unknowns):
+        return []
+    if graph.reasoner.may_lack(properties=[name]):
         return []
     roles = stated_roles(graph, name)
     constants = (x for x in (pattern.subject, pattern.value) if not is_unknown(x))

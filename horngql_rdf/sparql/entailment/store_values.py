@@ -11,7 +11,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import LANG_STRING, STRING, XSD, Term, is_literal
+from horngql_rdf.logic.terms import LANG_STRING, SAME_AS, STRING, XSD, Term, is_literal
 from horngql_rdf.sparql.entailment.graph import EntailedGraph
 from horngql_rdf.sparql.entailment.store_joins import stated_roles
 from horngql_rdf.sparql.oxigraph import deviations
@@ -124,6 +124,7 @@ class StoreValues:
 
     def _by_every_name(self, subjects: Iterable[Term]) -> set[Term]:
         names = {term for term in subjects if not is_literal(term)}
+        self._graph.require(names, SAME_AS, None)
         return set(self._graph.reasoner.facts.with_aliases(names))
 
 

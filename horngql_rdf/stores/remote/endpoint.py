@@ -109,6 +109,10 @@ class Endpoint(EngineStore):
     def place(self) -> str:
         return "on the server"
 
+    @property
+    def runs_oxigraph(self) -> bool:
+        return self.dataset.profile.runs_oxigraph
+
     def keeps_numbers(self) -> bool:
         return keeps_numbers(self.connection)
 

@@ -60,7 +60,10 @@ class QuadMatcher:
         if limit is not None:
             text = f"{{ {paging.distinct(head, text)} LIMIT {limit} }}"
         try:
-            rows = paging.all_rows(self._service, head, text, _refuse_blanks, persist=False)
+            # With a limit, one more row tells that the reply is whole at less cost than a count.
+            rows = paging.all_rows(
+                self._service, head, text, _refuse_blanks, persist=False, short=limit is not None
+            )
             found = [tuple(canonical(row[name[1:]]) for name in variables) for row in rows]
         except (_BlankNodeError, KeyError, StoreError):
             return None

@@ -23,6 +23,8 @@ class Profile:
     """Whether `GRAPH ?g {}` is known to list the named graphs. Many servers get it wrong."""
     compares_any_text = True
     """Whether IN compares strings rightly beyond ASCII."""
+    runs_oxigraph = False
+    """Whether it filters and sorts exactly as the Oxigraph that runs our queries."""
     triples_per_request = 5000
     """How many triples an update lists, until the server refuses that."""
     name_of_node = "UUID()"
@@ -56,6 +58,7 @@ class Oxigraph(Profile):
     # To learn that `GRAPH ?g { ?s ?p ?o }` has no match, it would scan the default graph.
     lists_graphs = True
     finds_literals = True
+    runs_oxigraph = True
 
 
 STANDARD = Profile()
