@@ -6,7 +6,6 @@ restriction. A minimum can be seen to hold, but not seen to fail.
 
 from collections.abc import Iterable
 
-from horngql_rdf.datatypes import ranges
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Concept
 from horngql_rdf.logic.terms import NOTHING, THING, Term, is_reserved
@@ -72,6 +71,8 @@ def _nearest(concept: Concept, unknown: Term) -> Concept:
     if isinstance(concept, str):
         return unknown if is_reserved(concept) and concept not in (THING, NOTHING) else concept
     if c.is_data_range(concept):
+        from horngql_rdf.datatypes import ranges
+
         is_known = isinstance(concept, c.OneOf) or ranges.is_supported(concept)
         return concept if is_known or unknown == NOTHING else THING
     match concept:

@@ -41,6 +41,7 @@ _BESIDE_A_CONSTRAINT = {
     *v.CLASS_AXIOMS,
     *v.terms(OWL, "onProperty onClass onDataRange"),
 }
+_SUBCLASS_OF = RDFS + "subClassOf"
 _PARTS = v.LIST | v.CONSTRAINTS | v.ANNOTATIONS
 
 
@@ -130,7 +131,15 @@ def _axioms(
     reader: "_AxiomReader", triples: Sequence[Triple], files: Mapping[str, Sequence[Triple]]
 ) -> Iterator[Axiom]:
     for triple in triples:
-        _, predicate, value = triple
+        subject, predicate, value = triple
+        # Most axioms of a large ontology put one named class below another.
+        if (
+            predicate == _SUBCLASS_OF
+            and reader.is_met_class(subject)
+            and reader.is_met_class(value)
+        ):
+            yield Axiom("SubClassOf", (subject, value))
+            continue
         is_declaration = predicate == TYPE and value in _DECLARATIONS
         if not (is_declaration or predicate in _PARTS):
             try:

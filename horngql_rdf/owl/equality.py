@@ -13,7 +13,6 @@ from dataclasses import replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from horngql_rdf.datatypes import ranges
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget
@@ -209,6 +208,8 @@ class _Equality:
     def _implies(self, filler: Name, name: Name) -> bool:
         made = self._made
         if filler in made.constraints and name in made.data_ranges:
+            from horngql_rdf.datatypes import ranges
+
             return bool(ranges.is_within(made.constraints[filler], made.data_ranges[name]))
         return name in self._closure([THING, filler])
 
@@ -216,6 +217,8 @@ class _Equality:
         """Where all the sources hold, each counted neighbour is in the filler."""
         made, back = self._made, frozenset({counted.role.inverted})
         if filler in made.constraints:
+            from horngql_rdf.datatypes import ranges
+
             allowed = made.constraints[filler]
             if counted.filler in made.data_ranges:
                 if ranges.is_within(made.data_ranges[counted.filler], allowed):
@@ -288,6 +291,8 @@ class _Equality:
 
     def _keep_literals_apart(self, counted: Counted, edges: list[r.Value | r.Loop]) -> bool:
         """Two different literals are never one. False if an edge leads to anything else."""
+        from horngql_rdf.datatypes import ranges
+
         allowed = self._made.data_ranges.get(counted.filler, counted.filler)
         holders: dict[Term, list[Name]] = defaultdict(list)
         for edge in edges:

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from horngql_rdf.datatypes.facets import typed_bound
 from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.rules import invented
@@ -113,6 +112,10 @@ class Expressions:
 
     def is_datatype(self, node: Term) -> bool:
         return node in self._datatypes or node.startswith(XSD)
+
+    def is_met_class(self, node: Term) -> bool:
+        """Whether `concept` has already found that the node is a class's name."""
+        return self._named.get(node) == node
 
     def concept(self, node: Term) -> c.Concept:
         self._count(1)
@@ -238,6 +241,8 @@ class Expressions:
         return c.Cardinality(role, filler, low, None if name.startswith("min") else int(text))
 
     def _facets(self, node: Term, datatype: Term) -> c.Concept:
+        from horngql_rdf.datatypes.facets import typed_bound
+
         facets = tuple(
             (facet, typed_bound(datatype, facet, bound))
             for item in self.items(self.one(node, OWL + "withRestrictions"))

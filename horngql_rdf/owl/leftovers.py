@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from horngql_rdf.datatypes.ranges import is_supported
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom, Concept
 from horngql_rdf.logic.rules import Name
@@ -57,6 +56,8 @@ def _alone(residue: Concept) -> str:
 
 
 def _on_the_left(concept: Concept) -> str | None:
+    from horngql_rdf.datatypes.ranges import is_supported
+
     for part in c.parts(concept):
         match part:
             case c.Only():

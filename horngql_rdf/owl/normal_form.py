@@ -18,7 +18,6 @@ from horngql_rdf.owl.equality import add_equality
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.owl.normaliser import Normaliser
 from horngql_rdf.owl.regularity import IRREGULAR, TOO_COSTLY, join_only_names
-from horngql_rdf.owl.unnamed_values import add_unnamed_values
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,10 @@ def normalise(axioms: Iterable[Axiom], chains_as_rules: bool = False) -> NormalF
     add_equality(made)
     optional = made.derived.keys() - common
     add_edge_tests(made)
-    add_unnamed_values(made)
+    if made.constraints or made.data_ranges:
+        from horngql_rdf.owl.unnamed_values import add_unnamed_values
+
+        add_unnamed_values(made)
     all_rules = _without(made, made.needless)
     # A choice could give an edge too, so the chains are exact only where nothing else is left.
     is_rest_horn = all(x.reason in (IRREGULAR, TOO_COSTLY) for x in made.leftovers)
@@ -74,7 +76,7 @@ def normalise(axioms: Iterable[Axiom], chains_as_rules: bool = False) -> NormalF
 
 
 def _without(made: Normaliser, unwanted: Iterable[Rule]) -> Rules:
-    rules = {**made.rules, **made.derived}
+    rules = made.rules | made.derived
     for rule in unwanted:
         if rule in made.needless or rule not in made.rules:
             rules.pop(rule, None)

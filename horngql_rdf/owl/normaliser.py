@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
-from horngql_rdf.datatypes import ranges
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import named_rules as n
 from horngql_rdf.logic import rules as r
@@ -89,6 +88,10 @@ def _edge(role: Role) -> s.PropertyAtom:
     return s.PropertyAtom(role.name, subject, value)
 
 
+def _is_named(concept: Concept) -> TypeGuard[Name]:
+    return isinstance(concept, str) and not is_reserved(concept)
+
+
 def _limits_values(concept: Concept) -> bool:
     return isinstance(concept, c.Only) and c.is_data_range(concept.filler)
 
@@ -120,6 +123,13 @@ class Normaliser:
 
     def add(self, axiom: Axiom) -> None:
         self.axiom = axiom
+        # Most axioms of a large ontology put one named class below another.
+        if axiom.kind == "SubClassOf":
+            sub, sup = axiom.concepts
+            if _is_named(sub) and _is_named(sup):
+                if sub != sup:
+                    self.rules.setdefault(r.Conjunction(frozenset((sub,)), sup), axiom)
+                return
         if isinstance(axiom, s.RuleAxiom):
             self._safe_rule(axiom.rule)
             return
@@ -299,7 +309,9 @@ class Normaliser:
             self._imply(intersection([body, *seen]), union(untestable))
 
     def _limit_values(self, body: Concept, data_range: Concept) -> None:
-        if data_range == ranges.ANY_LITERAL or body == NOTHING:
+        from horngql_rdf.datatypes.ranges import ANY_LITERAL
+
+        if data_range == ANY_LITERAL or body == NOTHING:
             return
         if isinstance(body, c.Some) and body.role.inverse:
             self._left(body, self.constraint(data_range))

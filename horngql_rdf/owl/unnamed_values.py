@@ -40,8 +40,7 @@ class _Sort(NamedTuple):
 
 
 def add_unnamed_values(made: Normaliser) -> None:
-    if made.constraints or made.data_ranges:
-        _UnnamedValues(made).run()
+    _UnnamedValues(made).run()
 
 
 class _UnnamedValues:
