@@ -1,0 +1,151 @@
+"""What a selective question reads under --assume-consistent, where the ontology is not plain Horn.
+
+The rows must equal those from the files, which are checked as a whole.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+import pyoxigraph as ox
+
+import horngql_rdf
+from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, table
+from benchmarks.servers.starting import SERVERS, is_installed, serving
+
+MOST_BYTES = 500_000
+LUBM_QUERIES = (1, 3, 4, 7, 10, 13)
+RICO_QUERIES = ("title", "page", "breadcrumb", "provenance")
+_RECORD = re.compile(r"<https://rdf\.archives-nationales[^>]*/recordResource/[^>]*>")
+# What a copy must not share: the hosts of the data's IRIs, blank nodes, and what merges names.
+_OWN = re.compile(
+    r"(<http://www\.(?=Department|University)|<https://rdf\.(?=archives)|_:"
+    r'|#emailAddress> "|#sameAs> <https?://(?!rdf\.archives))'
+)
+
+
+class Workload(NamedTuple):
+    name: str
+    ontology: list[Path]
+    data: list[Path]
+    queries: dict[str, Path]
+
+
+def measure(bench: Bench) -> str:
+    copies, records = (2, 2) if bench.quick else (10, 20)
+    servers = ["oxigraph"] if bench.quick else list(filter(is_installed, SERVERS))
+    rows, worst = [], []
+    for work in _workloads(bench):
+        ontology = horngql_rdf.Ontology(*work.ontology)
+        small, large = (_write(work, bench.folder, number) for number in (1, copies))
+        files = ontology.over(small)
+        with ExitStack() as running:
+            urls = [running.enter_context(serving(name, small)) for name in servers]
+            large_url = running.enter_context(serving("oxigraph", large))
+            for title, path in work.queries.items():
+                bench.say(f"{work.name} {title}")
+                text = path.read_text(encoding="utf-8")
+                expected = _rows(files.query(text, strict=True))
+                one, *others = (_read(ontology, url, text, expected) for url in urls)
+                many = _read(ontology, large_url, text, expected)
+                sizes = [_judged(one), *map(_size, others), _size(many)]
+                times = _times(bench, work, path, urls[0], large_url)
+                rows.append([f"{work.name} {title}", f"{len(expected):,}", *sizes, *times])
+                if _RECORD.search(text):
+                    texts = [_RECORD.sub(x, text) for x in _records(small, records)]
+                    most = max(_read(ontology, urls[0], x, _rows(files.query(x))) for x in texts)
+                    worst.append([title, _judged(most)])
+    header = ["Query", "Rows", *(SERVERS[name] for name in servers), f"Oxigraph, {copies} copies"]
+    return "\n\n".join(
+        [
+            "The bytes that one question reads from an endpoint, from the first request on. LUBM(1)"
+            " has a union, disjointness and functional properties added. The times are those of a"
+            " whole `query --assume-consistent` process on Oxigraph.",
+            table([*header, "One copy", f"{copies} copies", "Ratio"], rows),
+            f"RiC-O's queries for {records} other records: half are those with the most triples,"
+            " and half are spread evenly over the rest.",
+            table(["Query", "Most bytes, on Oxigraph"], worst),
+        ]
+    )
+
+
+def _workloads(bench: Bench) -> Iterator[Workload]:
+    lubm, rico, live = map(bench.shared, ("ontologies/lubm", "field/rico", "live"))
+    every = 3 if bench.quick else 1
+    yield Workload(
+        "LUBM",
+        [lubm / "tbox.owl", live / "lubm-more.ttl"],
+        [lubm / "data.nt.gz", live / "lubm-more-data.ttl"],
+        {str(x): lubm / f"queries/q{x:02}.rq" for x in LUBM_QUERIES[::every]},
+    )
+    yield Workload(
+        "RiC-O",
+        [rico / "RiC-O_1-1.rdf"],
+        sorted(rico.glob("data/*/*.rdf")),
+        {x: live / f"rico-{x}.rq" for x in RICO_QUERIES[::every]},
+    )
+
+
+def _write(work: Workload, folder: Path, copies: int) -> Path:
+    """N-Triples with so many copies of the data, which share no individual."""
+    first, path = (folder / f"{work.name}-{number}.nt" for number in (1, copies))
+    if copies == 1:
+        horngql_rdf.load(work.data, directory := folder / work.name)
+        triples = (quad.triple for quad in ox.Store.read_only(str(directory)))
+        ox.serialize(triples, str(path), ox.RdfFormat.N_TRIPLES)
+        return path
+    text = first.read_text(encoding="utf-8")
+    with path.open("w", encoding="utf-8") as file:
+        file.write(text)
+        file.writelines(_OWN.sub(rf"\1copy{number}.", text) for number in range(1, copies))
+    return path
+
+
+def _records(data: Path, number: int) -> list[str]:
+    mentions = Counter(_RECORD.findall(data.read_text(encoding="utf-8")))
+    ranked, half = sorted(mentions, key=lambda x: (-mentions[x], x)), number // 2
+    return ranked[:half] + ranked[half :: len(ranked) // half][:half]
+
+
+def _rows(result: horngql_rdf.QueryResult) -> list[tuple[str, ...]]:
+    """Each store has labels of its own for blank nodes."""
+
+    def cells(terms: Iterable[object]) -> tuple[str, ...]:
+        return tuple("_:" if str(term).startswith("_:") else str(term) for term in terms)
+
+    return sorted(cells(row[name] for name in result.variables) for row in result)
+
+
+def _read(
+    ontology: horngql_rdf.Ontology, url: str, text: str, expected: list[tuple[str, ...]]
+) -> int:
+    with horngql_rdf.Endpoint(url) as endpoint:
+        knowledge = ontology.over(endpoint, assume_consistent=True, keep=True)
+        result = knowledge.query(text)
+        if result.warnings or _rows(result) != expected:
+            raise WrongAnswers(f"{url} gives other rows, or {result.warnings}, for {text}")
+        return knowledge._store.traffic.bytes
+
+
+def _times(bench: Bench, work: Workload, query: Path, *urls: str) -> list[str]:
+    tbox, *more = work.ontology
+    command = *OURS, "query", tbox, *(f"--ontology={x}" for x in more), "--query", query
+    sides = {
+        f"side{place}": (*command, "--assume-consistent", "--endpoint", url)
+        for place, url in enumerate(urls)
+    }
+    runs = bench.in_turn(sides, 1 if bench.quick else None)
+    one, many = (run.usage.seconds for run in runs.values())
+    return [seconds(one), seconds(many), judged(many / one, 1.5)]
+
+
+def _size(count: int) -> str:
+    return f"{count / 1000:,.0f} kB"
+
+
+def _judged(count: int) -> str:
+    verdict = "meets" if count <= MOST_BYTES else "**misses**"
+    return f"{_size(count)} ({verdict} {_size(MOST_BYTES)})"
