@@ -44,6 +44,7 @@ PARTS = {
     "cases": Part("cases", 150),
     "conflicts": Part("conflicts", 150),
     "selective": Part("selective", 70),
+    "local": Part("local", 240),
     "materialise": Part("materialise", 90),
     "into": Part("into", 120),
     "servers": Part("servers.run", 40),

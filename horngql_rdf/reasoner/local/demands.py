@@ -18,8 +18,8 @@ from horngql_rdf.datatypes.ranges import membership
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.hierarchy import Chain
 from horngql_rdf.logic.terms import TYPE, Term, is_literal
-from horngql_rdf.non_horn.clauses import Label, Labels
-from horngql_rdf.reasoner.local.part import Part
+from horngql_rdf.non_horn.clauses import BOTTOM, Label, Labels
+from horngql_rdf.reasoner.local.part import NotLocal, Part
 from horngql_rdf.reasoner.local.tables import Agenda, Table, tabled
 from horngql_rdf.reasoner.local.upper_bound import UpperBound
 
@@ -29,6 +29,7 @@ _STEPS_AT_A_TIME = 5_000
 _TYPE = Role(TYPE)
 # The one answer of a table that only says whether something holds.
 HOLDS = ()
+UNKNOWN_VALUE = "a value that is required or computed may equal one anywhere in the data"
 
 
 class Unnamed(NamedTuple):
@@ -97,6 +98,11 @@ class Demands(ABC):
                 self._push(node, role, end)
                 self._push(end, role.inverted, node)
 
+    @property
+    def has_met_conflict(self) -> bool:
+        """Whether the triples that have been read show one, with no choice, merge or rule."""
+        return any(BOTTOM in labels for labels in self._certain.values())
+
     def _is_new(self, *ends: Term) -> bool:
         """Whether an edge may be new. Where names are joined, the link between them may be."""
         changed = self.changed.intersection(ends)
@@ -124,6 +130,21 @@ class Demands(ABC):
         if isinstance(node, str):
             return is_literal(node)
         return node.existential is None or self.bound.gives_value(node.existential)
+
+    def is_unknown_value(self, node: Node) -> bool:
+        """Whether it is a value that may have to equal a literal from anywhere in the data."""
+        if isinstance(node, str) or not self.is_value(node):
+            return False
+        return node.existential is None or self.bound.may_force_value(node.existential)
+
+    def has_value_for(self, node: Term, value: Unnamed) -> bool:
+        """Whether a stated value of the node is all that the existential asks for."""
+        if value.existential is None:
+            return False
+        role, filler, number = self._clauses.at_least[value.existential]
+        stated = self.stated(node, self._clauses.roles[role]).answers
+        is_inside = self._membership(filler) if filler in self._clauses.ranges else is_literal
+        return number == 1 and any(is_literal(x) and is_inside(x) for x in stated)
 
     def _is_open(self, node: Node) -> bool:
         return node in self.changed if isinstance(node, str) else node.is_open
@@ -245,33 +266,31 @@ class Demands(ABC):
         self._parents(child, clauses.roles[clauses.at_least[label].role ^ 1]).add(node)
         return child
 
-    def _parents(self, child: Unnamed, role: Role) -> Table:
+    def _parents(self, child: Node, role: Role) -> Table:
         """The nodes that have asked for the child so far, if the role leads back to them."""
         return self.tables.setdefault((child, role), Table(self.agenda))
 
+    def same(self, node: Node) -> Table:
+        """The nodes with which one step may merge it. A literal stands for itself alone."""
+        return self._never if isinstance(node, str) and is_literal(node) else self._same(node)
+
     @tabled
-    def same(self, table: Table, node: Node) -> None:
-        """The nodes with which one step may merge it."""
+    def _same(self, table: Table, node: Node) -> None:
         table.each(lambda _, is_open: is_open and self.open(node))
         if self.bound.can_merge:
             self._unmerged.append(node)
 
     def _merge(self, node: Node) -> None:
         bound, is_value = self.bound, self.is_value(node)
+        neighbours = self._parents if is_value else self.edges
         for maximum in bound.maximums:
-            roles = bound.counted(maximum)
-            # Two literals are never one, so a literal can only turn out to be an unnamed value.
-            if not is_value or any(self._may_lead_to_value(role) for role in roles):
-                for role in roles:
-                    self.edges(node, role.inverted).each(partial(self._count_at, maximum))
-        for label, term in bound.nominals.items() if not is_value else ():
-            other = self.part.facts.node(term)
-            self.label(node, label).each(partial(self._link_to, node, other))
-        self.same_from_afar(node)
-
-    def _may_lead_to_value(self, role: Role) -> bool:
-        givers = (x for x in self.bound.givers.get(role, ()) if x in self._clauses.at_least)
-        return any(map(self.bound.gives_value, givers)) or self.rules_can_give(role)
+            for role in bound.counted(maximum):
+                neighbours(node, role.inverted).each(partial(self._count_at, maximum))
+        if not is_value:
+            for label, term in bound.nominals.items():
+                other = self.part.facts.node(term)
+                self.label(node, label).each(partial(self._link_to, node, other))
+            self.same_from_afar(node)
 
     def _count_at(self, maximum: Label, node: Node, _: bool) -> None:
         self._counted(node, maximum)
@@ -281,15 +300,17 @@ class Demands(ABC):
 
     def link(self, first: Node, second: Node, is_open: bool) -> None:
         """Says that the two may be one."""
-        are_literals = all(isinstance(x, str) and is_literal(x) for x in (first, second))
         # An unnamed node stands for many, and so a choice may merge it with itself.
-        if not are_literals and (first != second or (is_open and isinstance(first, Unnamed))):
-            self.same(first).add(second, is_open)
-            self.same(second).add(first, is_open)
+        if first != second or (is_open and isinstance(first, Unnamed)):
+            for one, other in ((first, second), (second, first)):
+                if (table := self.same(one)) is not self._never:
+                    table.add(other, is_open)
 
     @tabled
     def _counted(self, table: Table, node: Node, maximum: Label) -> None:
         """The neighbours that a maximum may count, which are merged if they may be too many."""
+        if self.is_unknown_value(node):
+            raise NotLocal(UNKNOWN_VALUE)
         _, filler, number = self._clauses.at_most[maximum]
 
         def count(_: object, is_open: bool) -> None:
@@ -304,7 +325,7 @@ class Demands(ABC):
                 self.part.spend(len(counted))
                 for other, other_is_open in counted.items():
                     if other != one or number > 1:
-                        self.link(one, other, is_open or other_is_open or number > 1)  # type: ignore[arg-type]
+                        self.link(one, other, is_open or other_is_open or number > 1)
 
         self.label(node, maximum).each(count)
         table.each(merge)
@@ -378,10 +399,6 @@ class Demands(ABC):
     @abstractmethod
     def same_from_afar(self, node: Node) -> None:
         """Links the node to those with which a rule or a nominal may merge it."""
-
-    @abstractmethod
-    def rules_can_give(self, role: Role) -> bool:
-        """Whether the head of a rule has the role."""
 
     @abstractmethod
     def rules_from(self, node: Node) -> None:

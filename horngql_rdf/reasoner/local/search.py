@@ -13,7 +13,7 @@ from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.safe_rules import Argument, Atom, Variable
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.non_horn.clauses import Label, LabelRule
-from horngql_rdf.reasoner.local.demands import HOLDS, Demands, Node, Unnamed
+from horngql_rdf.reasoner.local.demands import HOLDS, UNKNOWN_VALUE, Demands, Node, Unnamed
 from horngql_rdf.reasoner.local.part import NotLocal
 from horngql_rdf.reasoner.local.tables import Reader, Table, tabled
 from horngql_rdf.reasoner.local.upper_bound import heads
@@ -39,15 +39,12 @@ class Search(Demands):
                     found.setdefault(None, []).append((number, atom))
         return found
 
-    def rules_can_give(self, role: Role) -> bool:
-        return role.name in self._heads
-
     def label_by_rules(self, table: Table, node: Node, label: Label) -> None:
         for number, atom in self._heads.get(label, ()):
             self._matches_with(number, s.arguments(atom)[0], node).gives(table, HOLDS)
 
     def edges_from_afar(self, table: Table, node: Node, role: Role) -> None:
-        bound, is_value = self.bound, self.is_value(node)
+        bound, is_stated_value = self.bound, isinstance(node, str) and self.is_value(node)
         for number, atom in self._heads.get(role.name, ()):
             near, far = s.arguments(atom)[:: -1 if role.inverse else 1]
             self._matches_with(number, near, node).each(self._passing(far, table.add))
@@ -55,27 +52,28 @@ class Search(Demands):
             if label in bound.clauses.has_value:
                 if node == self._node(bound.clauses.has_value[label][1]):
                     self.members(label).each(table.add)
-            elif is_value and label in bound.clauses.at_least and self._may_be_forced(label, node):
-                self.members(label).each(table.add, is_open=True)
-        if isinstance(node, Unnamed) and role.inverse and self._is_unknown_value(node):
-            self.sources(role.inverted).each(table.add, is_open=True)
+            elif is_stated_value and label in bound.clauses.at_least and bound.gives_value(label):
+                self._edges_by_merge(table, node, role.inverted, label)
 
-    def _may_be_forced(self, existential: Label, node: Node) -> bool:
-        is_forced = self.bound.gives_value(existential) and self.bound.may_force_value(existential)
-        return isinstance(node, str) and is_forced
+    def _edges_by_merge(self, table: Table, literal: Node, role: Role, existential: Label) -> None:
+        """Adds the nodes whose required value of the role may turn out to be the literal."""
+        bound = self.bound
+        if bound.may_force_value(existential):
+            raise NotLocal(UNKNOWN_VALUE)
 
-    def _is_unknown_value(self, node: Unnamed) -> bool:
-        """Whether it is a value that may equal any literal."""
-        if node.existential is None:
-            return True
-        return self.is_value(node) and self.bound.may_force_value(node.existential)
+        def test(node: Node, _: bool) -> None:
+            self.label(node, existential).gives(table, node, is_open=True)
+
+        limits = (bound.counted(x) for x in bound.maximums if role in bound.counted(x))
+        for other in {x for roles in limits for x in roles} - {role}:
+            self.edges(literal, other.inverted).each(test)
 
     def same_from_afar(self, node: Node) -> None:
         link = partial(self.link, node)
         for label, term in self.bound.nominals.items():
             if node == self._node(term):
                 self.members(label).each(link)
-        for number, atom in self._heads.get(None, ()) if not self.is_value(node) else ():
+        for number, atom in self._heads.get(None, ()):
             first, second = s.arguments(atom)
             for near, far in ((first, second), (second, first)):
                 self._matches_with(number, near, node).each(self._passing(far, link))
@@ -161,8 +159,11 @@ class Search(Demands):
         def bind(argument: Argument, todo: Sequence[Atom], node: Node, either: bool) -> None:
             known = self._value(argument, binding)
             if isinstance(node, Unnamed):
-                if self._is_unknown_value(node):
+                if node.existential is None:
+                    # The value is computed, and so the argument may have any.
                     self._join(table, rule, rest, binding, either)
+                elif self.is_unknown_value(node):
+                    raise NotLocal(UNKNOWN_VALUE)
             elif known is None and isinstance(argument, Variable):
                 self._join(table, rule, todo, binding | {argument: node}, either)
             elif known == node:

@@ -21,7 +21,7 @@ class Table:
     def __init__(self, agenda: Agenda) -> None:
         self._agenda = agenda
         self._readers: list[tuple[Reader, bool]] = []
-        self.answers: dict[Hashable, bool] = {}
+        self.answers: dict[Any, bool] = {}
         # Whether every answer that is added from now on counts as open.
         self.is_open = False
 
