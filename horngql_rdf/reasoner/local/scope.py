@@ -1,19 +1,29 @@
 """All that one question has read so far, and the part of the data that settles it."""
 
 from collections.abc import Collection, Iterable, Set
-from functools import cached_property
+from functools import cached_property, partial
 
 from horngql_rdf.compilation.workload import terms_of
 from horngql_rdf.errors import counted
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import is_invented
-from horngql_rdf.logic.terms import NOTHING, SAME_AS, THING, TYPE, Term, Triple, is_reserved
+from horngql_rdf.logic.terms import (
+    NOTHING,
+    SAME_AS,
+    THING,
+    TYPE,
+    Term,
+    Triple,
+    is_literal,
+    is_reserved,
+)
 from horngql_rdf.non_horn.clauses import BOTTOM, Label
+from horngql_rdf.reasoner.local.bounds import Asked
 from horngql_rdf.reasoner.local.demands import Node
 from horngql_rdf.reasoner.local.part import NotLocal, Part
 from horngql_rdf.reasoner.local.search import Search
 from horngql_rdf.reasoner.local.upper_bound import UpperBound, saturation_of, upper_bound
-from horngql_rdf.reasoner.reasoner import Decided, Saturated
+from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
 from horngql_rdf.reasoner.stated import Stated
 
 Terms = Set[Term] | None
@@ -53,7 +63,7 @@ class Scope:
     def __init__(self, start: Stated, *, thorough: bool) -> None:
         self._start, self._thorough = start, thorough
         self.solved: Decided | None = None
-        self._is_solved = True
+        self._unsolved: Asked | None = None
         self._required: set[object] = set()
         self._properties: set[Term] = set()
         self._triples: set[Triple] = set()
@@ -98,82 +108,89 @@ class Scope:
             return
         if predicate is not None and not self._is_open(predicate):
             return
-        size = len(self.search.tables)
         if predicate in (TYPE, None):
             self._classes(subjects, values)
         if predicate != TYPE:
             self._pairs(subjects, predicate, values)
-        if self.search.agenda or size != len(self.search.tables):
-            self._is_solved = False
-            self.search.run()
+        self.search.run()
 
     def _nodes(self, terms: Collection[Term]) -> set[Term]:
         nodes = set(self._start.facts.nodes(terms))
         self.search.part.include(nodes)
         return nodes
 
-    def _labels(self, classes: Terms) -> list[Label]:
-        known = self._bound.clauses.classes | {NOTHING: BOTTOM}
-        names = known.keys() - {NOTHING} if classes is None else known.keys() & classes
-        return [known[name] for name in names if self._is_open_class(name)]
+    def _is_new(self, *subgoal: object) -> bool:
+        size = len(self._required)
+        self._required.add(subgoal)
+        return len(self._required) > size
+
+    @property
+    def _asked(self) -> Asked:
+        self._unsolved = self._unsolved or Asked(self.search)
+        return self._unsolved
 
     def _classes(self, subjects: Terms, classes: Terms) -> None:
-        search, labels = self.search, self._labels(classes)
+        search, known = self.search, self._bound.clauses.classes | {NOTHING: BOTTOM}
+        names = known.keys() - {NOTHING} if classes is None else known.keys() & classes
+        labels = {name: known[name] for name in names if self._is_open_class(name)}
         # A class that no axiom has can gain a member only by a merge.
-        others = set(filter(self._is_open_class, classes or ())) - {*self._bound.classes, NOTHING}
+        others = set(filter(self._is_open_class, classes or ())) - known.keys()
+        needs_names = bool(others) or (classes is None and self._bound.can_merge)
         if subjects is not None:
-            if labels or others or classes is None:
-                for node in self._nodes(subjects):
-                    self._note(node, *labels)
-                    for label in labels:
-                        search.label(node, label)
-                    if others or classes is None:
-                        search.names(node)
+            for node in self._nodes(subjects) if labels or needs_names else ():
+                for name, label in labels.items():
+                    self._test(node, name, label)
+                if needs_names:
+                    self._identify(node)
             return
-        if classes is None and (labels or self._bound.can_merge):
+        if classes is None and (labels or needs_names):
             raise NotLocal(_UNBOUND)
-        for label in labels:
-            search.members(label).each(self._identify)
+        for name, label in labels.items():
+            search.members(label).each(partial(self._take_member, name, label))
         for node in (node for name in others for node in search.part.members(name)):
-            search.names(node)
+            self._identify(node)
 
-    def _note(self, *asked: object) -> None:
-        """What follows from the ontology alone takes no look-up, but may still take the solver."""
-        if asked not in self._required:
-            self._required.add(asked)
-            self._is_solved = False
+    def _test(self, node: Term, name: Term, label: Label) -> None:
+        if self._is_new(node, label):
+            self._asked.membership(node, name, label)
 
-    def _identify(self, node: Node, _: bool) -> None:
-        self.search.names(node)
-        if isinstance(node, str):
+    def _identify(self, node: Node) -> None:
+        if self._is_new(node):
+            self._asked.names(node)
+
+    def _take_member(self, name: Term, label: Label, node: Node, _: bool) -> None:
+        if isinstance(node, str) and not is_literal(node):
             self.search.part.include([node])
+            self._test(node, name, label)
+            self._identify(node)
 
     def _pairs(self, subjects: Terms, predicate: Term | None, values: Terms) -> None:
-        search = self.search
         inverse = values is not None and (
             subjects is None or len(subjects) > _FEW_SUBJECTS + len(values)
         )
         terms = values if inverse else subjects
         if terms is None:
-            if predicate in (None, SAME_AS):
+            if predicate is None or predicate == SAME_AS:
                 raise NotLocal(_UNBOUND)
-            role = Role(predicate or "")
+            role = Role(predicate)
             for letter in self._bound.letters(role):
-                search.sources(letter).each(lambda node, _: self._follow(node, role))
+                self.search.sources(letter).each(lambda node, _: self._follow(node, role))
             return
         for node in self._nodes(terms):
             if predicate == SAME_AS:
-                search.names(node)
+                self._identify(node)
             elif predicate:
                 self._follow(node, Role(predicate, inverse))
             else:
                 self._follow_all(node, inverse=inverse)
 
     def _follow(self, node: Node, role: Role) -> None:
-        self._properties.add(role.name)
-        if (node, role) not in self._required:
-            self._note(node, role)
-            self.search.pairs(node, role).each(self._identify)
+        if not isinstance(node, str) or (is_literal(node) and not role.inverse):
+            return
+        if self._is_new(node, role):
+            self._properties.add(role.name)
+            self._asked.pairs(node, role)
+            self._identify(node)
 
     def _follow_all(self, node: Term, *, inverse: bool) -> None:
         def follow(names: Iterable[Term]) -> None:
@@ -200,23 +217,27 @@ class Scope:
         saturated = Saturated(self._start.restricted_to(sorted(self._triples)))
         return saturated.decided(thorough=self._thorough, properties=self._properties)
 
-    def solve(self) -> Decided | None:
-        """The decided part, or None if nothing was required that the automaton could miss."""
-        if not self._is_solved:
-            part = self.decided()
-            if not part.is_consistent:
-                raise NotLocal("the part that the question reaches has a conflict")
-            outcome = part.cases.outcome if part.cases else None
-            if outcome and (
-                outcome.possible is None
-                or outcome.possible
-                or outcome.open_properties & {SAME_AS, *self._properties}
-            ):
-                raise NotLocal(
-                    "reasoning by cases leaves something open in the part that it reaches"
-                )
-            self.solved, self._is_solved = part, True
-        return self.solved
+    def is_settled_by(self, stage: Reasoner) -> bool:
+        """Whether the stage has all the answers to what was required since the last `solve`."""
+        if self._unsolved is None:
+            return True
+        # Only the checks of the part can tell of a value that no test decides.
+        return self._unsolved.are_known_to(stage) and not self._start.work.tests_values
+
+    def solve(self) -> Decided:
+        """The decided part. Raises NotLocal unless it is consistent, with nothing left open."""
+        if self.solved and self._unsolved is None:
+            return self.solved
+        part = self.decided()
+        if not part.is_consistent:
+            raise NotLocal("the part that the question reaches has a conflict")
+        if part.cases:
+            outcome = part.cases.outcome
+            has_open_pairs = outcome.open_properties & {SAME_AS, *self._properties}
+            if outcome.possible is None or outcome.possible or has_open_pairs:
+                raise NotLocal("the cases leave something open in the part that it reaches")
+        self.solved, self._unsolved = part, None
+        return part
 
     def summary(self, new: int) -> str:
         read = counted(len(self._triples), "triple")

@@ -53,10 +53,11 @@ class LocalReasoning:
             scope = Scope(self.start, thorough=thorough)
         horn, added = self.horn, set[Triple]()
         while True:
-            solved = scope.solved if scope else None
-            result = question(LocalStage(self.start, horn, scope))
-            if scope is None or (part := scope.solve()) is None or part is solved:
+            stage = LocalStage(self.start, horn, scope)
+            result = question(stage)
+            if scope is None or (stage.part is scope.solved and scope.is_settled_by(stage)):
                 return result
+            part = scope.solve()
             new = set(_added_by(part)) - added
             if report:
                 report(
@@ -85,7 +86,7 @@ class LocalStage(Saturated, Decided):
 
     def __init__(self, start: Stated, horn: HornAnswers, scope: "Scope | None") -> None:
         self._scope = scope
-        self._part = part = scope.solved if scope else None
+        self.part = part = scope.solved if scope else None
         derived = part.derived if part else Derived(start.theory.form.named_rules)
         Reasoner.__init__(self, start, horn, derived)
         self.saturated = self
@@ -104,9 +105,12 @@ class LocalStage(Saturated, Decided):
     def for_proof(self, triple: Triple) -> Saturated:
         subject, predicate, value = triple
         self.require({subject}, predicate, {value})
-        if self._scope and self._scope.is_open_to(triple) and (part := self._scope.solve()):
-            return part.saturated
-        return self
+        scope = self._scope
+        if scope is None or not scope.is_open_to(triple):
+            return self
+        if not scope.is_settled_by(self):
+            scope.solve()
+        return scope.solved.saturated if scope.solved else self
 
     def require_whole(self, why: str) -> None:
         raise NotLocal(why)
@@ -122,11 +126,11 @@ class LocalStage(Saturated, Decided):
 
     @cached_property
     def ill_typed_values(self) -> list[tuple[Axiom, Triple]]:
-        return self._part.saturated.ill_typed_values if self._part else []
+        return self.part.saturated.ill_typed_values if self.part else []
 
     @cached_property
     def gaps(self) -> list[Gap]:
-        return self._part.gaps if self._part else self.start.gaps
+        return self.part.gaps if self.part else self.start.gaps
 
     @property
     def doubts(self) -> Sequence[Leftover]:
