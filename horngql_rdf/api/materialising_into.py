@@ -103,5 +103,5 @@ def _upload(closure: Closure, space: Workspace) -> list[Diagnostic]:
             space.progress.done += len(batch.subjects)
 
     with stage("deriving and uploading"):
-        space.left_out += space.store.load(space.result, batches())
+        space.load(batches())
     return [*closure.gaps()]

@@ -10,11 +10,13 @@ import secrets
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap
 from horngql_rdf.errors import InputError, StoreError, counted
 from horngql_rdf.logic.terms import Literal, Term, Triple
 from horngql_rdf.rdf.progress import TRIPLES, Stage, stage
+from horngql_rdf.rdf.writing import Batch
 from horngql_rdf.stores.own_graphs import COMMENT, COUNTED, MARK, RESULT, WORK
 from horngql_rdf.stores.sequence import PUBLISHED, STEP, OvertakenError, Sequence
 from horngql_rdf.stores.syntax import union, written
@@ -40,6 +42,7 @@ class Workspace:
         self.data, self.in_data, gaps = store.data(spare)
         self.warnings: list[Diagnostic] = [*gaps]
         self._next_count = time.monotonic() + COUNTING_PAUSE
+        self._held: list[Batch] = []
 
     def in_result(self, triple: str) -> str:
         return f"GRAPH {written(self.result)} {{ {triple} }}"
@@ -69,6 +72,19 @@ class Workspace:
     def upload(self, graph: Term, triples: Iterable[Triple]) -> None:
         self.left_out += self.store.insert(graph, triples)
 
+    def load(self, batches: Iterator[Batch]) -> None:
+        """Upload the whole result. A first result may be held, to go straight into the target."""
+        store, held, size = self.store, [], 0
+        any_triple = f"{{ SELECT ?s WHERE {{ {_in(self._target, _ANY)} }} LIMIT 1 }}"
+        if store.most_at_once and not store.count(any_triple):
+            while size <= store.most_at_once and (batch := next(batches, None)):
+                held.append(batch)
+                size += len(batch.subjects)
+            if size <= store.most_at_once and store.can_fill(held):
+                self._held = held
+                return
+        self.left_out += store.load(self.result, chain(held, batches))
+
     def not_stored(self) -> list[Gap]:
         cause = "a request to an endpoint cannot name a blank node or an invalid IRI"
         missing = f"up to {self.left_out:,} triples are missing: {cause}"
@@ -81,21 +97,53 @@ class Workspace:
 
     def publish(self) -> int:
         """Replace the target graph by the result. Returns the number of its triples."""
+        if self._held and (size := self._publish_held()) is not None:
+            return size
         size = self.progress.done = self.size()
-        # A count that no longer fits shows a later run that others have written to the graph.
-        comments = Literal(f"{size}{COUNTED}").term, MARK
-        self.store.insert(self.result, [(self._target, COMMENT, text) for text in comments])
+        comments = self._comments(size)
+        self.store.insert(self.result, comments.triples())
         # A server that matches literals by value takes 1 for 1.0, and so misses a difference.
         for only_difference in (True, False):
             self._replace(only_difference=only_difference)
             try:
-                if self.store.count(_in(self._target, _ANY)) == size + len(comments):
+                if self.store.count(_in(self._target, _ANY)) == size + len(comments.objects):
                     return size
             except OvertakenError:
                 return size
         raise StoreError(f"{written(self._target)} differs from the result that has replaced it")
 
-    def _replace(self, *, only_difference: bool) -> None:
+    def _comments(self, size: int) -> Batch:
+        """A count that no longer fits shows a later run that others have written to the graph."""
+        return Batch(COMMENT, [self._target] * 2, [Literal(f"{size}{COUNTED}").term, MARK])
+
+    def _publish_held(self) -> int | None:
+        """None if the server refuses so large a request. The result graph is then filled."""
+        store, target = self.store, self._target
+        size = sum(len(batch.subjects) for batch in self._held)
+        comments = self._comments(size)
+        try:
+            store.fill([*self._held, comments], self.result, self._replacing)
+        except TooLargeError:
+            if not store.has_published():
+                store.load(self.result, self._held)
+                return None
+        if not store.has_published():
+            raise store.sequence.overtaken()
+        with suppress(OvertakenError):
+            stored = store.count(_in(target, _ANY)) - len(comments.objects)
+            if stored != size:
+                # The store keeps some literals by value, so 1 and 01 have become one triple.
+                old, new = (
+                    _in(target, " ".join(map(written, next(self._comments(n).triples()))))
+                    for n in (size, stored)
+                )
+                store.apply(
+                    f"DELETE {{ {old} }} INSERT {{ {new} }} WHERE {{ {store.sequence.guard} }}"
+                )
+                size = stored
+        return size
+
+    def _replacing(self, *, only_difference: bool = False) -> str:
         """It is one operation, since some servers commit each operation of a request alone."""
         sequence, target = self.store.sequence, self._target
         old, new = _in(target, _ANY), self.in_result("?a ?b ?c")
@@ -105,17 +153,20 @@ class Workspace:
             old += f" FILTER NOT EXISTS {{ {self.in_result(_ANY)} }}"
             new += f" FILTER NOT EXISTS {{ {copied} }}"
         rows = union([old, new, sequence.says(STEP, "?step")])
+        return f"{changes} WHERE {{ {sequence.guard} {rows} }}"
+
+    def _replace(self, *, only_difference: bool) -> None:
         try:
-            self.store.apply(f"{changes} WHERE {{ {sequence.guard} {rows} }}")
+            self.store.apply(self._replacing(only_difference=only_difference))
         except TooLargeError as refusal:
             if not self.store.has_published():
                 raise StoreError(
-                    f"{refusal}. Replacing {written(target)} takes one transaction, with every"
-                    " triple that is added or removed; raise the server's limit, or derive less"
-                    " with --class and --property"
+                    f"{refusal}. Replacing {written(self._target)} takes one transaction, with"
+                    " every triple that is added or removed; raise the server's limit, or derive"
+                    " less with --class and --property"
                 ) from None
         if not self.store.has_published():
-            raise sequence.overtaken()
+            raise self.store.sequence.overtaken()
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Stores that take SPARQL updates, for materialising. Answering never uses this module."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -27,6 +27,8 @@ FIRST_PART = 250_000
 SHRINK = 4
 # How often a graph may seem empty, and still be refused, before dropping it is given up.
 _MOST_EMPTY_DROPS = 8
+# So many triples are held in memory, to be loaded straight into the graph of a directory.
+_MOST_IN_ONE_LOAD = 20_000_000
 
 
 class TooLargeError(StoreError):
@@ -38,6 +40,8 @@ class Updatable(ABC):
 
     finds_literals = True
     """Whether a literal that the store has returned matches itself, and nothing else."""
+    most_at_once = 0
+    """How many triples `fill` takes."""
 
     def __init__(self, sequence: Sequence) -> None:
         self.sequence = sequence
@@ -137,6 +141,16 @@ class Updatable(ABC):
     def load(self, graph: Term, batches: Iterable[Batch]) -> int:
         """`insert` for many triples, whose blank nodes are those of the `local_copy`."""
 
+    def can_fill(self, batches: list[Batch]) -> bool:
+        return True
+
+    def fill(self, batches: list[Batch], result: Term, replacing: Callable[[], str]) -> None:
+        """Publish into an empty target in one transaction, which saves writing everything twice.
+
+        `replacing` gives the operation that publishes what is put in the result graph instead.
+        """
+        raise NotImplementedError
+
     @abstractmethod
     def select(self, variable: str, pattern: str) -> list[Term]:
         """The distinct values of a variable, after all updates so far."""
@@ -190,6 +204,7 @@ class _UpdatableOxigraph(Updatable):
         super().__init__(sequence)
         self._engine: Any = engine
         self._directory = directory
+        self.most_at_once = _MOST_IN_ONE_LOAD if directory else 0
         self._chosen = chosen
         self._hidden = [*excluded, sequence.target]
         self._views: list[OxigraphStore] = []
@@ -225,6 +240,11 @@ class _UpdatableOxigraph(Updatable):
             else:
                 self._engine.extend(quads)
         return 0
+
+    def fill(self, batches: list[Batch], result: Term, replacing: Callable[[], str]) -> None:
+        """The directory's lock keeps other runs out, and a bulk load commits only at its end."""
+        self.load(self.sequence.target, batches)
+        self.update(self.sequence.noting(PUBLISHED, self.sequence.step))
 
     def select(self, variable: str, pattern: str) -> list[Term]:
         return self._column(f"SELECT DISTINCT {variable} WHERE {{ {pattern} }}")

@@ -105,6 +105,16 @@ def test_work_is_split_under_a_cap(servers, derive, monkeypatch):
         servers.update(f"DELETE DATA {{ <{EX}late> a <{EX}End> }}")
 
 
+@pytest.mark.parametrize("most_bytes", [None, 2500])
+def test_a_first_result_goes_in_one_request_or_else_in_batches(servers, most_bytes):
+    servers.update(f"DROP GRAPH <{TARGET}>")
+    servers.behave(2, lag=0.3, loss=0.2, most_bytes=most_bytes)
+    materialise(servers.url, "First" * 20, "here")
+    states = list(map(published, servers.history()[1:]))
+    assert all(state in (set(), result("First" * 20)) for state in states) and states[-1]
+    assert bool(servers.refused) == bool(most_bytes)
+
+
 def test_a_result_that_is_too_large_to_publish_leaves_the_earlier(servers, monkeypatch):
     monkeypatch.setattr("horngql_rdf.stores.updating.FIRST_PART", 16)
     servers.behave(0, most_triples=50)
@@ -136,7 +146,11 @@ def test_a_killed_run_whose_last_update_arrives_late(servers, seed):
     assert published(servers.history()[-1]) == result("New")
 
 
-def test_a_delayed_publishing_does_not_replace_a_later_result(servers):
+@pytest.mark.parametrize("is_first", [False, True])
+def test_a_delayed_publishing_does_not_replace_a_later_result(servers, is_first):
+    if is_first:
+        servers.update(f"DROP GRAPH <{TARGET}>")
+
     def run_another(text):
         if "published" in text:
             servers.before_update = lambda text: None
@@ -145,7 +159,7 @@ def test_a_delayed_publishing_does_not_replace_a_later_result(servers):
     servers.before_update = run_another
     with pytest.raises(StoreError, match="another run"):
         materialise(servers.url, "Delayed", "here")
-    last = check_history(servers, ["Later"])
+    last = servers.history()[-1]
     assert published(last) == result("Later") and not has_scratch(last)
 
 

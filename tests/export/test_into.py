@@ -370,6 +370,15 @@ def test_blank_nodes_keep_their_links_when_derived_here(server, tmp_path):
         assert rows[0]["n"].startswith('"10"')
 
 
+def test_literals_that_a_directory_merges_are_counted_once(tmp_path):
+    load(stream(PEOPLE), tmp_path)
+    tbox = ':age a owl:DatatypeProperty . :ann :age 1, "1"^^xsd:int, "01"^^xsd:short .'
+    for _ in range(2):
+        assert into(tbox, tmp_path, "here").added == len(
+            in_graph(ox.Store.read_only(str(tmp_path)))
+        )
+
+
 def test_the_cheaper_place_is_chosen(monkeypatch):
     assert into(FAMILY, bare_store(PREFIXES + PEOPLE), None).derived == "here"
     with on_a_mock(chain(30)) as (_, materialise):

@@ -1,6 +1,7 @@
 """An endpoint together with the URL that takes its updates (SPARQL 1.1 Protocol, 2.2)."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import chain, islice
 from typing import Self
@@ -14,6 +15,7 @@ from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.copying import Copy
 from horngql_rdf.stores.remote.dataset import RemoteDataset
 from horngql_rdf.stores.remote.endpoint import Endpoint
+from horngql_rdf.stores.remote.profile import Oxigraph
 from horngql_rdf.stores.remote.replicas import SequencedConnection
 from horngql_rdf.stores.remote.results import RefusedError, canonical
 from horngql_rdf.stores.sequence import PUBLISHED, Sequence
@@ -21,6 +23,8 @@ from horngql_rdf.stores.syntax import is_writable, written
 from horngql_rdf.stores.updating import SHRINK, TooLargeError, Updatable
 
 _TERMS_KEPT = 100_000
+# Oxigraph applies all operations of a request as one transaction, and takes up to 128 MB.
+_MOST_IN_ONE_REQUEST = 400_000
 _ANY = "?s ?p ?o"
 
 
@@ -30,6 +34,8 @@ class UpdatableEndpoint(Updatable):
         self._endpoint = endpoint
         profile = endpoint.dataset.profile
         self.finds_literals = profile.finds_literals
+        if isinstance(profile, Oxigraph):
+            self.most_at_once = _MOST_IN_ONE_REQUEST
         self._batch = profile.triples_per_request
         self._updates = endpoint.connection.for_updates(update_url)
         self._queries = SequencedConnection(endpoint.connection, sequence, self.update)
@@ -85,20 +91,45 @@ class UpdatableEndpoint(Updatable):
         return self._copy.read()
 
     def load(self, graph: Term, batches: Iterable[Batch]) -> int:
-        triples = chain.from_iterable(map(Batch.triples, batches))
-        if not (self._copy and (names := self._copy.names)):
-            return self.insert(graph, triples)
         named: list[Triple] = []
+        left_out = self.insert(graph, self._ground(batches, named))
+        return left_out + self._insert_named(graph, named)
 
-        def ground() -> Iterator[Triple]:
-            for s, p, o in triples:
-                if s in names or o in names:
-                    named.append((names.get(s, s), p, names.get(o, o)))
-                else:
-                    yield s, p, o
+    def can_fill(self, batches: list[Batch]) -> bool:
+        terms = {x.predicate for x in batches}
+        terms.update(*(column for x in batches for column in (x.subjects, x.objects)))
+        return all(map(self._text, terms.difference(self._names)))
 
-        left_out = self.insert(graph, ground()) + self.insert(self.sequence.work, named)
-        self._copy.restore(graph)
+    def fill(self, batches: list[Batch], result: Term, replacing: Callable[[], str]) -> None:
+        named: list[Triple] = []
+        said: dict[Term, list[str]] = defaultdict(list)
+        text = self._text
+        for subject, predicate, value in self._ground(batches, named):
+            said[subject].append(f"{text(predicate)} {text(value)}")
+        self._insert_named(result, named)
+        triples = ".".join(f"{text(subject)} {';'.join(some)}" for subject, some in said.items())
+        said.clear()
+        template = f"GRAPH {written(self.sequence.target)} {{ {triples} }}"
+        inserting = f"INSERT {{ {template} }} WHERE {{ {self.sequence.guard} }}"
+        self.apply(f"{replacing()} ; {inserting}", can_split=True)
+
+    @property
+    def _names(self) -> dict[Term, Term]:
+        return self._copy.names if self._copy else {}
+
+    def _ground(self, batches: Iterable[Batch], named: list[Triple]) -> Iterator[Triple]:
+        """The triples with no blank node of the copy. The others go to `named`, with its IRI."""
+        names = self._names
+        for s, p, o in chain.from_iterable(map(Batch.triples, batches)):
+            if s in names or o in names:
+                named.append((names.get(s, s), p, names.get(o, o)))
+            else:
+                yield s, p, o
+
+    def _insert_named(self, graph: Term, named: list[Triple]) -> int:
+        left_out = self.insert(self.sequence.work, named)
+        if self._copy and named:
+            self._copy.restore(graph)
         return left_out
 
     def select(self, variable: str, pattern: str) -> list[Term]:
@@ -152,8 +183,7 @@ class UpdatableEndpoint(Updatable):
         self.remove(in_spare, _ANY, "")
         if not rows:
             return dataset, []
-        # The server copies those with a blank node. An update may not see the union, so it is
-        # checked that all have arrived.
+        # Only the server can copy those with a blank node, and only if updates see the union too.
         self.insert(spare, ((row["s"], row["p"], row["o"]) for row in rows))
         if self.count(in_spare) < len(rows):
             self.add(in_spare, _ANY, restated)
