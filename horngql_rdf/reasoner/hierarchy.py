@@ -5,7 +5,9 @@ above Chair, although no rdfs:subClassOf triple says so. The Horn rules come fir
 follows only where an axiom that they do not use in full can apply.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
+from functools import cached_property
 
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError, counted
@@ -46,6 +48,7 @@ class ClassHierarchy:
             self._exhaustion: Gap | None = None
             if not is_complete:
                 self._add_by_cases(candidates, thorough=thorough)
+        self._is_whole = is_complete or (candidates is None and not self.open)
         self.unsatisfiable = {name for name in names if NOTHING in self._above[name]}
 
     def _add_by_cases(self, candidates: Related | None, *, thorough: bool) -> None:
@@ -96,29 +99,42 @@ class ClassHierarchy:
 
     def equivalents(self, name: Term) -> set[Term]:
         """The other classes of `classes` that must have the same members, if it can have any."""
-        if name in self.unsatisfiable:
-            return set()
-        above = self._above
-        return {x for x in above[name] if x != name and name in above.get(x, ())}
+        return self._equals.get(name, set()) - {name}
 
     def ancestors(self, name: Term) -> set[Term]:
         """The classes of `classes` that are strictly above a satisfiable one, without owl:Thing."""
         if name in self.unsatisfiable:
             return set()
-        above = self._above
-        return {x for x in above[name] if x in above and name not in above[x]}
+        return (self._above.keys() & self._above[name]) - self._equals[name]
 
     def parents(self, name: Term, passing: Collection[Term] = ()) -> set[Term]:
         """The nearest ancestors, `passing` over some."""
-        above, found = self._above, set()
+        found = set()
         left = self.ancestors(name).difference(passing)
         while left:
             # A class has more above it than any of its ancestors has.
-            nearest = max(left, key=lambda other: len(above[other]))
-            found.add(nearest)
-            found |= self.equivalents(nearest)
-            left -= above[nearest]
+            nearest = max(left, key=self._sizes.__getitem__)
+            found |= {nearest, *self.equivalents(nearest)}
+            left -= self._above[nearest]
         return found
+
+    @cached_property
+    def _sizes(self) -> dict[Term, int]:
+        return {name: len(above) for name, above in self._above.items()}
+
+    @cached_property
+    def _equals(self) -> dict[Term, set[Term]]:
+        """For each satisfiable class, itself and its equivalents."""
+        # Equivalent classes have equally many above them, provided that all of those were found.
+        sizes, above = self._sizes, self._above
+        of_size: dict[int, set[Term]] = defaultdict(set)
+        for name in above.keys() - self.unsatisfiable:
+            of_size[sizes[name] if self._is_whole else 0].add(name)
+        return {
+            name: {name, *(x for x in above[name] & alike if name in above[x])}
+            for alike in of_size.values()
+            for name in alike
+        }
 
 
 def _nor_of(items: Collection[object], noun: str) -> str:

@@ -22,6 +22,9 @@ class _Context:
     """Stands for any individual that is given some classes. They are closed under conjunctions."""
 
     classes: set[Name]
+    # Those of the classes whose children it has yet to hear. None stands for all.
+    unheard: set[Name] | None = None
+    is_saturated: bool = False
     # The contexts that have asked for this one. None until it is needed itself.
     parents: dict["_Context", None] | None = None
     # For each table of a child, what this one gives back. It is emptied when `classes` grows.
@@ -45,45 +48,62 @@ class Subsumers:
                     self._joins[name].setdefault(min(rule.body - {name}), []).append(rule)
         self._joined = frozenset(self._joins)
         self._with_children = frozenset(self._children)
+        tables = {id(child.takes): child.takes for child in family.children}
+        self._senders = frozenset().union(*tables.values())
         self._of_one: dict[Name, _Context] = {}
         self._of_several: dict[frozenset[Name], _Context] = {}
         self._waiting: dict[_Context, None] = {}
         self._top = _Context(set())
-        self._add(self._top.classes, [THING])
+        self._add(self._top, [THING])
 
     def of(self, names: Iterable[Name]) -> dict[Name, set[Name]]:
         """For each class, all that its members have, invented classes too."""
         asked = list(names)
-        self._make_contexts(asked)
-        for name in asked:
-            self._need(self._of_one[name])
-            while self._waiting:
-                # The newest first, so that children are complete before their parents read them.
-                context, _ = self._waiting.popitem()
-                if self._hear_children(context):
-                    context.given_back.clear()
-                    self._waiting.update(context.parents or {})
-                    self._waiting[context] = None
+        for cycle in components(asked, self._stated_above):
+            self._saturate(self._of_one.get(cycle[0]) or self._made_for(cycle))
         return {name: self._of_one[name].classes for name in asked}
 
-    def _make_contexts(self, names: Iterable[Name]) -> None:
-        """From the top down, so that each class starts with a copy of what its parents have."""
-        supers, made = self._supers, self._of_one
-        for cycle in components(names, lambda name: supers.get(name, ()), made):
-            above = [made[x].classes for name in cycle for x in supers.get(name, ()) if x in made]
-            largest: set[Name] = max(above, key=len, default=self._top.classes)
-            context = _Context(set(largest))
-            self._add(context.classes, cycle)
-            made.update(dict.fromkeys(cycle, context))
+    def _stated_above(self, name: Name) -> Iterable[Name]:
+        return self._supers.get(name, ())
+
+    def _saturate(self, start: _Context) -> None:
+        self._need(start)
+        visited = []
+        while self._waiting:
+            # The newest first, so that children are complete before their parents read them.
+            context, _ = self._waiting.popitem()
+            visited.append(context)
+            if self._hear_children(context):
+                context.given_back.clear()
+                for parent in context.parents or ():
+                    parent.unheard = None
+                    self._waiting[parent] = None
+                self._waiting[context] = None
+        for context in visited:
+            context.is_saturated = True
+
+    def _made_for(self, cycle: list[Name]) -> _Context:
+        """The context of some equivalent classes. Those of the classes above them must exist."""
+        made = self._of_one
+        above = [made[x] for name in cycle for x in self._stated_above(name) if x in made]
+        context = self._extending(above or [self._top], cycle)
+        for name in cycle:
+            made[name] = context
+        return context
+
+    def _extending(self, contexts: list[_Context], names: Iterable[Name]) -> _Context:
+        """It starts as a copy of the largest, which saves deriving all that anew."""
+        base = max(contexts, key=lambda one: len(one.classes))
+        context = _Context(base.classes.copy(), set() if base.is_saturated else None)
+        self._add(context, names)
+        return context
 
     def _context(self, given: frozenset[Name]) -> _Context:
         if (context := self._of_several.get(given)) is None:
-            self._make_contexts(given)
+            for cycle in components(given, self._stated_above, self._of_one):
+                self._made_for(cycle)
             each = [self._of_one[name] for name in given]
-            context = max(each, key=lambda one: len(one.classes))
-            if len(given) > 1:
-                context = _Context(set(context.classes))
-                self._add(context.classes, given)
+            context = self._extending(each, given) if len(each) > 1 else each[0]
             self._of_several[given] = context
         return context
 
@@ -94,8 +114,8 @@ class Subsumers:
             self._waiting[context] = None
         return context.parents
 
-    def _add(self, classes: set[Name], names: Iterable[Name]) -> None:
-        queue = list(names)
+    def _add(self, context: _Context, names: Iterable[Name]) -> None:
+        classes, queue = context.classes, list(names)
         for name in queue:
             if name in classes:
                 continue
@@ -105,6 +125,8 @@ class Subsumers:
                 new = {name}
                 queue += self._supers.get(name, ())
             classes |= new
+            if context.unheard is not None:
+                context.unheard |= new
             for conjunct in new & self._joined:
                 joins = self._joins[conjunct]
                 for other in joins.keys() & classes:
@@ -112,10 +134,13 @@ class Subsumers:
 
     def _hear_children(self, context: _Context) -> bool:
         """Give the context what its children give back. True if that is anything new."""
-        classes = context.classes
+        classes, unheard = context.classes, context.unheard
+        if unheard is None or not self._senders.isdisjoint(unheard):
+            unheard = classes
+        context.unheard = set()
         pushed: dict[Role, frozenset[Name]] = {}
         gifts: set[Name] = set()
-        for parent in classes & self._with_children:
+        for parent in unheard & self._with_children:
             for child in self._children[parent]:
                 if (given := pushed.get(child.role)) is None:
                     given = pushed[child.role] = frozenset(_through(child.takes, classes))
@@ -125,7 +150,7 @@ class Subsumers:
                     back = below.given_back[id(child.gives)] = _through(child.gives, below.classes)
                 gifts.update(back)
         gifts -= classes
-        self._add(classes, gifts)
+        self._add(context, gifts)
         return bool(gifts)
 
 
