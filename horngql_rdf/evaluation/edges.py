@@ -65,12 +65,10 @@ class EdgeReader:
         size = self.store.total(classes, properties, _LARGEST_OUTLINE)
         found = None
         if SMALLEST_OUTLINE <= size < _LARGEST_OUTLINE:
-            from horngql_rdf.stores.remote.outline import outline_of
-
             # A server may hold far more than the ontology is about.
             most = _SCAN_ADVANTAGE * size
             types = [TYPE] if self.store.count(TYPE, None, most) < most else []
-            found = outline_of(self.store, {*properties, *types} - self._scanned.keys())
+            found = self.store.outline({*properties, *types} - self._scanned.keys())
         self._outline = outline = found or Outline({}, {})
         self._scanned |= {x: y for x, y in outline.edges.items() if x not in outline.holders}
 

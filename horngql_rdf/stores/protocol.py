@@ -13,6 +13,7 @@ from horngql_rdf.diagnostics import Gap
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term, Triple
+from horngql_rdf.stores.outline import Outline
 
 Pair = tuple[Term, Term]
 # The subjects and the objects of some triples, in the same order.
@@ -169,6 +170,10 @@ class Store(ABC):
     def triples(self, predicates: Collection[Term]) -> list[Triple]:
         """Every triple that has one of the predicates."""
         return [(s, predicate, o) for predicate in predicates for s, o in self.pairs(predicate)]
+
+    def outline(self, predicates: Collection[Term]) -> Outline | None:
+        """None unless it costs far less than the triples do. It may omit some predicates."""
+        return None
 
     def subjects(self, predicate: Term) -> list[Term]:
         """The nodes that have the predicate."""

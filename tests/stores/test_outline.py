@@ -10,7 +10,6 @@ from horngql_rdf.cli import hints
 from horngql_rdf.cli.options import Inputs
 from horngql_rdf.evaluation import edges
 from horngql_rdf.logic.terms import TYPE
-from horngql_rdf.stores.remote.outline import outline_of
 from tests.non_horn.generator import random_ontology
 from tests.non_horn.support import entailed, sampled
 from tests.non_horn.test_decisions import TWO_WAYS
@@ -24,7 +23,7 @@ PREDICATES = [TYPE, EX + "r", EX + "p", EX + "unused"]
 
 
 def test_it_has_each_edge_and_who_has_a_literal(mock, endpoint):
-    found, holders = outline_of(endpoint(mock(DATA).url), PREDICATES)
+    found, holders = endpoint(mock(DATA).url).outline(PREDICATES)
     (blank,) = set(holders[EX + "p"]) - {EX + "é"}
     assert {name: set(zip(*columns, strict=True)) for name, columns in found.items()} == {
         TYPE: {(EX + "a", EX + "A")},
@@ -49,7 +48,7 @@ def test_a_text_that_the_server_cuts_short_gives_none(mock, endpoint, query, los
         return None
 
     server.intercept = cut
-    assert outline_of(endpoint(server.url), PREDICATES) is None
+    assert endpoint(server.url).outline(PREDICATES) is None
 
 
 def test_an_individual_that_is_added_meanwhile_gives_none(mock, endpoint):
@@ -60,7 +59,7 @@ def test_an_individual_that_is_added_meanwhile_gives_none(mock, endpoint):
             server.update(f"INSERT DATA {{ <{EX}new> <{EX}r> <{EX}a> }}")
 
     server.intercept = write
-    assert outline_of(endpoint(server.url), PREDICATES) is None
+    assert endpoint(server.url).outline(PREDICATES) is None
 
 
 @pytest.mark.slow

@@ -14,6 +14,7 @@ from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term, Triple, is_blank, is_iri, is_literal
 from horngql_rdf.stores.engine import EngineStore
+from horngql_rdf.stores.outline import Outline
 from horngql_rdf.stores.protocol import GraphPattern, ListedStore, Origin, Pair, Quad, Scope, Store
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.blank_nodes import parts_of
@@ -210,6 +211,11 @@ class Endpoint(EngineStore):
         patterns = (matcher.pattern((), group) for group in _groups(predicates, BATCH))
         found = [quad[:3] for pattern in patterns for quad in matcher.ground(pattern)]
         return found + (matcher.blanks.store.triples(predicates) if matcher.blanks.store else [])
+
+    def outline(self, predicates: Collection[Term]) -> Outline | None:
+        from horngql_rdf.stores.remote.outline import read_outline
+
+        return read_outline(self, self._connect().blanks, sorted(by_spelling(predicates).iris))
 
     def lookup(self, predicate: Term, nodes: Collection[Term], inverse: bool) -> list[Pair]:
         return [(node, other) for node, _, other in self.lookup_many([predicate], nodes, inverse)]

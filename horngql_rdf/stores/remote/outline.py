@@ -5,7 +5,7 @@ writes each edge as the first digits of the MD5 of its two ends, many edges to a
 held against the server's count, and each digest against the list. Any doubt gives None.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from hashlib import md5
 
@@ -13,8 +13,6 @@ from horngql_rdf.logic.terms import Literal, Term, Triple, is_literal
 from horngql_rdf.stores.outline import Outline
 from horngql_rdf.stores.protocol import Scope, Store, TooManyBlankNodesError
 from horngql_rdf.stores.remote.blank_nodes import EVERYTHING, BlankTriples, parts_of
-from horngql_rdf.stores.remote.endpoint import Endpoint
-from horngql_rdf.stores.remote.patterns import by_spelling
 from horngql_rdf.stores.syntax import values
 
 # The shortest leaves next to no chance that an IRI added meanwhile is taken for a listed one.
@@ -22,14 +20,11 @@ _DIGEST_LENGTHS = (9, 12, 16, 32)
 _GROUND = "FILTER(!isBlank(?s) && !isBlank(?o))"
 
 
-def outline_of(store: Store, predicates: Collection[Term]) -> Outline | None:
-    """None unless the store is a server that can give it. It omits what SPARQL cannot write."""
-    listed = sorted(by_spelling(predicates).iris)
-    if not (listed and isinstance(store, Endpoint)):
+def read_outline(store: Store, blanks: BlankTriples, predicates: Sequence[Term]) -> Outline | None:
+    """`blanks` are the store's, and SPARQL can write each of the predicates."""
+    if not predicates or (outline := _ground_outline(store, predicates)) is None:
         return None
-    if (outline := _ground_outline(store, listed)) is None:
-        return None
-    for subject, predicate, value in _blank_triples(store._connect().blanks, listed):
+    for subject, predicate, value in _blank_triples(blanks, predicates):
         if is_literal(value):
             outline.holders.setdefault(predicate, []).append(subject)
         else:
