@@ -58,7 +58,9 @@ class Cases:
         cases = self
         if self.outcome.is_exhausted and steps > self.steps:
             cases = replace(self, steps=steps, limit=limit)._solved()
-        wanted = cases.outcome.open_properties - {SAME_AS}
+        # Where no axiom is to blame for an open edge, all the data may decide it.
+        undecided = () if cases.outcome.unknown else cases.outcome.possible or ()
+        wanted = cases.outcome.open_properties.union(x[1] for x in undecided) - {SAME_AS, TYPE}
         if properties is not None:
             wanted = wanted.intersection(properties)
         if cases.outcome.is_exhausted or wanted <= cases.tracked:

@@ -51,6 +51,13 @@ def test_a_text_that_the_server_cuts_short_gives_none(mock, endpoint, query, los
     assert endpoint(server.url).outline(PREDICATES) is None
 
 
+def test_a_server_that_finds_no_group_gives_none(mock, endpoint):
+    server = mock(DATA)
+    no_rows = server.reply(server.rows("SELECT (0 AS ?horngql_count) {}"))
+    server.intercept = lambda request: no_rows if "MD5" in request.query else None
+    assert endpoint(server.url).outline(PREDICATES) is None
+
+
 def test_an_individual_that_is_added_meanwhile_gives_none(mock, endpoint):
     server = mock(DATA)
 

@@ -30,7 +30,9 @@ def read_outline(store: Store, blanks: BlankTriples, predicates: Sequence[Term])
         else:
             outline.edges[predicate][0].append(subject)
             outline.edges[predicate][1].append(value)
-    return outline
+    # A server that gets the grouping wrong may leave out a whole row.
+    absent = [x for x in predicates if not (outline.edges[x][0] or x in outline.holders)]
+    return None if store.in_use((), absent) else outline
 
 
 def _blank_triples(blanks: BlankTriples, predicates: Sequence[Term]) -> list[Triple]:
