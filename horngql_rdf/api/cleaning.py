@@ -10,7 +10,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, Triple
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rdf.sources import DataFiles, local_path
-from horngql_rdf.rdf.writing import Batch
+from horngql_rdf.rdf.writing import EXTENSIONS, Batch, format_of
 from horngql_rdf.reasoner.reasoner import Reasoner
 from horngql_rdf.stores.protocol import Store
 from horngql_rdf.stores.without import Without
@@ -28,6 +28,11 @@ def cleaner(
         read = local_path(source)
         if read and read.is_file() and os.path.exists(path) and read.samefile(path):
             raise InputError(f"{path}: is an input, whose triples would be lost; name a new file")
+    try:
+        format_of(path)
+    except InputError:
+        known = ", ".join(f".{name}" for name in EXTENSIONS)
+        raise InputError(f"{path}: the extension names no RDF format; use {known}") from None
     write, has_graphs = writer_for(path, None, reasoner)
     if files and not files.graph_names:
         raise InputError("the data was read with `merge_graphs`, so its graph names would be lost")

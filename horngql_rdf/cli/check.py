@@ -18,6 +18,7 @@ from horngql_rdf.cli.options import Inputs
 from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.cli.unsatisfiable import coherent_option, require_coherence, unsatisfiable_lines
 from horngql_rdf.diagnostics import Gap
+from horngql_rdf.explanation.conflicts import may_hide_more
 from horngql_rdf.logic.automaton import Kind
 
 _AXIOMS_SHOWN = 5
@@ -64,9 +65,10 @@ def check(
     source = inputs.knowledge(ontology) if has_facts else ontology
     with console.progress("checking"):
         if isinstance(source, KnowledgeBase):
-            report = _on_data(source, thorough=is_whole or strict)
+            report, may_be_more = _on_data(source, thorough=is_whole or strict)
         else:
             report = report_on(ontology._theory, ontology.diagnostics, kinds=False)
+            may_be_more = False
     # With no DATA, the question is whether answers are complete on any data.
     said = Verdict(report.diagnostics)
     if not inputs.has_data:
@@ -76,7 +78,8 @@ def check(
     if output_format == "table":
         console.write(_axioms(report, None if everything else _AXIOMS_SHOWN))
         subject = "data" if inputs.has_data else "facts"
-        console.write(_verdict(report, source.shorten, subject if has_facts else None))
+        checked = subject if has_facts else None
+        console.write(_verdict(report, source.shorten, checked, may_be_more=may_be_more))
     seconds = min(max(time.process_time() - start, _LEAST_SECONDS), _MOST_SECONDS)
     with console.progress("checking"):
         knowledge = (
@@ -104,10 +107,14 @@ def check(
 
 
 @retried
-def _on_data(knowledge: KnowledgeBase, *, thorough: bool) -> Report:
-    """Unless `thorough`, reasoning by cases has the budget that `ask` gives it."""
+def _on_data(knowledge: KnowledgeBase, *, thorough: bool) -> tuple[Report, bool]:
+    """The report, and whether more individuals may be in conflict than it counts.
+
+    Unless `thorough`, reasoning by cases has the budget that `ask` gives it.
+    """
     reasoner = knowledge._current().saturated().decided(thorough=thorough)
-    return report_on(reasoner.theory, knowledge.diagnostics, reasoner, kinds=False)
+    report = report_on(reasoner.theory, knowledge.diagnostics, reasoner, kinds=False)
+    return report, may_hide_more(reasoner)
 
 
 @retried
@@ -181,14 +188,18 @@ def _classes(
         yield f"\n--all lists the {more:,} classes that are not shown.\n"
 
 
-def _verdict(report: Report, shorten: Callable[[str], str], subject: str | None) -> Iterator[str]:
+def _verdict(
+    report: Report, shorten: Callable[[str], str], subject: str | None, *, may_be_more: bool
+) -> Iterator[str]:
     """The subject is what was checked: the "data", the ontology's own "facts", or neither."""
     yield from (f"\nConflict: {conflict}\n" for conflict in report.conflicts)
     consistent = (
         "The data is consistent" if subject == "data" else "The ontology's own facts are consistent"
     )
     if report.conflict_count:
-        yield f"\nInconsistent. Individuals in conflict: {report.conflict_count:,}.\n"
+        number = f"{'at least ' if may_be_more else ''}{report.conflict_count:,}"
+        yield f"\nInconsistent. Individuals in conflict: {number}.\n"
+        yield "`horngql-rdf conflicts`, with the same inputs, lists them all.\n"
     elif report.complete and subject == "data":
         yield f"\n{consistent}, and `ask` misses no answer on it.\n"
     elif report.complete and not report.skipped:

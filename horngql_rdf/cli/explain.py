@@ -89,7 +89,10 @@ def explain(
     shown = conflict or explanation
     console.warn(shown.warnings)
     if conflict:
-        console.fail("the data contradicts the ontology; the output explains a conflict")
+        console.fail(
+            "the data contradicts the ontology; the output explains a conflict,"
+            " and `conflicts` lists all"
+        )
     if output_format == "json":
         console.write(_json_lines(shown.to_json()))
     else:

@@ -21,10 +21,6 @@ from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Store
 from horngql_rdf.stores.without import Without
 
-# A search finds one conflict, and with it all that have the same shape.
-SEARCHES = limits.Limit(
-    "conflict-searches", 2_000, Code.UNLISTED_CONFLICTS, "the list stops after {} searches"
-)
 _AXIOMS_ALONE = Gap(
     Code.UNLISTED_CONFLICTS,
     "the ontology's axioms contradict each other, so no data is consistent with them",
@@ -81,7 +77,7 @@ class _Search:
         self._first, self._listing, self._thorough = first, listing, thorough
         own = first.ontology.statements
         self._named = own.individuals.union(ends_of(own.facts))
-        self._budget = SEARCHES.budget()
+        self._budget = limits.CONFLICT_SEARCHES.budget()
         self._minimiser = Minimiser(self._over, self._named)
         self._listed: set[frozenset[Triple]] = set()
         self._used: set[Triple] = set()

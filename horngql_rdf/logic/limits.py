@@ -96,3 +96,11 @@ DISJOINT_PAIRS = Limit(
     Code.OPEN_HIERARCHY,
     "there are too many pairs of classes; name one of the two",
 )
+
+# A search finds one conflict, and with it all that have the same shape.
+CONFLICT_SEARCHES = Limit(
+    "conflict-searches",
+    2_000,
+    Code.UNLISTED_CONFLICTS,
+    "the list stops after {} searches, and some of its conflicts may not be minimal",
+)

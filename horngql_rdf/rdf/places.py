@@ -46,11 +46,13 @@ def places_in(
     finder = _Finder(set(triples), graphs, graph_names)
     for source in sources:
         path = local_path(source)
-        if finder.wanted and path and path.is_file():
-            # A file that has changed since it was read only gives fewer places.
-            with suppress(InputError, SyntaxError):
-                finder.search(source if isinstance(source, str) else str(path))
-        else:
+        if not (finder.wanted and path and path.is_file()):
+            finder.skip()
+            continue
+        try:
+            finder.search(source if isinstance(source, str) else str(path))
+        except (InputError, SyntaxError):
+            # It has changed since it was read, or needs a JSON-LD context from the network.
             finder.skip()
     return finder.found
 

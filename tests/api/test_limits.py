@@ -47,6 +47,11 @@ def materialising(predicate, **options):
     return materialise
 
 
+def listing(known, strict):
+    found = known.conflicts()
+    return local(conflict.individual for conflict in found), found
+
+
 def rule(body, head):
     variables = "".join(f":{name} a <{SWRL}#Variable> . " for name in "xymn")
     return f"{variables} [] a <{SWRL}#Imp> ; <{SWRL}#body> ( {body} ) ; <{SWRL}#head> ( {head} ) ."
@@ -110,6 +115,15 @@ THROUGH_NOMINAL = f"""
 """
 
 CASES = {
+    "conflict-searches": [
+        Case(
+            ":A owl:disjointWith :B , :C .",
+            ":b a :A , :B . :c a :A , :C .",
+            listing,
+            "b c",
+            modes=(False,),
+        )
+    ],
     "case-steps": [Case(BY_CASES, ":a a :A .", asking("D"), "a", modes=(False,))],
     "thorough-case-steps": [Case(BY_CASES, ":a a :A .", asking("D"), "a", modes=(True,))],
     "computed-facts": [Case(COUNTING, ":a :count 0 .", selecting("?x :count 40"), "a")],

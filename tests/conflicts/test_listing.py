@@ -9,6 +9,7 @@ import json
 import pytest
 
 from horngql_rdf import InconsistentError, Ontology
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.terms import ntriples
 from tests.labels import LABELLED, Case
 from tests.oracle.generator import EX
@@ -131,9 +132,7 @@ def test_an_assertion_is_listed_with_its_class_expression(tmp_path):
 
 
 def test_many_conflicts_of_one_individual_take_few_rounds(monkeypatch):
-    from horngql_rdf.conflicts import search
-
-    monkeypatch.setattr(search.SEARCHES, "value", 20)
+    monkeypatch.setattr(limits.CONFLICT_SEARCHES, "value", 20)
     data = "".join(f":x :p :a{n} ; :q :b{n} . " for n in range(200))
     found = knowledge(f"{DISJOINT} :p rdfs:domain :A . :q rdfs:domain :B .", data).conflicts()
     assert found.complete and len(found) == 200 and found.individual_count == 1

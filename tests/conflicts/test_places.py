@@ -4,12 +4,14 @@ import csv
 import gzip
 import io
 import json
+from contextlib import closing
 
 import pyoxigraph as ox
 import pytest
 
-from horngql_rdf import Ontology
+from horngql_rdf import Endpoint, Ontology
 from tests.oracle.generator import EX
+from tests.stores.servers import Mock
 from tests.support import run, stream
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
@@ -152,3 +154,27 @@ def test_data_frame(ontology):
     pytest.importorskip("pandas")
     frame = ontology.over(stream(":x a :A , :B .")).conflicts().to_pandas()
     assert sorted(frame["object"]) == [EX + "A", EX + "B"] and set(frame["cause"]) == {1}
+
+
+@pytest.mark.slow
+def test_blank_nodes_have_their_lines_in_a_file_that_is_read_in_pieces(ontology, tmp_path):
+    padding = "x" * 400
+    lines = [
+        f'[] a :A , :{"B" if n % 1_000 == 7 else "C"} ; :knows [ :note "{padding}" ] .'
+        for n in range(2, 12_000)
+    ]
+    (path := tmp_path / "data.ttl").write_text("\n".join([f"@prefix : <{EX}> .", *lines, ""]))
+    found = {x.line for x in triples_of(ontology.over(path).conflicts())}
+    assert found == set(range(7, 12_000, 1_000))
+
+
+@pytest.mark.slow
+def test_an_endpoint_gives_graphs_and_takes_a_change(ontology, tmp_path):
+    text = f"<urn:g> {{ <{EX}x> {A} ; {B} . <{EX}y> {A} }}"
+    with closing(Mock(text)) as server, closing(Endpoint(server.url)) as endpoint:
+        known = ontology.over(endpoint)
+        found = known.conflicts(clean=tmp_path / "clean.nq")
+        assert [x.graph for x in triples_of(found)] == ["urn:g"] * 2
+        assert (tmp_path / "clean.nq").read_text() == f"<{EX}y> {A} <urn:g> .\n"
+        (conflict,) = known.conflicts(adding=stream(":y a :B ."))
+        assert conflict.individual == EX + "y"
