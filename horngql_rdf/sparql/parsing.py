@@ -93,9 +93,21 @@ def _counts_distinct_rows(node: Any) -> bool:
 
 def _starred(tree: CompValue, rules: list[CompValue]) -> list[CompValue]:
     """The query and subqueries that read all their variables."""
-    if any(map(_counts_distinct_rows, rules)) or (is_a(tree, "DescribeQuery") and not tree.var):
+    if is_a(tree, "DescribeQuery") and not tree.var:
         return [tree]
-    return [x for x in rules if is_a(x, "SelectQuery", "SubSelect") and "projection" not in x]
+    return [
+        x
+        for x in rules
+        if is_a(x, "SelectQuery", "SubSelect")
+        and ("projection" not in x or any(map(_reads_rows, nodes(x, "GroupGraphPatternSub"))))
+    ]
+
+
+def _reads_rows(node: Any) -> bool:
+    """`SUM(?price)` over `?dish :price ?price` must add up equal prices of two dishes."""
+    if is_a(node, "Aggregate_Count"):
+        return bool(node.vars == "*")
+    return is_a(node, "Aggregate_Sum", "Aggregate_Avg") and not node.distinct
 
 
 def _length(verb: Path | Term) -> int:

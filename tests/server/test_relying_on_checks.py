@@ -67,3 +67,11 @@ def test_what_cases_add_only_to_a_class_expression_of_a_route(tmp_path):
         assert [x["iri"] for x in answers["individuals"]] == [NET + "e"] and answers["complete"]
         assert client.api("explain", individual=":e", **asked).json()["holds"]
         assert "at column 5" in client.api("ask", **{"class": "F or"}).text
+
+
+def test_an_existential_query(tmp_path):
+    tbox = ":A rdfs:subClassOf [ owl:onProperty :r ; owl:someValuesFrom :B ] ."
+    text = f"{PREFIX} SELECT ?x {{ ?x :r [ a :B ] }}"
+    with served(tmp_path, tbox, ":a a :A .") as client:
+        replies = [client.query(text, params={"existential": x}) for x in ("true", "false", "yes")]
+        assert (names(replies[0]), names(replies[1]), replies[2].status_code) == (["a"], [], 400)

@@ -27,6 +27,10 @@ EXACT = {
     "SELECT ?d { ?d :has ?part . ?part a :Nut }": ["cake", "pesto"],
     "SELECT * { ?d :has ?part . ?part a :Nut }": ["cake pecan", "cake walnut"],
     "SELECT ?d { ?d :has ?part . ?part a :Nut FILTER(isIRI(?part)) }": ["cake", "cake"],
+    "SELECT (COUNT(*) AS ?n) { ?d :has [ a :Nut ] }": ['"2"^integer'],
+    "SELECT (COUNT(?d) AS ?n) { ?d :price ?p ; :has ?x }": ['"2"^integer'],
+    "SELECT (SUM(?p) AS ?n) { ?d :price ?p ; :has ?x }": ['"10"^integer'],
+    "SELECT ?d ?v { ?d a :Pesto OPTIONAL { ?d :has [] ; :price ?v } }": ['pesto "4"^integer'],
     "SELECT ?d ?e { ?d :has/:has ?e }": [],
     "SELECT ?d { ?d :has/:from :italy }": ["pesto"],
     "SELECT ?d { ?d (:from|:has/:has) [ a :Nut ] }": ["menu"],
@@ -48,6 +52,8 @@ EXACT = {
 def test_rows(text):
     found = knowledge_of(TBOX, DATA).query(PROLOGUE + text, existential=True, strict=True)
     assert short(found) == EXACT[text]
+    stored = ontology_of(TBOX).over(bare_store(DATA), assume_consistent=True)
+    assert len(stored.query(PROLOGUE + text, existential=True, strict=True)) == len(found)
     rewritten = ontology_of(TBOX).rewrite_query(PROLOGUE + text, existential=True, strict=True)
     assert run_on(bare_store(TBOX, DATA), rewritten.text) == Counter(found)
 
@@ -74,6 +80,18 @@ def test_the_witness_may_differ_from_case_to_case():
     text = PROLOGUE + "SELECT ?x { ?x :r [ a :A ; :s [ a :B ] ] }"
     assert short(knowledge_of(tbox, data).query(text)) == []
     assert short(knowledge_of(tbox, data).query(text, existential=True, strict=True)) == ["x"]
+
+
+def test_each_graph_has_its_own_witnesses():
+    data = ":one { :p a :Pesto } :two { :c :has :m , :n . :m a :Nut . :n a :Nut }"
+    data += " :three { :m a :Pine }"
+    knowledge = knowledge_of(TBOX, data)
+    for pattern, rows in (
+        ("?d :has [ a :Nut ]", ["one p", "two c"]),
+        ("[] a :Pine", ["one -", "three -"]),
+    ):
+        text = f"{PROLOGUE}SELECT ?g ?d {{ GRAPH ?g {{ {pattern} }} }}"
+        assert short(knowledge.query(text, existential=True, strict=True)) == rows
 
 
 def test_the_command(tmp_path):
@@ -106,7 +124,7 @@ def test_seeded_queries_match_the_chase(batch, generate):
     seen = Counter()
     for seed in range(8 * batch, 8 * (batch + 1)):
         case, rng = generate(seed), random.Random(seed)
-        result = chase(case.tbox, case.data)
+        result = chase(case.tbox, case.data, most_nodes=30)
         if not result.consistent or result.has_ill_typed_value:
             continue
         knowledge, store = knowledge_of(case.tbox, case.data), bare_store(case.tbox, case.data)
