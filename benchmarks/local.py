@@ -17,8 +17,11 @@ from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, table
 from benchmarks.servers.starting import SERVERS, is_installed, serving
 
 MOST_BYTES = 500_000
+MOST_BYTES_FOR_A_LIST = 1_000_000
 LUBM_QUERIES = (1, 3, 4, 7, 10, 13)
 RICO_QUERIES = ("title", "page", "breadcrumb", "provenance")
+# The store filters, sorts or counts for these. Their rows differ on more copies.
+RICO_LISTS = ("search", "latest", "facets")
 _RECORD = re.compile(r"<https://rdf\.archives-nationales[^>]*/recordResource/[^>]*>")
 # What a copy must not share: the hosts of the data's IRIs, blank nodes, and what merges names.
 _OWN = re.compile(
@@ -32,12 +35,13 @@ class Workload(NamedTuple):
     ontology: list[Path]
     data: list[Path]
     queries: dict[str, Path]
+    lists: dict[str, Path]
 
 
 def measure(bench: Bench) -> str:
     copies, records = (2, 2) if bench.quick else (10, 20)
     servers = ["oxigraph"] if bench.quick else list(filter(is_installed, SERVERS))
-    rows, worst = [], []
+    rows, worst, lists = [], [], []
     for work in _workloads(bench):
         ontology = horngql_rdf.Ontology(*work.ontology)
         small, large = (_write(work, bench.folder, number) for number in (1, copies))
@@ -58,6 +62,9 @@ def measure(bench: Bench) -> str:
                     texts = [_RECORD.sub(x, text) for x in _records(small, records)]
                     most = max(_read(ontology, urls[0], x, _rows(files.query(x))) for x in texts)
                     worst.append([title, _judged(most)])
+            for title, path in work.lists.items():
+                bench.say(f"{work.name} {title}")
+                lists += _list(ontology, files, title, path.read_text(encoding="utf-8"), urls)
     header = ["Query", "Rows", *(SERVERS[name] for name in servers), f"Oxigraph, {copies} copies"]
     return "\n\n".join(
         [
@@ -68,6 +75,9 @@ def measure(bench: Bench) -> str:
             f"RiC-O's queries for {records} other records: half are those with the most triples,"
             " and half are spread evenly over the rest.",
             table(["Query", "Most bytes, on Oxigraph"], worst),
+            "RiC-O's queries over all records or agents. With `--skip-checks` the rows are the"
+            " same, but are not vouched for.",
+            table(["Query", "Option", *(SERVERS[name] for name in servers)], lists),
         ]
     )
 
@@ -80,12 +90,14 @@ def _workloads(bench: Bench) -> Iterator[Workload]:
         [lubm / "tbox.owl", live / "lubm-more.ttl"],
         [lubm / "data.nt.gz", live / "lubm-more-data.ttl"],
         {str(x): lubm / f"queries/q{x:02}.rq" for x in LUBM_QUERIES[::every]},
+        {},
     )
     yield Workload(
         "RiC-O",
         [rico / "RiC-O_1-1.rdf"],
         sorted(rico.glob("data/*/*.rdf")),
         {x: live / f"rico-{x}.rq" for x in RICO_QUERIES[::every]},
+        {x: live / f"rico-{x}.rq" for x in RICO_LISTS},
     )
 
 
@@ -120,14 +132,35 @@ def _rows(result: horngql_rdf.QueryResult) -> list[tuple[str, ...]]:
 
 
 def _read(
-    ontology: horngql_rdf.Ontology, url: str, text: str, expected: list[tuple[str, ...]]
+    ontology: horngql_rdf.Ontology,
+    url: str,
+    text: str,
+    expected: list[tuple[str, ...]],
+    *,
+    skip_checks: bool = False,
 ) -> int:
     with horngql_rdf.Endpoint(url) as endpoint:
-        knowledge = ontology.over(endpoint, assume_consistent=True, keep=True)
+        knowledge = ontology.over(
+            endpoint, assume_consistent=not skip_checks, skip_checks=skip_checks, keep=True
+        )
         result = knowledge.query(text)
-        if result.warnings or _rows(result) != expected:
+        if (result.warnings and not skip_checks) or _rows(result) != expected:
             raise WrongAnswers(f"{url} gives other rows, or {result.warnings}, for {text}")
         return knowledge._store.traffic.bytes
+
+
+def _list(
+    ontology: horngql_rdf.Ontology,
+    files: horngql_rdf.KnowledgeBase,
+    title: str,
+    text: str,
+    urls: list[str],
+) -> Iterator[list[str]]:
+    expected = _rows(files.query(text, strict=True))
+    for option in ("--assume-consistent", "--skip-checks"):
+        skips = option == "--skip-checks"
+        one, *others = (_read(ontology, url, text, expected, skip_checks=skips) for url in urls)
+        yield [title, f"`{option}`", _judged(one, MOST_BYTES_FOR_A_LIST), *map(_size, others)]
 
 
 def _times(bench: Bench, work: Workload, query: Path, *urls: str) -> list[str]:
@@ -146,6 +179,6 @@ def _size(count: int) -> str:
     return f"{count / 1000:,.0f} kB"
 
 
-def _judged(count: int) -> str:
-    verdict = "meets" if count <= MOST_BYTES else "**misses**"
-    return f"{_size(count)} ({verdict} {_size(MOST_BYTES)})"
+def _judged(count: int, most: int = MOST_BYTES) -> str:
+    verdict = "meets" if count <= most else "**misses**"
+    return f"{_size(count)} ({verdict} {_size(most)})"

@@ -13,8 +13,8 @@ from horngql_rdf.stores.syntax import edge, is_writable, union, written
 
 # So many look-ups in a row, each of the node that the last one found, are taken for a chain.
 STREAK = 4
-# How many edges further one request goes.
-AHEAD = 16
+# How many edges further one request goes. A server that declines is asked for the next number.
+AHEAD = (16, 8)
 
 
 class Chains:
@@ -24,18 +24,18 @@ class Chains:
         self._store = store
         self._ends: dict[Role, set[Term]] = {}
         self._streaks: Counter[Role] = Counter()
-        self._is_on = store.batches_lookups
+        self._lengths = list(AHEAD) if store.batches_lookups else []
 
     def note(self, role: Role, found: Mapping[Term, list[Term]]) -> None:
         """Records the result of a look-up."""
-        if self._is_on:
+        if self._lengths:
             goes_on = not self._ends.get(role, set()).isdisjoint(found)
             self._streaks[role] = self._streaks[role] + 1 if goes_on else 0
             self._ends[role] = {end for ends in found.values() for end in ends}
 
     def ahead(self, role: Role, nodes: Collection[Term]) -> list[Term]:
         """The next nodes of the chain, if the look-up of these seems to follow one."""
-        if not (self._is_on and len(nodes) == 1 and self._streaks[role] >= STREAK):
+        if not (self._lengths and len(nodes) == 1 and self._streaks[role] >= STREAK):
             return []
         (start,) = nodes
         if not (start in self._ends[role] and is_iri(start) and is_writable(start)):
@@ -50,8 +50,10 @@ class Chains:
             return text
 
         def chain(scope: Scope) -> str:
-            return union(end_of_chain(length, scope) for length in range(1, AHEAD + 1))
+            return union(end_of_chain(length, scope) for length in range(1, self._lengths[0] + 1))
 
-        found = self._store.nodes(chain) if is_writable(role.name) else None
-        self._is_on = found is not None
-        return found or []
+        while self._lengths and is_writable(role.name):
+            if (found := self._store.nodes(chain)) is not None:
+                return found
+            del self._lengths[0]
+        return []
