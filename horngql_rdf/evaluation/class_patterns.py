@@ -38,6 +38,15 @@ def solved(
     facts: Facts, variables: list[str], pattern: GraphPattern, most: int | None = None
 ) -> list[tuple[Term, ...]]:
     """Raises NotInStore, also where there are `most` solutions or more."""
+    triples: list[str] = []
+
+    def noting(triple: str) -> str:
+        triples.append(triple)
+        return triple
+
+    pattern(noting)
+    if len(triples) > facts.store.most_patterns:
+        raise NotInStore
     rows = facts.store.solutions(variables, pattern, most)
     if rows is None or (most is not None and len(rows) >= most):
         raise NotInStore

@@ -7,12 +7,13 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from math import inf
 from typing import NamedTuple
 
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import TYPE, Term, Triple
+from horngql_rdf.logic.terms import TYPE, Term, Triple, is_blank
 from horngql_rdf.stores.outline import Outline
 
 Pair = tuple[Term, Term]
@@ -80,6 +81,11 @@ class Store(ABC):
     """Whether a blank node has the same term in the stores that `only` returns."""
     runs_sparql = False
     """Whether the store has a SPARQL engine, which `solutions` needs."""
+
+    @property
+    def most_patterns(self) -> float:
+        """How many triple patterns that engine can plan in one query, in reasonable time."""
+        return inf
 
     @property
     def runs_oxigraph(self) -> bool:
@@ -166,6 +172,10 @@ class Store(ABC):
         """All the `pairs` at once, as a new list of subjects and one of objects."""
         pairs = list(self.pairs(predicate))
         return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+
+    def pairs_with_blanks(self, predicate: Term) -> list[Pair]:
+        """Those of the `pairs` that have a blank node, which a server's `solutions` cannot give."""
+        return [pair for pair in self.pairs(predicate) if any(map(is_blank, pair))]
 
     def triples(self, predicates: Collection[Term]) -> list[Triple]:
         """Every triple that has one of the predicates."""

@@ -8,6 +8,7 @@ from itertools import pairwise
 import pytest
 
 from horngql_rdf import Endpoint
+from horngql_rdf.logic.terms import is_blank
 from horngql_rdf.rdf.terms import from_oxigraph
 from horngql_rdf.sparql.entailment import sideways, store_counts
 from tests.oracle import chase, random_case
@@ -35,7 +36,7 @@ FILTERS = (
 )
 
 
-def archive(seed, size=150):
+def archive(seed, size=110):
     chance = random.Random(seed)
     pick, lines = chance.choice, []
     for number in range(size):
@@ -54,6 +55,8 @@ def archive(seed, size=150):
         first, second = chance.sample(range(size), 2)
         lines.append(f":r{first} owl:sameAs :r{second} .")
         lines.append(f":r{second} :code :c{first} . :extra{first} :code :c{first} .")
+    for size in (0, 99):
+        lines.append(f'[ a :Letter ; :title "abc" ; :size {size} ] .')
     return "\n".join(lines)
 
 
@@ -85,7 +88,13 @@ def small_is_large(monkeypatch):
 def rows_of(known, text, plan=None):
     found = known.query(PROLOGUE + text, plan=plan)
     assert found.complete
-    return list(found) if "ORDER" in text else Counter(found)
+    return comparable(found, text)
+
+
+def comparable(found, text):
+    """Each store has its own labels for blank nodes."""
+    rows = [tuple("_:" if is_blank(term) else term for term in row) for row in found]
+    return rows if "ORDER" in text else Counter(rows)
 
 
 @pytest.mark.slow
@@ -101,7 +110,7 @@ def test_filters_orders_and_counts_give_the_same_rows(seed, software):
     steps = list(pairwise(lines))
     for work in ("filter", "sort", "count"):
         results = [result for step, result in steps if step.endswith(f"{work}, on the server")]
-        assert sum("given up" not in result for result in results) >= 4
+        assert sum("given up" not in result for result in results) > len(results) / 2
 
 
 @pytest.mark.slow
@@ -113,7 +122,7 @@ def test_a_local_stage_finds_the_names_that_merges_give():
         known = ontology.over(store, assume_consistent=True)
         found = known.query(PROLOGUE + text, plan=lines.append, strict=True)
         rows = [tuple(map(from_oxigraph, row)) for row in found]
-        assert (rows if "ORDER" in text else Counter(rows)) == rows_of(expected, text), text
+        assert comparable(rows, text) == rows_of(expected, text), text
     assert sum(line.endswith("filter, in the store") for line in lines) >= len(FILTERS)
 
 

@@ -19,7 +19,7 @@ from horngql_rdf.sparql.oxigraph.scratch import Scratch
 from horngql_rdf.sparql.syntax.conditions import VALUE
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Pattern, is_unknown, is_variable
 from horngql_rdf.sparql.syntax.query import Condition
-from horngql_rdf.stores.protocol import Pair, Scope
+from horngql_rdf.stores.protocol import GraphPattern, Pair, Scope
 from horngql_rdf.stores.syntax import edge, union
 
 # A filter that lets more subjects through is given up.
@@ -50,6 +50,7 @@ class StoreValues:
     ) -> None:
         self._graph, self._roles = graph, roles
         self._store = graph.reasoner.facts.store
+        self._leaves_out_blanks = False
         is_same = self._store.runs_oxigraph
         self.tests = [
             x for one in conditions if (x := one.on_oxigraph if is_same else one.portable)
@@ -70,7 +71,7 @@ class StoreValues:
 
     def subjects(self) -> set[Term] | None:
         """At least those with a value that passes the tests. None if the store gave up."""
-        rows = self._store.solutions(["?x"], self._matches, MOST_SUBJECTS)
+        rows = self._solutions(["?x"], self._matches, MOST_SUBJECTS)
         if rows is None or len(rows) >= MOST_SUBJECTS:
             return None
         return self._by_every_name(row[0] for row in (*rows, *self._elsewhere()))
@@ -85,14 +86,15 @@ class StoreValues:
         kinds = store.solutions(["?kind"], self._with_kinds, len(trusted) + 1)
         if kinds is None or not trusted.issuperset(kind for (kind,) in kinds):
             return None
-        pairs, bounds = self._elsewhere(), []
+        pairs, bounds = list[Pair](), []
         for (kind,) in sorted(kinds):
             head = partial(self._head, kind, most, descending)
-            if (rows := store.solutions(["?x", VALUE], head)) is None:
+            if (rows := self._solutions(["?x", VALUE], head, most + 1)) is None:
                 return None
             pairs += [(subject, value) for subject, value in rows]
             if len(rows) >= most:
                 bounds.append([value for _, value in rows])
+        pairs += self._elsewhere()
         values = {value for _, value in pairs}
         if not (bounds and all(map(_can_be_sorted, values))):
             return None
@@ -100,8 +102,20 @@ class StoreValues:
         subjects = self._by_every_name(x for x, value in pairs if value in before)
         return FirstValues(subjects, set(before.values()))
 
+    def _solutions(
+        self, variables: list[str], pattern: GraphPattern, most: int
+    ) -> list[tuple[Term, ...]] | None:
+        """A server's rows cannot name a blank node, so once one is met they are read apart."""
+        rows = self._store.solutions(variables, pattern, most)
+        if rows is None and not (self._leaves_out_blanks or self._store.shares_blank_nodes):
+            self._leaves_out_blanks = True
+            return self._store.solutions(variables, pattern, most)
+        return rows
+
     def _matches(self, scope: Scope) -> str:
         edges = union(scope(edge(role, "?x", VALUE)) for role in self._roles)
+        if self._leaves_out_blanks:
+            edges += " FILTER(!isBlank(?x))"
         # An individual may pass a test under another of its names.
         return " ".join([edges, *(f"FILTER(!isLiteral({VALUE}) || {x})" for x in self.tests)])
 
@@ -115,12 +129,14 @@ class StoreValues:
         return f"{{ SELECT DISTINCT ?x {VALUE} WHERE {{ {where} }} ORDER BY {order} LIMIT {most} }}"
 
     def _elsewhere(self) -> list[Pair]:
-        """The pairs that the ontology states, or that rules and cases have added."""
-        return [
-            pair[::-1] if role.inverse else pair
-            for role in self._roles
-            for pair in self._graph.stated.pairs(role.name, in_store=False)
-        ]
+        """The pairs of the ontology, of rules and cases, and of blank nodes that were left out."""
+        found: list[Pair] = []
+        for name, inverse in self._roles:
+            pairs = list(self._graph.stated.pairs(name, in_store=False))
+            if self._leaves_out_blanks:
+                pairs += self._store.pairs_with_blanks(name)
+            found += (pair[::-1] if inverse else pair for pair in pairs)
+        return found
 
     def _by_every_name(self, subjects: Iterable[Term]) -> set[Term]:
         names = {term for term in subjects if not is_literal(term)}

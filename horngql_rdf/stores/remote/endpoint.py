@@ -111,6 +111,10 @@ class Endpoint(EngineStore):
         return "on the server"
 
     @property
+    def most_patterns(self) -> float:
+        return self.dataset.profile.most_patterns
+
+    @property
     def runs_oxigraph(self) -> bool:
         return self.dataset.profile.runs_oxigraph
 
@@ -205,6 +209,11 @@ class Endpoint(EngineStore):
 
     def pairs(self, predicate: Term) -> list[Pair]:
         return [(quad[0], quad[2]) for quad in self._quads(None, predicate, None, with_graph=False)]
+
+    def pairs_with_blanks(self, predicate: Term) -> list[Pair]:
+        blanks = self._connect().blanks
+        blanks.cover(parts_of([predicate]))
+        return list(blanks.store.pairs(predicate)) if blanks.store else []
 
     def triples(self, predicates: Collection[Term]) -> list[Triple]:
         matcher = self._connect()

@@ -3,6 +3,8 @@
 A server that departs from it has a subclass. Virtuoso's is in a module of its own.
 """
 
+from math import inf
+
 from horngql_rdf.logic.terms import XSD, Literal, Term
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.results import QueryService, Row
@@ -23,6 +25,8 @@ class Profile:
     """Whether `GRAPH ?g {}` is known to list the named graphs. Many servers get it wrong."""
     compares_any_text = True
     """Whether IN compares strings rightly beyond ASCII."""
+    most_patterns = inf
+    """How many triple patterns it can plan in one query, in reasonable time."""
     runs_oxigraph = False
     """Whether it filters and sorts exactly as the Oxigraph that runs our queries."""
     triples_per_request = 5000

@@ -58,6 +58,7 @@ class Virtuoso(Profile):
     runs_printed_queries = False
     lists_language_tags = False
     compares_any_text = False
+    most_patterns = 150
     triples_per_request = 500
     # UUID() is evaluated only once for all rows.
     name_of_node = 'IRI(CONCAT("urn:horngql-rdf:", STR(?node)))'
