@@ -35,13 +35,15 @@ class Evaluation:
         self.automaton = automaton
         self.facts = facts
         self._accepted: dict[State, Nodes] = {}
+        # One set serves all the states with no transition, which a large ontology has many of.
+        self._no_nodes: set[Term] = set()
         self._sources: dict[Role, set[Term]] = {}
         self._met: frozenset[Role] = frozenset()
 
     def accepted(self, state: State) -> Nodes:
         """The caller must not change the set."""
         if not self.automaton[state]:
-            return self._accepted.setdefault(state, set())
+            return self._accepted.setdefault(state, self._no_nodes)
         if state not in self._accepted:
             strata = components([state], lambda s: a.successors(self.automaton, s), self._accepted)
             for stratum in strata:

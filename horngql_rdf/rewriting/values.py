@@ -6,7 +6,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Concept, OneOf, Role
 from horngql_rdf.logic.rules import Name, Rule, Rules, invented, is_invented
@@ -85,6 +84,8 @@ class _Shortcuts:
         if name == THING or target in self._listed[name]:
             yield THING
         elif name in self._ranges:
+            from horngql_rdf.datatypes.ranges import contains
+
             yield from [THING] if contains(self._ranges[name], target) else []
         elif name in self._derived or not is_invented(name):
             yield self._exists(self._nominal(target), name)
