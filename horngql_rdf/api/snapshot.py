@@ -38,6 +38,7 @@ class Snapshot:
         self._prefixes, self._labels = prefixes, labels
         self._extended: Snapshot | None = None
         self._saturated: Saturated | None = None
+        self._has_used_whole = False
         self._evaluator: Evaluator | None = None
         self._queries: Queries | None = None
 
@@ -74,9 +75,9 @@ class Snapshot:
 
     @property
     def is_local(self) -> bool:
-        """Whether questions start from what they reach. Once the whole is at hand, it serves."""
+        """Whether questions start from what they reach. Once one has fallen back, none does."""
         settings = self.stated.settings
-        return settings.assume_consistent and not settings.skip_checks and self._saturated is None
+        return settings.assume_consistent and not (settings.skip_checks or self._has_used_whole)
 
     @cached_property
     def _local(self) -> "LocalReasoning":
@@ -107,7 +108,9 @@ class Snapshot:
             except NotLocal as reason:
                 if report:
                     report("Fall back on the whole data", str(reason))
-        return question(self.saturated())
+        result = question(self.saturated())
+        self._has_used_whole = True
+        return result
 
     def evaluator(self, decided: Decided) -> "Evaluator":
         """Only that of the last stage is kept, since each has all the facts of those before."""

@@ -15,7 +15,7 @@ from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.programs import evaluated
 from horngql_rdf.evaluation.top_down import TopDown
-from horngql_rdf.explanation.rule_misses import partial_matches
+from horngql_rdf.explanation.rule_misses import partial_matches, require_edges
 from horngql_rdf.explanation.steps import Claim, ClassClaim, EdgeClaim, ProofStep
 from horngql_rdf.explanation.wording import spelled_out
 from horngql_rdf.logic import concepts as c
@@ -65,7 +65,10 @@ def missing_edge(reasoner: Reasoner, triple: Triple) -> ProofStep:
     axioms.update(axiom for rule, axiom in form.named_rules.items() if _gives_edges(rule, role))
 
     def holds(node: Term, name: Name) -> bool:
-        return not is_invented(name) and bool(reasoner.members_among(name, [node]))
+        if is_invented(name):
+            return False
+        reasoner.require({node}, TYPE, {name})
+        return bool(reasoner.members_among(name, [node]))
 
     best = max(partial_matches(reasoner, triple, holds), key=itemgetter(0), default=None)
     return best[1] if best and best[0] else _no_way(EdgeClaim(*triple), axioms, reasoner.names)
@@ -260,6 +263,7 @@ class _MissSearch:
 
     def _look_around(self, node: Term, role: Role, filler: Name) -> list[Term]:
         """Choose a few neighbours, those with most of the filler's classes first."""
+        require_edges(self._reasoner, node, role)
         table, used = self._reasoner.facts.table, self._reasoner.signature.properties
         roles = [x for x in sorted(self._hierarchy.below(role)) if x.name in used]
         found = sorted({other for x in roles for other in table(x, [node]).get(node, ())})
@@ -274,6 +278,7 @@ class _MissSearch:
     def _holds(self, node: Term, name: Name) -> bool:
         if name in self._ranges:
             return bool(contains(self._ranges[name], node))
+        self._reasoner.require({node}, TYPE, None if is_invented(name) else {name})
         if self._reasoner.theory.knows(name) or name == self._name:
             return bool(self._reasoner.members_among(name, [node]))
         if name not in self._supplied:

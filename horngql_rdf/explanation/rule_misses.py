@@ -62,6 +62,14 @@ def _unify(atom: s.Atom, triple: Triple) -> Binding | None:
 _Held = tuple[s.Atom, Sequence[Term]]
 
 
+def require_edges(reasoner: Reasoner, node: Term, role: Role) -> None:
+    """A miss must not call an edge lacking that a merge, a rule or a case gives."""
+    if role.inverse:
+        reasoner.require(None, role.name, {node})
+    else:
+        reasoner.require({node}, role.name, None)
+
+
 class _NearMatcher(BodyMatcher[_Held]):
     """Follows the body from the terms of the assertion, and never scans a class or a property."""
 
@@ -94,7 +102,9 @@ class _NearMatcher(BodyMatcher[_Held]):
             case s.BuiltinAtom(name):
                 return builtins.solve(name, terms)
             case s.PropertyAtom(name):
-                found = self._pairs.pairs_from(Role(name, inverse=not terms[0]), known[:1])
+                role = Role(name, inverse=not terms[0])
+                require_edges(self._reasoner, known[0], role)
+                found = self._pairs.pairs_from(role, known[:1])
                 ends = sorted({node(end) for _, end in found})
                 if None in terms:
                     return [(known[0], end) if terms[0] else (end, known[0]) for end in ends]
@@ -105,6 +115,7 @@ class _NearMatcher(BodyMatcher[_Held]):
                 holds = bool(contains(data_range, known[0]))
             case s.SameAtom():
                 known = [known[0], known[-1]]
+                require_edges(self._reasoner, known[0], Role(SAME_AS))
                 holds = node(known[0]) == node(known[1])
             case _:
                 holds = Replay(self._reasoner).differ(*known)

@@ -5,8 +5,9 @@ from collections import Counter
 
 import pyoxigraph as ox
 import pytest
+import rdflib
 
-from horngql_rdf import InconsistentError, Ontology
+from horngql_rdf import InconsistentError, Ontology, reasoning
 from horngql_rdf.reasoner.local.part import NotLocal
 from horngql_rdf.reasoner.local.scope import around
 from tests.labels import mixed_cases, sample
@@ -15,6 +16,7 @@ from tests.oracle.generator import EX
 from tests.reasoner.connected import ONTOLOGY, connected_data
 from tests.shared import THOROUGH
 from tests.support import stream
+from tests.test_agreement import filled, is_labelled, labels_of, matching, patterns, select
 
 
 class Asker:
@@ -46,15 +48,21 @@ def rows(result):
 
 
 @pytest.mark.slow
-def test_each_individual_of_the_mixed_cases_gets_its_labelled_classes():
+def test_the_mixed_cases_get_their_labels():
     ways = Counter()
-    for case in sample([x for x in mixed_cases() if x.is_consistent], every=10):
+    for case in sample([x for x in mixed_cases() if x.is_consistent], every=12):
         ask = Asker(Ontology(case.tbox), case.data)
         for individual in case.individuals:
             found = set(ask(lambda known, x=individual: known.ask(individual=x)))
             assert found == {x for x in case.types if x[0] == individual}, (case.name, individual)
+        for pattern in [x for x in patterns(case) if x[0] or x[2]][:: 1 if THOROUGH else 4]:
+            found = {
+                filled(pattern, x) for x in ask(lambda known, x=pattern: known.query(select(x)))
+            }
+            expected = {x for x in labels_of(case) if matching(*pattern)(*x)}
+            assert {x for x in found if is_labelled(case, *x)} == expected, (case.name, pattern)
         ways += ask.ways
-    assert ways["local"] > ways["whole"]
+    assert ways["local"] > 2 * ways["whole"], ways
 
 
 @pytest.mark.slow
@@ -111,6 +119,51 @@ def test_a_neighbours_neighbour_can_rule_a_choice_out():
     assert proof and (f"{EX}ann", f"{EX}owns", f"{EX}rex") in proof.facts
     assert not known.explain("Fish", ":meal")
     assert known._snapshot.is_local
+
+
+def test_a_horn_ontology_reports_the_conflict_of_the_individual_itself():
+    ontology = Ontology(stream(_HEAD + ":Cat owl:disjointWith :Dog ."))
+    known = ontology.over(stored(f"{_HEAD} :tom a :Cat . {FAR_CONFLICT}"), assume_consistent=True)
+    assert len(known.ask("Cat", ":tom", strict=True)) == 1
+    with pytest.raises(InconsistentError):
+        known.ask("Cat", ":far")
+
+
+def test_a_class_that_nothing_can_add_to_takes_only_the_automaton():
+    axioms = ":Pet rdfs:subClassOf [ owl:unionOf ( :Cat :Dog ) ] . :owns rdfs:domain :Owner ."
+    data = stored(_HEAD + ":ann :owns :rex . :rex a :Pet .")
+    known, lines = Ontology(stream(_HEAD + axioms)).over(data, assume_consistent=True), []
+    text = f"SELECT ?x {{ ?x a <{EX}Owner> }}"
+    assert rows(known.query(text, plan=lines.append, strict=True)) == [(f"<{EX}ann>",)]
+    assert not any("whole data" in line or "merges" in line for line in lines)
+
+
+def test_a_miss_knows_what_a_merge_gives_a_neighbour():
+    axioms = """:email a owl:InverseFunctionalProperty . :Ok owl:equivalentClass
+        [ owl:intersectionOf ( :Paid [ owl:onProperty :knows ; owl:someValuesFrom :Vip ] ) ] ."""
+    data = ':ann :knows :bob . :bob :email "b" . :rob :email "b" ; a :Vip . :cy a :Paid .'
+    ontology, store = Ontology(stream(_HEAD + axioms)), stored(_HEAD + data)
+    local = ontology.over(store, assume_consistent=True).explain("Ok", ":ann")
+    assert str(local) == str(ontology.over(store).explain("Ok", ":ann"))
+
+
+def test_a_value_that_a_range_forces_is_found():
+    axioms = """:Pair rdfs:subClassOf [ owl:onProperty :size ; owl:someValuesFrom [
+        a rdfs:Datatype ; owl:onDatatype xsd:integer ;
+        owl:withRestrictions ( [ xsd:minInclusive 2 ] [ xsd:maxInclusive 2 ] ) ] ] ."""
+    ontology, store = Ontology(stream(_HEAD + axioms)), stored(_HEAD + ":a a :Pair . :b :size 2 .")
+    for pattern in (":a :size ?n", "?x :size 2"):
+        text = f"PREFIX : <{EX}> SELECT * {{ {pattern} }}"
+        local = ontology.over(store, assume_consistent=True).query(text)
+        assert rows(local) == rows(ontology.over(store).query(text)) != []
+
+
+def test_the_view_of_an_rdflib_graph_is_local_too():
+    data = f':ann :email "a" ; :owns :rex . :anna :email "a" . {FAR_CONFLICT}'
+    graph, name = rdflib.Graph().parse(data=_HEAD + data), rdflib.Namespace(EX)
+    view = reasoning(graph, stream(ONTOLOGY), assume_consistent=True, strict=True)
+    assert set(view.subjects(name.owns, name.rex)) == {name.ann, name.anna}
+    assert view.query(f"ASK {{ <{name.anna}> a <{name.Carer}> }}").askAnswer
 
 
 def test_the_plan_says_why_a_question_falls_back():

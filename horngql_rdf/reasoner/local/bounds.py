@@ -10,8 +10,7 @@ from collections.abc import Iterator
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import NOTHING, Term
 from horngql_rdf.non_horn.clauses import Label
-from horngql_rdf.reasoner.local.demands import UNKNOWN_VALUE, Node
-from horngql_rdf.reasoner.local.part import NotLocal
+from horngql_rdf.reasoner.local.demands import Node
 from horngql_rdf.reasoner.local.search import Search
 from horngql_rdf.reasoner.reasoner import Reasoner
 
@@ -51,16 +50,14 @@ class Asked:
         )
 
     def _ends(self, node: Term, role: Role) -> Iterator[Term | None]:
-        """The names and literals to which the role may lead. None is a computed value."""
+        """The names and literals to which the role may lead. None is a value not yet known."""
         search = self._search
         for end in search.pairs(node, role).answers:
             for name in search.names(end).answers:
                 if isinstance(name, str):
                     yield name
-                elif name.existential is None:
+                elif search.is_unknown_value(name):
                     yield None
-                elif search.is_unknown_value(name) and not search.has_value_for(node, name):
-                    raise NotLocal(UNKNOWN_VALUE)
 
     def _has_its_names(self, node: Node, stage: Reasoner) -> bool:
         if not isinstance(node, str):

@@ -137,15 +137,6 @@ class Demands(ABC):
             return False
         return node.existential is None or self.bound.may_force_value(node.existential)
 
-    def has_value_for(self, node: Term, value: Unnamed) -> bool:
-        """Whether a stated value of the node is all that the existential asks for."""
-        if value.existential is None:
-            return False
-        role, filler, number = self._clauses.at_least[value.existential]
-        stated = self.stated(node, self._clauses.roles[role]).answers
-        is_inside = self._membership(filler) if filler in self._clauses.ranges else is_literal
-        return number == 1 and any(is_literal(x) and is_inside(x) for x in stated)
-
     def _is_open(self, node: Node) -> bool:
         return node in self.changed if isinstance(node, str) else node.is_open
 

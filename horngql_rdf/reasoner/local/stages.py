@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.evaluation.named.derived import Derived
 from horngql_rdf.logic.concepts import Axiom
-from horngql_rdf.logic.terms import SAME_AS, Term, Triple
+from horngql_rdf.logic.terms import NOTHING, SAME_AS, TYPE, Term, Triple
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.horn import HornAnswers
 from horngql_rdf.reasoner.local.part import NotLocal
@@ -95,6 +95,10 @@ class LocalStage(Saturated, Decided):
     def require(self, subjects: Terms, predicate: Term | None, values: Terms) -> None:
         if self._scope:
             self._scope.require(subjects, predicate, values)
+            return
+        asks_for_conflict = (predicate, values) == (TYPE, {NOTHING}) and self.start.needs_checks
+        if asks_for_conflict and subjects and self.members_among(NOTHING, subjects):
+            raise NotLocal("the question meets a conflict")
 
     def may_lack(self, classes: Iterable[Term] = (), properties: Iterable[Term] = ()) -> bool:
         return self._scope is not None and self._scope.can_add_to(classes, properties)

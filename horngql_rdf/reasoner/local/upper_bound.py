@@ -238,6 +238,8 @@ class UpperBound:
                 after[label].append(edge.name)
             if label in clauses.at_least:
                 after[label].append(clauses.at_least[label].filler)
+                if edge and self.gives_value(label) and self.may_force_value(label):
+                    starts.append(edge.name)
         for rule in self.rules:
             starts += [*rule.conclusions.values(), *(x.name for x in s.mentioned(heads(rule))[1])]
         certain = {ANY, *self.saturation.plain} - {*self.classes.values()}
@@ -245,7 +247,12 @@ class UpperBound:
 
     def _in_leftovers(self) -> Iterator[Label | Term]:
         """What the axioms conclude beyond the automaton's rules, even with no choice."""
-        for part in (x for left in self._theory.form.leftovers for x in c.parts(left.residue)):
+        concepts: list[c.Concept] = []
+        for left in self._theory.form.leftovers:
+            # An opaque residue does not say which part of its axiom is left.
+            is_opaque = isinstance(left.residue, c.Opaque)
+            concepts += [left.residue, *left.choices, *(left.axiom.concepts if is_opaque else ())]
+        for part in (x for concept in concepts for x in c.parts(concept)):
             if isinstance(part, str) and self.classes.get(part) in self.labels:
                 yield self.classes[part]
             elif isinstance(part, c.Some | c.Cardinality | c.HasSelf):
