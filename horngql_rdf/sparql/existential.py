@@ -91,7 +91,7 @@ class _Folding:
             if pattern.subject in self._classes and pattern.predicate not in CLASS_AXIOMS:
                 self._spelling.append(pattern)
             else:
-                self._patterns += self._steps(pattern)
+                self._patterns += p.steps(pattern, labels.__next__)
         unknowns = dict.fromkeys(x for pattern in block.patterns for x in pattern.unknowns)
         self._shown = [x for x in unknowns if x in used]
         inner = (x for pattern in self._patterns for x in pattern.unknowns)
@@ -102,16 +102,6 @@ class _Folding:
         # The classes that the folded trees give each term that they hung on.
         self._gained: dict[Term, list[Term]] = defaultdict(list)
         self._maybe_literals: set[Term] = set()
-
-    def _steps(self, pattern: Pattern) -> list[Pattern]:
-        """A sequence is a join on variables of its own (SPARQL 1.1 Query, §18.2.2.4)."""
-        subject, verb, value = pattern
-        if isinstance(verb, p.SequencePath):
-            ends = [subject, *(next(self._labels) for _ in verb.parts[1:]), value]
-            return [x for y in map(Pattern, ends, verb.parts, ends[1:]) for x in self._steps(y)]
-        if isinstance(verb, Role) and verb.inverse:
-            return [Pattern(value, verb.inverted, subject)]
-        return [pattern]
 
     def fold(self) -> None:
         # A class expression costs more than a join, so one is made only where it could add.

@@ -70,8 +70,8 @@ def letters(terms):
 
 @pytest.mark.parametrize("text", MEMBERS)
 def test_members(files, store, text):
-    for data in (files[1], store):
-        answers = Ontology(files[0]).over(data).ask(text)
+    for data, is_local in ((files[1], False), (store, False), (store, True)):
+        answers = Ontology(files[0]).over(data, assume_consistent=is_local).ask(text)
         assert (letters(answers.individuals), answers.warnings) == (MEMBERS[text], ())
         assert len(list(answers)) == len(MEMBERS[text])
 
@@ -139,6 +139,12 @@ def test_rdf_has_the_expression_as_a_blank_node(files):
     for text in (written.getvalue(), *texts):
         rows = rdflib.Graph().parse(data=text).query(f"SELECT ?x {{ {pattern} }}")
         assert letters(row[0] for row in rows) == "ab"
+
+
+def test_a_store_gets_only_named_classes(files):
+    knowledge = Ontology(files[0]).over(ox.Store())
+    with pytest.raises(InputError, match="--into writes only named classes"):
+        knowledge.materialise_into(EX + "graph", classes="has some Fish")
 
 
 def test_an_expression_that_needs_cases_warns_without_them(files):

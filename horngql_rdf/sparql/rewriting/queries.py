@@ -179,14 +179,7 @@ class _Writer:
             )
 
     def _steps(self, pattern: Pattern) -> list[Pattern]:
-        """A sequence is a join (SPARQL 1.1 Query, §18.2.2.4), and counts as one."""
-        subject, verb, value = pattern
-        if isinstance(verb, p.SequencePath):
-            ends = [subject, *("_:" + self._sparql.variable("m") for _ in verb.parts[1:]), value]
-            return [x for y in map(Pattern, ends, verb.parts, ends[1:]) for x in self._steps(y)]
-        if isinstance(verb, Role | p.Negated) and verb.inverse:
-            return [Pattern(value, p.inverted(verb), subject)]
-        return [pattern]
+        return p.steps(pattern, lambda: "_:" + self._sparql.variable("m"))
 
     def _term(self, term: Term) -> str:
         if not (p.is_variable(term) or is_writable(term)):

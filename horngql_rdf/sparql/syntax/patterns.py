@@ -78,6 +78,17 @@ def inverted(path: Path) -> Path:
     return Negated(path.excluded, not path.inverse)
 
 
+def steps(pattern: Pattern, blank: Callable[[], Term]) -> list[Pattern]:
+    """A sequence as a join on new blank nodes (SPARQL 1.1 Query, §18.2.2.4)."""
+    subject, verb, value = pattern
+    if isinstance(verb, SequencePath):
+        ends = [subject, *(blank() for _ in verb.parts[1:]), value]
+        return [x for y in map(Pattern, ends, verb.parts, ends[1:]) for x in steps(y, blank)]
+    if isinstance(verb, Role | Negated) and verb.inverse:
+        return [Pattern(value, inverted(verb), subject)]
+    return [pattern]
+
+
 def is_nullable(path: Path | Term) -> bool:
     match path:
         case SequencePath(parts):
