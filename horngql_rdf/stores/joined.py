@@ -23,6 +23,9 @@ class Joined(Store):
     def gaps(self) -> list[Gap]:
         return self._store.gaps()
 
+    def inferred_graphs(self) -> list[Term]:
+        return self._store.inferred_graphs()
+
     def expecting(self, classes: Set[Term], properties: Set[Term]) -> AbstractContextManager[None]:
         return self._store.expecting(classes, properties)
 

@@ -7,7 +7,9 @@ import pytest
 import rdflib
 
 from horngql_rdf import Endpoint, InputError, Ontology, load
+from horngql_rdf.cli import console
 from horngql_rdf.logic.terms import TYPE
+from horngql_rdf.rdf.progress import watching
 from tests.export.support import TARGET, in_graph
 from tests.export.test_into import PLACES, SERVERS, graph_names, into, on_a_mock
 from tests.oracle.generator import EX, PREFIXES
@@ -64,6 +66,8 @@ def test_a_scratch_graph_is_no_data_and_an_inferred_graph_is_named(kind, tmp_pat
     ontology = Ontology(stream(TBOX))
     with holding(kind, FACTS + SCRATCH + PUBLISHED, tmp_path) as data:
         assert members(ontology.over(data)) == ({"ann", "old"}, ["inferred-graph"])
+        assert members(ontology.over(data, assume_consistent=True))[1] == ["inferred-graph"]
+        assert codes(ontology.over(data).query("ASK { ?x ?p ?y }")) == ["inferred-graph"]
         known = ontology.over(data, without_graphs=[TARGET])
         assert members(known) == ({"ann"}, [])
         assert len(list(known.query("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }"))) == 1
@@ -137,6 +141,21 @@ def test_a_union_without_duplicates_gets_a_warning():
         server.rows = rows
         assert materialise(TBOX, derive="here").complete
         assert codes(materialise(TBOX, derive="here")) == ["union-default-graph"]
+
+
+def test_looking_for_own_graphs_keeps_the_labels_of_blank_nodes():
+    with closing(Mock(PREFIXES + "[] :p 1 . [] :q 2 .")) as server, Endpoint(server.url) as data:
+        (_, second) = (data.pairs(EX + name) for name in "pq")
+        with data.expecting({EX + "A"}, set()):
+            assert data.pairs(EX + "q") == second
+
+
+def test_a_terminal_is_shown_the_triples_so_far():
+    with on_a_mock(FACTS) as (server, materialise), watching() as stages:
+        shown = []
+        server.intercept = lambda _: shown.append(console._status("", stages[:], 2))
+        materialise(TBOX, derive="here")
+    assert f"replacing <{TARGET}>, 2 triples so far… 2 s" in shown
 
 
 def test_the_commands(tmp_path):

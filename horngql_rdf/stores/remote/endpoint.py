@@ -55,6 +55,7 @@ class Endpoint(EngineStore):
     shares_blank_nodes = False
     # Within `expecting`: its classes, its properties, and those of them that are in use.
     _expected: tuple[Set[Term], Set[Term], set[Term]] | None = None
+    _inferred: Sequence[Term] = ()
 
     def __init__(
         self,
@@ -142,7 +143,7 @@ class Endpoint(EngineStore):
         return self.over(self.dataset.without(graphs))
 
     def inferred_graphs(self) -> list[Term]:
-        return self.dataset.inferred
+        return list(self._inferred)
 
     def gaps(self) -> list[Gap]:
         return self.dataset.gaps()
@@ -164,8 +165,11 @@ class Endpoint(EngineStore):
         classes, properties = classes - properties, properties - classes
         before, own = self.dataset, list[Row]()
         used = self._probe(classes, properties, own)
-        self._connected = QuadMatcher(self.connection, before.noticing(own))
-        if self.dataset.gaps() != before.gaps():
+        after = before.noticing(own)
+        self._inferred = after.inferred
+        # Blank nodes lose their labels with the matcher, so it is kept unless the data differs.
+        if after.gaps() != before.gaps():
+            self._connected = QuadMatcher(self.connection, after)
             used = self._probe(classes, properties)
         self._expected = classes, properties, used
         try:

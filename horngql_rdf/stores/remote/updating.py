@@ -9,7 +9,7 @@ from typing import Self
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.terms import Term, Triple, is_blank
 from horngql_rdf.rdf.writing import Batch
-from horngql_rdf.stores.own_graphs import COMMENT, MARK, WORK
+from horngql_rdf.stores.own_graphs import COMMENT, MARK
 from horngql_rdf.stores.protocol import Scope, Store
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.copying import Copy
@@ -165,7 +165,6 @@ class UpdatableEndpoint(Updatable):
         """
         own = written(self.sequence.work)
         hidden = f"GRAPH ?g {{ {_ANY} }} FILTER(?g != {own} && {dataset.hides('?g')})"
-        hidden += f' FILTER(!STRENDS(STR(?g), "{WORK}"))'
         if not self.count(f"{{ SELECT ?s WHERE {{ {hidden} }} LIMIT 1 }}"):
             return dataset, []
         self.insert(spare, [(self.sequence.work, COMMENT, MARK)])
