@@ -31,8 +31,8 @@ from horngql_rdf.non_horn.search import Inconsistent, Search
 _KINDS_A_SEARCH = 64
 # One search may take this part of the budget, so that a hard kind leaves steps for the others.
 _PARTS_OF_THE_BUDGET = 4
-# A search for several kinds that takes more than this is halved, to set the hard ones apart.
-_STEPS_AN_INDIVIDUAL = 5_000
+# A short search has so many steps. One that needs more is halved, to set the hard kinds apart.
+_LEAST_STEPS, _STEPS_AN_INDIVIDUAL = 50_000, 5_000
 # Where the data is at most so many times its sample, it is taken whole once the sample must grow.
 _WHOLE_OVER_SAMPLE = 4
 
@@ -98,7 +98,6 @@ class _Decision:
         self._data, self._kinds = data, kinds
         self._budget = Budget(steps)
         self._steps_a_search = steps // _PARTS_OF_THE_BUDGET
-        self._is_exhausted = False
         self._clauses = clauses = clausify(source, data.node, self._budget)
         self._labels: dict[Term | Role, Label] = {NOTHING: BOTTOM}
         self._labels.update(clauses.classes.items())
@@ -112,14 +111,24 @@ class _Decision:
         self._naming.update(clauses.same_as)
         self._leads_to_a_name: dict[Labels, bool] = {}
         self._near_names: list[Kind] = []
+        self._screened: list[Kind] = []
+        # The kinds whose short search ran out of steps. They come last, with longer ones.
+        self._hard: dict[Kind, None] = {}
+        self._is_patient = False
 
     def run(self) -> bool:
         self._in_batches(self._kinds, _KINDS_A_SEARCH, self._without_data)
-        if kinds := self._still_open(self._near_names):
+        self._in_batches(self._near_names, _KINDS_A_SEARCH, self._screen)
+        if self._screened:
             # Each search grounds the sample anew, so a large sample calls for few searches.
             size = max(_KINDS_A_SEARCH, len(self._sample.individuals))
-            self._in_batches(kinds, size, self._with_data)
-        return not self._is_exhausted
+            self._in_batches(self._screened, size, self._with_data)
+        hard, self._hard, self._is_patient = list(self._hard), {}, True
+        needing_data = set(self._near_names)
+        self._near_names = [kind for kind in hard if kind in needing_data]
+        self._in_batches([x for x in hard if x not in needing_data], 1, self._without_data)
+        self._in_batches(self._near_names, 1, self._with_data)
+        return not self._hard
 
     def _in_batches(
         self, kinds: Sequence[Kind], size: int, decide: Callable[[list[Kind]], list[Kind]]
@@ -153,12 +162,24 @@ class _Decision:
             return []
         return [] if self._take(kinds, search, is_proof=True) else kinds
 
+    def _screen(self, kinds: list[Kind]) -> list[Kind]:
+        """Set apart the kinds that conflict or are hard, which shows sooner with little data."""
+        try:
+            search = self._search_nearby(kinds, self._individuals.__getitem__)
+        except Inconsistent:
+            return self._conflicting(kinds)
+        if search and not search.is_exhausted:
+            self._screened += kinds
+            return []
+        if len(kinds) == 1:
+            self._hard[kinds[0]] = None
+        return kinds
+
     def _with_data(self, kinds: list[Kind]) -> list[Kind]:
         is_alone = len(kinds) == 1
         try:
-            # Most proofs and conflicts need little of the data, and show sooner without the rest.
-            nearby = self._search_nearby(kinds, self._individuals.__getitem__)
-            if nearby and is_alone:
+            # Most proofs need little of the data, and are found sooner without the rest.
+            if is_alone and (nearby := self._search_nearby(kinds, self._individuals.__getitem__)):
                 kinds[0].prove(_by_kind(kinds, nearby.proved)[kinds[0]])
                 if kinds[0].is_decided:
                     return []
@@ -179,8 +200,8 @@ class _Decision:
 
     def _take(self, kinds: list[Kind], search: Search | None, *, is_proof: bool) -> bool:
         """Note what the search has found. False if searching the kinds apart might find more."""
-        if search is None or search.is_exhausted:
-            self._is_exhausted |= len(kinds) == 1
+        if len(kinds) == 1 and (search is None or search.is_exhausted):
+            self._hard[kinds[0]] = None
         if search is None:
             return False
         proved, still_open = _by_kind(kinds, search.proved), _by_kind(kinds, search.open)
@@ -275,8 +296,8 @@ class _Decision:
         budget, terms = self._budget, _terms(kinds)
         budget.spend()
         steps = self._steps_a_search
-        if len(kinds) > 1:
-            steps = min(steps, _STEPS_AN_INDIVIDUAL * len(sample.individuals))
+        if not self._is_patient:
+            steps = min(steps, max(_LEAST_STEPS, _STEPS_AN_INDIVIDUAL * len(sample.individuals)))
         kept_back = max(0, budget.left - steps)
         budget.left -= kept_back
 
