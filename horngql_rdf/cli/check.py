@@ -25,7 +25,7 @@ _AXIOMS_SHOWN = 5
 _CLASSES_SHOWN = 20
 _KINDS = tuple(map(str, Kind))
 # The classes' kinds get as much time as all else has taken, within these bounds.
-_LEAST_SECONDS, _MOST_SECONDS = 1.0, 10.0
+_LEAST_SECONDS, _MOST_SECONDS = 1.0, 3.0
 
 
 @click.command()

@@ -18,8 +18,8 @@ Lit = int
 TRUE, FALSE = 1, -1
 # The solver does this many propagations in the time of one step in Python.
 _PROPAGATIONS_A_STEP = 40
-# On a hard problem the learnt clauses grow long, and a conflict takes over 60 microseconds.
-_STEPS_A_CONFLICT = 50
+# On a hard problem the learnt clauses grow long, and a conflict takes about 100 microseconds.
+_STEPS_A_CONFLICT = 100
 _CONFLICTS_A_SLICE = 5_000
 
 
