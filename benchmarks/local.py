@@ -5,16 +5,18 @@ The rows must equal those from the files, which are checked as a whole.
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
+from xml.etree.ElementTree import canonicalize
 
 import pyoxigraph as ox
 
 import horngql_rdf
 from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, table
 from benchmarks.servers.starting import SERVERS, is_installed, serving
+from horngql_rdf.logic.terms import RDF, Literal
 
 MOST_BYTES = 500_000
 MOST_BYTES_FOR_A_LIST = 1_000_000
@@ -123,12 +125,14 @@ def _records(data: Path, number: int) -> list[str]:
 
 
 def _rows(result: horngql_rdf.QueryResult) -> list[tuple[str, ...]]:
-    """Each store has labels of its own for blank nodes."""
+    return sorted(tuple(_cell(str(row[name])) for name in result.variables) for row in result)
 
-    def cells(terms: Iterable[object]) -> tuple[str, ...]:
-        return tuple("_:" if str(term).startswith("_:") else str(term) for term in terms)
 
-    return sorted(cells(row[name] for name in result.variables) for row in result)
+def _cell(term: str) -> str:
+    """Each store has labels of its own for blank nodes, and Virtuoso respells XML literals."""
+    if term.endswith(f"^^{RDF}XMLLiteral"):
+        return canonicalize(f"<literal>{Literal.of(term).text}</literal>")
+    return "_:" if term.startswith("_:") else term
 
 
 def _read(
