@@ -1,7 +1,9 @@
 """Conflicts: what listing them costs beside `ask`, and how long `check` takes in the field."""
 
 import json
+import re
 import shlex
+import shutil
 from pathlib import Path
 
 from benchmarks.harness import OURS, Bench, WrongAnswers, cost, judged, table
@@ -27,6 +29,7 @@ d:UndergraduateStudent1 :takesCourse d:GraduateCourse1 .
 d:FullProfessor2 a :Course .
 """
 _CONFLICTS_OF_THE_CHANGE = 2
+_ADDRESS_IN_A_COPY = re.compile(rb"(?m)^(<http://www(\d+)\.[^@\n]*)@Department")
 _TRIPLES_A_PERSON = 5
 _PEOPLE_A_CONFLICT = 10
 _TARGET, _CHECK_TARGET = 3, 4
@@ -40,8 +43,7 @@ def measure(bench: Bench) -> str:
     )
     header = ("Data", "`ask`, clean", "`conflicts`", "Ratio")
     parts = [text, table(header, [_listing(bench, people, x) for x in ("N-Triples", "Turtle")])]
-    if not bench.quick:
-        parts.append(_adding(bench))
+    parts.append(_adding(bench))
     sets = ["pmdco"] if bench.quick else sorted(x.name for x in bench.shared("field").glob("*/"))
     parts.append(table(("Ontology", "`ask`", "`check`", "Ratio"), [_check(bench, x) for x in sets]))
     return "\n\n".join(parts)
@@ -97,8 +99,8 @@ def _adding(bench: Bench) -> str:
     (change := bench.folder / "change.ttl").write_text(_CHANGE)
     more = "--ontology", bench.shared("live/lubm-more.ttl"), "--adding", change, "--format", "json"
     runs = []
-    for copies in (1, 10):
-        tbox, store = bench.lubm_store(copies)
+    for copies in (1, 2 if bench.quick else 10):
+        tbox, store = _lubm_store(bench, copies)
         command = *OURS, "conflicts", tbox, "--store", store, *more
         runs.append(bench.run(f"adding-{copies}", command, (3,)))
         if json.loads(runs[-1].stdout)["count"] != _CONFLICTS_OF_THE_CHANGE:
@@ -108,7 +110,17 @@ def _adding(bench: Bench) -> str:
     text = (
         "`conflicts --adding` of ten triples, on a directory, with disjointness, keys and unions."
     )
-    return f"{text}\n\n{table(('LUBM once', 'Ten copies', 'Ratio'), [row])}"
+    return f"{text}\n\n{table(('LUBM once', f'{copies} copies', 'Ratio'), [row])}"
+
+
+def _lubm_store(bench: Bench, copies: int) -> tuple[Path, Path]:
+    """Each copy gets e-mail addresses of its own, or else a change would merge into all of them."""
+    tbox, shared = bench.lubm(copies)
+    data, store = (bench.folder / f"lubm-{copies}{end}" for end in (".nt", ".store"))
+    data.write_bytes(_ADDRESS_IN_A_COPY.sub(rb"\1@\2.Department", shared.read_bytes()))
+    shutil.rmtree(store, ignore_errors=True)
+    bench.run("load", (*OURS, "load", data, "--store", store))
+    return tbox, store
 
 
 def _check(bench: Bench, name: str) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from horngql_rdf.api.verdict import Verdict
 from horngql_rdf.diagnostics import to_json
+from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import Term
 
 if TYPE_CHECKING:
@@ -57,7 +58,10 @@ class Cause:
 class Conflicts:
     """The conflicts, those of the commonest cause first. False if there are none."""
 
-    def __init__(self, causes: Iterable[Cause], individual_count: int, said: Verdict) -> None:
+    def __init__(
+        self, causes: Iterable[Cause], individual_count: int, said: Verdict, names: Names
+    ) -> None:
+        self._names = names
         self.causes = tuple(causes)
         self.individual_count = individual_count
         """How many individuals are in conflict. It is the `conflict_count` of `check`."""

@@ -74,7 +74,9 @@ def list_conflicts(
             cause = f"the ontology's own files have {counted(own, 'listed triple')} still"
             said = said.adding([Diagnostic(Code.INPUT, cause)])
     causes = _causes(listing, places, Wording(reasoner.names))
-    return Conflicts(causes, max(len(listing.individuals), min(len(causes), 1)), said)
+    # A conflict that is about no one counts as one.
+    individuals = len(listing.individuals) or min(len(causes), 1)
+    return Conflicts(causes, individuals, said, reasoner.names)
 
 
 def _on_all_data(now: Snapshot) -> Saturated:

@@ -66,7 +66,7 @@ def conflicts(
     if output_format == "json":
         console.write(_json(found))
     elif output_format == "table":
-        console.write(_table(found, knowledge.shorten))
+        console.write(_table(found, found._names.readable))
     else:
         console.write(_csv(found, exact=output_format == EXACT_CSV))
     if found:
