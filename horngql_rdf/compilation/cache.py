@@ -63,9 +63,9 @@ class Results:
     def pickled(self, owner: "_HasCache") -> dict[str, bytes]:
         """What cannot be pickled is left out, and will be worked out again."""
         found, outside = dict(self._pickled), _theories(owner)
-        for name, results in self._tables.items():
+        for name, results in list(self._tables.items()):
             table = {}
-            for key, result in results.items():
+            for key, result in list(results.items()):
                 with suppress(Exception):
                     is_pickled = type(result) is _Pickled
                     table[key] = result if is_pickled else _Pickled(dumps(result, outside))
