@@ -26,7 +26,7 @@ class Reloader:
         self.configuration = configuration
         self._is_requested = asyncio.Event()
         # Taken before the reading, so that a change during it is noticed.
-        self._stamps = _stamps(configuration.paths)
+        self._stamps = self._served = _stamps(configuration.paths)
         self.backend = Backend(configuration)
         self._open = {self.backend}
         self.error: str | None = None
@@ -34,7 +34,7 @@ class Reloader:
 
     async def start(self) -> tuple[str, ...]:
         warnings = await self.backend.start()
-        self._stamps = _stamps(self.backend.ontology_paths) | self._stamps
+        self._stamps = self._served = _stamps(self.backend.ontology_paths) | self._stamps
         return warnings
 
     @property
@@ -42,6 +42,11 @@ class Reloader:
         """What each reply must say."""
         stale = f"the files could not be read again, so the old ones are served: {self.error}"
         return (stale,) if self.error else ()
+
+    @property
+    def has_changed_files(self) -> bool:
+        """Whether a file was saved after the reading that is served."""
+        return any(_stamp(x) != stamp for x, stamp in self._served.items() if not is_stream(x))
 
     def request(self) -> None:
         self._is_requested.set()
@@ -60,7 +65,7 @@ class Reloader:
                 logger.warning("%s", *self.notices)
                 continue
             self.error = None
-            self._stamps = _stamps(self.backend.ontology_paths) | self._stamps
+            self._stamps = self._served = _stamps(self.backend.ontology_paths) | self._stamps
             for warning in warnings:
                 logger.warning("warning: %s", warning)
             logger.info("the files were read again")
