@@ -72,11 +72,12 @@ class Demands(ABC):
         """Works until no subgoal has more answers. The store gets its look-ups in rounds."""
         agenda = self.agenda
         while agenda or self._unread or self._unmerged:
-            steps = 0
+            steps, waiting = 0, len(agenda)
             while agenda and steps < _STEPS_AT_A_TIME:
                 agenda.popleft()()
                 steps += 1
-            self.part.spend(steps // _STEPS_PER_TRIPLE)
+            # Steps that wait take memory, so they count as soon as they are added.
+            self.part.spend((steps + max(0, len(agenda) - waiting)) // _STEPS_PER_TRIPLE)
             if agenda:
                 continue
             if self._unread:

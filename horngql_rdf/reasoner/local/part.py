@@ -11,7 +11,7 @@ from horngql_rdf.logic.terms import SAME_AS, THING, TYPE, Term, Triple, is_liter
 from horngql_rdf.reasoner.stated import Stated
 
 # Local work that costs less than checking this many triples never gives way to the whole data.
-FREE_TRIPLES = 100_000
+FREE_TRIPLES = 20_000
 # Starting from a node costs as much as checking this many triples.
 _TRIPLES_PER_START = 20
 # No search starts from more nodes than this.
