@@ -29,8 +29,7 @@ _SCAN_ADVANTAGE = 4
 _FREE_DESCRIPTIONS = 10_000
 # Fewer triples than this cost little as they are, and more are too many for one reply.
 SMALLEST_OUTLINE, _LARGEST_OUTLINE = 2_000, 20_000_000
-# Most spellings of a value are in no triple. On Oxigraph, so many of those cost as much as one that
-# is. Virtuoso takes long over each of them.
+# Most spellings of a value are in no triple. As a rule, so many cost as much as one that is.
 _MISSES_PER_TERM = 8
 # A language tag up to this length is looked up in every mix of upper and lower case.
 _LONGEST_TAG = 7
@@ -186,7 +185,7 @@ class EdgeReader:
     def _add_by_value(self, predicate: Term, found: Table) -> bool:
         """Adds the subjects that have each key in any spelling. False if a scan has to do that."""
         terms = _count_spellings(found)
-        if self.store.runs_oxigraph:
+        if self.store.lists_literals_cheaply:
             terms = max(len(found), terms // _MISSES_PER_TERM)
         if not self._can_spell(found) or self._should_scan(predicate, terms):
             return False

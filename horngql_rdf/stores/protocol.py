@@ -88,6 +88,11 @@ class Store(ABC):
         return inf
 
     @property
+    def lists_literals_cheaply(self) -> bool:
+        """Whether a look-up by a literal that no triple has costs next to nothing."""
+        return True
+
+    @property
     def runs_oxigraph(self) -> bool:
         """Whether that engine is Oxigraph, and so filters and sorts exactly as our queries do."""
         return False

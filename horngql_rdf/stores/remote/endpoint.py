@@ -116,6 +116,10 @@ class Endpoint(EngineStore):
         return self.dataset.profile.most_patterns
 
     @property
+    def lists_literals_cheaply(self) -> bool:
+        return self._connect().profile.lists_literals_cheaply
+
+    @property
     def runs_oxigraph(self) -> bool:
         return self.dataset.profile.runs_oxigraph
 

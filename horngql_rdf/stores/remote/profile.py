@@ -23,6 +23,8 @@ class Profile:
     """Whether a literal from a reply is known to match itself in VALUES, and nothing else."""
     lists_graphs = False
     """Whether `GRAPH ?g {}` is known to list the named graphs. Many servers get it wrong."""
+    lists_literals_cheaply = True
+    """Whether it is quick on a long VALUES of literals."""
     compares_any_text = True
     """Whether IN compares strings rightly beyond ASCII."""
     most_patterns = inf

@@ -57,6 +57,7 @@ class Virtuoso(Profile):
     # It fails stars on cyclic data, and takes 1 for `true`.
     runs_printed_queries = False
     lists_language_tags = False
+    lists_literals_cheaply = False
     compares_any_text = False
     most_patterns = 150
     triples_per_request = 500
