@@ -46,7 +46,7 @@ def measure(bench: Bench) -> str:
     rows, worst, lists = [], [], []
     for work in _workloads(bench):
         ontology = horngql_rdf.Ontology(*work.ontology)
-        small, large = (_write(work, bench.folder, number) for number in (1, copies))
+        small, large = (write_copies(work, bench.folder, number) for number in (1, copies))
         files = ontology.over(small)
         with ExitStack() as running:
             urls = [running.enter_context(serving(name, small)) for name in servers]
@@ -85,7 +85,7 @@ def measure(bench: Bench) -> str:
 
 
 def _workloads(bench: Bench) -> Iterator[Workload]:
-    lubm, rico, live = map(bench.shared, ("ontologies/lubm", "field/rico", "live"))
+    lubm, live = map(bench.shared, ("ontologies/lubm", "live"))
     every = 3 if bench.quick else 1
     yield Workload(
         "LUBM",
@@ -94,16 +94,21 @@ def _workloads(bench: Bench) -> Iterator[Workload]:
         {str(x): lubm / f"queries/q{x:02}.rq" for x in LUBM_QUERIES[::every]},
         {},
     )
-    yield Workload(
+    yield rico(bench, RICO_QUERIES[::every])
+
+
+def rico(bench: Bench, queries: tuple[str, ...]) -> Workload:
+    folder, live = map(bench.shared, ("field/rico", "live"))
+    return Workload(
         "RiC-O",
-        [rico / "RiC-O_1-1.rdf"],
-        sorted(rico.glob("data/*/*.rdf")),
-        {x: live / f"rico-{x}.rq" for x in RICO_QUERIES[::every]},
+        [folder / "RiC-O_1-1.rdf"],
+        sorted(folder.glob("data/*/*.rdf")),
+        {x: live / f"rico-{x}.rq" for x in queries},
         {x: live / f"rico-{x}.rq" for x in RICO_LISTS},
     )
 
 
-def _write(work: Workload, folder: Path, copies: int) -> Path:
+def write_copies(work: Workload, folder: Path, copies: int) -> Path:
     """N-Triples with so many copies of the data, which share no individual."""
     first, path = (folder / f"{work.name}-{number}.nt" for number in (1, copies))
     if copies == 1:

@@ -27,6 +27,8 @@ from statistics import quantiles
 import httpx
 import pyoxigraph as ox
 
+import horngql_rdf
+from benchmarks import local
 from benchmarks.harness import ROOT, SHARED, Bench, Skipped, WrongAnswers, seconds, table
 
 LUBM = SHARED / "ontologies" / "lubm"
@@ -36,6 +38,10 @@ CLIENTS = 16
 # The queries whose rows are the same on any number of copies of the data.
 SELECTIVE = (1, 3, 4, 5, 7, 10, 11, 12, 13)
 WRITES_A_SECOND = 5
+# What the writer adds, and what follows. No selective query finds such a student.
+STUDENTS = "ub:GraduateStudent", "ub:Person"
+RICO = "https://www.ica.org/standards/RiC/ontology#"
+LEAST_SHARE_ON_RICO = 0.5
 # The last commit whose server read all that a query's patterns match, for each request.
 EARLIER = "fc4f96c"
 COLUMNS = (
@@ -140,7 +146,7 @@ class Load:
 
 
 async def load(url: str, pid: int, expected: Expected, clients: int, duration: float) -> Load:
-    """Each reply must have the expected number of rows, and the same rows as every other."""
+    """Each reply must be complete, with the expected number of rows, and the same as others."""
     latencies: list[float] = []
     first: dict[str, list[bytes]] = {}
 
@@ -151,8 +157,10 @@ async def load(url: str, pid: int, expected: Expected, clients: int, duration: f
             latencies.append(time.monotonic() - sent)
             rows = sorted(reply.content.splitlines()[1:])
             is_right = len(rows) == expected[text] and rows == first.setdefault(text, rows)
+            is_right &= reply.headers.get("HornGQL-Complete") != "false"
             if reply.status_code != 200 or not is_right:
-                got = f"status {reply.status_code} and {len(rows):,} rows"
+                warnings = reply.headers.get("HornGQL-Warnings", "no warning")
+                got = f"status {reply.status_code}, {len(rows):,} rows and {warnings}"
                 raise WrongAnswers(f"wrong answer, with {got}, to {json.dumps(text)}")
             if time.monotonic() > start + duration:
                 return
@@ -182,19 +190,39 @@ def measure(bench: Bench) -> str:
     with _oxigraph(data) as peer:
         with serve(tbox, "--endpoint", peer.url) as server, _writing(_updater(peer), server):
             name = "`serve --endpoint`, written to"
-            rows[name, "Selective"] = _warm_load(server, selective, 2 * duration)
+            rows[name, "Selective"] = on_lubm = _warm_load(server, selective, 2 * duration)
             rows[name, "1"] = ours = _warm_load(server, first, duration / 2)
         plain = asyncio.run(load(peer.url, peer.process.pid, first, CLIENTS, duration / 2))
         rows["Oxigraph alone", "1"] = plain
+    rows[name, "RiC-O"] = on_rico = _on_rico(bench, 2 * duration)
     method = (
         f"{CLIENTS} clients ask LUBM's queries in turn on LUBM(1), and each reply must have the"
         f" published rows. Where the data is written to, another client adds a student up to"
         f" {WRITES_A_SECOND} times a second, and the next reply must infer that it is a person."
         " The endpoint is an Oxigraph server. Processor time and memory (proportional set size)"
-        " are those of all the server's processes, without the endpoint's."
+        " are those of all the server's processes, without the endpoint's. On RiC-O they ask for a"
+        " record's title, page, breadcrumb and provenance, and the writer adds records."
     )
     ratio = f"On query 1, `serve --endpoint` has {ours.rate / plain.rate:.2f} × Oxigraph's rate."
-    return f"{method}\n\n{_table(rows)}\n\n{ratio}"
+    share = on_rico.rate / on_lubm.rate
+    verdict = "meets" if share >= LEAST_SHARE_ON_RICO else "**misses**"
+    real = f"On RiC-O it has {share:.2f} × its rate on LUBM ({verdict} {LEAST_SHARE_ON_RICO})."
+    return f"{method}\n\n{_table(rows)}\n\n{ratio} {real}"
+
+
+def _on_rico(bench: Bench, duration: float) -> Load:
+    """The numbers of rows are those from the files, which are checked as a whole."""
+    work = local.rico(bench, local.RICO_QUERIES)
+    data = local.write_copies(work, bench.folder, 1)
+    files = horngql_rdf.Ontology(*work.ontology).over(data)
+    texts = (path.read_text(encoding="utf-8") for path in work.queries.values())
+    expected = {text: len(files.query(text, strict=True)) for text in texts}
+    with (
+        _oxigraph(data) as peer,
+        serve(*work.ontology, "--endpoint", peer.url) as server,
+        _writing(_updater(peer), server, (f"<{RICO}Record>", f"<{RICO}RecordResource>")),
+    ):
+        return _warm_load(server, expected, duration)
 
 
 def measure_long(bench: Bench) -> str:
@@ -239,17 +267,20 @@ def _warm_load(server: Server, expected: Expected, duration: float) -> Load:
 
 
 @contextmanager
-def _writing(update: Callable[[str], object], server: Server | None) -> Iterator[None]:
-    """Adds students that no selective query finds. The server must know of each at once."""
+def _writing(
+    update: Callable[[str], object], server: Server | None, classes: tuple[str, str] = STUDENTS
+) -> Iterator[None]:
+    """Adds members of the first class, which the server must at once know to be in the second."""
     prefix = re.findall(r"PREFIX ub: *<.*?>", lubm_queries()["q01.rq"][0])[0]
+    stated, inferred = classes
     done = threading.Event()
 
     def write() -> None:
         with httpx.Client(headers=HEADERS, timeout=None, trust_env=False) as http:
             while not done.wait(1 / WRITES_A_SECOND):
-                student = f"<http://example.org/student{time.monotonic_ns()}>"
-                update(f"{prefix} INSERT DATA {{ {student} a ub:GraduateStudent }}")
-                question = f"{prefix} ASK {{ {student} a ub:Person }}"
+                member = f"<http://example.org/member{time.monotonic_ns()}>"
+                update(f"{prefix} INSERT DATA {{ {member} a {stated} }}")
+                question = f"{prefix} ASK {{ {member} a {inferred} }}"
                 if server and http.post(server.url + "sparql", content=question).text != "true\n":
                     raise WrongAnswers("a reply did not show the write before it")
 

@@ -154,6 +154,7 @@ def serve(inputs: Inputs, strict: bool, ignore_conflicts: bool, **given: Any) ->
         given["watch"],
         given["access_log"],
         given["check_every"],
+        strict,
     )
     # A port in use is reported before the data is read, which may take long.
     listener = Listener.open(given["host"], given["port"], given["hosts"], given["origins"])
@@ -191,10 +192,9 @@ def _directory(inputs: Inputs) -> str | None:
 def _source(inputs: Inputs, ontology: Ontology, max_age: float) -> "DataSource":
     from horngql_rdf.server.sources import Files, LiveStore
 
-    def over(store: Any, skip_checks: bool) -> KnowledgeBase:
-        settings: dict[str, Any] = inputs.settings | {
-            "skip_checks": skip_checks or inputs.skip_checks
-        }
+    def over(store: Any, assume_consistent: bool) -> KnowledgeBase:
+        assumed = {"assume_consistent": assume_consistent or inputs.assume_consistent}
+        settings: dict[str, Any] = inputs.settings | assumed
         return ontology.over(store, keep=True, **settings)
 
     if inputs.endpoint:

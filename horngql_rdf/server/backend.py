@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
-from horngql_rdf import HornGQLError, StoreError
+from horngql_rdf import StoreError
 from horngql_rdf.diagnostics import Code, Diagnostic, messages
+from horngql_rdf.server.checking import Checker
 from horngql_rdf.server.limits import MIB, Limits
-from horngql_rdf.server.log import logger
 from horngql_rdf.server.pool import Pool
 from horngql_rdf.server.replies import JobReply, Refusal
 from horngql_rdf.server.service import DataCheck, QueryService
@@ -34,6 +34,8 @@ class Configuration:
     access_log: bool
     # The least pause between two checks of live data, in seconds. With 0, each request checks.
     check_every: float
+    # Whether each request must make its own check all the same.
+    strict: bool = False
 
 
 class Backend:
@@ -41,16 +43,14 @@ class Backend:
 
     def __init__(self, configuration: Configuration) -> None:
         self._limits = limits = configuration.limits
-        self._pause = configuration.check_every
+        self._shares_checks = bool(configuration.check_every) and not configuration.strict
         self._forks = ForkServer(configuration.load, limits)
         self.pool = Pool(self._forks, limits)
-        self._checker = Pool(self._forks, replace(limits, workers=1))
-        self._checking: asyncio.Task[None] | None = None
-        self._next_check = 0.0
+        checking = Pool(self._forks, replace(limits, workers=1))
+        self._check = partial(checking.run, _check_data, timed=False)
+        self.checker = Checker(self._check, configuration.check_every)
         self._once: dict[Job, asyncio.Task[JobReply]] = {}
-        self._background: list[Pool] = []
-        self.last_check: DataCheck | None = None
-        self.check_error: str | None = None
+        self._background = [checking]
         self.read_at = time.time()
         self.is_live = False
         self.ontology_paths: tuple[str, ...] = ()
@@ -58,19 +58,24 @@ class Backend:
     async def start(self) -> tuple[str, ...]:
         """Waits for the files, and returns the warnings. Raises if the data must not be served."""
         await self._forks.loaded()
-        start = time.monotonic()
         self.is_live, self.ontology_paths = await self.pool.run(QueryService.origin, timed=False)
-        self.last_check = check = await self.pool.run(_check_data, timed=False)
-        self._plan_check(seconds := time.monotonic() - start)
-        if seconds > max(1, self._limits.timeout / 2) and not (self._pause and check.adds_nothing):
+        self._shares_checks &= self.is_live
+        # Where requests check for themselves, one of their workers may as well have done so.
+        first = self._check() if self._shares_checks else self.pool.run(_check_data, timed=False)
+        check, seconds = await self.checker.first(first)
+        if seconds > max(1, self._limits.timeout / 2) and not self._shares_checks:
             slow = f"checking the data took {seconds:.0f} s, so --timeout may be too short"
             return *messages(check.diagnostics), slow
         return messages(check.diagnostics)
 
     async def run(self, job: Job, notices: tuple[str, ...]) -> JobReply:
         self.check_if_due()
-        check = self.last_check if self._pause and not self.check_error else None
-        return await self.pool.run(partial(_run, job, check, notices, self._limits.result))
+        check = self.checker.last if self._shares_checks else None
+        if check and self.checker.error:
+            check = replace(check, failure=self.checker.error)
+        said = tuple(Diagnostic(Code.OUTDATED_FILES, text) for text in notices)
+        given = job, check, said, time.monotonic(), self._limits.result
+        return await self.pool.run(partial(_run, *given))
 
     async def run_once(self, job: Job) -> JobReply:
         """For a job that depends on the files alone, and whose outcome is therefore kept.
@@ -84,45 +89,35 @@ class Backend:
         return await asyncio.shield(self._once[job])
 
     def check_if_due(self) -> None:
-        """Only requests start checks, so an idle server puts no load on the store."""
-        if self.is_live and self._pause and time.monotonic() >= self._next_check:
-            self._next_check = float("inf")
-            self._checking = asyncio.create_task(self._check())
+        if self.is_live:
+            self.checker.start_if_due()
 
-    async def _check(self) -> None:
-        start, error = time.monotonic(), None
-        try:
-            self.last_check = await self._checker.run(_check_data, timed=False)
-        except HornGQLError as fault:
-            error = str(fault)
-        if error and error != self.check_error:
-            logger.warning("the check of the whole data failed: %s", error)
-        elif self.check_error and not error:
-            logger.info("the check of the whole data passes again")
-        self.check_error = error
-        self._plan_check(time.monotonic() - start)
-
-    def _plan_check(self, last_duration: float) -> None:
-        """The pause is at least as long as the check, which so takes at most half of the time."""
-        self._next_check = time.monotonic() + max(self._pause, last_duration)
+    @property
+    def delays(self) -> list[str]:
+        """What keeps taking too long."""
+        found = self.checker.lateness(self._limits.timeout), self.pool.lateness()
+        return list(filter(None, found))
 
     @property
     def has_ended(self) -> bool:
         return self._forks.has_ended
 
     def close(self) -> None:
-        if self._checking:
-            self._checking.cancel()
-        for pool in (self.pool, self._checker, *self._background):
+        self.checker.close()
+        for pool in (self.pool, *self._background):
             pool.close()
         self._forks.close()
 
 
 def _run(
-    job: Job, check: DataCheck | None, notices: tuple[str, ...], most: int, service: QueryService
+    job: Job,
+    check: DataCheck | None,
+    notices: tuple[Diagnostic, ...],
+    arrival: float,
+    most: int,
+    service: QueryService,
 ) -> JobReply:
-    said = tuple(Diagnostic(Code.OUTDATED_FILES, text) for text in notices)
-    reply = _retrying(job, replace(service, last_check=check, notices=said))
+    reply = _retrying(job, replace(service, last_check=check, notices=notices, arrival=arrival))
     if len(reply.body) > most * MIB:
         raise Refusal(422, f"the result is larger than {most:,} MiB (--max-result); ask for less")
     return reply

@@ -15,18 +15,23 @@ async def health(request: Request) -> Response:
     """Whether questions can be answered. Status 503 means that the last check of the data failed.
 
     The status `stale` means that changed files could not be read, and the old ones are served.
+    `slow` means that requests keep timing out, or that a check does not end.
     """
     reloader = reloader_of(request)
     backend = reloader.backend
     backend.check_if_due()
-    checked = backend.last_check.time if backend.last_check else None
+    last, error, delays = backend.checker.last, backend.checker.error, backend.delays
+    checked = last.time if last else None
     state = Health(
         status="stale" if reloader.error else "ok",
-        problems=[*filter(None, [backend.check_error]), *reloader.notices],
+        problems=[*delays, *reloader.notices],
         read=timestamp(backend.read_at),
         checked=timestamp(checked) if checked else None,
     )
-    if backend.check_error:
+    if error:
         state["status"] = "failing"
+        state["problems"].insert(0, str(error))
+    elif delays:
+        state["status"] = "slow"
     reply = JobReply.json(state)
-    return Response(reply.body, 503 if backend.check_error else 200, media_type=reply.media_type)
+    return Response(reply.body, 503 if error else 200, media_type=reply.media_type)

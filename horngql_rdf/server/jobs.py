@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from horngql_rdf.compilation.queries import Dialect
-from horngql_rdf.diagnostics import Code, messages, to_json
+from horngql_rdf.diagnostics import messages, to_json
 from horngql_rdf.logic.csv_cells import EXACT_CSV
+from horngql_rdf.logic.terms import NOTHING
 from horngql_rdf.server import shapes
 from horngql_rdf.server.negotiation import BY_KIND, negotiate
 from horngql_rdf.server.replies import JobReply, Refusal, assurance_headers
@@ -21,9 +22,8 @@ def query(
     existential: bool = False,
 ) -> JobReply:
     how = {"default_graphs": dataset[0], "named_graphs": dataset[1], **service.how}
-    reading, result = service.answer(
-        lambda data: data.query(text, base=base, existential=existential, **how)
-    )
+    reading = service.reading()
+    result = reading.knowledge.query(text, base=base, existential=existential, **how)
     if exact_csv and result.kind == "graph":
         raise Refusal(400, f"format={EXACT_CSV} is for SELECT and ASK")
     offers = {"text/csv": EXACT_CSV} if exact_csv else BY_KIND[result.kind]
@@ -41,9 +41,8 @@ def classes(service: QueryService) -> JobReply:
 def ask(
     service: QueryService, names: list[str], individual: str | None, offset: int, limit: int | None
 ) -> JobReply:
-    reading, answers = service.answer(
-        lambda data: data.ask(names or None, individual, **service.how)
-    )
+    reading = service.reading()
+    answers = reading.knowledge.ask(names or None, individual, **service.how)
     found = list(answers.by_individual())
     page = [
         shapes.Member(iri=iri, name=reading.knowledge.shorten(iri), classes=its)
@@ -86,15 +85,16 @@ def conflicts(service: QueryService, cause: int | None, offset: int, limit: int)
 
 
 def explain(service: QueryService, name: str, individual: str | None) -> JobReply:
-    """A proof stands whatever a check would find, but "does not follow" needs the whole data."""
     reading = service.reading()
+    if individual is None and reading.snapshot.with_classes([name])[1] == [NOTHING]:
+        # This asks for a conflict anywhere.
+        reading = service.whole_reading()
     explanation = reading.knowledge.explain(name, individual)
-    skipped = any(x.code is Code.CHECKS_SKIPPED for x in explanation.diagnostics)
-    if not explanation.holds and reading.relies_on and skipped:
-        explanation = service.whole_reading().knowledge.explain(name, individual)
-    return JobReply.json(
-        explanation.to_json() | to_json([*service.notices, *explanation.diagnostics])
-    )
+    # A proof stands whatever the check found, but "does not follow" shares its doubts.
+    said = reading.verdict(explanation.diagnostics).diagnostics
+    if explanation.holds:
+        said = *service.notices, *explanation.diagnostics
+    return JobReply.json(explanation.to_json() | to_json(said))
 
 
 def automaton(service: QueryService, name: str) -> JobReply:

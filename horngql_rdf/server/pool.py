@@ -3,6 +3,8 @@
 import asyncio
 import pickle
 import signal
+import time
+from collections import deque
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -19,6 +21,10 @@ T = TypeVar("T")
 _STOPPING = "the server is stopping"
 # A failed allocation in Rust aborts the process, and a stack overflow is a memory fault.
 _CRASHES = {"SIGABRT", "SIGSEGV", "SIGBUS", "SIGILL"}
+# Time-outs are reported once they are half of the last requests, and no single slow query.
+_LAST_REQUESTS = 10
+_FEWEST_TIMEOUTS = 3
+_REMEMBERED_SECONDS = 600
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,8 @@ class Pool:
         self._living: set[_Worker] = set()
         self._idle: list[_Worker] = []
         self._is_closed = False
+        # When each of the last timed jobs ended, and whether its time was up.
+        self._endings: deque[tuple[float, bool]] = deque(maxlen=_LAST_REQUESTS)
 
     async def run(self, job: Callable[[Any], T], *, timed: bool = True) -> T:
         """What the job returns or raises in a worker. Cancelling this kills the worker."""
@@ -51,7 +59,10 @@ class Pool:
                     (size,) = NUMBER.unpack(await worker.reader.readexactly(NUMBER.size))
                     outcome: T
                     outcome, is_fit = pickle.loads(await worker.reader.readexactly(size))
+                if timed:
+                    self._endings.append((time.monotonic(), False))
             except TimeoutError:
+                self._endings.append((time.monotonic(), True))
                 raise Refusal(504, f"timed out after {seconds:g} s (--timeout)") from None
             except (EOFError, OSError):
                 raise await self._loss(worker) from None
@@ -63,6 +74,14 @@ class Pool:
         if isinstance(outcome, HornGQLError):
             raise outcome
         return outcome
+
+    def lateness(self) -> str | None:
+        """What to say if requests keep timing out."""
+        oldest = time.monotonic() - _REMEMBERED_SECONDS
+        recent = [is_late for ending, is_late in self._endings if ending > oldest]
+        if (late := sum(recent)) < max(_FEWEST_TIMEOUTS, len(recent) / 2):
+            return None
+        return f"{late} of the last {len(recent)} requests timed out (--timeout)"
 
     async def drained(self) -> None:
         """Waits for the jobs that are running or waiting, by taking every place after them."""

@@ -1,21 +1,22 @@
 """What a worker answers from, and how far each answer can be trusted.
 
-Conflicts, merges and cases concern the whole data, which a selective question cannot afford to
-read. So live data is checked beside the requests. While the last check found that this work adds
-nothing, requests leave it out and say when the check was made. Otherwise they do it themselves.
+A conflict can be anywhere in the data, which a selective question cannot afford to read. So live
+data is checked beside the requests. Each request takes the last check's word that there is none,
+applies merges, rules and cases to what it reaches, and says when that check was made.
 """
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, NamedTuple, TypeVar
+from math import inf
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-from horngql_rdf import Answers, KnowledgeBase, Ontology, QueryResult
-from horngql_rdf.api.verdict import NOT_CHECKED, Verdict, verdict
+from horngql_rdf import Answers, HornGQLError, InconsistentError, KnowledgeBase, Ontology
+from horngql_rdf.api.snapshot import Snapshot
+from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap, to_json
-from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Saturated
@@ -25,30 +26,29 @@ from horngql_rdf.server.shapes import Assurance
 from horngql_rdf.server.sources import DataSource, DataState, Files, LiveStore
 from horngql_rdf.stores.protocol import Store
 
-_Result = TypeVar("_Result", Answers, QueryResult)
 _LAZY_MODULES = ("api.querying", "api.explaining")
+_LAZY_MODULES_FOR_LIVE_DATA = ("stores.remote.connection", "reasoner.local.scope")
 
 
 @dataclass(frozen=True)
 class DataCheck:
     """What one check of the whole data found."""
 
-    # When it began; None under --skip-checks.
+    # When it began; None where an option left it out.
     time: float | None
     version: Hashable
-    signature: Signature
     # The terms of OWL that the data used.
     signs: frozenset[Term]
-    # Whether there was no conflict, and no answer that only this work could find.
-    adds_nothing: bool
     diagnostics: tuple[Diagnostic, ...]
+    # Why the latest check did not pass, if this is an earlier one.
+    failure: HornGQLError | None = None
 
 
 class Reading(NamedTuple):
     """The data for one request."""
 
     state: DataState
-    # The check that stands in for the work on the whole data, if this request leaves that out.
+    # The check whose word this request takes that the data has no conflict.
     relies_on: DataCheck | None
     notices: tuple[Diagnostic, ...]
 
@@ -57,11 +57,15 @@ class Reading(NamedTuple):
         return self.state.knowledge
 
     @property
+    def snapshot(self) -> Snapshot:
+        return self.knowledge._snapshot
+
+    @property
     def stated(self) -> Stated:
-        return self.knowledge._snapshot.stated
+        return self.snapshot.stated
 
     def saturated(self) -> Saturated:
-        return self.knowledge._snapshot.saturated()
+        return self.snapshot.saturated()
 
     @property
     def store(self) -> Store:
@@ -72,32 +76,37 @@ class Reading(NamedTuple):
         """Where stated triples stand: in the data, and among the ontology's own facts."""
         return self.store, self.stated.facts.own
 
-    def overlooks(self, diagnostics: Collection[Diagnostic]) -> bool:
-        """Whether a result would pass for complete, though it left out more than the check did.
+    @property
+    def checked(self) -> float | None:
+        """The last time at which the data is known to have passed a check as a whole."""
+        check, stated = self.relies_on, self.stated
+        if not stated.needs_checks:
+            return self.state.time
+        if check is None:
+            is_left_out = stated.settings.skip_checks or stated.settings.assume_consistent
+            return None if is_left_out else self.state.time
+        return self.state.time if check.time and self._is_unchanged(check) else check.time
 
-        The check is of all graphs as one, under the ontology alone. Cases may still add answers
-        within one graph, or to a class expression.
-        """
-        skipped = {x for x in diagnostics if x.code is Code.CHECKS_SKIPPED} - {NOT_CHECKED}
-        return bool(self.relies_on and skipped) and self.assurance(diagnostics)["complete"]
+    def _is_unchanged(self, check: DataCheck) -> bool:
+        return check.version is not None and check.version == self.state.version
+
+    def verdict(self, diagnostics: Iterable[Diagnostic]) -> Verdict:
+        """All that is to be said of a result, whose own diagnostics cover only what it read."""
+        said, check = Verdict((*self.notices, *diagnostics)), self.relies_on
+        if not (check and check.time):
+            return said
+        # The result knows better which of its own answers the cases leave open.
+        found = [x for x in check.diagnostics if not (isinstance(x, Gap) and x.bound is not None)]
+        last = f"the data was last checked as a whole at {timestamp(check.time)}"
+        in_data = self.stated.in_data
+        if in_data.is_unread and not in_data.signs <= check.signs:
+            found.append(Gap(Code.CHECK_OUTDATED, f"{last}, and has gained axioms since"))
+        elif check.failure and self.checked == check.time:
+            found.append(Gap(Code.CHECK_OUTDATED, f"{last}, and a later check failed"))
+        return said.adding(found)
 
     def assurance(self, diagnostics: Iterable[Diagnostic]) -> Assurance:
-        """What to say of a result, whose diagnostics cover only the checks that it made itself."""
-        said = Verdict((*self.notices, *diagnostics))
-        checked: float | None = self.state.time
-        others = tuple(x for x in said.diagnostics if x.code is not Code.CHECKS_SKIPPED)
-        if others != said.diagnostics:
-            checked = None
-            if (check := self.relies_on) and check.time:
-                said = Verdict(others).adding(check.diagnostics)
-                is_unchanged = check.version is not None and check.version == self.state.version
-                checked = self.state.time if is_unchanged else check.time
-                if not is_unchanged and self.stated.work.checks_can_add:
-                    cause = (
-                        f"the data was last checked as a whole at {timestamp(checked)}."
-                        " Changes since then may add answers by equality, rules or cases"
-                    )
-                    said = said.adding([Gap(Code.CHECK_OUTDATED, cause)])
+        said, checked = self.verdict(diagnostics), self.checked
         return Assurance(
             complete=said.complete,
             warnings=list(said.warnings),
@@ -112,9 +121,11 @@ class QueryService:
     source: DataSource
     strict: bool = False
     ignore_conflicts: bool = False
-    # These two come with each request, from the process that speaks HTTP.
+    # These three come with each request, from the process that speaks HTTP.
     last_check: DataCheck | None = None
     notices: tuple[Diagnostic, ...] = ()
+    # By `time.monotonic`.
+    arrival: float = inf
 
     @property
     def how(self) -> dict[str, Any]:
@@ -126,52 +137,32 @@ class QueryService:
 
     def reading(self) -> Reading:
         """The data for a question that should cost only what it touches."""
-        check = self.last_check
-        if self.is_live and check and check.adds_nothing and not self.strict:
-            reading = Reading(self.source.state(skip_checks=True), check, self.notices)
-            # The check says nothing about classes and properties that have come into use since.
-            signature = reading.stated.work.signature
-            is_covered = (
-                signature.classes <= check.signature.classes
-                and signature.properties <= check.signature.properties
-                and reading.stated.in_data.signs <= check.signs
-            )
-            if is_covered or not reading.stated.needs_checks:
-                return reading
-        return self.whole_reading()
+        if self.last_check is None:
+            return self.whole_reading()
+        if isinstance(self.last_check.failure, InconsistentError):
+            raise self.last_check.failure
+        state = self.source.state(assume_consistent=True, since=self.arrival)
+        return Reading(state, self.last_check, self.notices)
 
-    def answer(self, question: Callable[[KnowledgeBase], _Result]) -> tuple[Reading, _Result]:
-        """The question is asked again, of the whole data, if the last check cannot vouch for it."""
+    def answer(self, question: Callable[[KnowledgeBase], Answers]) -> tuple[Reading, Answers]:
         reading = self.reading()
-        result = question(reading.knowledge)
-        if reading.overlooks(result.diagnostics):
-            reading = self.whole_reading()
-            result = question(reading.knowledge)
-        return reading, result
+        return reading, question(reading.knowledge)
 
     def whole_reading(self) -> Reading:
-        """The data for a question that makes every check itself."""
-        return Reading(self.source.state(skip_checks=False), None, self.notices)
+        """The data for a question that makes every check itself, unless an option forbids that."""
+        state = self.source.state(assume_consistent=False, since=self.arrival)
+        return Reading(state, None, self.notices)
 
     def check_data(self) -> DataCheck:
         """Raises where the data must not be served."""
         reading = self.whole_reading()
-        state, stated = reading.state, reading.stated
-        # Requests that rely on this check decide no case themselves, for any class or property.
-        is_relied_on = self.is_live and not self.strict
-        question = None if is_relied_on else Question()
-        decided = reading.saturated().decided(
-            thorough=self.strict, properties=None if is_relied_on else ()
+        said = reading.snapshot.answer(
+            lambda stage: verdict(stage.decided(thorough=self.strict), Question(), **self.how),
+            thorough=self.strict,
         )
-        said = verdict(decided, question, **self.how).after(reading.knowledge.diagnostics)
-        return DataCheck(
-            None if stated.skips_checks else state.time,
-            state.version,
-            decided.signature,
-            stated.in_data.signs,
-            decided.is_consistent and decided.facts is stated.facts,
-            said.diagnostics,
-        )
+        diagnostics = said.after(reading.knowledge.diagnostics).diagnostics
+        signs = reading.stated.in_data.signs
+        return DataCheck(reading.checked, reading.state.version, signs, diagnostics)
 
     def origin(self) -> tuple[bool, tuple[str, ...]]:
         """Whether the data is live, and the paths of the ontology's files and imports."""
@@ -186,6 +177,7 @@ class QueryService:
             self.check_data()
             knowledge = self.reading().knowledge
         else:
-            import_module("horngql_rdf.stores.remote.connection")
+            for module in _LAZY_MODULES_FOR_LIVE_DATA:
+                import_module(f"horngql_rdf.{module}")
             knowledge = self.ontology.over(skip_checks=True)
         knowledge.query("ASK {}", ignore_conflicts=True)

@@ -125,7 +125,7 @@ class Automaton(TypedDict):
 class Health(TypedDict):
     """`read` is when the served files were read. Times are in UTC, as RFC 3339 writes them."""
 
-    status: Literal["ok", "stale", "failing"]
+    status: Literal["ok", "stale", "slow", "failing"]
     problems: list[str]
     read: str
     checked: str | None

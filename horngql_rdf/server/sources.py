@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable
+from math import inf
 from typing import NamedTuple, Protocol
 
 from horngql_rdf import InputError, KnowledgeBase, StoreError
@@ -19,8 +20,8 @@ class DataState(NamedTuple):
 
 
 class DataSource(Protocol):
-    def state(self, skip_checks: bool) -> DataState:
-        """With `skip_checks`, the knowledge base may leave out the work on the whole data."""
+    def state(self, *, assume_consistent: bool, since: float = inf) -> DataState:
+        """The data as it is now, or was at a moment after `since` by `time.monotonic`."""
 
 
 class Files:
@@ -29,7 +30,7 @@ class Files:
     def __init__(self, knowledge: KnowledgeBase) -> None:
         self._state = DataState(knowledge, 0, time.time())
 
-    def state(self, skip_checks: bool) -> DataState:
+    def state(self, *, assume_consistent: bool, since: float = inf) -> DataState:
         return self._state
 
 
@@ -37,7 +38,8 @@ class LiveStore:
     """A directory or an endpoint. Each worker opens its own, as neither survives a fork.
 
     What was read is kept until the store's version changes. An endpoint has no version, so what
-    it said is kept for `max_age` seconds.
+    it said is kept for `max_age` seconds. It also serves the requests that were waiting already
+    when the reading began, since they cannot tell it from a reading of their own.
     """
 
     def __init__(
@@ -51,21 +53,26 @@ class LiveStore:
         self._max_age = max_age
         self._store: Store | None = None
         self._kept: dict[bool, DataState] = {}
+        self._began: dict[bool, float] = {}
 
-    def state(self, skip_checks: bool) -> DataState:
+    def state(self, *, assume_consistent: bool, since: float = inf) -> DataState:
         try:
             self._store = self._store or self._open()
             now, version = time.time(), self._store.version()
-            if kept := self._kept.pop(skip_checks, None):
-                if version is not None and version == kept.version:
-                    kept = kept._replace(time=now)
-                elif version is not None or not 0 <= now - kept.time < self._max_age:
-                    kept = None
-            state = kept or DataState(self._over(self._store.current(), skip_checks), version, now)
+            state = self._kept.pop(assume_consistent, None)
+            if state and version is None:
+                oldest = min(since, time.monotonic() - self._max_age)
+                state = state if self._began[assume_consistent] > oldest else None
+            elif state:
+                state = state._replace(time=now) if version == state.version else None
+            if state is None:
+                self._began[assume_consistent] = time.monotonic()
+                knowledge = self._over(self._store.current(), assume_consistent)
+                state = DataState(knowledge, version, now)
         except InputError as error:
             # A store or graph that has gone is no fault of the client's.
             raise StoreError(str(error)) from None
-        self._kept[skip_checks] = state
+        self._kept[assume_consistent] = state
         return state
 
     def forget(self) -> bool:

@@ -4,6 +4,8 @@ import json
 import re
 import shutil
 import signal
+import threading
+import time
 from contextlib import closing
 
 import pyoxigraph as ox
@@ -33,17 +35,17 @@ def add(mock, turtle):
     mock.store.load(HEAD + turtle, ox.RdfFormat.TURTLE)
 
 
-def over(store, skip_checks):
-    return Ontology(TBOX).over(store, keep=True, skip_checks=skip_checks)
+def over(store, assume_consistent):
+    return Ontology(TBOX).over(store, keep=True, assume_consistent=assume_consistent)
 
 
 def test_a_directory_is_kept_until_it_is_written_to(tmp_path):
     load([DATA], tmp_path)
     source = LiveStore(lambda: open_store([tmp_path], (), False, True), over)
-    first, second = (source.state(False).knowledge for _ in range(2))
+    first, second = (source.state(assume_consistent=False).knowledge for _ in range(2))
     assert len(first.ask("Trust")) == 1
     ox.Store(tmp_path).load(CAROL, ox.RdfFormat.N_TRIPLES)
-    third = source.state(False).knowledge
+    third = source.state(assume_consistent=False).knowledge
     assert len(third.ask("Trust")) == 2 and first is second is not third
 
 
@@ -51,13 +53,30 @@ def test_a_directory_is_kept_until_it_is_written_to(tmp_path):
 def test_max_age_keeps_what_an_endpoint_said(max_age, expected):
     with closing(Mock(DATA.read_text())) as mock, Endpoint(mock.url) as endpoint:
         source = LiveStore(lambda: endpoint, over, max_age)
-        assert len(source.state(False).knowledge.ask("Trust", strategy="staged")) == 1
+        assert (
+            len(source.state(assume_consistent=False).knowledge.ask("Trust", strategy="staged"))
+            == 1
+        )
         add(mock, CAROL)
-        assert len(source.state(False).knowledge.ask("Trust", strategy="staged")) == expected
+        assert (
+            len(source.state(assume_consistent=False).knowledge.ask("Trust", strategy="staged"))
+            == expected
+        )
+
+
+def test_one_reading_serves_the_requests_that_came_before_it_and_no_later_one():
+    with closing(Mock(DATA.read_text())) as mock, Endpoint(mock.url) as endpoint:
+        source, early = LiveStore(lambda: endpoint, over), time.monotonic() - 1
+        first, second = (source.state(assume_consistent=True, since=early) for _ in range(2))
+        third = source.state(assume_consistent=True, since=time.monotonic())
+        assert first.knowledge is second.knowledge is not third.knowledge
 
 
 def test_an_endpoint_is_read_anew_for_each_request():
-    with closing(Mock(DATA.read_text())) as mock, client_of(TBOX, "--endpoint", mock.url) as client:
+    with (
+        closing(Mock(DATA.read_text())) as mock,
+        client_of(TBOX, "--endpoint", mock.url, "--check-every", 0) as client,
+    ):
         assert client.trusted() == ["alice"]
         add(mock, CAROL + ":c1 :Acc [] .")
         found = client.trusted()
@@ -99,27 +118,44 @@ def test_the_check_beside_the_requests_finds_a_conflict_and_its_repair():
         assert ":d7" in client.get("health").json()["problems"][0]
         assert client.query(IS_TOM_A_PET).status_code == 409
         mock.store.update(PREFIX + "DELETE DATA { :d7 a :Cat }")
-        assert client.query(IS_TOM_A_PET).json()["boolean"]
         eventually(lambda: client.get("health").json()["status"] == "ok")
+        assert client.query(IS_TOM_A_PET).json()["boolean"]
 
 
-def test_an_answer_that_needs_a_merge_is_never_missing_without_a_word():
-    happy = PREFIX + "SELECT ?x { ?x a :Happy }"
+def test_an_answer_that_needs_a_merge_is_exact_at_once_and_reads_little():
+    others = "".join(f":d{n} :owner :p{n} ." for n in range(300))
     with (
-        closing(Mock(HEAD + ":tom :owner :ann . :ann a :Rich .")) as mock,
-        client_of("-", "--endpoint", mock.url, "--check-every", 0.5, stdin=ONE_OWNER) as client,
+        closing(Mock(HEAD + ":tom :owner :ann . :ann a :Rich ." + others)) as mock,
+        client_of("-", "--endpoint", mock.url, "--check-every", 3600, stdin=ONE_OWNER) as client,
     ):
         add(mock, ":tom :owner :anna .")
+        replies = []
+        mock.intercept = lambda request: replies.append(len(mock.rows(request.query)))
+        response = client.query(PREFIX + "SELECT ?x { ?x a :Happy }")
+        assert names(response) == ["ann", "anna"]
+        assert response.headers["horngql-complete"] == "true"
+        assert sum(replies) < 300
+        page = client.api("page/individual", name=":anna").json()
+        assert NET + "Happy" in [x["term"] for x in page["classes"]] and page["complete"]
+        assert [x["values"][0]["term"] for x in page["properties"]] == [NET + "ann", NET + "tom"]
+        assert client.api("explain", "Happy", individual=":anna").json()["holds"]
 
-        def is_exact():
-            response = client.query(happy)
-            if names(response) == ["ann", "anna"]:
-                return response.headers["horngql-complete"] == "true"
-            assert response.headers["horngql-complete"] == "false"
-            assert "last checked as a whole at" in response.headers["horngql-warnings"]
-            return False
 
-        eventually(is_exact)
+def test_health_tells_of_a_check_that_hangs_and_of_requests_that_time_out():
+    options = "--check-every", 0.05, "--timeout", 0.2
+    with (
+        closing(Mock(CATS)) as mock,
+        client_of("-", "--endpoint", mock.url, *options, stdin=PETS) as client,
+    ):
+        released = threading.Event()
+        mock.intercept = lambda _: released.wait(20) and None
+        assert [client.query(IS_TOM_A_PET).status_code for _ in range(3)] == [504] * 3
+        eventually(lambda: len(client.get("health").json()["problems"]) == 2)
+        health = client.get("health").json()
+        released.set()
+        check, requests = health["problems"]
+        assert "has not ended" in check and "3 of the last 3 requests timed out" in requests
+        assert health["status"] == "slow"
 
 
 def test_a_request_does_not_read_the_copy_of_the_ontology_in_an_endpoint():
@@ -144,8 +180,9 @@ def test_a_new_kind_of_axiom_in_an_endpoint_is_warned_of_at_once():
         client_of("-", "--endpoint", mock.url, "--check-every", 3600, stdin=PETS) as client,
     ):
         add(mock, ":Dog owl:equivalentClass :Hound .")
-        warnings = client.query(IS_TOM_A_PET).headers["horngql-warnings"]
-        assert "1 axiom in the data not used" in warnings
+        headers = client.query(IS_TOM_A_PET).headers
+        assert "has gained axioms since" in headers["horngql-warnings"]
+        assert headers["horngql-complete"] == "false"
 
 
 def test_skip_checks_is_said_in_every_reply():
