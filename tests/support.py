@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 from horngql_rdf import Ontology
 from horngql_rdf.cli import cli
+from horngql_rdf.evaluation import facts
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic import formulas as f
 from horngql_rdf.logic import rules as r
@@ -23,6 +24,16 @@ NETWORK = [ROOT / "data/network/tbox.ttl", ROOT / "data/network/data.ttl"]
 
 def stream(turtle):
     return io.StringIO(turtle if turtle.startswith("@prefix") else PREFIXES + turtle)
+
+
+def always_on_arrays(monkeypatch):
+    """Treats all data as large. Gives a list that grows with each stratum solved on arrays."""
+    from horngql_rdf.evaluation.arrays import Stratum
+
+    solved, solve = [], Stratum.solve
+    monkeypatch.setattr(facts, "MANY_EDGES", 0)
+    monkeypatch.setattr(Stratum, "solve", lambda *given: solved.append(None) or solve(*given))
+    return solved
 
 
 def knowledge(tbox, data=""):

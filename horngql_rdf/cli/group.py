@@ -119,6 +119,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    # No linear algebra is done, and starting its threads is a third of NumPy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     is_server = sys.argv[1:2] == ["serve"]
     # A run makes millions of objects and almost no cycles, so collecting only costs time.
     if not is_server:

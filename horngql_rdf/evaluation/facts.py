@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from copy import copy
 from itertools import chain, compress
+from typing import TYPE_CHECKING
 
 from horngql_rdf.evaluation.aliases import aliases_in, connected, links_lead_nowhere
 from horngql_rdf.evaluation.edges import EdgeReader, Table, grouped
@@ -16,11 +17,19 @@ from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import Signature, is_invented
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, has_literal, is_literal
+from horngql_rdf.rdf.tables import PackedColumn, PackedColumns
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Columns, Pair, Store
 
+if TYPE_CHECKING:
+    from horngql_rdf.evaluation.arrays import NumberedGraph
+
 # Passes over a predicate's columns that cost as much as an index of them.
 PASSES = 4
+# From so many edges on, a search on arrays saves more time than the import of NumPy takes.
+MANY_EDGES = 80_000
+# The graph is numbered anew for each further property, but only so often.
+_MOST_NUMBERINGS = 3
 _TYPE = Role(TYPE)
 
 
@@ -33,6 +42,8 @@ class Facts:
         self._columns: dict[Term, Columns] = {}
         self._indexes: dict[Role, Table] = {}
         self._passes: dict[Role, int] = defaultdict(int)
+        self._graph: NumberedGraph | None = None
+        self._numberings = 0
         self._invented: dict[Term, list[Term]] = {}
         self.aliases = aliases_in(store, self.own)
         self._joins_need_aliases: bool | None = None
@@ -43,6 +54,7 @@ class Facts:
         """New facts with more triples, and with each key of `merged` joined to its nodes."""
         more = copy(self)
         more._columns, more._indexes, more._passes = {}, {}, defaultdict(int)
+        more._graph, more._numberings = None, 0
         more.aliases, more._joins_need_aliases = self.aliases.copy(), None
         more._invented = {name: list(nodes) for name, nodes in self._invented.items()}
         added = []
@@ -217,6 +229,38 @@ class Facts:
             sources, targets = self.columns(role)
             self._indexes[role] = grouped(targets, sources)
         return self._indexes[role]
+
+    def numbered(self, properties: set[Term]) -> "NumberedGraph | None":
+        """A graph with the edges of these properties, if they are many and have been read."""
+        if not all(map(self.reader.is_in_memory, properties)):
+            return None
+        if sum(map(self._count, properties)) < MANY_EDGES:
+            return None
+        earlier = set(self._graph.properties if self._graph else ())
+        if not (self._graph and properties <= earlier):
+            if self._numberings == _MOST_NUMBERINGS:
+                return None
+            from horngql_rdf.evaluation.arrays import NumberedGraph
+
+            self._graph = NumberedGraph.of({x: self._packed(x) for x in properties | earlier})
+            self._numberings += 1
+        return self._graph
+
+    def _count(self, name: Term) -> int:
+        """How many triples a property has that is in memory, up to `MANY_EDGES` at least."""
+        own = self.own.count(name, None, MANY_EDGES)
+        if self.store.is_indexed:
+            return own + len(self.reader.columns(name)[0])
+        return own + self.store.count(name, None, MANY_EDGES)
+
+    def _packed(self, name: Term) -> list[PackedColumns]:
+        """The parts of `columns`. Where each term is its own node, they are as the files gave."""
+        if not self.aliases and (stated := self.store.packed_columns(name)):
+            parts = stated + self.own.packed_columns(name)
+            if all(isinstance(x.terms, bytes) or not has_literal(x.terms) for _, x in parts):
+                return parts
+        subjects, objects = self.columns(Role(name))
+        return [(PackedColumn(subjects), PackedColumn(objects))]
 
     def columns(self, role: Role) -> Columns:
         """The sources and the targets of the role's edges."""

@@ -5,10 +5,12 @@ from the stated Online nodes, and then intersects the result with Sensitive.
 
 Each node enters each state once and is passed on once, so the time is linear in the data. Nodes
 move as whole sets, which suits a store, and one by one once the sets stay small, as on a chain.
+Recursion over many edges goes to `arrays`.
 """
 
 from collections import defaultdict, deque
 from itertools import compress, count
+from typing import NamedTuple
 
 from horngql_rdf.evaluation.edges import Table
 from horngql_rdf.evaluation.facts import Facts
@@ -28,6 +30,18 @@ _Joins = dict[State, list[tuple[State, set[Term], list[set[Term]]]]]
 
 # Turns for each state after which frontiers are likely to stay small.
 TURNS = 32
+# On arrays, a stratum takes a byte for each of its states and each node, and at most so many.
+_MOST_FLAGS = 100_000_000
+
+
+class _Steps(NamedTuple):
+    """The nodes to pass on, and the transitions to pass them along, among states that are sets."""
+
+    fresh: dict[State, set[Term]]
+    # A state, a role and a target.
+    moves: list[tuple[State, Role, State]]
+    # A state, a target and the other conjuncts.
+    joins: list[tuple[State, State, list[State]]]
 
 
 class Evaluation:
@@ -88,11 +102,12 @@ class Evaluation:
 
         for state, transition in entries:
             add(state, self._take(transition))
-        if self._search_one_state(users):
-            return
-        for turn in count(1):
-            if not fresh or (
-                turn % (TURNS * len(stratum)) == 0 and self._finish_by_node(users, fresh)
+        for turn in count():
+            if not fresh:
+                break
+            if turn % (TURNS * len(stratum)) == 0 and (
+                self._finish_on_arrays(users, fresh)
+                or (turn and self._finish_by_node(users, fresh))
             ):
                 break
             # The oldest first, so that nodes gather and move in batches.
@@ -149,48 +164,70 @@ class Evaluation:
             self._sources[role] = self.facts.sources(role)
         return self._sources[role]
 
-    def _search_one_state(self, users: Users) -> bool:
-        """Finish a stratum of one state that moves to itself, which is a breadth-first search.
+    def _finish_on_arrays(self, users: Users, fresh: dict[State, Nodes]) -> bool:
+        """False if the edges are few or unread, or a state may come to accept all."""
+        if (steps := self._steps(users, fresh)) is None or not steps.moves:
+            return False
+        graph = self.facts.numbered({role.name for _, role, _ in steps.moves})
+        states = set(users).union(*(others for *_, others in steps.joins))
+        if graph is None or len(graph.names) * len(states) > _MOST_FLAGS:
+            return False
+        from horngql_rdf.evaluation.arrays import Stratum
 
-        False for any other stratum, and while the edges have not been read.
-        """
-        match list(users.values()):
-            case [[(state, a.Move(roles))]] if len(roles) == 1 and (known := self._accepted[state]):
-                if (index := self.facts.ready_index(min(roles))) is not None:
-                    queue = list(known)
-                    for node in queue:
-                        for source in index.get(node, ()):
-                            if source not in known:
-                                known.add(source)
-                                queue.append(source)
-                    return True
-        return False
+        stratum = Stratum(graph, self._accepted)
+        for move in steps.moves:
+            stratum.add_move(*move)
+        for join in steps.joins:
+            stratum.add_join(*join)
+        # A node outside the graph has no edge to follow, but may be in an intersection.
+        _spread(stratum.solve(steps.fresh), defaultdict(list), self._joins(steps))
+        return True
 
     def _finish_by_node(self, users: Users, fresh: dict[State, Nodes]) -> bool:
         """Finish a stratum node by node, so that a long chain costs no more than a wide graph.
 
         False if it cannot be done yet: an index is lacking, or a state may come to accept all.
         """
+        if (steps := self._steps(users, fresh)) is None:
+            return False
         moves: _Moves = defaultdict(list)
-        joins: _Joins = defaultdict(list)
+        for state, role, target in steps.moves:
+            if (index := self.facts.ready_index(role)) is None:
+                return False
+            moves[target].append((state, self._listed(state), index))
+        _spread(steps.fresh, moves, self._joins(steps))
+        return True
+
+    def _steps(self, users: Users, fresh: dict[State, Nodes]) -> _Steps | None:
+        """What is left to do in a stratum, or None if a state may come to accept all."""
+        steps = _Steps({x: nodes for x, nodes in fresh.items() if nodes is not None}, [], [])
+        if len(steps.fresh) < len(fresh):
+            return None
+        accepted = self._accepted
         for target, using in users.items():
             for state, transition in using:
-                if (known := self._accepted[state]) is None:
+                if accepted[state] is None or accepted[target] is None:
                     continue
                 if isinstance(transition, a.Move):
-                    for role in transition.roles:
-                        if (index := self.facts.ready_index(role)) is None:
-                            return False
-                        moves[target].append((state, known, index))
+                    steps.moves.extend((state, role, target) for role in transition.roles)
                 elif isinstance(transition, a.Epsilon):
-                    others = (self._accepted[other] for other in transition.targets - {target})
-                    joins[target].append((state, known, [x for x in others if x is not None]))
+                    others = [x for x in transition.targets - {target} if accepted[x] is not None]
+                    steps.joins.append((state, target, others))
                 else:
-                    return False
-        if None in fresh.values():
-            return False
-        _spread(fresh, moves, joins)
-        return True
+                    return None
+        return steps
+
+    def _joins(self, steps: _Steps) -> _Joins:
+        joins: _Joins = defaultdict(list)
+        for state, target, others in steps.joins:
+            joins[target].append((state, self._listed(state), list(map(self._listed, others))))
+        return joins
+
+    def _listed(self, state: State) -> set[Term]:
+        """The nodes so far of a state that does not accept all."""
+        nodes = self._accepted[state]
+        assert nodes is not None
+        return nodes
 
 
 def _split(
@@ -209,9 +246,9 @@ def _split(
     return entries, users
 
 
-def _spread(fresh: dict[State, Nodes], moves: _Moves, joins: _Joins) -> None:
+def _spread(fresh: dict[State, set[Term]], moves: _Moves, joins: _Joins) -> None:
     """Pass each fresh node on to the states that use its state, until none is new."""
-    queue = deque((state, node) for state, nodes in fresh.items() for node in nodes or ())
+    queue = deque((state, node) for state, nodes in fresh.items() for node in nodes)
     while queue:
         target, node = queue.popleft()
         for state, known, index in moves[target]:

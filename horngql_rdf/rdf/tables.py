@@ -3,10 +3,10 @@
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import pyoxigraph as ox
 
@@ -23,6 +23,18 @@ _UNSHARED = 1_000_000
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f"}
 
 
+class PackedColumn(NamedTuple):
+    """A column as it is held, which may be without a string for each term."""
+
+    # Bytes are IRIs in angle brackets, one on each line.
+    terms: bytes | Sequence[Term]
+    # The place in `terms` of each row's term. None if there is one term for each row.
+    rows: "array[int] | None" = None
+
+
+PackedColumns = tuple[PackedColumn, PackedColumn]
+
+
 class Rows(Protocol):
     """Some triples of one predicate in one graph."""
 
@@ -34,6 +46,9 @@ class Rows(Protocol):
 
     def values(self) -> Collection[Term]:
         """Give every object at least once, which can take less time than `objects`."""
+
+    def packed(self) -> PackedColumns:
+        """Give the subjects and the objects in the form that costs least."""
 
 
 class ListedRows:
@@ -57,32 +72,62 @@ class ListedRows:
             self._cells[1::2] = found = [x if type(x) is str else from_oxigraph(x) for x in found]
         return found
 
+    def packed(self) -> PackedColumns:
+        return PackedColumn(list(self.subjects())), PackedColumn(list(self.values()))
+
+
+class _Listing:
+    """Terms that stay N-Triples text until they are used."""
+
+    __slots__ = ("_content", "_terms")
+
+    def __init__(self, terms: "_Terms", lines: bytes) -> None:
+        self._terms = terms
+        self._content: bytes | list[Term] = lines
+
+    def terms(self) -> list[Term]:
+        content = self._content
+        if isinstance(content, bytes):
+            content = self._content = self._terms.of_lines(content)
+        return content
+
+    def packed(self) -> bytes | list[Term]:
+        content = self._content
+        return content if isinstance(content, bytes) and _are_iris(content) else self.terms()
+
 
 class _PackedRows:
-    """Numbers into two lists of terms. The objects stay N-Triples text until they are used."""
+    """Numbers into two lists of terms."""
 
-    __slots__ = ("_object_numbers", "_objects", "_subject_numbers", "_subjects", "_terms")
+    __slots__ = ("_object_numbers", "_objects", "_subject_numbers", "_subjects")
 
-    def __init__(self, terms: "_Terms", subjects: list[Term], objects: bytes, *rows: bytes) -> None:
-        self._terms = terms
-        self._subjects = subjects
-        self._objects: bytes | list[Term] = objects
+    def __init__(self, subjects: _Listing, objects: _Listing, *rows: bytes) -> None:
+        self._subjects, self._objects = subjects, objects
         self._subject_numbers, self._object_numbers = (array("I", numbers) for numbers in rows)
 
     def __len__(self) -> int:
         return len(self._subject_numbers)
 
     def subjects(self) -> Iterator[Term]:
-        return map(self._subjects.__getitem__, self._subject_numbers)
+        return map(self._subjects.terms().__getitem__, self._subject_numbers)
 
     def objects(self) -> Iterator[Term]:
         return map(self.values().__getitem__, self._object_numbers)
 
     def values(self) -> list[Term]:
-        objects = self._objects
-        if isinstance(objects, bytes):
-            objects = self._objects = self._terms.of_lines(objects)
-        return objects
+        return self._objects.terms()
+
+    def packed(self) -> PackedColumns:
+        return (
+            PackedColumn(self._subjects.packed(), self._subject_numbers),
+            PackedColumn(self._objects.packed(), self._object_numbers),
+        )
+
+
+def _are_iris(lines: bytes) -> bool:
+    """No IRI holds a quotation mark, and no blank node an angle bracket."""
+    has_blank_node = b"_" in lines and b"\n_" in lines
+    return lines.startswith(b"<") and b'"' not in lines and not has_blank_node
 
 
 class _Terms:
@@ -99,8 +144,7 @@ class _Terms:
     def of_lines(self, lines: bytes) -> list[Term]:
         """Read the tokens that `packing` has checked, one on each line."""
         text = lines.decode()
-        # No IRI holds a quotation mark, and no blank node an angle bracket.
-        if '"' not in text and text.startswith("<") and "\n_" not in text:
+        if _are_iris(lines):
             iris = text[1:-1].split(">\n<")
             self._made += len(iris)
             return iris if self._made < _UNSHARED else list(map(self.shared, iris, iris))
@@ -157,7 +201,7 @@ class FileTable:
     def add_packed(self, packed: "Packed") -> None:
         _, listed, blank_nodes, columns = packed
         self._terms.of_lines(b"\n".join(blank_nodes))
-        subjects = self._terms.of_lines(listed)
+        subjects = _Listing(self._terms, listed)
         for graph, predicate, objects, *numbers in columns:
-            rows = _PackedRows(self._terms, subjects, objects, *numbers)
+            rows = _PackedRows(subjects, _Listing(self._terms, objects), *numbers)
             self.rows.append((graph or None, predicate, rows))

@@ -9,7 +9,7 @@ from typing import Self
 
 from horngql_rdf.logic.terms import TYPE, Term, Triple
 from horngql_rdf.rdf.reading import Source, tabulate
-from horngql_rdf.rdf.tables import FileTable, ListedRows, Rows
+from horngql_rdf.rdf.tables import FileTable, ListedRows, PackedColumns, Rows
 from horngql_rdf.stores.choice import check_graphs
 from horngql_rdf.stores.own_graphs import is_scratch
 from horngql_rdf.stores.oxigraph import select_over
@@ -80,6 +80,9 @@ class MemoryStore(Store):
 
     def columns(self, predicate: Term) -> tuple[list[Term], list[Term]]:
         return self.subjects(predicate), self.objects(predicate)
+
+    def packed_columns(self, predicate: Term) -> list[PackedColumns]:
+        return [rows.packed() for rows in self._parts(predicate)]
 
     def distinct_objects(self, predicate: Term) -> set[Term]:
         return set(chain.from_iterable(rows.values() for rows in self._parts(predicate)))

@@ -14,6 +14,7 @@ from horngql_rdf.diagnostics import Gap
 from horngql_rdf.errors import InputError, StoreError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import TYPE, Term, Triple, is_blank
+from horngql_rdf.rdf.tables import PackedColumns
 from horngql_rdf.stores.outline import Outline
 
 Pair = tuple[Term, Term]
@@ -188,6 +189,10 @@ class Store(ABC):
 
     def outline(self, predicates: Collection[Term]) -> Outline | None:
         """None unless it costs far less than the triples do. It may omit some predicates."""
+        return None
+
+    def packed_columns(self, predicate: Term) -> list[PackedColumns] | None:
+        """`columns` in parts, if the store holds them in a form that costs less."""
         return None
 
     def subjects(self, predicate: Term) -> list[Term]:

@@ -10,13 +10,16 @@ from horngql_rdf.logic.automaton import Kind
 from horngql_rdf.rewriting.strata import Strata
 from tests.oracle import chase
 from tests.shared import folders, read_pairs
-from tests.support import bare_store, on_oxigraph, on_rdflib, run
+from tests.support import always_on_arrays, bare_store, on_oxigraph, on_rdflib, run
 
 pytestmark = [pytest.mark.parametrize("case", folders("cases/*")), pytest.mark.slow]
 
 
 @pytest.mark.parametrize("strategy", ["auto", "staged"])
-def test_ask(case, strategy):
+def test_ask(case, strategy, monkeypatch):
+    if strategy == "staged":
+        # On files the two strategies are one, so this run checks the arrays.
+        always_on_arrays(monkeypatch)
     options = "--strategy", strategy, "--format", "csv", "--strict"
     result = run("ask", case / "tbox.ttl", case / "data.ttl", *options)
     expected = read_pairs(case / "expected.tsv")

@@ -10,7 +10,7 @@ import pytest
 import rdflib
 
 from horngql_rdf import InconsistentError, NoRewritingError, Ontology
-from horngql_rdf.evaluation import staged
+from horngql_rdf.evaluation import arrays, staged
 from horngql_rdf.logic.automaton import Kind
 from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.terms import NOTHING
@@ -23,7 +23,7 @@ from horngql_rdf.rewriting.rewriter import Rewriter, simplify
 from horngql_rdf.rewriting.strata import Strata
 from horngql_rdf.rewriting.union import to_union
 from tests.oracle import chase, random_case
-from tests.support import Plain, bare_store, on_oxigraph, on_rdflib, stream
+from tests.support import Plain, always_on_arrays, bare_store, on_oxigraph, on_rdflib, stream
 
 SEEDS = range(*map(int, os.environ.get("HORNGQL_SEEDS", "0:200").split(":")))
 BATCHES = [SEEDS[start : start + 100] for start in range(0, len(SEEDS), 100)]
@@ -161,6 +161,15 @@ def test_evaluation_node_by_node(seeds, monkeypatch):
     monkeypatch.setattr(staged, "TURNS", 1)
     for one, name, expected in questions(seeds, same_as=True):
         assert set(one.ontology.over(stream(one.case.data)).ask(name).individuals) == expected
+
+
+@pytest.mark.parametrize("wide", [1, 64])
+def test_evaluation_on_arrays(seeds, wide, monkeypatch):
+    solved = always_on_arrays(monkeypatch)
+    monkeypatch.setattr(arrays, "WIDE", wide)
+    for one, name, expected in questions(seeds, same_as=True):
+        assert set(one.ontology.over(stream(one.case.data)).ask(name).individuals) == expected
+    assert solved
 
 
 def test_one_individual_of_a_store(seeds):
