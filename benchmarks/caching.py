@@ -6,21 +6,21 @@ import sys
 import time
 from pathlib import Path
 
-from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, table, with_cache
+from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, with_cache
 from horngql_rdf.peers.process import Command, Run
 
 _OBO = "http://purl.obolibrary.org/obo/"
 _TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 _CHANGES = {
-    "of a class in use": ("urn:x:a", _TYPE, _OBO + "GO_0003674"),
-    "of a new class": ("urn:x:b", _TYPE, _OBO + "GO_0043066"),
-    "of a new property": ("urn:x:a", _OBO + "RO_0002092", "urn:x:b"),
+    "for a class in use": ("urn:x:a", _TYPE, _OBO + "GO_0003674"),
+    "for a new class": ("urn:x:b", _TYPE, _OBO + "GO_0043066"),
+    "for a new property": ("urn:x:a", _OBO + "RO_0002092", "urn:x:b"),
 }
 
 
 def measure(bench: Bench) -> str:
-    rows = [_directory(bench), *([] if bench.quick else _changes(bench))]
-    return table(["Work", "Time", "Against", "Its time", "Ratio"], rows)
+    lines = [_directory(bench), *([] if bench.quick else [_changes(bench)])]
+    return "\n".join(lines)
 
 
 def first_and_second(bench: Bench, command: Command, fresh: Run | None = None) -> tuple[Run, Run]:
@@ -34,7 +34,7 @@ def first_and_second(bench: Bench, command: Command, fresh: Run | None = None) -
     return first, second
 
 
-def _directory(bench: Bench) -> list[str]:
+def _directory(bench: Bench) -> str:
     tbox, store = bench.lubm_store(1 if bench.quick else 10)
     query = bench.shared("ontologies/lubm/queries/q01.rq")
     plain = (*OURS, "query", tbox, "--store", store, "--query", query, "--format", "csv")
@@ -42,23 +42,20 @@ def _directory(bench: Bench) -> list[str]:
     first, _ = first_and_second(bench, more)
     sides = {"plain": plain, "more": with_cache(bench.folder / "entries", more)}
     usual, second = (run.usage.seconds for run in bench.in_turn(sides).values())
-    work = f"LUBM's query 1 with more axioms, after a first run of {seconds(first.usage.seconds)}"
-    return [work, seconds(second), "Plain LUBM", seconds(usual), judged(second / usual, 1.5)]
+    return (
+        f"- Query 1 under lubm-more, on a directory of ten copies: {seconds(first.usage.seconds)}"
+        f" at first, then {seconds(second)}, which is {judged(second / usual, 1.5)} plain LUBM's."
+    )
 
 
-def _changes(bench: Bench) -> list[list[str]]:
+def _changes(bench: Bench) -> str:
     run = bench.run("changes", (sys.executable, "-m", __name__, bench.shared("field/go")))
     first, *later = json.loads(run.stdout)
-    return [
-        [
-            f"Gene Ontology: `ask` after one more triple, {change}",
-            seconds(taken),
-            "The first `ask`",
-            seconds(first),
-            judged(taken / first, 0.1),
-        ]
-        for change, taken in zip(_CHANGES, later, strict=True)
-    ]
+    shares = (f"{judged(x / first, 0.1)} {kind}" for kind, x in zip(_CHANGES, later, strict=True))
+    return (
+        "- The Gene Ontology over an rdflib graph: against the first `ask`, one after a further"
+        f" triple takes {', '.join(shares)}."
+    )
 
 
 def _time_changes(folder: Path) -> list[float]:

@@ -1,13 +1,12 @@
-"""Reasoning by cases: its cost on large data and on an endpoint, and what it decides."""
+"""Reasoning by cases: its cost on large data and on an endpoint."""
 
 import json
 import random
-import shlex
 from pathlib import Path
 
 import pyoxigraph as ox
 
-from benchmarks.harness import OURS, Bench, WrongAnswers, cost, judged, seconds, table
+from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds
 from benchmarks.servers import starting
 from horngql_rdf import Endpoint, Ontology
 from horngql_rdf.logic.terms import TYPE
@@ -34,26 +33,17 @@ _CROSSING = "[ owl:onProperty :knows ; owl:someValuesFrom :Minor ] rdfs:subClass
 
 def measure(bench: Bench) -> str:
     people = 20_000 if bench.quick else 400_000
-    text = (
-        f"`ask --strict` on {people:,} people who each know another, with and without"
-        " `Person SubClassOf Adult or Minor`. No fact decides the union for anybody."
-        " In the second row, whoever knows a Minor is Vetted, so each choice reaches a neighbour."
-    )
-    header = ("The choice", "Without the union", "With it", "Ratio")
-    parts = [text, table(header, _unions(bench, people))]
-    parts += [_pizzas(bench), _traffic(bench)]
-    if not bench.quick:
-        sets = sorted(x.name for x in bench.shared("field").iterdir() if x.is_dir())
-        parts.append(_field(bench, sets))
-    return "\n\n".join(parts)
+    counts = (250, 1_000) if bench.quick else (1_000, 10_000)
+    return "\n".join([_unions(bench, people), _pizzas(bench, counts), _traffic(bench)])
 
 
-def _unions(bench: Bench, people: int) -> list[tuple[str, ...]]:
-    data, rows = _write_people(bench.folder / "people.nt", people), []
-    for title, more, target in (
-        ("Stays at its individual", "", 2),
-        ("Crosses an edge", _CROSSING, None),
-    ):
+def measure_long(bench: Bench) -> str:
+    return _pizzas(bench, (250, 1_000) if bench.quick else (10_000, 100_000))
+
+
+def _unions(bench: Bench, people: int) -> str:
+    data, ratios = _write_people(bench.folder / "people.nt", people), []
+    for more, target in (("", 2), (_CROSSING, None)):
         sides = {}
         for side, union in (("without", ""), ("with", _UNION)):
             (tbox := bench.folder / f"{side}.ttl").write_text(_HORN + more + union)
@@ -61,9 +51,11 @@ def _unions(bench: Bench, people: int) -> list[tuple[str, ...]]:
         without, with_it = bench.in_turn(sides, bench.repeats if target else 1).values()
         if without.stdout != with_it.stdout or without.stdout.count("#Person\n") != people:
             raise WrongAnswers("an open union changed the answers")
-        ratio = judged(with_it.usage.seconds / without.usage.seconds, target)
-        rows.append((title, cost(without.usage), cost(with_it.usage), ratio))
-    return rows
+        ratios.append(judged(with_it.usage.seconds / without.usage.seconds, target))
+    return (
+        f"- An open `Adult or Minor` on {people:,} people takes {ratios[0]} the time without it,"
+        f" and {ratios[1]} if each choice reaches a neighbour."
+    )
 
 
 def _write_people(path: Path, people: int) -> Path:
@@ -80,23 +72,21 @@ def _write_people(path: Path, people: int) -> Path:
     return path
 
 
-def _pizzas(bench: Bench) -> str:
-    tbox, rows, first = bench.shared("ontologies/pizza/tbox.owl"), [], 0.0
-    for count in (250, 1_000) if bench.quick else (10_000, 100_000):
+def _pizzas(bench: Bench, counts: tuple[int, int]) -> str:
+    tbox, times = bench.shared("ontologies/pizza/tbox.owl"), []
+    for count in counts:
         data, interesting = _write_pizzas(bench.folder / "pizzas.nt", count)
         asked = "--class", PIZZA + "InterestingPizza", "--format", "json"
         run = bench.run("pizzas", (*OURS, "ask", tbox, data, *asked))
         result = json.loads(run.stdout)
         if not result["complete"] or len(result["answers"]) != interesting:
             raise WrongAnswers(f"{count:,} pizzas are not decided rightly by default")
-        each = run.usage.processor_seconds / count
-        first = first or each
-        rows.append((f"{count:,}", cost(run.usage), judged(each / first, 1.5)))
-    text = (
-        "`ask` with the default budget on random pizzas under the pizza ontology. One is"
-        " interesting if three of its one to five toppings are known to differ."
+        times.append(run.usage.processor_seconds)
+    each = judged(times[1] / counts[1] / (times[0] / counts[0]), 1.5)
+    return (
+        f"- Deciding which of {counts[1]:,} random pizzas are interesting takes"
+        f" {seconds(times[1])} of processor time: for each, {each} as much as among {counts[0]:,}."
     )
-    return f"{text}\n\n{table(('Pizzas', 'Cost', 'Processor time for each'), rows)}"
 
 
 def _write_pizzas(path: Path, count: int) -> tuple[Path, int]:
@@ -116,10 +106,10 @@ def _write_pizzas(path: Path, count: int) -> tuple[Path, int]:
 
 def _traffic(bench: Bench) -> str:
     if not starting.is_installed("oxigraph"):
-        return "The traffic is not measured, since Oxigraph's server is not installed."
+        return "- The traffic is not measured, since Oxigraph's server is not installed."
     live, lubm = bench.shared("live"), bench.lubm(1)
     inputs = {
-        "LUBM(1) with `lubm-more`": (
+        "lubm-more": (
             (lubm[0], live / "lubm-more.ttl"),
             [lubm[1], live / "lubm-more-data.ttl"],
             bench.shared("ontologies/lubm/queries/q01.rq"),
@@ -129,7 +119,7 @@ def _traffic(bench: Bench) -> str:
         rico = bench.shared("field/rico")
         records = sorted(rico.glob("data/*/*.rdf"))
         inputs["RiC-O"] = (rico / "RiC-O_1-1.rdf",), records, live / "rico-title.rq"
-    rows = []
+    shares = []
     for title, (tboxes, files, query) in inputs.items():
         merged, data, ontology = ox.Store(), bench.folder / "served.nt", Ontology(*tboxes)
         for file in files:
@@ -140,31 +130,8 @@ def _traffic(bench: Bench) -> str:
             read, size = server.traffic.bytes, data.stat().st_size
         if len(found) != len(list(ontology.over(data).query(query.read_text()))):
             raise WrongAnswers(f"{title}: an endpoint gives other rows than files")
-        sizes = (f"{count / 1e6:.1f} MB" for count in (size, read))
-        rows.append((title, *sizes, judged(read / size, 0.25)))
-    text = "The first selective query on Oxigraph's server, with the check of all the data."
-    return f"{text}\n\n{table(('Data', 'As N-Triples', 'Read', 'Ratio'), rows)}"
-
-
-def _field(bench: Bench, names: tuple[str, ...] | list[str]) -> str:
-    rows = []
-    for name in names:
-        folder = bench.shared(f"field/{name}")
-        words = shlex.split((folder / "arguments.txt").read_text())
-        files = [x for word in words for x in (sorted(folder.glob(word)) or [word])]
-        command = (*OURS, "ask", *files, "--ignore-imports", "--format", "json")
-        runs = [
-            bench.run(side, (*command, *more), (0, 3))
-            for side, more in (("horn", ("--case-budget", "0")), ("cases", ()))
-        ]
-        if runs[1].status == 3:
-            rows.append((name, "", "", "inconsistent", seconds(runs[1].usage.seconds)))
-            continue
-        horn, cases = (json.loads(run.stdout) for run in runs)
-        counts = len(horn["answers"]), len(cases["answers"]) - len(horn["answers"])
-        result = "complete" if cases["complete"] else "warns"
-        times = " → ".join(seconds(run.usage.seconds) for run in runs)
-        rows.append((name, *(f"{count:,}" for count in counts), result, times))
-    header = ("Ontology and data", "Answers by Horn rules", "More by cases", "Result", "Time")
-    text = "`ask --ignore-imports` on public data, with `--case-budget 0` and then by default."
-    return f"{text}\n\n{table(header, rows)}"
+        shares.append(f"{judged(read / size, 0.25)} under {title}")
+    return (
+        "- With the check of all the data, a query on Oxigraph's server reads, of the data's size"
+        f" as N-Triples, {' and '.join(shares)}."
+    )

@@ -6,7 +6,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-from benchmarks.harness import OURS, Bench, WrongAnswers, cost, judged, table
+from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, table
 from horngql_rdf.logic.terms import TYPE, XSD
 
 EX = "http://example.org/people#"
@@ -37,19 +37,17 @@ _TARGET, _CHECK_TARGET = 3, 4
 
 def measure(bench: Bench) -> str:
     people = 20_000 if bench.quick else 200_000
-    text = (
-        f"`conflicts --format json` on {people * _TRIPLES_A_PERSON:,} triples with"
-        f" {people // _PEOPLE_A_CONFLICT:,} conflicts of four causes, against `ask` without them."
+    ratios = (f"{_listing(bench, people, x)} in {x}" for x in ("N-Triples", "Turtle"))
+    listing = (
+        f"- Listing {people // _PEOPLE_A_CONFLICT:,} conflicts in {people * _TRIPLES_A_PERSON:,}"
+        f" triples, against `ask` on the clean data: {', '.join(ratios)}."
     )
-    header = ("Data", "`ask`, clean", "`conflicts`", "Ratio")
-    parts = [text, table(header, [_listing(bench, people, x) for x in ("N-Triples", "Turtle")])]
-    parts.append(_adding(bench))
     sets = ["pmdco"] if bench.quick else sorted(x.name for x in bench.shared("field").glob("*/"))
-    parts.append(table(("Ontology", "`ask`", "`check`", "Ratio"), [_check(bench, x) for x in sets]))
-    return "\n\n".join(parts)
+    checks = table(("Ontology", "`ask`", "Result", "`check`"), [_check(bench, x) for x in sets])
+    return "\n".join([listing, _adding(bench), _hard_problem(bench), "", checks])
 
 
-def _listing(bench: Bench, people: int, syntax: str) -> tuple[str, ...]:
+def _listing(bench: Bench, people: int, syntax: str) -> str:
     (tbox := bench.folder / "tbox.ttl").write_text(_TBOX)
     clean, dirty = (bench.folder / f"{name}-{syntax}" for name in ("clean", "dirty"))
     write_people(clean, people, syntax, with_conflicts=False)
@@ -60,7 +58,7 @@ def _listing(bench: Bench, people: int, syntax: str) -> tuple[str, ...]:
     if not found["complete"] or found["count"] != people // _PEOPLE_A_CONFLICT:
         raise WrongAnswers("the conflicts are not those that were put in")
     ratio = listing.usage.processor_seconds / ask.usage.processor_seconds
-    return syntax, cost(ask.usage), cost(listing.usage), judged(ratio, _TARGET)
+    return judged(ratio, _TARGET)
 
 
 def write_people(path: Path, people: int, syntax: str, *, with_conflicts: bool) -> None:
@@ -105,12 +103,17 @@ def _adding(bench: Bench) -> str:
         runs.append(bench.run(f"adding-{copies}", command, (3,)))
         if json.loads(runs[-1].stdout)["count"] != _CONFLICTS_OF_THE_CHANGE:
             raise WrongAnswers("the conflicts are not those that were put in")
-    one, ten = (run.usage for run in runs)
-    row = cost(one), cost(ten), judged(ten.processor_seconds / one.processor_seconds, 1.5)
-    text = (
-        "`conflicts --adding` of ten triples, on a directory, with disjointness, keys and unions."
+    one, ten = (run.usage.processor_seconds for run in runs)
+    return (
+        f"- `--adding` ten triples under lubm-more, on {copies} copies against one:"
+        f" {judged(ten / one, 1.5)}."
     )
-    return f"{text}\n\n{table(('LUBM once', f'{copies} copies', 'Ratio'), [row])}"
+
+
+def _hard_problem(bench: Bench) -> str:
+    tbox = bench.shared("faults/pigeonhole-unions/tbox.omn")
+    taken = bench.run("pigeons", (*OURS, "check", tbox), (0, 3)).usage.processor_seconds
+    return f"- `check` of a pigeonhole problem: {seconds(taken)}."
 
 
 def _lubm_store(bench: Bench, copies: int) -> tuple[Path, Path]:
@@ -127,6 +130,11 @@ def _check(bench: Bench, name: str) -> tuple[str, ...]:
     folder = bench.shared(f"field/{name}")
     words = shlex.split((folder / "arguments.txt").read_text())
     files = [x for word in words for x in (sorted(folder.glob(word)) or [word])]
-    ask, check = (bench.run(x, (*OURS, x, *files), (0, 3)).usage for x in ("ask", "check"))
-    ratio = check.processor_seconds / ask.processor_seconds
-    return name, cost(ask), cost(check), judged(ratio, _CHECK_TARGET)
+    inputs = *files, "--ignore-imports"
+    ask = bench.run("ask", (*OURS, "ask", *inputs, "--format", "json"), (0, 3))
+    check = bench.run("check", (*OURS, "check", *inputs), (0, 3))
+    result = "inconsistent"
+    if ask.status == 0:
+        result = "complete" if json.loads(ask.stdout)["complete"] else "warns"
+    ratio = judged(check.usage.processor_seconds / ask.usage.processor_seconds, _CHECK_TARGET, 1)
+    return name, seconds(ask.usage.processor_seconds), result, ratio

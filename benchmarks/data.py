@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from typing import NamedTuple
 
 from benchmarks import nemo, plot, suite
-from benchmarks.harness import SHARED, Bench, bare_load, cost, judged, table
+from benchmarks.harness import SHARED, Bench, bare_load, cost, judged, seconds, span, table
 from benchmarks.suite import Errors, Workload
 from horngql_rdf.logic.terms import is_reserved
 from horngql_rdf.peers.merging import merge_files
@@ -32,6 +32,10 @@ class Result(NamedTuple):
     def share_of(self, side: str) -> float:
         return self.usages[OURS].seconds / self.usages[side].seconds
 
+    @property
+    def processor_share(self) -> float:
+        return self.usages[OURS].processor_seconds / self.usages[BARE].processor_seconds
+
 
 def measure(bench: Bench) -> str:
     results = [_measured(bench, case) for case in _cases(bench)]
@@ -39,7 +43,8 @@ def measure(bench: Bench) -> str:
         results.insert(3, _from_a_directory(bench, results[1]))
     with_peers = [result for result in results if result.errors]
     plot.draw({x.case.workload.title: _bars(x) for x in with_peers}, bench.folder / plot.FILE)
-    return "\n\n".join([_against_loading(results), _against_peers(with_peers), _range(results)])
+    bench.headline(_range(results))
+    return _table(results)
 
 
 def _cases(bench: Bench) -> Iterator[Case]:
@@ -48,9 +53,14 @@ def _cases(bench: Bench) -> Iterator[Case]:
         yield Case(suite.lubm(bench, 1), 1)
         yield Case(large, 0.5, 0.5)
         yield Case(suite.as_turtle(large))
+        # The further axioms merge names and leave choices, but give no class a further member.
+        more = "--ontology", str(bench.shared("live/lubm-more.ttl"))
+        harder = large._replace(title=f"{large.title}, lubm-more", arguments=more)
+        yield Case(harder, 0.6, with_peers=False)
     nodes = 2_000 if bench.quick else 200_000
     for shape in ("random", "chain"):
-        yield Case(suite.paper_network(bench, nodes, shape, "Trust"), 0.8, with_peers=False)
+        trust = suite.paper_network(bench, nodes, shape, "Trust")
+        yield Case(trust._replace(title=f"{trust.title}, `Trust`"), 0.8, with_peers=False)
     # On a long chain, a rule engine needs a round for each link, and does not finish.
     yield Case(suite.paper_network(bench, nodes, "random"))
 
@@ -69,7 +79,7 @@ def _measured(bench: Bench, case: Case) -> Result:
 def _from_a_directory(bench: Bench, from_file: Result) -> Result:
     file = from_file.case.workload
     store = bench.lubm_store(1 if bench.quick else 10)[1]
-    workload = file._replace(title=f"{file.title}, store directory", data=store)
+    workload = file._replace(title=f"{file.title}, directory", data=store)
     runs = bench.in_turn({OURS: workload.ask, BARE: bare_load(file.data)})
     workload.verify(runs[OURS])
     return Result(Case(workload, 1.2), {side: run.usage for side, run in runs.items()}, {})
@@ -93,43 +103,34 @@ def _answers(bench: Bench, peer: str, run: Run) -> set[suite.Pair]:
     return {(node, name) for node, name in pairs if not is_reserved(name)}
 
 
-def _against_loading(results: list[Result]) -> str:
+def _table(results: list[Result]) -> str:
     rows = []
     for result in results:
-        workload, ours, bare = result.case.workload, result.usages[OURS], result.usages[BARE]
-        question = f"`{' '.join(workload.arguments)}`" if workload.arguments else "every class"
-        ratios = [
-            judged(result.share_of(BARE), result.case.of_load),
-            judged(ours.processor_seconds / bare.processor_seconds, None),
-            judged(ours.peak_bytes / bare.peak_bytes, None),
-        ]
-        rows.append([workload.title, question, cost(ours), cost(bare), *ratios])
-    return table(["Data", "Question", OURS, BARE, "Wall", "Processor", "Memory"], rows)
+        case, ours = result.case, result.usages[OURS]
+        of_load = judged(result.share_of(BARE), case.of_load)
+        of_processor = judged(result.processor_share, None)
+        memory = f"{ours.peak_bytes / 1e6:,.0f}"
+        peers = [_against(result, name) for name in PEERS]
+        rows.append(
+            [case.workload.title, seconds(ours.seconds), memory, of_load, of_processor, *peers]
+        )
+    return table(["Data", "Time", "MB", BARE, "In processor time", *PEERS], rows)
 
 
-def _against_peers(results: list[Result]) -> str:
-    if not results:
-        return "Neither sparq nor Nemo was installed."
-    rows = []
-    for result in results:
-        cells = [
-            cost(result.usages[name]) + (f"; {errors}" if any(errors) else "")
-            for name, errors in result.errors.items()
-        ]
-        share = judged(max(map(result.share_of, result.errors)), result.case.of_peers)
-        rows.append([result.case.workload.title, cost(result.usages[OURS]), *cells, share])
-    return table(["Every class of", OURS, *results[0].errors, "Wall, of the fastest peer's"], rows)
+def _against(result: Result, peer: str) -> str:
+    if peer not in result.errors:
+        return ""
+    share, errors = judged(result.share_of(peer), result.case.of_peers), result.errors[peer]
+    return f"{share}; it {errors}" if any(errors) else share
 
 
 def _range(results: list[Result]) -> str:
-    def span(shares: list[float]) -> str:
-        return f"{min(shares):.2f} to {max(shares):.2f} times"
-
-    text = f"Over these workloads, `ask` takes {span([x.share_of(BARE) for x in results])}"
-    text += " the time of a bare load"
+    on_processor = [x.processor_share for x in results]
+    text = f"{span([x.share_of(BARE) for x in results])} times as long as a bare load"
+    text += f" ({span(on_processor)} in processor time)"
     if peers := [max(map(x.share_of, x.errors)) for x in results if x.errors]:
-        text += f", and {span(peers)} that of the fastest peer"
-    return text + "."
+        text += f", and {span(peers)} times as long as the faster of sparq and Nemo"
+    return text
 
 
 def _bars(result: Result) -> dict[str, tuple[float, str]]:
@@ -156,9 +157,6 @@ def measure_long(bench: Bench) -> str:
             triples = sum(1 for _ in file)
         size = after.peak_bytes / triples
         target = "" if triples < 5e6 else f" ({'meets' if size <= 150 else '**misses**'} 150)"
-        growth = [
-            judged(after.seconds / before.seconds, 11),
-            judged(after.processor_seconds / before.processor_seconds, None),
-        ]
-        rows.append([large.title, cost(before), cost(after), *growth, f"{size:.0f}{target}"])
-    return table(["Data", "A tenth of it", "All", "Wall", "Processor", "Bytes a triple"], rows)
+        growth = judged(after.seconds / before.seconds, 11)
+        rows.append([large.title, seconds(after.seconds), growth, f"{size:.0f}{target}"])
+    return table(["Data", "Time", "Against a tenth", "Bytes a triple"], rows)

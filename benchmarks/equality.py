@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import OURS, Bench, WrongAnswers, bare_load, cost, judged, table
+from benchmarks.harness import OURS, Bench, WrongAnswers, bare_load, judged
 
 EX = "http://example.org/e#"
 TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
@@ -47,16 +47,10 @@ def measure(bench: Bench) -> str:
         (f"A key merges a tenth of {people:,} people", keyed(people), people // 10),
         (f"A chain of {merges:,} merges", chain(merges), 2),
     ]
-    rows = [_row(bench, tbox, *workload) for workload in workloads]
-    method = (
-        "`ask --strict` for a class whose members follow only from merges, as a whole process."
-        " The people have five triples each and an inverse-functional mailbox; in the chain, each"
-        " merge of a functional property's values forces the next."
-    )
-    return f"{method}\n\n" + table(["Data", "Bare load", "`ask`", "Ratio"], rows)
+    return "\n".join(_line(bench, tbox, *workload) for workload in workloads)
 
 
-def _row(bench: Bench, tbox: Path, title: str, lines: Iterator[str], expected: int) -> list[str]:
+def _line(bench: Bench, tbox: Path, title: str, lines: Iterator[str], expected: int) -> str:
     data = bench.folder / "data.nt"
     with data.open("w") as file:
         file.writelines(lines)
@@ -66,4 +60,4 @@ def _row(bench: Bench, tbox: Path, title: str, lines: Iterator[str], expected: i
     if found != expected:
         raise WrongAnswers(f"{title}: {found:,} answers, not {expected:,}")
     bare, ours = runs["bare"].usage, runs["ours"].usage
-    return [title, cost(bare), cost(ours), judged(ours.seconds / bare.seconds, 2)]
+    return f"- {title}: {judged(ours.seconds / bare.seconds, 2)} a bare load."

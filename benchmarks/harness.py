@@ -20,8 +20,9 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 OURS = (*PYTHON, "-m", "horngql_rdf")
 TIMEOUT = 600
-# Sides that take longer than so many seconds together run only once.
-LONG_ROUND = 30
+# A side that takes longer than so many seconds runs only once.
+LONG_RUN = 3
+FIGURE_FILE = "figure.md"
 
 # Every run is a first run, unless a part gives it a cache of its own. None uses the user's.
 os.environ["HORNGQL_CACHE"] = "off"
@@ -56,6 +57,10 @@ class Bench:
 
     def say(self, text: str) -> None:
         print(text, file=sys.stderr, flush=True)
+
+    def headline(self, text: str) -> None:
+        """Give the part's figure for the top of the page and for the README."""
+        (self.folder / FIGURE_FILE).write_text(text, encoding="utf-8")
 
     def shared(self, path: str) -> Path:
         """Find a public file in ../shared, or skip the part."""
@@ -94,15 +99,12 @@ class Bench:
 
         Each result has the side's typical usage, and the output of its last run.
         """
-        rounds: list[dict[str, Run]] = []
+        usages: dict[str, list[Usage]] = {side: [] for side in sides}
         for _ in range(repeats or self.repeats):
-            rounds.append({side: self.run(side, command) for side, command in sides.items()})
-            if sum(run.usage.seconds for run in rounds[0].values()) > LONG_ROUND:
-                break
-        return {
-            side: Run(0, typical([each[side].usage for each in rounds]), self.folder / side)
-            for side in sides
-        }
+            for side, earlier in usages.items():
+                if not earlier or earlier[0].seconds <= LONG_RUN:
+                    earlier.append(self.run(side, sides[side]).usage)
+        return {side: Run(0, typical(usages[side]), self.folder / side) for side in sides}
 
 
 def bare_load(*files: Path) -> Command:
@@ -140,6 +142,17 @@ def cost(usage: Usage) -> str:
 
 
 def judged(ratio: float, most: float | None, digits: int = 2) -> str:
-    """Write a ratio beside its target, as in `0.45 × (meets 0.5)`."""
+    """Write a ratio beside its target, as in `0.45× (meets 0.5)`."""
     verdict = "" if most is None else f" ({'meets' if ratio <= most else '**misses**'} {most:g})"
-    return f"{ratio:.{digits}f} ×{verdict}"
+    return f"{ratio:.{digits}f}×{verdict}"
+
+
+def span(values: Collection[float], style: str = ".2f") -> str:
+    """Write the least and the greatest value, as in `0.37 to 1.15`, or one if they look alike."""
+    return " to ".join(dict.fromkeys(format(x, style) for x in (min(values), max(values))))
+
+
+def kilobytes(counts: Collection[int], most: int | None = None) -> str:
+    """Write numbers of bytes as their span, and say if one is past the target."""
+    text = f"{span([count / 1000 for count in counts], ',.0f')} kB"
+    return f"{text} (**misses**)" if most and max(counts) > most else text

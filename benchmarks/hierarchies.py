@@ -4,15 +4,15 @@ import gzip
 import shutil
 from pathlib import Path
 
-from benchmarks.harness import OURS, Bench, WrongAnswers, cost, judged, table
+from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, table
 from benchmarks.suite import Pair
 from horngql_rdf.peers.merging import merge_files
 from horngql_rdf.peers.reasoners import REASONERS
 from horngql_rdf.peers.running import OURS as OUR_NAME
 from horngql_rdf.peers.running import PeerOutcome, Status, run_reasoner
 
-PEERS = ("konclude", "hermit", "rustdl")
-TIMEOUT = 60
+# Each with the seconds that it may take. Konclude gets more, since it checks our result.
+PEERS = {"konclude": 30, "hermit": 10, "rustdl": 10}
 GENE_ONTOLOGY = "Gene Ontology"
 # The most that our time may be on the Gene Ontology, as a multiple of Konclude's.
 TARGET = 1.5
@@ -27,39 +27,37 @@ ONTOLOGIES = {
 
 def measure(bench: Bench) -> str:
     titles = ["GALEN"] if bench.quick else list(ONTOLOGIES)
-    columns = [_column(bench, title) for title in titles]
-    sides = [OUR_NAME, *(REASONERS[name].title for name in PEERS)]
-    return (
-        "Every side computes the whole class hierarchy, from a file in a syntax that it reads. Each"
-        f" other reasoner runs once, for at most {TIMEOUT} s; × is our wall time as a multiple of"
-        " its. Ours is held against the labels, and on the Gene Ontology against Konclude.\n\n"
-    ) + table(["Reasoner", *titles], zip(sides, *columns, strict=True))
+    rows = [[title, *_cells(bench, title)] for title in titles]
+    return table(["Ontology", OUR_NAME, *(REASONERS[name].title for name in PEERS)], rows)
 
 
-def _column(bench: Bench, title: str) -> list[str]:
+def _cells(bench: Bench, title: str) -> list[str]:
     path = bench.shared(ONTOLOGIES[title])
     command = (*OURS, "classify", path, "--strict", "--format", "tsv")
     ours = bench.in_turn({"ours": command})["ours"]
     found = _pairs(bench.run("all", (*command, "--all")).stdout.splitlines()[1:])
     merged, outcomes = merge_files([path], []), {}
-    for name in PEERS:
+    for name, timeout in PEERS.items():
         folder = bench.folder / name
-        outcomes[name] = run_reasoner(REASONERS[name], merged, TIMEOUT, folder, hierarchy=True)
+        outcomes[name] = run_reasoner(REASONERS[name], merged, timeout, folder, hierarchy=True)
         shutil.rmtree(folder, ignore_errors=True)
     expected = _expected(bench, title, path, outcomes["konclude"])
     if expected is not None and found != expected:
         raise WrongAnswers(f"{title}: `classify` differs in {min(found ^ expected)}")
-    cells = [cost(ours.usage)]
+    cells = [seconds(ours.usage.seconds)]
     for name, outcome in outcomes.items():
-        cell = str(outcome.status)
+        cell = (
+            f"over {PEERS[name]} s" if outcome.status is Status.TIMED_OUT else str(outcome.status)
+        )
         if outcome.status is Status.ANSWERED and outcome.usage:
             most = TARGET if (title, name) == (GENE_ONTOLOGY, "konclude") else None
-            ratio = judged(ours.usage.seconds / outcome.usage.seconds, most)
-            cell = f"{ratio}: {cost(outcome.usage)}"
+            cell = judged(ours.usage.seconds / outcome.usage.seconds, most)
             if differing := len(found ^ outcome.answers):
                 cell += f"; {differing:,} links differ"
         bench.say(f"  {title}, {REASONERS[name].title}: {cell}")
         cells.append(cell)
+    if title == GENE_ONTOLOGY:
+        bench.headline(f"{cells[0]} (against Konclude: {cells[1].partition(' (')[0]})")
     return cells
 
 

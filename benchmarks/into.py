@@ -6,24 +6,17 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from benchmarks.harness import OURS, Bench, Skipped, WrongAnswers, cost, judged, table
+from benchmarks.harness import OURS, Bench, Skipped, WrongAnswers, judged, seconds, table
 from benchmarks.materialise import TARGET
 from benchmarks.servers.starting import is_installed, serving, update_url
 from horngql_rdf.peers.process import Run
-
-_COLUMNS = ["Case", "To a file", "Loading it", "`--into`", "New triples", "Against both"]
 
 
 def measure(bench: Bench) -> str:
     if not is_installed("oxigraph"):
         raise Skipped("the Oxigraph server is not installed")
     rows = [*_into_a_directory(bench), _into_a_server(bench)]
-    return (
-        "`materialise --into` with no `--derive`, against `materialise --output` from files and"
-        " then `load` of that file into a new directory. One run each; a cell has time (processor)"
-        " and memory of the command. Both ways must give the same number of new triples.\n\n"
-        + table(_COLUMNS, rows)
-    )
+    return table(["`--into`", "Time", "Against writing and loading a file"], rows)
 
 
 def _into_a_directory(bench: Bench) -> list[list[str]]:
@@ -33,7 +26,7 @@ def _into_a_directory(bench: Bench) -> list[list[str]]:
     baseline = _through_a_file(bench, "lubm", tbox, [data])
     command = (*OURS, "materialise", tbox, "--store", directory, "--into", TARGET)
     return [
-        _row(f"{copies} × LUBM(1), a directory", *baseline, bench.run("first", command), 1.5),
+        _row(f"A directory, LUBM×{copies}", *baseline, bench.run("first", command), 1.5),
         _row("The same again", *baseline, bench.run("second", command), 1.5),
     ]
 
@@ -50,7 +43,7 @@ def _into_a_server(bench: Bench) -> list[str]:
     with serving("oxigraph", data, WRITABLE="1") as url:
         places = "--endpoint", url, "--update-endpoint", update_url(url), "--into", TARGET
         run = bench.run("server", (*OURS, "materialise", tbox, *places))
-    return _row("RiC-O, an Oxigraph server", *baseline, run, 2)
+    return _row("Oxigraph's server, RiC-O", *baseline, run, 2)
 
 
 def _through_a_file(bench: Bench, name: str, tbox: Path, data: Sequence[Path]) -> tuple[Run, Run]:
@@ -64,4 +57,4 @@ def _row(case: str, writing: Run, loading: Run, into: Run, most: float) -> list[
     if added != expected:
         raise WrongAnswers(f"{case}: {added} new triples in the graph, and {expected} in the file")
     ratio = into.usage.seconds / (writing.usage.seconds + loading.usage.seconds)
-    return [case, *(cost(x.usage) for x in (writing, loading, into)), added, judged(ratio, most)]
+    return [case, seconds(into.usage.seconds), judged(ratio, most)]

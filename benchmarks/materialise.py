@@ -1,52 +1,23 @@
-"""`materialise` to a file against other reasoners, and inside each kind of store."""
+"""`materialise` to a file against sparq, and what the client needs while a server derives."""
 
 import json
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import pyoxigraph as ox
 
-from benchmarks.harness import OURS, Bench, Skipped, WrongAnswers, cost, judged, table
+from benchmarks.harness import OURS, Bench, WrongAnswers, judged, kilobytes, seconds
 from benchmarks.servers.run import lubm_queries
-from benchmarks.servers.starting import SERVERS, is_installed, serving, update_url
+from benchmarks.servers.starting import is_installed, serving, update_url
 from horngql_rdf import Endpoint
-from horngql_rdf.peers.process import PYTHON, Run
-from horngql_rdf.peers.process import measure as run_process
+from horngql_rdf.peers.process import PYTHON
 from horngql_rdf.stores.oxigraph import in_memory
 
 TARGET = "urn:example:inferred"
-# A peer is stopped at this many times our own time, or after the least time if that is longer.
-PATIENCE, LEAST_SECONDS = 6, 10
 
-# Each reads the file of data and ontology, reasons, and writes all triples as N-Triples.
-_PEERS = {
-    "sparq": """
-import sparq
-graph = sparq.Graph.load(source)
-graph.reason("owl")
-triples = graph.construct("CONSTRUCT WHERE { ?s ?p ?o }")
-lines = (f"{repr(s)[5:-1]} {repr(p)[5:-1]} {repr(o)[5:-1]} .\\n" for s, p, o in triples)
-open(output, "w").writelines(lines)
-""",
-    "sparq, writing nothing": """
-import sparq
-sparq.Graph.load(source).reason("owl")
-open(output, "w").close()
-""",
-    "reasonable": """
-import reasonable
-reasoner = reasonable.PyReasoner()
-reasoner.load_file(source.removesuffix(".nt") + ".ttl")
-open(output, "w").writelines(f"{s.n3()} {p.n3()} {o.n3()} .\\n" for s, p, o in reasoner.reason())
-""",
-    "owlrl": """
-import owlrl, rdflib
-graph = rdflib.Graph().parse(source)
-owlrl.OWLRL_Semantics(graph, axioms=False, daxioms=False, rdfs=False).closure()
-graph.serialize(output, format="nt", encoding="utf-8")
-""",
-}
-_ARGUMENTS = "import sys\nsource, output = sys.argv[1:]"
+# It reads the file of data and ontology, and reasons. It has no writer, so it writes nothing.
+_SPARQ = "import sys, sparq; sparq.Graph.load(sys.argv[1]).reason('owl')"
 
 _INTO = """
 import json, sys
@@ -60,28 +31,37 @@ print(json.dumps({"added": result.added, **vars(endpoint.traffic)}))
 
 
 def measure(bench: Bench) -> str:
-    return f"{_to_a_file(bench)}\n\n{_inside_stores(bench)}"
+    return f"{_to_a_file(bench)}\n{_inside_a_server(bench)}"
 
 
-def measure_long(bench: Bench) -> str:
+def _inside_a_server(bench: Bench) -> str:
     """The client's memory as the server's data grows."""
     if not is_installed("oxigraph"):
-        raise Skipped("the Oxigraph server is not installed")
-    runs = {}
-    for copies in (1, 2 if bench.quick else 100):
-        tbox, data = bench.lubm(copies)
+        return "- `--derive store` is not measured, since Oxigraph's server is not installed."
+    copies, runs = 2 if bench.quick else 4, []
+    for number in (1, copies):
+        tbox, data = bench.lubm(number)
         with serving("oxigraph", data, WRITABLE="1") as url:
-            runs[copies] = _into_server(bench, tbox, url)
-    (_, one), (copies, many) = runs.items()
-    added = [json.loads(run_output)["added"] for _, run_output in runs.values()]
-    if added[1] != copies * added[0]:
-        raise WrongAnswers(f"{copies} copies gave {added[1]} triples, and one gave {added[0]}")
-    ratio = judged(many[0].usage.peak_bytes / one[0].usage.peak_bytes, 1.5)
+            command = (*PYTHON, "-c", _INTO, tbox, url, update_url(url), TARGET)
+            runs.append(bench.run(f"into-{number}", command))
+            if number == 1:
+                _check_server(bench, url, data)
+    one, many = (json.loads(run.stdout) for run in runs)
+    if many["added"] != copies * one["added"]:
+        raise WrongAnswers(f"{copies} copies gave {many['added']} triples, and one {one['added']}")
+    small, large = (run.usage for run in runs)
     return (
-        "`materialise --into --derive store` on an Oxigraph server, one run each. The client's"
-        f" memory on {copies} copies of LUBM(1) is {ratio} that on one.\n\n"
-        + table(["Copies", *_INTO_COLUMNS], ([str(n), *_cells(*run)] for n, run in runs.items()))
+        f"- `--derive store` on Oxigraph's server, LUBM×{copies}: {seconds(large.seconds)}. The"
+        f" client reads {kilobytes([many['bytes']])}, and has"
+        f" {judged(large.peak_bytes / small.peak_bytes, 1.5)} the memory that it has on one copy."
     )
+
+
+def _check_server(bench: Bench, url: str, data: Path) -> None:
+    with Endpoint(url, [TARGET]) as endpoint:
+        store = in_memory(endpoint.quads())
+    store.bulk_load(path=data)
+    _check_queries(bench, store, "the server")
 
 
 def _to_a_file(bench: Bench) -> str:
@@ -96,69 +76,13 @@ def _to_a_file(bench: Bench) -> str:
     with merged.open("ab") as file:
         quads = ox.parse(path=tbox, format=ox.RdfFormat.RDF_XML, base_iri=tbox.as_uri())
         ox.serialize(quads, file, ox.RdfFormat.N_TRIPLES)
-    # reasonable takes N-Triples only under the name of a Turtle file.
-    merged.with_suffix(".ttl").symlink_to(merged.name)
     ours = bench.in_turn({"ours": (*OURS, "materialise", tbox, data, "--output", output)})["ours"]
-    rows = [["horngql-rdf", cost(ours.usage), f"{_lines(output):,}", ""]]
-    patience = max(PATIENCE * ours.usage.seconds, 2 if bench.quick else LEAST_SECONDS)
-    for name, program in _PEERS.items():
-        theirs = bench.folder / f"{name}.nt"
-        command = (*PYTHON, "-c", _ARGUMENTS + program, merged, theirs)
-        run = run_process(command, patience, bench.folder / name)
-        ratio = ours.usage.seconds / run.usage.seconds
-        if run.status is None:
-            rows.append([name, f"stopped at {patience:.0f} s", "", f"under {judged(ratio, 1)}"])
-        elif "ModuleNotFoundError" in run.stderr:
-            rows.append([name, "not installed", "", ""])
-        else:
-            run.check()
-            lines = _lines(theirs)
-            rows.append([name, cost(run.usage), f"{lines:,}", judged(ratio, 1 if lines else None)])
-    return (
-        f"Each tool reads {copies} × LUBM(1), reasons, and writes all triples as N-Triples, as a"
-        " whole process. The peers also write OWL RL's triples about the schema. sparq and"
-        " reasonable have no writer, so a loop in Python writes for them, which takes much of their"
-        " time; one row shows sparq without it. Bare Oxigraph gives"
-        " the published rows of all 14 queries from our output for LUBM(1).\n\n"
-        + table(["Tool", "Time (processor), memory", "Triples", "Our time against theirs"], rows)
-    )
-
-
-_INTO_COLUMNS = ["The client's time (processor), memory", "New triples", "Requests", "Read"]
-
-
-def _inside_stores(bench: Bench) -> str:
-    tbox, data = bench.lubm(1)
-    directory = shutil.copytree(bench.lubm_store(1)[1], bench.folder / "store")
-    into = "--store", directory, "--into", TARGET, "--derive", "store"
-    run = bench.run("directory", (*OURS, "materialise", tbox, *into))
-    _check_queries(bench, ox.Store.read_only(str(directory)), "the directory")
-    rows = [["Directory", cost(run.usage), run.stderr.split()[1], "", ""]]
-    for name in list(filter(is_installed, SERVERS))[: 1 if bench.quick else None]:
-        with serving(name, data, WRITABLE="1") as url:
-            rows.append([f"{SERVERS[name]} server", *_cells(*_into_server(bench, tbox, url))])
-            with Endpoint(url, [TARGET]) as endpoint:
-                store = in_memory(endpoint.quads())
-        store.bulk_load(path=data)
-        _check_queries(bench, store, name)
-    return (
-        "`materialise --into --derive store` on LUBM(1), one run each. The 14 queries give their"
-        " published rows from the data and the new graph. The target for what the client reads is"
-        " 1 MB.\n\n" + table(["Store", *_INTO_COLUMNS], rows)
-    )
-
-
-def _into_server(bench: Bench, tbox: Path, url: str) -> tuple[Run, str]:
-    command = (*PYTHON, "-c", _INTO, tbox, url, update_url(url), TARGET)
-    run = run_process(command, 7200, bench.folder / "into")
-    run.check()
-    return run, run.stdout
-
-
-def _cells(run: Run, output: str) -> list[str]:
-    told = json.loads(output)
-    read = f"{told['bytes'] / 1000:,.0f} kB"
-    return [cost(run.usage), f"{told['added']:,}", str(told["requests"]), read]
+    text = f"- To a file, LUBM×{copies}: {seconds(ours.usage.seconds)}"
+    if find_spec("sparq"):
+        theirs = bench.in_turn({"sparq": (*PYTHON, "-c", _SPARQ, merged)})["sparq"]
+        ratio = judged(ours.usage.seconds / theirs.usage.seconds, None)
+        text += f", which is {ratio} what sparq takes to reason and write nothing"
+    return text + "."
 
 
 def _check_queries(bench: Bench, store: ox.Store, place: str) -> None:
@@ -166,8 +90,3 @@ def _check_queries(bench: Bench, store: ox.Store, place: str) -> None:
         found = sum(1 for _ in store.query(text, use_default_graph_as_union=True))
         if found != expected:
             raise WrongAnswers(f"query {number} on {place}: {found} rows, not {expected}")
-
-
-def _lines(path: Path) -> int:
-    with path.open("rb") as file:
-        return sum(1 for _ in file)

@@ -27,13 +27,7 @@ with arcadedb.create_database("database") as db, open("report.json", "w") as rep
     json.dump([loading, results], report)
 """
 _TIMEOUT = 4000
-_HEADER = ("Data", "Edges", "Loading", "Classes", "All queries", "Slowest", "`ask`, all classes")
-_METHOD = (
-    "An embedded ArcadeDB loads `export --to cypher`, and runs `rewrite --to cypher` once for each"
-    " class. Times are processor seconds; that of `ask` includes reading the files. LUBM is checked"
-    " against HermiT's counts, and a network's `Trust`, which has two stars, against a"
-    " breadth-first search."
-)
+_HEADER = ("Data", "Loading", "Slowest class", "`ask`, all classes")
 
 
 def _measured(bench: Bench, networks: list[tuple[Shape, int]], with_lubm: bool) -> str:
@@ -41,25 +35,22 @@ def _measured(bench: Bench, networks: list[tuple[Shape, int]], with_lubm: bool) 
         raise Skipped("arcadedb-embedded is not installed")
     rows = [_lubm(bench)] if with_lubm else []
     rows += [_network(bench, shape, nodes) for shape, nodes in networks]
-    return f"{_METHOD}\n\n{table(_HEADER, rows)}"
+    return table(_HEADER, rows)
 
 
 def measure(bench: Bench) -> str:
     if bench.quick:
         return _measured(bench, [("random", 500)], with_lubm=False)
-    return _measured(bench, [("random", 10_000), ("chain", 1_000)], with_lubm=True)
-
-
-def measure_long(bench: Bench) -> str:
-    """Measure a graph of a million edges."""
-    return _measured(bench, [("random", 500 if bench.quick else 480_000)], with_lubm=False)
+    # The largest has a million edges.
+    networks: list[tuple[Shape, int]] = [("random", 10_000), ("chain", 1_000), ("random", 480_000)]
+    return _measured(bench, networks, with_lubm=True)
 
 
 def _lubm(bench: Bench) -> list[str]:
     tbox, data = bench.lubm(1)
     lines = bench.shared("ontologies/lubm/class-counts.tsv").read_text().splitlines()
     counts = {name: int(count) for name, count in map(str.split, lines)}
-    row, found = _run(bench, "LUBM(1)", tbox, data, Ontology(tbox).classes)
+    row, found = _run(bench, "LUBM", tbox, data, Ontology(tbox).classes)
     if wrong := [name for name, iris in found.items() if len(iris) != counts.get(name, 0)]:
         raise WrongAnswers(f"ArcadeDB has another count for {wrong[0]}")
     return row
@@ -68,7 +59,7 @@ def _lubm(bench: Bench) -> list[str]:
 def _network(bench: Bench, shape: Shape, nodes: int) -> list[str]:
     scenario = network(nodes, shape)
     files = scenario.write(bench.folder / f"{shape}-{nodes}")
-    row, found = _run(bench, f"Network, {shape}, {nodes:,} computers", *files, [NET + "Trust"])
+    row, found = _run(bench, f"{shape.capitalize()}, {nodes:,} nodes", *files, [NET + "Trust"])
     if set(found[NET + "Trust"]) != scenario.members()["Trust"]:
         raise WrongAnswers(f"ArcadeDB has other members of Trust on the {shape} network")
     return row
@@ -87,9 +78,6 @@ def _run(
     run_process((*PYTHON, "-c", _ARCADEDB, folder), _TIMEOUT, folder).check()
     loading, results = json.loads((folder / "report.json").read_text())
     times = [time for _, time in results.values()]
-    with (folder / "graph.cypher").open(encoding="utf-8") as script:
-        edges = sum(line.startswith("  [") for line in script)
     ask = bench.run("ask", (*OURS, "ask", tbox, data)).usage.processor_seconds
-    cells = [title, f"{edges:,}", seconds(loading), str(len(classes))]
-    cells += map(seconds, (sum(times), max(times), ask))
+    cells = [title, *map(seconds, (loading, max(times), ask))]
     return cells, {name: rows for name, (rows, _) in results.items()}

@@ -3,7 +3,7 @@
 import shutil
 
 from benchmarks import suite
-from benchmarks.harness import SHARED, Bench, cost, table
+from benchmarks.harness import SHARED, Bench, seconds, table
 from benchmarks.suite import Workload
 from horngql_rdf.peers.merging import merge_files
 from horngql_rdf.peers.reasoners import REASONERS
@@ -19,23 +19,20 @@ def measure(bench: Bench) -> str:
         workloads = [suite.lubm(bench, 1), *workloads, suite.brick(bench), suite.galen(bench)]
     columns = [_column(bench, workload, timeout) for workload in workloads]
     titles = [OURS, *(reasoner.title for reasoner in REASONERS.values())]
-    return (
-        f"Every side computes every class assertion. Each other reasoner runs once, for at most"
-        f" {timeout} s; × is its wall time as a multiple of ours.\n\n"
-    ) + table(["Reasoner", *(x.title for x in workloads)], zip(titles, *columns, strict=True))
+    return table(["Reasoner", *(x.title for x in workloads)], zip(titles, *columns, strict=True))
 
 
 def _column(bench: Bench, workload: Workload, timeout: float) -> list[str]:
     ours = bench.in_turn({"ours": workload.ask})["ours"]
     workload.verify(ours)
-    merged, cells = merge_files([workload.tbox], [workload.data]), [cost(ours.usage)]
+    merged, cells = merge_files([workload.tbox], [workload.data]), [seconds(ours.usage.seconds)]
     for name, reasoner in REASONERS.items():
         outcome = run_reasoner(reasoner, merged, timeout, bench.folder / name)
         shutil.rmtree(bench.folder / name, ignore_errors=True)
         cell = str(outcome.status)
         if outcome.status is Status.ANSWERED and outcome.usage:
             errors = workload.check(outcome.answers)
-            cell = f"{outcome.usage.seconds / ours.usage.seconds:.1f} ×: {cost(outcome.usage)}"
+            cell = seconds(outcome.usage.seconds)
             cell += f"; {errors}" if any(errors) else ""
         bench.say(f"  {workload.title}, {reasoner.title}: {cell}")
         cells.append(cell)

@@ -3,15 +3,17 @@
 import os
 import platform
 import re
+import subprocess
 from collections.abc import Mapping
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from benchmarks.harness import seconds, table
+from benchmarks.harness import ROOT, seconds, table
 
-__all__ = ["fill", "machine", "seconds", "table"]
+__all__ = ["commit", "figures", "fill", "fill_figure", "machine", "seconds", "table"]
 
-_PACKAGES = ("pyoxigraph", "sparq-rdf", "nemo-python", "reasonable", "owlrl", "owlready2")
+_PACKAGES = ("pyoxigraph", "sparq-rdf", "nemo-python")
+_FIGURE = re.compile(r"<!--figure:([\w-]+)-->(.*?)<!--/-->", re.DOTALL)
 
 
 def _version(package: str) -> str:
@@ -41,3 +43,19 @@ def fill(page: str, sections: Mapping[str, str]) -> str:
             raise ValueError(f"the page has no markers for {name}")
         page = f"{before}{start}\n{text}\n{end}{after}"
     return page
+
+
+def figures(page: str) -> dict[str, str]:
+    """Find the headline figures, each between `<!--figure:name-->` and `<!--/-->`."""
+    return dict(_FIGURE.findall(page))
+
+
+def fill_figure(page: str, name: str, text: str) -> str:
+    """Replace the headline figure of that name, if the page quotes it."""
+    figure = f"<!--figure:{name}-->{text}<!--/-->"
+    return _FIGURE.sub(lambda old: figure if old[1] == name else old[0], page)
+
+
+def commit() -> str:
+    command = ["git", "-C", str(ROOT), "rev-parse", "--short", "HEAD"]
+    return subprocess.run(command, capture_output=True, text=True).stdout.strip() or "unknown"

@@ -18,9 +18,10 @@ from typing import NamedTuple
 import click
 
 from benchmarks import plot, report
-from benchmarks.harness import ROOT, Bench, Skipped, WrongAnswers
+from benchmarks.harness import FIGURE_FILE, ROOT, Bench, Skipped, WrongAnswers
 
 PAGE = ROOT / "docs" / "benchmarks.md"
+README = ROOT / "README.md"
 _EXIT_SKIPPED = 77
 # Other work that takes more than this share of the processors is noted beside the figures.
 _BUSY = 0.15
@@ -31,31 +32,30 @@ class Part(NamedTuple):
     # Its seconds on two quiet cores, roughly. It is stopped at ten times that.
     seconds: int
     function: str = "measure"
-    # A long part runs only when it is asked for.
+    # A long part runs only when it is asked for, so its section names the commit.
     is_long: bool = False
 
 
+# Those with a headline figure come first.
 PARTS = {
-    "data": Part("data", 180),
-    "ontologies": Part("ontologies", 100),
-    "cache": Part("caching", 60),
-    "equality": Part("equality", 50),
-    "scaling": Part("scaling", 120),
-    "cases": Part("cases", 150),
-    "conflicts": Part("conflicts", 150),
-    "selective": Part("selective", 70),
-    "local": Part("local", 240),
-    "materialise": Part("materialise", 90),
-    "into": Part("into", 120),
-    "servers": Part("servers.run", 40),
-    "serving": Part("serving", 40),
-    "property-graphs": Part("property_graphs", 70),
-    "materialise-long": Part("materialise", 600, "measure_long", is_long=True),
-    "serving-long": Part("serving", 120, "measure_long", is_long=True),
-    "property-graphs-long": Part("property_graphs", 600, "measure_long", is_long=True),
+    "data": Part("data", 120),
+    "servers": Part("servers.run", 25),
+    "local": Part("local", 130),
+    "ontologies": Part("ontologies", 40),
+    "hierarchies": Part("hierarchies", 130),
+    "cache": Part("caching", 30),
+    "cases": Part("cases", 50),
+    "conflicts": Part("conflicts", 120),
+    "serving": Part("serving", 55),
+    "into": Part("into", 100),
+    "materialise": Part("materialise", 50),
+    "scaling": Part("scaling", 40),
+    "selective": Part("selective", 25),
+    "pizzas": Part("cases", 200, "measure_long", is_long=True),
     "growth": Part("data", 120, "measure_long", is_long=True),
-    "hierarchies": Part("hierarchies", 300, is_long=True),
+    "equality": Part("equality", 30, is_long=True),
     "reasoners": Part("reasoners", 240, is_long=True),
+    "property-graphs": Part("property_graphs", 900, is_long=True),
 }
 
 
@@ -129,15 +129,26 @@ def _run(name: str, options: list[str], folder: Path, page: Path) -> bool:
     if status != 0:
         return status == _EXIT_SKIPPED
     text = (folder / "section.md").read_text(encoding="utf-8")
+    if PARTS[name].is_long:
+        text += f"\n\nMeasured at commit {report.commit()}."
     share = (_other_work() - others) / (elapsed * (os.cpu_count() or 1))
     if share > _BUSY:
         text += f"\n\nOther programs took {share:.0%} of the processors during this part."
     click.echo(f"\n{text}\n")
     sections = {name: text, "machine": report.machine()}
     page.write_text(report.fill(page.read_text(encoding="utf-8"), sections), encoding="utf-8")
+    if (folder / FIGURE_FILE).exists():
+        _quote(name, (folder / FIGURE_FILE).read_text(encoding="utf-8"), page)
     if (folder / plot.FILE).exists():
         shutil.copy(folder / plot.FILE, page.with_name(plot.FILE))
     return True
+
+
+def _quote(name: str, figure: str, page: Path) -> None:
+    """Put a headline figure on the page, and in the README unless the page is a copy."""
+    for path in (page, README) if page == PAGE else (page,):
+        text = report.fill_figure(path.read_text(encoding="utf-8"), name, figure)
+        path.write_text(text, encoding="utf-8")
 
 
 def _wait(command: list[str], limit: float) -> int | None:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, table
+from benchmarks.harness import OURS, Bench, WrongAnswers, judged, table
 from horngql_rdf.logic.terms import SAME_AS, TYPE
-from horngql_rdf.peers.process import Command, Usage
+from horngql_rdf.peers.process import Command
 
 EX = "http://example.org/"
 HEADER = f"Prefix: : <{EX}>\nOntology:\nObjectProperty: p\nObjectProperty: in\nClass: A\nClass: B\n"
@@ -44,14 +44,14 @@ def _clique(i: int, n: int) -> Iterator[str]:
 
 SHAPES = [
     Shape(
-        "`ask`, a rule whose selective atom is last",
+        "A rule whose selective atom is last",
         "Rule: in(?x,?c), in(?y,?c), p(?x,?y) -> A(?x)",
         _grouped,
         _ASK,
         lambda n: n + 1,
     ),
     Shape(
-        "`ask`, rules with a variable that only has to exist",
+        "Rules with an unused variable",
         "Rule: in(?x,?c), in(?y,?c), B(?y), differentFrom(?x,?y) -> A(?x)\n"
         "Rule: in(?x,?c), in(?y,?c), B(?y) -> A(?x)",
         _grouped,
@@ -59,14 +59,14 @@ SHAPES = [
         lambda n: n + 1,
     ),
     Shape(
-        "`explain`, at a node whose values are all merged",
+        "`explain` among merged values",
         "ObjectProperty: p Characteristics: Functional\nClass: A EquivalentTo: p some B",
         _hub,
         ("explain", "--individual", "x0", "--class", "A"),
         lambda _: 4,
     ),
     Shape(
-        "`query`, the subjects of a property, which are all one",
+        "`query` over merged subjects",
         "Class: A EquivalentTo: p some B",
         _clique,
         ("query", "--query", "{query}", "--format", "csv"),
@@ -78,12 +78,11 @@ SHAPES = [
 def measure(bench: Bench) -> str:
     small = 300 if bench.quick else 6_000
     sizes = small, 10 * small
-    rows = [row for shape in SHAPES for row in _rows(bench, shape, sizes)]
-    header = ["Question", "Data", *(f"{size:,} individuals" for size in sizes), "Ratio"]
-    return "Processor time and peak memory of whole processes.\n\n" + table(header, rows)
+    rows = [[shape.title, *_ratios(bench, shape, sizes)] for shape in SHAPES]
+    return table([f"{sizes[1]:,} individuals against {small:,}", "File", "Directory"], rows)
 
 
-def _rows(bench: Bench, shape: Shape, sizes: tuple[int, int]) -> Iterator[list[str]]:
+def _ratios(bench: Bench, shape: Shape, sizes: tuple[int, int]) -> Iterator[str]:
     tbox, query = bench.folder / "tbox.omn", bench.folder / "query.rq"
     tbox.write_text(f"{HEADER}{shape.axioms}\n")
     query.write_text(_SUBJECTS)
@@ -97,18 +96,13 @@ def _rows(bench: Bench, shape: Shape, sizes: tuple[int, int]) -> Iterator[list[s
             bench.run("load", (*OURS, "load", data, "--store", store))
         files[str(size)] = *OURS, name, tbox, data, *options
         stores[str(size)] = *OURS, name, tbox, "--store", store, *options
-    for source, sides in (("File", files), ("Store", stores)):
-        runs = bench.in_turn(sides)
+    for sides in (files, stores):
+        runs = bench.in_turn(sides, repeats=1)
         for size in sizes:
             if (lines := runs[str(size)].stdout.count("\n")) != shape.lines(size):
                 raise WrongAnswers(f"{shape.title}: {lines:,} lines, not {shape.lines(size):,}")
         small, large = (run.usage for run in runs.values())
-        ratio = judged(large.processor_seconds / small.processor_seconds, 12, digits=1)
-        yield [shape.title, source, _cost(small), _cost(large), ratio]
-
-
-def _cost(usage: Usage) -> str:
-    return f"{seconds(usage.processor_seconds)}, {usage.peak_bytes / 1e6:,.0f} MB"
+        yield judged(large.processor_seconds / small.processor_seconds, 12, digits=1)
 
 
 def _write(shape: Shape, size: int, path: Path) -> Path:

@@ -8,7 +8,7 @@ from typing import Any
 import pyoxigraph as ox
 
 import horngql_rdf
-from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, table
+from benchmarks.harness import OURS, Bench, WrongAnswers, judged, span
 from benchmarks.workloads import NET, Network, network, user
 
 # Their rows are the same on one copy of LUBM(1) and on any number of copies.
@@ -25,29 +25,21 @@ def measure(bench: Bench) -> str:
     folder = bench.shared("ontologies/lubm/queries")
     counts = dict(map(str.split, (folder / "rows.tsv").read_text().splitlines()))
     closed = _with_every_inference(bench, small)
-    processes, in_process = [], []
+    processes, cold, printed = [], [], []
     for number in SELECTIVE[:: 4 if bench.quick else 1]:
         query = folder / f"q{number:02}.rq"
         rows = int(counts[query.name])
-        title = [str(number), f"{rows:,}"]
-        processes.append([*title, *_as_processes(bench, query, rows, small, large)])
-        cold = _cold(query, rows, large, closed)
-        in_process.append([*title, *cold, *_printed(query, rows, small, large)])
-    sizes = ["One copy", f"{copies} copies", "Ratio"]
-    return "\n\n".join(
-        [
-            "LUBM's selective queries from a store directory, each as a whole `query` process.",
-            table(["Query", "Rows", *sizes], processes),
-            f"Within a process, on {copies} copies with nothing kept from earlier questions, beside"
-            " the plain query on a store that holds every inference of one copy. Then the query"
-            " that `--rewrite-only` prints, on bare Oxigraph; its target is twice the time on one"
-            " copy, plus 50 ms. Each time is the best of five.",
-            table(
-                ["Query", "Rows", "Plain", "Ours", "Ratio", *(f"Printed: {x}" for x in sizes)],
-                in_process,
-            ),
-            _one_user(bench),
-        ]
+        processes.append(_as_processes(bench, query, rows, small, large))
+        cold.append(_cold(query, rows, large, closed))
+        printed.append(_printed(query, rows, small, large))
+    milliseconds = span([1000 * ours for ours, _ in cold], ".0f")
+    return (
+        f"- LUBM's selective queries on a directory of {copies} copies take at most"
+        f" {judged(max(processes), 1.5)} as long as on one. Their `--rewrite-only` forms, on bare"
+        f" Oxigraph, take at most {judged(max(printed), 2)}.\n"
+        f"- Within a process, with nothing kept, they take {milliseconds} ms:"
+        f" {span([x / plain for x, plain in cold], '.0f')} times the plain query on a materialised"
+        f" store.\n{_one_user(bench)}"
     )
 
 
@@ -59,33 +51,32 @@ def _with_every_inference(bench: Bench, inputs: _Inputs) -> ox.Store:
     return ox.Store.read_only(str(directory))
 
 
-def _as_processes(bench: Bench, query: Path, rows: int, *sides: _Inputs) -> list[str]:
+def _as_processes(bench: Bench, query: Path, rows: int, *sides: _Inputs) -> float:
     commands = {
         store.name: (*OURS, "query", tbox, "--store", store, "--query", query, "--format", "tsv")
         for tbox, store in sides
     }
-    runs = bench.in_turn(commands, min(bench.repeats, 2)).values()
+    runs = bench.in_turn(commands, repeats=1).values()
     for run in runs:
         _check(query, len(run.stdout.splitlines()) - 1, rows)
     one, many = (run.usage.seconds for run in runs)
-    return [seconds(one), seconds(many), judged(many / one, 1.5)]
+    return many / one
 
 
-def _cold(query: Path, rows: int, inputs: _Inputs, closed: ox.Store) -> list[str]:
+def _cold(query: Path, rows: int, inputs: _Inputs, closed: ox.Store) -> tuple[float, float]:
     """A pyoxigraph store cannot tell of changes, so each question reads all that it needs anew."""
     text = query.read_text()
     knowledge = horngql_rdf.Ontology(inputs[0]).over(ox.Store.read_only(str(inputs[1])))
     plain = _best(query, rows, lambda: closed.query(text))
     ours = _best(query, rows, lambda: knowledge.query(text, strict=True))
-    return [seconds(plain), seconds(ours), judged(ours / plain, 10, digits=1)]
+    return ours, plain
 
 
-def _printed(query: Path, rows: int, *sides: _Inputs) -> list[str]:
+def _printed(query: Path, rows: int, *sides: _Inputs) -> float:
     text = horngql_rdf.Ontology(sides[0][0]).rewrite_query(query.read_text()).text
     stores = (ox.Store.read_only(str(directory)) for _, directory in sides)
     one, many = (_best(query, rows, lambda store=store: store.query(text)) for store in stores)  # type: ignore[misc]
-    verdict = "meets" if many <= 2 * one + 0.05 else "**misses**"
-    return [seconds(one), seconds(many), f"{many / one:.2f} × ({verdict})"]
+    return many / one
 
 
 def _best(query: Path, rows: int, run: Callable[[], Any]) -> float:
@@ -120,17 +111,13 @@ def _one_user(bench: Bench) -> str:
         "`query`": lambda known: known.query(f"ASK {{ <{someone}> a <{name}> }}", strict=True),
         "`explain`": lambda known: known.explain(name, someone).holds,
     }
-    rows = []
+    read = []
     for title, question in questions.items():
-        start = time.perf_counter()
         knowledge = ontology.over(store)
         if not question(knowledge):
             raise WrongAnswers(f"{title} does not find that the user is trusted")
-        took = time.perf_counter() - start
-        rows.append([title, f"{knowledge._store.traffic.rows:,}", seconds(took)])
-    triples = sum(1 for _ in scenario.triples())
-    method = (
-        f"One user of the paper's network of {nodes:,} computers ({triples:,} triples) in a store"
-        f" directory. The user's computer reaches {REACHED} others. The time includes opening."
+        read.append(knowledge._store.traffic.rows)
+    return (
+        f"- For a user who reaches {REACHED} of {nodes:,} nodes, `ask`, `query` and `explain` read"
+        f" {span(read, ',')} triples."
     )
-    return f"{method}\n\n" + table(["Question", "Triples read", "Time"], rows)

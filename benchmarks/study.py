@@ -10,8 +10,9 @@ from pathlib import Path
 import click
 from matplotlib.figure import Figure
 
-from benchmarks.harness import seconds, table
-from benchmarks.report import fill
+from benchmarks.harness import table
+from benchmarks.report import commit, fill, fill_figure
+from benchmarks.run import README
 from horngql_rdf import HornGQLError, Ontology
 from horngql_rdf.logic.automaton import Kind
 from horngql_rdf.rewriting.strata import Strata
@@ -70,34 +71,37 @@ def measure(name: str, path: Path) -> Row:
 
 
 def as_table(rows: Sequence[Row]) -> str:
-    def kinds(counts: Counter[str]) -> str:
-        return " / ".join(f"{counts[kind]:,}" for kind in KINDS)
+    """One row for each ontology in which some class fails the paper's test, or loses equality."""
 
-    def cells(row: Row) -> list[str]:
-        sizes = (statistics.median(row.sizes or [0]), max(row.sizes, default=0))
-        return [
-            row.name,
-            f"{row.classes:,}",
-            kinds(row.paper),
-            kinds(row.ours),
-            *(f"{n / max(1, row.classes):.1%}" for n in (row.stratified, len(row.sizes), row.gql)),
-            f"{row.basic:,}",
-            " / ".join(f"{size / 1000:,.1f}" for size in sizes),
-            seconds(row.seconds),
-        ]
+    def cells(name: str, some: Sequence[Row]) -> list[str]:
+        classes = sum(row.classes for row in some)
+        counts = (
+            sum(row.stratified for row in some),
+            sum(len(row.sizes) for row in some),
+            sum(row.gql for row in some),
+        )
+        shares = (f"{count / max(1, classes):.1%}" for count in counts)
+        return [name, f"{classes:,}", *shares, f"{sum(row.basic for row in some):,}"]
 
-    whole = Row(
-        "**All**",
-        sum((row.paper for row in rows), Counter()),
-        sum((row.ours for row in rows), Counter()),
-        sum(row.gql for row in rows),
-        sum(row.basic for row in rows),
-        [size for row in rows for size in row.sizes],
-        sum(row.seconds for row in rows),
+    hard = [x for x in rows if x.basic or min(x.stratified, len(x.sizes), x.gql) < x.classes]
+    easy = [row for row in rows if row not in hard]
+    lines = [cells(row.name, [row]) for row in hard]
+    lines += [cells(f"{len(easy)} others", easy), cells("**All**", rows)]
+    header = ["Ontology", "Classes", "Paper's test", "SPARQL", "GQL", "Without equality"]
+    sizes = [size / 1000 for row in rows for size in row.sizes] or [0]
+    return (
+        f"{table(header, lines)}\n\nThe others are {', '.join(row.name for row in easy)}."
+        f" The median SPARQL query has {statistics.median(sizes):.1f} kB, and the largest"
+        f" {max(sizes):,.0f} kB. All compile in {sum(row.seconds for row in rows):.0f} s of"
+        f" processor time, at commit {commit()}."
     )
-    header = ["Ontology", "Classes", "Kinds, paper", "Kinds, ours", "Paper's test", "SPARQL", "GQL"]
-    return table(
-        [*header, "Without equality", "kB, median / largest", "Compile"], map(cells, [*rows, whole])
+
+
+def headline(rows: Sequence[Row]) -> str:
+    classes, printed = sum(row.classes for row in rows), sum(len(row.sizes) for row in rows)
+    return (
+        f"{printed / classes:.0%} of the {classes:,} classes in {len(rows)} public ontologies get"
+        f" one SPARQL query, though {sum(row.basic for row in rows):,} of those leave out equality"
     )
 
 
@@ -123,9 +127,9 @@ def plot(rows: Sequence[Row], path: Path) -> None:
 
 @click.command()
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--docs", is_flag=True, help="Also rewrite the table and plot of docs/study.md.")
+@click.option("--docs", is_flag=True, help="Also rewrite docs/study.md and the README's figure.")
 def main(folder: Path, docs: bool) -> None:
-    """Print, for each ontology in FOLDER, the classes of each kind and the size of queries."""
+    """Print, for each ontology in FOLDER, the share of classes that get one query."""
     rows = []
     for name, path in ontologies(folder):
         click.echo(name, err=True)
@@ -136,6 +140,9 @@ def main(folder: Path, docs: bool) -> None:
     click.echo(text := as_table(rows))
     if docs:
         PAGE.write_text(fill(PAGE.read_text(encoding="utf-8"), {"study": text}), encoding="utf-8")
+        for page in (PAGE, README):
+            quoted = fill_figure(page.read_text(encoding="utf-8"), "study", headline(rows))
+            page.write_text(quoted, encoding="utf-8")
         plot([row for row in rows if row.stratified < row.classes], PAGE.with_suffix(".png"))
 
 

@@ -81,7 +81,7 @@ def paper_network(bench: Bench, nodes: int, shape: Shape, only: str = "") -> Wor
     """Build the paper's scenario. The question is every class, or `only` the one named."""
     scenario = network(nodes, shape)
     answers = {pair for pair in scenario.answers() if not only or pair[1] == NET + only}
-    title = f"{'Random graph' if shape == 'random' else shape.capitalize()}, {nodes:,} nodes"
+    title = f"{shape.capitalize()}, {nodes:,} nodes"
     files = scenario.write(bench.folder / f"{shape}-{nodes}")
     return Workload(title, *files, between(answers), ("--class", only) if only else ())
 
@@ -89,7 +89,7 @@ def paper_network(bench: Bench, nodes: int, shape: Shape, only: str = "") -> Wor
 def lubm(bench: Bench, copies: int) -> Workload:
     rows = _rows(bench.shared("ontologies/lubm/class-counts.tsv"))
     counts = Counter({name: int(count) * copies for name, count in rows})
-    title = "LUBM(1)" + (f" × {copies}" if copies > 1 else "")
+    title = f"LUBM×{copies}" if copies > 1 else "LUBM"
     return Workload(title, *bench.lubm(copies), counting(counts))
 
 

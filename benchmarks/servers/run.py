@@ -1,10 +1,8 @@
 """What a selective question reads from a SPARQL server."""
 
-from dataclasses import replace
 from pathlib import Path
-from time import perf_counter
 
-from benchmarks.harness import Bench, Skipped, WrongAnswers, seconds, table
+from benchmarks.harness import Bench, Skipped, WrongAnswers, kilobytes
 from benchmarks.servers.starting import SERVERS, is_installed, serving
 from horngql_rdf import Endpoint, Ontology
 
@@ -25,36 +23,27 @@ def measure(bench: Bench) -> str:
     names = [name for name in SERVERS if is_installed(name)][: 1 if bench.quick else None]
     if not names:
         raise Skipped("no SPARQL server is installed")
-    columns = [_on_server(bench, name, Ontology(tbox), data) for name in names]
-    rows = ([question, *(column[question] for column in columns)] for question in columns[0])
-    return (
-        f"Each server holds LUBM(1), which is {data.stat().st_size / 1e6:.1f} MB as N-Triples, and"
-        " listens on loopback. Each question is asked over a new connection, with nothing kept from"
-        " the one before, and its rows are checked. A cell gives the bytes of all replies, the"
-        f" requests and the time. The target is {MOST_BYTES // 1000} kB from Oxigraph.\n\n"
-        + table(["Question", *(SERVERS[name] for name in names)], rows)
-    )
+    read = {name: _on_server(bench, name, Ontology(tbox), data) for name in names}
+    every = [count for counts in read.values() for count in counts]
+    bench.headline(f"{kilobytes(every)} of {data.stat().st_size / 1e6:.1f} MB")
+    sizes = (f"{kilobytes(read[name], MOST_BYTES)} from {SERVERS[name]}" for name in names)
+    return f"Seven queries and `ask --class Chair` on LUBM each read {', '.join(sizes)}."
 
 
-def _on_server(bench: Bench, name: str, ontology: Ontology, data: Path) -> dict[str, str]:
+def _on_server(bench: Bench, name: str, ontology: Ontology, data: Path) -> list[int]:
+    """The bytes that each question reads over a new connection, with nothing kept."""
     queries = lubm_queries(bench)
     questions = {f"Query {number}": queries[number] for number in SELECTIVE}
-    cells = {}
+    counts = []
     with serving(name, data) as url:
         for question, (text, expected) in (
             *questions.items(),
             ("`ask --class Chair`", ("", CHAIRS)),
         ):
             with Endpoint(url) as endpoint:
-                start = perf_counter()
                 knowledge = ontology.over(endpoint, keep=True)
                 found = len(list(knowledge.query(text) if text else knowledge.ask("Chair")))
-                took, read = perf_counter() - start, replace(endpoint.traffic)
+                counts.append(endpoint.traffic.bytes)
             if found != expected:
                 raise WrongAnswers(f"{question} on {name}: {found} rows, not {expected}")
-            misses = " (**misses**)" * (name == "oxigraph" and read.bytes > MOST_BYTES)
-            cells[question] = (
-                f"{read.bytes / 1000:,.0f} kB{misses}, {read.requests}, {seconds(took)}"
-            )
-            bench.say(f"{name}, {question}: {cells[question]}")
-    return cells
+    return counts

@@ -5,7 +5,7 @@ from click.testing import CliRunner
 
 from benchmarks import nemo, run
 from benchmarks.harness import Bench, WrongAnswers, judged
-from benchmarks.report import fill
+from benchmarks.report import figures, fill, fill_figure
 from benchmarks.suite import Errors, between, counting, paper_network
 from benchmarks.workloads import SHAPES, network
 from horngql_rdf.peers.merging import merge_files
@@ -67,10 +67,24 @@ def test_a_part_that_fails_loses_nothing_of_the_others(tmp_path, monkeypatch):
 
 
 def test_a_missed_target_is_marked():
-    assert judged(1.3, 1.3) == "1.30 × (meets 1.3)"
-    assert judged(1.31, 1.3) == "1.31 × (**misses** 1.3)"
+    assert judged(1.3, 1.3) == "1.30× (meets 1.3)"
+    assert judged(1.31, 1.3) == "1.31× (**misses** 1.3)"
 
 
 def test_only_the_text_between_markers_is_replaced():
     page = "a <!-- t -->\nold\n<!-- /t --> b"
     assert fill(page, {"t": "new"}) == page.replace("old", "new")
+
+
+def test_the_readme_quotes_the_measured_figures():
+    quoted, measured, studied = (
+        figures(page.read_text(encoding="utf-8"))
+        for page in (run.README, run.PAGE, run.PAGE.with_name("study.md"))
+    )
+    assert len(measured) == 5 and measured.keys() <= run.PARTS.keys()
+    assert quoted and quoted.items() <= (measured | studied).items()
+
+
+def test_only_the_figure_of_that_name_is_replaced():
+    page = "a <!--figure:x-->1<!--/--> b <!--figure:y-->2<!--/-->"
+    assert figures(fill_figure(page, "y", r"3 \1")) == {"x": "1", "y": r"3 \1"}
