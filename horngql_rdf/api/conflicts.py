@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from horngql_rdf.api.verdict import Verdict
 from horngql_rdf.diagnostics import to_json
+from horngql_rdf.logic.csv_cells import csv_cell
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import Term
 
@@ -101,6 +102,12 @@ class Conflicts:
         from horngql_rdf.api.results_rows import data_frame
 
         return data_frame(COLUMNS, list(rows_of(self)))
+
+
+def csv_lines(conflicts: Conflicts, *, exact: bool = False) -> Iterator[str]:
+    yield ",".join(COLUMNS) + "\r\n"
+    for row in rows_of(conflicts):
+        yield ",".join("" if x is None else csv_cell(str(x), exact=exact) for x in row) + "\r\n"
 
 
 def rows_of(conflicts: Conflicts) -> Iterator[tuple[Any, ...]]:

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 import click
 
 from horngql_rdf import Conflicts, StatedTriple
-from horngql_rdf.api.conflicts import COLUMNS, rows_of
+from horngql_rdf.api.conflicts import csv_lines
 from horngql_rdf.api.verdict import Verdict
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import FILE, Inputs
 from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.errors import counted
-from horngql_rdf.logic.csv_cells import EXACT_CSV, csv_cell
+from horngql_rdf.logic.csv_cells import EXACT_CSV
 from horngql_rdf.logic.names import printable
 from horngql_rdf.logic.terms import TYPE, is_literal
 from horngql_rdf.rdf.terms import from_ntriples
@@ -68,7 +68,7 @@ def conflicts(
     elif output_format == "table":
         console.write(_table(found, found._names.readable))
     else:
-        console.write(_csv(found, exact=output_format == EXACT_CSV))
+        console.write(csv_lines(found, exact=output_format == EXACT_CSV))
     if found:
         sys.exit(ExitStatus.INCONSISTENT)
     if strict:
@@ -86,12 +86,6 @@ def _json(found: Conflicts) -> Iterator[str]:
         yield ",\n" if number else "\n"
         yield f'  {written(cause).removesuffix("}")}, "conflicts": [\n    {lines}\n  ]}}'
     yield "\n]}\n"
-
-
-def _csv(found: Conflicts, *, exact: bool) -> Iterator[str]:
-    yield ",".join(COLUMNS) + "\r\n"
-    for row in rows_of(found):
-        yield ",".join("" if x is None else csv_cell(str(x), exact=exact) for x in row) + "\r\n"
 
 
 def _table(found: Conflicts, shorten: Callable[[str], str]) -> Iterator[str]:

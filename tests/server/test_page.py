@@ -140,8 +140,9 @@ def test_an_individual_tells_stated_from_inferred_and_proves_both_kinds(visit, l
 def test_queries_need_no_prefixes_and_are_completed_rewritten_and_remembered(visit, network):
     page = visit(network)
     page.locator("#query").fill("")
-    page.keyboard.type("sel\n ?user { ?u\n a trusted")
-    page.keyboard.press("Tab")
+    for start in ("sel", " ?user { ?u", " a trusted"):
+        page.keyboard.type(start)
+        page.keyboard.press("Tab")
     page.keyboard.type(" }")
     expect(page.locator("#query")).to_have_value("SELECT ?user { ?user a :Trust }")
     page.keyboard.press("Control+Enter")
@@ -218,7 +219,7 @@ def test_thousands_of_classes_and_pages_of_members(visit, large):
     expect(page.locator("#view")).to_contain_text("120 members · 119 inferred, 1 stated")
     page.get_by_role("button", name="Next").press("Enter")
     expect(page.locator(".pager")).to_contain_text("26–50 of 120")
-    page.get_by_label("Filter by IRI").fill("i11")
+    page.get_by_label("Filter by name or label").fill("i11")
     expect(page.locator("#members .term")).to_have_text([f":i{n}" for n in range(110, 120)])
     page.get_by_role("tab", name="How it is rewritten").click()
     expect(page.locator(".state .note")).to_have_text(["✓ stated, or as any of 299 classes"])
@@ -230,6 +231,7 @@ def test_health_proves_conflicts_and_impossible_classes(visit, large):
     expect(page.locator("h1")).to_have_text("Hot")
     page.locator("#health").click()
     expect(page.locator(".cards li").first).to_contain_text("1 individual in conflict")
+    page.get_by_text("Prove a conflict").click()
     expect(page.locator("#conflicts .proof")).to_contain_text("inferred:tea cannot exist")
     page.locator("#impossible").get_by_role("button", name="Why?").click()
     expect(page.locator("#impossible .proof")).to_contain_text(":Odd SubClassOf :Cold")

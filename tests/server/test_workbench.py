@@ -7,7 +7,7 @@ import pytest
 from horngql_rdf import InputError, Ontology
 from horngql_rdf.server.service import QueryService
 from horngql_rdf.server.sources import Files
-from horngql_rdf.server.workbench import automata, classes, individuals, labels, ontology
+from horngql_rdf.server.workbench import automata, classes, individuals, ontology, search
 from tests.oracle import chase
 from tests.server.support import DATA, NET, TBOX
 
@@ -123,19 +123,16 @@ def test_the_hierarchy_is_entailed_and_an_impossible_class_is_explained(net, fam
     assert (overview["parents"][gate], hierarchy["parents"][gate]) == ([], [online])
     names = call(ontology.overview, family)["classes"]
     assert [names[x] for x in call(ontology.hierarchy, family)["unsatisfiable"]] == [NET + "Odd"]
-    assert (
-        ":Odd SubClassOf :Childless" in call(ontology.why_impossible, family, NET + "Odd")["text"]
-    )
+    proof = call(ontology.why_below, family, ":Odd", "owl:Nothing")
+    assert ":Odd SubClassOf :Childless" in proof["text"]
 
 
 def test_the_datas_prefix_is_renamed_and_individuals_are_found_by_label(family):
     prefixes = call(ontology.overview, family)["prefixes"]
     assert (prefixes[""], prefixes["data"]) == (NET, WHO)
-    assert call(labels.search, family, "äNN") == {
-        "individuals": [WHO + "ann"],
-        "labels": {WHO + "ann": ['"Änne"@de']},
-    }
-    assert call(labels.search, family, "bea")["individuals"] == [WHO + "bea", WHO + "beatrix"]
+    found = call(search.search, family, "äNNE")
+    assert (found["individuals"], found["labels"]) == ([WHO + "ann"], {WHO + "ann": ['"Änne"@de']})
+    assert call(search.search, family, "bea")["individuals"] == [WHO + "bea", WHO + "beatrix"]
 
 
 def test_the_automaton_is_folded_and_in_the_users_names(net):

@@ -9,7 +9,7 @@ export function href(state) {
 
 /** Records a change within the view, such as a page or a tab, without drawing it again. */
 export function amend(changes) {
-  history.replaceState(null, "", href({ ...current(), ...changes }));
+  history.replaceState(history.state, "", href({ ...current(), ...changes }));
 }
 
 export function go(state) {

@@ -1,52 +1,17 @@
-// The views of a class and of a property.
+// The views of a class, a class expression and a property.
 
-import { amend, current, href, offsetIn } from "./address.js";
-import {
-  bar,
-  checkbox,
-  counted,
-  html,
-  number,
-  pager,
-  panel,
-  quiet,
-  replace,
-  shortened,
-  tabs,
-} from "./dom.js";
+import { amend, go, href } from "./address.js";
+import { counted, html, panel, quiet, replace, shortened, tabs } from "./dom.js";
 import { suggest } from "./editor.js";
-import { assertion, proofOfClass, proofOfImpossibility } from "./proof.js";
-import { failure, fill, loading, pageApi, warnings } from "./requests.js";
+import { membersTab } from "./members.js";
+import { relatives } from "./relatives.js";
+import { loading, pageApi, warnings } from "./requests.js";
 import { rewritingTab } from "./rewriting.js";
-import { briefView, heading, sentence, termView } from "./terms.js";
-import { caption, expanded, vocabulary, written } from "./vocabulary.js";
+import { heading, sentence } from "./terms.js";
+import { OWL, caption, vocabulary, written } from "./vocabulary.js";
 
-const TABS = { members: "Members", axioms: "Axioms", rewriting: "How it is rewritten" };
-
-function relatives(term) {
-  const entry = vocabulary.classes.get(term);
-  const group = (title, entries = []) => {
-    const item = (other) => html("li", {}, briefView(other.term));
-    return (
-      entries.length && [
-        html("dt", {}, title),
-        html("dd", {}, html("ul", { class: "inline" }, shortened(entries, 6, item))),
-      ]
-    );
-  };
-  const why = "No individual can be in this class: its axioms contradict each other.";
-  return [
-    entry?.isUnsatisfiable &&
-      html("ul", { class: "error" }, assertion(why, { prove: proofOfImpossibility(term) })),
-    html(
-      "dl",
-      {},
-      group("Subclass of", entry?.parents),
-      group("Equivalent to", entry?.equivalents),
-      group("Subclasses", entry?.children),
-    ),
-  ];
-}
+const TITLES = { members: "Members", axioms: "Axioms", rewriting: "How it is rewritten" };
+const MOST_DEFINING = 3;
 
 function axiomsView({ about, uses, omitted }) {
   const item = (text) => html("li", {}, sentence(text));
@@ -63,126 +28,115 @@ function axiomsView({ about, uses, omitted }) {
   ];
 }
 
-function memberList(term, reply, show) {
-  const state = current();
-  // The page opens on the proof of the first member, which it asks for as "first".
-  const why = state.why === "first" ? reply.members[0]?.term : state.why;
-  const row = ({ term: member, stated }) =>
-    assertion(termView(member, "individual"), {
-      stated,
-      prove: proofOfClass(term, `<${member}>`),
-      isOpen: member === why,
-      toggled: (isOpen) => amend({ why: isOpen && member }),
-    });
-  const isFiltered = reply.stated + reply.inferred > 0;
-  const none = isFiltered
-    ? "No member passes the filter."
-    : "No individual is known to be in this class.";
+function descriptionView({ comment, defining }) {
+  const item = (text) => html("li", {}, sentence(text));
   return [
-    warnings(reply.warnings),
-    reply.total
-      ? html("ul", { class: "lines", id: "members" }, reply.members.map(row))
-      : quiet(none),
-    pager(offsetIn(state), reply.size, reply.total, (offset) => show({ offset, why: null })),
+    comment && html("p", { class: "comment" }, comment),
+    defining.length && html("ul", { id: "definition" }, shortened(defining, MOST_DEFINING, item)),
   ];
-}
-
-/** Asks about any individual, so that the reader can see what a non-member lacks. */
-function whyNot(term) {
-  const place = html("div", { id: "why-not", class: "proof", hidden: "", "aria-live": "polite" });
-  const input = html("input", {
-    id: "candidate",
-    required: "",
-    autocomplete: "off",
-    autocapitalize: "off",
-    placeholder: "Name of an individual",
-  });
-  const show = () => {
-    place.hidden = false;
-    fill(place, proofOfClass(term, expanded(input.value.trim())));
-  };
-  const submit = (event) => (event.preventDefault(), amend({ test: input.value }), show());
-  input.value = current().test ?? "";
-  if (input.value) show();
-  const label = html("label", { for: "candidate" }, "Missing a member?");
-  return [
-    html("form", { class: "bar why-not", submit }, label, input, html("button", {}, "Why not?")),
-    place,
-  ];
-}
-
-function membersTab(term) {
-  const [list, total] = [html("div"), html("p", { class: "grow", role: "status" })];
-  const show = (changes) => {
-    amend(changes);
-    const { inferred = "", text = "", ...state } = current();
-    const parameters = { class: `<${term}>`, inferred: !!inferred, text, offset: offsetIn(state) };
-    fill(list, async (signal) => {
-      const reply = await pageApi("members", parameters, signal);
-      const count = reply.stated + reply.inferred;
-      const parts = ` · ${number(reply.inferred)} inferred, ${number(reply.stated)} stated`;
-      replace(
-        total,
-        html("strong", {}, counted(count, "member")),
-        count && html("span", { class: "quiet" }, parts),
-      );
-      filters.hidden = count <= reply.size && !inferred && !text;
-      return memberList(term, reply, show);
-    });
-  };
-  const input = ({ target }) => show({ text: target.value, offset: 0 });
-  const filters = bar(
-    checkbox("Inferred only", !!current().inferred, (isOn) => show({ inferred: isOn, offset: 0 })),
-    html("input", {
-      type: "search",
-      placeholder: "Filter by IRI",
-      "aria-label": "Filter by IRI",
-      value: current().text,
-      input,
-    }),
-  );
-  filters.hidden = true;
-  show({});
-  return [bar(total, filters), list, whyNot(term)];
 }
 
 function described(term) {
   const definition = pageApi("definition", { term });
-  const comment = html("p", { class: "comment" });
-  definition.then(
-    (reply) => replace(comment, reply.comment),
-    () => {},
-  );
-  return { comment, axioms: () => loading(() => definition.then(axiomsView, failure)) };
+  const description = loading(() => definition.then(descriptionView));
+  description.className = "stack";
+  return { description, axioms: () => loading(() => definition.then(axiomsView)) };
 }
 
-export function classView({ class: term, tab }) {
-  suggest(`SELECT ?x WHERE {\n  ?x a ${written(term)} .\n}`);
-  const { comment, axioms } = described(term);
-  const related = html("div", {}, relatives(term));
-  const update = () =>
-    related.isConnected
-      ? replace(related, relatives(term))
-      : vocabulary.removeEventListener("change", update);
-  vocabulary.addEventListener("change", update);
+/** `views` has a function for each tab, which gets the class as the server takes it. */
+function tabbed(asked, views, chosen) {
   const place = html("div", { role: "tabpanel", class: "stack" });
   const show = (key) => {
     amend({ tab: key !== "members" && key });
-    replace(place, { members: membersTab, axioms, rewriting: rewritingTab }[key](term));
+    replace(place, views[key](asked));
   };
-  return panel(
-    heading("class", term, caption(term)),
-    comment,
-    related,
-    tabs(TABS, tab, show),
-    place,
+  const titles = Object.fromEntries(Object.keys(views).map((key) => [key, TITLES[key]]));
+  return [tabs(titles, chosen, show), place];
+}
+
+function expressionBox(text) {
+  const input = html("input", {
+    id: "expression",
+    class: "grow",
+    required: "",
+    autocomplete: "off",
+    autocapitalize: "off",
+    spellcheck: "false",
+    title: "In the Manchester syntax: and, or, not, some, only, value, min, max",
+    value: text,
+  });
+  const submit = (event) => {
+    event.preventDefault();
+    go({ expression: input.value.trim() });
+  };
+  const label = html("label", { for: "expression", class: "quiet" }, "Class expression");
+  return html("form", { class: "bar", submit }, label, input, html("button", {}, "Ask"));
+}
+
+/** Anything can be typed into a URL, so the server is asked about a term that the page lacks. */
+function ifInUse(kind, term, isKnown, view) {
+  if (isKnown) return view();
+  const absent = `${written(term)} is no ${kind} of the ontology or the data.`;
+  document.title = vocabulary.title;
+  return loading(async (signal) =>
+    (await pageApi("in-use", { term }, signal))[kind]
+      ? view()
+      : panel(html("h1", {}, `Unknown ${kind}`), html("p", { class: "error" }, absent)),
   );
 }
 
+/** They are drawn again when the entailed hierarchy arrives, and not for the counts. */
+function relativesOfClass(term) {
+  const place = html("div", { id: "relatives" });
+  const draw = () => replace(place, relatives(`<${term}>`, vocabulary.classes.get(term) ?? {}));
+  const update = () => {
+    if (place.isConnected && !vocabulary.isEntailed) return;
+    vocabulary.removeEventListener("change", update);
+    if (place.isConnected) draw();
+  };
+  if (!vocabulary.isEntailed) vocabulary.addEventListener("change", update);
+  draw();
+  return place;
+}
+
+export function classView({ class: term, tab }) {
+  const isKnown = vocabulary.classes.has(term) || [`${OWL}Thing`, `${OWL}Nothing`].includes(term);
+  return ifInUse("class", term, isKnown, () => {
+    suggest(`SELECT ?x WHERE {\n  ?x a ${written(term)} .\n}`);
+    const { description, axioms } = described(term);
+    return panel(
+      heading("class", term, caption(term)),
+      description,
+      relativesOfClass(term),
+      expressionBox(`${written(term)} and `),
+      tabbed(`<${term}>`, { members: membersTab, axioms, rewriting: rewritingTab }, tab),
+    );
+  });
+}
+
+/** An expression that cannot be read gets its error once, with no tabs. */
+export function expressionView({ expression, tab }) {
+  const body = loading(async (signal) => {
+    const reply = await pageApi("place", { class: expression }, signal);
+    const [parents, equivalents] = [reply.parents, reply.equivalents].map((terms) =>
+      terms.map((term) => ({ term })),
+    );
+    const entry = { parents, equivalents, isUnsatisfiable: reply.unsatisfiable };
+    return [
+      html("div", { id: "relatives" }, relatives(expression, entry), warnings(reply.warnings)),
+      tabbed(expression, { members: membersTab, rewriting: rewritingTab }, tab),
+    ];
+  });
+  body.className = "stack";
+  return panel(heading("class expression", null, expression), expressionBox(expression), body);
+}
+
 export function propertyView({ property: term }) {
-  const query = `SELECT ?x ?y WHERE {\n  ?x ${written(term)} ?y .\n}`;
-  suggest(query);
-  const { comment, axioms } = described(term);
-  const pairs = html("a", { class: "button last", href: href({ query }) }, "Show its pairs");
-  return panel(heading("property", term, caption(term), pairs), comment, axioms());
+  return ifInUse("property", term, vocabulary.properties.has(term), () => {
+    const query = `SELECT ?x ?y WHERE {\n  ?x ${written(term)} ?y .\n}`;
+    suggest(query);
+    const { description, axioms } = described(term);
+    const pairs = html("a", { class: "button last", href: href({ query }) }, "Show its pairs");
+    return panel(heading("property", term, caption(term), pairs), description, axioms());
+  });
 }

@@ -1,31 +1,27 @@
 // The list of names that the word at the caret may become.
 
-import { $, html, replace } from "./dom.js";
+import { BUILT_IN } from "./built-in.js";
+import { $, TYPING_PAUSE, html, replace } from "./dom.js";
+import { matching } from "./matching.js";
 import { pageApi } from "./requests.js";
 import { KEYWORDS, declaredPrefixes, tokens } from "./syntax.js";
 import {
+  RDF,
   expanded,
   isBlank,
+  isBuiltIn,
   kindOf,
   labelOf,
-  matching,
   prefixed,
   vocabulary,
 } from "./vocabulary.js";
 
 const MOST = 8;
-const BUILT_IN = [
-  "rdf:type",
-  "rdfs:label",
-  "rdfs:comment",
-  "rdfs:subClassOf",
-  "rdfs:subPropertyOf",
-  "owl:sameAs",
-];
 
 const [area, list] = [$("query"), $("completions")];
 let offers = [];
-let active = 0;
+// Null until the reader asks for the list or moves in it. Till then, Enter starts a new line.
+let active = null;
 let word = null;
 let searching = new AbortController();
 
@@ -43,33 +39,53 @@ const written = (iri) => prefixed(iri, byNamespace) ?? `<${iri}>`;
 
 const offerOf = (term, kind = kindOf(term)) => ({ text: written(term), note: labelOf(term), kind });
 
+/** Whether the word stands after `a` or rdf:type, where a class belongs. */
+function wantsClass(all) {
+  const before = all.findLast(({ end }) => end <= word.start);
+  if (!before || !/^\s+$/.test(area.value.slice(before.end, word.start))) return false;
+  return before.token === "a" || expanded(before.token, prefixes) === `${RDF}type`;
+}
+
+/** With no text to match, the classes with the most members come first. */
+function termsFor(text) {
+  if (text) return matching(text).map(({ term }) => term);
+  const classes = [...vocabulary.classes.values()].sort((a, b) => b.count - a.count);
+  return [...classes.map(({ term }) => term), ...vocabulary.properties];
+}
+
 function offersFor({ kind, token }, all) {
+  const starts = (text, start = token) => text.toLowerCase().startsWith(start.toLowerCase());
   const starting = (texts, sort) =>
-    [...new Set(texts)]
-      .filter((text) => text.toLowerCase().startsWith(token.toLowerCase()))
-      .map((text) => ({ text, kind: sort }));
-  if (kind === "variable")
+    [...new Set(texts)].filter((text) => starts(text)).map((text) => ({ text, kind: sort }));
+  if (kind === "variable") {
+    const others = all.filter((x) => x !== word && x.kind === "variable");
     return starting(
-      all.filter((x) => x !== word).map((x) => x.token),
+      others.map((x) => x.token),
       "variable",
     );
+  }
   // A prefix narrows the search, and the rest may be any part of a name or label.
   const local = token.slice(token.indexOf(":") + 1);
   const prefix = token.slice(0, token.length - local.length);
-  const terms = matching(local)
+  const onlyClasses = wantsClass(all);
+  const own = termsFor(local)
+    .filter((term) => !isBuiltIn(term) && (!onlyClasses || kindOf(term) === "class"))
     .filter((term) => written(term).startsWith(prefix))
     .slice(0, MOST);
-  return [
-    ...(prefix ? [] : starting(KEYWORDS, "keyword")),
-    ...(prefix
-      ? []
-      : starting(
-          [...prefixes.keys()].map((key) => `${key}:`),
-          "prefix",
-        )),
-    ...terms.map((term) => offerOf(term)),
-    ...starting(BUILT_IN, "property"),
-  ];
+  const builtIn = BUILT_IN.filter(
+    (x) => starts(x.name, local) && (!onlyClasses || x.kind === "class"),
+  )
+    .map((x) => offerOf(x.term, x.kind))
+    .filter(({ text }) => text.startsWith(prefix));
+  const terms = [...own.map((term) => offerOf(term)), ...builtIn];
+  if (prefix) return terms;
+  const spaces = starting(
+    [...prefixes.keys()].map((key) => `${key}:`),
+    "prefix",
+  );
+  return onlyClasses
+    ? [...terms, ...spaces]
+    : [...starting(KEYWORDS, "keyword"), ...spaces, ...terms];
 }
 
 /** Where a character of the query stands on the screen, by its coloured copy. */
@@ -100,7 +116,7 @@ function draw() {
       html("span", { class: "quiet last" }, kind),
     );
   replace(list, offers.map(option));
-  area.setAttribute("aria-activedescendant", `offer-${active}`);
+  if (active !== null) area.setAttribute("aria-activedescendant", `offer-${active}`);
   const [at, frame] = [placeOf(word.start), $("editor").getBoundingClientRect()];
   list.style.top = `${at.bottom - frame.top + 4}px`;
   list.style.left = `${Math.max(0, Math.min(at.left - frame.left - 10, frame.width - list.offsetWidth))}px`;
@@ -114,31 +130,34 @@ export function dismiss() {
 
 function accept(index) {
   const { text, kind } = offers[index];
-  area.setSelectionRange(word.start, word.end);
+  // What stands after the caret stays, unless it is the rest of this very name.
+  const rest = area.value.slice(area.selectionStart, word.end);
+  area.setSelectionRange(word.start, text.endsWith(rest) ? word.end : area.selectionStart);
   // Unlike setRangeText, this can be undone with Ctrl+Z.
   document.execCommand("insertText", false, text);
   if (kind !== "prefix") dismiss();
 }
 
-/** With `isAsked`, a single letter or none is enough. */
+/** With `isAsked`, and where a class belongs, a single letter or none is enough. */
 async function offer(isAsked) {
   dismiss();
   const [all, caret] = [tokens(area.value), area.selectionStart];
   word = all.find(({ start, end }) => start < caret && caret <= end);
-  if (isAsked) word ??= { kind: "word", token: "", start: caret, end: caret };
-  if (!["variable", "name", "word"].includes(word?.kind)) return;
-  if (word.kind === "word" && word.token.length < 2 && !isAsked) return;
+  word ??= { kind: "word", token: "", start: caret, end: caret };
+  if (!["variable", "name", "word"].includes(word.kind)) return;
   readPrefixes(all);
+  const isClass = wantsClass(all);
+  if (word.kind === "word" && word.token.length < 2 && !isAsked && !isClass) return;
   const found = offersFor(word, all);
-  // A finished word needs no list, which would only swallow the next Enter.
+  // A finished word needs no list.
   const isSame = ({ text, kind }) =>
     text === (kind === "keyword" ? word.token.toUpperCase() : word.token);
   if (found.some(isSame) && !isAsked) return;
-  [offers, active] = [found.slice(0, MOST), 0];
+  [offers, active] = [found.slice(0, MOST), isAsked ? 0 : null];
   draw();
-  if (word.kind === "variable" || offers.length >= MOST || word.token.length < 2) return;
+  if (word.kind === "variable" || isClass || offers.length >= MOST || word.token.length < 2) return;
   const { signal } = (searching = new AbortController());
-  await new Promise((resolve) => setTimeout(resolve, 150));
+  await new Promise((resolve) => setTimeout(resolve, TYPING_PAUSE));
   if (signal.aborted) return;
   const reply = await pageApi("search", { text: expanded(word.token, prefixes) }, signal).catch(
     () => null,
@@ -151,14 +170,24 @@ async function offer(isAsked) {
   draw();
 }
 
+function move(step) {
+  active = ((active ?? -1) + step + offers.length) % offers.length;
+  draw();
+}
+
 function press(event) {
-  const step = { ArrowDown: 1, ArrowUp: offers.length - 1 }[event.key];
-  if (event.ctrlKey && event.key === " ") offer(true);
+  const { key } = event;
+  if (event.ctrlKey && key === " ") offer(true);
   else if (!offers.length || event.isComposing || event.ctrlKey || event.metaKey) return;
-  else if (step !== undefined) ((active = (active + step) % offers.length), draw());
-  else if (event.key === "Enter" || (event.key === "Tab" && !event.shiftKey)) accept(active);
-  else if (event.key === "Escape") dismiss();
-  else return void (/^(Arrow|Home|End|Page)/.test(event.key) && dismiss());
+  else if (key === "ArrowDown") move(1);
+  else if (key === "ArrowUp" && active !== null) move(-1);
+  else if (key === "Enter" && active !== null) accept(active);
+  else if (key === "Tab" && !event.shiftKey) accept(active ?? 0);
+  else if (key === "Escape") dismiss();
+  else {
+    if (/^(Arrow|Home|End|Page)/.test(key)) dismiss();
+    return;
+  }
   event.preventDefault();
 }
 

@@ -1,5 +1,7 @@
 // Elements are built from nodes and strings and never from markup, so that data stays text.
 
+export const TYPING_PAUSE = 150;
+
 export const $ = (id) => document.getElementById(id);
 
 // This lets a caller write `condition && child`.
@@ -50,6 +52,16 @@ export function checkbox(label, isChecked, changed) {
   return html("label", {}, box, ` ${label}`);
 }
 
+/** `changed` gets the text once the typing pauses. */
+export function filterBox(label, value, changed) {
+  let timer;
+  const input = ({ target }) => {
+    clearTimeout(timer);
+    timer = setTimeout(() => target.isConnected && changed(target.value.trim()), TYPING_PAUSE);
+  };
+  return html("input", { type: "search", placeholder: label, "aria-label": label, value, input });
+}
+
 /** Tabs over one place. `show` gets the key of the chosen tab, at first that of `chosen`. */
 export function tabs(titles, chosen, show) {
   const keys = Object.keys(titles);
@@ -86,28 +98,9 @@ export function shortened(items, most, make, tag = "li") {
   return [...items.slice(0, most).map(make), more];
 }
 
-/** Previous and Next, or null where one page holds all. `go` gets the new offset. */
-export function pager(offset, size, total, go) {
-  if (!offset && total <= size) return null;
-  // Not `disabled`, which would drop the keyboard's focus on the last page.
-  const button = (label, to) => {
-    const exists = to >= 0 && to < total;
-    const click = () => exists && go(to);
-    return html("button", { "data-key": label, "aria-disabled": String(!exists), click }, label);
-  };
-  const range = `${number(offset + 1)}–${number(Math.min(offset + size, total))}`;
-  return html(
-    "div",
-    { class: "pager" },
-    button("Previous", offset - size),
-    html("span", { class: "quiet" }, `${range} of ${number(total)}`),
-    button("Next", offset + size),
-  );
-}
-
 /** Focus passes to the new element that has the same `data-key`. */
 export function replace(place, ...children) {
   const key = place.contains(document.activeElement) && document.activeElement.dataset.key;
   place.replaceChildren(...present(children));
-  if (key) place.querySelector(`[data-key="${key}"]`)?.focus();
+  if (key) place.querySelector(`[data-key="${key}"]`)?.focus({ preventScroll: true });
 }

@@ -3,67 +3,106 @@
 import { go, href } from "./address.js";
 import { dismiss, startCompletion } from "./completion.js";
 import { $, html, quiet, replace } from "./dom.js";
-import { coloured } from "./syntax.js";
+import { draft, ran, setAside } from "./history.js";
+import { drawLines } from "./lines.js";
+import { coloured, withoutPrologue } from "./syntax.js";
 import { vocabulary } from "./vocabulary.js";
-
-const MOST_REMEMBERED = 30;
 
 const area = $("query");
 let suggested = "";
+// Whether the reader has written text that has not run. Only a choice of theirs replaces that.
+let hasDraft = false;
 
-// The last line break keeps an empty last line from collapsing.
-const paint = () => replace($("highlight"), coloured(`${area.value}\n`));
+function paint(fault) {
+  // The last line break keeps an empty last line from collapsing.
+  replace($("highlight"), coloured(`${area.value}\n`));
+  drawLines(area.value, fault);
+  const note = $("other-query");
+  if (note) note.hidden = isInEditor(note.dataset.query);
+}
 
-export function setQuery(text) {
-  area.value = text;
+/** A textarea keeps no carriage return. */
+const isInEditor = (query) => area.value === query.replace(/\r\n?/g, "\n");
+
+function setText(text, { isDraft }) {
+  if (!isInEditor(text)) area.value = text;
+  hasDraft = isDraft && !!text.trim();
+  draft.set(hasDraft ? [text] : []);
   paint();
 }
 
-/** Shows the query behind a view, unless the editor holds one that the reader wrote or ran. */
-export function suggest(text) {
-  if (area.value.trim() && area.value !== suggested) return;
-  setQuery((suggested = text));
-}
-
-/** Whether the editor holds text that a reload of the page would lose. */
-export const hasDraft = () => ![suggested, "", ...remembered()].includes(area.value);
-
-const historyKey = () => `horngql-rdf history of ${location.pathname}${vocabulary.title}`;
-
-/** A browser may refuse storage, and then there is no history. */
-function remembered() {
-  try {
-    return JSON.parse(localStorage.getItem(historyKey()) ?? "[]").map(String);
-  } catch {
-    return [];
-  }
-}
-
-function keep(queries) {
-  try {
-    localStorage.setItem(historyKey(), JSON.stringify(queries));
-  } catch {}
+/** Puts the text in the editor. A draft that was there goes to the history. */
+function take(text, how = { isDraft: false }) {
+  const old = hasDraft && !isInEditor(text) && area.value;
+  if (old) setAside.add(old);
+  const back = () => take(old, { isDraft: true });
+  const button = html(
+    "button",
+    { type: "button", class: "plain", click: back },
+    "Back to what you wrote",
+  );
+  replace($("set-aside"), old && !how.isDraft && button);
+  setText(text, how);
   showHistory();
 }
 
-export const remember = (query) =>
-  keep([query, ...remembered().filter((other) => other !== query)].slice(0, MOST_REMEMBERED));
+function run(query) {
+  take(query);
+  go({ query });
+}
 
-const entry = (query, title) => html("a", { href: href({ query }), title: query }, title);
+/** For the view of a query. It returns a note that shows while the editor holds another text. */
+export function showQuery(query) {
+  if (!hasDraft || isInEditor(query)) setText(query, { isDraft: false });
+  ran.add(query);
+  setAside.remove(query);
+  showHistory();
+  return html(
+    "p",
+    { id: "other-query", class: "quiet", hidden: isInEditor(query) && "", "data-query": query },
+    "This is for another query than the one in the editor. ",
+    html("button", { class: "plain", click: () => take(query) }, "Show that query"),
+  );
+}
+
+/** `fault` is { line, column } in the query. The mark goes with the next edit. */
+export const markFault = (query, fault) => isInEditor(query) && paint(fault);
+
+/** Shows the query behind a view, unless the editor holds one that the reader wrote or ran. */
+export function suggest(text) {
+  if (hasDraft || (area.value.trim() && area.value !== suggested)) return;
+  setText((suggested = text), { isDraft: false });
+}
+
+function entry(query, title) {
+  const click = (event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    run(query);
+  };
+  return html("a", { href: href({ query }), title: query, click }, title);
+}
 
 function showHistory() {
-  const entries = remembered().map((query) =>
-    entry(query, html("code", {}, query.replace(/\s+/g, " "))),
-  );
-  const clear = html(
-    "button",
-    { type: "button", class: "plain", click: () => keep([]) },
-    "Clear the history",
-  );
+  const body = (query) => html("code", {}, withoutPrologue(query).replace(/\s+/g, " "));
+  const button = (click, ...label) =>
+    html("button", { type: "button", class: "plain", click }, label);
+  const notRun = (text) =>
+    button(
+      () => take(text, { isDraft: true }),
+      html("span", { class: "tag" }, "not run"),
+      " ",
+      body(text),
+    );
+  const entries = [...setAside.all().map(notRun), ...ran.all().map((x) => entry(x, body(x)))];
+  const clear = () => {
+    for (const list of [ran, setAside]) list.set([]);
+    showHistory();
+  };
   replace(
     $("history"),
     entries.length
-      ? [entries, clear]
+      ? [entries, button(clear, "Clear the history")]
       : quiet("Queries that you run are kept here, in this browser."),
   );
 }
@@ -73,6 +112,15 @@ export const showExamples = (examples) =>
     $("examples"),
     examples.map(({ title, query }) => entry(query, title)),
   );
+
+export function showPrefixes() {
+  const prefix = ([key, iri]) => [html("dt", {}, html("code", {}, `${key}:`)), html("dd", {}, iri)];
+  replace(
+    $("prefixes"),
+    quiet("These need no PREFIX line."),
+    html("dl", {}, [...vocabulary.prefixes].sort().map(prefix)),
+  );
+}
 
 function closeMenus({ target, key, type }) {
   if (type === "keydown" && key !== "Escape") return;
@@ -84,24 +132,22 @@ function closeMenus({ target, key, type }) {
 }
 
 export function startEditor() {
-  area.addEventListener("input", paint);
+  area.addEventListener("input", () => setText(area.value, { isDraft: true }));
   area.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) $("editor").requestSubmit();
   });
   $("editor").addEventListener("submit", (event) => {
     event.preventDefault();
     dismiss();
-    if (area.value.trim()) go({ query: area.value });
+    if (area.value.trim()) run(area.value);
   });
   for (const name of ["click", "focusin", "keydown"]) document.addEventListener(name, closeMenus);
-  const prefix = ([key, iri]) => [html("dt", {}, html("code", {}, `${key}:`)), html("dd", {}, iri)];
-  replace(
-    $("prefixes"),
-    quiet("These need no PREFIX line."),
-    html("dl", {}, [...vocabulary.prefixes].sort().map(prefix)),
-  );
+  // The tab may be closing, and its draft would go with it.
+  addEventListener("pagehide", () => hasDraft && setAside.add(area.value));
   replace($("examples"), quiet("Working…"));
+  const [kept = ""] = draft.all();
+  setAside.remove(kept);
+  setText(kept, { isDraft: true });
   showHistory();
   startCompletion();
-  paint();
 }

@@ -1,10 +1,12 @@
 // The ontology's health on this data: conflicts with their proofs, and what is not used.
 
+import { conflictsView } from "./conflicts.js";
 import { counted, html, number, panel, quiet, shortened } from "./dom.js";
-import { assertion, proofOfClass, proofOfImpossibility, tag } from "./proof.js";
-import { api, fill, loading, warnings } from "./requests.js";
-import { sentence, termView } from "./terms.js";
-import { OWL, vocabulary } from "./vocabulary.js";
+import { areFilesOld } from "./files.js";
+import { assertion, proofOfImpossibility, tag } from "./proof.js";
+import { api, loading, warnings } from "./requests.js";
+import { briefView, sentence, termView } from "./terms.js";
+import { vocabulary } from "./vocabulary.js";
 
 const section = (id, title, ...children) =>
   html("section", { id, class: "stack" }, html("h2", {}, title), children);
@@ -19,32 +21,67 @@ const classList = (terms, note = () => null) =>
 const card = (isGood, title, text) =>
   html("li", { class: isGood ? "good" : "poor" }, html("strong", {}, title), quiet(text));
 
-/** What the conflict rests on is shown at once. Its proof takes its place where there is one. */
-function conflictView({ individual, summary, axioms, facts }, index) {
-  const item = (label) => (text) =>
-    html("li", {}, html("div", { class: "step" }, tag(label), sentence(text)));
-  const grounds = html(
-    "ul",
-    { class: "steps" },
-    axioms.map(item("axiom")),
-    shortened(facts, 12, item("stated")),
-  );
-  const place = html("div", { class: "proof" }, grounds);
-  const prove = proofOfClass(`${OWL}Nothing`, individual && `<${individual}>`, grounds);
-  const toggle = ({ target }) => target.open && fill(place, prove);
-  return html(
-    "details",
-    { class: "conflict", open: index === 0 && "", toggle },
-    html("summary", {}, sentence(summary)),
-    place,
+/** The cards about the data speak of the files that are served, which may not be those saved. */
+function dataCards({ complete, conflict_count: conflicts, diagnostics }) {
+  if (areFilesOld() || diagnostics.some(({ code }) => code === "outdated-files"))
+    return card(false, "Your last save is not checked", "All else here is about the old files.");
+  const agreement = complete
+    ? "The data agrees with the ontology."
+    : "Among the axioms that are used.";
+  const completeness = complete
+    ? card(true, "Answers are complete", "None is missing on this data.")
+    : card(false, "Answers may be missing", "Every answer that is given is right.");
+  return [
+    conflicts
+      ? card(
+          false,
+          `${counted(conflicts, "individual")} in conflict`,
+          "The data contradicts the ontology.",
+        )
+      : card(true, "No conflict found", agreement),
+    conflicts ? null : completeness,
+  ];
+}
+
+/** Those that are impossible by themselves come first, since mending them may mend the others. */
+function impossibleView() {
+  const entries = [...vocabulary.classes.values()]
+    .filter(({ isUnsatisfiable }) => isUnsatisfiable)
+    .sort((a, b) => !!a.causes.length - !!b.causes.length);
+  const row = ({ term, causes }) => {
+    const others = causes.map((cause) => [" ", briefView(cause.term)]);
+    const note = causes.length && html("span", { class: "quiet" }, " because of", others);
+    return assertion(html("span", {}, termView(term), note), {
+      prove: proofOfImpossibility(`<${term}>`),
+    });
+  };
+  const unknown = "The inferred hierarchy could not be had, so these were not looked for.";
+  if (!vocabulary.isEntailed)
+    return section("impossible", "Classes that can have no member", quiet(unknown));
+  return (
+    entries.length &&
+    section(
+      "impossible",
+      `${counted(entries.length, "class", "classes")} that can have no member`,
+      quiet("Their axioms contradict each other, so any member would be a conflict."),
+      html("ul", { class: "lines" }, shortened(entries, 10, row)),
+    )
   );
 }
 
-function conflictsView({ conflicts, conflict_count: count }) {
-  const rest =
-    count > conflicts.length &&
-    quiet(`These are the first ${conflicts.length} of ${number(count)}.`);
-  return count && section("conflicts", "Conflicts", conflicts.map(conflictView), rest);
+/** It is filled once `settled` resolves, since that can take minutes. */
+const later = (settled, view) =>
+  Object.assign(
+    loading(() => settled.then(view)),
+    { className: "stack wide" },
+  );
+
+function emptyView() {
+  const empty = [...vocabulary.classes.values()]
+    .filter(({ count }) => !count)
+    .map(({ term }) => term);
+  const title = `${counted(empty.length, "class", "classes")} with no member in this data`;
+  return vocabulary.isCounted && empty.length && section("empty", title, classList(empty));
 }
 
 /** Grouped by reason. Those that may matter for this data come first. */
@@ -81,11 +118,8 @@ function skippedView({ skipped }) {
   );
 }
 
-function reportView(report) {
-  const { complete, conflict_count: conflicts, skipped, used, caveats = [] } = report;
-  const where = (test) => [...vocabulary.classes.values()].filter(test).map(({ term }) => term);
-  const impossible = where(({ isUnsatisfiable }) => isUnsatisfiable);
-  const empty = vocabulary.isCounted ? where(({ count }) => !count) : [];
+function reportView(report, settled) {
+  const { skipped, used, caveats = [] } = report;
   const classes = Object.keys(report.classes);
   const unwritable = classes.filter((term) => !report.classes[term].sparql);
   const having = (language) =>
@@ -93,7 +127,6 @@ function reportView(report) {
   const unsure = new Map(Object.entries(report.unsure ?? {}));
   const usedCount = Object.values(used).reduce((sum, count) => sum + count, 0);
   const atMost = (term) => html("span", { class: "quiet" }, ` at most ${number(unsure.get(term))}`);
-  const withProof = (term) => assertion(termView(term), { prove: proofOfImpossibility(term) });
   const kinds = Object.entries(used)
     .map(([kind, count]) => `${number(count)} ${kind}`)
     .join(", ");
@@ -101,20 +134,7 @@ function reportView(report) {
     html(
       "ul",
       { class: "cards" },
-      conflicts
-        ? card(
-            false,
-            `${counted(conflicts, "individual")} in conflict`,
-            "The data contradicts the ontology.",
-          )
-        : card(
-            true,
-            "No conflict found",
-            complete ? "The data agrees with the ontology." : "Among the axioms that are used.",
-          ),
-      complete
-        ? card(true, "Answers are complete", "None is missing on this data.")
-        : card(false, "Answers may be missing", "Every answer that is given is right."),
+      dataCards(report),
       card(
         !skipped.some(({ matters }) => matters),
         `${number(usedCount)} of ${counted(usedCount + skipped.length, "axiom")}`,
@@ -127,14 +147,8 @@ function reportView(report) {
       ),
     ),
     warnings([...report.warnings, ...caveats]),
-    conflictsView(report),
-    impossible.length &&
-      section(
-        "impossible",
-        "Classes that can have no member",
-        quiet("Their axioms contradict each other, so any member would be a conflict."),
-        html("ul", { class: "lines" }, shortened(impossible, 10, withProof)),
-      ),
+    report.conflict_count && conflictsView(),
+    later(settled, () => [impossibleView(), warnings(vocabulary.warnings)]),
     unsure.size &&
       section("unsure", "Classes that may lack members", classList([...unsure.keys()], atMost)),
     skippedView(report),
@@ -145,12 +159,7 @@ function reportView(report) {
         quiet("They are answered all the same."),
         classList(unwritable),
       ),
-    empty.length &&
-      section(
-        "empty",
-        `${counted(empty.length, "class", "classes")} with no member in this data`,
-        classList(empty),
-      ),
+    later(settled, emptyView),
     usedCount && section("used", "Axioms that are used in full", quiet(kinds)),
   ];
 }
@@ -158,9 +167,7 @@ function reportView(report) {
 /** `settled` resolves once the hierarchy and the counts have come, or have failed. */
 export function healthView(_, settled) {
   document.title = `Health · ${vocabulary.title}`;
-  const report = loading(async (signal) =>
-    reportView((await Promise.all([api("check", {}, signal), settled]))[0]),
-  );
+  const report = loading(async (signal) => reportView(await api("check", {}, signal), settled));
   report.className = "stack wide";
   return panel(html("h1", {}, "Health"), report);
 }

@@ -36,7 +36,7 @@ function classList({ term: individual, classes }) {
     .map((one) => ({ ...one, depth: ancestorCount(one.term) }))
     .sort((a, b) => b.stated - a.stated || b.depth - a.depth);
   const make = ({ term, stated }) =>
-    row(termView(term, "class"), stated, term, proofOfClass(term, `<${individual}>`));
+    row(termView(term, "class"), stated, term, proofOfClass(`<${term}>`, `<${individual}>`));
   return classes.length
     ? list(sorted, MOST_CLASSES, ({ term }) => term, make)
     : quiet("None is known.");

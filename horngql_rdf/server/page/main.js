@@ -1,19 +1,22 @@
 // Starts the page, and shows the view that the URL names.
 
 import { amend, current } from "./address.js";
-import { classView, propertyView } from "./class-view.js";
+import { classView, expressionView, propertyView } from "./class-view.js";
 import { $, panel, quiet, replace } from "./dom.js";
-import { hasDraft, showExamples, startEditor, suggest } from "./editor.js";
+import { showExamples, showPrefixes, startEditor, suggest } from "./editor.js";
+import { followFiles } from "./files.js";
 import { healthView } from "./health-view.js";
 import { individualView } from "./individual-view.js";
 import { queryView } from "./query-view.js";
-import { abandon, failure, loading, pageApi, warnings } from "./requests.js";
-import { choose, remarkOnTree, startTree } from "./tree.js";
+import { abandon, failure, loading, pageApi } from "./requests.js";
+import { restorePlace, startScrolling } from "./scrolling.js";
+import { choose, remarkOnTree, renewTree, startTree } from "./tree.js";
 import { takeCounts, takeHierarchy, takeOverview, vocabulary } from "./vocabulary.js";
 
 const VIEWS = {
   query: queryView,
   class: classView,
+  expression: expressionView,
   individual: individualView,
   property: propertyView,
   health: healthView,
@@ -23,7 +26,9 @@ const PATIENCE = 4000;
 
 let summary;
 let settled;
-let filesRead;
+let isStarted = false;
+// Ends the requests about files that the server has since read again.
+let reading = new AbortController();
 
 function openDrawer(isOpen) {
   $("drawer").setAttribute("aria-expanded", isOpen);
@@ -48,38 +53,26 @@ function startView() {
   });
 }
 
-function show() {
+/** `top` is where to scroll to. By default that is where the reader left this view. */
+function show(top) {
   const state = current();
   const kind = Object.keys(VIEWS).find((key) => state[key] || (key === "health" && key in state));
   const hadFocus =
     $("view").contains(document.activeElement) || !!document.activeElement.closest(".menu, nav");
   abandon();
-  openDrawer(false);
   $("health").ariaCurrent = kind === "health" ? "page" : null;
   replace($("view"), kind ? VIEWS[kind](state, settled) : startView());
   choose(state[kind] ?? null);
-  scrollTo(0, 0);
+  restorePlace(top);
   if (hadFocus) $("view").focus({ preventScroll: true });
 }
 
 async function summarise(count) {
-  const reply = await pageApi("summary", { count });
+  const reply = await pageApi("summary", { count }, reading.signal);
   if (reply.counts) takeCounts(reply.counts);
   showExamples(reply.examples);
   $("count").hidden = count;
   return reply;
-}
-
-/** After the server has read changed files, the page must start again to show them. */
-async function followFiles() {
-  const health = await fetch("health")
-    .then((response) => response.json())
-    .catch(() => null);
-  if (!health) return;
-  const isOutdated = health.read !== (filesRead ??= health.read);
-  if (isOutdated && !hasDraft()) return location.reload();
-  const notice = "The files have changed. Reload the page to bring the class tree up to date.";
-  replace($("notices"), warnings(isOutdated ? [notice] : health.problems, true));
 }
 
 function startShortcuts() {
@@ -97,25 +90,39 @@ function startShortcuts() {
   });
 }
 
-async function start() {
-  startTree();
+function start() {
+  isStarted = true;
+  startEditor();
+  startShortcuts();
+  addEventListener("hashchange", () => {
+    openDrawer(false);
+    show();
+  });
+}
+
+/** Takes in the files that the server has read. The editor's text and the place in the view stay. */
+async function read() {
+  reading.abort();
+  const { signal } = (reading = new AbortController());
+  const unlessOutdated = (report) => (error) => signal.aborted || report(error);
+  const top = isStarted ? scrollY : undefined;
   const overview = await pageApi("overview", {});
   takeOverview(overview);
   $("title").textContent = document.title = overview.title;
-  startEditor();
-  startShortcuts();
+  if (!isStarted) start();
+  renewTree();
+  showPrefixes();
   // Counting reads all the data, which nobody should do to an endpoint by opening a page.
   summary = summarise(!overview.remote)
-    .catch(() => summarise(false))
-    .catch((error) => replace($("examples"), failure(error)));
-  const hierarchy = pageApi("hierarchy", {})
+    .catch(unlessOutdated(() => summarise(false)))
+    .catch(unlessOutdated((error) => replace($("examples"), failure(error))));
+  const hierarchy = pageApi("hierarchy", {}, signal)
     .then(takeHierarchy)
-    .catch((error) => remarkOnTree(error.message));
+    .catch(unlessOutdated((error) => remarkOnTree(error.message)));
   settled = Promise.all([summary, hierarchy]);
-  addEventListener("hashchange", show);
-  for (const name of ["focus", "hashchange"]) addEventListener(name, followFiles);
-  followFiles();
-  show();
+  show(top);
 }
 
-start().catch((error) => replace($("view"), failure(error)));
+startTree();
+startScrolling();
+followFiles({ read, aged: () => "health" in current() && show(scrollY) });

@@ -2,7 +2,9 @@
 
 import { bar, copier, html, quiet, shortened } from "./dom.js";
 import { api, fill, pageApi, warnings } from "./requests.js";
+import { bringIntoSight } from "./scrolling.js";
 import { sentence } from "./terms.js";
+import { OWL } from "./vocabulary.js";
 
 // A proof may be a chain of thousands of steps, so only so much of it is opened at once.
 const MOST_LEVELS = 8;
@@ -19,12 +21,13 @@ const TAGS = {
 
 export const tag = (text) => html("span", { class: `tag ${text}` }, text);
 
-const line = (label, text, element = "div") =>
+export const line = (label, text, element = "div") =>
   html(element, { class: "step" }, label && tag(label), sentence(text));
 
 function stepView(proof, index, level, allowance) {
   const { kind, text, axioms, premises } = proof.tree[index];
-  if (!axioms.length && !premises.length) return html("li", {}, line(TAGS[kind], text));
+  const label = proof.refuted && index === 0 ? "false" : TAGS[kind];
+  if (!axioms.length && !premises.length) return html("li", {}, line(label, text));
   const reasons = html("ul");
   const unfold = (depth, left) =>
     reasons.append(
@@ -34,21 +37,28 @@ function stepView(proof, index, level, allowance) {
   const isOpen = level < MOST_LEVELS && allowance.size < MOST_OPENED && !allowance.has(index);
   if (isOpen) unfold(level + 1, allowance.add(index));
   const toggle = () => reasons.hasChildNodes() || unfold(MOST_LEVELS - 3, new Set());
-  const summary = line(TAGS[kind], text, "summary");
+  const summary = line(label, text, "summary");
   return html("li", {}, html("details", { open: isOpen && "", toggle }, summary, reasons));
 }
 
 function proofView(proof) {
-  const isMiss = !proof.holds && proof.tree.length + proof.axioms.length > 1;
+  const isMiss = !proof.holds && !proof.refuted && proof.tree.length + proof.axioms.length > 1;
   const isLong = proof.tree.length > MOST_OPENED;
   const whole = () => html("pre", { tabindex: 0 }, proof.text);
   return [
+    proof.refuted &&
+      html(
+        "p",
+        {},
+        html("strong", {}, "Certainly not."),
+        " The opposite follows, so stating this would be a conflict.",
+      ),
     isMiss && quiet("This does not follow. Here is the nearest that the data comes to it."),
     html("ul", { class: "steps" }, stepView(proof, 0, 0, new Set())),
     isLong &&
       html("details", {}, html("summary", {}, "From end to end, with long paths folded"), whole()),
     warnings(proof.diagnostics.filter(({ gap }) => gap).map(({ message }) => message)),
-    proof.holds &&
+    (proof.holds || proof.refuted) &&
       bar(
         copier("Copy as text", () => proof.text),
         copier("Copy as Turtle", () => proof.turtle),
@@ -56,18 +66,15 @@ function proofView(proof) {
   ];
 }
 
-/** `otherwise` is shown in place of a near miss. */
-export const proofOfClass = (term, individual, otherwise) => async (signal) => {
-  const proof = await api(
-    "explain",
-    { class: `<${term}>`, ...(individual && { individual }) },
-    signal,
-  );
-  return (!proof.holds && otherwise) || proofView(proof);
-};
+// Each class is given as the server takes it: `<iri>`, or the text of an expression.
 
-export const proofOfImpossibility = (term) => (signal) =>
-  pageApi("impossible", { term }, signal).then(proofView);
+export const proofOfClass = (asked, individual) => (signal) =>
+  api("explain", { class: asked, ...(individual && { individual }) }, signal).then(proofView);
+
+export const proofOfSubclass = (asked, superclass) => (signal) =>
+  pageApi("subclass", { class: asked, superclass }, signal).then(proofView);
+
+export const proofOfImpossibility = (asked) => proofOfSubclass(asked, `<${OWL}Nothing>`);
 
 export const proofOfProperty = (subject, property, value) => (signal) =>
   pageApi("proof", { subject, property, value }, signal).then(proofView);
@@ -84,7 +91,11 @@ export function assertion(content, { stated, prove, isOpen, toggled = () => {} }
     button.setAttribute("aria-expanded", isShown);
     if (isShown) fill(place, prove);
   };
-  const click = () => (show(place.hidden), toggled(!place.hidden));
+  const click = () => {
+    show(place.hidden);
+    toggled(!place.hidden);
+    if (!place.hidden) bringIntoSight(place);
+  };
   const button = html("button", { class: "why", click }, tag("inferred"), "Why?");
   show(!!isOpen);
   return html("li", { class: "assertion" }, html("div", {}, content, button), place);

@@ -1,110 +1,19 @@
-// The result of a query: a table that sorts and pages, its downloads, and the rewritten query.
+// The view of a query: its result, and the rewritten query.
 
-import { amend, current, offsetIn } from "./address.js";
-import { bar, copier, counted, html, number, pager, panel, quiet, replace, tabs } from "./dom.js";
-import { remember, setQuery } from "./editor.js";
-import { failure, fill, loading, pageApi, request, warnings } from "./requests.js";
-import { ACCEPT, sorted, tableOf } from "./results.js";
+import { amend, current } from "./address.js";
+import { bar, copier, counted, html, number, panel, quiet, replace, tabs } from "./dom.js";
+import { markFault, showQuery } from "./editor.js";
+import { fill, pageApi, request, warnings } from "./requests.js";
+import { ACCEPT, tableOf } from "./results.js";
 import { queryText, signatureBox } from "./rewriting.js";
 import { missingPrefixes, namedTerms } from "./syntax.js";
-import { termView } from "./terms.js";
-import { isLiteral, kindOf, vocabulary, written } from "./vocabulary.js";
+import { table } from "./table.js";
+import { vocabulary, written } from "./vocabulary.js";
 
-const PAGE = 50;
 const MOST_CHECKED = 20;
-const MOST_URL_FOR_LABELS = 30_000;
-const TABLE_FORMATS = [
-  ["CSV", "csv", "text/csv"],
-  ["TSV", "tsv", "text/tab-separated-values"],
-  ["JSON", "srj", "application/sparql-results+json"],
-  ["XML", "srx", "application/sparql-results+xml"],
-];
-const GRAPH_FORMATS = [
-  ["Turtle", "ttl", "text/turtle"],
-  ["N-Triples", "nt", "application/n-triples"],
-  ["JSON-LD", "jsonld", "application/ld+json"],
-];
-
-function send(body, accept, signal) {
-  const headers = { "Content-Type": "application/sparql-query", Accept: accept };
-  return request("sparql", { method: "POST", headers, body, signal });
-}
-
-function downloads(text, kind, faults) {
-  const button = ([title, extension, type]) => {
-    const save = (blob) => {
-      const link = html("a", { href: URL.createObjectURL(blob), download: `result.${extension}` });
-      link.click();
-      setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-    };
-    const click = () =>
-      send(text, type)
-        .then((x) => x.blob())
-        .then(save, (error) => replace(faults, failure(error)));
-    return html("button", { class: "plain", click }, title);
-  };
-  const formats = kind === "graph" ? GRAPH_FORMATS : TABLE_FORMATS;
-  return html(
-    "details",
-    { class: "menu right" },
-    html("summary", {}, "Download"),
-    html("div", {}, formats.map(button)),
-  );
-}
-
-/** Labels are a help, so a page is shown without them if they cannot be had. */
-async function fetchLabels(rows, signal) {
-  let room = MOST_URL_FOR_LABELS;
-  const terms = [...new Set(rows.flat())]
-    .filter((term) => term && !isLiteral(term) && kindOf(term) === "individual")
-    .filter((term) => (room -= encodeURIComponent(term).length + 6) > 0);
-  if (terms.length)
-    await pageApi(
-      "labels",
-      terms.map((term) => ["term", term]),
-      signal,
-    ).catch(() => {});
-}
-
-function table({ columns, rows: given }) {
-  const place = html("div", { class: "stack" });
-  let rows;
-  const sort = () => {
-    const { sort: name, descending } = current();
-    rows = columns.includes(name) ? sorted(given, columns.indexOf(name), descending) : given;
-  };
-  const header = (name) => {
-    const { sort: by, descending } = current();
-    const click = () => {
-      amend({ sort: name, descending: by === name && !descending });
-      sort();
-      show(0);
-    };
-    const order = by === name && (descending ? "descending" : "ascending");
-    const button = html("button", { class: "plain", "data-key": `sort-${name}`, click }, name);
-    return html("th", { scope: "col", "aria-sort": order }, button);
-  };
-  const show = (offset) =>
-    fill(place, async (signal) => {
-      amend({ offset });
-      const some = rows.slice(offset, offset + PAGE);
-      await fetchLabels(some, signal);
-      const body = some.map((row) =>
-        html(
-          "tr",
-          {},
-          row.map((term) => html("td", {}, term && termView(term))),
-        ),
-      );
-      const head = html("thead", {}, html("tr", {}, columns.map(header)));
-      return [
-        html("div", { class: "scroll" }, html("table", {}, head, html("tbody", {}, body))),
-        pager(offset, PAGE, rows.length, show),
-      ];
-    });
-  sort();
-  return show(offsetIn(current()) < rows.length ? offsetIn(current()) : 0);
-}
+const SAME = "This plain SPARQL gives the same answers on a store that does no reasoning.";
+const NOT_SAME =
+  "This plain SPARQL runs on a store that does no reasoning, where its answers may differ:";
 
 /** An empty result is often due to a misspelt name. */
 async function misspellings(text, signal) {
@@ -118,19 +27,17 @@ async function misspellings(text, signal) {
   });
 }
 
-async function results(query, text, signal) {
+function sizeOf({ kind, rows, isTrue }) {
+  if (kind === "ask") return isTrue ? "Yes" : "No";
+  return counted(rows.length, kind === "graph" ? "triple" : "row");
+}
+
+async function results(text, signal) {
   const start = performance.now();
-  const response = await send(text, ACCEPT, signal);
+  const headers = { "Content-Type": "application/sparql-query", Accept: ACCEPT };
+  const response = await request("sparql", { method: "POST", headers, body: text, signal });
   const result = await tableOf(response);
   const time = performance.now() - start;
-  remember(query);
-  const { kind, rows, isTrue } = result;
-  const size =
-    kind === "ask"
-      ? isTrue
-        ? "Yes"
-        : "No"
-      : counted(rows.length, kind === "graph" ? "triple" : "row");
   const checked = vocabulary.isLive && response.headers.get("HornGQL-Checked");
   const notes = [
     time < 1000 ? `${number(Math.ceil(time))} ms` : `${(time / 1000).toFixed(1)} s`,
@@ -138,30 +45,53 @@ async function results(query, text, signal) {
     checked && `data checked at ${new Date(checked).toLocaleTimeString()}`,
   ];
   const said = html("span", { class: "quiet" }, ` · ${notes.filter(Boolean).join(" · ")}`);
-  const faults = html("div");
-  return [
-    bar(
-      html("p", { class: "grow", id: "outcome", role: "status" }, html("strong", {}, size), said),
-      copier("Copy with prefixes", () => text),
-      downloads(text, kind, faults),
+  const outcome = [
+    html(
+      "p",
+      { class: "grow", id: "outcome", role: "status" },
+      html("strong", {}, sizeOf(result)),
+      said,
     ),
-    faults,
-    warnings(JSON.parse(response.headers.get("HornGQL-Warnings") ?? "[]")),
-    rows?.length ? table(result) : !isTrue && warnings(await misspellings(text, signal)),
+    copier("Copy with prefixes", () => text),
   ];
+  const isEmpty = !result.rows?.length && !result.isTrue;
+  const remarks = warnings([
+    ...JSON.parse(response.headers.get("HornGQL-Warnings") ?? "[]"),
+    ...(isEmpty ? await misspellings(text, signal) : []),
+  ]);
+  if (signal.aborted) return null;
+  return result.rows ? table(result, outcome, remarks) : [bar(outcome), remarks];
+}
+
+/** As `loading`, with a button that gives the request up. The server then frees its worker. */
+function stoppable(load) {
+  const place = html("div");
+  const start = () => {
+    replace(
+      place,
+      bar(quiet("Running…"), html("button", { "data-key": "stop", click: stop }, "Stop")),
+    );
+    return fill(place, load);
+  };
+  const again = html("button", { "data-key": "stop", click: start }, "Run again");
+  const stop = () => fill(place, async () => bar(quiet("Stopped."), again));
+  return start();
 }
 
 export function queryView({ query, tab }) {
-  setQuery(query);
+  const note = showQuery(query);
   document.title = `Query · ${vocabulary.title}`;
   const prologue = missingPrefixes(query);
   const text = prologue.join("") + query;
   // The server counts the lines of the prefixes too, which the editor does not show.
   const inEditorLines = (error) => {
-    error.message = error.message.replace(
-      /\bline (\d+)/,
-      (_, line) => `line ${Math.max(1, line - prologue.length)}`,
-    );
+    const [said, line, column] =
+      /\bline (\d+), column (\d+) of the query/.exec(error.message) ?? [];
+    if (said) {
+      const fault = { line: Math.max(1, line - prologue.length), column: Number(column) };
+      error.message = error.message.replace(`line ${line}`, `line ${fault.line}`);
+      markFault(query, fault);
+    }
     throw error;
   };
   const rewritten = () => {
@@ -170,20 +100,18 @@ export function queryView({ query, tab }) {
       fill(place, async (signal) => {
         const parameters = { query: text, signature: !!current().signature };
         const reply = await pageApi("rewrite", parameters, signal).catch(inEditorLines);
-        return [warnings(reply.warnings), queryText(reply.query)];
+        const about = quiet(reply.warnings.length ? NOT_SAME : SAME);
+        return [about, warnings(reply.warnings), queryText(reply.query)];
       });
-    const about = quiet(
-      "This plain SPARQL gives the same answers on a store that does no reasoning.",
-    );
-    return [about, signatureBox(show), show()];
+    return [signatureBox(show), show()];
   };
   let answered;
   const answers = () =>
-    (answered ??= loading((signal) => results(query, text, signal).catch(inEditorLines)));
+    (answered ??= stoppable((signal) => results(text, signal).catch(inEditorLines)));
   const place = html("div", { id: "result", role: "tabpanel", class: "stack" });
   const show = (key) => {
     amend({ tab: key !== "results" && key });
     replace(place, key === "results" ? answers() : rewritten());
   };
-  return panel(tabs({ results: "Results", rewritten: "Rewritten query" }, tab, show), place);
+  return panel(tabs({ results: "Results", rewritten: "Rewritten query" }, tab, show), note, place);
 }

@@ -4,6 +4,11 @@ import { $, html, quiet, replace } from "./dom.js";
 import { learnLabels } from "./vocabulary.js";
 
 const running = new Map();
+const waiting = [];
+
+/** Resolves once no place waits for a reply. */
+export const idle = () =>
+  running.size ? new Promise((resolve) => waiting.push(resolve)) : Promise.resolve();
 
 /** The response if it is a success. Otherwise it throws the server's own message. */
 export async function request(url, options) {
@@ -41,7 +46,7 @@ export function warnings(texts, areNotices = false) {
 }
 
 export function failure({ status, message: text }) {
-  const advice = status === 409 && !text.includes("`check`") ? "\n`check` has the proof." : "";
+  const advice = status === 409 && !text.includes("`check`") ? "\n`check` has the conflicts." : "";
   return message(status === 422 ? "warning" : "error", text + advice);
 }
 
@@ -62,6 +67,7 @@ export function fill(place, load) {
       running.delete(place);
       place.removeAttribute("aria-busy");
       replace(place, children);
+      if (!running.size) for (const resolve of waiting.splice(0)) resolve();
     });
   return place;
 }
@@ -72,4 +78,5 @@ export const loading = (load) => fill(html("div"), load);
 export function abandon() {
   for (const controller of running.values()) controller.abort();
   running.clear();
+  waiting.length = 0;
 }

@@ -13,15 +13,18 @@ const unescaped = (text) =>
     sign ? (ESCAPES[sign] ?? sign) : String.fromCodePoint(Number.parseInt(short ?? long, 16)),
   );
 
-function fromJson({ type, value, datatype, "xml:lang": language }) {
+function fromJson({ type, value, datatype, "xml:lang": language, "its:dir": direction }) {
   if (type !== "literal") return type === "bnode" ? `_:${value}` : value;
-  return `"${value}"${language ? `@${language}` : datatype ? `^^${datatype}` : ""}`;
+  if (language) return `"${value}"@${language}${direction ? `--${direction}` : ""}`;
+  return `"${value}"${datatype ? `^^${datatype}` : ""}`;
 }
 
 function fromNTriples([, iri, blank, text, language, datatype]) {
   if (text === undefined) return blank ?? unescaped(iri);
   return `"${unescaped(text)}"${language ?? (datatype ? `^^${datatype}` : "")}`;
 }
+
+export const termOfNTriples = (text) => fromNTriples(text.matchAll(N_TRIPLES_TERM).next().value);
 
 /** { kind, columns, rows } for SELECT and graphs, and { kind, isTrue } for ASK. */
 export async function tableOf(response) {
@@ -42,11 +45,9 @@ function sortKey(term) {
   if (!term || !isLiteral(term)) return [term ? 1 : 0, 0, term ?? ""];
   const { text, datatype } = literalOf(term);
   const isTime = datatype === `${XSD}dateTime`;
-  const value = isTime
-    ? Date.parse(text)
-    : NUMERIC.test(datatype)
-      ? Number(text.replace("INF", "Infinity"))
-      : NaN;
+  let value = NaN;
+  if (isTime) value = Date.parse(text);
+  else if (NUMERIC.test(datatype)) value = Number(text.replace("INF", "Infinity"));
   return Number.isNaN(value) ? [4, 0, text] : [isTime ? 3 : 2, value, text];
 }
 

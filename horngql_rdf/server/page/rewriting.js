@@ -26,9 +26,9 @@ export const signatureBox = (changed) =>
     },
   );
 
-export function rewritingTab(term) {
+export function rewritingTab(name) {
   const [query, automaton] = [html("div", { id: "rewritten" }), html("div", { id: "automaton" })];
-  const asked = () => ({ class: `<${term}>`, signature: !!current().signature });
+  const asked = () => ({ class: name, signature: !!current().signature });
   let language;
   let writing;
   const showQuery = (to = language) => {
@@ -49,7 +49,9 @@ export function rewritingTab(term) {
   languages.classList.add("small");
   showAutomaton();
   return [
-    quiet("One query that finds the members on a database that does no reasoning."),
+    quiet(
+      "One query that finds the members on a database that does no reasoning. Its header says what it may miss.",
+    ),
     bar(
       languages,
       signatureBox(() => (showQuery(), showAutomaton())),

@@ -13,6 +13,8 @@ const TOKEN = new RegExp(
     comment: /#.*/,
     string: /"""[^]*?"""|'''[^]*?'''|"(?:[^"\\\n]|\\.)*"?|'(?:[^'\\\n]|\\.)*'?/,
     iri: /<[^\s<>"{}]*>/,
+    language: /@[A-Za-z0-9-]*/,
+    number: /\d[\p{L}\d]*/u,
     variable: /[?$][\p{L}\d_]+/u,
     name: /(?:\p{L}[\p{L}\d_-]*)?:(?:[\p{L}\d_%-]|\\.|\.(?=[\p{L}\d_]))*/u,
     word: /\p{L}[\p{L}\d_]*/u,
@@ -51,6 +53,12 @@ export function declaredPrefixes(all) {
     declared.set(token.split(":")[0], all[index + 1]?.token.slice(1, -1) ?? "");
   });
   return declared;
+}
+
+/** The query from its first word that is no comment and no part of a PREFIX or BASE line. */
+export function withoutPrologue(text) {
+  const isBody = ({ kind, token }) => kind === "word" && !/^(prefix|base)$/i.test(token);
+  return text.slice(tokens(text).find(isBody)?.start ?? 0);
 }
 
 /** A line for each known prefix that the query uses and does not declare. */

@@ -5,6 +5,7 @@ import { html } from "./dom.js";
 import {
   XSD,
   isBlank,
+  isBuiltIn,
   isCode,
   isLiteral,
   kindOf,
@@ -16,8 +17,6 @@ import {
   written,
 } from "./vocabulary.js";
 
-const BUILT_IN =
-  /^http:\/\/www\.w3\.org\/(1999\/02\/22-rdf|2000\/01\/rdf-s|2002\/07\/owl|2001\/XMLS)/;
 const PLAIN_TYPES = ["", ...["string", "integer", "decimal", "boolean"].map((name) => XSD + name)];
 const LONGEST_NAMESPACE = 30;
 const LONGEST_LITERAL = 2000;
@@ -47,7 +46,7 @@ function shortName(term) {
 }
 
 function linked(term, text, kind = kindOf(term)) {
-  if (BUILT_IN.test(term) && kind !== "class") return html("span", { class: "term" }, text);
+  if (isBuiltIn(term) && kind !== "class") return html("span", { class: "term" }, text);
   return html("a", { class: `term ${kind}`, href: href({ [kind]: term }), title: term }, text);
 }
 
@@ -95,7 +94,7 @@ export function sentence(text) {
 }
 
 export function heading(kind, term, title, ...more) {
-  const name = isBlank(term) ? null : prefixed(term);
+  const name = term && !isBlank(term) && prefixed(term);
   document.title = `${title} · ${vocabulary.title}`;
   return html(
     "div",
@@ -107,6 +106,7 @@ export function heading(kind, term, title, ...more) {
       html("span", { class: "tag" }, kind),
       more,
     ),
-    html("p", { class: "quiet iri" }, name && html("code", {}, name), html("code", {}, term)),
+    term &&
+      html("p", { class: "quiet iri" }, name && html("code", {}, name), html("code", {}, term)),
   );
 }

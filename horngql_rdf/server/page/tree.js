@@ -2,9 +2,9 @@
 // so tens of thousands of classes cost no more than fifty.
 
 import { href } from "./address.js";
-import { $, counted, html, number, replace } from "./dom.js";
-import { pageApi } from "./requests.js";
-import { caption, expanded, kindOf, matching, vocabulary, written } from "./vocabulary.js";
+import { $, TYPING_PAUSE, counted, html, number, replace } from "./dom.js";
+import { searchAll, searchHere } from "./search.js";
+import { caption, vocabulary, written } from "./vocabulary.js";
 
 const ROW = matchMedia("(pointer: coarse)").matches ? 38 : 27;
 const MARGIN_ROWS = 12;
@@ -19,6 +19,9 @@ let rows = [];
 let active = 0;
 let chosen = null;
 let found = null;
+let foundStatus = "";
+let isSearching = false;
+let opensWhenFound = false;
 let searching = new AbortController();
 let remark = "";
 
@@ -51,11 +54,8 @@ function rowView(row, index) {
   const isEmpty = entry && vocabulary.isCounted && !entry.count;
   const twist = (event) =>
     hasChildren && (event.preventDefault(), event.stopPropagation(), toggle(row));
-  const note = entry?.isUnsatisfiable
-    ? "impossible"
-    : entry
-      ? entry.count && number(entry.count)
-      : kind;
+  let note = entry ? entry.count && number(entry.count) : kind;
+  if (entry?.isUnsatisfiable) note = "impossible";
   const element = html(
     "a",
     {
@@ -106,14 +106,11 @@ function draw() {
 function refresh() {
   rows = found ?? treeRows();
   active = Math.max(0, Math.min(active, rows.length - 1));
-  const order = vocabulary.isEntailed
-    ? ""
-    : remark
-      ? ", as stated"
-      : ", as stated until the inferred order is ready";
+  let order = remark ? ", as stated" : ", as stated until the inferred order is ready";
+  if (vocabulary.isEntailed)
+    order = vocabulary.warnings.length ? ". Subclasses may be missing" : "";
   const size = counted(vocabulary.classes.size, "class", "classes") + order + remark;
-  const hint = vocabulary.isLive ? ". An individual needs its whole name" : "";
-  $("tree-status").textContent = found ? counted(rows.length, "match", "matches") + hint : size;
+  $("tree-status").textContent = found ? foundStatus : size;
   $("inhabited-label").hidden = !vocabulary.isCounted || !!found;
   draw();
 }
@@ -167,22 +164,49 @@ export function remarkOnTree(text) {
   refresh();
 }
 
+/** For files that were read again. The same branches stay open. */
+export function renewTree() {
+  remark = "";
+  if (found) find();
+  else refresh();
+}
+
+/** The row that the reader has moved to stays active when more hits arrive. */
+function showHits({ hits, status }) {
+  const kept = active > 0 && rows[active];
+  const entryOf = ({ term, kind }) => (kind === "class" ? vocabulary.classes.get(term) : null);
+  found = hits.map((hit) => ({ ...hit, entry: entryOf(hit) }));
+  foundStatus = status;
+  if (kept) active = found.findIndex(({ term, kind }) => term === kept.term && kind === kept.kind);
+  refresh();
+}
+
 async function find() {
   searching.abort();
   const { signal } = (searching = new AbortController());
   const text = search.value.trim();
-  const row = (term, kind = kindOf(term)) => {
-    return { term, kind, entry: kind === "class" ? vocabulary.classes.get(term) : null };
-  };
-  found = text ? matching(text).map((term) => row(term)) : null;
   active = tree.scrollTop = 0;
-  if (!found) return choose();
-  refresh();
-  await new Promise((resolve) => setTimeout(resolve, 150));
-  const reply = await pageApi("search", { text: expanded(text) }, signal).catch(() => null);
-  if (!reply || signal.aborted) return;
-  found = found.concat(reply.individuals.map((term) => row(term, "individual")));
-  refresh();
+  isSearching = !!text;
+  opensWhenFound = false;
+  if (!text) {
+    found = null;
+    return choose();
+  }
+  showHits(searchHere(text));
+  await new Promise((resolve) => setTimeout(resolve, TYPING_PAUSE));
+  const all = await searchAll(text, signal);
+  if (signal.aborted) return;
+  isSearching = false;
+  showHits(all);
+  if (opensWhenFound) openActive();
+}
+
+/** The first hit is known only once the search has ended, so a quick Enter waits for that. */
+function openActive() {
+  opensWhenFound = isSearching && active === 0;
+  if (opensWhenFound || !rows.length) return;
+  activate(active);
+  $(`row-${active}`).click();
 }
 
 function navigate(event) {
@@ -195,10 +219,10 @@ function navigate(event) {
     ArrowRight: () => row.hasChildren && (isOpen(row) ? activate(active + 1) : toggle(row)),
     ArrowLeft: () => (isOpen(row) ? toggle(row) : row.parent && activate(rows.indexOf(row.parent))),
   };
-  if (!row || event.altKey || event.metaKey) return;
-  if (event.key in moves) activate(active + moves[event.key]);
-  else if (event.key === "Enter") (activate(active), $(`row-${active}`).click());
-  else if (event.target === tree && event.key in inTree) inTree[event.key]();
+  if (event.altKey || event.metaKey || event.isComposing) return;
+  if (event.key === "Enter") openActive();
+  else if (event.key in moves) activate(active + moves[event.key]);
+  else if (row && event.target === tree && event.key in inTree) inTree[event.key]();
   else return;
   event.preventDefault();
 }

@@ -3,28 +3,31 @@
 // A term is a string: an IRI, `_:label`, or a literal as `"text"`, `"text"@en` or `"text"^^iri`.
 
 export const OWL = "http://www.w3.org/2002/07/owl#";
+export const RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+export const RDFS = "http://www.w3.org/2000/01/rdf-schema#";
 export const XSD = "http://www.w3.org/2001/XMLSchema#";
 
 const LOCAL =
   /^[\w\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02ff][\w\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02ff-]*$/;
 
-/** It sends "change" when the entailed hierarchy or the member counts arrive. */
+/** It sends "change" when the classes, their entailed hierarchy or the member counts arrive. */
 export const vocabulary = Object.assign(new EventTarget(), {
   title: "",
   isLive: false,
   prefixes: new Map(),
-  // From an IRI to { term, parents, children, equivalents, count, isUnsatisfiable }.
+  // From an IRI to { term, parents, children, equivalents, count, isUnsatisfiable, causes }.
   classes: new Map(),
   properties: new Set(),
   roots: [],
   isEntailed: false,
   isCounted: false,
+  // Why the entailed hierarchy may lack subclasses.
+  warnings: [],
 });
 
 const labels = new Map();
 const prefixOf = new Map();
 let listed = [];
-let spellings = null;
 
 export const collator = new Intl.Collator("en", { numeric: true });
 
@@ -44,6 +47,8 @@ export function learnLabels(more) {
 
 export const isLiteral = (term) => term.startsWith('"');
 export const isBlank = (term) => term.startsWith("_:");
+
+export const isBuiltIn = (term) => [OWL, RDF, RDFS, XSD].some((space) => term.startsWith(space));
 
 export const isCode = (term) => /\d{4}/.test(localName(term));
 
@@ -89,7 +94,7 @@ export function kindOf(term) {
 }
 
 function addClass(term) {
-  const entry = { term, parents: [], children: [], equivalents: [], count: 0 };
+  const entry = { term, parents: [], children: [], equivalents: [], causes: [], count: 0 };
   vocabulary.classes.set(term, entry);
   return entry;
 }
@@ -121,7 +126,11 @@ function arrange() {
 const link = (key, positions) =>
   positions.forEach((some, index) => (listed[index][key] = some.map((other) => listed[other])));
 
-export function takeOverview({ title, live, prefixes, classes, properties, parents }) {
+/** It forgets all that was known of files that the server read earlier. */
+export function takeOverview({ title, live, prefixes, classes, properties, parents, labels: own }) {
+  for (const known of [labels, prefixOf, vocabulary.classes]) known.clear();
+  learnLabels(own);
+  Object.assign(vocabulary, { isEntailed: false, isCounted: false, warnings: [] });
   Object.assign(vocabulary, { title, isLive: live, properties: new Set(properties) });
   vocabulary.prefixes = new Map(Object.entries(prefixes));
   for (const [prefix, iri] of [...vocabulary.prefixes].reverse()) prefixOf.set(iri, prefix);
@@ -130,12 +139,13 @@ export function takeOverview({ title, live, prefixes, classes, properties, paren
   arrange();
 }
 
-export function takeHierarchy({ parents, equivalents, unsatisfiable }) {
-  if (parents.length !== listed.length) throw new Error("the ontology has changed; reload");
+export function takeHierarchy({ parents, equivalents, unsatisfiable, causes, warnings }) {
+  if (parents.length !== listed.length) throw new Error("the ontology has changed");
   link("parents", parents);
   link("equivalents", equivalents);
+  link("causes", causes);
   for (const index of unsatisfiable) listed[index].isUnsatisfiable = true;
-  vocabulary.isEntailed = true;
+  Object.assign(vocabulary, { isEntailed: true, warnings });
   arrange();
 }
 
@@ -145,32 +155,6 @@ export function takeCounts(counts) {
   for (const [term, count] of Object.entries(counts)) {
     (vocabulary.classes.get(term) ?? addClass(term)).count = count;
   }
-  spellings = null;
   vocabulary.isCounted = true;
   arrange();
-}
-
-/** For each class and property: its local name, label, prefixed name and IRI, in lower case. */
-function searchIndex() {
-  const entry = (term) => {
-    const texts = [localName(term), labelOf(term) ?? "", prefixed(term) ?? "", term];
-    return [term, texts.map((text) => text.toLowerCase())];
-  };
-  return [...new Set([...vocabulary.classes.keys(), ...vocabulary.properties])].map(entry);
-}
-
-/** The classes and properties whose name or label contains the text, the closest first. */
-export function matching(text) {
-  const wanted = text.toLowerCase();
-  const searched = /[:/#]/.test(text) ? 4 : 2;
-  const found = [];
-  for (const [term, texts] of (spellings ??= searchIndex())) {
-    let rank = Infinity;
-    for (let index = 0; index < searched; index++) {
-      const at = texts[index].indexOf(wanted);
-      if (at >= 0) rank = Math.min(rank, (at ? 1000 : 0) + texts[index].length);
-    }
-    if (rank < Infinity) found.push({ term, rank });
-  }
-  return found.sort((a, b) => a.rank - b.rank).map(({ term }) => term);
 }

@@ -12,6 +12,7 @@ from horngql_rdf.server.service import QueryService, Reading
 from horngql_rdf.server.workbench.examples import examples
 from horngql_rdf.server.workbench.labels import labels_of
 from horngql_rdf.server.workbench.ontology import stated_parents
+from horngql_rdf.server.workbench.search import Wanted
 
 PAGE = 25
 
@@ -40,13 +41,16 @@ def counted_summary(service: QueryService) -> JobReply:
 def members(
     service: QueryService, name: str, inferred_only: bool, text: str, offset: int
 ) -> JobReply:
-    """Inferred members come first. `text` keeps those whose IRIs contain it."""
+    """Inferred members come first. `text` keeps those whose IRIs or labels have it."""
     reading, answers = service.answer(lambda data: data.ask(name, **service.how))
     ((term, found),) = answers._members.items()
     stated = set() if is_expression(term) else found & _stated(reading, term)
     listed = _in_order(found - stated) + ([] if inferred_only else _in_order(stated))
     if text:
-        listed = [x for x in listed if text.casefold() in x.casefold()]
+        wanted, labels = Wanted(text), labels_of(reading, listed)
+        listed = [x for x in listed if wanted.rank(x, labels.get(x, ())) is not None]
+    if offset >= len(listed):
+        offset = max(0, len(listed) - 1) // PAGE * PAGE
     page = listed[offset : offset + PAGE]
     return JobReply.json(
         {
@@ -54,6 +58,7 @@ def members(
             "stated": len(stated),
             "inferred": len(found) - len(stated),
             "total": len(listed),
+            "offset": offset,
             "size": PAGE,
             "members": [{"term": x, "stated": x in stated} for x in page],
             "labels": labels_of(reading, page),

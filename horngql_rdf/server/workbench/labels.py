@@ -1,14 +1,13 @@
-"""What people call terms: labels, comments, and the search for individuals by name."""
+"""What people call terms: labels and comments, and whether a name is in use."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from heapq import nsmallest
+from collections.abc import Collection, Iterable
 from itertools import chain
 
-from horngql_rdf.api.naming import LABELS, _similar, labels_in
+from horngql_rdf.api.naming import LABELS, _similar
 from horngql_rdf.compilation.cache import cached
 from horngql_rdf.compilation.theory import Theory
-from horngql_rdf.logic.terms import RDFS, Literal, Term, Triple, is_literal, is_reserved, local_name
+from horngql_rdf.logic.terms import RDFS, Literal, Term, Triple, is_literal, is_reserved
 from horngql_rdf.server.replies import JobReply
 from horngql_rdf.server.service import QueryService, Reading
 
@@ -19,7 +18,6 @@ COMMENTS = (
     "http://purl.org/dc/terms/description",
     "http://purl.org/dc/elements/1.1/description",
 )
-_MOST_FOUND = 20
 
 
 def labels_of(reading: Reading, terms: Iterable[Term]) -> dict[Term, list[Term]]:
@@ -66,31 +64,10 @@ def unknown(service: QueryService, terms: list[Term]) -> JobReply:
     return JobReply.json({"unknown": {x: _similar(x, known, labels) for x in sorted(absent)}})
 
 
-def search(service: QueryService, text: str) -> JobReply:
-    """Finds individuals by part of a name or label, or in a store by their whole names.
-
-    A search for a part would scan the whole store.
-    """
-    reading = service.reading()
-    if service.is_live:
-        found = reading.knowledge._current().resolver._guessed(text)
-    else:
-        matches = nsmallest(_MOST_FOUND, _matches(service, reading, text.casefold()))
-        found = list(dict.fromkeys(term for _, term in matches))
-    return JobReply.json({"individuals": found, "labels": labels_of(reading, found)})
-
-
-def _matches(service: QueryService, reading: Reading, text: str) -> Iterator[tuple[int, Term]]:
-    """Each match with the length of the name that matched, so that the closest come first."""
-    individuals = reading.saturated().individuals
-    for term in individuals:
-        if text in term.casefold():
-            name = local_name(term)
-            yield len(name if text in name.casefold() else term), term
-    triples = ((s, p, o) for p in LABELS for s, o in reading.store.pairs(p))
-    for known in (
-        service.ontology._labels,
-        labels_in(x for x in triples if text in x[2].casefold()),
-    ):
-        for term in individuals.intersection(known):
-            yield from ((len(x), term) for x in known[term] if text in x.casefold())
+def in_use(service: QueryService, term: Term) -> JobReply:
+    """Whether the ontology or the data has the term as a class, and as a property."""
+    reading, own = service.reading(), service.ontology._theory.statements
+    is_class = term in own.classes or any(x.in_use([term], ()) for x in reading.stores)
+    is_declared = term in own.properties or term in own.annotation_properties
+    is_property = is_declared or any(x.in_use((), [term]) for x in reading.stores)
+    return JobReply.json({"class": is_class, "property": is_property})

@@ -5,15 +5,17 @@ from collections.abc import Iterable
 from itertools import count
 from urllib.parse import unquote
 
+from horngql_rdf import InputError, KnowledgeBase
 from horngql_rdf.api.naming import LABELS
 from horngql_rdf.compilation.theory import Theory
-from horngql_rdf.diagnostics import to_json
+from horngql_rdf.diagnostics import gaps_in, to_json
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.names import Names
-from horngql_rdf.logic.terms import NOTHING, OWL, TYPE, Term, local_name
+from horngql_rdf.logic.terms import OWL, TYPE, Term, local_name
 from horngql_rdf.reasoner.hierarchy import ClassHierarchy
 from horngql_rdf.reasoner.reasoner import Saturated
 from horngql_rdf.reasoner.stated import Stated
+from horngql_rdf.reasoner.unsatisfiable import Dependencies
 from horngql_rdf.server.replies import JobReply
 from horngql_rdf.server.service import QueryService, Reading
 from horngql_rdf.server.workbench.labels import COMMENTS, ontology_labels, text_of
@@ -52,10 +54,35 @@ def _prefixes(reading: Reading) -> dict[str, str]:
     return prefixes
 
 
-def why_impossible(service: QueryService, name: Term) -> JobReply:
-    """The proof of the conflict that any member of the class would be."""
-    why = service.ontology.over().explain_subclass(f"<{name}>", f"<{NOTHING}>")
+def why_below(service: QueryService, name: str, superclass: str) -> JobReply:
+    """With owl:Nothing, the proof of the conflict that any member of the class would be."""
+    why = _knowing(service, name).explain_subclass(name, superclass)
     return JobReply.json(why.to_json())
+
+
+def place(service: QueryService, expression: str) -> JobReply:
+    """Where a class expression stands in the hierarchy."""
+    found = _knowing(service, expression).classify(expression, ignore_conflicts=True)
+    (name,) = found.classes
+    is_unsatisfiable = name in found.unsatisfiable
+    return JobReply.json(
+        {
+            "parents": [] if is_unsatisfiable else found.parents(name),
+            "equivalents": found.equivalents(name),
+            "unsatisfiable": is_unsatisfiable,
+            **to_json(gaps_in(found.diagnostics)),
+        }
+    )
+
+
+def _knowing(service: QueryService, name: str) -> KnowledgeBase:
+    """The ontology alone, as for the tree, unless the name needs terms that only the data has."""
+    alone = service.ontology.over()
+    try:
+        alone._current().resolver.class_or_expression(name)
+    except InputError:
+        return service.reading().knowledge
+    return alone
 
 
 def hierarchy(service: QueryService) -> JobReply:
@@ -63,11 +90,15 @@ def hierarchy(service: QueryService) -> JobReply:
     theory = service.ontology._theory
     classes = sorted(theory.statements.classes)
     found = ClassHierarchy(Saturated(Stated(theory, MemoryStore())), classes)
+    causes = {}
+    if found.unsatisfiable:
+        causes = Dependencies(theory.statements.axioms).causes(found.unsatisfiable)
     return JobReply.json(
         {
             "parents": _by_position(classes, {x: found.parents(x) for x in classes}),
             "equivalents": _by_position(classes, {x: found.equivalents(x) for x in classes}),
             "unsatisfiable": [n for n, name in enumerate(classes) if name in found.unsatisfiable],
+            "causes": _by_position(classes, {x: set(some) for x, some in causes.items()}),
             **to_json(found.gaps()),
         }
     )
@@ -87,11 +118,18 @@ def definition(service: QueryService, name: Term) -> JobReply:
     return JobReply.json(
         {
             "comment": text_of((x for x in theory.statements.triples if x[0] == name), COMMENTS),
+            "defining": [theory.names.axiom(x) for x in about[:_MOST_AXIOMS] if _defines(x)],
             "about": list(map(theory.names.axiom, about[:_MOST_AXIOMS])),
             "uses": list(map(theory.names.axiom, uses[:_MOST_AXIOMS])),
             "omitted": sum(len(some[_MOST_AXIOMS:]) for some in (about, uses)),
         }
     )
+
+
+def _defines(axiom: c.Axiom) -> bool:
+    """Whether it says more of a class than the names of its parents and equivalents do."""
+    is_complex = not all(isinstance(x, str) for x in axiom.concepts)
+    return axiom.kind in ("EquivalentTo", "SubClassOf") and is_complex
 
 
 def stated_parents(theory: Theory) -> dict[Term, set[Term]]:

@@ -7,11 +7,32 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from horngql_rdf.server import jobs
 from horngql_rdf.server.dispatch import dispatch, dispatch_once, reloader_of
 from horngql_rdf.server.routes import Class, known_parameters
-from horngql_rdf.server.workbench import automata, classes, individuals, labels, ontology
+from horngql_rdf.server.workbench import (
+    automata,
+    classes,
+    conflicts,
+    individuals,
+    labels,
+    ontology,
+    search,
+)
 
 router = APIRouter(
     prefix="/api/page", include_in_schema=False, dependencies=[Depends(known_parameters)]
 )
+
+
+@router.get("/files")
+async def files(request: Request) -> dict[str, object]:
+    """An open page keeps asking this, so it needs no worker and starts no check of the data."""
+    reloader = reloader_of(request)
+    return {
+        "read": reloader.backend.read_at,
+        "watched": reloader.configuration.watch,
+        "changed": reloader.has_changed_files,
+        "unreadable": reloader.notices,
+        "failure": reloader.backend.check_error,
+    }
 
 
 @router.get("/overview")
@@ -29,9 +50,24 @@ async def definition(request: Request, term: str) -> Response:
     return await dispatch(request, ontology.definition, term)
 
 
-@router.get("/impossible")
-async def impossible(request: Request, term: str) -> Response:
-    return await dispatch(request, ontology.why_impossible, term)
+@router.get("/subclass")
+async def subclass(request: Request, name: Class, superclass: str) -> Response:
+    return await dispatch(request, ontology.why_below, name, superclass)
+
+
+@router.get("/place")
+async def place(request: Request, name: Class) -> Response:
+    return await dispatch(request, ontology.place, name)
+
+
+@router.get("/in-use")
+async def in_use(request: Request, term: str) -> Response:
+    return await dispatch(request, labels.in_use, term)
+
+
+@router.get("/conflicts.csv")
+async def conflicts_as_csv(request: Request) -> Response:
+    return await dispatch(request, conflicts.as_csv)
 
 
 @router.get("/summary")
@@ -73,8 +109,12 @@ async def unknown(request: Request, names: Annotated[list[str], Query(alias="ter
 
 
 @router.get("/search")
-async def search(request: Request, text: Annotated[str, Query(min_length=1)]) -> Response:
-    return await dispatch(request, labels.search, text)
+async def find(
+    request: Request,
+    text: Annotated[str, Query(min_length=1)],
+    language: Annotated[str, Query(pattern="^[a-z]{2,8}$")] = "en",
+) -> Response:
+    return await dispatch(request, search.search, text, language)
 
 
 @router.get("/automaton")
