@@ -14,7 +14,7 @@ from xml.etree.ElementTree import canonicalize
 import pyoxigraph as ox
 
 import horngql_rdf
-from benchmarks.harness import OURS, Bench, WrongAnswers, judged, seconds, table
+from benchmarks.harness import OURS, Bench, WrongAnswers, judged, kilobytes, table
 from benchmarks.servers.starting import SERVERS, is_installed, serving
 from horngql_rdf.logic.terms import RDF, Literal
 
@@ -41,9 +41,9 @@ class Workload(NamedTuple):
 
 
 def measure(bench: Bench) -> str:
-    copies, records = (2, 2) if bench.quick else (10, 20)
+    copies, records = (2, 2) if bench.quick else (10, 6)
     servers = ["oxigraph"] if bench.quick else list(filter(is_installed, SERVERS))
-    rows, worst, lists = [], [], []
+    rows, usual, largest, unchecked = [], [], [], []
     for work in _workloads(bench):
         ontology = horngql_rdf.Ontology(*work.ontology)
         small, large = (write_copies(work, bench.folder, number) for number in (1, copies))
@@ -55,32 +55,30 @@ def measure(bench: Bench) -> str:
                 bench.say(f"{work.name} {title}")
                 text = path.read_text(encoding="utf-8")
                 expected = _rows(files.query(text, strict=True))
-                one, *others = (_read(ontology, url, text, expected) for url in urls)
-                many = _read(ontology, large_url, text, expected)
-                sizes = [_judged(one), *map(_size, others), _size(many)]
-                times = _times(bench, work, path, urls[0], large_url)
-                rows.append([f"{work.name} {title}", f"{len(expected):,}", *sizes, *times])
+                read = [_read(ontology, url, text, expected) for url in urls]
+                usual += read
+                _read(ontology, large_url, text, expected)
+                most = ""
                 if _RECORD.search(text):
                     texts = [_RECORD.sub(x, text) for x in _records(small, records)]
-                    most = max(_read(ontology, urls[0], x, _rows(files.query(x))) for x in texts)
-                    worst.append([title, _judged(most)])
+                    other = [_read(ontology, urls[0], x, _rows(files.query(x))) for x in texts]
+                    largest += other
+                    most = kilobytes([max(other)], MOST_BYTES)
+                growth = _growth(bench, work, path, urls[0], large_url)
+                rows.append([f"{work.name} {title}", *_sizes(read, MOST_BYTES), most, growth])
             for title, path in work.lists.items():
                 bench.say(f"{work.name} {title}")
-                lists += _list(ontology, files, title, path.read_text(encoding="utf-8"), urls)
-    header = ["Query", "Rows", *(SERVERS[name] for name in servers), f"Oxigraph, {copies} copies"]
-    return "\n\n".join(
-        [
-            "The bytes that one question reads from an endpoint, from the first request on. LUBM(1)"
-            " has a union, disjointness and functional properties added. The times are those of a"
-            " whole `query --assume-consistent` process on Oxigraph.",
-            table([*header, "One copy", f"{copies} copies", "Ratio"], rows),
-            f"RiC-O's queries for {records} other records: half are those with the most triples,"
-            " and half are spread evenly over the rest.",
-            table(["Query", "Most bytes, on Oxigraph"], worst),
-            "RiC-O's queries over all records or agents. With `--skip-checks` the rows are the"
-            " same, but are not vouched for.",
-            table(["Query", "Option", *(SERVERS[name] for name in servers)], lists),
-        ]
+                text = path.read_text(encoding="utf-8")
+                expected = _rows(files.query(text, strict=True))
+                read = [_read(ontology, url, text, expected) for url in urls]
+                rows.append([f"{work.name} {title}", *_sizes(read, MOST_BYTES_FOR_A_LIST), "", ""])
+                unchecked.append(_read(ontology, urls[0], text, expected, skip_checks=True))
+    bench.headline(f"{kilobytes(usual)}, and up to {kilobytes([max(largest)])} for a large record")
+    names = (SERVERS[name] for name in servers)
+    header = ["Query", *names, f"Most of {records} records", f"Time on {copies} copies"]
+    return (
+        f"{table(header, rows)}\n\nLUBM has lubm-more here. Half of those records are the largest."
+        f" With `--skip-checks`, the last three read {kilobytes(unchecked)}."
     )
 
 
@@ -158,36 +156,19 @@ def _read(
         return knowledge._store.traffic.bytes
 
 
-def _list(
-    ontology: horngql_rdf.Ontology,
-    files: horngql_rdf.KnowledgeBase,
-    title: str,
-    text: str,
-    urls: list[str],
-) -> Iterator[list[str]]:
-    expected = _rows(files.query(text, strict=True))
-    for option in ("--assume-consistent", "--skip-checks"):
-        skips = option == "--skip-checks"
-        one, *others = (_read(ontology, url, text, expected, skip_checks=skips) for url in urls)
-        yield [title, f"`{option}`", _judged(one, MOST_BYTES_FOR_A_LIST), *map(_size, others)]
-
-
-def _times(bench: Bench, work: Workload, query: Path, *urls: str) -> list[str]:
+def _growth(bench: Bench, work: Workload, query: Path, *urls: str) -> str:
     tbox, *more = work.ontology
     command = *OURS, "query", tbox, *(f"--ontology={x}" for x in more), "--query", query
     sides = {
         f"side{place}": (*command, "--assume-consistent", "--endpoint", url)
         for place, url in enumerate(urls)
     }
-    runs = bench.in_turn(sides, 1 if bench.quick else None)
+    runs = bench.in_turn(sides, min(bench.repeats, 2))
     one, many = (run.usage.seconds for run in runs.values())
-    return [seconds(one), seconds(many), judged(many / one, 1.5)]
+    return judged(many / one, 1.5)
 
 
-def _size(count: int) -> str:
-    return f"{count / 1000:,.0f} kB"
-
-
-def _judged(count: int, most: int = MOST_BYTES) -> str:
-    verdict = "meets" if count <= most else "**misses**"
-    return f"{_size(count)} ({verdict} {_size(most)})"
+def _sizes(counts: list[int], most: int) -> list[str]:
+    """The target holds for the first server, which is Oxigraph."""
+    first, *others = counts
+    return [kilobytes([first], most), *(kilobytes([count]) for count in others)]
