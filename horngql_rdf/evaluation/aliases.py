@@ -42,7 +42,11 @@ class Aliases:
     def names(self, nodes: Iterable[Term]) -> Iterable[Term]:
         """Every name of the nodes."""
         groups = self._groups
-        return (name for node in nodes for name in groups.get(node, (node,))) if groups else nodes
+        if not groups:
+            return nodes
+        listed = list(nodes)
+        # `zip` gives each node as a group of its own.
+        return chain.from_iterable(map(groups.get, listed, zip(listed)))
 
     def prefetch(self, terms: Iterable[Term]) -> None:
         """Says which terms will be asked about, so that a store gets them in batches."""

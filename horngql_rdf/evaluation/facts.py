@@ -17,7 +17,7 @@ from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import Signature, is_invented
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, has_literal, is_literal
-from horngql_rdf.rdf.tables import PackedColumn, PackedColumns
+from horngql_rdf.rdf.tables import Listing, PackedColumn, PackedColumns
 from horngql_rdf.stores.memory import MemoryStore
 from horngql_rdf.stores.protocol import Columns, Pair, Store
 
@@ -42,6 +42,7 @@ class Facts:
         self._columns: dict[Term, Columns] = {}
         self._indexes: dict[Role, Table] = {}
         self._passes: dict[Role, int] = defaultdict(int)
+        self._subject_nodes: dict[Listing, list[Term]] = {}
         self._graph: NumberedGraph | None = None
         self._numberings = 0
         self._invented: dict[Term, list[Term]] = {}
@@ -54,7 +55,7 @@ class Facts:
         """New facts with more triples, and with each key of `merged` joined to its nodes."""
         more = copy(self)
         more._columns, more._indexes, more._passes = {}, {}, defaultdict(int)
-        more._graph, more._numberings = None, 0
+        more._subject_nodes, more._graph, more._numberings = {}, None, 0
         more.aliases, more._joins_need_aliases = self.aliases.copy(), None
         more._invented = {name: list(nodes) for name, nodes in self._invented.items()}
         added = []
@@ -156,6 +157,9 @@ class Facts:
             return set(self.columns(role)[0])
         if role.inverse:
             return set(self.nodes(self.store.objects(name) + self.own.objects(name)))
+        if self.aliases and (parts := self.store.packed_columns(name)) is not None:
+            parts += self.own.packed_columns(name)
+            return set[Term]().union(*(self._subjects(subjects) for subjects, _ in parts))
         return set(self.aliases.nodes(self.reader.subjects(name) + self.own.subjects(name)))
 
     def holders(self, name: Term) -> list[Term] | None:
@@ -257,22 +261,50 @@ class Facts:
         """The parts of `columns`. Where each term is its own node, they are as the files gave."""
         if not self.aliases and (stated := self.store.packed_columns(name)):
             parts = stated + self.own.packed_columns(name)
-            if all(isinstance(x.terms, bytes) or not has_literal(x.terms) for _, x in parts):
+            if all(x.iri_lines() or not has_literal(x.terms()) for _, (x, _) in parts):
                 return parts
-        subjects, objects = self.columns(Role(name))
-        return [(PackedColumn(subjects), PackedColumn(objects))]
+        return [_as_part(self.columns(Role(name)))]
 
     def columns(self, role: Role) -> Columns:
         """The sources and the targets of the role's edges."""
-        name = role.name
-        if name not in self._columns:
-            subjects, objects = self.reader.columns(name)
-            subjects, objects = subjects + self.own.subjects(name), objects + self.own.objects(name)
-            # Classes are not merged: owl:sameAs speaks of individuals alone.
-            if name != TYPE:
-                objects = self.aliases.nodes(objects)
-                if has_literal(objects):
-                    objects = list(map(self.canonical, objects))
-            self._columns[name] = self.aliases.nodes(subjects), objects
-        subjects, objects = self._columns[name]
+        if role.name not in self._columns:
+            subjects: list[Term] = []
+            objects: list[Term] = []
+            for first, second in self._parts(role.name):
+                subjects += self._subjects(first)
+                objects += self._objects(role.name, second)
+            self._columns[role.name] = subjects, objects
+        subjects, objects = self._columns[role.name]
         return (objects, subjects) if role.inverse else (subjects, objects)
+
+    def _parts(self, name: Term) -> list[PackedColumns]:
+        """The property's triples as written. A term of a listing is looked at once for all rows."""
+        if (stated := self.store.packed_columns(name)) is None:
+            subjects, objects = self.reader.columns(name)
+            # One part, so that a store is asked for all the aliases at once.
+            return [
+                _as_part((subjects + self.own.subjects(name), objects + self.own.objects(name)))
+            ]
+        return stated + self.own.packed_columns(name)
+
+    def _subjects(self, column: PackedColumn) -> Iterable[Term]:
+        listing = column.listing
+        if column.rows is None:
+            return self.aliases.nodes(listing.terms())
+        # The predicates of one piece of a file share their subjects.
+        if listing not in self._subject_nodes:
+            self._subject_nodes[listing] = self.aliases.nodes(listing.terms())
+        return column.cells(self._subject_nodes[listing])
+
+    def _objects(self, name: Term, column: PackedColumn) -> Iterable[Term]:
+        terms = column.listing.terms()
+        # Classes are not merged: owl:sameAs speaks of individuals alone.
+        if name != TYPE:
+            terms = self.aliases.nodes(terms)
+            if has_literal(terms):
+                terms = list(map(self.canonical, terms))
+        return column.cells(terms)
+
+
+def _as_part(columns: Columns) -> PackedColumns:
+    return PackedColumn(Listing(columns[0])), PackedColumn(Listing(columns[1]))

@@ -25,12 +25,13 @@ _HALF_A_WORD = np.uint64(32)
 def numbered(columns: Sequence[PackedColumn]) -> tuple[list[Term], list[Numbers]] | None:
     """The distinct terms, and the columns as places in that list. None if a term has two lines."""
     # The predicates of one piece of a file share their subjects.
-    listings = {id(column.terms): column.terms for column in columns}
+    listings = dict.fromkeys(column.listing for column in columns)
     texts, lengths = [], []
-    for terms in listings.values():
-        text = terms if isinstance(terms, bytes) else _as_lines(terms)
+    for listing in listings:
+        lines = listing.iri_lines()
+        text = lines or _as_lines(listing.terms())
         lengths.append(_line_lengths(text))
-        if not isinstance(terms, bytes) and len(lengths[-1]) != len(terms):
+        if not lines and len(lengths[-1]) != len(listing.terms()):
             return None
         if text:
             texts.append(text)
@@ -39,8 +40,8 @@ def numbered(columns: Sequence[PackedColumn]) -> tuple[list[Term], list[Numbers]
     cuts = list(accumulate(map(len, lengths[:-1])))
     by_listing = dict(zip(listings, np.split(numbers, cuts), strict=True))
     found = []
-    for terms, rows in columns:
-        own = by_listing[id(terms)]
+    for listing, rows in columns:
+        own = by_listing[listing]
         found.append(own if rows is None else own[np.asarray(rows)])
     return names, found
 

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -23,13 +23,35 @@ _UNSHARED = 1_000_000
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f"}
 
 
-class PackedColumn(NamedTuple):
-    """A column as it is held, which may be without a string for each term."""
+class Listing:
+    """Terms in order. Those of a file stay N-Triples text until they are used."""
 
-    # Bytes are IRIs in angle brackets, one on each line.
-    terms: bytes | Sequence[Term]
-    # The place in `terms` of each row's term. None if there is one term for each row.
+    __slots__ = ("_content", "_maker")
+
+    def __init__(self, content: bytes | list[Term], maker: "_Terms | None" = None) -> None:
+        self._content, self._maker = content, maker
+
+    def terms(self) -> list[Term]:
+        content = self._content
+        if isinstance(content, bytes):
+            assert self._maker is not None
+            content = self._content = self._maker.of_lines(content)
+        return content
+
+    def iri_lines(self) -> bytes | None:
+        """The text, if it is still there and has only IRIs: in angle brackets, one on each line."""
+        content = self._content
+        return content if isinstance(content, bytes) and _are_iris(content) else None
+
+
+class PackedColumn(NamedTuple):
+    listing: Listing
+    # The place in the listing of each row's term. None if it has one term for each row.
     rows: "array[int] | None" = None
+
+    def cells(self, listed: list[Term]) -> Iterable[Term]:
+        """The column, with these terms in the place of the listing's."""
+        return listed if self.rows is None else map(listed.__getitem__, self.rows)
 
 
 PackedColumns = tuple[PackedColumn, PackedColumn]
@@ -48,7 +70,7 @@ class Rows(Protocol):
         """Give every object at least once, which can take less time than `objects`."""
 
     def packed(self) -> PackedColumns:
-        """Give the subjects and the objects in the form that costs least."""
+        """Give the subjects and the objects as they are held."""
 
 
 class ListedRows:
@@ -73,27 +95,7 @@ class ListedRows:
         return found
 
     def packed(self) -> PackedColumns:
-        return PackedColumn(list(self.subjects())), PackedColumn(list(self.values()))
-
-
-class _Listing:
-    """Terms that stay N-Triples text until they are used."""
-
-    __slots__ = ("_content", "_terms")
-
-    def __init__(self, terms: "_Terms", lines: bytes) -> None:
-        self._terms = terms
-        self._content: bytes | list[Term] = lines
-
-    def terms(self) -> list[Term]:
-        content = self._content
-        if isinstance(content, bytes):
-            content = self._content = self._terms.of_lines(content)
-        return content
-
-    def packed(self) -> bytes | list[Term]:
-        content = self._content
-        return content if isinstance(content, bytes) and _are_iris(content) else self.terms()
+        return PackedColumn(Listing(self._cells[::2])), PackedColumn(Listing(list(self.values())))
 
 
 class _PackedRows:
@@ -101,7 +103,7 @@ class _PackedRows:
 
     __slots__ = ("_object_numbers", "_objects", "_subject_numbers", "_subjects")
 
-    def __init__(self, subjects: _Listing, objects: _Listing, *rows: bytes) -> None:
+    def __init__(self, subjects: Listing, objects: Listing, *rows: bytes) -> None:
         self._subjects, self._objects = subjects, objects
         self._subject_numbers, self._object_numbers = (array("I", numbers) for numbers in rows)
 
@@ -119,8 +121,8 @@ class _PackedRows:
 
     def packed(self) -> PackedColumns:
         return (
-            PackedColumn(self._subjects.packed(), self._subject_numbers),
-            PackedColumn(self._objects.packed(), self._object_numbers),
+            PackedColumn(self._subjects, self._subject_numbers),
+            PackedColumn(self._objects, self._object_numbers),
         )
 
 
@@ -201,7 +203,7 @@ class FileTable:
     def add_packed(self, packed: "Packed") -> None:
         _, listed, blank_nodes, columns = packed
         self._terms.of_lines(b"\n".join(blank_nodes))
-        subjects = _Listing(self._terms, listed)
+        subjects = Listing(listed, self._terms)
         for graph, predicate, objects, *numbers in columns:
-            rows = _PackedRows(subjects, _Listing(self._terms, objects), *numbers)
+            rows = _PackedRows(subjects, Listing(objects, self._terms), *numbers)
             self.rows.append((graph or None, predicate, rows))

@@ -12,7 +12,7 @@ from benchmarks.workloads import NET, network
 from horngql_rdf import Ontology
 from horngql_rdf.evaluation import arrays, numbering
 from horngql_rdf.rdf import bulk
-from horngql_rdf.rdf.tables import PackedColumn
+from horngql_rdf.rdf.tables import Listing, PackedColumn
 from tests.support import always_on_arrays, stream
 
 PREFIXES = f"""
@@ -42,12 +42,12 @@ def test_equal_terms_and_no_others_share_a_number(hashes_collide, monkeypatch):
         monkeypatch.setattr(numbering, "_hashes", lambda _, size: np.zeros(size, np.uint64))
     for seed in range(20):
         first, second = (random_terms(random.Random(2 * seed + n)) for n in range(2))
-        text = PackedColumn(b"<aaaaa>\n<a:b>", array("I", [1, 0, 1]))
-        columns = [PackedColumn(first), PackedColumn([]), text, PackedColumn(second)]
+        text = PackedColumn(Listing(b"<aaaaa>\n<a:b>"), array("I", [1, 0, 1]))
+        columns = [*(PackedColumn(Listing(terms)) for terms in (first, [], second)), text]
         names, numbers = numbering.numbered(columns)
         assert len(names) == len(set(names))
         found = [[names[number] for number in column] for column in numbers]
-        assert found == [first, [], ["a:b", "aaaaa", "a:b"], second]
+        assert found == [first, [], second, ["a:b", "aaaaa", "a:b"]]
 
 
 @pytest.mark.parametrize("shape", ["random", "chain", "tree"])
