@@ -73,9 +73,7 @@ class ClassQuestion:
             reasoner.facts.index(Role(TYPE))
         names = reasoner.classes if classes is None else classes
         if self.strategy != "query":
-            return {
-                name: reasoner.members(name, staged=self.strategy == "staged") for name in names
-            }
+            return reasoner.horn.members_of_each(names, staged=self.strategy == "staged")
         from horngql_rdf.reasoner import direct
 
         queries = direct.queries_for(reasoner, consistent=not self.ignore_conflicts)

@@ -15,7 +15,7 @@ from horngql_rdf.logic.domain import Domain
 from horngql_rdf.logic.named_rules import NamedRule, ValuesIn, body_items
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Name, Rules, Signature
-from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri
+from horngql_rdf.logic.terms import NOTHING, THING, Term, is_iri, is_reserved
 from horngql_rdf.owl.axioms import Statements, individuals_in
 from horngql_rdf.owl.normal_form import NormalForm, normalise
 from horngql_rdf.owl.vocabulary import SCHEMA_TYPES
@@ -113,6 +113,12 @@ class Theory:
     def knows(self, name: Term) -> bool:
         """Whether the class is the ontology's, rather than one that only the data has."""
         return name in self.statements.classes or name in (THING, NOTHING)
+
+    @property
+    @cached(transient=True)
+    def unreserved_classes(self) -> tuple[Term, ...]:
+        """In order."""
+        return tuple(name for name in self.goals if not is_reserved(name))
 
     @property
     @cached()

@@ -64,15 +64,19 @@ def workload_for(theory: Theory, in_use: Signature) -> Workload:
     below = Hierarchy(rules if ranges else ()).below
     ranges = [x for x in ranges if any(sub.name in signature.properties for sub in below(x.role))]
     tests_values = any(isinstance(rule, r.InRange) for rule in rules)
-    goals = theory.goals
-    if named or ranges:
-        holders = {rule.sub for rule in theory.rules if isinstance(rule, r.Value | r.Loop)}
-        goals = *goals, *sorted({*theory.named_goals, *holders} - {*goals})
+    goals = _goals_beside_rules(theory) if named or ranges else theory.goals
     can_add = bool(leftovers) or not all(_only_finds_conflicts(rule, theory) for rule in named)
     has_differences = bool(theory.differences)
     can_conflict = NOTHING in classes or has_differences or bool(named or ranges)
     needs_checks = can_add or can_conflict or tests_values
     return Workload(signature, goals, named, leftovers, ranges, tests_values, can_add, needs_checks)
+
+
+@cached(transient=True)
+def _goals_beside_rules(theory: Theory) -> tuple[Name, ...]:
+    """With the classes that the loop over named individuals tests."""
+    holders = {rule.sub for rule in theory.rules if isinstance(rule, r.Value | r.Loop)}
+    return *theory.goals, *sorted({*theory.named_goals, *holders}.difference(theory.goals))
 
 
 def _only_finds_conflicts(rule: NamedRule, theory: Theory) -> bool:

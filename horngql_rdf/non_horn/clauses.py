@@ -10,14 +10,13 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
-from horngql_rdf.logic.budget import Budget
 from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.hierarchy import Hierarchy
 from horngql_rdf.logic.safe_rules import SafeRule, mentioned
 from horngql_rdf.logic.terms import Term
-from horngql_rdf.rewriting.words import Languages, Minimised, Words
+from horngql_rdf.rewriting.words import Languages, Words
 
 Label = int
 Labels = frozenset[Label]
@@ -61,11 +60,9 @@ class LabelRule(NamedTuple):
 class ClauseSet:
     """All clauses must be added before a cached method is called."""
 
-    def __init__(
-        self, hierarchy: Hierarchy, budget: Budget, minimised: Minimised | None = None
-    ) -> None:
+    def __init__(self, hierarchy: Hierarchy, languages: Languages) -> None:
         self.hierarchy = hierarchy
-        self.languages = Languages(hierarchy, budget, minimised)
+        self.languages = languages
         self.new_label = count(BOTTOM + 1).__next__
         self.classes: dict[Term, Label] = {}
         # Classes such as rdf:Statement. Their members are known, but not what follows for them.
@@ -297,9 +294,11 @@ class ClauseSet:
 def _reversed(words: Words) -> Words:
     """The automaton of the same paths walked backwards. State 0 is new, and the others move up."""
     arcs: list[list[tuple[frozenset[Role], int]]] = [[] for _ in range(len(words.arcs) + 1)]
+    letters = {roles for out in words.arcs for roles, _ in out}
+    inverses = {roles: frozenset(role.inverted for role in roles) for roles in letters}
     for state, out in enumerate(words.arcs):
         for roles, after in out:
-            arc = frozenset(role.inverted for role in roles), state + 1
+            arc = inverses[roles], state + 1
             arcs[after + 1].append(arc)
             if after in words.finals:
                 arcs[0].append(arc)

@@ -6,8 +6,8 @@ What rules can detect goes into the body, and only the rest becomes a choice:
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Container, Iterator, Mapping, Sequence
-from itertools import combinations, filterfalse
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import combinations
+from typing import NamedTuple
 
 from horngql_rdf.datatypes import builtins
 from horngql_rdf.logic import concepts as c
@@ -30,10 +30,7 @@ from horngql_rdf.non_horn.clauses import (
     Restriction,
 )
 from horngql_rdf.owl.approximation import intersection, is_usable, union
-from horngql_rdf.rewriting.words import Minimised
-
-if TYPE_CHECKING:
-    from horngql_rdf.non_horn.labelling import Data
+from horngql_rdf.rewriting.words import Built, Languages, Minimised
 
 _TOP = OWL + "topObjectProperty"
 _INCLUSIONS = {"SubPropertyOf", "EquivalentTo", "InverseOf", "Symmetric", "Transitive"}
@@ -50,11 +47,12 @@ class ClauseSource(NamedTuple):
     data_properties: Collection[Term]
     # For an axiom that makes a property a subproperty of rdf:type, all values of the property.
     typings: Mapping[Axiom, Collection[Term]]
-    # All the named classes of the axioms. Without them, `clausify_module` leaves nothing out.
+    # All the named classes of the axioms. Without them, a `Module` leaves nothing out.
     classes: Collection[Term] = ()
     # What one ontology's runs on different data can share: an index of `axioms`, and role words.
     guards: "Guards | None" = None
     minimised: Minimised | None = None
+    built: Built | None = None
 
 
 class _Subsumption(NamedTuple):
@@ -93,37 +91,18 @@ class Guards:
 
 
 def _needed_class(concept: Concept, is_wanted: Callable[[Term], bool]) -> Term | None:
-    """The first of the wanted classes without which the concept is empty."""
+    """The last of the wanted classes without which the concept is empty.
+
+    That is likely to be the rarest: many definitions share the Process of `Process ⊓ ∃in.Liver`.
+    """
     if isinstance(concept, str):
         return concept if is_wanted(concept) else None
     if isinstance(concept, c.Intersection):
-        return next(filter(None, (_needed_class(x, is_wanted) for x in concept.operands)), None)
+        found = (_needed_class(x, is_wanted) for x in reversed(concept.operands))
+        return next(filter(None, found), None)
     if isinstance(concept, c.Some) and _is_known(concept.role):
         return _needed_class(concept.filler, is_wanted)
     return None
-
-
-def clausify_module(source: ClauseSource, data: "Data", budget: Budget) -> ClauseSet:
-    """Only the clauses that can matter to the data, which are a module (Cuenca Grau et al., 2008).
-
-    An inclusion is left out if it needs a class that has no members and that no clause names,
-    since it holds with that class empty.
-    """
-    empty = {name for name in source.classes if not is_reserved(name) and _is_empty(data, name)}
-    clauses = clausify(source, data.node, budget, empty)
-    if empty and (clauses.at_most or clauses.same_as or clauses.rules):
-        # Two names that become one share their classes and edges, also those of no clause here.
-        for name in sorted(set(source.classes).difference(empty, clauses.classes)):
-            if not is_reserved(name):
-                clauses.classes[name] = clauses.new_label()
-        for name in sorted(filterfalse(is_reserved, data.properties)):
-            clauses.role(Role(name))
-    return clauses
-
-
-def _is_empty(data: "Data", name: Term) -> bool:
-    members = data.members(name)
-    return members is not None and not members
 
 
 def clausify(
@@ -136,8 +115,9 @@ def clausify(
 
     The `empty` classes are known to have no members but those that the clauses give them.
     """
-    axioms, inclusions, unused, data_properties, typings, _, guards, minimised = source
-    clauses = ClauseSet(Hierarchy(inclusions), budget, minimised)
+    axioms, inclusions, unused, data_properties, typings, _, guards, minimised, built = source
+    hierarchy = Hierarchy(inclusions)
+    clauses = ClauseSet(hierarchy, Languages(hierarchy, budget, minimised, built))
     related: dict[Term, list[Term]] = {}
     for inclusion in inclusions:
         for role in (*inclusion.chain, inclusion.sup):

@@ -11,18 +11,19 @@ from dataclasses import replace
 from functools import partial
 from itertools import product, repeat
 
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple
 from horngql_rdf.non_horn import neighbourhoods as sampling
-from horngql_rdf.non_horn.clauses import HUB, ClauseSet, Labels
-from horngql_rdf.non_horn.clausification import ClauseSource, clausify_module
+from horngql_rdf.non_horn.clauses import HUB, Labels
+from horngql_rdf.non_horn.clausification import ClauseSource
 from horngql_rdf.non_horn.grounding import Grounding, GroundNode
 from horngql_rdf.non_horn.labelling import Data
+from horngql_rdf.non_horn.modules import Module
 from horngql_rdf.non_horn.neighbourhoods import Neighbourhoods
 from horngql_rdf.non_horn.outcome import CaseOutcome
 from horngql_rdf.non_horn.sample import SOMETHING, DataSample, Obstacle
-from horngql_rdf.non_horn.saturation import Saturation
 from horngql_rdf.non_horn.search import Inconsistent, Search
 
 _ATTEMPTS = 4
@@ -34,6 +35,8 @@ _INDIVIDUALS_A_STEP = 4
 _STEPS_AN_INDIVIDUAL, _SMALL_PART = 600, 100
 # A larger sample would take more memory than a default should.
 _LARGEST_GRANTED_SAMPLE = 300_000
+# A module is kept for the next run until this share of its budget is spent, which bounds its size.
+_MOST_SHARED = 0.5
 
 
 def decide(
@@ -43,22 +46,45 @@ def decide(
     tracked: Collection[Term] = (),
     *,
     grows: bool = False,
+    kept: list[Module] | None = None,
 ) -> CaseOutcome:
     """The pairs of the tracked properties are decided even where chains imply them.
 
     A budget that `grows` gets more steps for each individual in a small part of the sample.
+
+    `kept` hands a module from one run to the next. The runs that share it also share one budget,
+    and a later one counts only if it leaves nothing open, so none decides more than it would alone.
     """
-    budget = Budget(steps)
-    decision = _Decision(data, grows=grows)
+    if kept is None or tracked:
+        # The paths of tracked properties add labels that are about this data alone.
+        kept = []
+    most = min(steps, limits.CASE_STEPS.value)
+    decision, outcome = _Decision(data, grows=grows), None
+    module = _taken(kept)
+    if module and module.budget.initial == steps and module.fits(source, data):
+        outcome = decision.attempt(source, module.budget, tracked, module)
+        if not _is_settled(outcome) or outcome.work["steps"] > most + decision.granted:
+            decision, outcome = _Decision(data, grows=grows), None
+    if outcome is None:
+        outcome = decision.attempt(source, Budget(steps), tracked)
+    if decision.module and _is_settled(outcome) and outcome.work["steps"] <= most * _MOST_SHARED:
+        decision.module.budget.left -= decision.granted
+        kept[:] = [decision.module]
+    return outcome
+
+
+def _is_settled(outcome: CaseOutcome) -> bool:
+    """Whether any run that ends within its budget finds the same, whichever models it meets."""
+    is_open = outcome.possible is None or outcome.possible or outcome.merged
+    return not (is_open or outcome.is_inconsistent or outcome.is_exhausted)
+
+
+def _taken(kept: list[Module]) -> Module | None:
+    """A run changes its module, so no other thread may find it meanwhile."""
     try:
-        decision.run(clausify_module(source, data, budget), budget, tracked)
-        outcome = decision.outcome()
-    except Inconsistent:
-        outcome = CaseOutcome(is_inconsistent=True, suspects=decision.sampled)
-    except (OverBudget, RecursionError):
-        outcome = replace(decision.outcome(), is_exhausted=True)
-    spent = steps + decision.granted - budget.left
-    return replace(outcome, work={"steps": spent, "granted": decision.granted, **decision.work})
+        return kept.pop()
+    except IndexError:
+        return None
 
 
 class _Decision:
@@ -73,9 +99,29 @@ class _Decision:
         self._compared: set[Term] = set()
         self.sampled: list[Term] = []
         self.work = {"samples": 0, "individuals": 0}
+        self.module: Module | None = None
 
-    def run(self, clauses: ClauseSet, budget: Budget, tracked: Collection[Term]) -> None:
-        self._clauses, saturation = clauses, Saturation(clauses, budget)
+    def attempt(
+        self,
+        source: ClauseSource,
+        budget: Budget,
+        tracked: Collection[Term],
+        module: Module | None = None,
+    ) -> CaseOutcome:
+        try:
+            self.module = module or Module(source, self._data, budget)
+            self._run(self.module, tracked)
+            outcome = self.outcome()
+        except Inconsistent:
+            outcome = CaseOutcome(is_inconsistent=True, suspects=self.sampled)
+        except (OverBudget, RecursionError):
+            outcome = replace(self.outcome(), is_exhausted=True)
+        spent = budget.initial + self.granted - budget.left
+        return replace(outcome, work={"steps": spent, "granted": self.granted, **self.work})
+
+    def _run(self, module: Module, tracked: Collection[Term]) -> None:
+        clauses, saturation, budget = module.clauses, module.saturation, module.budget
+        self._clauses = clauses
         roles = [clauses.role(Role(name)) for name in tracked]
         self._neighbourhoods = neighbourhoods = Neighbourhoods(saturation, self._data, roles)
         self._saturation, self._budget = saturation, budget

@@ -34,6 +34,8 @@ class Data:
     ignored: Collection[Triple] = ()
     # The subjects of a property that has only literals, where that costs less than `columns`.
     holders: Callable[[Term], Collection[Term] | None] | None = None
+    # No other class of the ontology has members. None if any may have some.
+    supplied: Collection[Term] | None = None
 
 
 class Labelling:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
+from horngql_rdf.compilation.cache import cached
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Gap
 from horngql_rdf.evaluation.facts import Facts
@@ -95,6 +96,7 @@ class CaseProblem:
             self.settings.unique_names,
             self._ill_typed,
             facts.holders,
+            supplied,
         )
 
     def with_vocabulary_of(self, merged: set[Term]) -> "CaseProblem | None":
@@ -132,13 +134,18 @@ class CaseProblem:
 
 
 def clause_source(theory: Theory, typings: Mapping[Axiom, Collection[Term]]) -> "ClauseSource":
+    return _without_typings(theory)._replace(typings=typings)
+
+
+@cached(transient=True)
+def _without_typings(theory: Theory) -> "ClauseSource":
     from horngql_rdf.non_horn.clausification import ClauseSource
 
     inclusions = {x: y for x, y in theory.form.rules.items() if isinstance(x, Inclusion)}
     unused: set[Axiom] = {leftover.axiom for leftover in theory.form.leftovers}
     typed = (s for s, p, o in theory.statements.triples if o == _DATA_PROPERTY and p == TYPE)
     own = theory.statements
-    return ClauseSource(own.axioms, inclusions, unused, set(typed), typings, own.classes)
+    return ClauseSource(own.axioms, inclusions, unused, set(typed), {}, own.classes)
 
 
 def _is_typing(axiom: Axiom) -> bool:

@@ -25,6 +25,8 @@ from horngql_rdf.reasoner.horn import HornAnswers
 if TYPE_CHECKING:
     from horngql_rdf.non_horn.clausification import ClauseSource, Guards
     from horngql_rdf.non_horn.cores import Core
+    from horngql_rdf.non_horn.modules import Module
+    from horngql_rdf.rewriting.words import Built
 
 _NOTHING_KNOWN = CaseOutcome(possible=None, is_exhausted=True)
 
@@ -83,7 +85,8 @@ class Cases:
         widened_by: set[Term] = set()
         grows = problem.settings.case_budget is None
         with stage("reasoning by cases"):
-            found = decide(_indexed(problem), problem.data, self.steps, tracked, grows=grows)
+            source, kept = _indexed(problem), _modules(problem.horn.theory)
+            found = decide(source, problem.data, self.steps, tracked, grows=grows, kept=kept)
             if found.merged and (wider := problem.with_vocabulary_of(set(found.merged))):
                 problem, known, widened_by = wider, CaseOutcome(possible=None), set(found.merged)
                 found = decide(problem.source, problem.data, self.steps, tracked, grows=grows)
@@ -143,7 +146,19 @@ class Cases:
 def _indexed(problem: CaseProblem) -> "ClauseSource":
     """The problem's source, with what the theory keeps from one body of data to the next."""
     theory = problem.horn.theory
-    return problem.source._replace(guards=_guards(theory), minimised=theory.minimised())
+    return problem.source._replace(
+        guards=_guards(theory), minimised=theory.minimised(), built=_built(theory)
+    )
+
+
+@cached(transient=True)
+def _built(_: Theory) -> "Built":
+    return {}
+
+
+@cached(transient=True)
+def _modules(_: Theory) -> "list[Module]":
+    return []
 
 
 @cached(transient=True)

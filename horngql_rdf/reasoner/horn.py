@@ -158,6 +158,19 @@ class HornAnswers:
             nodes = {node for node in nodes if not is_literal(node)}
         return set(self.facts.names(nodes)) if self.facts.has_aliases else nodes
 
+    def members_of_each(
+        self, names: Collection[Term], *, staged: bool = False
+    ) -> dict[Term, set[Term]]:
+        """As `members`. Most classes of a large ontology have no transition, and cost nothing."""
+        none: set[Term] = set()
+        found = dict.fromkeys(names, none)
+        whole = self.whole if any(map(self.theory.knows, names)) else None
+        automaton = whole.evaluation.automaton if isinstance(whole, EvaluatedProgram) else {}
+        for name in names:
+            if automaton.get(name) != () or not self.theory.knows(name):
+                found[name] = self.members(name, staged=staged)
+        return found
+
     def members_among(self, name: Term, terms: Iterable[Term]) -> set[Term]:
         """Those of the terms that are in the class. It reads only what they reach."""
         names = [term for term in terms if not is_literal(term)]

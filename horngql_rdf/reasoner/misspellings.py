@@ -7,11 +7,11 @@ the ontology, so without a warning the user would only see that there are no ans
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from horngql_rdf.compilation.cache import cached
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import Term, is_iri, is_reserved, local_name, ntriples
-from horngql_rdf.owl.axioms import Statements
 from horngql_rdf.stores.protocol import Store, Vocabulary
 
 # A store is asked for at most this many other spellings, since listing its vocabulary is a scan.
@@ -24,16 +24,16 @@ class SpellingWarnings(NamedTuple):
     notes: tuple[Diagnostic, ...] = ()
 
 
-def compare_vocabularies(ontology: Statements, store: Store, in_use: Signature) -> SpellingWarnings:
+def compare_vocabularies(theory: Theory, store: Store, in_use: Signature) -> SpellingWarnings:
     """`in_use` is what the facts are already known to share with the ontology."""
-    own = Vocabulary(_users(ontology.classes), _users(ontology.properties))
+    own = _own_terms(theory)
     if not any(own):
         return SpellingWarnings()
     shares = bool(_users(in_use.classes | in_use.properties))
-    data = _probed(own, store) if shares and store.is_indexed else store.vocabulary()
+    data = _probed(theory, store) if shares and store.is_indexed else store.vocabulary()
     data = Vocabulary(*map(_users, data))
-    known = own.classes | own.properties | ontology.annotation_properties
-    foreign = Vocabulary(*(terms - known for terms in data))
+    annotations = theory.statements.annotation_properties
+    foreign = Vocabulary(*(terms - own.classes - own.properties - annotations for terms in data))
     is_apart = foreign == data and not (shares and store.is_indexed)
     # Two vocabularies often have a `name` each, so a local name counts only if nothing is shared.
     for key in (_loosely, _local) if is_apart else (_loosely,):
@@ -65,6 +65,11 @@ def emptiness(theory: Theory) -> list[Gap]:
     return [Gap(Code.EMPTY_ONTOLOGY, "the ontology is empty; is it the right file?")]
 
 
+@cached(transient=True)
+def _own_terms(theory: Theory) -> Vocabulary:
+    return Vocabulary(_users(theory.statements.classes), _users(theory.statements.properties))
+
+
 def _users(terms: Iterable[Term]) -> set[Term]:
     return {term for term in terms if is_iri(term) and not is_reserved(term)}
 
@@ -79,13 +84,19 @@ def _local(iri: Term) -> str:
     return local_name(iri).lower()
 
 
-def _probed(own: Vocabulary, store: Store) -> Vocabulary:
+def _probed(theory: Theory, store: Store) -> Vocabulary:
     """Those likely misspellings of the ontology's terms that the store has."""
-    classes, properties = (_variants(terms) for terms in own)
-    if len(classes) + len(properties) > MOST_PROBES:
-        classes, properties = classes[: MOST_PROBES // 2], properties[: MOST_PROBES // 2]
+    classes, properties = _probes(theory)
     found = store.in_use(classes, properties)
     return Vocabulary(found.intersection(classes), found.intersection(properties))
+
+
+@cached(transient=True)
+def _probes(theory: Theory) -> tuple[list[Term], list[Term]]:
+    classes, properties = map(_variants, _own_terms(theory))
+    if len(classes) + len(properties) > MOST_PROBES:
+        classes, properties = classes[: MOST_PROBES // 2], properties[: MOST_PROBES // 2]
+    return classes, properties
 
 
 def _variants(terms: Collection[Term]) -> list[Term]:

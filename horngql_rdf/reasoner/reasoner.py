@@ -120,8 +120,8 @@ class Reasoner:
             *facts.store.objects(TYPE),
             *facts.own.objects(TYPE),
         ]
-        names = self.theory.statements.classes.union(filter(is_class_assertion, asserted))
-        return sorted(name for name in names if not is_reserved(name))
+        others = set(filter(is_class_assertion, asserted)) - self.theory.statements.classes
+        return sorted([*self.theory.unreserved_classes, *(x for x in others if not is_reserved(x))])
 
     @property
     def has_aliases(self) -> bool:

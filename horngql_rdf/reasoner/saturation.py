@@ -59,7 +59,7 @@ def saturate(
         nodes = partial(_individuals, now)
         fixpoint = Fixpoint(translation, evaluation, properties, nodes, derived, unique_names)
         paths = _paths_via_unnamed(now, translation.chained, rules, derived)
-        groups = different_groups((*now.theory.statements.axioms, *derived.differences))
+        groups = different_groups((*now.theory.differences, *derived.differences))
         fixpoint.run((members for _, members in groups), paths)
         if not (fixpoint.triples or fixpoint.database.leaders):
             return now

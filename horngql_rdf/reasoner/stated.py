@@ -99,11 +99,9 @@ class Stated:
         if self._reads_little and self.facts.store.is_indexed:
             return SpellingWarnings()
         if self._spelling is None:
-            statements, store = self.theory.statements, self.facts.store
+            theory, store = self.theory, self.facts.store
             self._spelling = self.findings.keep(
-                self.theory,
-                "spelling",
-                lambda: compare_vocabularies(statements, store, self.in_use),
+                theory, "spelling", lambda: compare_vocabularies(theory, store, self.in_use)
             )
         return self._spelling
 

@@ -37,7 +37,8 @@ class _Dependencies:
 
 def relevant(rules: Rules, goals: Iterable[Item]) -> Rules:
     graph = _Dependencies(rules)
-    kept = {index for item in closure(goals, graph.needs) for index in graph.makers.get(item, ())}
+    needed = closure(filter(graph.makers.__contains__, goals), graph.needs)
+    kept = {index for item in needed for index in graph.makers.get(item, ())}
     return tuple(map(rules.__getitem__, sorted(kept)))
 
 

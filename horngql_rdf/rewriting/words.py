@@ -27,13 +27,21 @@ class Words:
 # For each automaton its smallest form, and the steps that it took to find.
 Minimised = dict[Words, tuple[Words, int]]
 
+# The same for the words of each role, within one hierarchy.
+Built = dict[Role, tuple[Words, int]]
+
 
 class Languages:
     """The words of each role of a regular hierarchy, built once."""
 
     def __init__(
-        self, hierarchy: Hierarchy, budget: Budget, minimised: Minimised | None = None
+        self,
+        hierarchy: Hierarchy,
+        budget: Budget,
+        minimised: Minimised | None = None,
+        built: Built | None = None,
     ) -> None:
+        self._built = {} if built is None else built
         self._minimised = {} if minimised is None else minimised
         self._hierarchy = hierarchy
         self._budget = budget
@@ -43,8 +51,19 @@ class Languages:
         if role not in self._known:
             # The lowest first, so that a deep hierarchy needs no deep recursion.
             for group in components([role], self._parts, self._known):
-                self._known.update({x: self._smallest(self._build(x)) for x in group})
+                self._known.update({x: self._made(x) for x in group})
         return self._known[role]
+
+    def _made(self, role: Role) -> Words:
+        """Words from an earlier run cost the same steps, so that the budget ends the same way."""
+        if role in self._built:
+            words, steps = self._built[role]
+            self._budget.spend(steps)
+            return words
+        before = self._budget.left
+        words = self._smallest(self._build(role))
+        self._built[role] = words, before - self._budget.left
+        return words
 
     def _parts(self, role: Role) -> Iterator[Role]:
         """The roles whose words `_build` copies."""

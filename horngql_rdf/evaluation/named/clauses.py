@@ -310,20 +310,20 @@ def _in_head(atom: s.Atom) -> Predicate:
     return THING
 
 
-def of_automaton(automaton: Automaton) -> Iterator[HornClause]:
-    """The transitions that a new class or edge can make succeed, jumps aside."""
+def of_edges(automaton: Automaton) -> Iterator[HornClause]:
+    """The transitions along edges, which a new class or edge can make succeed."""
     for state, transitions in automaton.items():
         for transition in transitions:
-            match transition:
-                case a.Epsilon(targets) if targets:
-                    body = [ClauseAtom(target, X) for target in sorted(targets)]
-                case a.Move(roles, target):
-                    body = [ClauseAtom(Edges(roles), XY), ClauseAtom(target, Y)]
-                case a.ValueIn(roles, data_range):
-                    body = [
-                        ClauseAtom(Edges(roles), XY),
-                        ClauseAtom(Test(membership(data_range)), Y),
-                    ]
-                case _:
-                    continue
-            yield HornClause(tuple(body), (ClauseAtom(state, X),))
+            if isinstance(transition, a.Move):
+                end = ClauseAtom(transition.target, Y)
+            elif isinstance(transition, a.ValueIn):
+                end = ClauseAtom(Test(membership(transition.range)), Y)
+            else:
+                continue
+            body = ClauseAtom(Edges(transition.roles), XY), end
+            yield HornClause(body, (ClauseAtom(state, X),))
+
+
+def of_conjunction(state: a.State, transition: a.Epsilon) -> HornClause:
+    body = tuple(ClauseAtom(target, X) for target in sorted(transition.targets))
+    return HornClause(body, (ClauseAtom(state, X),))

@@ -6,7 +6,7 @@ generation n alone, so a long chain takes linear time.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from math import inf
 
 from horngql_rdf.diagnostics import Code, Gap
@@ -69,7 +69,7 @@ class Fixpoint:
         self._first = list(map(self._simplified, translation.clauses))
         self._clauses = self._first + [
             self._simplified(clause)
-            for clause in cl.of_automaton(self._automaton)
+            for clause in cl.of_edges(self._automaton)
             if clause.head[0].predicate in self.database.classes
         ]
         self._declare()
@@ -121,8 +121,30 @@ class Fixpoint:
             for predicate, rows in changes.items():
                 if database.leaders:
                     rows = [tuple(map(node, row, row)) for row in rows]
+                if isinstance(predicate, str):
+                    self._add_conjunctions(predicate)
                 for number, place in self._users.get(predicate, ()):
                     self._fire(number, place, rows)
+
+    @cached_property
+    def _conjunctions(self) -> dict[a.State, list[tuple[a.State, a.Epsilon]]]:
+        """For each state, the ε-transitions to it that have no clause yet, with their sources."""
+        found = defaultdict(list)
+        for state, transitions in self._automaton.items():
+            for transition in transitions if state not in self._universal else ():
+                if isinstance(transition, a.Epsilon):
+                    for target in transition.targets:
+                        found[target].append((state, transition))
+        return found
+
+    def _add_conjunctions(self, changed: a.State) -> None:
+        """Their clauses wait for a change, since few of a large ontology's classes see one."""
+        for state, transition in self._conjunctions.pop(changed, ()):
+            clause = self._simplified(cl.of_conjunction(state, transition))
+            for place, atom in enumerate(clause.body):
+                if atom.predicate == changed:
+                    self._users[changed].append((len(self._clauses), place))
+            self._clauses.append(clause)
 
     @property
     def took_a_jump(self) -> bool:
