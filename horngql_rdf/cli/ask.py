@@ -7,10 +7,11 @@ import click
 
 from horngql_rdf.cli import console, formats, hints, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 from horngql_rdf.cli.status import ExitStatus
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option(
     "--class",
     "classes",

@@ -15,6 +15,7 @@ from horngql_rdf.api.retrying import retried
 from horngql_rdf.api.verdict import Verdict
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.cli.unsatisfiable import coherent_option, require_coherence, unsatisfiable_lines
 from horngql_rdf.diagnostics import Gap
@@ -28,7 +29,7 @@ _KINDS = tuple(map(str, Kind))
 _LEAST_SECONDS, _MOST_SECONDS = 1.0, 3.0
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @options.format_option("table", "json")
 @click.option(
     "--all",

@@ -13,6 +13,7 @@ import click
 
 from horngql_rdf.cli import console, formats, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.cli.unsatisfiable import coherent_option, require_coherence, unsatisfiable_lines
 from horngql_rdf.logic.terms import THING
@@ -26,7 +27,7 @@ _OTHER_EXTENSIONS = {".txt": "table", ".tsv": "tsv", ".json": "json"}
 Shorten = Callable[[str], str]
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option(
     "--class",
     "classes",

@@ -17,6 +17,7 @@ from horngql_rdf import Endpoint, HornGQLError, InputError, KnowledgeBase
 from horngql_rdf.api.inputs import as_term, open_store
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.peers import comparison, reporting
@@ -27,7 +28,7 @@ from horngql_rdf.peers.reasoners import REASONERS, Classifier, Peer
 from horngql_rdf.peers.running import OURS, run_ours, run_reasoner
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option(
     "--with",
     "names",

@@ -11,6 +11,7 @@ from horngql_rdf.api.conflicts import csv_lines
 from horngql_rdf.api.verdict import Verdict
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import FILE, Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.errors import counted
 from horngql_rdf.logic.csv_cells import EXACT_CSV
@@ -23,7 +24,7 @@ _TRIPLES_SHOWN = 12
 _LONGEST_VALUE = 100
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option(
     "--adding",
     multiple=True,

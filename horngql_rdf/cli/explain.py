@@ -9,6 +9,7 @@ import click
 
 from horngql_rdf.cli import console, hints, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 from horngql_rdf.cli.status import ExitStatus
 from horngql_rdf.logic.terms import NOTHING
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from horngql_rdf.api.knowledge import KnowledgeBase
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option(
     "--class",
     "cls",

@@ -7,9 +7,10 @@ import click
 from horngql_rdf import InputError
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option(
     "--to",
     type=click.Choice(["json", "csv", "csv-exact", "gql", "cypher"], case_sensitive=False),

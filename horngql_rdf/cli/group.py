@@ -19,24 +19,10 @@ from horngql_rdf import (
     __version__,
 )
 from horngql_rdf.cli import console, termination
+from horngql_rdf.cli.sections import COMMAND_SECTIONS
 from horngql_rdf.cli.status import ExitStatus, after_signal
 
-COMMANDS = (
-    "ask",
-    "rewrite",
-    "check",
-    "conflicts",
-    "classify",
-    "explain",
-    "query",
-    "materialise",
-    "export",
-    "load",
-    "serve",
-    "compare",
-    "shapes",
-    "cache",
-)
+COMMANDS = tuple(name for names in COMMAND_SECTIONS.values() for name in names)
 _STATUS = {
     InconsistentError: ExitStatus.INCONSISTENT,
     NoRewritingError: ExitStatus.INCOMPLETE,
@@ -61,6 +47,16 @@ class _Group(click.Group):
             raise click.UsageError(f"No such command {cmd_name!r}.{''.join(hints)}", ctx)
         command: click.Command = getattr(import_module(f"horngql_rdf.cli.{cmd_name}"), cmd_name)
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, names in COMMAND_SECTIONS.items():
+            rows = [
+                (name.ljust(max(map(len, COMMANDS))), command.get_short_help_str(sys.maxsize))
+                for name in names
+                if (command := self.get_command(ctx, name))
+            ]
+            with formatter.section(title):
+                formatter.write_dl(rows)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -10,11 +10,12 @@ from horngql_rdf import InputError
 from horngql_rdf.api.materialising import Materialised
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 from horngql_rdf.errors import counted
 from horngql_rdf.rdf import writing
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option(
     "--output",
     type=options.FILE,

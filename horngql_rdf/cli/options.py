@@ -176,12 +176,12 @@ def with_inputs(data: Callable[[Command], Command] | None = None) -> Callable[[C
         click.option(
             "--skip-checks",
             is_flag=True,
-            help="Do not search the whole data for conflicts, merges or cases. The result says so.",
+            help="Leave out conflicts, merges, rules and cases. Warns if that could matter.",
         ),
         click.option(
             "--assume-consistent",
             is_flag=True,
-            help="Trust that the data has no conflict, and read only what the question reaches.",
+            help="Trust that the data has no conflict, and start from the question. Stays exact.",
         ),
         click.option(
             "--case-budget",

@@ -13,13 +13,14 @@ from horngql_rdf import InputError, KnowledgeBase
 from horngql_rdf.cli import console, hints, options
 from horngql_rdf.cli.formats import ROWS_ON_A_TERMINAL
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 from horngql_rdf.rdf.reading import open_text
 
 if TYPE_CHECKING:
     from horngql_rdf.api.querying import QueryResult
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option(
     "--query",
     "source",

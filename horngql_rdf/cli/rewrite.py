@@ -7,6 +7,7 @@ import click
 from horngql_rdf import InputError
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 from horngql_rdf.diagnostics import messages
 
 _SIGNATURE = click.option(
@@ -19,7 +20,7 @@ _SIGNATURE = click.option(
 )
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option(
     "--class",
     "cls",

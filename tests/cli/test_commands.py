@@ -136,6 +136,16 @@ def test_help_has_an_example(command):
     assert f"horngql-rdf {command} " in run(command, "--help").stdout.partition("Example")[2]
 
 
+def test_help_groups_commands_and_options():
+    def section(text, title):
+        lines = text.partition(f"\n{title}:\n")[2].partition("\n\n")[0].splitlines()
+        return [line.split()[0] for line in lines if not line.startswith("   ")]
+
+    assert section(run("--help").stdout, "Run elsewhere") == ["rewrite", "export"]
+    flags = section(run("ask", "--help").stdout, "The check of the whole data")
+    assert flags == ["--assume-consistent", "--skip-checks", "--ignore-conflicts"]
+
+
 def test_output_is_the_same_in_every_run():
     def output(seed):
         arguments = [*PROGRAM, "rewrite", ALLERGENS[0], "--class", "owl:Nothing"]
