@@ -71,8 +71,9 @@ def serve(*arguments: object, stdin: str = "", source: Path = ROOT) -> Iterator[
     """`horngql-rdf serve` on a free port of loopback, in a process group of its own."""
     command = [sys.executable, "-m", "horngql_rdf", "serve", "--port", "0", *map(str, arguments)]
     pipe = subprocess.PIPE
+    group = 0 if os.name == "posix" else None
     with subprocess.Popen(
-        command, cwd=source, stdin=pipe, stderr=pipe, text=True, process_group=0
+        command, cwd=source, stdin=pipe, stderr=pipe, text=True, process_group=group
     ) as process:
         assert process.stdin and process.stderr
         try:

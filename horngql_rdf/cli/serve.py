@@ -1,7 +1,6 @@
 """horngql-rdf serve"""
 
 import math
-import os
 import re
 from collections.abc import Callable, Iterable
 from contextlib import closing
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from horngql_rdf import Endpoint, InconsistentError, InputError, KnowledgeBase, Ontology
+from horngql_rdf import Endpoint, InconsistentError, KnowledgeBase, Ontology
 from horngql_rdf.api.inputs import as_terms
 from horngql_rdf.caching.entries import saving_afterwards
 from horngql_rdf.cli import console, options
@@ -135,8 +134,6 @@ def serve(inputs: Inputs, strict: bool, ignore_conflicts: bool, **given: Any) ->
       horngql-rdf serve tbox.ttl data.ttl
       horngql-rdf serve tbox.ttl --endpoint http://localhost:7878/query --port 8080
     """
-    if not hasattr(os, "fork"):
-        raise InputError("serve needs a system with fork, such as Linux; on Windows, use WSL")
     if given["max_age"] and not inputs.endpoint:
         raise click.UsageError("--max-age is for --endpoint")
     from horngql_rdf.server.backend import Configuration
@@ -192,15 +189,19 @@ def _directory(inputs: Inputs) -> str | None:
 def _source(inputs: Inputs, ontology: Ontology, max_age: float) -> "DataSource":
     from horngql_rdf.server.sources import Files, LiveStore
 
-    def over(store: Any, assume_consistent: bool) -> KnowledgeBase:
-        assumed = {"assume_consistent": assume_consistent or inputs.assume_consistent}
-        settings: dict[str, Any] = inputs.settings | assumed
-        return ontology.over(store, keep=True, **settings)
-
+    over = partial(_over, inputs, ontology)
     if inputs.endpoint:
         connect = partial(Endpoint, inputs.endpoint, inputs.graphs, timeout=inputs.timeout)
         return LiveStore(connect, over, max_age)
     if directory := _directory(inputs):
         graphs = as_terms(inputs.graphs)
         return LiveStore(partial(OxigraphStore.open, directory, graphs), over)
-    return Files(inputs.knowledge(ontology, graph_names=True))
+    # A process that was not forked has no command running, which `knowledge` expects.
+    with click.Context(serve):
+        return Files(inputs.knowledge(ontology, graph_names=True))
+
+
+def _over(inputs: Inputs, ontology: Ontology, store: Any, assume_consistent: bool) -> KnowledgeBase:
+    assumed = {"assume_consistent": assume_consistent or inputs.assume_consistent}
+    settings: dict[str, Any] = inputs.settings | assumed
+    return ontology.over(store, keep=True, **settings)

@@ -89,7 +89,7 @@ class JavaReasoner(_TreePrinter):
     def missing(self) -> str | None:
         steps = [] if self.home else ["pip install owlready2"]
         if not shutil.which("java"):
-            steps.append("install Java (apt install default-jre-headless)")
+            steps.append(_installing("Java", "default-jre-headless"))
         return " and ".join(steps) or None
 
     def write(self, merged: Merged, path: Path) -> list[str]:
@@ -168,7 +168,7 @@ class Konclude(Classifier):
     name, title, file_name = "konclude", "Konclude", "merged.owl.xml"
 
     def missing(self) -> str | None:
-        return None if shutil.which("Konclude") else "apt install konclude"
+        return None if shutil.which("Konclude") else _installing("Konclude", "konclude")
 
     def write(self, merged: Merged, path: Path) -> list[str]:
         return write_owlxml(merged, path)
@@ -316,3 +316,8 @@ REASONERS: dict[str, Peer] = {
         RuleReasoner("sparq", package="sparq-rdf"),
     )
 }
+
+
+def _installing(program: str, debian_package: str) -> str:
+    how = f" (apt install {debian_package})" if shutil.which("apt") else ""
+    return f"install {program}{how}"

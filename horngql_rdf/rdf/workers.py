@@ -42,6 +42,8 @@ class _PackingProcess:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
+                # Only then does macOS start it with no fork, which threads make unsafe there.
+                close_fds=sys.platform != "darwin",
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
             _widen_pipes(self._process)

@@ -1,6 +1,8 @@
 """One reading of the files, with the workers that answer from it."""
 
 import asyncio
+import os
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,12 +12,14 @@ from typing import TypeVar
 from horngql_rdf import StoreError
 from horngql_rdf.diagnostics import Code, Diagnostic, messages
 from horngql_rdf.server.checking import Checker
+from horngql_rdf.server.forking import ForkServer
 from horngql_rdf.server.limits import MIB, Limits
 from horngql_rdf.server.pool import Pool
 from horngql_rdf.server.replies import JobReply, Refusal
 from horngql_rdf.server.service import DataCheck, QueryService
 from horngql_rdf.server.sources import LiveStore
-from horngql_rdf.server.workers import ForkServer
+from horngql_rdf.server.spawning import Spawner
+from horngql_rdf.server.workers import Starter
 
 Job = Callable[[QueryService], JobReply]
 T = TypeVar("T")
@@ -44,9 +48,9 @@ class Backend:
     def __init__(self, configuration: Configuration) -> None:
         self._limits = limits = configuration.limits
         self._shares_checks = bool(configuration.check_every) and not configuration.strict
-        self._forks = ForkServer(configuration.load, limits)
-        self.pool = Pool(self._forks, limits)
-        checking = Pool(self._forks, replace(limits, workers=1))
+        self._starter = _starter(configuration.load, limits)
+        self.pool = Pool(self._starter, limits)
+        checking = Pool(self._starter, replace(limits, workers=1))
         self._check = partial(checking.run, _check_data, timed=False)
         self.checker = Checker(self._check, configuration.check_every)
         self._once: dict[Job, asyncio.Task[JobReply]] = {}
@@ -57,7 +61,7 @@ class Backend:
 
     async def start(self) -> tuple[str, ...]:
         """Waits for the files, and returns the warnings. Raises if the data must not be served."""
-        await self._forks.loaded()
+        await self._starter.loaded()
         self.is_live, self.ontology_paths = await self.pool.run(QueryService.origin, timed=False)
         self._shares_checks &= self.is_live
         # Where requests check for themselves, one of their workers may as well have done so.
@@ -83,7 +87,7 @@ class Backend:
         It has a worker of its own and no time-out, and goes on when its client leaves.
         """
         if job not in self._once:
-            self._background.append(pool := Pool(self._forks, replace(self._limits, workers=1)))
+            self._background.append(pool := Pool(self._starter, replace(self._limits, workers=1)))
             self._once[job] = task = asyncio.create_task(pool.run(job, timed=False))
             task.add_done_callback(partial(_finish, pool))
         return await asyncio.shield(self._once[job])
@@ -100,13 +104,30 @@ class Backend:
 
     @property
     def has_ended(self) -> bool:
-        return self._forks.has_ended
+        return self._starter.has_ended
 
     def close(self) -> None:
         self.checker.close()
         for pool in (self.pool, *self._background):
             pool.close()
-        self._forks.close()
+        self._starter.close()
+
+
+def _starter(load: Callable[[], QueryService], limits: Limits) -> Starter:
+    """Forks start at once and share their memory, but only Linux has ones that are safe."""
+    if sys.platform == "linux" and os.environ.get("HORNGQL_FORK") != "off":
+        return ForkServer(load, limits)
+    return Spawner(load, limits)
+
+
+def call_job(
+    job: Callable[..., JobReply],
+    arguments: tuple[object, ...],
+    options: dict[str, object],
+    service: QueryService,
+) -> JobReply:
+    """It stands here so that a worker need not import the web framework."""
+    return job(service, *arguments, **options)
 
 
 def _run(

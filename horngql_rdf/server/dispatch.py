@@ -7,6 +7,7 @@ from typing import Any, Concatenate, ParamSpec
 
 from fastapi import Request, Response
 
+from horngql_rdf.server.backend import call_job
 from horngql_rdf.server.reloading import Reloader
 from horngql_rdf.server.replies import JobReply, Refusal
 from horngql_rdf.server.service import QueryService
@@ -30,7 +31,7 @@ async def dispatch(
     **options: P.kwargs,
 ) -> Response:
     """The body must have been read. A client that leaves frees its worker."""
-    reloader, call = reloader_of(request), partial(_call, job, arguments, options)
+    reloader, call = reloader_of(request), partial(call_job, job, arguments, options)
     return await _respond(request, reloader.backend.run(call, reloader.notices))
 
 
@@ -56,12 +57,3 @@ async def _respond(request: Request, running: Coroutine[Any, Any, JobReply]) -> 
 async def _departure(request: Request) -> None:
     while (await request.receive())["type"] != "http.disconnect":
         pass
-
-
-def _call(
-    job: Callable[..., JobReply],
-    arguments: tuple[object, ...],
-    options: dict[str, object],
-    service: QueryService,
-) -> JobReply:
-    return job(service, *arguments, **options)

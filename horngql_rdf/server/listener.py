@@ -51,7 +51,9 @@ def _listen(host: str, port: int) -> socket.socket:
         # IPv4 first. Without the protocol number, asyncio would leave Nagle's delay on.
         family, kind, protocol, _, address = min(found, key=lambda entry: entry[0])
         listener = socket.socket(family, kind, protocol)
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        # On Windows, SO_REUSEADDR would let two servers listen on one port.
+        reuse = getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR)
+        listener.setsockopt(socket.SOL_SOCKET, reuse, 1)
         listener.bind(address)
         listener.listen()
     except (OSError, ValueError) as error:

@@ -6,7 +6,7 @@ import signal
 import time
 from collections import deque
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -14,7 +14,7 @@ from horngql_rdf import HornGQLError
 from horngql_rdf.server.limits import MAX_WAITING, Limits
 from horngql_rdf.server.log import logger
 from horngql_rdf.server.replies import Refusal
-from horngql_rdf.server.workers import NUMBER, READY, ForkServer, framed, overrun
+from horngql_rdf.server.workers import NUMBER, READY, Starter, framed, overrun
 
 T = TypeVar("T")
 
@@ -37,9 +37,9 @@ class _Worker:
 class Pool:
     """Workers start when they are needed. The one used last goes first, as it knows most."""
 
-    def __init__(self, forks: ForkServer, limits: Limits) -> None:
+    def __init__(self, starter: Starter, limits: Limits) -> None:
         self.limits = limits
-        self._forks = forks
+        self._starter = starter
         self._places = asyncio.Semaphore(limits.workers)
         self._waiting = 0
         self._living: set[_Worker] = set()
@@ -92,7 +92,7 @@ class Pool:
         """Logs why a worker has ended by itself, and returns what to tell its client."""
         if self._is_closed:
             return Refusal(503, _STOPPING)
-        code = await self._forks.exit_code(worker.number)
+        code = await self._starter.exit_code(worker.number)
         name = next((x.name for x in signal.Signals if x == -code), f"signal {-code}")
         if code >= 0 or name in _CRASHES:
             logger.warning("a worker crashed (%s)", name if code < 0 else "out of memory")
@@ -138,23 +138,25 @@ class Pool:
                 await self._loss(worker)
             finally:
                 self._end(worker)
-        number, connection = self._forks.start()
+        number, connection = self._starter.start()
         try:
-            worker = _Worker(number, *await asyncio.open_unix_connection(sock=connection))
+            worker = _Worker(number, *await asyncio.open_connection(sock=connection))
         except BaseException:
             connection.close()
-            self._forks.kill(number)
+            self._starter.kill(number)
             raise
         self._living.add(worker)
         try:
-            if await worker.reader.read(len(READY)) != READY:
-                raise Refusal(503, "the server cannot start a worker process")
+            worker.writer.write(self._starter.greeting)
+            with suppress(OSError):
+                if await worker.reader.read(len(READY)) == READY:
+                    return worker
+            raise Refusal(503, "the server cannot start a worker process")
         except BaseException:
             self._end(worker)
             raise
-        return worker
 
     def _end(self, worker: _Worker) -> None:
         self._living.discard(worker)
         worker.writer.transport.abort()
-        self._forks.kill(worker.number)
+        self._starter.kill(worker.number)

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import signal
 import socket
+import sys
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from types import FrameType
@@ -31,12 +32,7 @@ async def _serve(
     configuration: Configuration, listener: Listener, ready: Callable[[Iterable[str]], None]
 ) -> None:
     with closing(Reloader(configuration)) as reloader:
-        loop, starting = asyncio.get_running_loop(), asyncio.create_task(reloader.start())
-        loop.add_signal_handler(signal.SIGHUP, reloader.request)
-        # Otherwise the process that reads the files would go on after the server has ended.
-        loop.add_signal_handler(signal.SIGTERM, starting.cancel)
-        warnings = list(await starting)
-        loop.remove_signal_handler(signal.SIGTERM)
+        warnings = list(await _started(reloader))
         if not listener.is_loopback:
             warnings.append("listening beyond this machine, with no authentication and no TLS")
         server = _Server(reloader, listener, lambda: ready(warnings))
@@ -49,6 +45,18 @@ async def _serve(
                 await reloading
     if server.has_lost_workers:
         raise HornGQLError("the process that starts the workers has ended, so the server stops")
+
+
+async def _started(reloader: Reloader) -> tuple[str, ...]:
+    if sys.platform == "win32":
+        return await reloader.start()
+    loop, starting = asyncio.get_running_loop(), asyncio.create_task(reloader.start())
+    loop.add_signal_handler(signal.SIGHUP, reloader.request)
+    # Otherwise the process that reads the files would go on after the server has ended.
+    loop.add_signal_handler(signal.SIGTERM, starting.cancel)
+    warnings = await starting
+    loop.remove_signal_handler(signal.SIGTERM)
+    return warnings
 
 
 class _Server(uvicorn.Server):

@@ -26,7 +26,7 @@ from horngql_rdf.server.shapes import Assurance
 from horngql_rdf.server.sources import DataSource, DataState, Files, LiveStore
 from horngql_rdf.stores.protocol import Store
 
-_LAZY_MODULES = ("api.querying", "api.explaining")
+_LAZY_MODULES = ("api.querying", "api.explaining", "server.backend", "server.jobs")
 _LAZY_MODULES_FOR_LIVE_DATA = ("stores.remote.connection", "reasoner.local.scope")
 
 
@@ -169,8 +169,11 @@ class QueryService:
         urls = map(urlsplit, self.ontology._theory.addresses)
         return self.is_live, tuple(url2pathname(x.path) for x in urls if x.scheme == "file")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _warmed_up, (self.ontology, self.source, self.strict, self.ignore_conflicts)
+
     def warm_up(self) -> None:
-        """What is done before the fork is shared by all workers, and survives each of them."""
+        """The work that no request should wait for. Forks inherit it, and a copy repeats it."""
         for module in _LAZY_MODULES:
             import_module(f"horngql_rdf.{module}")
         if isinstance(self.source, Files):
@@ -181,3 +184,9 @@ class QueryService:
                 import_module(f"horngql_rdf.{module}")
             knowledge = self.ontology.over(skip_checks=True)
         knowledge.query("ASK {}", ignore_conflicts=True)
+
+
+def _warmed_up(*fields: Any) -> QueryService:
+    service = QueryService(*fields)
+    service.warm_up()
+    return service

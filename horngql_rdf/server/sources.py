@@ -3,9 +3,10 @@
 import time
 from collections.abc import Callable, Hashable
 from math import inf
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from horngql_rdf import InputError, KnowledgeBase, StoreError
+from horngql_rdf.caching.entries import OntologyCache
 from horngql_rdf.stores.protocol import Store
 
 
@@ -25,7 +26,7 @@ class DataSource(Protocol):
 
 
 class Files:
-    """Data that is read once, before any worker is forked. All workers share it."""
+    """Data that is read once, before any worker starts."""
 
     def __init__(self, knowledge: KnowledgeBase) -> None:
         self._state = DataState(knowledge, 0, time.time())
@@ -33,9 +34,21 @@ class Files:
     def state(self, *, assume_consistent: bool, since: float = inf) -> DataState:
         return self._state
 
+    def __getstate__(self) -> tuple[dict[str, Any], float]:
+        """The stages do not pickle, so a copy makes them again from the store."""
+        knowledge = self._state.knowledge
+        left_out = {"_snapshot": None, "_cache": OntologyCache().for_any_data}
+        return vars(knowledge) | left_out, self._state.time
+
+    def __setstate__(self, state: tuple[dict[str, Any], float]) -> None:
+        knowledge = object.__new__(KnowledgeBase)
+        vars(knowledge).update(state[0])
+        knowledge._renew()
+        self._state = DataState(knowledge, 0, state[1])
+
 
 class LiveStore:
-    """A directory or an endpoint. Each worker opens its own, as neither survives a fork.
+    """A directory or an endpoint. Each worker opens its own, as neither can be shared.
 
     What was read is kept until the store's version changes. An endpoint has no version, so what
     it said is kept for `max_age` seconds. It also serves the requests that were waiting already

@@ -8,6 +8,7 @@ import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 
 import httpx
 import pytest
@@ -15,9 +16,10 @@ import pytest
 from benchmarks.harness import WrongAnswers
 from benchmarks.serving import load
 from horngql_rdf.server import pool as pools
+from horngql_rdf.server.forking import ForkServer
 from horngql_rdf.server.limits import Limits
 from horngql_rdf.server.replies import Refusal
-from horngql_rdf.server.workers import ForkServer
+from horngql_rdf.server.spawning import Spawner
 from tests.server.support import (
     DATA,
     ENDLESS,
@@ -131,7 +133,7 @@ def hang(_):
     signal.pause()
 
 
-def outcomes(*jobs, **limits):
+def outcomes(*jobs, starter=ForkServer, **limits):
     """The result or status of each job, all sent at once to a pool of one worker."""
 
     async def run(forks):
@@ -140,7 +142,7 @@ def outcomes(*jobs, **limits):
             return await asyncio.gather(*map(pool.run, jobs), return_exceptions=True)
 
     settings = Limits(workers=1, **limits)
-    with closing(ForkServer(lambda: "abc", settings)) as forks:
+    with closing(starter(partial(str, "abc"), settings)) as forks:
         return [x.status if isinstance(x, Refusal) else x for x in asyncio.run(run(forks))]
 
 
@@ -155,8 +157,9 @@ def test_a_worker_that_is_killed_from_outside_is_named_as_such(hasty):
     assert hasty.trusted() == ["alice"]
 
 
-def test_a_crash_or_a_fault_costs_one_request():
-    assert outcomes(len, crash, len, fail, str.upper) == [3, 422, 3, 500, "ABC"]
+@pytest.mark.parametrize("starter", [ForkServer, Spawner])
+def test_a_crash_or_a_fault_costs_one_request(starter):
+    assert outcomes(len, crash, len, fail, str.upper, starter=starter) == [3, 422, 3, 500, "ABC"]
 
 
 def test_waiting_is_limited_in_number_and_in_time(monkeypatch):
