@@ -6,11 +6,11 @@ from typing import Any
 from horngql_rdf import InputError
 from horngql_rdf.api.explaining import explain_property
 from horngql_rdf.api.inputs import as_term
-from horngql_rdf.api.verdict import verdict
+from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term
 from horngql_rdf.reasoner.question import Question
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Reasoner, Saturated
 from horngql_rdf.server.replies import JobReply
 from horngql_rdf.server.service import QueryService, Reading
 from horngql_rdf.server.workbench.labels import labels_of
@@ -34,11 +34,10 @@ def individual(service: QueryService, name: str) -> JobReply:
         diagnostics = answers.diagnostics
     else:
         answers = reading.knowledge.ask(None, f"<{term}>", **service.how)
-        decided = reading.saturated().decided(thorough=service.strict, properties=None)
-        entailed = _entailed(decided, term)
-        question = Question((), term, {*decided.theory.statements.properties, SAME_AS})
-        said = verdict(decided, question, **service.how).after(reading.knowledge.diagnostics)
-        diagnostics = said.adding(decided.entailed_pairs.gaps(decided.names)).diagnostics
+        entailed, said = reading.snapshot.answer(
+            lambda stage: _edges(service, stage, term), thorough=service.strict
+        )
+        diagnostics = said.after(reading.knowledge.diagnostics).diagnostics
     stated = _stated(reading, term)
     types = stated.pop(Role(TYPE), set())
     roles = sorted(stated.keys() | entailed.keys(), key=lambda x: (x.inverse, x.name))
@@ -59,8 +58,9 @@ def individual(service: QueryService, name: str) -> JobReply:
 def proof_of_property(
     service: QueryService, subject: Term, predicate: Term, value: Term
 ) -> JobReply:
-    reasoner = service.reading().saturated()
-    explanation = explain_property(reasoner, subject, predicate, value, service.notices)
+    explanation = service.reading().snapshot.answer(
+        lambda stage: explain_property(stage, subject, predicate, value, service.notices)
+    )
     return JobReply.json(explanation.to_json())
 
 
@@ -72,6 +72,17 @@ def _stated(reading: Reading, term: Term) -> Values:
         for subject, predicate, _, _ in store.quads(value=term):
             found[Role(predicate, inverse=True)].add(subject)
     return found
+
+
+def _edges(service: QueryService, stage: Saturated, term: Term) -> tuple[Values, Verdict]:
+    stage.require({term}, None, None)
+    stage.require({term}, SAME_AS, None)
+    stage.require(None, None, {term})
+    decided = stage.decided(thorough=service.strict, properties=None)
+    entailed = _entailed(decided, term)
+    question = Question((), term, {*decided.theory.statements.properties, SAME_AS})
+    said = verdict(decided, question, **service.how)
+    return entailed, said.adding(decided.entailed_pairs.gaps(decided.names))
 
 
 def _entailed(reasoner: Reasoner, term: Term) -> Values:
