@@ -5,7 +5,7 @@ data is checked beside the requests. Each request takes the last check's word th
 applies merges, rules and cases to what it reaches, and says when that check was made.
 """
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from math import inf
@@ -13,13 +13,12 @@ from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-from horngql_rdf import Answers, HornGQLError, InconsistentError, KnowledgeBase, Ontology
+from horngql_rdf import HornGQLError, InconsistentError, KnowledgeBase, Ontology
 from horngql_rdf.api.snapshot import Snapshot
 from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap, to_json
 from horngql_rdf.logic.terms import Term
 from horngql_rdf.reasoner.question import Question
-from horngql_rdf.reasoner.reasoner import Saturated
 from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.server.replies import timestamp
 from horngql_rdf.server.shapes import Assurance
@@ -63,9 +62,6 @@ class Reading(NamedTuple):
     @property
     def stated(self) -> Stated:
         return self.snapshot.stated
-
-    def saturated(self) -> Saturated:
-        return self.snapshot.saturated()
 
     @property
     def store(self) -> Store:
@@ -143,10 +139,6 @@ class QueryService:
             raise self.last_check.failure
         state = self.source.state(assume_consistent=True, since=self.arrival)
         return Reading(state, self.last_check, self.notices)
-
-    def answer(self, question: Callable[[KnowledgeBase], Answers]) -> tuple[Reading, Answers]:
-        reading = self.reading()
-        return reading, question(reading.knowledge)
 
     def whole_reading(self) -> Reading:
         """The data for a question that makes every check itself, unless an option forbids that."""

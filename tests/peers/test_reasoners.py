@@ -1,3 +1,4 @@
+import os
 from collections import Counter
 
 import pytest
@@ -55,7 +56,7 @@ def test_a_time_out_gives_no_verdict(tmp_path):
     ("reasoner", "advice"),
     [
         (REASONERS["hermit"], "install Java"),
-        (REASONERS["konclude"], "apt install konclude"),
+        (REASONERS["konclude"], "install Konclude"),
         (RuleReasoner("not_installed"), "pip install not_installed"),
     ],
 )
@@ -63,7 +64,14 @@ def test_a_missing_reasoner_says_how_to_install_it(reasoner, advice, tmp_path, m
     monkeypatch.setenv("PATH", str(tmp_path))
     outcome = run_reasoner(reasoner, merged(tmp_path, ""), 60, tmp_path)
     assert outcome.status is Status.MISSING
-    assert advice in outcome.detail
+    assert advice in outcome.detail and "apt" not in outcome.detail
+
+
+@pytest.mark.skipif(os.name != "posix", reason="only POSIX systems have apt")
+def test_apt_is_suggested_where_it_exists(tmp_path, monkeypatch):
+    (tmp_path / "apt").touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert "apt install konclude" in REASONERS["konclude"].missing()
 
 
 @needs_shared

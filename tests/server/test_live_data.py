@@ -134,11 +134,11 @@ def test_an_answer_that_needs_a_merge_is_exact_at_once_and_reads_little():
         response = client.query(PREFIX + "SELECT ?x { ?x a :Happy }")
         assert names(response) == ["ann", "anna"]
         assert response.headers["horngql-complete"] == "true"
-        assert sum(replies) < 300
         page = client.api("page/individual", name=":anna").json()
         assert NET + "Happy" in [x["term"] for x in page["classes"]] and page["complete"]
         assert [x["values"][0]["term"] for x in page["properties"]] == [NET + "ann", NET + "tom"]
         assert client.api("explain", "Happy", individual=":anna").json()["holds"]
+        assert sum(replies) < 300
 
 
 def test_health_tells_of_a_check_that_hangs_and_of_requests_that_time_out():

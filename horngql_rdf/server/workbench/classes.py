@@ -28,9 +28,11 @@ def summary(service: QueryService, count: bool) -> JobReply:
         start = _most_telling(theory, reading, members)
         individual = min(members[start], key=lambda x: (is_blank(x), x)) if start else None
     else:
-        start = min(reading.saturated().signature.classes & theory.statements.classes, default=None)
+        start = min(
+            reading.snapshot.for_names().signature.classes & theory.statements.classes, default=None
+        )
         individual = None
-    queries = examples(reading.saturated(), start, individual)
+    queries = examples(reading.snapshot.for_names(), start, individual)
     return JobReply.json({"counts": counts, "start": start, "examples": queries})
 
 
@@ -42,7 +44,8 @@ def members(
     service: QueryService, name: str, inferred_only: bool, text: str, offset: int
 ) -> JobReply:
     """Inferred members come first. `text` keeps those whose IRIs or labels have it."""
-    reading, answers = service.answer(lambda data: data.ask(name, **service.how))
+    reading = service.reading()
+    answers = reading.knowledge.ask(name, **service.how)
     ((term, found),) = answers._members.items()
     stated = set() if is_expression(term) else found & _stated(reading, term)
     listed = _in_order(found - stated) + ([] if inferred_only else _in_order(stated))

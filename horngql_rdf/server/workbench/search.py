@@ -70,7 +70,9 @@ def _by_part(reading: Reading, wanted: Wanted) -> dict[Term, int]:
         for term, label in reading.store.pairs(predicate):
             if is_literal(label):
                 labels.setdefault(term, []).append(label)
-    ranked = ((x, wanted.rank(x, labels.get(x, ()))) for x in reading.saturated().individuals)
+    ranked = (
+        (x, wanted.rank(x, labels.get(x, ()))) for x in reading.snapshot.for_names().individuals
+    )
     return {term: rank for term, rank in ranked if rank is not None}
 
 
