@@ -26,12 +26,13 @@ router = APIRouter(
 async def files(request: Request) -> dict[str, object]:
     """An open page keeps asking this, so it needs no worker and starts no check of the data."""
     reloader = reloader_of(request)
+    failure = reloader.backend.checker.error
     return {
         "read": reloader.backend.read_at,
         "watched": reloader.configuration.watch,
         "changed": reloader.has_changed_files,
         "unreadable": reloader.notices,
-        "failure": reloader.backend.check_error,
+        "failure": failure and str(failure),
     }
 
 
