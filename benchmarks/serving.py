@@ -5,7 +5,6 @@ the query that needs none.
 """
 
 import asyncio
-import io
 import json
 import os
 import re
@@ -13,7 +12,6 @@ import shutil
 import socket
 import subprocess
 import sys
-import tarfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -42,17 +40,7 @@ WRITES_A_SECOND = 5
 STUDENTS = "ub:GraduateStudent", "ub:Person"
 RICO = "https://www.ica.org/standards/RiC/ontology#"
 LEAST_SHARE_ON_RICO = 0.5
-# The last commit whose server read all that a query's patterns match, for each request.
-EARLIER = "fc4f96c"
-COLUMNS = (
-    "Server",
-    "Queries",
-    "Replies a second",
-    "Median",
-    "99th percentile",
-    "Processor time a reply",
-    "Peak memory",
-)
+COLUMNS = "Data", "Queries", "Replies a second", "99th percentile", "MB"
 
 # From the text of a query to its number of rows.
 Expected = Mapping[str, int]
@@ -67,13 +55,13 @@ class Server:
 
 
 @contextmanager
-def serve(*arguments: object, stdin: str = "", source: Path = ROOT) -> Iterator[Server]:
+def serve(*arguments: object, stdin: str = "") -> Iterator[Server]:
     """`horngql-rdf serve` on a free port of loopback, in a process group of its own."""
     command = [sys.executable, "-m", "horngql_rdf", "serve", "--port", "0", *map(str, arguments)]
     pipe = subprocess.PIPE
     group = 0 if os.name == "posix" else None
     with subprocess.Popen(
-        command, cwd=source, stdin=pipe, stderr=pipe, text=True, process_group=group
+        command, cwd=ROOT, stdin=pipe, stderr=pipe, text=True, process_group=group
     ) as process:
         assert process.stdin and process.stderr
         try:
@@ -111,16 +99,6 @@ def memory(pid: int) -> int:
     return total
 
 
-def processor_seconds(pid: int) -> float:
-    """The time that a process and all below it have used, with their children that have ended."""
-    ticks = 0
-    for member in (pid, *descendants(pid)):
-        with suppress(OSError):
-            fields = Path(f"/proc/{member}/stat").read_text().rpartition(")")[2].split()
-            ticks += sum(map(int, fields[11:15]))
-    return ticks / os.sysconf("SC_CLK_TCK")
-
-
 def lubm_queries() -> dict[str, tuple[str, int]]:
     """The text and the published number of rows of each query, by its file name."""
     folder = LUBM / "queries"
@@ -133,7 +111,6 @@ class Load:
     seconds: float
     latencies: list[float]
     peak_bytes: int
-    processor_seconds: float
 
     @property
     def rate(self) -> float:
@@ -141,9 +118,7 @@ class Load:
 
     def cells(self) -> tuple[str, ...]:
         cuts = quantiles(self.latencies, n=100, method="inclusive")
-        each = seconds(self.processor_seconds / len(self.latencies))
-        peak = f"{self.peak_bytes / 1e6:,.0f} MB"
-        return f"{self.rate:,.1f}", seconds(cuts[49]), seconds(cuts[98]), each, peak
+        return f"{self.rate:,.0f}", seconds(cuts[98]), f"{self.peak_bytes / 1e6:,.0f}"
 
 
 async def load(url: str, pid: int, expected: Expected, clients: int, duration: float) -> Load:
@@ -167,13 +142,13 @@ async def load(url: str, pid: int, expected: Expected, clients: int, duration: f
                 return
 
     async with httpx.AsyncClient(timeout=None, trust_env=False) as http:
-        used, start, peak = processor_seconds(pid), time.monotonic(), 0
+        start, peak = time.monotonic(), 0
         everyone = asyncio.gather(*(client(number, http) for number in range(clients)))
         while not everyone.done():
             await asyncio.wait([everyone], timeout=1)
             peak = max(peak, memory(pid))
         everyone.result()
-    return Load(time.monotonic() - start, latencies, peak, processor_seconds(pid) - used)
+    return Load(time.monotonic() - start, latencies, peak)
 
 
 def measure(bench: Bench) -> str:
@@ -182,33 +157,25 @@ def measure(bench: Bench) -> str:
     every, selective, first = _numbered(*range(1, 15)), _numbered(*SELECTIVE), _numbered(1)
     rows = {}
     with serve(tbox, data) as server:
-        rows["`serve` on files", "All 14"] = _warm_load(server, every, duration)
-        rows["`serve` on files", "Selective"] = _warm_load(server, selective, duration)
+        rows["Files", "All 14"] = _warm_load(server, every, duration)
+        rows["Files", "Selective"] = _warm_load(server, selective, duration)
     directory = shutil.copytree(bench.lubm_store(1)[1], bench.folder / "store", dirs_exist_ok=True)
     store = ox.Store(directory)
     with serve(tbox, "--store", directory) as server, _writing(store.update, server):
-        rows["`serve --store`, written to", "Selective"] = _warm_load(server, selective, duration)
+        rows["Directory", "Selective"] = _warm_load(server, selective, duration)
     with _oxigraph(data) as peer:
         with serve(tbox, "--endpoint", peer.url) as server, _writing(_updater(peer), server):
-            name = "`serve --endpoint`, written to"
+            name = "Endpoint"
             rows[name, "Selective"] = on_lubm = _warm_load(server, selective, 2 * duration)
             rows[name, "1"] = ours = _warm_load(server, first, duration / 2)
         plain = asyncio.run(load(peer.url, peer.process.pid, first, CLIENTS, duration / 2))
         rows["Oxigraph alone", "1"] = plain
     rows[name, "RiC-O"] = on_rico = _on_rico(bench, 2 * duration)
-    method = (
-        f"{CLIENTS} clients ask LUBM's queries in turn on LUBM(1), and each reply must have the"
-        f" published rows. Where the data is written to, another client adds a student up to"
-        f" {WRITES_A_SECOND} times a second, and the next reply must infer that it is a person."
-        " The endpoint is an Oxigraph server. Processor time and memory (proportional set size)"
-        " are those of all the server's processes, without the endpoint's. On RiC-O they ask for a"
-        " record's title, page, breadcrumb and provenance, and the writer adds records."
-    )
-    ratio = f"On query 1, `serve --endpoint` has {ours.rate / plain.rate:.2f} × Oxigraph's rate."
+    ratio = f"On query 1, `serve --endpoint` has {ours.rate / plain.rate:.2f}× Oxigraph's rate."
     share = on_rico.rate / on_lubm.rate
     verdict = "meets" if share >= LEAST_SHARE_ON_RICO else "**misses**"
-    real = f"On RiC-O it has {share:.2f} × its rate on LUBM ({verdict} {LEAST_SHARE_ON_RICO})."
-    return f"{method}\n\n{_table(rows)}\n\n{ratio} {real}"
+    real = f"On RiC-O it has {share:.2f}× its rate on LUBM ({verdict} {LEAST_SHARE_ON_RICO})."
+    return f"{_table(rows)}\n\n{ratio} {real}"
 
 
 def _on_rico(bench: Bench, duration: float) -> Load:
@@ -224,31 +191,6 @@ def _on_rico(bench: Bench, duration: float) -> Load:
         _writing(_updater(peer), server, (f"<{RICO}Record>", f"<{RICO}RecordResource>")),
     ):
         return _warm_load(server, expected, duration)
-
-
-def measure_long(bench: Bench) -> str:
-    """Compares with an earlier commit, which takes minutes to answer each client once."""
-    tbox, data = bench.lubm(1)
-    command = ["git", "-C", str(ROOT), "archive", EARLIER, "horngql_rdf"]
-    if not (archive := subprocess.run(command, capture_output=True).stdout):
-        raise Skipped(f"this clone lacks the commit {EARLIER}")
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(bench.folder, filter="data")
-    rows, selective = {}, _numbered(*SELECTIVE)
-    with _oxigraph(data) as peer:
-        for name, source in (("Now", ROOT), (f"Commit {EARLIER}", bench.folder)):
-            arguments = tbox, "--endpoint", peer.url, "--timeout", 600
-            with serve(*arguments, source=source) as server, _writing(_updater(peer), None):
-                place = server.url + "sparql", server.process.pid
-                rows[name, "Selective"] = asyncio.run(load(*place, selective, CLIENTS, 15))
-    now, earlier = rows.values()
-    ratio = now.rate / earlier.rate
-    return (
-        f"`serve --endpoint` with {CLIENTS} clients while the endpoint is written to, beside a"
-        " version that copied every match of each pattern for each request.\n\n"
-        f"{_table(rows)}\n\nThe rate is {ratio:.0f} × the earlier one"
-        f" ({'meets' if ratio >= 50 else '**misses**'} 50)."
-    )
 
 
 def _table(rows: Mapping[tuple[str, str], Load]) -> str:
@@ -269,7 +211,7 @@ def _warm_load(server: Server, expected: Expected, duration: float) -> Load:
 
 @contextmanager
 def _writing(
-    update: Callable[[str], object], server: Server | None, classes: tuple[str, str] = STUDENTS
+    update: Callable[[str], object], server: Server, classes: tuple[str, str] = STUDENTS
 ) -> Iterator[None]:
     """Adds members of the first class, which the server must at once know to be in the second."""
     prefix = re.findall(r"PREFIX ub: *<.*?>", lubm_queries()["q01.rq"][0])[0]
@@ -282,7 +224,7 @@ def _writing(
                 member = f"<http://example.org/member{time.monotonic_ns()}>"
                 update(f"{prefix} INSERT DATA {{ {member} a {stated} }}")
                 question = f"{prefix} ASK {{ {member} a {inferred} }}"
-                if server and http.post(server.url + "sparql", content=question).text != "true\n":
+                if http.post(server.url + "sparql", content=question).text != "true\n":
                     raise WrongAnswers("a reply did not show the write before it")
 
     with ThreadPoolExecutor() as threads:

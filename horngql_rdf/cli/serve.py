@@ -14,6 +14,7 @@ from horngql_rdf.api.inputs import as_terms
 from horngql_rdf.caching.entries import saving_afterwards
 from horngql_rdf.cli import console, options
 from horngql_rdf.cli.options import Command, Inputs
+from horngql_rdf.cli.sections import SectionedCommand
 from horngql_rdf.server.limits import Limits
 from horngql_rdf.stores.oxigraph import OxigraphStore, is_store
 
@@ -54,7 +55,7 @@ def _allowance(what: str, pattern: str, example: str, meaning: str) -> Callable[
     )
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @_setting("--host", default="127.0.0.1", metavar="H", help="The address to listen on.")
 @_setting(
     "--port", type=click.IntRange(0, 65535), default=8000, metavar="P", help="0 takes a free one."
