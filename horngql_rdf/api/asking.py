@@ -1,13 +1,13 @@
 """One question about class members: its verdict, then its answers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal, get_args
 
 from horngql_rdf.api.verdict import Verdict, quick_verdict, verdict
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.terms import NOTHING, TYPE, Term
+from horngql_rdf.logic.values import record
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import HIERARCHY_NEEDS_DATA, Reasoner, Saturated
 
@@ -17,7 +17,7 @@ STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 Members = dict[Term, set[Term]]
 
 
-@dataclass(frozen=True)
+@record
 class ClassQuestion:
     """With no classes it asks for all of them, and with no individual for every member."""
 

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap, gaps_in, messages
 from horngql_rdf.errors import IncompleteError, InconsistentError, counted
 from horngql_rdf.logic.terms import TYPE, Term, is_expression, ntriples, shown
+from horngql_rdf.logic.values import record
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.reasoner import Decided, Reasoner, Saturated
@@ -25,7 +26,7 @@ _SEE_CHECK = "`check` has the details"
 NOT_CHECKED = Gap(Code.CHECKS_SKIPPED, "the data was not checked as a whole")
 
 
-@dataclass(frozen=True)
+@record
 class Verdict:
     """The warnings of one result. A strict verdict with a gap raises IncompleteError instead."""
 

@@ -4,7 +4,6 @@ If the data never uses `mother`, a functional `mother` can merge nothing, and no
 look for merges.
 """
 
-from dataclasses import dataclass
 from itertools import chain
 
 from horngql_rdf.compilation.cache import cached
@@ -23,10 +22,11 @@ from horngql_rdf.logic.named_rules import (
 from horngql_rdf.logic.rules import Name, Signature
 from horngql_rdf.logic.safe_rules import ClassAtom, SafeRule
 from horngql_rdf.logic.terms import NOTHING, Term
+from horngql_rdf.logic.values import record
 from horngql_rdf.owl.leftovers import Leftover
 
 
-@dataclass(frozen=True)
+@record
 class Workload:
     # The data's vocabulary, with all that the named rules can assert.
     signature: Signature

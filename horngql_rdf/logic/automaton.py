@@ -4,7 +4,6 @@ A node is accepted from a state if one of the state's transitions succeeds there
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -12,32 +11,33 @@ from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.graphs import components
 from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.values import compact_record
 
 State = Name
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Asserted:
     """Accept if the data gives the node this class."""
 
     name: Term
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Named:
     """Accept if the node is one of these individuals or literals."""
 
     members: frozenset[Term]
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Epsilon:
     """Stay at the node, and go on from all the targets. With none, accept."""
 
     targets: frozenset[State]
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Move:
     """Follow an edge of one of the roles."""
 
@@ -45,14 +45,14 @@ class Move:
     target: State
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Jump:
     """Go to any node of the data."""
 
     target: State
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class ValueIn:
     """Accept if an edge of one of the roles leads to a literal in the data range."""
 

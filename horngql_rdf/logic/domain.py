@@ -1,11 +1,10 @@
 """What decides which terms of some data are individuals: the active domain of the paper."""
 
-from dataclasses import dataclass
-
 from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.values import record
 
 
-@dataclass(frozen=True)
+@record
 class Domain:
     # Both ends of one of these are individuals, whatever else they are.
     properties: frozenset[Term] = frozenset()

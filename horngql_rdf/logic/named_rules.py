@@ -4,7 +4,6 @@ Each class in a body has a state in the automaton. Each class in a head is one t
 reads as if the data asserted it, so it may be an invented one.
 """
 
-from dataclasses import dataclass
 from typing import TypeAlias
 
 from horngql_rdf.logic.concepts import Concept, Role
@@ -14,9 +13,10 @@ from horngql_rdf.logic.rules import Item, Name
 from horngql_rdf.logic.rules import SameAs as SameAs
 from horngql_rdf.logic.safe_rules import SafeRule, mentioned
 from horngql_rdf.logic.terms import NOTHING
+from horngql_rdf.logic.values import compact_record
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Key:
     """Two named members of `sub` that share a value of each of the roles are one individual."""
 
@@ -24,7 +24,7 @@ class Key:
     roles: tuple[Role, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class SelfTest:
     """∃role.Self ⊑ head."""
 
@@ -32,7 +32,7 @@ class SelfTest:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Minimum:
     """≥count role.filler ⊑ head, among neighbours that are known to differ."""
 
@@ -42,7 +42,7 @@ class Minimum:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class ValuesIn:
     """sub ⊑ ∀role.range. It derives nothing: a stated value outside the range is reported."""
 

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from operator import attrgetter, methodcaller
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -88,14 +88,11 @@ class _Reducers(dict[type, Callable[[Any], Any]]):
         self.update(dict.fromkeys(map(type, outside.values()), by_name))
 
     def __missing__(self, kind: type) -> Callable[[Any], Any]:
-        """Rules and transitions are dataclasses with slots, whose own way takes thrice as long."""
+        """It is noted, since a KeyError for each object would be slow."""
         if issubclass(kind, type):
             raise KeyError(kind)
-        if is_dataclass(kind) and "__slots__" in vars(kind) and _is_plain(kind):
-            self[kind] = reducer(kind)
-        else:
-            self[kind] = self._usual
-        return self[kind]
+        self[kind] = self._usual
+        return self._usual
 
 
 def reducer(kind: Any) -> Callable[[Any], Any]:
@@ -107,10 +104,3 @@ def reducer(kind: Any) -> Callable[[Any], Any]:
     if len(names) == 1:
         return lambda value: (kind, (read(value),))
     return lambda value: (kind, read(value))
-
-
-def _is_plain(kind: Any) -> bool:
-    """Whether an instance is immutable, and is made from its fields in their order."""
-    names = tuple(field.name for field in fields(kind))
-    is_frozen = kind.__dataclass_params__.frozen and not hasattr(kind, "__post_init__")
-    return is_frozen and kind.__match_args__ == names

@@ -5,12 +5,12 @@ and (6) and (7) are `Inclusion`. Rules of the first five types below are Datalog
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeAlias, get_args
 
 from horngql_rdf.logic.concepts import Concept, Role
 from horngql_rdf.logic.terms import Term, is_expression
+from horngql_rdf.logic.values import compact_record, record
 
 # The IRI of a class, or a name that `invented` made.
 Name = str
@@ -48,7 +48,7 @@ def is_constraint(name: Name) -> bool:
     return name.startswith(invented(CONSTRAINT))
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Conjunction:
     """A₁ ⊓ … ⊓ Aₙ ⊑ head. An empty body is ⊤."""
 
@@ -56,7 +56,7 @@ class Conjunction:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Step:
     """∃R.filler ⊑ head, for each R of the roles. A ⊑ ∀R.B is the step ∃R⁻.A ⊑ B."""
 
@@ -65,7 +65,7 @@ class Step:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Nominal:
     """{o₁, …, oₙ} ⊑ head."""
 
@@ -73,7 +73,7 @@ class Nominal:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Somewhere:
     """If anything at all is a `filler`, everything is a `head`."""
 
@@ -81,7 +81,7 @@ class Somewhere:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class InRange:
     """Each literal in the data range is a `head`."""
 
@@ -89,7 +89,7 @@ class InRange:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Existential:
     """sub ⊑ ∃role.filler. A `count` above one changes no answer, only the shape of a model."""
 
@@ -99,7 +99,7 @@ class Existential:
     count: int = 1
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Value:
     """sub ⊑ ∃role.{target}."""
 
@@ -108,7 +108,7 @@ class Value:
     target: Term
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Loop:
     """sub ⊑ ∃role.Self."""
 
@@ -116,7 +116,7 @@ class Loop:
     role: Role
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Inclusion:
     """R₁ ∘ … ∘ Rₙ ⊑ sup."""
 
@@ -133,7 +133,7 @@ class Inclusion:
         return len(self.chain) > 1 and not self.is_transitivity
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Universal:
     """sub ⊓ ∀role.(¬filler ⊔ tested) ⊑ head, where Horn rules alone show the universal to hold.
 
@@ -147,7 +147,7 @@ class Universal:
     head: Name
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class GainedEdge:
     """source(x), along(x, y) and target(y) give role(x, y).
 
@@ -164,7 +164,7 @@ class GainedEdge:
         return GainedEdge(self.target, self.along.inverted, self.source, self.role.inverted)
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class AtMostOne:
     """sub ⊑ ≤1 role.filler. A functional property has owl:Thing at both ends."""
 
@@ -173,7 +173,7 @@ class AtMostOne:
     filler: Name
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class SameAs:
     """sub ⊑ {individual}."""
 
@@ -238,7 +238,7 @@ def nominals(rules: Rules) -> set[Term]:
     return named | {rule.target for rule in rules if isinstance(rule, Value)}
 
 
-@dataclass(frozen=True)
+@record
 class Signature:
     """The vocabulary that some data uses."""
 

@@ -1,14 +1,14 @@
 """What holding the unused parts of the ontology against some data can find."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.terms import Term
+from horngql_rdf.logic.values import record
 
 
-@dataclass(frozen=True)
+@record
 class Violation:
     """The data breaks an axiom in a way that no equality can mend."""
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import chain
 
 from horngql_rdf.datatypes.literals import canonical
@@ -31,6 +31,7 @@ from horngql_rdf.logic.terms import (
     local_name,
     ntriples,
 )
+from horngql_rdf.logic.values import record
 from horngql_rdf.owl import vocabulary as v
 from horngql_rdf.owl.expressions import Expressions, Malformed, Refused
 
@@ -45,7 +46,7 @@ _SUBCLASS_OF = RDFS + "subClassOf"
 _PARTS = v.LIST | v.CONSTRAINTS | v.ANNOTATIONS
 
 
-@dataclass(frozen=True)
+@record
 class Statements(LazyFields):
     """What some files say, sorted by its part in reasoning."""
 

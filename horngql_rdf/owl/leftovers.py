@@ -1,17 +1,16 @@
 """The parts of axioms that no Horn rule can say."""
 
-from dataclasses import dataclass
-
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom, Concept
 from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import is_reserved, local_name
+from horngql_rdf.logic.values import record
 from horngql_rdf.owl.approximation import is_usable, pushed
 
 _COUNTING = "counting on the left, or within a union, is not Horn"
 
 
-@dataclass(frozen=True)
+@record
 class Leftover:
     """trigger ⊑ residue: all that the axiom says beyond its Horn part."""
 

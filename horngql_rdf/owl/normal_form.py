@@ -6,12 +6,13 @@ add what the axioms say together about unnamed individuals and values.
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from horngql_rdf.logic.concepts import Axiom, Concept
 from horngql_rdf.logic.named_rules import NamedRule
 from horngql_rdf.logic.pickling import LazyFields
 from horngql_rdf.logic.rules import Name, Rule, Rules
+from horngql_rdf.logic.values import record
 from horngql_rdf.owl.consequences import add_consequences
 from horngql_rdf.owl.edge_tests import add_edge_tests
 from horngql_rdf.owl.equality import add_equality
@@ -20,7 +21,7 @@ from horngql_rdf.owl.normaliser import Normaliser
 from horngql_rdf.owl.regularity import IRREGULAR, TOO_COSTLY, join_only_names
 
 
-@dataclass(frozen=True)
+@record
 class NormalForm(LazyFields):
     LAZY = (("rules", "meanings", "derived", "all_rules", "horn_rules", "basic_rules"),)
 

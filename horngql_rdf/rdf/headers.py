@@ -1,9 +1,9 @@
 """What a document says of itself: which ontology it is, and what it imports."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
 
 from horngql_rdf.logic.terms import OWL, RDFS, RESERVED, TYPE, Term, Triple, is_iri, is_reserved
+from horngql_rdf.logic.values import compact_record
 
 IMPORTS = OWL + "imports"
 _ONTOLOGY, _VERSION = OWL + "Ontology", OWL + "versionIRI"
@@ -23,7 +23,7 @@ def key(iri: Term) -> str:
 BUILT_IN = frozenset(key(iri.replace("http:", x)) for iri in RESERVED for x in ("http:", "https:"))
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Header:
     names: frozenset[str]  # the keys of its ontology and version IRIs
     imports: tuple[Term, ...]

@@ -10,6 +10,7 @@ import pyoxigraph as ox
 
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import Term, Triple
+from horngql_rdf.logic.values import compact_record
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.blanks import BlankNodes
 from horngql_rdf.rdf.headers import BUILT_IN, Header, key
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 _MOST_HINTS = 3
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class OntologyFiles:
     documents: tuple[Document[list[Triple]], ...]
     missing: tuple[Term, ...]  # imports that were not found

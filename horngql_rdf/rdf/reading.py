@@ -3,9 +3,10 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Generic
 
+from horngql_rdf.logic.values import compact_record
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.progress import BYTES, stage
 from horngql_rdf.rdf.sniffing import Syntax, sniff
@@ -21,7 +22,7 @@ __all__ = ["Document", "Source", "open_text", "parse", "tabulate"]
 BULK_FROM = limits.CHUNK // 2
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Document(Generic[T]):
     value: T
     name: str

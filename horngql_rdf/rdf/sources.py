@@ -7,12 +7,12 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import urlsplit
 
 from horngql_rdf.errors import InputError
+from horngql_rdf.logic.values import compact_record, record
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.user_agent import user_agent
 
@@ -26,7 +26,7 @@ _ACCEPT = (
 )
 
 
-@dataclass(frozen=True, slots=True)
+@compact_record
 class Bytes:
     name: str
     url: str
@@ -41,7 +41,7 @@ class Bytes:
             yield chunk
 
 
-@dataclass(frozen=True)
+@record
 class DataFiles:
     """The files of some data, and how they were read."""
 

@@ -1,9 +1,9 @@
 """The choices that a user makes for all questions about some data."""
 
-from dataclasses import dataclass
+from horngql_rdf.logic.values import record
 
 
-@dataclass(frozen=True)
+@record
 class Settings:
     # Two names are two individuals unless owl:sameAs joins them, so a forced merge is a conflict.
     unique_names: bool = False

@@ -1,12 +1,12 @@
 """The passes in order, from Horn rules to the DL automaton."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
 
 from horngql_rdf.logic.automaton import Automaton
 from horngql_rdf.logic.budget import Budget, OverBudget
 from horngql_rdf.logic.pickling import LazyFields
 from horngql_rdf.logic.rules import Item, Name, Rules, Signature
+from horngql_rdf.logic.values import record
 from horngql_rdf.rewriting import existentials
 from horngql_rdf.rewriting.chains import remove_chains
 from horngql_rdf.rewriting.children import separate_children
@@ -20,7 +20,7 @@ from horngql_rdf.rewriting.values import remove_values
 from horngql_rdf.rewriting.words import Minimised
 
 
-@dataclass(frozen=True)
+@record
 class Program(LazyFields):
     LAZY = (("datalog",),)
 
