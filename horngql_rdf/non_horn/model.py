@@ -20,6 +20,7 @@ from horngql_rdf.non_horn.solver import FALSE, TRUE, Lit
 
 # A model is revised in place if at most one in so many of its trees has changed.
 _REVISED_SHARE = 2
+_EDGES_A_STEP = 8
 
 
 class Obstruction(NamedTuple):
@@ -102,6 +103,7 @@ class SolverModel:
         self.crowded: set[GroundNode] = set()
         # The nodes that lack a child, or have too many neighbours.
         self._unfinished: list[GroundNode] = []
+        self._touched_at: dict[GroundNode, Labels] = {}
         self._awaited: Counter[Hashable] = Counter()
         roots = [node for node in roots if node not in self._next]
         for node in roots:
@@ -184,22 +186,39 @@ class SolverModel:
 
     def roles_between(self, node: GroundNode, other: GroundNode) -> frozenset[RoleId]:
         # The second node is the child, and has the fewer edges.
-        edges = other.edges.items()
-        return frozenset(role ^ 1 for role, ends in edges if ends.get(node) in self.true)
+        edges, true = other.edges.items(), self.true
+        return frozenset([role ^ 1 for role, ends in edges if ends.get(node) in true])
 
     def neighbours(self, node: GroundNode, bound: Restriction) -> dict[GroundNode, Lit]:
         """The neighbours that the restriction counts, each with an edge to it."""
         found = {}
         for role in self._clauses.below(bound.role).intersection(node.edges):
             ends = node.edges[role]
-            self.grounding.budget.spend(len(ends) // 8)
+            self.grounding.budget.spend(len(ends) // _EDGES_A_STEP)
             for other, lit in ends.items():
                 if lit in self.true and bound.filler in self.labels.get(other, ()):
                     found[other] = lit
         return found
 
+    def _is_met(self, node: GroundNode, need: Restriction) -> bool:
+        """Whether the node has as many neighbours as an existential asks for."""
+        if need.number > 1:
+            return len(self.neighbours(node, need)) >= need.number
+        true, labels, filler = self.true, self.labels, need.filler
+        for role in self._clauses.below(need.role).intersection(node.edges):
+            ends = node.edges[role]
+            if len(ends) >= _EDGES_A_STEP:
+                self.grounding.budget.spend(len(ends) // _EDGES_A_STEP)
+            for other, lit in ends.items():
+                if lit in true and filler in labels.get(other, ()):
+                    return True
+        return False
+
     def _touched(self, node: GroundNode) -> Labels:
-        return self._saturation.touched(self.labels[node], frozenset(node.edges))
+        if (found := self._touched_at.get(node)) is None:
+            found = self._saturation.touched(self.labels[node], frozenset(node.edges))
+            self._touched_at[node] = found
+        return found
 
     def _take_children(self, node: GroundNode, queue: list[GroundNode]) -> list[Label]:
         """Let the node's children enter as it needs them. Returns the needs that are left."""
@@ -208,7 +227,7 @@ class SolverModel:
         self.grounding.budget.spend(len(needs))
         for label in needs:
             need = self._clauses.at_least[label]
-            if label in touched and len(self.neighbours(node, need)) >= need.number:
+            if label in touched and self._is_met(node, need):
                 continue
             if label not in node.children:
                 unmet.append(label)
@@ -236,16 +255,18 @@ class SolverModel:
         """Borrow a child for each need, or else ask for a new one."""
         clauses, touched = self._clauses, self._touched(node)
         served: list[tuple[RoleId, Labels]] = []
+        fits = partial(self._fits, node)
         for label in unmet:
             need = clauses.at_least[label]
-            roles = clauses.below(need.role)
-            if need.number == 1 and [1 for r, has in served if r in roles and need.filler in has]:
-                continue
-            if label in touched and len(self.neighbours(node, need)) >= need.number:
+            if need.number == 1 and served:
+                roles = clauses.below(need.role)
+                if [1 for role, has in served if role in roles and need.filler in has]:
+                    continue
+            if label in touched and self._is_met(node, need):
                 continue
             request = self._request(node, need)
             lenders = self._lenders.get(request, {}).values()
-            if lender := next((x for x in lenders if self._fits(node, x)), None):
+            if lender := next(filter(fits, lenders), None):
                 self.borrowed[node].append((lender, need.number))
                 served.append((need.role, self.labels[lender]))
                 continue
@@ -289,7 +310,8 @@ class SolverModel:
     def _is_tied(self, child: GroundNode) -> bool:
         """Whether the child needs its own parent, by name."""
         parent, has_value = self.parents[child], self._clauses.has_value
-        special = self._saturation.demands(self.labels[child]).special if parent.term else ()
+        if not (parent.term and (special := self._saturation.demands(self.labels[child]).special)):
+            return False
         terms = (has_value[label][1] for label in special if label in has_value)
         return any(self.leader(self.grounding.node(term)) is parent for term in terms)
 

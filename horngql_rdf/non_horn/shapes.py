@@ -124,7 +124,13 @@ class Shapes:
         if not clauses.matters(role):
             return
         visible = frozenset({ANY, *(clauses.carried(role) or ()), *clauses.path_states})
-        self.distinguish(columns[0], map(cache(lambda has: _Cut(role, has & visible)), labels))
+        cuts = {has: _Cut(role, has & visible) for has in set(labels)}
+        if len(distinct := set(cuts.values())) == 1:
+            # Where all the edges look alike, one of them says as much as many.
+            holders = dict.fromkeys(columns[0])
+            self.distinguish(holders, repeat(distinct.pop(), len(holders)))
+        else:
+            self.distinguish(columns[0], map(cuts.__getitem__, labels))
         if not clauses.counting(role):
             return
         needs = {x: y.filler for x, y in clauses.at_least.items() if role in clauses.below(y.role)}

@@ -144,7 +144,8 @@ class _Consequences:
     def _after_step(self, role: c.Role, filler: Concept) -> list[Name]:
         steps = [step for name in self._implied(filler) for step in self._steps.get(name, ())]
         self._budget.spend(len(steps))
-        return [x.head for x in steps if any(role in self._hierarchy.below(y) for y in x.roles)]
+        above = self._hierarchy.above(role)
+        return [step.head for step in steps if not above.isdisjoint(step.roles)]
 
     def _exclusion(self, concept: Concept) -> Name:
         """A class of individuals that are surely outside the concept; owl:Nothing for none."""

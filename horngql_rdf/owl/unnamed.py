@@ -5,8 +5,7 @@ With `A ⊑ ∃r.B` and `B ⊑ C`, the child for `∃r.B` may be a B and a C. It
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, reduce
-from operator import and_
+from functools import cache
 
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.rules import Item, Rule
@@ -34,20 +33,28 @@ class Estimates:
         return bool(self._holders[item] & self._bits[node])
 
     def add(self, implications: Iterable[Implication]) -> None:
-        holders, waiting = self._holders, deque(dict.fromkeys(implications))
-        for implication in waiting:
+        holders, new = self._holders, dict.fromkeys(implications)
+        for implication in new:
             for item in implication[0]:
                 self._rules[item][implication] = None
-        queued = set(waiting)
-        while waiting:
-            body, head = implication = waiting.popleft()
-            queued.remove(implication)
-            nodes = reduce(and_, map(holders.__getitem__, body), holders[THING])
-            if nodes & ~holders[head]:
-                holders[head] |= nodes
-                new = [x for x in self._rules.get(head, ()) if x not in queued]
-                waiting += new
-                queued.update(new)
+        # An item waits, and not each of its rules, so that it gathers many nodes before its turn.
+        queued: set[Item] = set()
+        order: deque[Item] = deque()
+        due: Iterable[Implication] = new
+        while True:
+            for body, head in due:
+                nodes = holders[THING]
+                for item in body:
+                    nodes &= holders[item]
+                if nodes and (more := holders[head] | nodes) != holders[head]:
+                    holders[head] = more
+                    if head not in queued:
+                        queued.add(head)
+                        order.append(head)
+            if not order:
+                return
+            queued.remove(grown := order.popleft())
+            due = self._rules.get(grown, ())
 
 
 def _implications(rule: Rule) -> Iterator[Implication]:

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.families import Child, Family
 from horngql_rdf.logic.rules import Name
 from horngql_rdf.logic.terms import THING
@@ -97,20 +98,25 @@ class ChildrenOnDemand:
 
     def _hear_children(self, node: _Node) -> bool:
         """Give the node what its children give back. True if that is anything new."""
-        reasons, pushed = node.reasons, {}
+        reasons = node.reasons
+        pushed: dict[Role, tuple[dict[Name, Name], Classes]] = {}
         gifts: dict[Name, Classes] = {}
         for child in node.children:
             if child.role not in pushed:
                 table = child.takes
                 held = sorted(table.keys() & reasons.keys())
-                pushed[child.role] = {target: source for source in held for target in table[source]}
-            sources = {**pushed[child.role], child.filler: THING}
-            below = self._node(frozenset(sources) - {THING}, node.everywhere)
+                sources = {target: source for source in held for target in table[source]}
+                pushed[child.role] = sources, frozenset(sources) - {THING}
+            sources, given = pushed[child.role]
+            if child.filler != THING:
+                given |= {child.filler}
+            below = self._node(given, node.everywhere)
             below.parents[node] = None
             for name in sorted(child.gives.keys() & below.reasons.keys()):
                 for head in child.gives[name]:
                     if head not in reasons and head not in gifts:
-                        body = {child.parent, *(sources.get(x, x) for x in below.reasons[name])}
+                        needed = below.reasons[name] - {child.filler}
+                        body = {child.parent, *(sources.get(x, x) for x in needed)}
                         gifts[head] = frozenset(body) - {THING}
         learnt = self.learnt if node.is_named else self.learnt_below
         learnt.update((r.Conjunction(body, head), None) for head, body in gifts.items())
