@@ -4,18 +4,22 @@ They start from the Horn answers and spread along the edges: with `Cat ⊑ ∀ea
 that a Cat eats get a label for the union. Individuals with equal labels share one set.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Container, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import compress
+from typing import TypeVar
 
 from horngql_rdf.datatypes import ranges
+from horngql_rdf.evaluation.edges import grouped
+from horngql_rdf.evaluation.facts import PASSES
 from horngql_rdf.logic.terms import Term, Triple, has_literal, is_literal
 from horngql_rdf.non_horn.clauses import ANY, Label, Labels, RoleId
 from horngql_rdf.non_horn.saturation import Saturation
 
 Columns = tuple[Sequence[Term], Sequence[Term]]
+K = TypeVar("K")
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ class Labelling:
         # The roles whose literals are not in `values` yet. Only a whole sample needs them.
         self._deferred: list[RoleId] = []
         self._indexes: dict[RoleId, dict[Term, list[Term]]] = {}
+        self._passes: Counter[RoleId] = Counter()
         self._membership = cache(lambda label: ranges.membership(self.clauses.ranges[label]))
         self._seed()
 
@@ -83,6 +88,11 @@ class Labelling:
             if role in self.edges or role in self.values or self._defer(role):
                 continue
             subjects, objects = self._columns(role)
+            if objects and is_literal(max(objects)):
+                # Literals sort first, so there is nothing else.
+                self.values[role] = subjects, objects
+                self._label_by_values(role)
+                continue
             if has_literal(objects):
                 is_value = list(map(is_literal, objects))
                 self.values[role] = _rows((subjects, objects), is_value)
@@ -100,9 +110,7 @@ class Labelling:
         is_tested = clauses.tested_ranges(role) or role in clauses.roles_in_rules
         if is_tested or clauses.matters(role) or any(x[1] == name for x in data.ignored):
             return False
-        extend, given = self.saturation.extend, self.saturation.pushed(frozenset({ANY}), role ^ 1)
-        for subject in subjects:
-            self.labels[subject] = extend(self.labels[subject], given)
+        self._give(self.saturation.pushed(frozenset({ANY}), role ^ 1), subjects)
         self._deferred.append(role)
         return True
 
@@ -132,11 +140,24 @@ class Labelling:
         return cache(labels_of)
 
     def _label_by_values(self, role: RoleId) -> None:
-        labels_of = self.value_labels(self.clauses.tested_ranges(role))
         subjects, literals = self.values[role]
-        extend, pushed, labels = self.saturation.extend, self.saturation.pushed, self.labels
-        for subject, found in set(zip(subjects, map(labels_of, literals), strict=True)):
-            labels[subject] = extend(labels[subject], pushed(found or frozenset({ANY}), role ^ 1))
+        kinds: Mapping[Labels | None, Iterable[Term]] = {None: subjects}
+        if tested := self.clauses.tested_ranges(role):
+            kinds = _by_kind(list(map(self.value_labels(tested), literals)), subjects)
+        for found, holders in kinds.items():
+            self._give(self.saturation.pushed(found or frozenset({ANY}), role ^ 1), holders)
+
+    def _give(self, more: Labels, terms: Iterable[Term]) -> Collection[Term]:
+        """Give the labels to the individuals. Returns those that lacked one."""
+        distinct = list(dict.fromkeys(terms))
+        before = list(map(self.labels.__getitem__, distinct))
+        extend = self.saturation.extend
+        after = {own: extend(own, more) for own in dict.fromkeys(before) if not more <= own}
+        if not after:
+            return ()
+        lacking = list(compress(distinct, map(after.__contains__, before)))
+        self.labels.update(zip(lacking, filter(None, map(after.get, before)), strict=True))
+        return lacking
 
     def add(self, given: Iterable[tuple[Term, Label]]) -> bool:
         """Give labels to individuals, and spread them. False if they had them all."""
@@ -160,35 +181,47 @@ class Labelling:
 
     def _spread(self, changed: set[Term] | None) -> None:
         """Push from the changed individuals, or from all, until nothing changes."""
-        labels, extend, pushed = self.labels, self.saturation.extend, self.saturation.pushed
         while changed is None or changed:
             sources, changed = changed, set()
             for role in self.edges:
-                for source, target in self._due(role, sources):
-                    if not (more := pushed(labels[source], role)) <= labels[target]:
-                        labels[target] = extend(labels[target], more)
-                        changed.add(target)
+                for more, targets in self._pushes(role, sources).items():
+                    changed.update(self._give(more, targets))
 
-    def _due(self, role: RoleId, changed: set[Term] | None) -> Iterable[tuple[Term, Term]]:
-        """Some edges of the role, among them all along which something new may be pushed."""
-        sources, targets = self.edges[role]
-        if changed is None or 8 * len(changed) > len(sources):
-            get, pushed = self.labels.__getitem__, self.saturation.pushed
-            if self.clauses.carried(role) is None and not self.clauses.counting(role):
-                # Every source pushes the same, so one set of the targets is enough.
-                same = pushed(self.saturation.plain, role)
-                if changed or all(same <= labels for labels in set(map(get, targets))):
-                    return ()
-            kinds = list(zip(map(get, sources), map(get, targets), strict=True))
-            due = {kind for kind in set(kinds) if not pushed(kind[0], role) <= kind[1]}
-            pairs = zip(sources, targets, strict=True)
-            return compress(pairs, map(due.__contains__, kinds)) if due else ()
+    def _pushes(self, role: RoleId, changed: set[Term] | None) -> Mapping[Labels, Iterable[Term]]:
+        """What the changed individuals, or all, push along the role, and to whom."""
+        pushed = self.saturation.pushed
+        if self.clauses.carried(role) is None and not self.clauses.counting(role):
+            # Every source pushes the same, and has done so before it changed.
+            return {} if changed else {pushed(self.saturation.plain, role): self.edges[role][1]}
+        sources, targets = self.edges[role] if changed is None else self._from(changed, role)
+        if not sources:
+            return {}
+        own = list(map(self.labels.__getitem__, sources))
+        given = {labels: pushed(labels, role) for labels in dict.fromkeys(own)}
+        return _by_kind(list(map(given.__getitem__, own)), targets)
+
+    def _from(self, terms: set[Term], role: RoleId) -> Columns:
+        """The edges of the role from some individuals. An index is made once passes add up."""
+        columns = sources, targets = self.edges[role]
         if role not in self._indexes:
-            self._indexes[role] = defaultdict(list)
-            for source, target in zip(sources, targets, strict=True):
-                self._indexes[role][source].append(target)
+            self._passes[role] += 1
+            if self._passes[role] <= PASSES:
+                return _rows(columns, list(map(terms.__contains__, sources)))
+            self._indexes[role] = grouped(sources, targets)
         index = self._indexes[role]
-        return [(source, target) for source in changed for target in index.get(source, ())]
+        starts = index.keys() & terms
+        return [x for x in starts for _ in index[x]], [y for x in starts for y in index[x]]
+
+
+def _by_kind(kinds: list[K], terms: Sequence[Term]) -> Mapping[K, Iterable[Term]]:
+    """The terms of each kind, where there is a kind for each term."""
+    distinct = dict.fromkeys(kinds)
+    if len(distinct) == 1:
+        return {kinds[0]: terms}
+    found: dict[K, list[Term]] = {kind: [] for kind in distinct}
+    for kind, term in zip(kinds, terms, strict=True):
+        found[kind].append(term)
+    return found
 
 
 def _with(label: Label, empty: Labels, labels: Labels | None) -> Labels:
