@@ -5,21 +5,24 @@ The rows must equal those from the files, which are checked as a whole.
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from timeit import timeit
 from typing import NamedTuple
 from xml.etree.ElementTree import canonicalize
 
 import pyoxigraph as ox
 
 import horngql_rdf
-from benchmarks.harness import OURS, Bench, WrongAnswers, judged, kilobytes, table
+from benchmarks.harness import Bench, WrongAnswers, judged, kilobytes, table
 from benchmarks.servers.starting import SERVERS, is_installed, serving
 from horngql_rdf.logic.terms import RDF, Literal
 
 MOST_BYTES = 500_000
 MOST_BYTES_FOR_A_LIST = 1_000_000
+MOST_GROWTH = 1.5
 LUBM_QUERIES = (1, 3, 4, 7, 10, 13)
 RICO_QUERIES = ("title", "page", "breadcrumb", "provenance")
 # The store filters, sorts or counts for these. Their rows differ on more copies.
@@ -57,14 +60,14 @@ def measure(bench: Bench) -> str:
                 expected = _rows(files.query(text, strict=True))
                 read = [_read(ontology, url, text, expected) for url in urls]
                 usual += read
-                _read(ontology, large_url, text, expected)
                 most = ""
                 if _RECORD.search(text):
                     texts = [_RECORD.sub(x, text) for x in _records(small, records)]
                     other = [_read(ontology, urls[0], x, _rows(files.query(x))) for x in texts]
                     largest += other
                     most = kilobytes([max(other)], MOST_BYTES)
-                growth = _growth(bench, work, path, urls[0], large_url)
+                again = partial(_read, ontology, text=text, expected=expected)
+                growth = _growth(bench, again, urls[0], large_url)
                 rows.append([f"{work.name} {title}", *_sizes(read, MOST_BYTES), most, growth])
             for title, path in work.lists.items():
                 bench.say(f"{work.name} {title}")
@@ -78,6 +81,7 @@ def measure(bench: Bench) -> str:
     header = ["Query", *names, f"Most of {records} records", f"Time on {copies} copies"]
     return (
         f"{table(header, rows)}\n\nLUBM has lubm-more here. Half of those records are the largest."
+        " Times leave out starting the program and reading the ontology."
         f" With `--skip-checks`, the last three read {kilobytes(unchecked)}."
     )
 
@@ -156,16 +160,11 @@ def _read(
         return knowledge._store.traffic.bytes
 
 
-def _growth(bench: Bench, work: Workload, query: Path, *urls: str) -> str:
-    tbox, *more = work.ontology
-    command = *OURS, "query", tbox, *(f"--ontology={x}" for x in more), "--query", query
-    sides = {
-        f"side{place}": (*command, "--assume-consistent", "--endpoint", url)
-        for place, url in enumerate(urls)
-    }
-    runs = bench.in_turn(sides, min(bench.repeats, 2))
-    one, many = (run.usage.seconds for run in runs.values())
-    return judged(many / one, 1.5)
+def _growth(bench: Bench, read: Callable[[str], object], *urls: str) -> str:
+    """The ontology is compiled already, so no fixed cost of a command hides the growth."""
+    runs = [[timeit(partial(read, url), number=1) for url in urls] for _ in range(bench.repeats)]
+    one, many = map(min, zip(*runs, strict=True))
+    return judged(many / one, MOST_GROWTH)
 
 
 def _sizes(counts: list[int], most: int) -> list[str]:

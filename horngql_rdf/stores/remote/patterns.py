@@ -43,6 +43,9 @@ class QuadPattern:
                 before.append(_numbered(terms))
             else:
                 before.append(values(name, terms))
+        if len(before) > 1 and not self.profile.joins_lists_first:
+            # A subquery makes one table of them.
+            before = [f"{{ SELECT * WHERE {{ {' '.join(before)} }} }}"]
         return " ".join([*before, scope(" ".join(triple)), *after])
 
     def quads(self, rows: Iterable[Row]) -> Iterable[Quad]:

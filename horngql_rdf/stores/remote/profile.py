@@ -25,6 +25,8 @@ class Profile:
     """Whether `GRAPH ?g {}` is known to list the named graphs. Many servers get it wrong."""
     lists_literals_cheaply = True
     """Whether it is quick on a long VALUES of literals."""
+    joins_lists_first = True
+    """Whether a triple pattern after two VALUES clauses is looked up with the values of both."""
     compares_any_text = True
     """Whether IN compares strings rightly beyond ASCII."""
     most_patterns = inf
@@ -63,6 +65,8 @@ class Profile:
 class Oxigraph(Profile):
     # To learn that `GRAPH ?g { ?s ?p ?o }` has no match, it would scan the default graph.
     lists_graphs = True
+    # It may start from the list of predicates, and scan each of them.
+    joins_lists_first = False
     finds_literals = True
     runs_oxigraph = True
 
