@@ -292,6 +292,12 @@ def test_several_predicates_in_one_lookup(store):
     assert set(store.lookup_many(predicates, nodes, True)) == expected
 
 
+def test_several_predicates_and_literals_in_one_lookup(store):
+    values = [x for x in LITERALS if x.endswith('"')]
+    expected = {(o, p, s) for s, p, o, _ in QUADS if o in values and p in (VALUE, LINK)}
+    assert set(store.lookup_many([VALUE, LINK], values, True)) == expected != set()
+
+
 @pytest.mark.parametrize("graphs", [(), (G1,), (G1, G2)])
 def test_solutions_join_across_graphs(make, graphs):
     def pattern(scope):
