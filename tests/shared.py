@@ -12,6 +12,7 @@ SHARED = ROOT.parent / "shared"
 THOROUGH = bool(os.environ.get("HORNGQL_THOROUGH"))
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="it needs a POSIX system")
 
 
 def folders(pattern, where=lambda folder: True):

@@ -160,7 +160,11 @@ def _checksum(pickled: bytes) -> bytes:
 
 def _runs_its_code() -> bool:
     """False after an upgrade beneath a running process, whose results are the old release's."""
-    return not any(_IMPORTED_AT < os.stat(path).st_ctime_ns < time.time_ns() for path in _code())
+    # On Windows, the first of these is when the file was created.
+    changes = (
+        x for status in map(os.stat, _code()) for x in (status.st_ctime_ns, status.st_mtime_ns)
+    )
+    return not any(_IMPORTED_AT < change < time.time_ns() for change in changes)
 
 
 @cache

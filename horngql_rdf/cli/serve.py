@@ -193,7 +193,7 @@ def _source(inputs: Inputs, ontology: Ontology, max_age: float) -> "DataSource":
     over = partial(_over, inputs, ontology)
     if inputs.endpoint:
         connect = partial(Endpoint, inputs.endpoint, inputs.graphs, timeout=inputs.timeout)
-        return LiveStore(connect, over, max_age)
+        return LiveStore(connect, over, max_age, is_remote=True)
     if directory := _directory(inputs):
         graphs = as_terms(inputs.graphs)
         return LiveStore(partial(OxigraphStore.open, directory, graphs), over)

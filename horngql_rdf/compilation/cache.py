@@ -12,6 +12,8 @@ from horngql_rdf.logic.pickling import dumps, loads
 REMEMBERED = 16
 
 _MISSING = object()
+# The clock of Windows moves in steps of 16 ms, and shorter work must still count as unsaved.
+_LEAST_SECONDS = 1e-6
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -31,7 +33,7 @@ class Stopwatch:
         """Work within other work counts once."""
         before, start = self.seconds, time.process_time()
         yield
-        self.seconds = before + time.process_time() - start
+        self.seconds = before + max(time.process_time() - start, _LEAST_SECONDS)
 
 
 class Results:

@@ -6,6 +6,7 @@ applies merges, rules and cases to what it reaches, and says when that check was
 """
 
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from math import inf
@@ -18,6 +19,7 @@ from horngql_rdf.api.snapshot import Snapshot
 from horngql_rdf.api.verdict import Verdict, verdict
 from horngql_rdf.diagnostics import Code, Diagnostic, Gap, to_json
 from horngql_rdf.logic.terms import Term
+from horngql_rdf.reasoner.local.scope import bound_for
 from horngql_rdf.reasoner.question import Question
 from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.server.replies import timestamp
@@ -26,7 +28,6 @@ from horngql_rdf.server.sources import DataSource, DataState, Files, LiveStore
 from horngql_rdf.stores.protocol import Store
 
 _LAZY_MODULES = ("api.querying", "api.explaining", "server.backend", "server.jobs")
-_LAZY_MODULES_FOR_LIVE_DATA = ("stores.remote.connection", "reasoner.local.scope")
 
 
 @dataclass(frozen=True)
@@ -172,10 +173,18 @@ class QueryService:
             self.check_data()
             knowledge = self.reading().knowledge
         else:
-            for module in _LAZY_MODULES_FOR_LIVE_DATA:
-                import_module(f"horngql_rdf.{module}")
             knowledge = self.ontology.over(skip_checks=True)
+            if isinstance(self.source, LiveStore) and self.source.is_remote:
+                # The first check reports a fault of the endpoint.
+                with suppress(HornGQLError), self.source.trial() as remote:
+                    _compile_for(remote._snapshot.stated)
         knowledge.query("ASK {}", ignore_conflicts=True)
+
+
+def _compile_for(stated: Stated) -> None:
+    """What local reasoning needs for this vocabulary, which the ontology then keeps."""
+    if stated.work.checks_can_add and not stated.settings.skip_checks:
+        bound_for(stated)
 
 
 def _warmed_up(*fields: Any) -> QueryService:

@@ -1,11 +1,12 @@
 """The data that is served, and when what has been read of it is out of date."""
 
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from math import inf
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, cast
 
-from horngql_rdf import InputError, KnowledgeBase, StoreError
+from horngql_rdf import Endpoint, InputError, KnowledgeBase, StoreError
 from horngql_rdf.caching.entries import OntologyCache
 from horngql_rdf.stores.protocol import Store
 
@@ -60,7 +61,10 @@ class LiveStore:
         open_store: Callable[[], Store],
         over: Callable[[Store, bool], KnowledgeBase],
         max_age: float = 0,
+        *,
+        is_remote: bool = False,
     ) -> None:
+        self.is_remote = is_remote
         self._open = open_store
         self._over = over
         self._max_age = max_age
@@ -87,6 +91,12 @@ class LiveStore:
             raise StoreError(str(error)) from None
         self._kept[assume_consistent] = state
         return state
+
+    @contextmanager
+    def trial(self) -> Iterator[KnowledgeBase]:
+        """An endpoint's data, on a connection that no worker will inherit."""
+        with cast(Endpoint, self._open()) as endpoint:
+            yield self._over(endpoint, True)
 
     def forget(self) -> bool:
         """Drops what was read. Returns whether the store has been written to since."""

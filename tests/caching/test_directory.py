@@ -11,6 +11,7 @@ import pytest
 
 from horngql_rdf.caching import directory, entries
 from tests.caching.support import PETS, TOM, outcome, written
+from tests.shared import needs_posix
 from tests.support import NETWORK
 
 EAGER = (
@@ -96,6 +97,7 @@ def test_a_file_in_place_of_the_directory(cache, ask):
     assert "not a directory" in outcome("cache")[1] and cache.read_text() == "mine"
 
 
+@needs_posix
 @pytest.mark.parametrize("mode", [0o770, 0o1777])
 def test_a_directory_that_others_can_write_to(cache, repeats_all, mode):
     assert [x.stat().st_mode & 0o777 for x in (cache, *cache.iterdir())] == [0o700, 0o600, 0o600]
@@ -106,11 +108,13 @@ def test_a_directory_that_others_can_write_to(cache, repeats_all, mode):
     assert "others can write to it" in outcome("cache")[1]
 
 
+@needs_posix
 def test_an_entry_that_others_can_write_to(cache, repeats_all):
     next(cache.glob("ontology-*")).chmod(0o666)
     assert repeats_all()
 
 
+@needs_posix
 def test_another_users_directory(repeats_all, monkeypatch):
     other = os.geteuid() + 1
     monkeypatch.setattr(os, "geteuid", lambda: other)
@@ -174,7 +178,7 @@ def test_the_command_shows_and_clears(cache, ask, monkeypatch):
 def test_the_usual_directory(monkeypatch, platform, variables, expected):
     for name in ("HORNGQL_CACHE", "XDG_CACHE_HOME"):
         monkeypatch.delenv(name, raising=False)
-    for name, value in ({"HOME": "/home/u"} | variables).items():
+    for name, value in ({"HOME": "/home/u", "USERPROFILE": "/home/u"} | variables).items():
         monkeypatch.setenv(name, value)
     monkeypatch.setattr(sys, "platform", platform)
     assert directory.default_directory() == Path(expected, "horngql-rdf")

@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import pty
 import shutil
 import signal
 import subprocess
@@ -13,7 +12,7 @@ import pytest
 import rdflib
 
 from horngql_rdf.cli.group import COMMANDS
-from tests.shared import ROOT
+from tests.shared import ROOT, needs_posix
 from tests.support import NETWORK, bare_store, run, stream
 
 NET = "http://example.org/net#"
@@ -194,8 +193,9 @@ def test_ctrl_c_ends_quietly(many):
         assert (process.communicate()[1], process.returncode) == (b"", 130)
 
 
+@needs_posix
 def test_a_terminal_gets_a_short_table(many):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     subprocess.run([*PROGRAM, "ask", NETWORK[0], many], stdout=theirs, check=True)
     lines = os.read(ours, 1 << 16).decode().splitlines()
     assert lines[1].split() == [":c0", ":Gate,", ":Onl"]

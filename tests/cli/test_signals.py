@@ -13,6 +13,9 @@ from tests.support import NETWORK
 
 pytestmark = pytest.mark.slow
 
+if sys.platform == "win32":
+    pytest.skip("Windows has no such signals", allow_module_level=True)
+
 # Runs the command, and sends it signals just after the first call of a function.
 COMMAND = """
 import os, pkgutil, sys

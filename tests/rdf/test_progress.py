@@ -17,7 +17,7 @@ class Terminal(io.StringIO):
 
 
 def test_reading_counts_the_bytes_of_the_file(tmp_path):
-    (path := tmp_path / "data.nt").write_text("<a:s> <a:p> <a:o> .\n" * 20_000)
+    (path := tmp_path / "data.nt").write_bytes(b"<a:s> <a:p> <a:o> .\n" * 20_000)
     with progress.watching() as stages:
         seen = parse(
             path, lambda quads: [(x.doing, x.done, x.total) for _ in quads for x in stages]

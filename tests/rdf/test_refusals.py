@@ -13,6 +13,7 @@ from horngql_rdf.errors import InputError
 from horngql_rdf.logic.terms import OWL
 from horngql_rdf.rdf import limits
 from horngql_rdf.rdf.reading import parse
+from tests.shared import needs_posix
 
 from .helpers import EX, rdf_xml, read, refusal
 
@@ -59,6 +60,10 @@ def test_other_kinds_of_file_are_named(cause):
 def test_files_that_cannot_be_opened(tmp_path):
     assert refusal(tmp_path) == f"{tmp_path}: is a directory; name the files in it"
     assert refusal(tmp_path / "none") == f"{tmp_path / 'none'}: no such file"
+
+
+@needs_posix
+def test_a_link_to_itself(tmp_path):
     os.symlink(tmp_path / "loop", tmp_path / "loop")
     assert "cannot be read" in refusal(tmp_path / "loop")
 

@@ -30,6 +30,9 @@ from tests.stores.servers import Mock
 
 pytestmark = pytest.mark.slow
 
+if sys.platform == "win32":
+    pytest.skip("Windows has no such signals", allow_module_level=True)
+
 CAROL = f"<{NET}c1> <{NET}Acc> <{NET}carol> ."
 CONFLICT = f"<{NET}c1> a <http://www.w3.org/2002/07/owl#Nothing> ."
 AXIOM = f"<{NET}Onl> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <{NET}Trust> ."
