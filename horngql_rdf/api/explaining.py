@@ -20,7 +20,15 @@ from horngql_rdf.explanation.expressions import without_definition
 from horngql_rdf.explanation.folding import folded
 from horngql_rdf.explanation.misses import missing_edge, nearest_miss
 from horngql_rdf.explanation.record import to_record
-from horngql_rdf.explanation.steps import ClassClaim, ProofStep, cited, in_reading_order
+from horngql_rdf.explanation.steps import (
+    ClassClaim,
+    ProofStep,
+    cited,
+    claim_of,
+    in_reading_order,
+    is_refuted,
+)
+from horngql_rdf.explanation.suppositions import disprove
 from horngql_rdf.logic.names import Names, printable
 from horngql_rdf.logic.terms import (
     NOTHING,
@@ -42,7 +50,7 @@ _ABOUT_CONFLICTS = (Code.CONFLICTS_IGNORED, Code.VALUE_OUT_OF_RANGE)
 
 
 class Explanation:
-    """A proof, or else the nearest miss. True if it is a proof; `str` gives it as a tree."""
+    """A proof, a proof of the opposite, or the nearest miss. True if it is the first."""
 
     def __init__(
         self,
@@ -56,8 +64,10 @@ class Explanation:
         self._name, self._individual, self._names = name, individual, names
         facts, axioms = cited(self._steps)
         self.holds = root.kind != "lacks"
+        self.refuted = is_refuted(root)
+        """Whether the opposite follows. Then the tree has the proof of that."""
         self.facts: tuple[Triple, ...] = facts
-        """The triples that a proof rests on, as they were written. A miss has none."""
+        """The triples that a proof rests on, as they were written. A nearest miss has none."""
         self.axioms = tuple(map(names.axiom, axioms))
         """The axioms in the tree, in the Manchester syntax."""
         self.warnings = messages(diagnostics)
@@ -71,12 +81,15 @@ class Explanation:
 
     def __repr__(self) -> str:
         sort = "proof" if self.holds else "nearest miss"
+        if self.refuted:
+            sort = "proof of the opposite"
         return f"<Explanation: {sort}; facts: {len(self.facts):,}, axioms: {len(self.axioms):,}>"
 
     def to_json(self) -> dict[str, Any]:
         """Every step, fact and axiom, with nothing folded, and a Turtle document of them."""
         return {
             "holds": self.holds,
+            "refuted": self.refuted,
             "individual": self._individual,
             "class": self._name,
             "text": str(self),
@@ -123,7 +136,11 @@ def explain(
         proof = prove(reasoner.for_proof(triple), triple)
         if proof is None:
             reasoner.require({individual}, TYPE, None)
-        root = proof or nearest_miss(reasoner.decided(), name, individual)
+        root = (
+            proof
+            or _refutation(reasoner, triple)
+            or nearest_miss(reasoner.decided(), name, individual)
+        )
     said += _warnings(reasoner, root, Question([name], individual))
     if is_expression(name):
         root = without_definition(root, name, reasoner.ontology.statements.axioms)
@@ -137,9 +154,18 @@ def explain_property(
     if predicate == TYPE:
         return explain(reasoner, value, subject, said)
     triple = subject, predicate, value
-    root = prove(reasoner.for_proof(triple), triple) or missing_edge(reasoner.decided(), triple)
+    root = (
+        prove(reasoner.for_proof(triple), triple)
+        or _refutation(reasoner, triple)
+        or missing_edge(reasoner.decided(), triple)
+    )
     said += _warnings(reasoner, root, Question([NOTHING], subject, [predicate]))
     return Explanation(root, None, subject, reasoner.names, said)
+
+
+def _refutation(reasoner: Saturated, triple: Triple) -> ProofStep | None:
+    proof = disprove(reasoner.decided(), triple)
+    return proof and ProofStep("lacks", claim_of(triple), (), (proof,))
 
 
 def resolve_assertion(
@@ -171,7 +197,7 @@ def _literal(text: str, names: Names) -> Term:
 
 
 def _warnings(reasoner: Saturated, root: ProofStep, question: Question) -> tuple[Diagnostic, ...]:
-    is_proof = root.kind != "lacks"
+    is_proof = root.kind != "lacks" or is_refuted(root)
     # A proof stands whatever else is so, and is not worth reading a whole store for.
     if is_proof and reasoner.stated.store.is_indexed:
         return ()

@@ -12,6 +12,7 @@ from horngql_rdf.explanation.expressions import without_definition
 from horngql_rdf.explanation.justification import NOT_TRACED
 from horngql_rdf.explanation.misses import nearest_miss
 from horngql_rdf.explanation.steps import ProofStep, in_reading_order
+from horngql_rdf.explanation.suppositions import disprove
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term, is_expression, shown
 from horngql_rdf.reasoner.hierarchy import ClassHierarchy
@@ -63,7 +64,9 @@ def explain_subclass(
         if sup == NOTHING:
             reason = ProofStep("note", f"no conflict was found for {names.readable(_ANY_MEMBER)}")
         else:
-            reason = nearest_miss(next(supposed).decided(), sup, _ANY_MEMBER)
+            member = next(supposed).decided()
+            denial = disprove(member, (_ANY_MEMBER, TYPE, sup))
+            reason = denial or nearest_miss(member, sup, _ANY_MEMBER)
         root = ProofStep("lacks", f"{claim} does not follow", (), (reason,))
     for step in in_reading_order(root):
         if step.triple and step.triple[0] == _ANY_MEMBER:

@@ -12,7 +12,7 @@ from horngql_rdf.explanation.chase import Inference
 from horngql_rdf.explanation.demand import ProofSearch
 from horngql_rdf.explanation.goals import Breach, Goal
 from horngql_rdf.explanation.proof import to_steps
-from horngql_rdf.explanation.steps import ClassClaim, ProofStep, claim_of, in_reading_order
+from horngql_rdf.explanation.steps import Case, ClassClaim, ProofStep, claim_of, in_reading_order
 from horngql_rdf.explanation.supports import Support, restricted
 from horngql_rdf.explanation.wording import EVERY_CASE_FAILS, Wording, spelled_out
 from horngql_rdf.logic import concepts as c
@@ -75,11 +75,11 @@ class _CaseSearch:
                 return None
             if not any((x.kind, x.claim) == ("assumed", case) for x in in_reading_order(proof)):
                 return proof
-            heading = Wording(self._reasoner.names).claim(case)
             if proof.kind == "assumed":
+                heading = Wording(self._reasoner.names).claim(case)
                 branches.append(ProofStep("note", f"case {heading}, which is the claim"))
             else:
-                branches.append(ProofStep("note", f"case {heading}", (), (proof,)))
+                branches.append(ProofStep("note", Case("case", case), (), (proof,)))
         is_conflict = self._goal.triple == (THING, TYPE, NOTHING) and split.individual != THING
         claim = EVERY_CASE_FAILS if is_conflict else claim_of(self._goal.triple)
         return ProofStep("derived", claim, (), (split.step, *branches))

@@ -6,7 +6,7 @@ from textwrap import wrap
 
 from horngql_rdf.dialects.dot import quoted
 from horngql_rdf.dialects.layout import indented
-from horngql_rdf.explanation.steps import ProofStep, in_reading_order
+from horngql_rdf.explanation.steps import ProofStep, in_reading_order, is_refuted
 from horngql_rdf.explanation.wording import Wording
 from horngql_rdf.logic.concepts import Axiom
 from horngql_rdf.logic.names import Names
@@ -87,7 +87,8 @@ def to_dot(root: ProofStep, names: Names) -> Iterator[str]:
 
 def _headline(root: ProofStep, wording: Wording) -> str:
     if root.kind == "lacks" and not isinstance(root.claim, str):
-        return f"{wording.claim(root.claim)} does not follow"
+        verdict = "is certainly false" if is_refuted(root) else "does not follow"
+        return f"{wording.claim(root.claim)} {verdict}"
     return _labelled(root, wording) if root.kind == "fact" else wording.claim(root.claim)
 
 

@@ -2,30 +2,39 @@
 
 from collections.abc import Sequence
 
-from horngql_rdf.explanation.steps import ClassClaim, ProofStep, in_reading_order
-from horngql_rdf.logic.concepts import Axiom, parts
+from horngql_rdf.explanation.inclusions import opposite
+from horngql_rdf.explanation.steps import Case, Claim, ClassClaim, ProofStep, in_reading_order
+from horngql_rdf.logic.concepts import Axiom, Concept
 from horngql_rdf.logic.terms import Term
-
-_OPEN_WORLD = "nothing was found that rules out the opposite: what is not stated may still be true"
 
 
 def without_definition(root: ProofStep, name: Term, axioms: Sequence[Axiom]) -> ProofStep:
     """A copy that claims the expression itself. Its definition is no axiom of the user's."""
     definition = next(axiom for axiom in reversed(axioms) if axiom.concepts[-1:] == (name,))
+    expression = definition.concepts[0]
+    meanings: dict[Concept, Concept] = {name: expression, opposite(name): opposite(expression)}
+
+    def spelled(claim: Claim) -> Claim:
+        match claim:
+            case ClassClaim(subject, concept):
+                return ClassClaim(subject, meanings.get(concept, concept))
+            case Case(word, ClassClaim(subject, concept)):
+                return Case(word, ClassClaim(subject, meanings.get(concept, concept)))
+        return claim
+
     copies = {}
     for step in in_reading_order(root):
-        claim = step.claim
-        if isinstance(claim, ClassClaim) and claim.concept == name:
-            claim = ClassClaim(claim.subject, definition.concepts[0])
-        cited = tuple(axiom for axiom in step.axioms if axiom != definition)
-        copies[step] = ProofStep(step.kind, claim, cited, (), step.triple)
+        cited = tuple(axiom for axiom in step.axioms if axiom.concepts[-1:] != (name,))
+        copies[step] = ProofStep(step.kind, spelled(step.claim), cited, (), step.triple)
     for step, copy in copies.items():
         copy.premises = tuple(copies[premise] for premise in step.premises)
-    top = copies[root]
-    claims = (x.claim for x in root.premises if isinstance(x.claim, ClassClaim))
-    if root.kind == "lacks" and any(name in parts(claim.concept) for claim in claims):
-        # The miss says only that the expression either holds or does not.
-        top.premises = (ProofStep("note", _OPEN_WORLD),)
-    if not top.axioms and [(x.kind, x.claim) for x in top.premises] == [(top.kind, top.claim)]:
-        return top.premises[0]
-    return top
+    for copy in copies.values():
+        copy.premises = tuple(map(_unrepeated, copy.premises))
+    return _unrepeated(copies[root])
+
+
+def _unrepeated(step: ProofStep) -> ProofStep:
+    """Without the definition, a step may say just what its one premise says."""
+    while not step.axioms and [x.claim for x in step.premises] == [step.claim]:
+        step = step.premises[0]
+    return step

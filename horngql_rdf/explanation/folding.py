@@ -6,7 +6,7 @@ A thousand steps by `link some A ⊑ A` become one, with that axiom and the fact
 from collections import Counter
 from collections.abc import Container, Hashable
 
-from horngql_rdf.explanation.steps import ClassClaim, EdgeClaim, ProofStep
+from horngql_rdf.explanation.steps import ClassClaim, EdgeClaim, ProofStep, has_cases
 from horngql_rdf.logic.concepts import Axiom
 
 # A path folds once it uses the same axiom for the same class so many times.
@@ -27,7 +27,8 @@ def folded(root: ProofStep) -> ProofStep:
         spine, step = [], waiting.pop()
         while step not in copies:
             spine.append(step)
-            if not step.premises:
+            # A fold into a case would hide what the case assumes.
+            if not step.premises or has_cases(step):
                 break
             step = max(step.premises, key=sizes.__getitem__)
         numbers: dict[Hashable, int] = {}
@@ -72,14 +73,14 @@ def _sizes(root: ProofStep) -> dict[ProofStep, float]:
 
 def _pattern(step: ProofStep) -> Hashable:
     """What a step has in common with its like at other nodes."""
-    if step.kind != "derived":
+    if step.kind != "derived" or has_cases(step):
         return step
     return step.axioms, step.claim[1] if isinstance(step.claim, ClassClaim | EdgeClaim) else None
 
 
 def _is_wide(step: ProofStep) -> bool:
     most = MOST_FACTS if isinstance(step.claim, EdgeClaim) else MOST_PREMISES
-    return step.kind == "derived" and len(step.premises) > most
+    return step.kind == "derived" and not has_cases(step) and len(step.premises) > most
 
 
 def _copy(step: ProofStep) -> ProofStep:
@@ -96,7 +97,7 @@ def _fold(top: ProofStep, rest: list[ProofStep], shown: Container[ProofStep]) ->
             seen.add(step)
             if step.triple:
                 facts.append(step)
-            elif step in shown:
+            elif step in shown or step.kind == "assumed" or has_cases(step):
                 kept.append(step)
             else:
                 axioms.update(dict.fromkeys(step.axioms))

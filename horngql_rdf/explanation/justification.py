@@ -10,9 +10,11 @@ from contextlib import suppress
 from horngql_rdf.explanation.case_splits import by_cases
 from horngql_rdf.explanation.demand import ProofSearch
 from horngql_rdf.explanation.goals import Assertion, Goal
+from horngql_rdf.explanation.inclusions import class_inclusions, is_open_ended
 from horngql_rdf.explanation.proof import to_steps
 from horngql_rdf.explanation.steps import ProofStep, cited, claim_of, fact, in_reading_order
 from horngql_rdf.explanation.supports import Support, follows, restricted, searched, trimmed
+from horngql_rdf.explanation.tableau import by_tableau
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.graphs import closure
 from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Triple
@@ -46,8 +48,10 @@ def from_core(reasoner: Reasoner, triple: Triple | None) -> ProofStep | None:
         return None
     goal = Assertion(triple or (THING, TYPE, NOTHING))
     support = Support(core.axioms, core.facts)
-    proof = proof_from(reasoner, goal, support)
-    if core.splits and proof.axioms == core.axioms and all(step.triple for step in proof.premises):
+    if proof := _in_steps(reasoner, goal, support):
+        return proof
+    proof = _in_one_step(goal, support)
+    if core.splits:
         about = dict.fromkeys(reasoner.names.readable(x) for _, x in core.splits if x)
         remark = f"by cases about {', '.join(about)}" if about else "by cases"
         proof.premises += (ProofStep("note", remark),)
@@ -55,11 +59,25 @@ def from_core(reasoner: Reasoner, triple: Triple | None) -> ProofStep | None:
 
 
 def proof_from(reasoner: Reasoner, goal: Goal, support: Support) -> ProofStep:
-    """Prove the goal step by step if the chase can, with cases if need be, and else in one step."""
-    proof, _ = _chased(restricted(reasoner, goal, support), goal, support.triples)
+    """Prove the goal step by step if that can be done, and else in one step."""
+    return _in_steps(reasoner, goal, support) or _in_one_step(goal, support)
+
+
+def _in_one_step(goal: Goal, support: Support) -> ProofStep:
     facts = tuple(map(fact, support.triples))
-    in_one_step = ProofStep("derived", claim_of(goal.triple), tuple(support.axioms), facts)
-    return proof or by_cases(reasoner, goal, support) or in_one_step
+    return ProofStep("derived", claim_of(goal.triple), tuple(support.axioms), facts)
+
+
+def _in_steps(reasoner: Reasoner, goal: Goal, support: Support) -> ProofStep | None:
+    proof, _ = _chased(restricted(reasoner, goal, support), goal, support.triples)
+    if proof or not isinstance(goal, Assertion):
+        return proof or by_cases(reasoner, goal, support)
+    claim = claim_of(goal.triple)
+    inclusions = (inclusion for axiom in support.axioms for inclusion in class_inclusions(axiom))
+    # The chase would split such a left side into cases that the user never wrote.
+    if any(is_open_ended(inclusion.sub) for inclusion in inclusions):
+        return by_tableau(reasoner, claim, support) or by_cases(reasoner, goal, support)
+    return by_cases(reasoner, goal, support) or by_tableau(reasoner, claim, support)
 
 
 def _citing_all(proof: ProofStep, support: Support) -> ProofStep:

@@ -15,9 +15,11 @@ from horngql_rdf.datatypes.ranges import contains
 from horngql_rdf.errors import NoRewritingError
 from horngql_rdf.evaluation.programs import evaluated
 from horngql_rdf.evaluation.top_down import TopDown
+from horngql_rdf.explanation.expression_misses import ExpressionMisses, lack_of_minimum
+from horngql_rdf.explanation.inclusions import ClassInclusion, class_inclusions, is_open_ended
 from horngql_rdf.explanation.rule_misses import partial_matches, require_edges
-from horngql_rdf.explanation.steps import Claim, ClassClaim, EdgeClaim, ProofStep
-from horngql_rdf.explanation.wording import spelled_out
+from horngql_rdf.explanation.steps import Claim, ClassClaim, EdgeClaim, ProofStep, in_reading_order
+from horngql_rdf.explanation.wording import Wording, spelled_out
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import Budget, OverBudget
@@ -29,7 +31,7 @@ from horngql_rdf.logic.rules import DatalogRule, Name, is_invented
 from horngql_rdf.logic.safe_rules import SafeRule, SameAtom
 from horngql_rdf.logic.terms import SAME_AS, THING, TYPE, Term, Triple
 from horngql_rdf.owl.leftovers import Leftover
-from horngql_rdf.reasoner.reasoner import Reasoner
+from horngql_rdf.reasoner.reasoner import Decided, Reasoner
 from horngql_rdf.rewriting.relevance import relevant
 
 # The search goes one rule deeper each round, until either limit.
@@ -42,6 +44,8 @@ MOST_WAYS = 3
 MOST_PARTS = 6
 # Each class in between makes a way seem this much less near, so that short ways win.
 _DISCOUNT = 0.8
+# An expression with `only`, `not` or a maximum is tested only if its way is chosen.
+_NEARNESS_UNTESTED = 0.25
 
 # A node and a class.
 _Goal = tuple[Term, Name]
@@ -53,7 +57,7 @@ class _Way(NamedTuple):
     steps: tuple[ProofStep, ...]
 
 
-def nearest_miss(reasoner: Reasoner, name: Term, individual: Term) -> ProofStep:
+def nearest_miss(reasoner: Decided, name: Term, individual: Term) -> ProofStep:
     """Explain why the individual, which is no answer for the class, falls short of it."""
     return _MissSearch(reasoner, name, individual).explain()
 
@@ -94,7 +98,7 @@ def _no_way(claim: Claim, axioms: Collection[Axiom], names: Names) -> ProofStep:
 
 
 class _MissSearch:
-    def __init__(self, reasoner: Reasoner, name: Term, individual: Term) -> None:
+    def __init__(self, reasoner: Decided, name: Term, individual: Term) -> None:
         self._reasoner, self._names, self._form = reasoner, reasoner.names, reasoner.theory.form
         self._name, self._individual = name, individual
         self._node = reasoner.facts.node(individual)
@@ -104,6 +108,15 @@ class _MissSearch:
         self._edge_tests = {test.head: test for test in tests}
         self._unions: dict[c.Concept, list[Leftover]] = defaultdict(list)
         counted = {self._form.named_rules[test] for test in self._edge_tests.values()}
+        # The axioms with an open-ended left side are followed as written, and not by their rules.
+        self._written: dict[Concept, list[ClassInclusion]] = defaultdict(list)
+        self._untested: dict[ProofStep, tuple[Term, Concept]] = {}
+        for axiom in dict.fromkeys(x.axiom for x in self._form.leftovers):
+            for inclusion in class_inclusions(axiom):
+                if is_open_ended(inclusion.sub):
+                    counted.add(axiom)
+                    for head in _heads(inclusion.sup):
+                        self._written[head].append(inclusion)
         for leftover in (x for x in reasoner.start.work.leftovers if x.axiom not in counted):
             if len(leftover.choices) > 1:
                 for choice in leftover.choices:
@@ -119,12 +132,15 @@ class _MissSearch:
         for rule in self._rules:
             unpacks = isinstance(rule, r.Conjunction) and not descriptions.isdisjoint(rule.body)
             if isinstance(rule, DatalogRule) and not unpacks:
-                self._makers[rule.head].append(rule)
+                written = (x.axiom for x in self._written.get(rule.head, ()))
+                if self._form.rules[rule] not in written:
+                    self._makers[rule.head].append(rule)
 
     def explain(self) -> ProofStep:
         claim = ClassClaim(self._individual, self._name)
         axioms = {self._form.rules[rule] for rule in self._makers[self._name]}
         axioms.update(union.axiom for union in self._unions.get(self._name, ()))
+        axioms.update(inclusion.axiom for inclusion in self._written.get(self._name, ()))
         named = self._form.named_rules.items()
         axioms.update(axiom for rule, axiom in named if self._name in head_items(rule))
         best = _Way(0, (ProofStep("lacks", claim),))
@@ -132,8 +148,21 @@ class _MissSearch:
             for depth in range(1, MOST_RULES_DEEP + 1):
                 best = self._class((self._node, self._name), depth, frozenset())
         if best.nearness or (len(axioms) == 1 and best.steps[0].premises):
-            return best.steps[0]
+            return self._tested(best.steps[0])
         return _no_way(claim, axioms, self._names)
+
+    def _tested(self, root: ProofStep) -> ProofStep:
+        """Say of each expression in the chosen way whether it holds, and if not, why not."""
+        asked = {x: self._untested[x] for x in in_reading_order(root) if x in self._untested}
+        misses = ExpressionMisses(
+            self._reasoner,
+            [concept for _, concept in asked.values()],
+            lambda node, role: self._neighbours(self._reasoner.facts.node(node), role, THING),
+        )
+        for step, (node, concept) in asked.items():
+            found = misses.explain(node, concept)
+            step.kind, step.claim, step.premises = found.kind, found.claim, found.premises
+        return root
 
     def _class(self, goal: _Goal, depth: int, above: frozenset[_Goal]) -> _Way:
         """Find the nearest way to one class. An invented class is shown as its parts."""
@@ -148,12 +177,45 @@ class _MissSearch:
             return _Way(1, (ProofStep("holds", claim),))
         if name in self._edge_tests:
             return self._edge_test(node, self._edge_tests[name])
+        if is_invented(name) and is_open_ended(claim.concept):
+            return self._expression(node, claim.concept, depth, above | {goal})
         ways = [self._by_axiom(goal, claim, depth, above), *self._by_union(goal, claim)]
+        if depth:
+            ways += self._as_written(goal, claim, depth - 1, above | {goal})
         if depth and self._reasoner.theory.named_rules:
             triple = self._shown(node), TYPE, name
             matches = partial_matches(self._reasoner, triple, self._holds_of_name)
             ways += (_Way(_DISCOUNT * nearness, (step,)) for nearness, step in matches)
         return max(ways, key=itemgetter(0))
+
+    def _as_written(
+        self, goal: _Goal, claim: ClassClaim, depth: int, above: frozenset[_Goal]
+    ) -> Iterator[_Way]:
+        node, name = goal
+        for sub, sup, axiom in self._written.get(name, ()):
+            if any((node, part) in above for part in _conjuncts(sub)):
+                continue
+            nearness, steps = self._expression(node, sub, depth, above)
+            if isinstance(sup, c.Union):
+                nearness /= len(sup.operands)
+                steps += (self._other_choices(node, sup.operands, name),)
+            yield _Way(_DISCOUNT * nearness, (ProofStep("lacks", claim, (axiom,), steps),))
+
+    def _expression(
+        self, node: Term, concept: Concept, depth: int, above: frozenset[_Goal]
+    ) -> _Way:
+        if isinstance(concept, c.Intersection):
+            return _of_all([self._expression(node, x, depth, above) for x in concept.operands])
+        if isinstance(concept, str):
+            return self._class((node, concept), depth, above)
+        step = ProofStep("lacks", ClassClaim(self._shown(node), concept))
+        self._untested[step] = self._shown(node), concept
+        return _Way(_NEARNESS_UNTESTED, (step,))
+
+    def _other_choices(self, node: Term, choices: tuple[Concept, ...], name: Name) -> ProofStep:
+        others = [Wording(self._names).bracketed(x) for x in choices if x != name]
+        denial = f"{'neither' if len(others) > 1 else 'not'} {' nor '.join(others)}"
+        return ProofStep("lacks", f"a reason why {self._name_of(node)} is {denial}")
 
     def _by_union(self, goal: _Goal, claim: ClassClaim) -> Iterator[_Way]:
         """Yield a way for each union of the class with others that the node is known to be in."""
@@ -161,10 +223,9 @@ class _MissSearch:
         for union in self._unions.get(name, ()):
             if union.trigger == THING or self._holds(node, union.trigger):
                 choices = tuple(map(self._meaning, union.choices))
-                others = self._names.concept(c.Union(tuple(x for x in choices if x != name)))
                 steps = (
                     ProofStep("holds", ClassClaim(claim.subject, c.Union(choices))),
-                    ProofStep("lacks", f"a reason why {self._name_of(node)} is not {others}"),
+                    self._other_choices(node, choices, name),
                 )
                 nearness = _DISCOUNT / len(choices) / (1 + (union.trigger == THING))
                 yield _Way(nearness, (ProofStep("lacks", claim, (union.axiom,), steps),))
@@ -176,13 +237,10 @@ class _MissSearch:
         near = self._neighbours(node, test.role, test.filler)
         found = [x for x in near if test.filler == THING or self._holds(x, test.filler)]
         edges = [ProofStep("holds", EdgeClaim.along(shown, test.role, x)) for x in found]
-        if len(found) < test.count:
-            kind = "" if test.filler == THING else f" that is {self._text(test.filler)}"
-            remark = f"{test.count - len(found):,} more {self._names.role(test.role)}{kind}"
-        else:
-            remark = f"that {test.count:,} of them differ (owl:differentFrom, or --unique-names)"
+        kind = "" if test.filler == THING else f" that is {self._text(test.filler)}"
+        lack = lack_of_minimum(len(found), test.count, self._names.role(test.role) + kind)
         nearness = min(len(found), test.count) / (test.count + 1)
-        return _Way(nearness, (*edges[:MOST_PARTS], ProofStep("lacks", remark)))
+        return _Way(nearness, (*edges[:MOST_PARTS], lack))
 
     def _name_of(self, node: Term) -> str:
         return self._names.readable(self._shown(node))
@@ -220,11 +278,7 @@ class _MissSearch:
         self._budget.spend()
         match rule:
             case r.Conjunction(body) if all((node, name) not in above for name in body):
-                parts = [self._class((node, name), depth, above) for name in sorted(body)]
-                parts.sort(key=lambda part: -part.nearness)
-                held = _few([part for part in parts if part.nearness == 1], "hold")
-                lacking = _few([part for part in parts if part.nearness < 1], "are lacking")
-                yield _Way(sum(part.nearness for part in parts) / len(parts), (*held, *lacking))
+                yield _of_all([self._class((node, name), depth, above) for name in sorted(body)])
             case r.Step(roles, filler, head):
                 for role in sorted(roles):
                     if filler == head:
@@ -311,6 +365,24 @@ class _MissSearch:
         meaning = self._meaning(name)
         text = self._names.concept(meaning)
         return text if isinstance(meaning, str) else f"({text})"
+
+
+def _conjuncts(concept: Concept) -> tuple[Concept, ...]:
+    if isinstance(concept, c.Intersection):
+        return tuple(part for operand in concept.operands for part in _conjuncts(operand))
+    return (concept,)
+
+
+def _heads(sup: Concept) -> tuple[Concept, ...]:
+    """The classes that the right side of an axiom gives, or gives a choice of."""
+    return sup.operands if isinstance(sup, c.Union) else _conjuncts(sup)
+
+
+def _of_all(parts: list[_Way]) -> _Way:
+    parts.sort(key=lambda part: -part.nearness)
+    held = _few([part for part in parts if part.nearness == 1], "hold")
+    lacking = _few([part for part in parts if part.nearness < 1], "are lacking")
+    return _Way(sum(part.nearness for part in parts) / len(parts), (*held, *lacking))
 
 
 def _few(parts: list[_Way], verb: str) -> list[ProofStep]:

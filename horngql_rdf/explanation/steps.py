@@ -35,8 +35,23 @@ class EdgeClaim(NamedTuple):
         return cls(target, role.name, source) if role.inverse else cls(source, role.name, target)
 
 
+class AllNeighbours(NamedTuple):
+    """The subject has no neighbour by the role but these."""
+
+    subject: Node
+    role: Role
+    members: tuple[Node, ...]
+
+
+class Case(NamedTuple):
+    """The heading of a proof that may assume a claim."""
+
+    word: Literal["case", "suppose"]
+    assumed: ClassClaim | EdgeClaim
+
+
 # An UnnamedNode claims that it exists. A string is a remark, already in words.
-Claim = ClassClaim | EdgeClaim | UnnamedNode | str
+Claim = ClassClaim | EdgeClaim | AllNeighbours | Case | UnnamedNode | str
 # Proofs have facts, derived steps and what a case assumes. Misses have what holds and what lacks.
 Kind = Literal["fact", "derived", "assumed", "holds", "lacks", "note"]
 
@@ -51,6 +66,15 @@ class ProofStep:
     premises: tuple["ProofStep", ...] = ()
     # For a fact: the triple as it was written.
     triple: Triple | None = None
+
+
+def has_cases(step: ProofStep) -> bool:
+    return any(isinstance(premise.claim, Case) for premise in step.premises)
+
+
+def is_refuted(root: ProofStep) -> bool:
+    """Whether it is a miss that rests on a proof of the opposite."""
+    return root.kind == "lacks" and any(x.kind == "derived" for x in root.premises)
 
 
 def claim_of(triple: Triple) -> ClassClaim | EdgeClaim:

@@ -5,7 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
-from horngql_rdf.explanation.steps import Claim, ClassClaim, EdgeClaim, Node, ProofStep, UnnamedNode
+from horngql_rdf.explanation.steps import (
+    AllNeighbours,
+    Case,
+    Claim,
+    ClassClaim,
+    EdgeClaim,
+    Node,
+    ProofStep,
+    UnnamedNode,
+)
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.rules import Name
@@ -62,13 +71,24 @@ class Wording:
                 return self.claim(EdgeClaim.along(subject, role, member))
             case ClassClaim(subject, c.OneOf((member,))):
                 return f"{self.node(subject)} is {self.node(member)}"
+            case ClassClaim(subject, c.Complement(c.OneOf((member,)))):
+                return f"{self.node(subject)} is not {self.node(member)}"
             case ClassClaim(subject, concept):
                 return f"{self.node(subject)} a ({self.names.concept(concept)})"
             case EdgeClaim(subject, predicate, value):
                 return f"{self.node(subject)} {self._readable(predicate)} {self.node(value)}"
+            case AllNeighbours(subject, role, members):
+                listed = " and ".join(map(self.node, members))
+                return f"{self.node(subject)} has no {self.names.role(role)} but {listed}"
+            case Case(word, assumed):
+                return f"{word} {self.claim(assumed)}"
             case UnnamedNode(parent, _, filler):
                 return f"{self.node(parent)} has {self._some(claim, filler)}{self._number(claim)}"
         return str(claim)
+
+    def bracketed(self, concept: c.Concept) -> str:
+        text = self.names.concept(concept)
+        return text if isinstance(concept, str | c.OneOf | c.Datatype) else f"({text})"
 
     def node(self, node: Node) -> str:
         if isinstance(node, UnnamedNode):

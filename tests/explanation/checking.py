@@ -5,6 +5,7 @@ import re
 
 from horngql_rdf import Ontology
 from horngql_rdf.owl.axioms import read_statements
+from tests.explanation.steps_by_models import check_steps
 from tests.non_horn.semantics import SmallModels
 from tests.oracle import chase
 from tests.oracle.generator import EX, PREFIXES
@@ -107,7 +108,9 @@ def check_miss(explanation, result):
     assert not record["holds"] and record["tree"][0]["kind"] == "lacks"
     assert not INVENTED.search(record["text"]), record["text"]
     assert len(record["tree"]) > 1, record["text"]
-    for step in record["tree"]:
+    if record["refuted"]:
+        check_refutation(explanation)
+    for step in record["tree"][:1] if record["refuted"] else record["tree"]:
         if step["triple"]:
             subject, predicate, value = triple = tuple(step["triple"])
             found = (
@@ -115,6 +118,15 @@ def check_miss(explanation, result):
             )
             if found or result.finished:
                 assert found == (step["kind"] == "holds"), f"{step['text']}\n{record['text']}"
+
+
+def check_refutation(explanation):
+    """What it cites has no small model with the assertion, and each of its steps is valid."""
+    record = explanation.to_json()
+    assert record["refuted"] and not record["holds"], record["text"]
+    if triple := record["tree"][0]["triple"]:
+        assert not has_small_model(record["turtle"] + _line(triple)), record["text"]
+    check_steps(explanation)
 
 
 def check_conflict(explanation):

@@ -8,6 +8,7 @@ import pytest
 from horngql_rdf import InputError, Ontology
 from horngql_rdf.explanation.justification import NOT_TRACED
 from tests.explanation.checking import NOTHING, both, knowledge, local, some
+from tests.explanation.steps_by_models import check_steps
 from tests.oracle.generator import PREFIXES
 from tests.shared import THOROUGH, folders, has_classes, read_pairs, tbox_of
 
@@ -175,11 +176,12 @@ def test_a_conflict_that_only_cases_find():
     assert base.explain(NOTHING, "y") and not base.explain(NOTHING, "z")
 
 
-def test_cases_about_a_count_give_one_step_from_a_small_set():
+def test_cases_about_a_count_ask_which_neighbours_are_one():
     tbox = sub(":A", some(":r", 2, "maxCardinality")) + ":a owl:differentFrom :b ."
     data = ":p a :A ; :r :a , :b , :x . :a a :Goal . :b a :Goal . :idle a :A ; :r :a ."
     explanation = knowledge(tbox, data).explain("Goal", "x")
-    assert len(explanation.facts) == 6 and lines(explanation)[-1] == "by cases about :p"
+    assert len(explanation.facts) == 6 and check_steps(explanation) > 3
+    assert "suppose :x a (not :Goal)" in lines(explanation)
 
 
 def test_a_conflict_under_unique_names():

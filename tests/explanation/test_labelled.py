@@ -5,7 +5,14 @@ from itertools import product
 import pytest
 
 from horngql_rdf import Ontology
-from tests.explanation.checking import NOTHING, TYPE, check_no_small_model_refutes, has_small_model
+from tests.explanation.checking import (
+    NOTHING,
+    TYPE,
+    check_no_small_model_refutes,
+    check_refutation,
+    has_small_model,
+)
+from tests.explanation.steps_by_models import check_steps
 from tests.labels import mixed_cases, parameters, sample
 from tests.oracle.generator import EX, PREFIXES
 
@@ -43,12 +50,17 @@ def test_just_the_labelled_answers_have_a_proof(case):
         check_claims(explanation, case)
         if explanation:
             check_no_small_model_refutes(explanation)
+            check_steps(explanation)
+        elif explanation.refuted:
+            check_refutation(explanation)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", parameters(sample(INCONSISTENT, every=4)))
 def test_each_labelled_conflict_has_a_proof(case):
-    check_no_small_model_refutes(Ontology(case.tbox).over(case.data).explain(NOTHING))
+    explanation = Ontology(case.tbox).over(case.data).explain(NOTHING)
+    check_no_small_model_refutes(explanation)
+    check_steps(explanation)
 
 
 def test_a_small_model_refutes_a_proof_that_lacks_one_case():

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from horngql_rdf import InputError
-from horngql_rdf.explanation import case_splits, demand
+from horngql_rdf.explanation import case_splits, demand, tableau
 from tests.explanation.checking import both, check_proof, iri, knowledge, local, some
 
 PASSED_ON = f"{some(':r', ':A')} rdfs:subClassOf :A ."
@@ -117,6 +117,7 @@ def test_a_chase_that_grows_too_large_gives_one_step(monkeypatch):
     monkeypatch.setattr(demand, "CHASE_STEPS", 1)
     monkeypatch.setattr(demand, "CHASE_STEPS_A_FACT", 0)
     monkeypatch.setattr(case_splits, "STEPS_A_CASE", 1)
+    monkeypatch.setattr(tableau, "STEPS", 1)
     tbox = f"{PASSED_ON} :A rdfs:subClassOf :B , :Idle . :Idle rdfs:subClassOf :A ."
     record = check_proof(knowledge(tbox, chain(2)).explain("B", "n0"))
     assert [step["kind"] for step in record["tree"]] == ["derived", "fact", "fact", "fact"]
