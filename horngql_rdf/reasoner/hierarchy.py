@@ -19,7 +19,7 @@ from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.probes import Probes, decide_by_cases, supposed_work
 from horngql_rdf.reasoner.reasoner import Reasoner
-from horngql_rdf.rewriting.subsumers import Subsumers
+from horngql_rdf.rewriting.subsumers import Subsumers, family_without_global_tests
 
 Related = Mapping[Term, set[Term]]
 
@@ -156,9 +156,12 @@ def by_horn_rules(reasoner: Reasoner, names: list[Term]) -> tuple[dict[Term, set
         isinstance(rule, r.SameAs) for rule in work.named_rules
     )
     try:
-        if meets_names and is_complete:
+        if not meets_names:
+            family = theory.compilation(work.goals, work.signature).family
+        elif is_complete:
             return _by_probes(reasoner, names)
-        family = theory.compilation(work.goals, work.signature).family
+        else:
+            family = family_without_global_tests(rules, work.goals, work.signature)
     except (OverBudget, NoRewritingError):
         family, is_complete = Family(rules, [], [], []), False
     named = {*theory.statements.classes, *names, NOTHING} - {THING}

@@ -5,9 +5,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
 
 from horngql_rdf.logic import rules as r
+from horngql_rdf.logic.caching import cached_method
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.families import Child, Family, Table
 from horngql_rdf.logic.graphs import closure
@@ -66,10 +66,14 @@ class _Flows:
         self._edges: dict[Role, list[r.GainedEdge]] = defaultdict(list)
         for edge in edges:
             self._edges[edge.along].append(edge)
-        self.takes = cache(self._takes)
 
+    @cached_method
     def _gained(self, role: Role) -> list[Role]:
-        return closure([role], lambda x: (edge.role for edge in self._edges.get(x, ())))[1:]
+        return closure([role], self._gained_at_once)[1:]
+
+    @cached_method
+    def _gained_at_once(self, role: Role) -> list[Role]:
+        return list(dict.fromkeys(edge.role for edge in self._edges.get(role, ())))
 
     def _join(self, head: Name, *body: Name) -> None:
         self.rules[r.Conjunction(frozenset(body) - {THING}, head)] = None
@@ -79,27 +83,48 @@ class _Flows:
         for step in self._steps.get(role, ()):
             table.setdefault(step.filler, []).append(step.head)
         for gained in self._gained(role):
-            for step in self._steps.get(gained, ()):
-                table[sent := invented(f"up{step.head}")] = [step.head]
-                self._join(sent, r.hangs_by(gained), step.filler)
+            table.update(self._sent_up(gained))
         return table
 
-    def _takes(self, role: Role) -> Table:
+    @cached_method
+    def takes(self, role: Role) -> Table:
         pairs = [(step.filler, step.head) for step in self._steps.get(role.inverted, ())]
         pairs += [(THING, r.hangs_by(role))] if role in self._edges else []
         gained = self._gained(role)
         for along in (role, *gained):
-            for edge in self._edges.get(along, ()):
-                pairs.append((edge.source, heard := invented(f"down{edge.source}")))
-                self._join(r.hangs_by(edge.role), r.hangs_by(along), heard, edge.target)
+            pairs += self._heard_for_edges(along).items()
         for other in gained:
-            for step in self._steps.get(other.inverted, ()):
-                pairs.append((step.filler, heard := invented(f"down{step.filler}")))
-                self._join(step.head, r.hangs_by(other), heard)
+            pairs += self._heard_for_steps(other).items()
         table: Table = {}
         for source, target in dict.fromkeys(pairs):
             table.setdefault(source, []).append(target)
         return table
+
+    # Many roles can gain the same role, so the rules for that one are made once.
+
+    @cached_method
+    def _sent_up(self, gained: Role) -> Table:
+        table: Table = {}
+        for step in self._steps.get(gained, ()):
+            table[sent := invented(f"up{step.head}")] = [step.head]
+            self._join(sent, r.hangs_by(gained), step.filler)
+        return table
+
+    @cached_method
+    def _heard_for_edges(self, along: Role) -> dict[Name, Name]:
+        found = {}
+        for edge in self._edges.get(along, ()):
+            found[edge.source] = heard = invented(f"down{edge.source}")
+            self._join(r.hangs_by(edge.role), r.hangs_by(along), heard, edge.target)
+        return found
+
+    @cached_method
+    def _heard_for_steps(self, gained: Role) -> dict[Name, Name]:
+        found = {}
+        for step in self._steps.get(gained.inverted, ()):
+            found[step.filler] = heard = invented(f"down{step.filler}")
+            self._join(step.head, r.hangs_by(gained), heard)
+        return found
 
 
 def _with_own_classes(rule: r.Somewhere, index: int) -> list[Rule]:

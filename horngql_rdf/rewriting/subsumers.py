@@ -6,15 +6,34 @@ context of Department, which gives Head back. Each context is saturated once, wh
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.families import Child, Family, Table
 from horngql_rdf.logic.graphs import components
-from horngql_rdf.logic.rules import Name
+from horngql_rdf.logic.rules import Name, Rules, Signature
 from horngql_rdf.logic.terms import THING
+from horngql_rdf.rewriting.chains import remove_chains
+from horngql_rdf.rewriting.children import separate_children
+from horngql_rdf.rewriting.inclusions import remove_inclusions
+from horngql_rdf.rewriting.relevance import relevant
+from horngql_rdf.rewriting.values import remove_values
+
+
+def family_without_global_tests(
+    rules: Rules, goals: Collection[Name], signature: Signature
+) -> Family:
+    """All of the compiled rules that `Subsumers` can use. Raises OverBudget.
+
+    A few hundred hasValue axioms can bring 100,000 tests of the whole data, and a full family
+    lists each of those for each role.
+    """
+    rules = remove_inclusions(remove_chains(relevant(rules, goals)))
+    rules = remove_values(rules, dict(signature.aliases))
+    local = tuple(rule for rule in rules if not isinstance(rule, r.Somewhere))
+    return separate_children(relevant(local, goals))
 
 
 @dataclass(eq=False, slots=True)
