@@ -76,10 +76,7 @@ class Classification:
 
     def pairs(self, *, direct: bool = True) -> Iterator[tuple[str, str]]:
         """Each class with its equivalents, and with its parents or all its ancestors."""
-        for name in self.classes:
-            above = self.parents(name) if direct else self.ancestors(name)
-            if equivalents := self.equivalents(name):
-                above = sorted([*above, *equivalents])
+        for name, above in self._rows(direct=direct):
             yield from ((name, other) for other in above)
 
     def triples(self, *, direct: bool = True) -> Iterator[Triple]:
@@ -123,6 +120,13 @@ class Classification:
             for parent in self.parents(name) or [THING]:
                 found.setdefault(parent, []).append(name)
         return found
+
+    def _rows(self, *, direct: bool) -> Iterator[tuple[str, list[str]]]:
+        for name in self.classes:
+            above = self.parents(name) if direct else self.ancestors(name)
+            if equivalents := self.equivalents(name):
+                above = sorted([*above, *equivalents])
+            yield name, above
 
     def _related(self, cls: NameLike, related: Callable[[Term], set[Term]]) -> list[str]:
         name = self._term(cls)

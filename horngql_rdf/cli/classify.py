@@ -136,7 +136,11 @@ def _rdf(
 def _tsv(found: "Classification", *, direct: bool) -> Iterator[str]:
     cell = cache(formats.tsv_cell)
     yield "class\tsuperclass\n"
-    yield from (f"{cell(sub)}\t{cell(sup)}\n" for sub, sup in found.pairs(direct=direct))
+    for name, above in found._rows(direct=direct):
+        # One piece for each class is written much faster than one for each line.
+        start = f"{cell(name)}\t"
+        if above:
+            yield start + f"\n{start}".join(map(cell, above)) + "\n"
 
 
 def _with_equivalents(found: "Classification", name: str, shorten: Shorten) -> str:
