@@ -33,6 +33,9 @@ _KINDS_A_SEARCH = 64
 _PARTS_OF_THE_BUDGET = 4
 # A short search has so many steps. One that needs more is halved, to set the hard kinds apart.
 _LEAST_STEPS, _STEPS_AN_INDIVIDUAL = 50_000, 5_000
+# A model can be far harder to find without the data than with it, so the search for a proof
+# without it first gets only so many steps.
+_STEPS_BEFORE_THE_DATA = 500_000
 # Where the data is at most so many times its sample, it is taken whole once the sample must grow.
 _WHOLE_OVER_SAMPLE = 4
 
@@ -128,6 +131,8 @@ class _Decision:
         self._near_names = [kind for kind in hard if kind in needing_data]
         self._in_batches([x for x in hard if x not in needing_data], 1, self._without_data)
         self._in_batches(self._near_names, 1, self._with_data)
+        if self._steps_a_search > _STEPS_BEFORE_THE_DATA:
+            self._in_batches([x for x in self._near_names if x in self._hard], 1, self._nearby)
         return not self._hard
 
     def _in_batches(
@@ -177,12 +182,10 @@ class _Decision:
 
     def _with_data(self, kinds: list[Kind]) -> list[Kind]:
         is_alone = len(kinds) == 1
+        # Most proofs need little of the data, and are found sooner without the rest.
+        if is_alone and not self._nearby(kinds, _STEPS_BEFORE_THE_DATA):
+            return []
         try:
-            # Most proofs need little of the data, and are found sooner without the rest.
-            if is_alone and (nearby := self._search_nearby(kinds, self._individuals.__getitem__)):
-                kinds[0].prove(_by_kind(kinds, nearby.proved)[kinds[0]])
-                if kinds[0].is_decided:
-                    return []
             search = self._search_with_data(kinds)
         except Inconsistent:
             return self._conflicting(kinds)
@@ -192,6 +195,16 @@ class _Decision:
             if self._still_open([kind]):
                 self._with_data([kind])
         return []
+
+    def _nearby(self, alone: list[Kind], most_steps: int | None = None) -> list[Kind]:
+        """Prove what little data shows of one kind. Returns it if it is still open."""
+        (kind,) = alone
+        try:
+            if search := self._search_nearby(alone, self._individuals.__getitem__, most_steps):
+                kind.prove(_by_kind(alone, search.proved)[kind])
+        except Inconsistent:
+            kind.prove([NOTHING])
+        return [] if kind.is_decided else alone
 
     def _conflicting(self, kinds: list[Kind]) -> list[Kind]:
         if len(kinds) == 1:
@@ -273,13 +286,18 @@ class _Decision:
             del self._sample
 
     def _search_nearby(
-        self, kinds: Sequence[Kind], individual: Callable[[Term], Individual]
+        self,
+        kinds: Sequence[Kind],
+        individual: Callable[[Term], Individual],
+        most_steps: int | None = None,
     ) -> Search | None:
         sample = DataSample(self._fresh(kinds), [], is_whole=True)
         # Rules and keys speak of named individuals, so they wait for a search with the data.
         rules, self._clauses.rules = self._clauses.rules, []
         try:
-            return self._search(kinds, sample, partial(_NearbyGrounding, individual=individual))
+            return self._search(
+                kinds, sample, partial(_NearbyGrounding, individual=individual), most_steps
+            )
         finally:
             self._clauses.rules = rules
 
@@ -291,11 +309,12 @@ class _Decision:
         kinds: Sequence[Kind],
         sample: DataSample,
         ground: Callable[[Saturation, DataSample, Budget], Grounding],
+        most_steps: int | None = None,
     ) -> Search | None:
         """None if its steps end before it starts. Raises OverBudget if all steps have ended."""
         budget, terms = self._budget, _terms(kinds)
         budget.spend()
-        steps = self._steps_a_search
+        steps = min(self._steps_a_search, most_steps or self._steps_a_search)
         if not self._is_patient:
             steps = min(steps, max(_LEAST_STEPS, _STEPS_AN_INDIVIDUAL * len(sample.individuals)))
         kept_back = max(0, budget.left - steps)
