@@ -94,6 +94,10 @@ class Reading(NamedTuple):
             return said
         # The result knows better which of its own answers the cases leave open.
         found = [x for x in check.diagnostics if not (isinstance(x, Gap) and x.bound is not None)]
+        if any(x.code is Code.VALUE_OUT_OF_RANGE for x in found):
+            # The check has counted all such values, and the result only those that it met.
+            own = (x for x in said.diagnostics if x.code is not Code.VALUE_OUT_OF_RANGE)
+            said = Verdict(tuple(own))
         last = f"the data was last checked as a whole at {timestamp(check.time)}"
         in_data = self.stated.in_data
         if in_data.is_unread and not in_data.signs <= check.signs:
@@ -103,6 +107,9 @@ class Reading(NamedTuple):
         return said.adding(found)
 
     def assurance(self, diagnostics: Iterable[Diagnostic]) -> Assurance:
+        """Raises if the last check found a conflict. Only what is no answer is then served."""
+        if self.relies_on and isinstance(self.relies_on.failure, InconsistentError):
+            raise self.relies_on.failure
         said, checked = self.verdict(diagnostics), self.checked
         return Assurance(
             complete=said.complete,
@@ -136,8 +143,6 @@ class QueryService:
         """The data for a question that should cost only what it touches."""
         if self.last_check is None:
             return self.whole_reading()
-        if isinstance(self.last_check.failure, InconsistentError):
-            raise self.last_check.failure
         state = self.source.state(assume_consistent=True, since=self.arrival)
         return Reading(state, self.last_check, self.notices)
 

@@ -117,6 +117,7 @@ def test_the_check_beside_the_requests_finds_a_conflict_and_its_repair():
         eventually(lambda: client.get("health").status_code == 503)
         assert ":d7" in client.get("health").json()["problems"][0]
         assert client.query(IS_TOM_A_PET).status_code == 409
+        assert client.api("explain", "owl:Nothing", individual=":d7").json()["holds"]
         mock.store.update(PREFIX + "DELETE DATA { :d7 a :Cat }")
         eventually(lambda: client.get("health").json()["status"] == "ok")
         assert client.query(IS_TOM_A_PET).json()["boolean"]

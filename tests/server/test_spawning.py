@@ -1,9 +1,11 @@
 """Workers that are new interpreters, as on Windows and macOS."""
 
+from contextlib import closing
+
 import pytest
 
-from horngql_rdf import load
 from tests.server.support import DATA, ENDLESS, TBOX, client_of
+from tests.stores.servers import Mock
 
 pytestmark = pytest.mark.slow
 
@@ -23,9 +25,8 @@ def test_a_query_past_its_time_out_is_ended_and_the_next_worker_has_the_same_dat
         assert client.trusted() == ["alice"]
 
 
-def test_a_directory(tmp_path):
-    load([DATA], tmp_path)
-    with client_of(TBOX, "--store", tmp_path) as client:
+def test_an_endpoint():
+    with closing(Mock(DATA.read_text())) as mock, client_of(TBOX, "--endpoint", mock.url) as client:
         assert client.trusted() == ["alice"]
 
 
