@@ -21,6 +21,7 @@ from horngql_rdf.diagnostics import Code, Diagnostic, Gap, messages
 from horngql_rdf.errors import counted
 from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
 from horngql_rdf.logic.concepts import Axiom
+from horngql_rdf.logic.limits import CASE_STEPS, Limit
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.misspellings import emptiness
@@ -114,7 +115,8 @@ def report_on(
     if not kinds:
         return report
     supposing = reasoner or Saturated(Stated(theory, MemoryStore()))
-    report, _ = with_coherence(report, supposing, thorough=True)
+    # The caller cannot opt out, so this does not get the minutes that --coherent may take.
+    report, _ = with_coherence(report, supposing, thorough=True, limit=CASE_STEPS)
     return replace(report, classes=class_reports(theory.original))
 
 
@@ -150,14 +152,14 @@ def _without_classes(
 
 
 def with_coherence(
-    report: Report, reasoner: Reasoner, *, thorough: bool
+    report: Report, reasoner: Reasoner, *, thorough: bool, limit: Limit | None = None
 ) -> tuple[Report, Gap | None]:
     """With the unsatisfiable classes. The gap is no gap of `ask`, and so stands apart."""
     from horngql_rdf.reasoner.unsatisfiable import coherence
 
     if report.conflict_count:
         return report, None
-    causes, gap = coherence(reasoner, thorough=thorough)
+    causes, gap = coherence(reasoner, thorough=thorough, limit=limit)
     undecided = (gap.affects or ()) if gap else ()
     return replace(report, unsatisfiable=causes, undecided_classes=undecided), gap
 

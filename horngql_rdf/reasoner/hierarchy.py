@@ -14,6 +14,7 @@ from horngql_rdf.errors import NoRewritingError, counted
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.families import Family
+from horngql_rdf.logic.limits import Limit
 from horngql_rdf.logic.rules import Signature
 from horngql_rdf.logic.terms import NOTHING, THING, TYPE, Term
 from horngql_rdf.rdf.progress import stage
@@ -28,7 +29,8 @@ class ClassHierarchy:
     """The classes above each of `classes`, which may include owl:Thing.
 
     With `candidates`, the solver tries only those superclasses of each class, and takes the class
-    to be satisfiable. A `thorough` one has the larger budget of `check`.
+    to be satisfiable. A `thorough` one has the larger budget of `check`,
+    and a `limit` sets a fixed one.
     """
 
     def __init__(
@@ -38,6 +40,7 @@ class ClassHierarchy:
         *,
         candidates: Related | None = None,
         thorough: bool = False,
+        limit: Limit | None = None,
     ) -> None:
         self._reasoner = reasoner
         names = sorted(set(classes) - {NOTHING})
@@ -47,11 +50,13 @@ class ClassHierarchy:
             """For each class that is not decided, what else may be above it. None if anything."""
             self._exhaustion: Gap | None = None
             if not is_complete:
-                self._add_by_cases(candidates, thorough=thorough)
+                self._add_by_cases(candidates, limit, thorough=thorough)
         self._is_whole = is_complete or (candidates is None and not self.open)
         self.unsatisfiable = {name for name in names if NOTHING in self._above[name]}
 
-    def _add_by_cases(self, candidates: Related | None, *, thorough: bool) -> None:
+    def _add_by_cases(
+        self, candidates: Related | None, limit: Limit | None, *, thorough: bool
+    ) -> None:
         from horngql_rdf.non_horn.suppositions import Kind
 
         general_first = sorted(self._above, key=lambda name: len(self._above[name]))
@@ -59,7 +64,9 @@ class ClassHierarchy:
         if candidates is not None:
             for name, kind in kinds.items():
                 kind.possible, kind.has_model = candidates[name] - kind.proved, True
-        self._exhaustion = decide_by_cases(self._reasoner, list(kinds.values()), thorough=thorough)
+        self._exhaustion = decide_by_cases(
+            self._reasoner, list(kinds.values()), thorough=thorough, limit=limit
+        )
         for name, kind in kinds.items():
             if not kind.is_decided:
                 self.open[name] = kind.possible if kind.has_model else None

@@ -90,14 +90,21 @@ def decide_by_cases(
     *,
     thorough: bool = False,
     most_steps: int | None = None,
+    limit: limits.Limit | None = None,
 ) -> Gap | None:
-    """Let the solver add to what is known of the kinds. Returns the gap, if its budget ends."""
+    """Let the solver add to what is known of the kinds. Returns the gap, if its budget ends.
+
+    A `limit` takes the place of the usual one, and does not grow with the number of kinds.
+    """
     from horngql_rdf.non_horn.suppositions import decide_kinds
     from horngql_rdf.reasoner.case_problem import CaseProblem
 
     if all(kind.is_decided for kind in kinds):
         return None
-    limit = limits.THOROUGH_CASE_STEPS if thorough else limits.CASE_STEPS
+    if limit:
+        most_steps = limit.value
+    else:
+        limit = limits.THOROUGH_CASE_STEPS if thorough else limits.CASE_STEPS
     if (steps := reasoner.settings.case_budget) == 0:
         return replace(limit.gap(), cause="reasoning by cases is turned off (--case-budget)")
     if steps is None:

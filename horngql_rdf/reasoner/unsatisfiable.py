@@ -12,6 +12,7 @@ from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic.concepts import Axiom, Concept, Role
 from horngql_rdf.logic.graphs import components
+from horngql_rdf.logic.limits import Limit
 from horngql_rdf.logic.terms import NOTHING, Term
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.reasoner.hierarchy import by_horn_rules
@@ -30,8 +31,11 @@ class Coherence(NamedTuple):
 
 
 @stage("looking for unsatisfiable classes")
-def coherence(reasoner: Reasoner, *, thorough: bool) -> Coherence:
-    """Unless `thorough`, reasoning by cases gets about as long as compiling the ontology takes."""
+def coherence(reasoner: Reasoner, *, thorough: bool, limit: Limit | None = None) -> Coherence:
+    """Unless `thorough`, reasoning by cases gets about as long as compiling the ontology takes.
+
+    A `limit` takes the place of either budget.
+    """
     own = reasoner.theory.statements
     above, is_complete = by_horn_rules(reasoner, sorted(own.classes))
     undecided, exhaustion = [], None
@@ -41,7 +45,11 @@ def coherence(reasoner: Reasoner, *, thorough: bool) -> Coherence:
         quick = min(_LEAST_QUICK_STEPS + _QUICK_STEPS_AN_AXIOM * len(own.axioms), _MOST_QUICK_STEPS)
         kinds = {x: Kind([x], above[x], set()) for x in sorted(above, key=lambda x: len(above[x]))}
         exhaustion = decide_by_cases(
-            reasoner, list(kinds.values()), thorough=True, most_steps=None if thorough else quick
+            reasoner,
+            list(kinds.values()),
+            thorough=True,
+            most_steps=None if thorough else quick,
+            limit=limit,
         )
         undecided = sorted(name for name, kind in kinds.items() if not kind.is_decided)
     empty = {name for name, classes in above.items() if NOTHING in classes}

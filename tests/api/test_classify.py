@@ -10,7 +10,9 @@ import rdflib
 
 from horngql_rdf import IncompleteError, InconsistentError, InputError, Ontology
 from horngql_rdf.explanation.justification import NOT_TRACED
+from horngql_rdf.logic import limits
 from horngql_rdf.logic.terms import NOTHING, RDFS, THING, local_name
+from horngql_rdf.reasoner.hierarchy import ClassHierarchy
 from tests.labels import mixed_cases, parameters, sample
 from tests.shared import SHARED, THOROUGH, folders, tbox_of
 from tests.support import both, knowledge, local, run, some, stream
@@ -166,6 +168,21 @@ def test_what_stays_open_is_named():
     with pytest.raises(IncompleteError):
         known.classify(strict=True)
     assert known.explain_subclass("Drink", "Mug").warnings
+
+
+def test_a_fixed_limit_leaves_classes_open_and_is_named(monkeypatch):
+    reasoner = knowledge(DRINKS, "")._current().saturated()
+    limit = limits.CLASS_TREE_STEPS
+    assert not ClassHierarchy(reasoner, reasoner.classes, limit=limit).gaps()
+    monkeypatch.setattr(limit, "value", 10)
+    (gap,) = ClassHierarchy(reasoner, reasoner.classes, limit=limit).gaps()
+    assert (gap.code, gap.limit) == ("open-hierarchy", "class-tree-steps")
+
+
+def test_check_in_the_library_has_the_ordinary_budget_for_classes(monkeypatch):
+    assert Ontology(stream(DRINKS)).check().undecided_classes == ()
+    monkeypatch.setattr(limits.CASE_STEPS, "value", 10)
+    assert "Drink" in local(Ontology(stream(DRINKS)).check().undecided_classes)
 
 
 def test_a_conflict_stops_it():
