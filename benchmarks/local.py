@@ -76,7 +76,7 @@ def measure(bench: Bench) -> str:
                 read = [_read(ontology, url, text, expected) for url in urls]
                 rows.append([f"{work.name} {title}", *_sizes(read, MOST_BYTES_FOR_A_LIST), "", ""])
                 unchecked.append(_read(ontology, urls[0], text, expected, skip_checks=True))
-    bench.headline(f"{kilobytes(usual)}, and up to {kilobytes([max(largest)])} for a large record")
+    bench.headline(f"{kilobytes(usual)} ({kilobytes([max(largest)])} for the worst record tried)")
     names = (SERVERS[name] for name in servers)
     header = ["Query", *names, f"Most of {records} records", f"Time on {copies} copies"]
     return (

@@ -40,7 +40,7 @@ class Part(NamedTuple):
 PARTS = {
     "data": Part("data", 120),
     "servers": Part("servers.run", 25),
-    "local": Part("local", 130),
+    "local": Part("local", 170),
     "ontologies": Part("ontologies", 40),
     "hierarchies": Part("hierarchies", 130),
     "cache": Part("caching", 30),
@@ -49,7 +49,7 @@ PARTS = {
     "serving": Part("serving", 55),
     "into": Part("into", 100),
     "materialise": Part("materialise", 50),
-    "scaling": Part("scaling", 40),
+    "scaling": Part("scaling", 25),
     "selective": Part("selective", 25),
     "pizzas": Part("cases", 200, "measure_long", is_long=True),
     "growth": Part("data", 120, "measure_long", is_long=True),

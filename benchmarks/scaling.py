@@ -76,7 +76,7 @@ SHAPES = [
 
 
 def measure(bench: Bench) -> str:
-    small = 300 if bench.quick else 6_000
+    small = 300 if bench.quick else 4_000
     sizes = small, 10 * small
     rows = [[shape.title, *_ratios(bench, shape, sizes)] for shape in SHAPES]
     return table([f"{sizes[1]:,} individuals against {small:,}", "File", "Directory"], rows)

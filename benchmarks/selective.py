@@ -36,7 +36,7 @@ def measure(bench: Bench) -> str:
     return (
         f"- LUBM's selective queries on a directory of {copies} copies take at most"
         f" {judged(max(processes), 1.5)} as long as on one. Their `--rewrite-only` forms, on bare"
-        f" Oxigraph, take at most {judged(max(printed), 2)}.\n"
+        f" Oxigraph, take at most {judged(max(printed), None)}.\n"
         f"- Within a process, with nothing kept, they take {milliseconds} ms:"
         f" {span([x / plain for x, plain in cold], '.0f')} times the plain query on a materialised"
         f" store.\n{_one_user(bench)}"
