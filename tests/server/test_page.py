@@ -1,12 +1,15 @@
 """The page, in headless Chromium."""
 
+import csv
+import json
 import shutil
-from contextlib import closing
+from contextlib import ExitStack, closing
 from itertools import combinations
 
+import pyoxigraph as ox
 import pytest
 
-from tests.server.support import DATA, NET, TBOX, client_of, eventually
+from tests.server.support import ENDLESS, NET, client_of
 from tests.stores.servers import Mock
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -32,6 +35,25 @@ LARGE = "\n".join(
     ]
 )
 
+HEAD = "\n".join(LARGE.splitlines()[:2])
+KITCHEN = f"""{HEAD}
+:VegetarianPizza owl:equivalentClass
+  [ owl:intersectionOf ( :Pizza [ owl:onProperty :topping ; owl:someValuesFrom :Vegetable ] ) ] .
+:Pizza rdfs:subClassOf :Dish . :Soup rdfs:subClassOf :Dish . :Sensor a owl:Class .
+:Hot owl:disjointWith :Cold . :Soup owl:disjointWith :Pizza .
+:Odd rdfs:subClassOf :Hot, :Cold . :Abnormal rdfs:subClassOf :Odd .
+"""
+MEALS = "\n".join(
+    [
+        HEAD,
+        ":garden a :Pizza ; :topping :kale . :kale a :Vegetable . :lentilSoup a :Soup .",
+        ':ann a :Cook . :mix a :Soup, :Pizza . :d7 rdfs:label "Borscht" .',
+        *(f":d{n} a :Dish ; :price {n} ." for n in range(120)),
+        *(f":tea{n:02} a :Hot, :Cold ." for n in range(12)),
+        *(f":temp_sensor_{n} a :Sensor ." for n in range(320)),
+    ]
+)
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -49,13 +71,34 @@ def large():
         yield client
 
 
+@pytest.fixture(scope="module", params=["files", "store", "endpoint"])
+def kitchen(request, tmp_path_factory):
+    """The same data from each kind of source, under an ontology that is watched."""
+    folder = tmp_path_factory.mktemp(request.param)
+    (tbox := folder / "tbox.ttl").write_text(KITCHEN)
+    with ExitStack() as stack:
+        if request.param == "files":
+            (data := folder / "meals.ttl").write_text(MEALS)
+            source = [data]
+        elif request.param == "store":
+            ox.Store(folder / "store").bulk_load(MEALS, ox.RdfFormat.TURTLE)
+            source = ["--store", folder / "store"]
+        else:
+            source = ["--endpoint", stack.enter_context(closing(Mock(MEALS))).url]
+        client = stack.enter_context(client_of(tbox, *source, "--watch", "--ignore-conflicts"))
+        client.kind, client.tbox = request.param, tbox
+        yield client
+
+
 @pytest.fixture
 def visit(browser):
     """Any script error, breach of the policy or request to another site fails the test."""
     context = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
     page, faults = context.new_page(), []
     page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda line: "status of 4" in line.text or faults.append(line.text))
+    # A refused request is no fault, nor is one that a test cuts off.
+    excused = ("status of 4", "ERR_FAILED")
+    page.on("console", lambda x: any(y in x.text for y in excused) or faults.append(x.text))
 
     def go(client, view="", name=""):
         home = client.server.url
@@ -73,6 +116,17 @@ def run(page, query):
     page.locator("#query").fill(query)
     page.keyboard.press("Control+Enter")
     return page.locator("#result")
+
+
+def download(page, title):
+    page.get_by_text("Download", exact=True).click()
+    with page.expect_download() as saved:
+        page.get_by_role("button", name=title, exact=True).click()
+    return saved.value.path().read_bytes().decode()
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
 
 
 def test_it_opens_on_a_proof_and_is_browsed_by_keyboard(visit, network):
@@ -183,10 +237,7 @@ def test_results_sort_by_value_page_download_and_survive_a_reload(visit, large):
     expect(page.locator("td:last-child")).to_have_text(second_page)
     page.reload()
     expect(page.locator("td:last-child")).to_have_text(second_page)
-    page.get_by_text("Download").click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="CSV").click()
-    lines = download.value.path().read_text().splitlines()
+    lines = download(page, "CSV").splitlines()
     assert len(lines) == 121 and f"{NET}i001,7" in lines
 
 
@@ -233,8 +284,7 @@ def test_health_proves_conflicts_and_impossible_classes(visit, large):
     expect(page.locator(".cards li").first).to_contain_text("1 individual in conflict")
     page.get_by_text("Prove a conflict").click()
     expect(page.locator("#conflicts .proof")).to_contain_text("inferred:tea cannot exist")
-    page.locator("#impossible").get_by_role("button", name="Why?").click()
-    expect(page.locator("#impossible .proof")).to_contain_text(":Odd SubClassOf :Cold")
+    expect(page.locator("#impossible .term")).to_have_text([":Odd"])
     expect(page.locator("#unwritable li")).to_have_text([":Tree"])
 
 
@@ -253,29 +303,214 @@ def test_a_class_with_no_query_says_why_on_a_narrow_dark_screen(visit, large):
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
 
 
-def test_an_endpoint_is_counted_only_on_request(visit):
-    with closing(Mock(DATA.read_text())) as mock, client_of(TBOX, "--endpoint", mock.url) as client:
-        page = visit(client)
-        expect(page.locator("#members li").first).to_be_visible()
-        expect(page.locator("#tree .count")).to_have_count(0)
-        page.get_by_role("button", name="Count members").click()
-        expect(page.locator("#tree .count")).to_have_text(["1", "5", "1", "3", "1"])
-        page.close()
+def test_the_editor_keeps_what_has_not_run(visit, network):
+    page = visit(network, "class", "Trust")
+    editor, history = page.locator("#query"), page.locator("#history")
+    first, draft = f"# mine\nPREFIX n: <{NET}>\nASK {{ ?x a n:Crit }}", "SELECT ?unfinished {"
+    expect(run(page, first)).to_contain_text("Yes")
+    expect(history.locator("a")).to_have_text(["ASK { ?x a n:Crit }"])
+    expect(run(page, "ASK { :bob a :Trust }")).to_contain_text("No")
+    editor.fill(draft)
+    for move in (page.go_back, page.reload):
+        move()
+        expect(page.locator("#outcome strong")).to_have_text("Yes")
+        expect(editor).to_have_value(draft)
+        expect(page.locator("#other-query")).to_be_visible()
+
+    example = page.locator("#examples a").first
+    for edit in (draft, "ASK { ?edited"):
+        editor.fill(edit)
+        page.get_by_text("Examples", exact=True).click()
+        example.click()
+        expect(editor).to_have_value(example.get_attribute("title"))
+    button(page, "Back to what you wrote").click()
+    expect(editor).to_have_value("ASK { ?edited")
+    page.get_by_text("History", exact=True).click()
+    history.get_by_role("button", name="?unfinished").click()
+    expect(editor).to_have_value(draft)
 
 
-def test_the_page_follows_files_that_are_watched(visit, tmp_path):
-    (tbox := tmp_path / "tbox.ttl").write_text(TBOX.read_text())
-    with client_of(tbox, DATA, "--watch") as client:
-        page = visit(client, "class", "Trust")
-        first = client.get("health").json()["read"]
-        expect(page.locator("#members li")).to_have_count(1)
-        tbox.write_text(TBOX.read_text() + ":Gate rdfs:subClassOf :Trust, :New .")
-        eventually(lambda: client.get("health").json()["read"] != first)
-        page.evaluate("dispatchEvent(new Event('focus'))")
-        expect(page.locator("#tree-status")).to_have_text("6 classes")
-        expect(page.locator("#members > li")).to_have_count(2)
-        tbox.write_text(":Gate rdfs:subClassOf")
-        eventually(lambda: client.get("health").json()["problems"])
-        page.evaluate("dispatchEvent(new Event('focus'))")
-        expect(page.locator("#notices")).to_contain_text("the old ones are served")
-        page.close()
+def test_the_editor_completes_only_when_asked_marks_errors_and_stops(visit, network):
+    page = visit(network, "class", "Trust")
+    editor, offers = page.locator("#query"), page.get_by_role("option")
+    for text in ('"a"@en', "?x :Li", "?x a "):
+        editor.fill(text)
+        page.keyboard.press("Enter")
+        expect(editor).to_have_value(f"{text}\n")
+    editor.fill("?x a ")
+    expect(offers.locator(".last")).to_have_text(["class"] * 8)
+    for start, name in [("?x owl:inv", "owl:inverseOf"), ("?x rdfs:dom", "rdfs:domain")]:
+        editor.fill(start)
+        page.keyboard.press("ArrowDown")
+        page.keyboard.press("Enter")
+        expect(editor).to_have_value(f"?x {name}")
+
+    run(page, "SELECT * {\n\n ?x a :Trust )\n}")
+    expect(page.locator("#lines > div")).to_have_count(4)
+    expect(page.locator("#lines > :nth-child(3) mark")).to_have_text(")")
+    page.keyboard.type(" ")
+    expect(page.locator("#lines mark")).to_have_count(0)
+    with page.expect_event("requestfailed"):
+        run(page, ENDLESS).get_by_role("button", name="Stop").click()
+    expect(page.locator("#result")).to_contain_text("Stopped.")
+
+
+def test_a_download_has_the_terms_that_the_server_would_write(visit, network):
+    page = visit(network, "class", "Trust")
+    values = r"""VALUES ?o { "=1+1" -5 "a,\"é\r\n\t<&\\" "x"@en-gb "1"^^<urn:t> <urn:u> UNDEF }"""
+    select = f"SELECT ?o ?unbound {{ {values} }}"
+    expect(run(page, select)).to_contain_text("7 rows")
+    assert download(page, "CSV") == network.query(select, "text/csv").text
+    expected = list(ox.parse_query_results(network.query(select).text, ox.QueryResultsFormat.JSON))
+    for title in ("TSV", "JSON", "XML"):
+        text = download(page, title)
+        assert list(ox.parse_query_results(text, getattr(ox.QueryResultsFormat, title))) == expected
+    construct = f"CONSTRUCT {{ <{NET}s> <{NET}p> ?o }} {{ {values} }}"
+    expect(run(page, construct)).to_contain_text("6 triples")
+    expected = set(ox.parse(network.query(construct).text, ox.RdfFormat.TURTLE))
+    for title in ("Turtle", "N-Triples", "JSON-LD"):
+        syntax = getattr(ox.RdfFormat, title.upper().replace("-", "_"))
+        assert set(ox.parse(download(page, title), syntax)) == expected
+
+
+def test_a_rewriting_with_warnings_claims_no_same_answers(visit, large):
+    page = visit(large, "class", "C0")
+    run(page, "SELECT * { ?x a :Y }")
+    page.get_by_role("tab", name="Rewritten query").click()
+    expect(page.locator("#result .warning").first).to_be_visible()
+    expect(page.locator("#result")).to_contain_text("its answers may differ")
+    expect(page.locator("#result")).not_to_contain_text("gives the same answers")
+
+
+def test_health_lists_every_conflict_by_cause(visit, kitchen):
+    page = visit(kitchen, "class", "Pizza")
+    page.locator("#health").click()
+    expect(page.locator("#conflicts h2")).to_have_text("13 conflicts, of 2 causes")
+    expect(page.locator(".cause strong")).to_have_text(["12 conflicts", "1 conflict"])
+    expect(page.locator(".conflict")).to_have_count(10)
+    seen = page.locator(".conflict > p .individual").all_text_contents()
+    button(page, "Next").click()
+    expect(page.locator(".pager")).to_contain_text("11–12 of 12")
+    page.locator(".cause strong").last.click()
+    expect(page.locator(".conflict")).to_have_count(3)
+    seen += page.locator(".conflict > p .individual").all_text_contents()
+    names = {"mix", *(f"tea{n:02}" for n in range(12))}
+    assert set(seen) == {f":{name}" for name in names}
+    if kitchen.kind == "files":
+        expect(page.locator(".triple .last").last).to_have_text("meals.ttl:4")
+    rows = csv.DictReader(download(page, "CSV").splitlines())
+    assert {row["individual"] for row in rows} == {NET + name for name in names}
+    assert [len(x["conflicts"]) for x in json.loads(download(page, "JSON"))["causes"]] == [12, 1]
+
+    impossible = page.locator("#impossible .assertion")
+    expect(impossible).to_contain_text([":Odd", ":Abnormal because of :Odd"])
+    impossible.first.get_by_role("button").click()
+    expect(impossible.first.locator(".proof")).to_contain_text(":Odd SubClassOf :Cold")
+
+
+def test_a_class_has_its_definition_its_proofs_and_expressions(visit, kitchen):
+    page = visit(kitchen, "class", "VegetarianPizza")
+    expect(page.locator("#definition")).to_contain_text(":topping some :Vegetable")
+    expect(page.locator("#tree-status")).not_to_contain_text("as stated")
+    if kitchen.kind == "endpoint":
+        expect(page.locator("#tree .count", has_text="320")).to_have_count(0)
+        button(page, "Count members").click()
+    expect(page.locator("#tree .count", has_text="320")).to_have_count(1)
+    button(page, "Why is it below Pizza?").click()
+    expect(page.locator("#relatives .proof")).to_contain_text("[any :VegetarianPizza] a :Pizza")
+    page.locator("#expression").fill("Soup and topping some Vegetabel")
+    page.keyboard.press("Enter")
+    expect(page.locator("#view .error")).to_contain_text("Vegetabel")
+    page.locator("#expression").fill("Pizza and topping some owl:Thing")
+    page.keyboard.press("Enter")
+    expect(page.locator("#relatives .term")).to_have_text([":Pizza"])
+    expect(page.locator("#members .assertion > div > span > .term")).to_contain_text([":garden"])
+    page.locator("#members .why").first.click()
+    expect(page.locator("#members .proof").first).to_contain_text(":garden :topping :kale")
+    for view, name, title in [
+        ("property", "madeUp", "Unknown property"),
+        ("property", "price", "price"),
+        ("class", "price", "Unknown class"),
+    ]:
+        expect(visit(kitchen, view, name).locator("h1")).to_have_text(title)
+
+
+def test_the_search_tells_the_truth(visit, kitchen):
+    page = visit(kitchen, "class", "Dish")
+    search, status = page.locator("#search"), page.locator("#tree-status")
+    page.get_by_label("Filter by name or label").fill("borsch")
+    expect(page.locator("#members .term")).to_have_text([":d7"])
+    for text, title in [
+        ("ann", "ann"),
+        ("vegetarian pizza", "VegetarianPizza"),
+        ("lentil soup", "lentilSoup"),
+        ("borscht", "Borscht"),
+    ]:
+        search.fill(text)
+        search.press("Enter")
+        expect(page.locator("h1")).to_have_text(title)
+    search.fill("temp_sensor")
+    if kitchen.kind == "files":
+        expect(status).to_have_text("320 matches. The closest 300 are listed")
+    else:
+        expect(status).to_have_text("0 matches. An individual needs its whole name or label")
+    page.route("**/api/**", lambda route: route.abort())
+    search.fill("ann")
+    expect(status).to_contain_text("Individuals were not searched: The server cannot be reached")
+    expect(page.locator("#notices")).to_contain_text("may be out of date")
+
+
+def test_long_results_stay_in_sight_and_download_as_shown(visit, kitchen):
+    page = visit(kitchen, "class", "Dish")
+    page.set_viewport_size({"width": 375, "height": 600})
+    page.goto(page.url + "&offset=1000")
+    expect(page.locator(".pager")).to_contain_text("101–123 of 123")
+    page.locator("#candidate").press_sequentially("kale\n")
+    expect(page.locator("#why-not .steps")).to_be_in_viewport(ratio=0.9)
+
+    run(page, "SELECT ?x ?price (RAND() AS ?luck) { ?x :price ?price }")
+    button(page, "price").click()
+    prices = page.locator("td:nth-child(2)")
+    expect(prices.first).to_have_text("0")
+    button(page, "Next").click()
+    expect(prices.first).to_have_text("50")
+    expect(prices.first).to_be_in_viewport()
+    page.get_by_role("link", name=":d95", exact=True).click()
+    expect(page.locator("h1")).to_have_text("d95")
+    page.go_back()
+    expect(page.get_by_role("link", name=":d95", exact=True)).to_be_in_viewport()
+    page.get_by_label("Page").fill("3")
+    page.keyboard.press("Enter")
+    expect(prices.first).to_have_text("100")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+    page.get_by_label("Filter the rows").fill("borsch")
+    expect(prices).to_have_text(["7"])
+    page.get_by_label("Filter the rows").fill(":d11")
+    button(page, "price").click()
+    expect(prices).to_have_text([*map(str, range(119, 109, -1)), "11"])
+    rows = list(csv.DictReader(download(page, "CSV").splitlines()))
+    assert [row["price"] for row in rows] == prices.all_text_contents()
+    luck = page.locator("td:last-child").all_text_contents()
+    assert [row["luck"] for row in rows] == [text.split()[0] for text in luck]
+
+
+def test_the_page_follows_each_save(visit, kitchen):
+    page = visit(kitchen, "class", "VegetarianPizza")
+    expect(page.locator("#members > li")).to_have_count(1)
+    page.locator("#query").fill("ASK { ?unfinished")
+    # This ontology is also free of conflicts.
+    mended = KITCHEN.replace("owl:disjointWith", "rdfs:seeAlso")
+    kitchen.tbox.write_text(mended + ":Cook rdfs:subClassOf :VegetarianPizza, :New .")
+    expect(page.locator("#members > li")).to_have_count(2)
+    expect(page.get_by_role("treeitem", name="New")).to_be_visible()
+    expect(page.locator("#query")).to_have_value("ASK { ?unfinished")
+    page.locator("#health").click()
+    expect(page.locator(".cards")).to_contain_text("The data agrees with the ontology")
+    kitchen.tbox.write_text(":Cook rdfs:subClassOf")
+    expect(page.locator("#notices")).to_contain_text("could not be read")
+    expect(page.locator(".cards")).to_contain_text("Your last save is not checked")
+    expect(page.locator(".cards")).not_to_contain_text("agrees")
+    kitchen.tbox.write_text(KITCHEN)
+    expect(page.locator(".cards")).to_contain_text("13 individuals in conflict")
+    expect(page.locator("#notices")).to_be_empty()
