@@ -28,7 +28,7 @@ LARGE = "\n".join(
         "[ owl:intersectionOf ( [ owl:onProperty :left ; owl:someValuesFrom :Tree ]",
         "  [ owl:onProperty :right ; owl:someValuesFrom :Tree ] ) ] rdfs:subClassOf :Tree .",
         ':Hot owl:disjointWith :Cold ; rdfs:label "Quente"@pt . :Odd rdfs:subClassOf :Hot, :Cold .',
-        ":tea a :Hot, :Cold .",
+        ":tea a :Hot, :Cold . :Plain0 rdfs:subClassOf [ owl:unionOf ( :Plain1 :Plain2 ) ] .",
         *(f":C{n} rdfs:subClassOf :C{n // 3} ." for n in range(1, 300)),
         *(f":Plain{n} a owl:Class ." for n in range(3000)),
         *(f":i{n:03} a :C{n} ; :size {n * 7 % 120} ." for n in range(120)),
@@ -375,7 +375,7 @@ def test_a_download_has_the_terms_that_the_server_would_write(visit, network):
 
 def test_a_rewriting_with_warnings_claims_no_same_answers(visit, large):
     page = visit(large, "class", "C0")
-    run(page, "SELECT * { ?x a :Y }")
+    run(page, "SELECT * { ?x a :Plain1 }")
     page.get_by_role("tab", name="Rewritten query").click()
     expect(page.locator("#result .warning").first).to_be_visible()
     expect(page.locator("#result")).to_contain_text("its answers may differ")
@@ -469,7 +469,7 @@ def test_long_results_stay_in_sight_and_download_as_shown(visit, kitchen):
     expect(page.locator("#why-not .steps")).to_be_in_viewport(ratio=0.9)
 
     run(page, "SELECT ?x ?price (RAND() AS ?luck) { ?x :price ?price }")
-    button(page, "price").click()
+    page.get_by_role("button", name="price").click()
     prices = page.locator("td:nth-child(2)")
     expect(prices.first).to_have_text("0")
     button(page, "Next").click()
@@ -487,7 +487,7 @@ def test_long_results_stay_in_sight_and_download_as_shown(visit, kitchen):
     page.get_by_label("Filter the rows").fill("borsch")
     expect(prices).to_have_text(["7"])
     page.get_by_label("Filter the rows").fill(":d11")
-    button(page, "price").click()
+    page.get_by_role("button", name="price").click()
     expect(prices).to_have_text([*map(str, range(119, 109, -1)), "11"])
     rows = list(csv.DictReader(download(page, "CSV").splitlines()))
     assert [row["price"] for row in rows] == prices.all_text_contents()

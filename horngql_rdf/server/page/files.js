@@ -5,7 +5,7 @@ import { api, warnings } from "./requests.js";
 
 const PAUSE_WHEN_WATCHED = 700;
 const PAUSE = 3000;
-const UNREACHABLE = "The server cannot be reached, so what is shown may be out of date.";
+const OUT_OF_DATE = "What is shown may be out of date.";
 
 let last = {};
 
@@ -35,14 +35,14 @@ export async function followFiles({ read, aged }) {
   const look = async () => {
     const wereOld = areFilesOld();
     last = await api("page/files", {});
-    announce(noticesOf(last));
     if (last.read !== shown) await read();
     else if (wereOld !== areFilesOld()) aged();
     shown = last.read;
+    announce(noticesOf(last));
   };
   for (;;) {
     if (!document.hidden || !shown)
-      await look().catch((error) => announce([error.status ? error.message : UNREACHABLE]));
+      await look().catch((error) => announce([error.message, OUT_OF_DATE]));
     await new Promise((resolve) => {
       setTimeout(resolve, last.watched ? PAUSE_WHEN_WATCHED : PAUSE);
       document.onvisibilitychange = resolve;

@@ -1,7 +1,7 @@
 // The ontology's health on this data: conflicts with their proofs, and what is not used.
 
 import { conflictsView } from "./conflicts.js";
-import { counted, html, number, panel, quiet, shortened } from "./dom.js";
+import { counted, html, number, panel, quiet, replace, shortened } from "./dom.js";
 import { areFilesOld } from "./files.js";
 import { assertion, proofOfImpossibility, tag } from "./proof.js";
 import { api, loading, warnings } from "./requests.js";
@@ -70,11 +70,11 @@ function impossibleView() {
 }
 
 /** It is filled once `settled` resolves, since that can take minutes. */
-const later = (settled, view) =>
-  Object.assign(
-    loading(() => settled.then(view)),
-    { className: "stack wide" },
-  );
+function later(settled, view) {
+  const place = html("div", { class: "stack wide" }, quiet("Working…"));
+  settled.then(() => replace(place, view()));
+  return place;
+}
 
 function emptyView() {
   const empty = [...vocabulary.classes.values()]

@@ -103,9 +103,10 @@ function addClass(term) {
 function arrange() {
   const all = [...vocabulary.classes.values()];
   for (const entry of all) Object.assign(entry, { children: [], caption: caption(entry.term) });
-  all.sort(
-    (a, b) => !!a.isUnsatisfiable - !!b.isUnsatisfiable || collator.compare(a.caption, b.caption),
-  );
+  // Classes that only the data has, often hundreds, would bury the ontology's.
+  const own = new Set(listed);
+  const order = (entry) => (entry.isUnsatisfiable ? 2 : Number(!own.has(entry)));
+  all.sort((a, b) => order(a) - order(b) || collator.compare(a.caption, b.caption));
   for (const entry of all) for (const parent of entry.parents) parent.children.push(entry);
   const reached = new Set();
   vocabulary.roots = [];
