@@ -77,7 +77,6 @@ export function membersTab(asked) {
     };
     return fill(list, async (signal) => {
       const reply = await pageApi("members", parameters, signal);
-      amend({ offset: reply.offset });
       const count = reply.stated + reply.inferred;
       const parts = ` · ${number(reply.inferred)} inferred, ${number(reply.stated)} stated`;
       replace(

@@ -63,8 +63,8 @@ export function table({ kind, columns, rows: given }, outcome, remarks) {
     isArranged = true;
   };
   const rearrange = (changes) => {
-    amend(changes);
     isArranged = false;
+    amend({ ...changes, offset: 0 });
     show(0);
   };
   const header = (name) => {
@@ -85,7 +85,6 @@ export function table({ kind, columns, rows: given }, outcome, remarks) {
       if (!isArranged) await arrange(signal);
       if (signal.aborted) return null;
       const offset = withinPages(wanted, PAGE, rows.length);
-      amend({ offset });
       const some = rows.slice(offset, offset + PAGE);
       await fetchLabels(individualsIn(some), asked, signal);
       const head = html("thead", {}, html("tr", {}, columns.map(header)));
@@ -93,7 +92,7 @@ export function table({ kind, columns, rows: given }, outcome, remarks) {
       return [
         filterNote && quiet(filterNote),
         html("div", { class: "scroll" }, html("table", {}, head, body)),
-        pager(offset, PAGE, rows.length, show),
+        pager(offset, PAGE, rows.length, (to) => (amend({ offset: to }), show(to))),
       ];
     });
   const file = ([title, extension, write]) => ({
