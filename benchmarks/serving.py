@@ -28,6 +28,7 @@ import pyoxigraph as ox
 import horngql_rdf
 from benchmarks import local
 from benchmarks.harness import ROOT, SHARED, Bench, Skipped, WrongAnswers, seconds, table
+from benchmarks.servers.starting import PATH
 
 LUBM = SHARED / "ontologies" / "lubm"
 NESTED = "SELECT * " + "{" * 6000 + " ?s ?p ?o " + "}" * 6000
@@ -248,7 +249,7 @@ def _oxigraph(data: Path) -> Iterator[Server]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = ["bash", str(ROOT / "benchmarks" / "servers" / "oxigraph.sh"), str(data), str(port)]
-    environment = os.environ | {"WRITABLE": "1"}
+    environment = os.environ | {"WRITABLE": "1", "PATH": PATH}
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         assert process.stdout
         try:
