@@ -152,7 +152,10 @@ class _StoreCounts:
     def _by_class(self, texts: list[_Text]) -> Iterator[Row]:
         (subject, _, variable), classes = self._open[0], self._classes
         node, known = self._names[subject], self._classes_of(subject)
-        self._graph.require(None, TYPE, set(self._candidates))
+        if self._reasoner.may_lack(classes=self._candidates):
+            # Only the members of the known class are counted, so no other node's classes matter.
+            members = self._graph.memberships.members(known[0], None)
+            self._graph.require(members, TYPE, set(self._candidates))
         names = [x for x in self._candidates if not (is_entailed(x) and classes.is_empty(x))]
         if len(names) > MOST_CLASSES:
             raise NotInStore
