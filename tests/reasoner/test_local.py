@@ -10,6 +10,7 @@ import rdflib
 from horngql_rdf import InconsistentError, Ontology, reasoning
 from horngql_rdf.reasoner.local.part import NotLocal
 from horngql_rdf.reasoner.local.scope import around
+from horngql_rdf.sparql.entailment import store_counts
 from tests.labels import mixed_cases, sample
 from tests.non_horn.generator import _HEAD
 from tests.oracle.generator import EX
@@ -49,13 +50,16 @@ def rows(result):
 
 @pytest.mark.slow
 def test_the_mixed_cases_get_their_labels():
-    ways = Counter()
-    for case in sample([x for x in mixed_cases() if x.is_consistent], every=12):
+    """Every case is asked for the classes of each individual, and a sample for patterns too."""
+    ways, cases = Counter(), [x for x in mixed_cases() if x.is_consistent]
+    with_patterns = sample(cases, every=12)
+    for case in cases:
         ask = Asker(Ontology(case.tbox), case.data)
         for individual in case.individuals:
             found = set(ask(lambda known, x=individual: known.ask(individual=x)))
             assert found == {x for x in case.types if x[0] == individual}, (case.name, individual)
-        for pattern in [x for x in patterns(case) if x[0] or x[2]][:: 1 if THOROUGH else 4]:
+        bound = [x for x in patterns(case) if x[0] or x[2]] if case in with_patterns else []
+        for pattern in bound[:: 1 if THOROUGH else 4]:
             found = {
                 filled(pattern, x) for x in ask(lambda known, x=pattern: known.query(select(x)))
             }
@@ -102,6 +106,21 @@ def test_a_look_up_by_value_gains_the_rows_that_a_merge_adds():
     )
     result = known.query(f"PREFIX : <{EX}> SELECT ?x {{ ?x :owns :rex ; a :Carer }}", strict=True)
     assert rows(result) == [(f"<{EX}ann>",), (f"<{EX}anna>",)]
+
+
+def test_facets_are_counted_from_the_members_of_their_class(monkeypatch):
+    monkeypatch.setattr(store_counts, "FEW", 0)
+    axioms = """:Pet rdfs:subClassOf [ owl:unionOf ( :Cat :Dog ) ] . :Cat owl:disjointWith :Dog .
+        :Cat rdfs:subClassOf :Furry . :Dog rdfs:subClassOf :Furry .
+        :chip a owl:InverseFunctionalProperty ."""
+    data = f""":rex a :Lost, :Pet . :tom a :Lost ; :chip "1" . :tommy :chip "1" ; a :Cat .
+        :bag a :Lost . :other a :Pet . {FAR_CONFLICT}"""
+    known = Ontology(stream(_HEAD + axioms)).over(stored(_HEAD + data), assume_consistent=True)
+    text, lines = f"SELECT ?c (COUNT(?x) AS ?n) {{ ?x a <{EX}Lost>, ?c }} GROUP BY ?c", []
+    found = known.query(text, plan=lines.append, strict=True)
+    counts = {name.value.split("#")[-1]: int(number.value) for name, number in found}
+    assert counts == {"Thing": 4, "Lost": 4, "Furry": 3, "Cat": 2, "Pet": 1}
+    assert not any("given up" in line for line in lines)
 
 
 def test_a_conflict_counts_only_within_reach():
