@@ -21,13 +21,13 @@ from horngql_rdf.reasoner.reasoner import Decided
 from horngql_rdf.sparql.dataset import Graphs, QueryDataset
 from horngql_rdf.sparql.entailment.graph import STATED_AXIOMS, EntailedGraph
 from horngql_rdf.sparql.entailment.sideways import SampledValues, Sideways
-from horngql_rdf.sparql.entailment.store_counts import Counted, with_counts
 from horngql_rdf.sparql.oxigraph import deviations
 from horngql_rdf.sparql.oxigraph.arithmetic import Arithmetic, as_calls
 from horngql_rdf.sparql.oxigraph.graph_patterns import graph_by_graph
 from horngql_rdf.sparql.oxigraph.scratch import Scratch
 from horngql_rdf.sparql.parsing import as_select, parse_query, subquery_at
 from horngql_rdf.sparql.plan import PlanReport
+from horngql_rdf.sparql.store_counts import Counted, with_counts
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.counting import Counting
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern

@@ -10,7 +10,7 @@ import rdflib
 from horngql_rdf import InconsistentError, Ontology, reasoning
 from horngql_rdf.reasoner.local.part import NotLocal
 from horngql_rdf.reasoner.local.scope import around
-from horngql_rdf.sparql.entailment import store_counts
+from horngql_rdf.sparql import store_counts
 from tests.labels import mixed_cases, sample
 from tests.non_horn.generator import _HEAD
 from tests.oracle.generator import EX

@@ -10,7 +10,8 @@ import pytest
 from horngql_rdf import Endpoint
 from horngql_rdf.logic.terms import is_blank
 from horngql_rdf.rdf.terms import from_oxigraph
-from horngql_rdf.sparql.entailment import sideways, store_counts
+from horngql_rdf.sparql import store_counts
+from horngql_rdf.sparql.entailment import sideways
 from tests.oracle import chase, random_case
 from tests.oracle.generator import PREFIXES
 from tests.shared import THOROUGH
