@@ -19,6 +19,7 @@ from horngql_rdf.explanation.expression_misses import ExpressionMisses, lack_of_
 from horngql_rdf.explanation.inclusions import ClassInclusion, class_inclusions, is_open_ended
 from horngql_rdf.explanation.rule_misses import partial_matches, require_edges
 from horngql_rdf.explanation.steps import Claim, ClassClaim, EdgeClaim, ProofStep, in_reading_order
+from horngql_rdf.explanation.suppositions import mark_impossible
 from horngql_rdf.explanation.wording import Wording, spelled_out
 from horngql_rdf.logic import concepts as c
 from horngql_rdf.logic import rules as r
@@ -59,7 +60,9 @@ class _Way(NamedTuple):
 
 def nearest_miss(reasoner: Decided, name: Term, individual: Term) -> ProofStep:
     """Explain why the individual, which is no answer for the class, falls short of it."""
-    return _MissSearch(reasoner, name, individual).explain()
+    miss = _MissSearch(reasoner, name, individual).explain()
+    mark_impossible(reasoner, miss)
+    return miss
 
 
 def missing_edge(reasoner: Reasoner, triple: Triple) -> ProofStep:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from horngql_rdf.compilation.definitions import Definition, Definitions, extended
 from horngql_rdf.explanation.conflicts import proofs_of_conflicts
@@ -27,6 +28,9 @@ from horngql_rdf.stores.joined import Joined
 
 # On fewer facts than this, checking them all is quicker than finding the part that matters.
 _SMALL = 200
+# Each costs a search for conflicts.
+_MOST_MARKED = 3
+IMPOSSIBLE = "this is certainly false: adding it would give a conflict"
 
 
 def disprove(reasoner: Decided, triple: Triple) -> ProofStep | None:
@@ -56,6 +60,16 @@ def disprove(reasoner: Decided, triple: Triple) -> ProofStep | None:
     for step in uses:
         step.kind, step.claim, step.triple = "assumed", claim, None
     return ProofStep("derived", denial, (), (supposing(uses[0], conflict),))
+
+
+def mark_impossible(reasoner: Decided, miss: ProofStep) -> None:
+    """Say where adding a class that the miss finds lacking would give a conflict."""
+    ends = (x for x in in_reading_order(miss)[1:] if x.kind == "lacks" and not x.premises)
+    for step in islice(ends, _MOST_MARKED):
+        match step.claim:
+            case ClassClaim(str(subject), str(name)) if not is_literal(subject):
+                if _in_conflict(reasoner, (subject, TYPE, name), ()):
+                    step.premises = (ProofStep("note", IMPOSSIBLE),)
 
 
 def _is_same(reasoner: Reasoner, cited: Triple, supposed: Triple) -> bool:

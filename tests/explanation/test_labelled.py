@@ -51,6 +51,7 @@ def test_just_the_labelled_answers_have_a_proof(case):
         if explanation:
             check_no_small_model_refutes(explanation)
             check_steps(explanation)
+            assert "by cases" not in str(explanation)
         elif explanation.refuted:
             check_refutation(explanation)
 

@@ -127,6 +127,14 @@ def test_why_not_for_an_expression(menu, name, individual, expected):
     assert not miss and any(line.startswith(expected) for line in lines(miss)), str(miss)
 
 
+def test_a_miss_does_not_ask_for_a_fact_that_would_be_a_conflict(menu):
+    assert lines(menu.explain("ingredient some Meat", "salad"))[-2:] == [
+        "lacks: :mozzarella a :Meat",
+        suppositions.IMPOSSIBLE,
+    ]
+    assert lines(menu.explain("ingredient some Meat", "stew"))[-1] == "lacks: :bit a :Meat"
+
+
 def test_the_other_choices_of_a_union_are_in_brackets():
     tbox = f":A rdfs:subClassOf [ owl:unionOf ( :Goal :B {some(':r', ':C')} ) ] ."
     last = lines(knowledge(tbox, ":x a :A .").explain("Goal", "x"))[-1]
