@@ -35,6 +35,8 @@ READY = b"!"
 LOADER_ENDED = "the process that reads the files ended; memory may have run out"
 
 _STACK = 16 * MIB
+# At Python's 700, a request walks its own objects again and again, and finds few cycles.
+_OBJECTS_PER_COLLECTION = 20_000
 # A worker that nobody is left to kill ends itself this long after its time is up.
 _GRACE = 2
 
@@ -135,6 +137,7 @@ def live(connection: socket.socket, context: object, limits: Limits) -> None:
     if sys.platform != "win32":
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     # Oxigraph seeds its random numbers once for each thread. On the thread that was forked, all
     # workers would give the same RAND(), UUID() and BNODE().
     threading.stack_size(_STACK)

@@ -87,6 +87,8 @@ def _graph_name(graph: Term | None) -> ox.NamedNode | None:
 
 def _check_directory(path: Path) -> None:
     try:
+        if path.is_file():
+            raise StoreError(f"{path}: a file, and not the directory of an Oxigraph store")
         if not path.exists() or not any(path.iterdir()) or _is_unfinished(path):
             return
         # Opening for writing would leave files among the user's, or change another database.

@@ -12,6 +12,7 @@ from horngql_rdf.cli.group import cli
 from tests.dialects.support import EMPTY_GRAPH, exported, opened, parse, queries
 from tests.oracle import random_case
 from tests.oracle.generator import EX
+from tests.shared import needs_posix
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 TBOX = ":A rdfs:subClassOf :B . :r rdfs:range :A . :own a :A . :n a owl:DatatypeProperty ."
@@ -183,6 +184,7 @@ def test_a_full_disk_leaves_what_was_there(knowledge, tmp_path, monkeypatch, fol
     assert contents(tmp_path) == before
 
 
+@needs_posix
 def test_replacing_keeps_neighbours_links_and_permissions(knowledge, tmp_path):
     (real := tmp_path / "real.csv").write_text("earlier")
     real.chmod(0o600)
@@ -193,6 +195,7 @@ def test_replacing_keeps_neighbours_links_and_permissions(knowledge, tmp_path):
     assert (len(table(real)), stat.S_IMODE(real.stat().st_mode)) == (3, 0o600)
 
 
+@needs_posix
 def test_a_pipe_is_written_to(knowledge, tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), encoding="utf-8") as reader:

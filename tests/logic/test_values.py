@@ -27,4 +27,4 @@ def test_a_pickled_value_is_found_in_a_process_with_other_hashes():
         cwd=ROOT,
         capture_output=True,
     )
-    assert result.stdout == b"True\n", result.stderr
+    assert result.stdout.splitlines() == [b"True"], result.stderr

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import sys
 
 import pytest
@@ -170,7 +171,9 @@ def test_files_as_people_save_them(run, encoding):
 def test_the_command(run):
     pets = "SELECT ?x { ?x a :Pet }"
     assert run(pets, "--format", "tsv", source="-").stdout == f"?x\n<{EX}tom>\n"
-    assert run("SELECT * { ?s a ?c ; :friend [] } LIMIT 0", "--format", "csv").stdout == "s,c\n"
+    empty = run("SELECT * { ?s a ?c ; :friend [] } LIMIT 0", "--format", "csv")
+    # Unlike the real program's, the runner's stream turns "\n" into the system's line end.
+    assert empty.stdout_bytes == f"s,c\r{os.linesep}".encode()
     assert run("ASK { :tom a :Dog }").stdout == "false\n"
     assert ":tom a :Pet ." in run("CONSTRUCT WHERE { ?x a :Pet }").stdout
     assert "?x a :Cat" in run(pets, "--rewrite-only").stdout

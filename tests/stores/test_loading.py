@@ -153,7 +153,7 @@ def test_a_directory_with_something_else_is_refused(tmp_path, write, name):
     (tmp_path / "mine").mkdir()
     mine, file = write(f"mine/{name}", "mine"), write("a.ttl", trig(OLD))
     for target in (mine.parent, mine):
-        with pytest.raises(StoreError, match=r"Oxigraph store|Not a directory"):
+        with pytest.raises(StoreError, match="Oxigraph store"):
             load([file], target)
     assert list(mine.parent.iterdir()) == [mine]
     assert mine.read_text() == "mine"
