@@ -204,9 +204,9 @@ def _numbered(*numbers: int) -> Expected:
 
 
 def _warm_load(server: Server, expected: Expected, duration: float) -> Load:
-    """One round that is not counted starts the workers."""
+    """A first run, which is not counted, starts the workers and lets each meet every query."""
     place = server.url + "sparql", server.process.pid
-    asyncio.run(load(*place, expected, CLIENTS, 0))
+    asyncio.run(load(*place, expected, CLIENTS, duration))
     return asyncio.run(load(*place, expected, CLIENTS, duration))
 
 
