@@ -21,7 +21,7 @@ from horngql_rdf.diagnostics import Code, Diagnostic, Gap, messages
 from horngql_rdf.errors import counted
 from horngql_rdf.explanation.conflicts import Conflict, conflicts, count_conflicts
 from horngql_rdf.logic.concepts import Axiom
-from horngql_rdf.logic.limits import CASE_STEPS, Limit
+from horngql_rdf.logic.limits import BRIEF_CASE_STEPS, Limit
 from horngql_rdf.logic.terms import ntriples
 from horngql_rdf.owl.leftovers import Leftover
 from horngql_rdf.reasoner.misspellings import emptiness
@@ -116,7 +116,7 @@ def report_on(
         return report
     supposing = reasoner or Saturated(Stated(theory, MemoryStore()))
     # The caller cannot opt out, so this does not get the minutes that --coherent may take.
-    report, _ = with_coherence(report, supposing, thorough=True, limit=CASE_STEPS)
+    report, _ = with_coherence(report, supposing, thorough=True, limit=BRIEF_CASE_STEPS)
     return replace(report, classes=class_reports(theory.original))
 
 

@@ -52,11 +52,12 @@ TABLE: dict[str, Limit] = {}
 _ALL_STEPS = "reasoning by cases took all its {} steps (--case-budget)"
 CASE_STEPS = Limit("case-steps", 5_000_000, Code.OPEN_CASES, _ALL_STEPS)
 THOROUGH_CASE_STEPS = Limit("thorough-case-steps", 30_000_000, Code.OPEN_CASES, _ALL_STEPS)
-CLASS_TREE_STEPS = Limit(
-    "class-tree-steps",
+# For work on all classes that comes unasked, with the page's tree and with `check()`.
+BRIEF_CASE_STEPS = Limit(
+    "brief-case-steps",
     1_000_000,
     Code.OPEN_HIERARCHY,
-    "reasoning by cases took the {} steps that the tree gets; `classify` takes more",
+    "reasoning by cases took the {} steps that it gets here; `classify` takes more",
 )
 
 # The facts that a rule computes from derived facts, as `n(x, a), add(b, a, 1) → n(x, b)` does.

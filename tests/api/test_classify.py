@@ -172,16 +172,16 @@ def test_what_stays_open_is_named():
 
 def test_a_fixed_limit_leaves_classes_open_and_is_named(monkeypatch):
     reasoner = knowledge(DRINKS, "")._current().saturated()
-    limit = limits.CLASS_TREE_STEPS
+    limit = limits.BRIEF_CASE_STEPS
     assert not ClassHierarchy(reasoner, reasoner.classes, limit=limit).gaps()
     monkeypatch.setattr(limit, "value", 10)
     (gap,) = ClassHierarchy(reasoner, reasoner.classes, limit=limit).gaps()
-    assert (gap.code, gap.limit) == ("open-hierarchy", "class-tree-steps")
+    assert (gap.code, gap.limit) == ("open-hierarchy", "brief-case-steps")
 
 
-def test_check_in_the_library_has_the_ordinary_budget_for_classes(monkeypatch):
+def test_check_in_the_library_has_a_brief_budget_for_classes(monkeypatch):
     assert Ontology(stream(DRINKS)).check().undecided_classes == ()
-    monkeypatch.setattr(limits.CASE_STEPS, "value", 10)
+    monkeypatch.setattr(limits.BRIEF_CASE_STEPS, "value", 10)
     assert "Drink" in local(Ontology(stream(DRINKS)).check().undecided_classes)
 
 

@@ -10,7 +10,7 @@ from horngql_rdf.api.naming import LABELS
 from horngql_rdf.compilation.theory import Theory
 from horngql_rdf.diagnostics import gaps_in, to_json
 from horngql_rdf.logic import concepts as c
-from horngql_rdf.logic.limits import CLASS_TREE_STEPS
+from horngql_rdf.logic.limits import BRIEF_CASE_STEPS
 from horngql_rdf.logic.names import Names
 from horngql_rdf.logic.terms import OWL, TYPE, Term, local_name
 from horngql_rdf.reasoner.hierarchy import ClassHierarchy
@@ -91,7 +91,7 @@ def hierarchy(service: QueryService) -> JobReply:
     theory = service.ontology._theory
     classes = sorted(theory.statements.classes)
     found = ClassHierarchy(
-        Saturated(Stated(theory, MemoryStore())), classes, limit=CLASS_TREE_STEPS
+        Saturated(Stated(theory, MemoryStore())), classes, limit=BRIEF_CASE_STEPS
     )
     causes = {}
     if found.unsatisfiable:
