@@ -3,8 +3,12 @@
 import io
 import re
 
+import pyoxigraph as ox
+
 from horngql_rdf import Ontology
+from horngql_rdf.datatypes.literals import canonical
 from horngql_rdf.owl.axioms import read_statements
+from horngql_rdf.rdf.terms import from_oxigraph
 from tests.explanation.steps_by_models import check_steps
 from tests.non_horn.semantics import SmallModels
 from tests.oracle import chase
@@ -151,19 +155,30 @@ def check_no_small_model_refutes(explanation):
     assert not has_small_model(record["turtle"], without=goal), record["text"]
 
 
+def _as_read(triple):
+    """With its literal as the product holds it. No model would have the value otherwise."""
+    subject, predicate, value = triple
+    if value.startswith('"'):
+        (quad,) = ox.parse(f"<a:> <a:> {value} .", ox.RdfFormat.N_TRIPLES)
+        value = canonical(from_oxigraph(quad.object))
+    return subject, predicate, value
+
+
 def has_small_model(turtle, without=None):
     """Whether the document has a model of at most five things, in which `without` is false.
 
     The product reads the axioms, but their meaning comes from tests/non_horn/semantics.py.
     """
-    statements = read_statements({"cited": triples_of(turtle)})
+    statements = read_statements({"cited": [_as_read(x) for x in triples_of(turtle)]})
     facts = [*statements.facts, without] if without else statements.facts
     names = {s for s, _, _ in facts} | {o for _, p, o in facts if p != TYPE}
     names = {name for name in names | statements.individuals if not name.startswith('"')}
     data_properties = {s for s, p, o in statements.triples if (p, o) == (TYPE, DATA_PROPERTY)}
     data_properties |= {p for _, p, o in facts if o.startswith('"')}
+    literals = {o for _, _, o in statements.triples if o.startswith('"')}
     for size in range(1, 6):
         models = SmallModels(size, names, data_properties)
+        models.values += sorted(literals - set(models.values))
         models.require(statements.axioms, statements.facts)
         if models.has_one(without):
             return True

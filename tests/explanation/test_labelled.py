@@ -64,6 +64,10 @@ def test_each_labelled_conflict_has_a_proof(case):
     check_steps(explanation)
 
 
+def test_a_small_model_can_have_values():
+    assert has_small_model(PREFIXES + ':x :p 40 , "c" .')
+
+
 def test_a_small_model_refutes_a_proof_that_lacks_one_case():
     one = PREFIXES + ":x a :A . :A rdfs:subClassOf [ owl:unionOf ( :B :C ) ] ."
     one += ":B rdfs:subClassOf :D ."
