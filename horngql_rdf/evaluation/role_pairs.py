@@ -274,7 +274,8 @@ class _Detours:
     ) -> None:
         self._detours, self._named, self._classes = detours, facts.node, classes
         self.legs = legs
-        ends = [*(legs.targets if legs else ()), *(facts.node(x.target) for x in detours)]
+        targets = (facts.node(x.target) for x in detours if x.target)
+        ends = [*(legs.targets if legs else ()), *targets]
         self.values = set(filter(is_literal, ends))
 
     def leaving(self, state: int, nodes: Collection[Term]) -> Iterator[tuple[Term, Place]]:

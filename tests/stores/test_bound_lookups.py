@@ -54,6 +54,16 @@ def test_a_value_that_a_class_is_reached_through(asked):
     assert asked(":ann :name 'Ann' .", "?o a :Called", tbox) == [EX + "ann"]
 
 
+def test_a_self_loop_makes_the_server_scan_no_links(mock, endpoint):
+    tbox = ":Vain rdfs:subClassOf [ owl:onProperty :likes ; owl:hasSelf true ] ."
+    links = "".join(f":x{n} owl:sameAs :y{n} ." for n in range(300))
+    server = mock(f"{PREFIXES} :ann a :Vain . {links}")
+    known = Ontology(stream(tbox)).over(endpoint(server.url), assume_consistent=True)
+    found = known.query(f"{PROLOGUE}SELECT ?o {{ :ann :likes ?o }}")
+    assert [value for (value,) in found] == [EX + "ann"]
+    assert not any("STR(?o) IN" in request.query for request in server.requests)
+
+
 def test_what_every_individual_has_is_not_given_to_other_terms():
     tbox = f"{SIBLINGS} owl:Thing rdfs:subClassOf :Child ."
     known = Ontology(stream(tbox)).over(bare_store(PREFIXES + ":ann :knows :bob ."))
