@@ -118,11 +118,12 @@ def test_a_signal_that_the_caller_ignores_stays_ignored(tmp_path):
     assert result.returncode == 0 and "Trust" in (tmp_path / "out.nt").read_text()
 
 
-def test_sigterm_drops_the_scratch_graphs(tmp_path):
+@pytest.mark.parametrize(("place", "method"), [("store", "size"), ("here", "load")])
+def test_sigterm_drops_the_scratch_graphs(tmp_path, place, method):
     load(NETWORK[1], tmp_path)
-    moment = "horngql_rdf.export.workspace:Workspace", "size", int(signal.SIGTERM)
+    moment = "horngql_rdf.export.workspace:Workspace", method, int(signal.SIGTERM)
     arguments = "materialise", NETWORK[0], "--store", tmp_path, "--into", "urn:inferred"
-    result = python(COMMAND, *moment, *arguments)
+    result = python(COMMAND, *moment, *arguments, "--derive", place)
     assert (result.returncode, result.stderr) == (-signal.SIGTERM, "")
     assert list(ox.Store.read_only(str(tmp_path)).named_graphs()) == []
 
