@@ -4,12 +4,14 @@ import csv
 import json
 import shutil
 from contextlib import ExitStack, closing
+from functools import cache
 from itertools import combinations
 
 import pyoxigraph as ox
 import pytest
 
 from tests.server.support import ENDLESS, NET, client_of
+from tests.shared import THOROUGH
 from tests.stores.servers import Mock
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -71,23 +73,39 @@ def large():
         yield client
 
 
-@pytest.fixture(scope="module", params=["files", "store", "endpoint"])
-def kitchen(request, tmp_path_factory):
+@pytest.fixture(scope="module")
+def kitchens(tmp_path_factory):
     """The same data from each kind of source, under an ontology that is watched."""
-    folder = tmp_path_factory.mktemp(request.param)
-    (tbox := folder / "tbox.ttl").write_text(KITCHEN)
-    with ExitStack() as stack:
-        if request.param == "files":
+
+    @cache
+    def served(kind):
+        folder = tmp_path_factory.mktemp(kind)
+        (tbox := folder / "tbox.ttl").write_text(KITCHEN)
+        if kind == "files":
             (data := folder / "meals.ttl").write_text(MEALS)
             source = [data]
-        elif request.param == "store":
+        elif kind == "store":
             ox.Store(folder / "store").bulk_load(MEALS, ox.RdfFormat.TURTLE)
             source = ["--store", folder / "store"]
         else:
             source = ["--endpoint", stack.enter_context(closing(Mock(MEALS))).url]
         client = stack.enter_context(client_of(tbox, *source, "--watch", "--ignore-conflicts"))
-        client.kind, client.tbox = request.param, tbox
-        yield client
+        client.kind, client.tbox = kind, tbox
+        return client
+
+    with ExitStack() as stack:
+        yield served
+
+
+@pytest.fixture
+def kitchen(request, kitchens):
+    return kitchens(request.param)
+
+
+def over(*sample):
+    """A thorough run takes every kind of source."""
+    kinds = ("files", "store", "endpoint") if THOROUGH else sample
+    return pytest.mark.parametrize("kitchen", kinds, indirect=True)
 
 
 @pytest.fixture
@@ -382,6 +400,7 @@ def test_a_rewriting_with_warnings_claims_no_same_answers(visit, large):
     expect(page.locator("#result")).not_to_contain_text("gives the same answers")
 
 
+@over("files")
 def test_health_lists_every_conflict_by_cause(visit, kitchen):
     page = visit(kitchen, "class", "Pizza")
     page.locator("#health").click()
@@ -408,6 +427,7 @@ def test_health_lists_every_conflict_by_cause(visit, kitchen):
     expect(impossible.first.locator(".proof")).to_contain_text(":Odd SubClassOf :Cold")
 
 
+@over("endpoint")
 def test_a_class_has_its_definition_its_proofs_and_expressions(visit, kitchen):
     page = visit(kitchen, "class", "VegetarianPizza")
     expect(page.locator("#definition")).to_contain_text(":topping some :Vegetable")
@@ -435,6 +455,7 @@ def test_a_class_has_its_definition_its_proofs_and_expressions(visit, kitchen):
         expect(visit(kitchen, view, name).locator("h1")).to_have_text(title)
 
 
+@over("files", "store")
 def test_the_search_tells_the_truth(visit, kitchen):
     page = visit(kitchen, "class", "Dish")
     search, status = page.locator("#search"), page.locator("#tree-status")
@@ -460,6 +481,7 @@ def test_the_search_tells_the_truth(visit, kitchen):
     expect(page.locator("#notices")).to_contain_text("may be out of date")
 
 
+@over("store")
 def test_long_results_stay_in_sight_and_download_as_shown(visit, kitchen):
     page = visit(kitchen, "class", "Dish")
     page.set_viewport_size({"width": 375, "height": 600})
@@ -495,16 +517,20 @@ def test_long_results_stay_in_sight_and_download_as_shown(visit, kitchen):
     assert [row["luck"] for row in rows] == [text.split()[0] for text in luck]
 
 
+@over("endpoint")
 def test_the_page_follows_each_save(visit, kitchen):
     page = visit(kitchen, "class", "VegetarianPizza")
     expect(page.locator("#members > li")).to_have_count(1)
     page.locator("#query").fill("ASK { ?unfinished")
     # This ontology is also free of conflicts.
     mended = KITCHEN.replace("owl:disjointWith", "rdfs:seeAlso")
+    mended += ":Pizza owl:disjointWith :Vegetable . "
     kitchen.tbox.write_text(mended + ":Cook rdfs:subClassOf :VegetarianPizza, :New .")
     expect(page.locator("#members > li")).to_have_count(2)
     expect(page.get_by_role("treeitem", name="New")).to_be_visible()
     expect(page.locator("#query")).to_have_value("ASK { ?unfinished")
+    page.locator("#candidate").press_sequentially("kale\n")
+    expect(page.locator("#why-not")).to_contain_text("Certainly not.")
     page.locator("#health").click()
     expect(page.locator(".cards")).to_contain_text("The data agrees with the ontology")
     kitchen.tbox.write_text(":Cook rdfs:subClassOf")

@@ -57,7 +57,9 @@ function proofView(proof) {
     html("ul", { class: "steps" }, stepView(proof, 0, 0, new Set())),
     isLong &&
       html("details", {}, html("summary", {}, "From end to end, with long paths folded"), whole()),
-    warnings(proof.diagnostics.filter(({ gap }) => gap).map(({ message }) => message)),
+    // A proof stands, whatever else may be missing.
+    !proof.holds &&
+      warnings(proof.diagnostics.filter(({ gap }) => gap).map(({ message }) => message)),
     (proof.holds || proof.refuted) &&
       bar(
         copier("Copy as text", () => proof.text),

@@ -11,6 +11,7 @@ const MARGIN_ROWS = 12;
 const MOST_ROWS_OPENED = 40;
 const INDENT = 14;
 const DEEPEST_INDENT = 12;
+const KEPT_END = 6;
 
 const [tree, search] = [$("tree"), $("search")];
 // A class with several parents has several rows. Each is known by its path from a root.
@@ -48,6 +49,13 @@ function toggle(row) {
   refresh();
 }
 
+/** Hits often differ only at their ends, so a long one is cut in the middle. */
+function nameView(text, { keepsEnd }) {
+  const signs = [...text];
+  const end = keepsEnd ? signs.splice(-KEPT_END).join("") : "";
+  return [html("span", { class: "start" }, signs.join("")), end];
+}
+
 function rowView(row, index) {
   const { term, entry, level = 1, hasChildren } = row;
   const kind = row.kind ?? "class";
@@ -77,7 +85,7 @@ function rowView(row, index) {
       click: () => (active = index),
     },
     html("span", { class: "twist", "aria-hidden": "true", click: twist }),
-    html("span", { class: "name" }, caption(term)),
+    html("span", { class: "name" }, nameView(caption(term), { keepsEnd: !!found })),
     note && html("span", { class: "count" }, note),
   );
   const indent = `${INDENT * Math.min(level - 1, DEEPEST_INDENT)}px`;
