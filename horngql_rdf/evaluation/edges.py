@@ -1,6 +1,6 @@
 """The edge reader: all that evaluation reads of a store's edges, and what is kept of them.
 
-It looks a predicate up until a scan is cheaper. `Stated` shows its edges as they were written,
+It looks a predicate up until a scan is cheaper. `AsWritten` shows its edges as they were written,
 and `Facts` with one node for all the names of an individual and all the literals of a value.
 """
 

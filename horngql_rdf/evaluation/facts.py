@@ -1,7 +1,7 @@
 """The data as the automaton walks it: a store and the ontology's own facts, as one graph.
 
 Names that owl:sameAs joins are one node, and so are the literals of one value. It is the
-canonical view of an `EdgeReader`, as `Stated` is the view as written.
+canonical view of an `EdgeReader`, as `AsWritten` is the view as written.
 """
 
 from collections import defaultdict
@@ -11,9 +11,9 @@ from itertools import chain, compress
 from typing import TYPE_CHECKING
 
 from horngql_rdf.evaluation.aliases import aliases_in, connected, links_lead_nowhere
+from horngql_rdf.evaluation.as_written import AsWritten
 from horngql_rdf.evaluation.edges import EdgeReader, Table, grouped
 from horngql_rdf.evaluation.own_facts import OwnFacts
-from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import Signature, is_invented
 from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, Triple, has_literal, is_literal
@@ -77,9 +77,9 @@ class Facts:
         """The triples that count beside the store's: the ontology's, and those derived."""
         return self._own.store
 
-    def as_written(self, *more: EdgeReader) -> Stated:
+    def as_written(self, *more: EdgeReader) -> AsWritten:
         """The same triples, and those of more sources, with no name or literal replaced."""
-        return Stated(self.reader, self._own.edges, *more)
+        return AsWritten(self.reader, self._own.edges, *more)
 
     @property
     def has_own(self) -> bool:

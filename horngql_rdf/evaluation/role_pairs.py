@@ -13,10 +13,10 @@ from typing import Protocol
 
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
+from horngql_rdf.evaluation.as_written import AsWritten
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.paths_via_unnamed import UnnamedLegs
-from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.evaluation.top_down import ISOLATED, TopDown
 from horngql_rdf.logic import limits
 from horngql_rdf.logic.budget import OverBudget
@@ -54,7 +54,9 @@ class ClassFacts(Protocol):
 
 
 class RolePairs:
-    def __init__(self, roles: RoleWords, facts: Facts, stated: Stated, classes: ClassFacts) -> None:
+    def __init__(
+        self, roles: RoleWords, facts: Facts, stated: AsWritten, classes: ClassFacts
+    ) -> None:
         self._roles, self._facts, self._stated, self._classes = roles, facts, stated, classes
         self._walks: dict[tuple[Role, bool, bool], _Walk] = {}
         self._given_up: dict[Term, Gap] = {}
@@ -233,7 +235,7 @@ class _Legs:
 class _Edges:
     """The steps of a word along stated edges."""
 
-    def __init__(self, words: Words, facts: Facts, stated: Stated, unused: set[Term]) -> None:
+    def __init__(self, words: Words, facts: Facts, stated: AsWritten, unused: set[Term]) -> None:
         self._facts, self._stated, self.canonical = facts, stated, facts.canonical
         self._arcs = [
             [(role, to) for roles, to in out for role in sorted(roles) if role.name not in unused]

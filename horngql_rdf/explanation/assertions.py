@@ -1,7 +1,7 @@
 """Prove a class, property or owl:sameAs assertion, by whichever means the reasoner found it."""
 
+from horngql_rdf.evaluation.as_written import AsWritten
 from horngql_rdf.evaluation.own_facts import OwnFacts
-from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.explanation.goals import Assertion
 from horngql_rdf.explanation.justification import justify
 from horngql_rdf.explanation.steps import EdgeClaim, ProofStep, fact
@@ -40,7 +40,9 @@ def _prove_annotation(reasoner: Reasoner, goal: Assertion) -> ProofStep | None:
                 below[sub] = (*below[sup], Axiom("SubPropertyOf", (), (Role(sub), Role(sup))))
                 waiting.append(sub)
     in_ontology = (x for x in statements.triples if x[1] in below)
-    stated = Stated(reasoner.stated.reader, OwnFacts(in_ontology, reasoner.stated.canonical).edges)
+    stated = AsWritten(
+        reasoner.stated.reader, OwnFacts(in_ontology, reasoner.stated.canonical).edges
+    )
     node = reasoner.stated.node
     for name, axioms in below.items():
         own = Assertion((subject, name, value))

@@ -4,13 +4,13 @@ from functools import cached_property
 from typing import Protocol
 
 from horngql_rdf.compilation.theory import Theory
+from horngql_rdf.evaluation.as_written import AsWritten
 from horngql_rdf.evaluation.canonical_model import Model
 from horngql_rdf.evaluation.facts import Facts
 from horngql_rdf.evaluation.individuals import IndividualTest
 from horngql_rdf.evaluation.programs import canonical_model, evaluated
 from horngql_rdf.evaluation.role_pairs import RolePairs
 from horngql_rdf.evaluation.staged import Evaluation
-from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.evaluation.top_down import TopDown
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.rules import Rules, Signature
@@ -31,7 +31,7 @@ class Evaluated(Protocol):
     def evaluation(self, name: Term) -> Evaluation: ...
 
 
-def role_pairs(reasoner: Evaluated, stated: Stated | None = None) -> RolePairs:
+def role_pairs(reasoner: Evaluated, stated: AsWritten | None = None) -> RolePairs:
     """By default, the stated edges are the store's, the ontology's and those that rules gave."""
     theory, facts, signature = reasoner.theory, reasoner.facts, reasoner.signature
     roles = theory.role_words(signature)

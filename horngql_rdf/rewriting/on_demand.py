@@ -5,7 +5,7 @@ it gives D back because of C, the rule `A ⊓ C ⊑ D` is learnt. Such rules hol
 are complete for this data once an evaluation with them leads to no new one.
 """
 
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -39,17 +39,7 @@ class ChildrenOnDemand:
         # The same for unnamed individuals. Only a model of them needs these.
         self.learnt_below: dict[r.Conjunction, None] = {}
         self._global = frozenset(family.global_classes)
-        self._children: dict[Name, list[Child]] = defaultdict(list)
-        for child in family.children:
-            self._children[child.parent].append(child)
-        self._supers: dict[Name, list[Name]] = defaultdict(list)
-        self._joins: dict[Name, dict[Name, list[r.Conjunction]]] = defaultdict(dict)
-        for rule in family.datalog:
-            if isinstance(rule, r.Conjunction) and len(rule.body) < 2:
-                self._supers[min(rule.body, default=THING)].append(rule.head)
-            elif isinstance(rule, r.Conjunction):
-                for name in rule.body:
-                    self._joins[name].setdefault(min(rule.body - {name}), []).append(rule)
+        self._children, self._supers, self._joins = family.indexed()
         self._nodes: dict[tuple[Classes, Classes, bool], _Node] = {}
         self._waiting: dict[_Node, None] = {}
 

@@ -5,13 +5,12 @@ context of Department, which gives Head back. Each context is saturated once, wh
 (Kazakov, IJCAI 2009).
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from horngql_rdf.logic import rules as r
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.families import Child, Family, Table
+from horngql_rdf.logic.families import Family, Table
 from horngql_rdf.logic.graphs import components
 from horngql_rdf.logic.rules import Name, Rules, Signature
 from horngql_rdf.logic.terms import THING
@@ -54,17 +53,7 @@ class Subsumers:
     """It leaves out the rules that test a named individual or the whole data."""
 
     def __init__(self, family: Family) -> None:
-        self._children: dict[Name, list[Child]] = defaultdict(list)
-        for child in family.children:
-            self._children[child.parent].append(child)
-        self._supers: dict[Name, list[Name]] = defaultdict(list)
-        self._joins: dict[Name, dict[Name, list[r.Conjunction]]] = defaultdict(dict)
-        for rule in family.datalog:
-            if isinstance(rule, r.Conjunction) and len(rule.body) < 2:
-                self._supers[min(rule.body, default=THING)].append(rule.head)
-            elif isinstance(rule, r.Conjunction):
-                for name in rule.body:
-                    self._joins[name].setdefault(min(rule.body - {name}), []).append(rule)
+        self._children, self._supers, self._joins = family.indexed()
         self._joined = frozenset(self._joins)
         self._with_children = frozenset(self._children)
         tables = {id(child.takes): child.takes for child in family.children}

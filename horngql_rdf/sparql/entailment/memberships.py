@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 
+from horngql_rdf.evaluation.as_written import AsWritten
 from horngql_rdf.evaluation.edges import Table
 from horngql_rdf.evaluation.individuals import IndividualTest
-from horngql_rdf.evaluation.stated import Stated
 from horngql_rdf.evaluation.top_down import (
     FEW_ORIGINS,
     ISOLATED,
@@ -26,7 +26,7 @@ _TYPE = Role(TYPE)
 
 
 class Memberships:
-    def __init__(self, reasoner: Reasoner, stated: Stated) -> None:
+    def __init__(self, reasoner: Reasoner, stated: AsWritten) -> None:
         self._reasoner, self._stated = reasoner, stated
         self._individuals = IndividualTest(
             reasoner.facts, reasoner.theory.domain, lambda: reasoner.individuals

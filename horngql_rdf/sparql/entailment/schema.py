@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import NoRewritingError
-from horngql_rdf.evaluation.stated import Stated
+from horngql_rdf.evaluation.as_written import AsWritten
 from horngql_rdf.logic import limits
 from horngql_rdf.logic.budget import OverBudget
 from horngql_rdf.logic.concepts import Role
@@ -43,7 +43,7 @@ class Entailed(NamedTuple):
 
 
 class Schema:
-    def __init__(self, reasoner: Reasoner, stated: Stated) -> None:
+    def __init__(self, reasoner: Reasoner, stated: AsWritten) -> None:
         self._reasoner = reasoner
         self._stated = stated
         self._roles = reasoner.theory.role_words(None)

@@ -12,7 +12,7 @@ from horngql_rdf.logic.terms import Term
 from horngql_rdf.stores.protocol import Pair
 
 
-class Stated:
+class AsWritten:
     """The triples of a store and of some other sources, as one graph. Results may repeat."""
 
     def __init__(self, store: EdgeReader, *others: EdgeReader) -> None:
