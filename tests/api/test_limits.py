@@ -10,8 +10,10 @@ import pytest
 import rdflib
 
 from horngql_rdf import Gap, IncompleteError
+from horngql_rdf.api.verdict import Verdict
 from horngql_rdf.datatypes import patterns, ranges, representatives
 from horngql_rdf.logic import limits
+from horngql_rdf.reasoner.hierarchy import ClassHierarchy
 from tests.api.test_direct import BY_CASES
 from tests.oracle.generator import EX
 from tests.support import knowledge, local, some
@@ -50,6 +52,13 @@ def materialising(predicate, **options):
 def listing(known, strict):
     found = known.conflicts()
     return local(conflict.individual for conflict in found), found
+
+
+def tree_above_a(known, strict):
+    """The superclasses of :A, found as for the class tree of the server's page."""
+    reasoner = known._current().saturated()
+    found = ClassHierarchy(reasoner, reasoner.classes, limit=limits.BRIEF_CASE_STEPS)
+    return local(found.ancestors(EX + "A")), Verdict(tuple(found.gaps()), strict)
 
 
 def rule(body, head):
@@ -126,6 +135,7 @@ CASES = {
     ],
     "case-steps": [Case(BY_CASES, ":a a :A .", asking("D"), "a", modes=(False,))],
     "thorough-case-steps": [Case(BY_CASES, ":a a :A .", asking("D"), "a", modes=(True,))],
+    "brief-case-steps": [Case(BY_CASES, "", tree_above_a, "D")],
     "computed-facts": [Case(COUNTING, ":a :count 0 .", selecting("?x :count 40"), "a")],
     "computed-digits": [Case(COUNTING, ":a :count 38 .", selecting("?x :count 40"), "a")],
     "computed-characters": [
