@@ -76,7 +76,8 @@ SHAPES = [
 
 
 def measure(bench: Bench) -> str:
-    small = 300 if bench.quick else 4_000
+    # The edges of `_grouped` stay within a group only if the size is a multiple of the groups.
+    small = _GROUPS * (100 if bench.quick else 2_000)
     sizes = small, 10 * small
     rows = [[shape.title, *_ratios(bench, shape, sizes)] for shape in SHAPES]
     return table([f"{sizes[1]:,} individuals against {small:,}", "File", "Directory"], rows)

@@ -56,7 +56,7 @@ def _as_processes(bench: Bench, query: Path, rows: int, *sides: _Inputs) -> floa
         store.name: (*OURS, "query", tbox, "--store", store, "--query", query, "--format", "tsv")
         for tbox, store in sides
     }
-    runs = bench.in_turn(commands, repeats=1).values()
+    runs = bench.in_turn(commands).values()
     for run in runs:
         _check(query, len(run.stdout.splitlines()) - 1, rows)
     one, many = (run.usage.seconds for run in runs)
