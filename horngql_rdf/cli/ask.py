@@ -12,14 +12,9 @@ from horngql_rdf.cli.status import ExitStatus
 
 
 @click.command(cls=SectionedCommand)
-@click.option(
-    "--class",
-    "classes",
-    multiple=True,
-    metavar="C",
-    shell_complete=options.complete_class,
-    help="Only this class: an IRI, a prefixed name, a local name, a label, or an expression in the"
-    " Manchester syntax. May be repeated.",
+@options.classes_option(
+    "Only this class: an IRI, a prefixed name, a local name, a label, or an expression in the"
+    " Manchester syntax. May be repeated."
 )
 @click.option(
     "--individual", metavar="I", help="Only this individual. Exit 1 if it is not an answer."

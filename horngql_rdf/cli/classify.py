@@ -28,14 +28,7 @@ Shorten = Callable[[str], str]
 
 
 @click.command(cls=SectionedCommand)
-@click.option(
-    "--class",
-    "classes",
-    multiple=True,
-    metavar="C",
-    shell_complete=options.complete_class,
-    help="Only the superclasses of this class or class expression. May be repeated.",
-)
+@options.classes_option("Only the superclasses of this class or class expression. May be repeated.")
 @click.option(
     "--all", "every", is_flag=True, help="Every superclass, and not only the direct ones."
 )

@@ -45,14 +45,7 @@ from horngql_rdf.rdf import writing
 @click.option("--update-endpoint", metavar="URL", help="Where --into sends updates for --endpoint.")
 @click.option("--replace", is_flag=True, help="Let --into discard triples that others wrote there.")
 @click.option("--direct", is_flag=True, help="Derive only each individual's most specific classes.")
-@click.option(
-    "--class",
-    "classes",
-    multiple=True,
-    metavar="C",
-    shell_complete=options.complete_class,
-    help="Derive only the classes and properties that are named. May be repeated.",
-)
+@options.classes_option("Derive only the classes and properties that are named. May be repeated.")
 @click.option(
     "--property", "properties", multiple=True, metavar="P", help="As --class; also owl:sameAs."
 )

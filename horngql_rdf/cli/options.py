@@ -121,6 +121,18 @@ def format_option(*choices: str) -> Callable[[Command], Command]:
     )
 
 
+def classes_option(description: str) -> Callable[[Command], Command]:
+    """A `--class` that may be repeated, handed to the command as `classes`."""
+    return click.option(
+        "--class",
+        "classes",
+        multiple=True,
+        metavar="C",
+        shell_complete=complete_class,
+        help=description,
+    )
+
+
 def with_inputs(data: Callable[[Command], Command] | None = None) -> Callable[[Command], Command]:
     """Adds TBOX, DATA and their options, and hands them to the command as `inputs`."""
     parameters = [
