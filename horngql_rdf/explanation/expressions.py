@@ -8,10 +8,19 @@ from horngql_rdf.logic.concepts import Axiom, Concept
 from horngql_rdf.logic.terms import Term
 
 
+def defines(axiom: Axiom, name: Term) -> bool:
+    """Whether the axiom makes the fresh class `name` stand for an expression."""
+    return axiom.concepts[-1:] == (name,)
+
+
+def expression_of(name: Term, axioms: Sequence[Axiom]) -> Concept:
+    """The class expression that the fresh class stands for."""
+    return next(axiom.concepts[0] for axiom in reversed(axioms) if defines(axiom, name))
+
+
 def without_definition(root: ProofStep, name: Term, axioms: Sequence[Axiom]) -> ProofStep:
     """A copy that claims the expression itself. Its definition is no axiom of the user's."""
-    definition = next(axiom for axiom in reversed(axioms) if axiom.concepts[-1:] == (name,))
-    expression = definition.concepts[0]
+    expression = expression_of(name, axioms)
     meanings: dict[Concept, Concept] = {name: expression, opposite(name): opposite(expression)}
 
     def spelled(claim: Claim) -> Claim:
@@ -24,7 +33,7 @@ def without_definition(root: ProofStep, name: Term, axioms: Sequence[Axiom]) -> 
 
     copies = {}
     for step in in_reading_order(root):
-        cited = tuple(axiom for axiom in step.axioms if axiom.concepts[-1:] != (name,))
+        cited = tuple(axiom for axiom in step.axioms if not defines(axiom, name))
         copies[step] = ProofStep(step.kind, spelled(step.claim), cited, (), step.triple)
     for step, copy in copies.items():
         copy.premises = tuple(copies[premise] for premise in step.premises)

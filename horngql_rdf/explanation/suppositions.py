@@ -7,6 +7,7 @@ from itertools import islice
 
 from horngql_rdf.compilation.definitions import Definition, Definitions, extended
 from horngql_rdf.explanation.conflicts import proofs_of_conflicts
+from horngql_rdf.explanation.expressions import defines, expression_of
 from horngql_rdf.explanation.inclusions import opposite
 from horngql_rdf.explanation.steps import ClassClaim, ProofStep, cited, claim_of, in_reading_order
 from horngql_rdf.explanation.supports import Support
@@ -37,8 +38,7 @@ def disprove(reasoner: Decided, triple: Triple) -> ProofStep | None:
     """A proof of the opposite of an assertion that does not follow, if one is found."""
     claim, definitions = claim_of(triple), Definitions()
     if triple[1] == TYPE and is_expression(name := triple[2]):
-        axioms = reasoner.ontology.statements.axioms
-        concept = next(x.concepts[0] for x in reversed(axioms) if x.concepts[-1:] == (name,))
+        concept = expression_of(name, reasoner.ontology.statements.axioms)
         claim = ClassClaim(triple[0], concept)
         definitions = (Definition(name, concept, Axiom("EquivalentTo", (concept, name))),)
     if not (supposed := _in_conflict(reasoner, triple, definitions)):
@@ -52,7 +52,7 @@ def disprove(reasoner: Decided, triple: Triple) -> ProofStep | None:
         return None
     denial = ClassClaim(claim.subject, opposite(as_class_claim(claim).concept))
     support = Support(
-        [x for x in axioms if not (definitions and x.concepts[-1:] == (triple[2],))],
+        [x for x in axioms if not (definitions and defines(x, triple[2]))],
         [x for x in facts if x != uses[0].triple],
     )
     if proof := by_tableau(reasoner, denial, support):
