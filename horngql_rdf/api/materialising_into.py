@@ -12,14 +12,13 @@ from horngql_rdf.export.closure import Closure
 from horngql_rdf.export.selection import Selection
 from horngql_rdf.export.store_closure import StoreClosure
 from horngql_rdf.export.workspace import Workspace, new_run, workspace
-from horngql_rdf.logic.terms import is_iri
 from horngql_rdf.rdf.progress import stage
 from horngql_rdf.rdf.writing import Batch
 from horngql_rdf.reasoner.reasoner import Decided, Saturated
 from horngql_rdf.reasoner.stated import Stated
 from horngql_rdf.stores.own_graphs import is_scratch
 from horngql_rdf.stores.protocol import Store
-from horngql_rdf.stores.syntax import is_writable
+from horngql_rdf.stores.syntax import is_writable_iri
 from horngql_rdf.stores.writable import open_for_updates
 
 HERE, STORE = "here", "store"
@@ -41,7 +40,7 @@ def materialise_into(
     derive: str | None,
 ) -> Materialised:
     target = as_term(graph)
-    if not (is_iri(target) and is_writable(target)):
+    if not is_writable_iri(target):
         raise InputError(f"the graph name {target!r} is not an absolute IRI")
     if is_scratch(target):
         raise InputError(f"the graph name {target!r} ends like that of a scratch graph")

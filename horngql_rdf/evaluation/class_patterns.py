@@ -17,9 +17,9 @@ from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.rules import is_invented
-from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, is_blank, is_iri, is_literal
+from horngql_rdf.logic.terms import SAME_AS, TYPE, Term, is_blank, is_literal
 from horngql_rdf.stores.protocol import GraphPattern, Scope
-from horngql_rdf.stores.syntax import edge, is_writable, union, values, written
+from horngql_rdf.stores.syntax import edge, is_writable_iri, union, values, written
 
 # The most names that one VALUES clause lists.
 MOST_NAMES = 1_000
@@ -55,7 +55,7 @@ def solved(
 
 def iri(term: Term) -> str:
     """The term as SPARQL. Raises NotInStore unless it is an IRI that a query can name."""
-    if not (is_iri(term) and is_writable(term)):
+    if not is_writable_iri(term):
         raise NotInStore
     return written(term)
 
@@ -139,7 +139,7 @@ class ClassPatterns:
     def _link(self, blank: Term) -> tuple[Role, Term]:
         for role in (Role(SAME_AS), Role(SAME_AS, inverse=True)):
             for other in self._facts.reader.table(role, [blank]).get(blank, ()):
-                if is_iri(other) and is_writable(other):
+                if is_writable_iri(other):
                     return role, other
         raise NotInStore
 

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import Term, is_iri
+from horngql_rdf.logic.terms import Term
 from horngql_rdf.stores.protocol import Scope, Store
-from horngql_rdf.stores.syntax import edge, is_writable, union, written
+from horngql_rdf.stores.syntax import edge, is_writable, is_writable_iri, union, written
 
 # So many look-ups in a row, each of the node that the last one found, are taken for a chain.
 STREAK = 4
@@ -38,7 +38,7 @@ class Chains:
         if not (self._lengths and len(nodes) == 1 and self._streaks[role] >= STREAK):
             return []
         (start,) = nodes
-        if not (start in self._ends[role] and is_iri(start) and is_writable(start)):
+        if not (start in self._ends[role] and is_writable_iri(start)):
             return []
 
         def end_of_chain(length: int, scope: Scope) -> str:

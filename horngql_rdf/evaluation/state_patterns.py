@@ -9,9 +9,9 @@ from itertools import count
 
 from horngql_rdf.logic import automaton as a
 from horngql_rdf.logic.automaton import Automaton, State, Transition
-from horngql_rdf.logic.terms import Term, is_iri
+from horngql_rdf.logic.terms import Term
 from horngql_rdf.stores.protocol import Scope
-from horngql_rdf.stores.syntax import edge, is_writable, union, written
+from horngql_rdf.stores.syntax import edge, is_writable_iri, union, written
 
 # The most triple patterns in one query, and how deep its subqueries may nest.
 MOST_TRIPLES = 60
@@ -83,7 +83,7 @@ class StatePatterns:
         match transition:
             case a.Asserted(name) if self._can_ask([name]):
                 return 1
-            case a.Named(members) if all(map(_is_plain_iri, members)):
+            case a.Named(members) if all(map(is_writable_iri, members)):
                 return 1 + len(members) // _NAMES_PER_TRIPLE
             case a.Move(roles) if self._can_ask(role.name for role in roles):
                 return len(roles) + below
@@ -135,8 +135,4 @@ class StatePatterns:
         return 1 + max((self._depths[target] for target in a.targets(transition)), default=0)
 
     def _can_ask(self, names: Iterable[Term]) -> bool:
-        return all(_is_plain_iri(name) and self._is_stated(name) for name in names)
-
-
-def _is_plain_iri(term: Term) -> bool:
-    return is_iri(term) and is_writable(term)
+        return all(is_writable_iri(name) and self._is_stated(name) for name in names)

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterable
 
-from horngql_rdf.logic.terms import Term, is_iri
+from horngql_rdf.logic.terms import Term
 from horngql_rdf.stores.protocol import GraphPattern, Scope, Store
-from horngql_rdf.stores.syntax import is_writable, union, written
+from horngql_rdf.stores.syntax import is_writable_iri, union, written
 
 # More classes than this are looked up in batches, since planning a long UNION is slow.
 MOST_BRANCHES = 100
@@ -42,7 +42,7 @@ class EngineStore(Store):
 
     def _about(self, iris: Collection[Term], pattern: GraphPattern) -> list[Term] | None:
         """`nodes`, for a pattern in which these terms stand."""
-        if 0 < len(iris) <= MOST_BRANCHES and all(is_iri(x) and is_writable(x) for x in iris):
+        if 0 < len(iris) <= MOST_BRANCHES and all(is_writable_iri(x) for x in iris):
             return self.nodes(pattern)
         return None
 

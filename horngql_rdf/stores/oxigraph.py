@@ -20,7 +20,7 @@ from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, check_graphs
 from horngql_rdf.stores.engine import EngineStore
 from horngql_rdf.stores.own_graphs import COMMENT, COUNTED, MOST_SEARCHED, is_scratch
 from horngql_rdf.stores.protocol import GraphPattern, ListedStore, Pair, Quad, Store
-from horngql_rdf.stores.syntax import is_modest, is_writable, values, written
+from horngql_rdf.stores.syntax import is_modest, is_writable, is_writable_iri, values, written
 
 T = TypeVar("T")
 
@@ -153,7 +153,7 @@ class OxigraphStore(EngineStore):
             size = sum(1 for _ in islice(self._match(None, predicate, value), min(most, MANY)))
         if size < MANY:
             return size
-        if not all(is_iri(term) and is_writable(term) for term in (predicate, value or TYPE)):
+        if not all(is_writable_iri(term) for term in (predicate, value or TYPE)):
             return super().count(predicate, value, most)
         triple = f"?s {written(predicate)} {written(value) if value else '?o'}"
         query = f"SELECT (COUNT(*) AS ?n) WHERE {{ SELECT ?s WHERE {{ {triple} }} LIMIT {most} }}"

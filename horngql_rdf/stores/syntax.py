@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pyoxigraph as ox
 
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import RDF, Literal, Term, is_literal, ntriples
+from horngql_rdf.logic.terms import RDF, Literal, Term, is_iri, is_literal, ntriples
 
 TRIPLE_TERM = RDF + "TripleTerm"
 
@@ -23,6 +23,11 @@ _OPAQUE = re.compile(
     """,
     re.VERBOSE,
 )
+
+
+def is_writable_iri(term: Term) -> bool:
+    """Whether the term is an IRI, and one that a strict parser takes."""
+    return is_iri(term) and is_writable(term)
 
 
 def is_writable(term: Term) -> bool:

@@ -16,7 +16,7 @@ from horngql_rdf.diagnostics import Gap
 from horngql_rdf.errors import InputError
 from horngql_rdf.logic.concepts import Role
 from horngql_rdf.logic.graphs import closure
-from horngql_rdf.logic.terms import Term, Triple, has_literal, is_iri, is_literal
+from horngql_rdf.logic.terms import Term, Triple, has_literal, is_literal
 from horngql_rdf.sparql.entailment.expressions import browses_axioms
 from horngql_rdf.sparql.entailment.graph import (
     ON_REQUEST,
@@ -31,7 +31,7 @@ from horngql_rdf.sparql.entailment.views import View
 from horngql_rdf.sparql.syntax import patterns as p
 from horngql_rdf.sparql.syntax.patterns import PRIVATE, Path, Pattern
 from horngql_rdf.stores.protocol import Pair
-from horngql_rdf.stores.syntax import is_writable
+from horngql_rdf.stores.syntax import is_writable_iri
 
 # The predicate that makes a term a node of the scratch store, for a path of no edges.
 NODE = PRIVATE + "node"
@@ -373,7 +373,7 @@ def _union(sets: Iterable[Terms]) -> Terms:
 
 
 def _can_name(predicate: Term) -> bool:
-    return is_iri(predicate) and is_writable(predicate)
+    return is_writable_iri(predicate)
 
 
 def _is_fresh(term: Term) -> bool:

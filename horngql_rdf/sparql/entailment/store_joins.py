@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from horngql_rdf.errors import StoreError
 from horngql_rdf.logic.concepts import Role
-from horngql_rdf.logic.terms import Term, is_iri, is_reserved
+from horngql_rdf.logic.terms import Term, is_reserved
 from horngql_rdf.owl.vocabulary import ANNOTATIONS
 from horngql_rdf.sparql.entailment.graph import (
     MEMBER,
@@ -20,7 +20,7 @@ from horngql_rdf.sparql.entailment.graph import (
 )
 from horngql_rdf.sparql.syntax.patterns import Pattern, is_unknown
 from horngql_rdf.stores.protocol import Scope, Store
-from horngql_rdf.stores.syntax import edge, is_writable, union, written
+from horngql_rdf.stores.syntax import edge, is_writable_iri, union, written
 
 # A join with more rows than this is given up.
 MOST_ROWS = 20_000
@@ -96,7 +96,7 @@ def stated_roles(graph: EntailedGraph, name: Term | None) -> list[Role]:
         if graph.reasoner.may_lack_edges(sub):
             return []
         roles |= graph.roles.stated_roles(Role(sub)) if is_role(sub, theory) else {Role(sub)}
-    is_plain = all(is_iri(role.name) and is_writable(role.name) for role in roles)
+    is_plain = all(is_writable_iri(role.name) for role in roles)
     return sorted(roles) if is_plain and len(roles) <= MOST_TRIPLES else []
 
 
@@ -109,7 +109,7 @@ def _joined_roles(graph: EntailedGraph, pattern: Pattern) -> list[Role]:
         return []
     roles = stated_roles(graph, name)
     constants = (x for x in (pattern.subject, pattern.value) if not is_unknown(x))
-    is_plain = all(is_iri(x) and is_writable(x) for x in constants)
+    is_plain = all(is_writable_iri(x) for x in constants)
     elsewhere = (pair for x in roles for pair in graph.stated.pairs(x.name, in_store=False))
     return roles if is_plain and not any(elsewhere) else []
 

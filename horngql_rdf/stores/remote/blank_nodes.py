@@ -10,7 +10,7 @@ import threading
 from collections.abc import Collection, Iterable
 
 from horngql_rdf.errors import StoreError
-from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri
+from horngql_rdf.logic.terms import TYPE, Term, is_blank
 from horngql_rdf.stores.isomorphism import isomorphism
 from horngql_rdf.stores.oxigraph import OxigraphStore, in_memory
 from horngql_rdf.stores.protocol import Quad, TooManyBlankNodesError
@@ -19,7 +19,7 @@ from horngql_rdf.stores.remote.dataset import RemoteDataset
 from horngql_rdf.stores.remote.patterns import QuadPattern
 from horngql_rdf.stores.remote.results import QueryService, RefusedError, Row
 from horngql_rdf.stores.remote.surroundings import Anchor
-from horngql_rdf.stores.syntax import is_writable, union, values
+from horngql_rdf.stores.syntax import is_writable, is_writable_iri, union, values
 
 # Some of the triples: a predicate, and for rdf:type perhaps a class. None stands for any.
 Part = tuple[Term | None, Term | None]
@@ -44,7 +44,7 @@ def parts_of(predicates: Collection[Term], objects: Collection[Term] = ()) -> se
     if not predicates or not all(map(is_writable, predicates)):
         return {EVERYTHING}
     classes = {_BLANK_CLASS if is_blank(name) else name for name in objects}
-    if not classes or not all(is_iri(x) and is_writable(x) for x in classes - {_BLANK_CLASS}):
+    if not classes or not all(is_writable_iri(x) for x in classes - {_BLANK_CLASS}):
         return {(name, None) for name in predicates}
     return {(name, x) for name in predicates for x in (classes if name == TYPE else [None])}
 

@@ -7,7 +7,7 @@ from typing import Self
 
 from horngql_rdf.diagnostics import Code, Gap
 from horngql_rdf.errors import InputError
-from horngql_rdf.logic.terms import Literal, Term, is_iri, ntriples
+from horngql_rdf.logic.terms import Literal, Term, ntriples
 from horngql_rdf.stores.choice import OUTPUT_IS_INPUT, SHOWN, check_graphs
 from horngql_rdf.stores.own_graphs import (
     COMMENT,
@@ -22,7 +22,7 @@ from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.profile import STANDARD, Oxigraph
 from horngql_rdf.stores.remote.results import QueryService, RefusedError, Row
 from horngql_rdf.stores.remote.virtuoso import Virtuoso, is_virtuoso
-from horngql_rdf.stores.syntax import is_writable, union, values, written
+from horngql_rdf.stores.syntax import is_writable, is_writable_iri, union, values, written
 
 MOST_FROM_CLAUSES = 100
 # The statuses Bad Request and Not Implemented.
@@ -37,7 +37,7 @@ class RemoteDataset:
 
     def __init__(self, service: QueryService, graphs: Collection[Term]) -> None:
         for graph in graphs:
-            if not (is_iri(graph) and is_writable(graph)):
+            if not is_writable_iri(graph):
                 raise InputError(f"the graph name {ntriples(graph)} is not an absolute IRI")
         self._service = service
         self._chosen = sorted(set(graphs))
@@ -151,7 +151,7 @@ class RemoteDataset:
     def only(self, graphs: Collection[Term]) -> Self | None:
         """Just those of the named graphs that belong to the data, or None if none can."""
         other = copy(self)
-        names = {x for x in graphs if is_iri(x) and is_writable(x) and self._has_graphs}
+        names = {x for x in graphs if is_writable_iri(x) and self._has_graphs}
         names = {name for name in names if not is_scratch(name)}
         other._chosen = sorted(names & {*self._chosen} if self._chosen else names - {*self._hidden})
         return other if other._chosen else None

@@ -23,7 +23,15 @@ from horngql_rdf.stores.remote.matching import QuadMatcher
 from horngql_rdf.stores.remote.patterns import QuadPattern, by_spelling
 from horngql_rdf.stores.remote.profile import keeps_numbers
 from horngql_rdf.stores.remote.results import RefusedError, Row, canonical
-from horngql_rdf.stores.syntax import edge, is_modest, is_writable, skeleton, union, values, written
+from horngql_rdf.stores.syntax import (
+    edge,
+    is_modest,
+    is_writable_iri,
+    skeleton,
+    union,
+    values,
+    written,
+)
 
 if TYPE_CHECKING:
     from horngql_rdf.stores.remote.connection import Connection
@@ -295,7 +303,7 @@ class Endpoint(EngineStore):
             return f"{union(scope(triple(*x)) for x in origins[:PREDICATES])} FILTER(isIRI(?x))"
 
         terms = [x for role, value in origins for x in (role and role.name, value) if x is not None]
-        if not origins or not all(is_iri(x) and is_writable(x) for x in terms):
+        if not origins or not all(is_writable_iri(x) for x in terms):
             return []
         return [row[0] for row in self.solutions(["?x"], pattern, most) or ()]
 

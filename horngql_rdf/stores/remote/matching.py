@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from horngql_rdf.errors import StoreError
-from horngql_rdf.logic.terms import TYPE, Term, is_blank, is_iri
+from horngql_rdf.logic.terms import TYPE, Term, is_blank
 from horngql_rdf.stores.protocol import GraphPattern, Quad, Scope
 from horngql_rdf.stores.remote import paging
 from horngql_rdf.stores.remote.blank_nodes import BlankTriples, any_blank, parts_of
@@ -12,7 +12,7 @@ from horngql_rdf.stores.remote.dataset import RemoteDataset
 from horngql_rdf.stores.remote.patterns import QuadPattern
 from horngql_rdf.stores.remote.results import QueryService, Row, canonical
 from horngql_rdf.stores.remote.surroundings import Anchor
-from horngql_rdf.stores.syntax import is_modest, is_writable
+from horngql_rdf.stores.syntax import is_modest, is_writable_iri
 
 
 class _BlankNodeError(Exception):
@@ -94,9 +94,7 @@ def _anchors(pattern: QuadPattern) -> list[Anchor]:
     """The IRIs that the pattern starts from. A class is none: its members lie all over the data."""
     inverse = not pattern.subjects
     ends = pattern.values if inverse else pattern.subjects
-    if (inverse and TYPE in pattern.predicates) or not all(
-        is_iri(x) and is_writable(x) for x in ends
-    ):
+    if (inverse and TYPE in pattern.predicates) or not all(is_writable_iri(x) for x in ends):
         return []
     return [Anchor(iri, inverse) for iri in ends]
 
